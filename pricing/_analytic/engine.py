@@ -1,0 +1,57 @@
+"""The analytic engine's Python face: validate, broadcast, and spread the rows over the cores."""
+
+import math
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pricing import _columns as columns
+from pricing._analytic.kernel import price_rows
+from pricing._checks import AccuracyWarning, ConvergenceError, Floats, checked
+from pricing._compiled.threads import map_in_threads
+from pricing._pair import BankPair, flatten, require_standing
+from pricing._prices import Prices, prices_from_table
+from pricing.ranges import Range
+
+ACCURACY = 1e-7
+"""The promised accuracy of probabilities and protection legs, and of annuities per year."""
+
+FINEST_ACCURACY = 1e-11
+_ROWS_PER_TASK = 64  # A few milliseconds: long enough to repay a thread, short enough to balance.
+
+
+def price_table(rows: Floats, maturities: Floats, accuracy: float, threads: int | None) -> Floats:
+    """Price rows that are known to be valid."""
+    if len(rows) <= _ROWS_PER_TASK and threads in (None, 1):
+        table = price_rows(rows, maturities, accuracy)
+    else:
+        tasks = [slice(at, at + _ROWS_PER_TASK) for at in range(0, len(rows) or 1, _ROWS_PER_TASK)]
+        parts = map_in_threads(
+            lambda at: price_rows(rows[at], maturities[at], accuracy), tasks, threads
+        )
+        table = np.concatenate(list(parts))
+    if not math.isfinite(table.sum()):
+        raise ConvergenceError("the analytic engine did not converge")
+    return table
+
+
+def price(
+    pair: BankPair, maturity: ArrayLike, *, accuracy: float = ACCURACY, threads: int | None = None
+) -> Prices:
+    """Survival, CDS and first-to-default legs from the paper's Green's-function solution.
+
+    `maturity`, in years, broadcasts with the pair's shape. `accuracy` may be tightened to 1e-11.
+    Large inputs use `threads` threads, by default one for each available core. An error estimate
+    above the promised 1e-7 gives an `AccuracyWarning`.
+    """
+    if accuracy != ACCURACY:
+        accuracy = float(checked("accuracy", accuracy, Range(FINEST_ACCURACY, ACCURACY)))
+    require_standing(pair)
+    rows, maturities = flatten(pair, maturity)
+    table = price_table(rows, maturities.ravel(), accuracy, threads)
+    worst = max(table[:, columns.ERROR].tolist(), default=0.0)
+    if worst > ACCURACY:
+        message = f"an error estimate of {worst:.1e} exceeds the promised {ACCURACY:.0e}"
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    return prices_from_table(table, maturities)

@@ -1,0 +1,102 @@
+"""Elementary and Gaussian functions on packs, each good to a few units of 1e-16."""
+
+import math
+
+from numpy.polynomial import Chebyshev, Polynomial
+
+from pricing._compiled.decorators import formula
+from pricing._compiled.pack import (
+    Pack,
+    low_bits_as_exponent,
+    maximum,
+    polynomial,
+    smallest,
+    where_less,
+)
+
+SQRT_TWO_PI = math.sqrt(2 * math.pi)
+
+
+def _economised(taylor: list[float], reach: float, degree: int) -> tuple[float, ...]:
+    """A nearly minimax polynomial on [-reach, reach], cut from a longer Taylor series."""
+    series = Polynomial(taylor).convert(kind=Chebyshev, domain=[-reach, reach])
+    return tuple(map(float, series.truncate(degree + 1).convert(kind=Polynomial).coef))
+
+
+_EXP = _economised([1 / math.factorial(k) for k in range(16)], math.log(2) / 2, degree=10)
+_LOG2_E = 1 / math.log(2)
+_LN2_HIGH = round(math.log(2) * 2**32) / 2**32  # Few bits, so that its multiples are exact.
+_LN2_LOW = -4.2009150726810846e-11
+_ROUNDER = 1.5 * 2.0**52 + 1023  # Adding it leaves the nearest integer, biased, in the low bits.
+_UNDERFLOW = -300.0  # Products of two results stay clear of the slow subnormal range.
+
+# Taylor series in x², to the term that falls below 1e-17 at π/2.
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(11))
+
+# Our weighted least-squares fit on [0, ∞), in 60 digits; its relative error is 4e-16.
+_MILLS_NUMERATOR = (
+    1.2533141373155003,
+    2.0104908976942584,
+    1.5895475345419203,
+    0.7981438730047385,
+    0.2781233404281987,
+    0.06953078016611237,
+    0.012481166896554242,
+    0.0015583895420457881,
+    0.00012397569919461997,
+    4.876388091524191e-06,
+)
+_MILLS_DENOMINATOR = (
+    1.0,
+    2.40202420770776,
+    2.684813466479722,
+    1.8439473035020515,
+    0.8646066806221672,
+    0.2903565546293334,
+    0.07107941695819664,
+    0.01260514259542834,
+    0.0015632659301393443,
+    0.000123975699194615,
+    4.876388091524193e-06,
+)
+
+
+@formula
+def exp(x: Pack) -> Pack:
+    """The exponential for x < 709. It is exactly zero far below any tolerance."""
+    clipped = maximum(x, _UNDERFLOW)
+    rounded = clipped * _LOG2_E + _ROUNDER
+    twos = rounded - _ROUNDER
+    remainder = clipped - twos * _LN2_HIGH - twos * _LN2_LOW
+    power = polynomial(remainder, _EXP) * low_bits_as_exponent(rounded)
+    return where_less(x, _UNDERFLOW, 0.0, power)
+
+
+@formula
+def sine_and_cosine(angle: Pack) -> tuple[Pack, Pack]:
+    """Both functions, for angles from 0 to π."""
+    complement = math.pi / 2 - angle
+    acute = where_less(complement, 0.0, math.pi - angle, angle)
+    return (
+        acute * polynomial(acute * acute, _SINE),
+        complement * polynomial(complement * complement, _SINE),
+    )
+
+
+@formula
+def mills_ratio(x: Pack) -> Pack:
+    """Φ(−x) / φ(x), for 0 ≤ x < 1e30."""
+    return polynomial(x, _MILLS_NUMERATOR) / polynomial(x, _MILLS_DENOMINATOR)
+
+
+@formula
+def gaussian_tail(x: Pack, height: Pack, log_peak: Pack) -> Pack:
+    """The area beyond x under exp(log_peak − t²/2), whose value at x is `height`.
+
+    Callers know both in forms that neither overflow nor cancel. The peak is used only where it
+    lies beyond x.
+    """
+    tail = height * mills_ratio(abs(x))
+    if smallest(x) >= 0.0:
+        return tail
+    return where_less(x, 0.0, SQRT_TWO_PI * exp(log_peak) - tail, tail)

@@ -1,0 +1,97 @@
+"""Closed forms for one bank with a fixed barrier and threshold.
+
+Positions are logarithms of assets divided by the volatility, so the bank moves as a unit Brownian
+motion with drift −σ/2. Two functions price everything: the default probability, and the `lost
+annuity`, which is the discounted premium that default before maturity takes away.
+"""
+
+import math
+
+from pricing._compiled.decorators import formula
+from pricing._compiled.pack import Pack, fill, minimum, polynomial, where_less
+from pricing._compiled.special import SQRT_TWO_PI, exp, gaussian_tail, mills_ratio
+
+# Half the least step of the difference quotient in `lost_annuity`: truncation and rounding are
+# both about 3e-11 there.
+_LEAST_HALF_STEP = 2e-5
+_FAR = 40.0  # The normal density is zero at this many deviations.
+_ANNUITY_SERIES = tuple((-1) ** k / math.factorial(k + 1) for k in range(10))
+
+
+@formula
+def distance_above(level: float, assets: float, deviation: float) -> float:
+    """How many deviations the assets lie above `level`. It is exact when the two are close."""
+    if level <= 0.0:
+        return math.inf
+    if level > 2.0 * assets:
+        return math.log(assets / level) / deviation
+    return math.log1p((assets - level) / level) / deviation
+
+
+@formula
+def riskless_annuity(rate: float, time: Pack) -> Pack:
+    """(1 − exp(−rate × time)) / rate, without cancellation near a rate of zero."""
+    growth = rate * time
+    series = polynomial(growth, _ANNUITY_SERIES)
+    return time * where_less(abs(growth), 0.1, series, (1.0 - exp(-growth)) / growth)
+
+
+@formula
+def default_probability(distance: Pack, gap: float, drift: float, time: float) -> Pack:
+    """The chance of touching a barrier `distance` below, or ending less than `gap` above it."""
+    root = math.sqrt(time)
+    start, shift, level = distance * (1.0 / root), drift * root, gap / root
+    direct, reflected = start + shift - level, start - shift + level
+    ends_below = gaussian_tail(direct, exp(-0.5 * direct * direct), fill(0.0))
+    returns = exp(-2.0 * shift * start - 0.5 * reflected * reflected) * mills_ratio(reflected)
+    return (ends_below + returns) * (1.0 / SQRT_TWO_PI)
+
+
+@formula
+def lost_annuity(distance: Pack, drift: float, rate: float, time: float) -> Pack:
+    """The expected integral of the discount factor from touching the barrier until `time`.
+
+    This is (discounted − undiscounted chance of touching) / rate. Both chances are values of one
+    entire function, so it is a difference quotient, and a rate near zero only widens the step.
+    """
+    root = math.sqrt(time)
+    start, shift, growth = distance * (1.0 / root), drift * root, rate * time
+    middle, half_step = shift * shift + growth, max(abs(growth), _LEAST_HALF_STEP)
+    height = exp(-growth - 0.5 * (start + shift) * (start + shift))
+    upper = _touch_transform(start, shift, growth, middle + half_step, height)
+    lower = _touch_transform(start, shift, growth, middle - half_step, height)
+    return (upper - lower) * (time / (half_step * SQRT_TWO_PI))
+
+
+@formula
+def _touch_transform(start: Pack, shift: float, growth: float, square: float, height: Pack) -> Pack:
+    """height × (M(start − √square) + M(start + √square)), with M the Mills ratio."""
+    if square < 0.0:
+        return height * _mills_sum_at_imaginary_root(minimum(start, _FAR), square)
+    root = math.sqrt(square)
+    log_peak = 0.5 * (square - shift * shift) - growth - start * (root + shift)
+    return gaussian_tail(start - root, height, log_peak) + height * mills_ratio(start + root)
+
+
+@formula
+def _mills_sum_at_imaginary_root(start: Pack, square: float) -> Pack:
+    """The sum's Taylor series in `square`, which is at least −10 over the supported rates."""
+    even = mills_ratio(start)  # The derivatives of M over their factorials, up to sign.
+    odd = 1.0 - start * even
+    result, power, bound, order = even, 1.0, 1.0, 0
+    while bound > 1e-17:
+        order += 2
+        even = (even - start * odd) * (1.0 / order)
+        odd = (odd - start * even) * (1.0 / (order + 1))
+        power *= square
+        bound *= -square / order
+        result += power * even
+    return 2.0 * result
+
+
+@formula
+def protection_leg(
+    recovery: float, defaults: float, lost: float, rate: float, time: float
+) -> float:
+    """The value of 1 − recovery paid at default, from the default chance and the lost annuity."""
+    return (1.0 - recovery) * (math.exp(-rate * time) * defaults + rate * lost)

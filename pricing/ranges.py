@@ -1,0 +1,19 @@
+"""The inputs that every engine supports. Both ends are included."""
+
+from typing import NamedTuple
+
+
+class Range(NamedTuple):
+    low: float
+    high: float
+
+
+# Far wider than any currency needs, and narrow enough that no product or ratio overflows.
+MONEY = Range(0.0, 1e30)
+ASSETS = Range(1e-30, MONEY.high)
+RECOVERY = Range(0.0, 1.0)
+VOLATILITY = Range(0.001, 3.0)
+CORRELATION = Range(-0.99, 0.99)
+MATURITY = Range(0.0027, 50.0)  # From one day, however it is counted and rounded.
+RATE = Range(-0.1, 0.5)
+COUPON_BP = Range(0.0, 1e6)

@@ -1,0 +1,31 @@
+import mpmath
+import numba
+import numpy as np
+import pytest
+
+from pricing._compiled.pack import fill, lane
+from pricing._compiled.special import exp, mills_ratio, sine_and_cosine
+
+
+@numba.njit
+def evaluate(x):
+    sine, cosine = sine_and_cosine(fill(x))
+    return lane(exp(fill(x)), 3), lane(mills_ratio(fill(x)), 15), lane(sine, 0), lane(cosine, 8)
+
+
+def test_exp():
+    points = np.linspace(-299, 700, 2001)
+    assert [evaluate(x)[0] for x in points] == pytest.approx(np.exp(points), rel=1e-15, abs=0)
+    assert evaluate(-1e9)[0] == 0
+
+
+def test_mills_ratio():
+    with mpmath.workdps(40):
+        for x in [0.0, *np.geomspace(1e-6, 1e6, 200)]:
+            expected = float(mpmath.ncdf(-mpmath.mpf(x)) / mpmath.npdf(mpmath.mpf(x)))
+            assert evaluate(x)[1] == pytest.approx(expected, rel=2e-15, abs=0)
+
+
+def test_sine_and_cosine():
+    for x in np.linspace(0, np.pi, 200):
+        assert evaluate(x)[2:] == pytest.approx((np.sin(x), np.cos(x)), abs=6e-16)

@@ -1,0 +1,74 @@
+"""Slow textbook calculations that share no code with the engines."""
+
+import numpy as np
+from scipy import integrate, optimize, sparse, special, stats
+
+
+def one_bank(assets, barrier, threshold, volatility, rate, maturity, recovery):
+    """Default probability, protection leg and annuity, by integrating the first-passage law."""
+    if assets <= barrier:
+        return 1.0, 1.0 - recovery, 0.0
+    drift = -(volatility**2) / 2
+
+    def below(level, time):
+        spread = volatility * np.sqrt(time)
+        if level <= 0:
+            return 0.0
+        direct = stats.norm.cdf((np.log(level / assets) - drift * time) / spread)
+        if barrier <= 0:
+            return direct
+        mirrored = (np.log(barrier**2 / (assets * level)) + drift * time) / spread
+        return direct + assets / barrier * stats.norm.cdf(mirrored)
+
+    def discounted_touch(root):
+        return 2 * root * np.exp(-rate * root**2) * below(barrier, root**2)
+
+    defaults = below(max(threshold, barrier), maturity)
+    lost = integrate.quad(discounted_touch, 0, np.sqrt(maturity), epsabs=1e-12, limit=200)[0]
+    riskless = maturity if rate == 0 else -np.expm1(-rate * maturity) / rate
+    protection = (1 - recovery) * (np.exp(-rate * maturity) * defaults + rate * lost)
+    return defaults, protection, riskless - lost
+
+
+def bessel_joint_survival(assets, barriers, thresholds, volatilities, correlation, maturity):
+    """The paper's Bessel series, integrated over the region where both banks are solvent."""
+    volatilities = np.asarray(volatilities)
+    sine, opening = np.sqrt(1 - correlation**2), np.arccos(-correlation)
+
+    def whiten(first, second):
+        return np.array([(second - correlation * first) / sine, first])
+
+    start = np.log(np.divide(assets, barriers)) / volatilities
+    lowest = np.log(np.divide(thresholds, barriers)) / volatilities
+    nodes, weights = np.polynomial.legendre.leggauss(120)
+    spans = start + 8 * np.sqrt(maturity) - lowest
+    axes = [low + span * (nodes + 1) / 2 for low, span in zip(lowest, spans, strict=True)]
+    end, begin = whiten(*np.meshgrid(*axes)), whiten(*start)
+    drift = whiten(*(-volatilities / 2))
+    radius, angle = np.hypot(*end), np.arctan2(end[1], end[0])
+    start_radius, start_angle = np.hypot(*begin), np.arctan2(begin[1], begin[0])
+    series = sum(
+        special.ive(order, radius * start_radius / maturity)
+        * np.sin(order * angle)
+        * np.sin(order * start_angle)
+        for order in np.arange(1, 61) * np.pi / opening
+    )
+    exponent = (
+        -((radius - start_radius) ** 2) / (2 * maturity)
+        + np.tensordot(drift, end - begin[:, None, None], 1)
+        - drift @ drift * maturity / 2
+    )
+    density = 2 / (opening * maturity * sine) * np.exp(exponent) * series
+    return weights @ density @ weights * spans.prod() / 4
+
+
+def clearing_by_linear_program(assets, external, debtors, creditors, amounts):
+    """Eisenberg and Noe's greatest payment ratios, as the largest that every bank can afford."""
+    banks = len(assets)
+    owed = sparse.csr_array((amounts, (creditors, debtors)), shape=(banks, banks))
+    debt = external + np.bincount(debtors, amounts, banks)
+    solution = optimize.linprog(
+        -np.ones(banks), A_ub=sparse.diags_array(debt) - owed, b_ub=assets, bounds=(0, 1)
+    )
+    assert solution.success
+    return solution.x

@@ -1,0 +1,75 @@
+"""Seeded random pairs of banks."""
+
+import numpy as np
+
+from pricing import BankPair
+
+
+class _Draws:
+    def __init__(self, count, seed):
+        self.count, self.generator = count, np.random.default_rng(seed)
+
+    def each(self, low, high):
+        return self.generator.uniform(low, high, (self.count, 2))
+
+    def each_log(self, low, high):
+        return np.exp(self.each(np.log(low), np.log(high)))
+
+    def one(self, low, high):
+        return self.each(low, high)[:, 0]
+
+    def one_log(self, low, high):
+        return self.each_log(low, high)[:, 0]
+
+    def mix(self, *options):
+        choice = self.generator.integers(len(options), size=np.shape(options[0]))
+        return np.choose(choice, np.broadcast_arrays(*options))
+
+
+def hard_pairs(count, seed):
+    """Pairs and maturities over the whole supported range, crowded at its edges and barriers."""
+    draw = _Draws(count, seed)
+    each, each_log, one, mix = draw.each, draw.each_log, draw.one, draw.mix
+    pair = BankPair(
+        external_assets=1.0,
+        external_liabilities=mix(each(20, 100), each(20, 100), each_log(1e-3, 100), 0),
+        interbank_liabilities=mix(each(0, 40), each(0, 20), each_log(1e-4, 300), each(0, 100), 0),
+        recovery=mix(each(0, 1), each(0.2, 0.6), each(0.85, 1), 1 - each_log(1e-6, 0.1), 0, 1),
+        volatility=mix(
+            each_log(0.001, 3), each(0.1, 0.6), each(0.01, 0.05), mix(each(0.1, 3), 3, 0.001)
+        ),
+        correlation=mix(one(-0.99, 0.99), one(-0.99, 0.99), one(0.9, 0.99), 0.99, -0.99),
+        rate=mix(one(-0.1, 0.5), one(-0.01, 0.06), 0, draw.one_log(1e-9, 0.01), -0.1),
+    )
+    maturity = mix(draw.one_log(1 / 365, 50), one(0.5, 10), one(1, 50), mix(one(1, 5), 50, 1 / 365))
+    deviation = pair.volatility * np.sqrt(maturity)[:, None]
+    barrier = pair.boundaries.barrier
+    level = mix(*pair.boundaries)
+    level = np.where(level > 1e-9, level, each_log(0.1, 50))
+    drifting = each(-2, 2) + deviation / 2 * each(0, 1.3)
+    above = mix(each(-1, 4), each(0, 6), each_log(1e-7, 1), drifting)
+    assets = level * np.exp(np.clip(deviation * above, -40, 55))
+    standing = barrier * np.exp(deviation * each_log(1e-3, 2))
+    return pair.replace(
+        external_assets=np.where(assets > barrier * (1 + 1e-13), assets, standing)
+    ), maturity
+
+
+def market_pairs(count, seed):
+    """Pairs that could be quoted: a third are thinly capitalised banks with low volatility."""
+    draw = _Draws(count, seed)
+    each, mix = draw.each, draw.mix
+    real = (np.arange(count) % 3 == 0)[:, None]
+    pair = BankPair(
+        external_assets=1.0,
+        external_liabilities=each(40, 100),
+        interbank_liabilities=mix(each(0, 20), each(0, 20), each(0, 5), 0),
+        recovery=np.where(real, mix(each(0.3, 0.6), each(0.85, 0.97)), each(0.1, 0.8)),
+        volatility=np.where(real, draw.each_log(0.005, 0.05), draw.each_log(0.05, 1)),
+        correlation=draw.one(-0.9, 0.95),
+        rate=draw.one(-0.01, 0.05),
+    )
+    maturity = draw.generator.choice([1.0, 2.0, 3.0, 5.0, 7.0, 10.0], count)
+    deviation = pair.volatility * np.sqrt(maturity)[:, None]
+    cushion = np.exp(deviation * each(0.02, 4.2))
+    return pair.replace(external_assets=pair.boundaries.threshold * cushion), maturity

@@ -1,0 +1,81 @@
+"""Reference cases and the paper's balance sheet. tests/data/README.md gives their sources."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from pricing import BankPair
+
+ROOT = Path(__file__).parents[2]
+DATA = ROOT / "tests" / "data"
+TWO_BANK_CASES = json.loads((DATA / "two_banks.json").read_text())
+FOUR_BANKS = json.loads((DATA / "four_banks.json").read_text())
+
+
+def case_name(case):
+    return case["name"]
+
+
+def example(name):
+    return json.loads((ROOT / "examples" / f"{name}.json").read_text())
+
+
+def paper_pair(**changes):
+    return BankPair(
+        external_assets=100,
+        external_liabilities=[60, 70],
+        interbank_liabilities=[10, 15],
+        recovery=[0.4, 0.45],
+        volatility=[0.3, 0.4],
+        correlation=0.5,
+    ).replace(**changes)
+
+
+def pair_arguments(request):
+    banks = request["banks"]
+    fields = ("external_assets", "external_liabilities", "recovery", "volatility")
+    owes = [
+        sum(row["amount"] for row in request["liabilities"] if row["debtor"] == bank["name"])
+        for bank in banks
+    ]
+    return {field: [bank[field] for bank in banks] for field in fields} | {
+        "interbank_liabilities": owes,
+        "correlation": request["correlation"],
+        "rate": request["rate"],
+    }
+
+
+def pair_of(request):
+    return BankPair(**pair_arguments(request))
+
+
+def figures(prices):
+    """All outputs along a last axis, with annuities on the scale of the accuracy promise."""
+    years = np.maximum(prices.maturity, 1.0)[..., None]
+    first = prices.first_to_default
+    return np.concatenate(
+        [
+            prices.joint_survival[..., None],
+            prices.survival,
+            prices.cds.protection_leg,
+            prices.cds.annuity / years,
+            first.protection_leg[..., None],
+            first.annuity[..., None] / years,
+        ],
+        axis=-1,
+    )
+
+
+def expected_figures(expected, maturity):
+    years = max(maturity, 1.0)
+    return np.array(
+        [
+            expected["joint_survival"],
+            *expected["survival"],
+            *expected["cds_protection"],
+            *np.divide(expected["cds_annuity"], years),
+            expected["ftd_protection"],
+            expected["ftd_annuity"] / years,
+        ]
+    )
