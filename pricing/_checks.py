@@ -1,11 +1,17 @@
 """Checks on arguments, and the errors that the library raises."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pricing.ranges import Range
 
 Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+Progress = Callable[[float], None]
+"""Called now and then with the share of the work that is done. It may raise to stop the work."""
 
 
 class InputError(ValueError):
@@ -54,6 +60,28 @@ def checked(field: str, values: ArrayLike, supported: Range) -> Floats:
         index = first_index(~inside)
         raise InputError(field, f"must be from {low:g} to {high:g}, not {array[index]:g}", index)
     return array
+
+
+def checked_count(field: str, value: int, low: int, high: int) -> int:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | np.integer)
+        or not low <= value <= high
+    ):
+        raise InputError(field, f"must be a whole number from {low} to {high}, not {value!r}")
+    return int(value)
+
+
+def checked_list(field: str, values: ArrayLike, supported: Range) -> Floats:
+    """Like `checked`, for one number or a flat, non-empty list. The result is a new 1-D array."""
+    array = np.array(checked(field, values, supported), ndmin=1)
+    if array.ndim != 1 or not array.size:
+        raise InputError(field, f"must be a flat, non-empty list, not of shape {array.shape}")
+    return array
+
+
+def ignore_progress(_share: float) -> None:
+    pass
 
 
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:

@@ -14,18 +14,35 @@ from pricing._compiled.special import SQRT_TWO_PI, exp, gaussian_tail, mills_rat
 # Half the least step of the difference quotient in `lost_annuity`: truncation and rounding are
 # both about 3e-11 there.
 _LEAST_HALF_STEP = 2e-5
+_OUT_OF_REACH = 8.0  # Deviations beyond the drift; the chance of going so far is 1e-15.
 _FAR = 40.0  # The normal density is zero at this many deviations.
 _ANNUITY_SERIES = tuple((-1) ** k / math.factorial(k + 1) for k in range(10))
 
 
 @formula
-def distance_above(level: float, assets: float, deviation: float) -> float:
+def _distance_above(level: float, assets: float, deviation: float) -> float:
     """How many deviations the assets lie above `level`. It is exact when the two are close."""
     if level <= 0.0:
         return math.inf
     if level > 2.0 * assets:
         return math.log(assets / level) / deviation
     return math.log1p((assets - level) / level) / deviation
+
+
+@formula
+def start_above(barrier: float, assets: float, deviation: float) -> float:
+    """The start's height above the barrier, in deviations at maturity.
+
+    A barrier that is missing or out of reach is replaced by one that is just out of reach, so that
+    the same formulas serve every bank.
+    """
+    return min(_distance_above(barrier, assets, deviation), 0.5 * deviation + _OUT_OF_REACH)
+
+
+@formula
+def position_of(level: float, assets: float, deviation: float, start: float) -> float:
+    """A level's height above the barrier that `start` is measured from, or zero if it is below."""
+    return max(0.0, start - _distance_above(level, assets, deviation))
 
 
 @formula

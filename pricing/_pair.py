@@ -1,5 +1,6 @@
 """Two banks that owe each other money, or an array of such pairs."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -136,6 +137,13 @@ class BankPair:
         """Which banks are at or below their barriers. Such a pair cannot be priced."""
         return np.less_equal(self.external_assets, self._levels[0])
 
+    def require_standing(self) -> None:
+        """Raise `InputError` if any bank is already in default."""
+        if not self._standing:
+            index = first_index(self.in_default)
+            reason = rules.already_in_default(self.external_assets[index], self._levels[0][index])
+            raise InputError("external_assets", reason, index)
+
     def replace(self, **changes: ArrayLike) -> Self:
         """A copy with some arguments changed."""
         return type(self)(**(self._arguments() | changes))
@@ -146,10 +154,10 @@ class BankPair:
         debt = rules.netted_debt(self.external_liabilities + owes, owes[..., ::-1])
         return self.replace(external_liabilities=debt, interbank_liabilities=0.0)
 
-    def __getitem__(self, index: Any) -> Self:
+    def __getitem__(self, index: Any) -> "BankPair":
         """Select pairs, as from an array of this `shape`."""
         positions = np.arange(self._table.size // columns.INPUTS).reshape(self.shape)[index]
-        return self._from_table(self._table.reshape(-1, columns.INPUTS)[positions])
+        return pair_from_rows(self._table.reshape(-1, columns.INPUTS)[positions])
 
     def __repr__(self) -> str:
         arguments = (
@@ -161,20 +169,15 @@ class BankPair:
     def _arguments(self) -> dict[str, ArrayLike]:
         return {field: getattr(self, field) for field in _PER_BANK | _PER_PAIR}
 
-    @classmethod
-    def _from_table(cls, table: Floats) -> Self:
-        per_bank = {field: table[..., at : at + 2] for field, (at, _) in _PER_BANK.items()}
-        per_pair = {field: table[..., at] for field, (at, _) in _PER_PAIR.items()}
-        return cls(**per_bank, **per_pair)
+
+def pair_from_rows(table: Floats) -> BankPair:
+    per_bank = {field: table[..., at : at + 2] for field, (at, _) in _PER_BANK.items()}
+    per_pair = {field: table[..., at] for field, (at, _) in _PER_PAIR.items()}
+    return BankPair(**per_bank, **per_pair)
 
 
-def require_standing(pair: BankPair) -> None:
-    if not pair._standing:
-        index = first_index(pair.in_default)
-        reason = rules.already_in_default(
-            pair.external_assets[index], pair.boundaries.barrier[index]
-        )
-        raise InputError("external_assets", reason, index)
+def stack_pairs(pairs: Sequence[BankPair]) -> BankPair:
+    return pair_from_rows(np.stack([pair._table for pair in pairs]))
 
 
 def require_single(pair: BankPair) -> None:

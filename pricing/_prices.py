@@ -1,5 +1,6 @@
 """What every engine returns."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing import _columns as columns
-from pricing._checks import Floats
+from pricing._checks import AccuracyWarning, Floats
 from pricing._rules import Amount
 
 BASIS_POINT = 1e-4
@@ -74,6 +75,11 @@ class Legs:
         coupon = np.asarray(coupon_bp, dtype=np.float64) * BASIS_POINT
         return self.protection_leg - coupon * self.annuity
 
+    def __getitem__(self, index: Any) -> "Legs":
+        """Select contracts, as from the arrays."""
+        errors = np.broadcast_to(self._annuity_error, self.annuity.shape)
+        return Legs(self.protection_leg[index], self.annuity[index], errors[index])
+
 
 def legs_record(protection_leg: float, annuity: float, annuity_error: float) -> LegsRecord:
     spread = _ratio(protection_leg / BASIS_POINT, annuity, annuity_error)
@@ -129,6 +135,13 @@ class Prices:
             cds = [legs_record(protections[i], annuities[i], annuity_error) for i in range(banks)]
             first_legs = legs_record(protection, annuity, annuity_error)
             yield PricesRecord(maturity, joint, defaults, correlation, cds, first_legs, error)
+
+
+def warn_if_inaccurate(table: Floats, promised: float) -> None:
+    worst = max(table[..., columns.ERROR].ravel().tolist(), default=0.0)
+    if worst > promised:
+        message = f"an error estimate of {worst:.1e} exceeds the promised {promised:.0e}"
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
 
 
 def prices_from_table(table: Floats, maturity: Floats) -> Prices:

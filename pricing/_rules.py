@@ -40,6 +40,18 @@ def netted_debt(debt: Amount, claims: Amount) -> Amount:
 
 
 @formula
+def debt_in_clearing(external_debt: float, interbank_debt: float) -> tuple[float, float]:
+    """A bank's debt and extra cash. External debt that defaults have made negative is cash."""
+    return max(external_debt, 0.0) + interbank_debt, max(-external_debt, 0.0)
+
+
+@formula
+def cannot_pay(resources: float, debt: float) -> bool:
+    """Whether a bank fails in clearing. A shortfall within the rounding of its sums is none."""
+    return resources < debt * (1.0 - 1e-13)
+
+
+@formula
 def loss_at_maturity(payment_ratio: Amount, recovery: Amount) -> Amount:
     """What protection pays on a bank that fails in clearing. Earlier it pays 1 − recovery."""
     return 1.0 - np.minimum(payment_ratio, recovery)

@@ -1,17 +1,15 @@
 """The analytic engine's Python face: validate, broadcast, and spread the rows over the cores."""
 
 import math
-import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing import _columns as columns
 from pricing._analytic.kernel import price_rows
-from pricing._checks import AccuracyWarning, ConvergenceError, Floats, checked
+from pricing._checks import ConvergenceError, Floats, checked
 from pricing._compiled.threads import map_in_threads
-from pricing._pair import BankPair, flatten, require_standing
-from pricing._prices import Prices, prices_from_table
+from pricing._pair import BankPair, flatten
+from pricing._prices import Prices, prices_from_table, warn_if_inaccurate
 from pricing.ranges import Range
 
 ACCURACY = 1e-7
@@ -47,11 +45,8 @@ def price(
     """
     if accuracy != ACCURACY:
         accuracy = float(checked("accuracy", accuracy, Range(FINEST_ACCURACY, ACCURACY)))
-    require_standing(pair)
+    pair.require_standing()
     rows, maturities = flatten(pair, maturity)
     table = price_table(rows, maturities.ravel(), accuracy, threads)
-    worst = max(table[:, columns.ERROR].tolist(), default=0.0)
-    if worst > ACCURACY:
-        message = f"an error estimate of {worst:.1e} exceeds the promised {ACCURACY:.0e}"
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    warn_if_inaccurate(table, ACCURACY)
     return prices_from_table(table, maturities)

@@ -13,7 +13,6 @@ from pricing._columns import ASSETS, RECOVERY, VOLATILITY
 from pricing._compiled.decorators import formula
 from pricing._compiled.pack import fill, lane
 
-_NEVER = 8.0  # A barrier this many deviations beyond the drift is touched with a chance of 1e-15.
 LOG_OF_ZERO = -1e4
 
 
@@ -54,19 +53,10 @@ def _log(amount: float) -> float:
 
 
 @formula
-def _position(level: float, assets: float, deviation: float, start: float) -> float:
-    return max(0.0, start - one_bank.distance_above(level, assets, deviation))
-
-
-@formula
 def bank_from_row(row: Floats, index: int, maturity: float) -> Bank:
     assets, levels = row[ASSETS + index], rules.pair_levels(row, index)
     deviation = row[VOLATILITY + index] * math.sqrt(maturity)
-    # A barrier that is missing or out of reach is replaced by one that is just out of reach, so
-    # that every problem is a wedge.
-    start = min(
-        one_bank.distance_above(levels.barrier, assets, deviation), 0.5 * deviation + _NEVER
-    )
+    start = one_bank.start_above(levels.barrier, assets, deviation)
     log_barrier = math.log(assets) - deviation * start
     joint = rules.joint_default(row, index)
     return Bank(
@@ -74,9 +64,9 @@ def bank_from_row(row: Floats, index: int, maturity: float) -> Bank:
         deviation,
         -0.5 * deviation,
         row[RECOVERY + index],
-        _position(levels.threshold, assets, deviation, start),
-        _position(levels.barrier_after_default, assets, deviation, start),
-        _position(levels.threshold_after_default, assets, deviation, start),
+        one_bank.position_of(levels.threshold, assets, deviation, start),
+        one_bank.position_of(levels.barrier_after_default, assets, deviation, start),
+        one_bank.position_of(levels.threshold_after_default, assets, deviation, start),
         log_barrier,
         log_barrier - _log(joint.scale),
         _log(joint.share) - _log(joint.scale),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pricing import BankPair
+from pricing import BankPair, Quote, price
 
 
 class _Draws:
@@ -73,3 +73,27 @@ def market_pairs(count, seed):
     deviation = pair.volatility * np.sqrt(maturity)[:, None]
     cushion = np.exp(deviation * each(0.02, 4.2))
     return pair.replace(external_assets=pair.boundaries.threshold * cushion), maturity
+
+
+def quoted_systems(count, seed):
+    """Pairs with par quotes on all three contracts; each CDS is from 0.1 to 20,000 bp."""
+    pairs, maturities = market_pairs(3 * count, seed)
+    # Some start below their thresholds, where a spread first falls as the volatility rises.
+    weak = np.random.default_rng(seed).random(pairs.recovery.shape) < 0.06
+    barrier, threshold, *_ = pairs.boundaries
+    ailing = threshold - 0.3 * (threshold - np.maximum(barrier, 0)) * np.minimum(
+        pairs.volatility * 5, 1
+    )
+    pairs = pairs.replace(external_assets=np.where(weak, ailing, pairs.external_assets))
+    prices = price(pairs, maturities)
+    cds, first = prices.cds.par_spread_bp, prices.first_to_default.par_spread_bp
+    for at in np.flatnonzero(((cds >= 0.1) & (cds <= 2e4)).all(1))[:count]:
+        maturity = maturities[at]
+        yield (
+            pairs[at],
+            [
+                Quote(contract="cds", bank=0, maturity=maturity, par_spread_bp=cds[at, 0]),
+                Quote(contract="cds", bank=1, maturity=maturity, par_spread_bp=cds[at, 1]),
+                Quote(contract="first_to_default", maturity=maturity, par_spread_bp=first[at]),
+            ],
+        )

@@ -1,0 +1,1 @@
+"""Fitting volatilities and the correlation to quotes. See docs/calibration.md."""

@@ -1,0 +1,102 @@
+"""A fit's shortcomings, in plain words."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from pricing._calibration.identification import Assessment
+from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote
+from pricing._pair import BankPair
+
+
+def _quote_name(fitted: FittedQuote, names: Sequence[str]) -> str:
+    quote = fitted.quote
+    contract = "first-to-default" if quote.bank is None else f"CDS on {names[quote.bank]}"
+    return f"{quote.maturity:g}-year {contract}"
+
+
+def _market_bp(fitted: FittedQuote) -> float:
+    return fitted.model_par_spread_bp - fitted.residual_bp
+
+
+def _first_to_default_conflicts(
+    quotes: Sequence[FittedQuote], names: Sequence[str]
+) -> Iterator[str]:
+    for first in quotes:
+        same_maturity = (
+            fitted for fitted in quotes if fitted.quote.maturity == first.quote.maturity
+        )
+        singles = {cds.quote.bank: cds for cds in same_maturity if cds.quote.bank is not None}
+        if first.quote.bank is not None or not singles:
+            continue
+        subject = f"The {_quote_name(first, names)} is quoted at {_market_bp(first):.6g} bp,"
+        widest = max(singles.values(), key=_market_bp)
+        together = sum(map(_market_bp, singles.values()))
+        if _market_bp(first) < _market_bp(widest):
+            yield (
+                f"{subject} below the {_quote_name(widest, names)} at {_market_bp(widest):.6g} bp, "
+                "though it pays on every default that the CDS pays on."
+            )
+        elif len(singles) == 2 and _market_bp(first) > together:
+            yield (
+                f"{subject} above the two CDS together at {together:.6g} bp, though it pays on "
+                "only one of their defaults."
+            )
+
+
+def _riskless_banks(
+    pair: BankPair, quotes: Sequence[FittedQuote], names: Sequence[str]
+) -> Iterator[str]:
+    missed = {fitted.quote.bank for fitted in quotes if fitted.residual_bp < -MATCHED_BP}
+    for bank in missed & {0, 1}:
+        assert bank is not None
+        if pair.boundaries.threshold_after_default[bank] <= 0:
+            yield f"{names[bank]} has no net debt and cannot default, so its CDS is worth nothing."
+        elif pair.recovery[bank] == 1:
+            yield f"With a recovery of 1, the CDS on {names[bank]} pays nothing."
+
+
+def why_unmatched(
+    pair: BankPair, quotes: Sequence[FittedQuote], unknowns: int, names: Sequence[str]
+) -> Iterator[str]:
+    yield from _first_to_default_conflicts(quotes, names)
+    yield from _riskless_banks(pair, quotes, names)
+    if len(quotes) > unknowns:
+        yield (
+            f"There are more quotes ({len(quotes)}) than fitted parameters ({unknowns}), and no "
+            "values fit them all: this is the weighted least-squares compromise. Fitting each "
+            "maturity on its own may match them."
+        )
+    for fitted in quotes:
+        if abs(fitted.residual_bp) > MATCHED_BP:
+            company = " together with the other quotes" if len(quotes) > 1 else ""
+            yield (
+                f"No parameters reach the {_quote_name(fitted, names)} at "
+                f"{_market_bp(fitted):.6g} bp{company}: the closest fit gives "
+                f"{fitted.model_par_spread_bp:.6g} bp."
+            )
+
+
+def parameter_warnings(
+    parameters: Sequence[FittedParameter], fit: Assessment, names: Sequence[str]
+) -> Iterator[str]:
+    for at, parameter in enumerate(parameters):
+        bank, rival = parameter.bank, fit.rivals[at]
+        subject = "The correlation" if bank is None else f"The volatility of {names[bank]}"
+        if fit.at_bound[at]:
+            yield f"{subject} is at its bound of {parameter.value:.6g}."
+        if fit.free[at]:
+            yield f"{subject} is not identified: very different values fit the quotes within 1 bp."
+        elif fit.loose[at]:
+            yield (
+                f"{subject} is not identified: a 1 bp change in the quotes moves it by about "
+                f"{parameter.change_per_bp:.2g}."
+            )
+        elif not math.isnan(rival):
+            yield (
+                f"{subject} is not identified: the spreads are not monotonic, and a fit with "
+                f"{rival:.6g} matches the quotes too. The one reported is where spreads move the "
+                "usual way, and then where the volatilities are highest."
+            )
+        if fit.against_the_grain[at] and not fit.free[at]:
+            moves = "the first-to-default widens" if bank is None else "its CDS narrows"
+            yield f"{subject} lies where {moves} as it rises, which is unusual."

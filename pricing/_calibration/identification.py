@@ -1,0 +1,86 @@
+"""Which fit to report, and how well the quotes determine each of its parameters."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pricing._calibration.objective import CORRELATION, Objective
+from pricing._calibration.search import Solution
+from pricing._checks import Floats
+from pricing._contracts import FIRST_TO_DEFAULT
+
+IDENTIFIED_WITHIN = 0.25
+"""A 1 bp change may move a volatility by this share of itself, or the correlation by this much."""
+
+_RECOVERED_WITHIN = 5e-5
+_AS_GOOD_BP = 1e-4  # Fits whose residuals differ by less are equally good.
+_STEP, _ACCURACY = 1e-4, 1e-10
+
+
+class Assessment(NamedTuple):
+    """The arrays have one element for each fitted parameter."""
+
+    solution: Solution
+    change_per_bp: Floats
+    """In log volatility, or in correlation."""
+    free: NDArray[np.bool_]
+    """The quotes say next to nothing about it."""
+    loose: NDArray[np.bool_]
+    at_bound: NDArray[np.bool_]
+    against_the_grain: NDArray[np.bool_]
+    """Its own quotes move the unusual way with it."""
+    rivals: Floats
+    """Its value in another fit that matches the quotes, or NaN."""
+
+
+def _against_the_grain(objective: Objective, slopes: Floats) -> NDArray[np.bool_]:
+    """A CDS usually widens with its bank's volatility, and a first-to-default narrows with ρ."""
+    own_quotes = objective.contracts[:, None] == objective.fitted
+    usual_sign = np.where(objective.contracts == FIRST_TO_DEFAULT, -1.0, 1.0)
+    return np.less((slopes * own_quotes * usual_sign[:, None]).sum(axis=0), -_AS_GOOD_BP)
+
+
+def _assess(objective: Objective, solution: Solution, others: list[Solution]) -> Assessment:
+    point = solution.point
+    slopes = objective.slopes(point, _STEP, _ACCURACY)[0]
+    # No parameter can move beyond its range. Without that prior, a parameter that the quotes leave
+    # free would drag the others along through the slightest coupling.
+    span = objective.high - objective.low
+    prior = np.diag(1.0 / span)
+    weighted = objective.root_weights[:, None] * slopes
+    response = (
+        np.linalg.pinv(np.vstack([weighted, prior]))[:, : len(slopes)] * objective.root_weights
+    )
+    change = np.linalg.norm(response, axis=1)
+    doubt = np.linalg.norm(np.linalg.pinv(np.vstack([slopes, prior])), axis=1)
+
+    values, rivals = objective.parameters(point), np.full(len(point), np.nan)
+    per_unit = np.where(objective.fitted == CORRELATION, 1.0, values)
+    for other in reversed(others):
+        # A descent that stopped short, in the same valley, is not another fit.
+        slack = 3.0 * doubt * per_unit * (other.worst_residual + solution.worst_residual)
+        other_values = objective.parameters(other.point)
+        rivals = np.where(
+            np.abs(other_values - values) > _RECOVERED_WITHIN + slack, other_values, rivals
+        )
+    return Assessment(
+        solution,
+        change,
+        free=doubt > span / 3,
+        loose=np.maximum(change, doubt) > IDENTIFIED_WITHIN,
+        at_bound=np.minimum(point - objective.low, objective.high - point) < 1e-6,
+        against_the_grain=_against_the_grain(objective, slopes),
+        rivals=rivals,
+    )
+
+
+def choose(objective: Objective, solutions: list[Solution]) -> Assessment:
+    """Of the best fits, the one that is most often with the grain, and then the most volatile."""
+    best = solutions[0].cost ** 0.5 + _AS_GOOD_BP
+    volatilities = objective.fitted != CORRELATION
+    candidates = [_assess(objective, fit, solutions) for fit in solutions if fit.cost**0.5 <= best]
+    return min(
+        candidates,
+        key=lambda fit: (fit.against_the_grain.sum(), -fit.solution.point[volatilities].sum()),
+    )

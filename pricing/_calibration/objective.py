@@ -1,0 +1,92 @@
+"""The quotes' residuals as functions of the fitted parameters.
+
+A `point` holds the fitted ones among (log σ₁, log σ₂, ρ), in that order.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing import _columns as columns
+from pricing import ranges
+from pricing._analytic.engine import ACCURACY, price_table
+from pricing._calibration.quotes import Quote
+from pricing._checks import Floats
+from pricing._contracts import contract_position, legs_by_contract
+from pricing._pair import BankPair, flatten
+from pricing._prices import BASIS_POINT
+
+CORRELATION = 2
+"""The position of the correlation, after each bank's volatility."""
+
+_BOUNDS = np.array([np.log(ranges.VOLATILITY), np.log(ranges.VOLATILITY), ranges.CORRELATION])
+_LEAST_ANNUITY = 1e-12  # Keeps a spread finite where default is all but immediate.
+_SMALL_SPREAD_BP = 1e-3  # Below this, spreads are compared by difference and not by ratio.
+
+
+class Spreads(NamedTuple):
+    """Running spreads in basis points, with a last axis for the quotes."""
+
+    model: Floats
+    market: Floats
+    annuity: Floats
+
+    @property
+    def residuals(self) -> Floats:
+        return self.model - self.market
+
+    @property
+    def log_residuals(self) -> Floats:
+        """Zero with `residuals`, but close to linear in the parameters even far in the tail."""
+        return np.arcsinh(self.model / _SMALL_SPREAD_BP) - np.arcsinh(
+            self.market / _SMALL_SPREAD_BP
+        )
+
+
+class Objective:
+    def __init__(self, pair: BankPair, quotes: Sequence[Quote], fitted: Sequence[bool]) -> None:
+        self.pair = pair
+        self.fitted = np.flatnonzero(fitted)
+        self.low, self.high = _BOUNDS[self.fitted].T
+        self.contracts = np.array([contract_position(q.contract, q.bank) for q in quotes])
+        self.maturities = np.array([quote.maturity for quote in quotes], dtype=np.float64)
+        weights = np.array([quote.weight for quote in quotes], dtype=np.float64)
+        self.root_weights = np.sqrt(weights / weights.max())
+        self._running = np.array(
+            [quote.par_spread_bp or quote.coupon_bp or 0.0 for quote in quotes]
+        )
+        self._upfront = np.array([quote.upfront or 0.0 for quote in quotes])
+        distinct, self._maturity_of_quote = np.unique(self.maturities, return_inverse=True)
+        self._rows, self._distinct_maturities = flatten(pair, distinct)
+
+    def parameters(self, points: Floats) -> Floats:
+        """The fitted volatilities and correlation themselves."""
+        volatilities = np.exp(points).clip(*ranges.VOLATILITY)
+        return np.where(self.fitted == CORRELATION, points, volatilities)
+
+    def pair_at(self, point: Floats) -> BankPair:
+        values = np.append(self.pair.volatility, self.pair.correlation)
+        values[self.fitted] = self.parameters(point)
+        return self.pair.replace(volatility=values[:CORRELATION], correlation=values[CORRELATION])
+
+    def spreads_from(self, protection: Floats, annuity: Floats) -> Spreads:
+        per_bp = np.maximum(annuity, _LEAST_ANNUITY) * BASIS_POINT
+        return Spreads(protection / per_bp, self._running + self._upfront / per_bp, annuity)
+
+    def spreads(self, points: Floats, accuracy: float = ACCURACY) -> Spreads:
+        """Price every quote at each row of `points`, as one batch."""
+        rows = np.repeat(self._rows[None], len(points), axis=0)
+        rows[:, :, columns.VOLATILITY + self.fitted] = self.parameters(points)[:, None]
+        maturities = np.tile(self._distinct_maturities, len(points))
+        table = price_table(rows.reshape(-1, columns.INPUTS), maturities, accuracy, None)
+        legs = legs_by_contract(table.reshape(*rows.shape[:2], -1))
+        quoted = legs[:, self._maturity_of_quote, self.contracts]
+        return self.spreads_from(quoted[..., 0], quoted[..., 1])
+
+    def slopes(self, point: Floats, step: float, accuracy: float) -> tuple[Floats, Floats]:
+        """The derivatives of `residuals` and `log_residuals`, with a row for each quote."""
+        steps = np.where(point + step > self.high, -step, step)
+        spreads = self.spreads(np.vstack([point, point + np.diag(steps)]), accuracy)
+        plain, logs = spreads.residuals, spreads.log_residuals
+        return (plain[1:] - plain[0]).T / steps, (logs[1:] - logs[0]).T / steps

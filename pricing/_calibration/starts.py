@@ -1,0 +1,80 @@
+"""Where to start the search, from the one-bank closed forms."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing import ranges
+from pricing._alone import price_alone
+from pricing._calibration.objective import CORRELATION, Objective
+from pricing._checks import Floats
+from pricing._contracts import FIRST_TO_DEFAULT
+
+_LOG_VOLATILITIES = np.log(np.geomspace(*ranges.VOLATILITY, num=161))  # Steps of 5%.
+_CORRELATIONS = (0.3, 0.93, -0.75)
+_DISTINCT = 0.15  # Starts closer than this in log volatility lead to the same place.
+_RUNGS = np.array(
+    [1.5, 3.0]
+)  # How far below the closed forms to look for a fit ruled by contagion.
+
+
+class Starts(NamedTuple):
+    likely: Floats
+    """Each bank's volatility as if it stood alone, with a few correlations."""
+    others: Floats
+    """Further branches, which contagion can open."""
+
+
+def _crossings(misfit: Floats) -> list[float]:
+    """Where the misfit changes sign, highest volatility first; or else where it is least."""
+    before = np.flatnonzero(np.signbit(misfit[:-1]) != np.signbit(misfit[1:]))[::-1]
+    if not before.size:
+        return [float(_LOG_VOLATILITIES[np.argmin(np.abs(misfit))])]
+    share = misfit[before] / (misfit[before] - misfit[before + 1])
+    return list(np.interp(before + share, np.arange(len(misfit)), _LOG_VOLATILITIES)[:2])
+
+
+def _implied_alone(
+    objective: Objective, bank: int, barrier: Floats, threshold: Floats
+) -> list[float]:
+    pair = objective.pair
+    alone = price_alone(
+        assets=pair.external_assets[bank],
+        barrier=barrier[bank],
+        threshold=threshold[bank],
+        recovery=pair.recovery[bank],
+        volatility=np.exp(_LOG_VOLATILITIES)[:, None],
+        rate=pair.rate,
+        years=objective.maturities,
+    )
+    misfit = objective.spreads_from(alone.protection_leg, alone.annuity).log_residuals
+    # Without a quote on the bank itself, any other quote at least gives the order of magnitude.
+    for relevant in (objective.contracts == bank, objective.contracts == FIRST_TO_DEFAULT):
+        if relevant.any():
+            return _crossings(misfit[:, relevant].mean(axis=1))
+    return _crossings(misfit.mean(axis=1))
+
+
+def _volatility_starts(objective: Objective, bank: int) -> tuple[list[float], list[float]]:
+    levels = objective.pair.boundaries
+    likely = _implied_alone(objective, bank, levels.barrier, levels.threshold)
+    after = _implied_alone(
+        objective, bank, levels.barrier_after_default, levels.threshold_after_default
+    )
+    starts = list(likely)
+    for start in (*after, (likely[0] + after[0]) / 2, *(likely[0] - _RUNGS)):
+        if all(abs(start - other) > _DISTINCT for other in starts):
+            starts.append(start)
+    return likely, starts
+
+
+def starting_points(objective: Objective) -> Starts:
+    options = [
+        (list(_CORRELATIONS),) * 2 if at == CORRELATION else _volatility_starts(objective, at)
+        for at in objective.fitted.tolist()
+    ]
+    likely = list(itertools.product(*(option[0] for option in options)))
+    every = itertools.product(*(option[1] for option in options))
+    others = [start for start in every if start not in likely]
+    return Starts(np.array(likely), np.array(others).reshape(-1, len(options)))

@@ -1,0 +1,1 @@
+"""The paper's Hundsdorfer–Verwer scheme for two banks. See docs/method.md."""

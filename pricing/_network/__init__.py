@@ -1,0 +1,1 @@
+"""Any number of banks: clearing now, and simulation of cascades. See docs/networks.md."""

@@ -1,0 +1,1 @@
+"""A book of trades on two banks. See docs/valuation.md."""

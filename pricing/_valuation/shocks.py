@@ -1,0 +1,80 @@
+"""The bump behind each sensitivity, and the shocks of a scenario."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing import ranges
+from pricing._checks import Floats, InputError, checked
+from pricing._pair import BankPair
+from pricing._valuation.book import Scenario
+
+
+class _Input(NamedTuple):
+    field: str
+    supported: ranges.Range
+    relative: bool
+
+    def moved(self, pair: BankPair, change: Floats) -> Floats:
+        today = getattr(pair, self.field)
+        if (
+            self.relative
+        ):  # All of a bank's assets may go, which leaves it the least that is priced.
+            return np.maximum(today * (1 + change), self.supported.low)
+        nearest = np.clip(today + change, *self.supported)  # 0.98 + 0.01 may round past 0.99.
+        return np.where(np.abs(today + change - nearest) < 1e-14, nearest, today + change)
+
+
+_ASSETS = _Input("external_assets", ranges.ASSETS, relative=True)
+_LIABILITIES = _Input("interbank_liabilities", ranges.MONEY, relative=True)
+_VOLATILITY = _Input("volatility", ranges.VOLATILITY, relative=False)
+_RECOVERY = _Input("recovery", ranges.RECOVERY, relative=False)
+_CORRELATION = _Input("correlation", ranges.CORRELATION, relative=False)
+_RATE = _Input("rate", ranges.RATE, relative=False)
+
+BUMPS = {
+    "asset_sensitivity": (_ASSETS, 0.01),
+    "volatility_sensitivity": (_VOLATILITY, 0.01),
+    "recovery_sensitivity": (_RECOVERY, 0.01),
+    "correlation_sensitivity": (_CORRELATION, 0.01),
+    "rate_sensitivity": (_RATE, 0.0001),
+    "liability_sensitivity": (_LIABILITIES, 0.01),
+}
+_SHOCKS = {
+    "asset_change": _ASSETS,
+    "volatility_change": _VOLATILITY,
+    "liability_change": _LIABILITIES,
+    "correlation_change": _CORRELATION,
+    "rate_change": _RATE,
+}
+
+
+class Bump(NamedTuple):
+    bank: int | None
+    pair: BankPair
+    scale: float
+    """The share of the stated bump that was made; negative if it had to go the other way."""
+
+
+def bumps_for(measure: str, pair: BankPair, scale: float) -> Iterator[Bump]:
+    """One bump for each bank, or one alone for an input that the banks share."""
+    bumped, size = BUMPS[measure]
+    for bank in (0, 1) if np.ndim(getattr(pair, bumped.field)) else (None,):
+        change = np.asarray(size * scale) if bank is None else size * scale * np.eye(2)[bank]
+        direction = 1.0 if (bumped.moved(pair, change) <= bumped.supported.high).all() else -1.0
+        moved = bumped.moved(pair, direction * change)
+        yield Bump(bank, pair.replace(**{bumped.field: moved}), direction * scale)
+
+
+def shocked(pair: BankPair, scenario: Scenario, position: int) -> BankPair:
+    changes = {}
+    for field, shock in _SHOCKS.items():
+        try:
+            limits = ranges.RELATIVE_CHANGE if shock.relative else ranges.Range(-np.inf, np.inf)
+            change = checked(field, getattr(scenario, field), limits)
+            changes[shock.field] = checked(shock.field, shock.moved(pair, change), shock.supported)
+        except InputError as error:
+            subject = "it" if error.field == field else f"after this shock, {error.field}"
+            raise InputError(field, f"{subject} {error.reason}", (position, *error.index)) from None
+    return pair.replace(**changes)

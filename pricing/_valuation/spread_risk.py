@@ -1,0 +1,88 @@
+"""CS01: re-imply both volatilities for a 1 bp rise in one bank's spread, at all maturities."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pricing import _columns as columns
+from pricing import ranges
+from pricing._analytic.engine import FINEST_ACCURACY, price_table
+from pricing._checks import Floats
+from pricing._contracts import legs_by_contract
+from pricing._pair import BankPair, flatten
+from pricing._prices import BASIS_POINT
+
+_ACCURACY = 10 * FINEST_ACCURACY
+_STEP = 1e-5  # In log volatility, for the Jacobian.
+_LONGEST_STEP = 0.2
+_ITERATIONS = 25
+_TOLERANCE = 2e-5  # Of the bump.
+_SMALL_SPREAD_BP = 1e-3  # Below this, spreads are compared by difference and not by ratio.
+# Beyond these, the bump is no small change: a volatility doubles or halves, or the
+# first-to-default moves by so many times the bump.
+_FURTHEST_MOVE, _MOST_LEVERAGE = np.log(2.0), 20.0
+_RESOLVED = 1e-5  # A spread beyond 100,000 bp is bumped by this share, and the change scaled back.
+
+
+class SpreadRisk(NamedTuple):
+    change: Floats
+    """In the legs, by bumped bank, maturity, contract and leg."""
+    determined: NDArray[np.bool_]
+    """By bumped bank and maturity."""
+
+
+def _spreads(legs: Floats) -> Floats:
+    return legs[..., 0] / np.maximum(legs[..., 1], 1e-300) / BASIS_POINT
+
+
+def _legs_at(rows: Floats, maturities: Floats, log_moves: Floats, threads: int | None) -> Floats:
+    """Legs with the rows' volatilities scaled. `log_moves` may have extra leading axes."""
+    moved = np.broadcast_to(rows, (*log_moves.shape[:-1], columns.INPUTS)).copy()
+    moved[..., columns.VOLATILITY : columns.VOLATILITY + 2] *= np.exp(log_moves)
+    times = np.broadcast_to(maturities, moved.shape[:-1]).flatten()
+    table = price_table(moved.reshape(-1, columns.INPUTS), times, _ACCURACY, threads)
+    return legs_by_contract(table.reshape(*moved.shape[:-1], -1))
+
+
+def _newton_step(spreads: Floats, probed: Floats, targets: Floats) -> Floats:
+    """Spreads are close to exponential in the volatility, so the step is taken on their logs."""
+    here, nearby, wanted = (np.arcsinh(x / _SMALL_SPREAD_BP) for x in (spreads, probed, targets))
+    jacobian = np.moveaxis(nearby - here, 0, -1) / _STEP
+    # The pseudo-inverse leaves alone a volatility that moves no spread.
+    step = (np.linalg.pinv(jacobian, rcond=1e-6) @ (wanted - here)[..., None])[..., 0]
+    return step / np.maximum(np.abs(step).max(axis=-1, keepdims=True) / _LONGEST_STEP, 1.0)
+
+
+def spread_risk(pair: BankPair, maturities: Floats, threads: int | None) -> SpreadRisk:
+    terms = len(maturities)
+    rows, times = flatten(pair, np.tile(maturities, 2))
+    today = np.tile(_legs_at(rows[:terms], maturities, np.zeros((terms, 2)), threads), (2, 1, 1))
+    sizes = np.maximum(_RESOLVED * _spreads(today), 1.0)
+    bumps = np.repeat(np.eye(2), terms, axis=0) * sizes[:, :2]
+    targets = _spreads(today)[:, :2] + bumps
+    lowest, highest = np.log(np.divide.outer(ranges.VOLATILITY, pair.volatility)).clip(
+        -_FURTHEST_MOVE, _FURTHEST_MOVE
+    )
+
+    legs, moves, unsolved = today.copy(), np.zeros_like(targets), np.arange(2 * terms)
+    for _ in range(_ITERATIONS):
+        own_rows, own_times = rows[unsolved], times[unsolved]
+        probes = _legs_at(
+            own_rows, own_times, moves[unsolved] + _STEP * np.eye(2)[:, None], threads
+        )
+        step = _newton_step(
+            _spreads(legs[unsolved])[:, :2], _spreads(probes)[..., :2], targets[unsolved]
+        )
+        moves[unsolved] = np.clip(moves[unsolved] + step, lowest, highest)
+        legs[unsolved] = _legs_at(own_rows, own_times, moves[unsolved], threads)
+        missed = np.abs(_spreads(legs)[:, :2] - targets) > _TOLERANCE * sizes[:, :2]
+        unsolved = np.flatnonzero(missed.any(axis=1))
+        if not unsolved.size:
+            break
+
+    size = bumps.sum(axis=1)
+    leverage = np.abs(_spreads(legs) - _spreads(today)) / np.maximum(sizes, size[:, None])
+    determined = ~missed.any(axis=1) & (leverage.max(axis=1) <= _MOST_LEVERAGE)
+    change = np.where(determined[:, None, None], (legs - today) / size[:, None, None], 0.0)
+    return SpreadRisk(change.reshape(2, terms, 3, 2), determined.reshape(2, terms))
