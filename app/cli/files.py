@@ -1,0 +1,95 @@
+"""Running a request from a file, with no server."""
+
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rich.console import Console, RenderableType
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+import pricing
+from app.cli import tables
+from app.intake.requests import read_request
+from app.json_reply import to_json
+from app.plain_text import printable
+from app.problems import Refusal
+from app.settings import Limits
+from app.use_cases import calibrations, prices, simulations, valuations
+from app.warm_up import report_accuracy_in_replies_only
+from schemas.calibrations import CalibrationRequest
+from schemas.fields import Request
+from schemas.prices import PriceRequest
+from schemas.simulations import SimulationRequest
+from schemas.valuations import ValuationRequest
+
+_REFUSED = 2
+_UNBOUNDED_WIDTH = 400
+
+
+class _Command(NamedTuple):
+    request: type[Request]
+    run: Callable[[Any, Limits, pricing.Progress], Mapping[str, object]]
+    show: Callable[[Any], Iterable[RenderableType]]
+
+
+_COMMANDS = {
+    "price": _Command(
+        PriceRequest, lambda body, limits, _: prices.price(body, limits), tables.prices
+    ),
+    "calibrate": _Command(CalibrationRequest, calibrations.calibrate, tables.calibration),
+    "simulate": _Command(SimulationRequest, simulations.simulate, tables.simulation),
+    "value": _Command(
+        ValuationRequest, lambda body, limits, _: valuations.value(body, limits), tables.valuation
+    ),
+}
+
+
+def _read(file: Path, limits: Limits) -> bytes:
+    most = limits.max_body_bytes + 1  # One byte more is enough to be refused.
+    if str(file) == "-":
+        return sys.stdin.buffer.read(most)
+    try:
+        with file.open("rb") as stream:
+            return stream.read(most)
+    except OSError as error:
+        raise Refusal(400, f"cannot read {file}: {error.strerror}") from None
+
+
+def _with_progress_bar(command: _Command, request: Request, limits: Limits) -> Mapping[str, object]:
+    console = Console(stderr=True)
+    columns = TextColumn("Working"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("", total=None)
+        return command.run(
+            request, limits, lambda share: bar.update(task, total=1, completed=share)
+        )
+
+
+def run_file(name: str, file: Path, as_json: bool, limits: Limits) -> int:
+    """Print the reply or the refusal, and return the exit status."""
+    report_accuracy_in_replies_only()
+    command = _COMMANDS[name]
+    try:
+        reply = _with_progress_bar(
+            command, read_request(command.request, _read(file, limits), limits), limits
+        )
+    except Refusal as refusal:
+        if as_json:
+            sys.stdout.buffer.write(to_json(refusal.problem()) + b"\n")
+        lines = [f"{error['pointer'] or file}: {error['detail']}" for error in refusal.errors]
+        for line in lines or [refusal.detail]:
+            print(f"error: {printable(line)}", file=sys.stderr)
+        return _REFUSED
+    if as_json:
+        sys.stdout.buffer.write(to_json(reply) + b"\n")
+        return 0
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = _UNBOUNDED_WIDTH
+    for part in command.show(reply):
+        console.print(part)
+    return 0

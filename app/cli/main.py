@@ -1,0 +1,123 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` is quick."""
+
+import json
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from pydantic import ValidationError
+
+from app.settings import Settings
+
+main = typer.Typer(
+    name="mutualis",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+_File = Annotated[
+    Path, typer.Argument(metavar="FILE", help="The request as JSON; - reads standard input.")
+]
+_AsJson = Annotated[bool, typer.Option("--json", help="Print the HTTP body in place of tables.")]
+
+
+def _settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as failure:
+        for error in failure.errors():  # Without the values, which may be secrets.
+            reason = error["msg"].removeprefix("Value error, ")
+            typer.echo(f"MUTUALIS_{str(error['loc'][0]).upper()}: {reason}", err=True)
+        raise typer.Exit(2) from None
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(version("mutualis"))
+        raise typer.Exit
+
+
+def _run_file(command: str, file: Path, as_json: bool) -> None:
+    from app.cli.files import run_file
+
+    raise typer.Exit(run_file(command, file, as_json, _settings()))
+
+
+@main.callback()
+def _options(
+    _version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Credit risk between banks that owe each other money. Settings are MUTUALIS_* variables."""
+
+
+@main.command()
+def serve(
+    host: Annotated[
+        str, typer.Option(envvar="MUTUALIS_HOST", help="The address to listen on.")
+    ] = "127.0.0.1",
+    port: Annotated[
+        int, typer.Option(envvar="MUTUALIS_PORT", min=1, max=65535, help="The port.")
+    ] = 8000,
+) -> None:
+    """Run the API and its job workers."""
+    settings = _settings()
+    from app import server
+
+    server.serve(settings, host, port)
+
+
+@main.command()
+def worker(supervised_as: Annotated[str | None, typer.Option(hidden=True)] = None) -> None:
+    """Run a job worker alone."""
+    settings = _settings()
+    from app.jobs.worker import run_worker
+
+    run_worker(settings, supervised_as)
+
+
+@main.command()
+def price(file: _File, as_json: _AsJson = False) -> None:
+    """Price two banks."""
+    _run_file("price", file, as_json)
+
+
+@main.command()
+def calibrate(file: _File, as_json: _AsJson = False) -> None:
+    """Fit volatilities and the correlation to quotes."""
+    _run_file("calibrate", file, as_json)
+
+
+@main.command()
+def simulate(file: _File, as_json: _AsJson = False) -> None:
+    """Simulate any number of banks."""
+    _run_file("simulate", file, as_json)
+
+
+@main.command()
+def value(file: _File, as_json: _AsJson = False) -> None:
+    """Value a book of trades, with its risk and scenarios."""
+    _run_file("value", file, as_json)
+
+
+@main.command()
+def openapi() -> None:
+    """Print the OpenAPI document."""
+    from app.http.application import create_app
+
+    typer.echo(json.dumps(create_app(_settings()).openapi(), indent=1))
+
+
+@main.command()
+def warm() -> None:
+    """Compile the kernels into the cache now, so that the first start is quick."""
+    from app.warm_up import warm_kernels
+
+    warm_kernels()

@@ -1,0 +1,82 @@
+"""The FastAPI application."""
+
+import contextlib
+import functools
+import logging
+import threading
+from collections.abc import AsyncIterator
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi_offline import FastAPIOffline
+from starlette.exceptions import HTTPException
+
+from app.http import openapi
+from app.http.gate import Gate
+from app.http.replies import problem_response
+from app.http.routes import jobs, operations, pricing
+from app.http.service import Service
+from app.logs import log
+from app.problems import Refusal, field_error, invalid_fields
+from app.settings import Settings
+from app.warm_up import warm_kernels
+
+
+async def _routing_problem(request: Request, error: Any) -> Response:
+    details = {
+        404: "there is no such route: see /docs",
+        405: "this route does not take that method",
+    }
+    refusal = Refusal(
+        error.status_code, details.get(error.status_code, error.detail), headers=error.headers
+    )
+    return problem_response(refusal, request.scope)
+
+
+async def _parameter_problem(request: Request, error: Any) -> Response:
+    errors = [
+        field_error((), f"the parameter `{one['loc'][1]}`: {one['msg']}") for one in error.errors()
+    ]
+    return problem_response(invalid_fields(errors), request.scope)
+
+
+def _get_ready(service: Service) -> None:
+    with contextlib.suppress(Refusal):  # It is logged, and tried again at each use.
+        service.store.check()
+    warm_kernels()
+    service.warm.set()
+    log(logging.INFO, "kernels warm")
+
+
+def create_app(settings: Settings) -> FastAPI:
+    service = Service(settings)
+
+    @contextlib.asynccontextmanager
+    async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
+        threading.Thread(target=_get_ready, args=(service,), daemon=True).start()
+        yield
+        service.close()
+
+    app = FastAPIOffline(
+        title="Mutualis",
+        version=version("mutualis"),
+        description=openapi.DESCRIPTION,
+        lifespan=lifespan,
+        redoc_url=None,
+        separate_input_output_schemas=False,
+        # The online validator's badge would be the page's one call to the internet.
+        swagger_ui_parameters={"validatorUrl": None, "displayRequestDuration": True},
+        generate_unique_id_function=lambda route: route.name,
+        exception_handlers={
+            HTTPException: _routing_problem,
+            RequestValidationError: _parameter_problem,
+        },
+    )
+    for router in (pricing.router, jobs.submissions, jobs.router, operations.router):
+        app.include_router(router)
+    app.add_middleware(Gate, service=service)
+    generate = app.openapi
+    app.openapi = functools.cache(lambda: openapi.finish(generate()))  # type: ignore[method-assign]
+    return app

@@ -1,0 +1,85 @@
+"""Prometheus metrics. Every label comes from a fixed set, never from a request."""
+
+import functools
+import os
+from collections.abc import Iterator
+from typing import Any
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest, multiprocess
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
+
+from app.jobs.kinds import KINDS
+from app.jobs.store import JobStore
+from app.jobs.stored_format import DBOS_STATUSES
+from app.problems import Refusal
+
+SHARED_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
+_METHODS = frozenset({"GET", "HEAD", "POST", "DELETE"})
+_SECONDS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30)
+
+
+class _JobCounts(Collector):
+    """Read from the store at each scrape, so they are the same from every process and machine."""
+
+    def __init__(self, store: JobStore) -> None:
+        self._store = store
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        up = GaugeMetricFamily("mutualis_job_store_up", "Whether the job store answers.", labels=())
+        try:
+            counts = self._store.counts()
+        except Refusal:
+            counts = None
+        up.add_metric((), counts is not None)
+        yield up
+        if counts is None:
+            return
+        jobs = GaugeMetricFamily("mutualis_jobs", "Jobs in the store.", labels=("kind", "status"))
+        for kind in KINDS:
+            for status in DBOS_STATUSES:
+                jobs.add_metric((kind, status), counts[kind, status])
+        yield jobs
+        queued = sum(counts[kind, "queued"] for kind in KINDS)
+        yield GaugeMetricFamily("mutualis_queue_depth", "Jobs waiting for a worker.", queued)
+
+
+class Metrics:
+    def __init__(self) -> None:
+        registry = self._registry = CollectorRegistry()
+        requests = Counter(
+            "mutualis_requests",
+            "Requests answered.",
+            ("method", "route", "status"),
+            registry=registry,
+        )
+        seconds = Histogram(
+            "mutualis_request_seconds",
+            "Time to answer.",
+            ("route",),
+            buckets=_SECONDS,
+            registry=registry,
+        )
+        self.prices = Counter(
+            "mutualis_prices", "Maturities priced by /v1/prices and its batch.", registry=registry
+        )
+
+        @functools.cache
+        def series(method: str, route: str, status: int) -> tuple[Any, Any]:
+            return requests.labels(method, route, status), seconds.labels(route)
+
+        self._series = series
+
+    def observe(self, method: str, route: str, status: int, seconds: float) -> None:
+        count, latency = self._series(method if method in _METHODS else "other", route, status)
+        count.inc()
+        latency.observe(seconds)
+
+    def exposition(self, store: JobStore) -> bytes:
+        registry = CollectorRegistry()
+        if SHARED_FOLDER in os.environ:
+            multiprocess.MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
+        else:
+            registry.register(self._registry)
+        registry.register(_JobCounts(store))
+        return generate_latest(registry)

@@ -1,0 +1,102 @@
+"""Finishing the OpenAPI document: examples, units, problem replies and keys."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from app.http.replies import PROBLEM_JSON
+from schemas.problems import Problem
+
+DESCRIPTION = """\
+Credit risk between banks that owe each other money, after Itkin and Lipton's *Structural default
+model with mutual obligations*.
+
+Fractions are decimals, times are years, and a field in basis points ends in `_bp`. Money is in any
+one unit. Every error is `application/problem+json`. If the service has API keys, use **Authorize**.
+
+In the examples, balance sheets and quotes of named banks are public figures; their debts to each
+other and their recoveries are assumed.
+"""
+
+# The wheel carries a copy of the examples inside the package.
+_EXAMPLE_FOLDERS = (Path(__file__).parent / "examples", Path(__file__).parents[2] / "examples")
+_EXAMPLES = {
+    "price": ("unicredit_santander", "paper", "paper_finite_difference"),
+    "price_batch": ("batch",),
+    "start_calibration": ("goldman_morgan_2008", "unicredit_curve", "paper_calibration"),
+    "value_book": ("book",),
+    "map_surface": ("surface",),
+    "clear_network": ("clearing",),
+    "start_simulation": ("five_european_banks",),
+}
+_ALWAYS = {
+    "401": "The service has API keys, and none of them was sent.",
+    "422": "The request is invalid or beyond a limit. `errors` says what to change.",
+    "503": "The service is at capacity, or the job store is unavailable. See `Retry-After`.",
+}
+_WITH_BODY = {"408": "The body arrived too slowly.", "413": "The body is too large."}
+_KEYS = {
+    "bearer": {"type": "http", "scheme": "bearer", "description": "One of MUTUALIS_API_KEYS."},
+    "header": {"type": "apiKey", "in": "header", "name": "X-API-Key", "description": "The same."},
+}
+
+
+def _example(name: str) -> dict[str, Any]:
+    folder = next(folder for folder in _EXAMPLE_FOLDERS if folder.is_dir())
+    body = json.loads((folder / f"{name}.json").read_text(encoding="utf-8"))
+    return {"summary": f"examples/{name}.json", "value": body}
+
+
+def _problems(path: str, operation: dict[str, Any]) -> dict[str, str]:
+    if path == "/readyz":
+        return {"503": "Not ready."}
+    if not path.startswith("/v1"):
+        return {}
+    problems = _ALWAYS | (_WITH_BODY if "requestBody" in operation else {})
+    if "202" in operation["responses"]:
+        problems["429"] = "The queue is full. See `Retry-After`."
+    if "{id}" in path:
+        problems["404"] = "There is no such job."
+    return problems
+
+
+def _units(schema: dict[str, Any]) -> Iterator[str]:
+    if "x-unit" in schema:
+        yield schema["x-unit"]
+    for inner in (
+        schema.get("items"),
+        schema.get("additionalProperties"),
+        *schema.get("anyOf", ()),
+        *schema.get("oneOf", ()),
+    ):
+        if isinstance(inner, dict):
+            yield from _units(inner)
+
+
+def _finish_schemas(schemas: dict[str, Any]) -> None:
+    for unused in ("HTTPValidationError", "ValidationError"):
+        schemas.pop(unused, None)
+    for schema in schemas.values():
+        for field in schema.get("properties", {}).values():
+            field.pop("title", None)
+            field["description"] = " ".join(field.get("description", "").split())
+            if unit := next(_units(field), None):
+                field["description"] += f" Unit: {unit}."
+
+
+def finish(document: dict[str, Any]) -> dict[str, Any]:
+    _finish_schemas(document["components"]["schemas"])
+    document["components"]["securitySchemes"] = _KEYS
+    problem = {PROBLEM_JSON: {"schema": {"$ref": f"#/components/schemas/{Problem.__name__}"}}}
+    for path, operations in document["paths"].items():
+        for operation in operations.values():
+            for status, description in _problems(path, operation).items():
+                operation["responses"][status] = {"description": description, "content": problem}
+            operation["responses"] = dict(sorted(operation["responses"].items()))
+            if path.startswith("/v1"):
+                operation["security"] = [*({scheme: []} for scheme in _KEYS), {}]
+            if names := _EXAMPLES.get(operation["operationId"]):
+                content = operation["requestBody"]["content"]["application/json"]
+                content["examples"] = {name: _example(name) for name in names}
+    return document

@@ -1,0 +1,1 @@
+"""Thin routes: each names a request, a use case and a reply."""

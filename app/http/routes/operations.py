@@ -1,0 +1,39 @@
+"""Probes and metrics. They need no key and are never shed."""
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import PlainTextResponse, RedirectResponse
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+
+from app.http.service import service_of
+from app.problems import try_later
+from schemas.jobs import Health
+
+router = APIRouter(tags=["Operations"])
+
+
+@router.get("/livez")
+async def is_live() -> Health:
+    """Whether the process answers."""
+    return {"status": "ok"}
+
+
+@router.get("/readyz")
+def is_ready(request: Request) -> Health:
+    """Whether the kernels are warm and the job store answers."""
+    service = service_of(request)
+    service.store.check()
+    if not service.warm.is_set():
+        raise try_later(503, "the kernels are still being compiled", 2)
+    return {"status": "ok"}
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def read_metrics(request: Request) -> Response:
+    """Metrics in Prometheus's text format."""
+    service = service_of(request)
+    return Response(service.metrics.exposition(service.store), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+
+@router.get("/", include_in_schema=False)
+async def go_to_docs() -> Response:
+    return RedirectResponse("docs")

@@ -1,0 +1,1 @@
+"""From the bytes of a body or file to a validated request."""

@@ -1,0 +1,101 @@
+"""Reading JSON as people really save it, within limits."""
+
+import codecs
+import json
+import re
+from typing import Any
+
+import jiter
+import numpy as np
+
+from app.problems import Refusal, enforce, invalid
+from app.settings import Limits
+
+_ALL_BUT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}",'))
+_ESCAPE, _STRING = re.compile(rb"\\.", re.DOTALL), re.compile(rb'"[^"]*"')
+_DEPTH_CHANGE = np.zeros(256, np.int8)
+_DEPTH_CHANGE[list(b"[{")], _DEPTH_CHANGE[list(b"]}")] = 1, -1
+_DEPTH_CHUNK = 2**18
+_POSITION = re.compile(r"at line (\d+) column (\d+)")
+_LIKELY_CAUSES = (
+    (re.compile(r":\s*-?\d+,\d"), "a comma cannot mark decimals or thousands in a number"),
+    (re.compile(r"\d\s*%"), "write a percentage as a decimal, so 40% is 0.4"),
+    (re.compile("[“”‘’']"), 'JSON needs straight double quotes (")'),
+    (re.compile(r"//|/\*|#"), "JSON has no comments"),
+)
+
+
+def too_large(limits: Limits) -> Refusal:
+    limit = f"{limits.max_body_bytes:,} bytes (MUTUALIS_MAX_BODY_BYTES)"
+    return Refusal(413, f"the body is larger than the limit of {limit}")
+
+
+def _as_utf8(raw: bytes) -> bytes:
+    encoding = json.detect_encoding(raw)
+    if encoding.startswith("utf-8"):
+        return raw.removeprefix(codecs.BOM_UTF8)
+    try:
+        return raw.decode(encoding).encode()
+    except UnicodeError as error:
+        raise invalid(
+            (), f"the body starts like {encoding.upper()}, but is not: save it as UTF-8"
+        ) from error
+
+
+def _check_size(text: bytes, limits: Limits) -> None:
+    """Count values and nesting from the punctuation alone, before anything is built."""
+    if (
+        len(text) <= limits.max_json_values
+        and text.count(b"[") + text.count(b"{") <= limits.max_nesting
+    ):
+        return
+    unescaped = _ESCAPE.sub(b"", text) if b"\\" in text else text
+    skeleton = _STRING.sub(b"", unescaped.translate(None, _ALL_BUT_STRUCTURE).replace(b'""', b""))
+    depth = 0
+    for start in range(0, len(skeleton), _DEPTH_CHUNK):
+        codes = np.frombuffer(skeleton[start : start + _DEPTH_CHUNK], np.uint8)
+        depths = depth + np.cumsum(_DEPTH_CHANGE[codes], dtype=np.int64)
+        enforce(limits, "max_nesting", int(depths.max()), "levels of nesting")
+        depth = int(depths[-1])
+    values = sum(map(skeleton.count, (b",", b"[", b"{")))
+    enforce(limits, "max_json_values", values, "JSON values")
+
+
+def _why_unreadable(text: bytes, error: ValueError) -> str:
+    try:
+        text.decode()
+    except UnicodeDecodeError as fault:
+        line = text.count(b"\n", 0, fault.start) + 1
+        return f"line {line} is not UTF-8, and its code page cannot be guessed: save it as UTF-8"
+    message = str(error)
+    if "duplicate key" in message:
+        return (
+            f"a repeated key is ambiguous, so keep one: {message[-300:].removeprefix('Detected ')}"
+        )
+    if position := _POSITION.search(message):
+        line, column = map(int, position.groups())
+        start = 0
+        for _ in range(line - 1):
+            start = text.find(b"\n", start) + 1
+        nearby = text[max(start + column - 24, 0) : start + column + 3].decode(errors="ignore")
+        for pattern, cause in _LIKELY_CAUSES:
+            if pattern.search(nearby):
+                return f"the body is not valid JSON ({message}): {cause}"
+    return f"the body is not valid JSON: {message}"
+
+
+def parse_json(raw: bytes, limits: Limits) -> Any:
+    """Decode UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    if len(raw) > limits.max_body_bytes:
+        raise too_large(limits)
+    text = _as_utf8(raw)
+    if not text or text.isspace():
+        raise invalid((), "the body is empty: send a JSON object")
+    _check_size(text, limits)
+    try:
+        # NaN is let through here, so that validation can point at its field.
+        return jiter.from_json(
+            text, allow_inf_nan=True, catch_duplicate_keys=True, cache_mode="keys"
+        )
+    except ValueError as error:
+        raise invalid((), _why_unreadable(text, error)) from None

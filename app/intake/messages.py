@@ -1,0 +1,114 @@
+"""Pydantic's findings, reworded to say what to change."""
+
+from typing import Any, get_args
+
+from pydantic import BaseModel
+from pydantic_core import ErrorDetails
+
+from app.problems import field_error, nearest
+from pricing import ranges
+from schemas.problems import FieldError
+from schemas.system import NUMBER_OR_MATRIX
+
+_FRACTIONS = {
+    "volatility": ranges.VOLATILITY,
+    "recovery": ranges.RECOVERY,
+    "correlation": ranges.CORRELATION,
+    "rate": ranges.RATE,
+    "asset_change": ranges.RELATIVE_CHANGE,
+    "liability_change": ranges.RELATIVE_CHANGE,
+}
+_COMPARISONS = {
+    "greater_than": ("gt", "above"),
+    "greater_than_equal": ("ge", "at least"),
+    "less_than_equal": ("le", "at most"),
+}
+_EXPECTED = {
+    "model_type": "a JSON object",
+    "dict_type": "a JSON object",
+    "list_type": "a list, in square brackets",
+    "float_type": "a number",
+    "finite_number": "a finite number",
+    "int_type": "a whole number",
+    "int_from_float": "a whole number",
+    "string_type": "text",
+    "bool_type": "true or false",
+    "bool_parsing": "true or false",
+}
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict | list):
+        return "an object" if isinstance(value, dict) else "a list"
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a number of that size"
+    return repr(value[:60] if isinstance(value, str) else value)
+
+
+def _model_within(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_within, get_args(annotation))), None)
+
+
+def _unknown_field(model: type[BaseModel], path: list[str | int]) -> str:
+    for part in path[:-1]:
+        if isinstance(part, str):
+            model = _model_within(model.model_fields[part].annotation) or model
+    meant = nearest(str(path[-1]), model.model_fields)
+    return f"unknown field {_shown(path[-1])}: the nearest known one is {meant!r}"
+
+
+def _out_of_range(error: ErrorDetails, path: list[str | int]) -> str:
+    value, (key, comparison) = error["input"], _COMPARISONS[error["type"]]
+    if value != value:
+        return "must be a finite number, not nan"
+    detail = f"must be {comparison} {error['ctx'][key]:g}, not {_shown(value)}"
+    supported = next((_FRACTIONS[part] for part in path if part in _FRACTIONS), None)
+    if (
+        supported
+        and key != "gt"
+        and abs(value) < 1e3
+        and supported.low <= value / 100 <= supported.high
+    ):
+        detail += f": fractions are decimals, so if you mean {value:g}%, write {value / 100:g}"
+    return detail
+
+
+def _wrong_length(error: ErrorDetails, path: list[str | int]) -> str:
+    context, count = error["ctx"], len(error["input"])
+    limit = context.get("min_length", context.get("max_length"))
+    if limit == 2 and path[-1] == "banks":
+        return (
+            f"this needs exactly two banks, not {count}: for any other number, use "
+            "POST /v1/simulations or `mutualis simulate`"
+        )
+    return f"needs exactly two entries, not {count}" if limit == 2 else "must not be empty"
+
+
+def _detail(model: type[BaseModel], error: ErrorDetails, path: list[str | int]) -> str:
+    kind = error["type"]
+    if kind == "missing":
+        return f"the field {path[-1]!r} is required"
+    if kind == "extra_forbidden":
+        return _unknown_field(model, path)
+    if kind in _COMPARISONS:
+        return _out_of_range(error, path)
+    if kind in ("too_short", "too_long"):
+        return _wrong_length(error, path)
+    if kind == "literal_error":
+        return f"must be {error['ctx']['expected']}, not {_shown(error['input'])}"
+    if kind in _EXPECTED:
+        return f"must be {_EXPECTED[kind]}, not {_shown(error['input'])}"
+    return error["msg"].removeprefix("Value error, ")
+
+
+def explain(model: type[BaseModel], error: ErrorDetails) -> FieldError:
+    path = [
+        part[:200] if isinstance(part, str) else part for part in error["loc"] if part != "[key]"
+    ]
+    if path[:1] == ["correlation"] and path[1:2] and path[1] in NUMBER_OR_MATRIX:
+        del path[1]  # The union's tag, which is not in the body.
+    return field_error(path, _detail(model, error, path))

@@ -1,0 +1,96 @@
+"""Running one job inside a worker."""
+
+import logging
+import time
+from collections.abc import Callable
+from typing import Any
+
+from dbos import DBOS, WorkflowSerializationFormat
+
+from app.jobs import stored_format as stored
+from app.jobs.kinds import KINDS
+from app.logs import log
+from app.problems import Refusal
+from app.settings import Limits, Settings
+from schemas.jobs import JobKind
+
+_Stored = dict[str, Any]
+
+_REPORT_SECONDS = 0.2  # Each report is a write, and also how a job learns that it is cancelled.
+_SILENCE_SECONDS = 60.0
+# A job was held to the limits when it was accepted; this worker's may be different.
+_NO_LIMITS = Limits.model_construct(max_simulated_banks=10**9, max_simulation_work=10**30)
+
+
+class Runner:
+    """Registers a workflow for each kind of job, and keeps track of the one that is running."""
+
+    def __init__(self, settings: Settings, on_finish: Callable[[], None]) -> None:
+        self._time_limit, self._on_finish = settings.job_time_limit_seconds, on_finish
+        self._deadline: float | None = None
+
+        @DBOS.step(name=stored.STEP)
+        def compute(kind: JobKind, payload: _Stored) -> _Stored:
+            return self._compute(kind, payload)
+
+        for kind in KINDS:
+            self._register(kind, compute, settings.job_attempts)
+
+    def is_stuck(self) -> bool:
+        """Whether the job has run well past its time limit without a chance to be stopped."""
+        deadline = self._deadline
+        return deadline is not None and time.monotonic() > deadline + _SILENCE_SECONDS
+
+    def _register(
+        self, kind: JobKind, compute: Callable[[JobKind, _Stored], _Stored], attempts: int
+    ) -> None:
+        @DBOS.workflow(
+            name=kind,
+            max_recovery_attempts=attempts - 1,
+            serialization_type=WorkflowSerializationFormat.PORTABLE,
+        )
+        def workflow(payload: _Stored) -> _Stored:
+            try:
+                return compute(kind, payload)
+            finally:
+                self._on_finish()
+
+    def _compute(self, name: JobKind, payload: _Stored) -> _Stored:
+        kind = KINDS[name]
+        started = last_report = time.monotonic()
+        deadline = self._deadline = started + self._time_limit
+
+        def progress(share: float) -> None:
+            nonlocal last_report
+            now = time.monotonic()
+            if now > deadline:
+                limit = f"{self._time_limit:g} seconds (MUTUALIS_JOB_TIME_LIMIT_SECONDS)"
+                raise Refusal(504, f"the job ran past its time limit of {limit}")
+            if now - last_report > _REPORT_SECONDS:
+                DBOS.set_event(stored.PROGRESS_EVENT, round(share, 4))
+                last_report = time.monotonic()
+
+        job = {"job_id": DBOS.workflow_id, "kind": name}
+        log(logging.INFO, "job started", None, **job)
+        outcome = "stopped"  # Cancelling raises past the handlers below.
+        try:
+            request = kind.request.model_validate(stored.opened(payload, "request"))
+            output = stored.stored_output(kind.run(request, _NO_LIMITS, progress))
+            outcome = "succeeded"
+            return output
+        except Refusal as refusal:
+            outcome = "failed"
+            raise stored.JobFailedError(refusal) from None
+        except Exception as error:
+            outcome = "failed"
+            log(logging.ERROR, "job raised", error, **job)
+            raise stored.JobFailedError(Refusal(500, "the job failed unexpectedly")) from None
+        finally:
+            self._deadline = None
+            log(
+                logging.INFO,
+                f"job {outcome}",
+                None,
+                seconds=round(time.monotonic() - started, 3),
+                **job,
+            )

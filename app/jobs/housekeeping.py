@@ -1,0 +1,83 @@
+"""What DBOS leaves to us: noticing workers that never return, and expiring old jobs."""
+
+import logging
+import time
+
+import sqlalchemy as sa
+from dbos import DBOS
+
+from app.jobs import stored_format as stored
+from app.jobs.database import Database, workers
+from app.jobs.kinds import KINDS
+from app.jobs.store import timestamp
+from app.logs import log
+from app.settings import Settings
+
+_EXPIRED_AT_ONCE = 500
+_EXPIRY_SECONDS = 60.0
+
+
+class Housekeeper:
+    def __init__(self, database: Database, worker_id: str, settings: Settings) -> None:
+        self._database, self._worker_id = database, worker_id
+        self._timeout = settings.worker_timeout_seconds
+        self._retention = settings.job_retention_days * 86_400
+        self._trust_from = self._next_expiry = 0.0
+        self.interval = min(self._timeout / 5, 1.0)
+
+    def beat(self) -> None:
+        now, mine = self._database.clock(), workers.c.id == self._worker_id
+        with self._database.engine.begin() as connection:
+            if not connection.execute(workers.update().where(mine).values(seen_at=now)).rowcount:
+                connection.execute(workers.insert().values(id=self._worker_id, seen_at=now))
+
+    def sign_off(self) -> None:
+        """Let another worker take this one's job at once."""
+        with self._database.engine.begin() as connection:
+            connection.execute(workers.delete().where(workers.c.id == self._worker_id))
+
+    def tick(self) -> None:
+        try:
+            self.beat()
+            if time.monotonic() >= self._trust_from:
+                self._recover_orphans()
+            if time.monotonic() >= self._next_expiry:
+                self._expire_jobs()
+        except Exception as error:
+            log(logging.WARNING, "job store unavailable", cause=type(error).__name__)
+            # After an outage every heartbeat is stale, so give the living time to renew theirs.
+            self._trust_from = time.monotonic() + self._timeout
+
+    def _recover_orphans(self) -> None:
+        # Jobs are read first: a worker beats before it takes one, so a new owner is never missed.
+        running = self._database.client.list_workflows(
+            status="PENDING", name=list(KINDS), load_input=False, load_output=False
+        )
+        if not running:
+            return
+        fresh = sa.select(workers.c.id).where(
+            workers.c.seen_at > self._database.clock() - self._timeout
+        )
+        with self._database.engine.connect() as connection:
+            living = set(connection.scalars(fresh))
+        if dead := sorted({job.executor_id for job in running if job.executor_id} - living):
+            log(logging.WARNING, "recovering jobs from silent workers", workers=dead)
+            DBOS.recover_workflows(dead)
+
+    def _expire_jobs(self) -> None:
+        with self._database.engine.begin() as connection:
+            now = connection.execute(sa.select(self._database.clock())).scalar_one()
+            connection.execute(workers.delete().where(workers.c.seen_at < now - self._timeout))
+        cutoff = int(1000 * (now - self._retention))
+        expired = self._database.client.list_workflows(
+            status=[status for ended in stored.ENDED for status in stored.DBOS_STATUSES[ended]],
+            name=list(KINDS),
+            completed_before=timestamp(cutoff),
+            limit=_EXPIRED_AT_ONCE,
+            load_input=False,
+            load_output=False,
+        )
+        if expired:
+            self._database.client.delete_workflows([job.workflow_id for job in expired])
+        if len(expired) < _EXPIRED_AT_ONCE:
+            self._next_expiry = time.monotonic() + min(_EXPIRY_SECONDS, self._retention)

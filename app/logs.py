@@ -1,0 +1,45 @@
+"""Structured logs: one JSON object a line, on standard error. No request data goes into them."""
+
+import json
+import logging
+import traceback
+from datetime import UTC, datetime
+from typing import Any
+
+_LOGGER = logging.getLogger("mutualis")
+
+
+class _JsonLines(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        entry = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname.lower(),
+            "event": record.getMessage(),
+            **getattr(record, "fields", {}),
+        }
+        if record.exc_info and record.exc_info[1]:
+            # Not the exception's message, which may quote a request.
+            entry["exception"] = type(record.exc_info[1]).__name__
+            frames = traceback.extract_tb(record.exc_info[2])
+            entry["traceback"] = [f"{at.filename}:{at.lineno} in {at.name}" for at in frames]
+        return json.dumps(entry, default=str)
+
+
+def configure_logs(level: str) -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(_JsonLines())
+    logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
+    logging.captureWarnings(True)
+    _LOGGER.setLevel(level.upper())
+    dbos = logging.getLogger("dbos")
+    dbos.handlers, dbos.propagate = [handler], False  # It adds a plain handler if it finds none.
+
+
+def log(level: int, event: str, error: BaseException | None = None, **fields: Any) -> None:
+    if _LOGGER.isEnabledFor(level):
+        raised = (type(error), error, error.__traceback__) if error else None
+        # Built directly, because `Logger.log` walks the stack to find its caller.
+        record = _LOGGER.makeRecord(
+            _LOGGER.name, level, "", 0, event, (), raised, extra={"fields": fields}
+        )
+        _LOGGER.handle(record)

@@ -1,0 +1,76 @@
+"""Refusals, in the one form that routes, jobs and the command line all report."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from http import HTTPStatus
+
+from app.settings import Limits
+from schemas.problems import FieldError, Problem
+
+MOST_ERRORS = 50
+_MOST_NAMES_COMPARED = 1_000
+
+Path = Sequence[str | int]
+
+
+class Refusal(Exception):  # noqa: N818 - It reads as what it is.
+    def __init__(
+        self,
+        status: int,
+        detail: str,
+        *,
+        errors: Sequence[FieldError] = (),
+        headers: dict[str, str] | None = None,
+    ) -> None:
+        super().__init__(detail)
+        self.status, self.detail, self.errors = status, detail, list(errors)
+        self.headers = headers or {}
+
+    def problem(self) -> Problem:
+        problem = Problem(
+            type="about:blank",
+            title=HTTPStatus(self.status).phrase,
+            status=self.status,
+            detail=self.detail,
+        )
+        if self.errors:
+            problem["errors"] = self.errors
+        return problem
+
+
+def field_error(path: Path, detail: str) -> FieldError:
+    tokens = (str(part).replace("~", "~0").replace("/", "~1") for part in path)
+    return FieldError(pointer="".join(f"/{token}" for token in tokens), detail=detail)
+
+
+def invalid_fields(errors: Sequence[FieldError]) -> Refusal:
+    first = errors[0]
+    detail = f"{first['pointer']}: {first['detail']}" if first["pointer"] else first["detail"]
+    if len(errors) > 1:
+        detail += " (see `errors` for the rest)"
+    return Refusal(422, detail, errors=errors[:MOST_ERRORS])
+
+
+def invalid(path: Path, detail: str) -> Refusal:
+    return invalid_fields([field_error(path, detail)])
+
+
+def try_later(status: int, detail: str, seconds: int = 1) -> Refusal:
+    return Refusal(status, detail, headers={"Retry-After": str(seconds)})
+
+
+def enforce(limits: Limits, setting: str, amount: int, what: str, path: Path = ()) -> None:
+    """Refuse an amount beyond a limit, naming the setting that an operator can raise."""
+    limit = getattr(limits, setting)
+    if amount > limit:
+        name = f"MUTUALIS_{setting.upper()}"
+        raise invalid(path, f"{what}: {amount:,} is above the limit of {limit:,} ({name})")
+
+
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that `word` is most likely a slip for."""
+    by_folded = {
+        name.casefold(): name for name, _ in zip(known, range(_MOST_NAMES_COMPARED), strict=False)
+    }
+    matches = difflib.get_close_matches(word.casefold()[:200], by_folded, n=1, cutoff=0.0)
+    return by_folded[matches[0]] if matches else None

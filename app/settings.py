@@ -1,0 +1,86 @@
+"""Settings, read from MUTUALIS_* variables. docs/operations.md describes each one."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import platformdirs
+from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+_DATABASE_SCHEMES = ("sqlite:///", "postgresql://", "postgres://", "postgresql+psycopg://")
+
+
+def _default_database_url() -> SecretStr:
+    return SecretStr(f"sqlite:///{platformdirs.user_data_path('mutualis') / 'jobs.sqlite'}")
+
+
+class Limits(BaseSettings):
+    """How much one request may ask for."""
+
+    model_config = SettingsConfigDict(env_prefix="MUTUALIS_", env_ignore_empty=True, frozen=True)
+
+    max_body_bytes: PositiveInt = 32 * 2**20
+    max_nesting: Annotated[int, Field(ge=6, le=150)] = 16
+    max_json_values: PositiveInt = 3_000_000
+    max_batch_size: PositiveInt = 50_000
+    max_maturities: PositiveInt = 200
+    max_prices: PositiveInt = 250_000
+    max_quotes: PositiveInt = 200
+    max_banks: PositiveInt = 50_000
+    max_liabilities: PositiveInt = 500_000
+    max_trades: PositiveInt = 200_000
+    max_scenarios: PositiveInt = 1_000
+    max_trade_scenarios: PositiveInt = 1_000_000
+    max_grid_size: PositiveInt = 1_000
+    max_grid_work: PositiveInt = 500_000_000
+    max_simulated_banks: PositiveInt = 250
+    max_simulation_work: PositiveInt = 2_000_000_000
+    max_clearing_seconds: PositiveFloat = 60.0
+
+
+class Settings(Limits):
+    database_url: SecretStr = Field(default_factory=_default_database_url)
+    api_keys: Annotated[tuple[SecretStr, ...], NoDecode] = ()
+    api_processes: PositiveInt = 1
+    workers: Annotated[int, Field(ge=0)] = 2
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    max_concurrent_requests: PositiveInt = 512
+    max_waiting_requests: Annotated[int, Field(ge=0)] = 32
+    body_timeout_seconds: PositiveFloat = 60.0
+
+    max_queued_jobs: PositiveInt = 1_000
+    job_time_limit_seconds: PositiveFloat = 3_600.0
+    job_attempts: Annotated[int, Field(ge=2)] = 5
+    job_retention_days: Annotated[float, Field(gt=0, le=18_000)] = 30.0
+    worker_timeout_seconds: Annotated[float, Field(ge=1)] = 15.0
+
+    @field_validator("api_keys", mode="before")
+    @classmethod
+    def _split_keys(cls, keys: Any) -> Any:
+        if not isinstance(keys, str):
+            return keys
+        listed = [key.strip() for key in keys.split(",") if key.strip()]
+        if not listed:
+            raise ValueError("holds no key; list keys with commas between them, or unset it")
+        if not all(key.isascii() and key.isprintable() for key in listed):
+            raise ValueError("keys travel in a header, so they must be printable ASCII")
+        return listed
+
+    @field_validator("log_level", mode="before")
+    @classmethod
+    def _any_case(cls, level: Any) -> Any:
+        return level.strip().lower() if isinstance(level, str) else level
+
+    @field_validator("database_url")
+    @classmethod
+    def _supported_database(cls, secret: SecretStr) -> SecretStr:
+        url = secret.get_secret_value().strip()
+        if not url.startswith(_DATABASE_SCHEMES):
+            raise ValueError("must start with sqlite:/// or postgresql://")
+        if not url.startswith("sqlite"):
+            return SecretStr("postgresql+psycopg://" + url.partition("://")[2])
+        path = url.removeprefix("sqlite:///")
+        if path in ("", ":memory:"):
+            raise ValueError("must name a file, because the workers are separate processes")
+        return SecretStr(f"sqlite:///{Path(path).expanduser().absolute()}")

@@ -1,0 +1,1 @@
+"""Request → arrays → `pricing` → reply. Routes, jobs and commands all call these."""

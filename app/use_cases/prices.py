@@ -1,0 +1,114 @@
+"""Prices for one request."""
+
+from collections.abc import Iterable, Sequence
+
+import pricing
+from app.problems import enforce, invalid
+from app.settings import Limits
+from app.use_cases.systems import boundary_replies, pair_row, standing_pair
+from schemas.prices import (
+    ContractPrice,
+    Grid,
+    Method,
+    PriceRequest,
+    PriceResponse,
+    PriceResult,
+)
+
+_PROMISED = {"analytic": pricing.ACCURACY, "finite_difference": pricing.GRID_ACCURACY}
+_REMEDY = {"analytic": "", "finite_difference": " Use a finer `grid`, or the analytic method."}
+
+
+def contract_reply(legs: pricing.LegsRecord, coupon_bp: float) -> ContractPrice:
+    return {
+        "protection_leg": legs.protection_leg,
+        "annuity": legs.annuity,
+        "par_spread_bp": legs.par_spread_bp,
+        "value": legs.value(coupon_bp),
+    }
+
+
+def _result(record: pricing.PricesRecord, names: Sequence[str], coupon_bp: float) -> PriceResult:
+    return {
+        "maturity": record.maturity,
+        "joint_survival": record.joint_survival,
+        "default_correlation": record.default_correlation,
+        "banks": [
+            {
+                "name": name,
+                "survival": 1.0 - defaults,
+                "default_probability": defaults,
+                "cds": contract_reply(cds, coupon_bp),
+            }
+            for name, defaults, cds in zip(
+                names, record.default_probability, record.cds, strict=True
+            )
+        ],
+        "first_to_default": contract_reply(record.first_to_default, coupon_bp),
+        "error_estimate": record.error_estimate,
+    }
+
+
+def accuracy_warnings(method: Method, error: float, maturity: float) -> list[str]:
+    if error <= _PROMISED[method]:
+        return []
+    return [
+        f"At {maturity:g} years the error estimate of {error:.1e} exceeds the "
+        f"{_PROMISED[method]:.0e} that this method aims for.{_REMEDY[method]}"
+    ]
+
+
+def price_reply(
+    request: PriceRequest,
+    names: Sequence[str],
+    records: Iterable[pricing.PricesRecord],
+    levels: Sequence[Sequence[float]],
+) -> PriceResponse:
+    results, warnings = [], []
+    for record in records:
+        results.append(_result(record, names, request.coupon_bp))
+        warnings += accuracy_warnings(request.method, record.error_estimate, record.maturity)
+        if None in (legs.par_spread_bp for legs in (*record.cds, record.first_to_default)):
+            warnings.append(
+                f"At {record.maturity:g} years a par spread is null: default is so near that the "
+                "annuity is lost in the error. Use the protection leg and the value."
+            )
+    return {
+        "method": request.method,
+        "results": results,
+        "boundaries": boundary_replies(names, levels),
+        "warnings": warnings,
+    }
+
+
+def grid_work(grid: Grid | None, solves: int) -> int:
+    grid = grid or Grid()
+    return grid.nodes[0] * grid.nodes[1] * grid.steps * solves
+
+
+def checked_grid(grid: Grid | None, solves: int, limits: Limits) -> pricing.Grid | None:
+    """The grid for this many finite-difference solves; `None` if there are none."""
+    if solves == 0:
+        if grid is not None:
+            raise invalid(("grid",), "a grid needs `method` to be 'finite_difference'")
+        return None
+    grid = grid or Grid()
+    enforce(limits, "max_grid_size", max(*grid.nodes, grid.steps), "nodes or steps", ("grid",))
+    work = grid_work(grid, solves)
+    enforce(limits, "max_grid_work", work, "nodes × nodes × steps × solves", ("grid",))
+    return pricing.Grid(nodes=(grid.nodes[0], grid.nodes[1]), steps=grid.steps)
+
+
+def grid_solves(request: PriceRequest) -> int:
+    return len(request.maturities) if request.method == "finite_difference" else 0
+
+
+def price(request: PriceRequest, limits: Limits) -> PriceResponse:
+    row = pair_row(request)
+    pair = standing_pair(row)
+    if grid := checked_grid(request.grid, grid_solves(request), limits):
+        prices = pricing.price_on_grid(pair, request.maturities, grid=grid)
+    else:
+        prices = pricing.price(pair, request.maturities)
+    levels = [level.tolist() for level in pair.boundaries]
+    return price_reply(request, row.names, prices.records(), levels)

@@ -1,0 +1,158 @@
+"""Simulation of any number of banks."""
+
+from collections.abc import Iterator
+from typing import Any, cast
+
+import pricing
+from app.problems import enforce, invalid
+from app.settings import Limits
+from app.use_cases.clearing import network_of
+from app.use_cases.systems import refusal_of
+from schemas.prices import ContractPrice
+from schemas.simulations import (
+    Causes,
+    SimulatedBank,
+    SimulatedContract,
+    SimulatedResult,
+    SimulationRequest,
+    SimulationResult,
+)
+
+_FEW_DEFAULTS = 25  # With fewer, the standard error is itself uncertain by more than a tenth.
+_MOST_NAMED = 5
+
+
+def plan_simulation(request: SimulationRequest, limits: Limits) -> pricing.Network:
+    """The network to simulate. It refuses whatever can be refused before any path is drawn."""
+    banks = request.banks
+    enforce(limits, "max_simulated_banks", len(banks), "the number of banks", ("banks",))
+    work = request.paths * len(banks) * len(request.maturities)
+    enforce(limits, "max_simulation_work", work, "paths × banks × maturities", ("paths",))
+    try:
+        network = network_of(banks, request.liabilities)
+        network = network.netted() if request.interbank == "netted" else network
+        pricing.require_simulable(network, [bank.recovery for bank in banks])
+        pricing.correlation_matrix(request.correlation, banks=len(banks))
+    except pricing.InputError as error:
+        raise refusal_of(error, [bank.name for bank in banks]) from None
+    return network
+
+
+def _contracts(
+    legs: pricing.Legs | pricing.LegErrors, coupon_bp: float
+) -> list[list[ContractPrice]]:
+    figures = (legs.protection_leg, legs.annuity, legs.par_spread_bp, legs.value(coupon_bp))
+    return [
+        [
+            {
+                "protection_leg": protection,
+                "annuity": annuity,
+                "par_spread_bp": spread,
+                "value": value,
+            }
+            for protection, annuity, spread, value in zip(*at_maturity, strict=True)
+        ]
+        for at_maturity in zip(*(figure.tolist() for figure in figures), strict=True)
+    ]
+
+
+def _with_errors(
+    legs: pricing.Legs, errors: pricing.LegErrors, coupon_bp: float
+) -> list[list[SimulatedContract]]:
+    """By maturity, and then by bank or by the order of default."""
+    return [
+        [{**estimate, "standard_error": error} for estimate, error in zip(*both, strict=True)]
+        for both in zip(_contracts(legs, coupon_bp), _contracts(errors, coupon_bp), strict=True)
+    ]
+
+
+def _causes(chances: Any) -> Causes:
+    return cast(Causes, dict(zip(pricing.DEFAULT_CAUSES, chances.tolist(), strict=True)))
+
+
+def _bank_reply(
+    simulation: pricing.Simulation, at: tuple[int, int], name: str, cds: SimulatedContract
+) -> SimulatedBank:
+    errors = simulation.standard_errors
+    defaults, error = (
+        float(simulation.prices.default_probability[at]),
+        float(errors.default_probability[at]),
+    )
+    return {
+        "name": name,
+        "survival": 1.0 - defaults,
+        "default_probability": defaults,
+        "default_causes": _causes(simulation.default_causes[at]),
+        "cds": cds,
+        "standard_error": {
+            "survival": error,
+            "default_probability": error,
+            "default_causes": _causes(errors.default_causes[at]),
+        },
+    }
+
+
+def _results(
+    request: SimulationRequest, simulation: pricing.Simulation
+) -> Iterator[SimulatedResult]:
+    errors, coupon = simulation.standard_errors, request.coupon_bp
+    cds = _with_errors(simulation.prices.cds, errors.cds, coupon)
+    nth = _with_errors(simulation.nth_to_default, errors.nth_to_default, coupon)
+    for term, record in enumerate(simulation.prices.records()):
+        yield {
+            "maturity": record.maturity,
+            "joint_survival": record.joint_survival,
+            "default_correlation": record.default_correlation,
+            "banks": [
+                _bank_reply(simulation, (term, at), bank.name, cds[term][at])
+                for at, bank in enumerate(request.banks)
+            ],
+            "first_to_default": nth[term][0],
+            "nth_to_default": [
+                {"n": n, **contract} for n, contract in enumerate(nth[term], start=1)
+            ],
+            "default_count_distribution": simulation.default_count_distribution[term].tolist(),
+            "standard_error": {
+                "joint_survival": float(errors.joint_survival[term]),
+                "default_count_distribution": errors.default_count_distribution[term].tolist(),
+            },
+            "error_estimate": record.error_estimate,
+        }
+
+
+def _rare_event_warnings(result: SimulatedResult, paths: int) -> Iterator[str]:
+    defaults = {bank["name"]: bank["default_probability"] * paths for bank in result["banks"]}
+    survivals = {name: paths - count for name, count in defaults.items()}
+    for outcome, counts in (("defaults", defaults), ("survives", survivals)):
+        rare = [name for name, count in counts.items() if count < _FEW_DEFAULTS]
+        if rare:
+            more = f" and {len(rare) - _MOST_NAMED} more" if len(rare) > _MOST_NAMED else ""
+            yield (
+                f"At {result['maturity']:g} years, each of {', '.join(rare[:_MOST_NAMED])}{more} "
+                f"{outcome} on fewer than {_FEW_DEFAULTS} paths, so its standard errors may be too "
+                "small. Use more paths."
+            )
+
+
+def simulate(
+    request: SimulationRequest, limits: Limits, progress: pricing.Progress
+) -> SimulationResult:
+    try:
+        simulation = pricing.simulate(
+            plan_simulation(request, limits),
+            request.maturities,
+            recovery=[bank.recovery for bank in request.banks],
+            volatility=[bank.volatility for bank in request.banks],
+            correlation=request.correlation,
+            rate=request.rate,
+            paths=request.paths,
+            seed=request.seed,
+            progress=progress,
+        )
+    except pricing.ConvergenceError as error:
+        raise invalid(("liabilities",), str(error)) from None
+    results = list(_results(request, simulation))
+    warnings = [
+        warning for result in results for warning in _rare_event_warnings(result, request.paths)
+    ]
+    return {"paths": request.paths, "seed": request.seed, "results": results, "warnings": warnings}

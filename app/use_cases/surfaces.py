@@ -1,0 +1,97 @@
+"""One quantity over a grid of the two banks' assets, or the difference of two such surfaces."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+import pricing
+from app.problems import enforce, invalid
+from app.settings import Limits
+from app.use_cases.prices import accuracy_warnings, checked_grid
+from app.use_cases.systems import BankIndex, boundary_replies, mutual_pair, pair_row, refusal_of
+from schemas.prices import Method
+from schemas.surfaces import SurfaceRequest, SurfaceResponse
+
+_DEVIATIONS_SHOWN = 3.0
+_WIDEST_MOVE = 1.5  # In log assets. A wider linear axis would squeeze the thresholds into a corner.
+
+
+def _axis(request: SurfaceRequest, pair: pricing.BankPair, bank: int) -> Any:
+    """By default from where the bank is doomed to where it is nearly safe."""
+    barrier, threshold, _, raised = (float(level[bank]) for level in pair.boundaries)
+    move = _DEVIATIONS_SHOWN * float(pair.volatility[bank]) * math.sqrt(request.maturity)
+    factor, assets = math.exp(min(move, _WIDEST_MOVE)), float(pair.external_assets[bank])
+    top = raised if raised > 0 else assets
+    bottom = threshold if threshold > 0 else top
+    given, supported = request.axes[bank], pricing.ranges.ASSETS
+    high = given.high or min(max(top * factor, 1.01 * assets), supported.high)
+    low = min(bottom / factor, 0.99 * assets)
+    if barrier > max(low - (high - low) / 4, 0):  # Near enough to be worth showing.
+        low = min(barrier - (high - barrier) / 50, 0.99 * assets) if high > barrier else low
+    low = given.low or max(low, barrier / 2, supported.low)
+    if low >= high:
+        raise invalid(("axes", bank), f"`low` ({low:g}) must be below `high` ({high:g}): give both")
+    return np.linspace(low, high, given.points)
+
+
+def _layers(
+    request: SurfaceRequest, mutual: pricing.BankPair
+) -> list[tuple[pricing.BankPair, Method]]:
+    """What to map: one surface, or the first less the second."""
+    pair = mutual.netted() if request.interbank == "netted" else mutual
+    if request.difference == "analytic_minus_finite_difference":
+        return [(pair, "analytic"), (pair, "finite_difference")]
+    if request.difference is None:
+        return [(pair, request.method)]
+    if request.interbank == "netted":
+        raise invalid(("interbank",), "'mutual_minus_netted' needs `interbank` to be 'mutual'")
+    return [(pair, request.method), (pair.netted(), request.method)]
+
+
+def map_surface(request: SurfaceRequest, limits: Limits) -> SurfaceResponse:
+    row = pair_row(request)
+    layers = _layers(request, mutual_pair(row))
+    points = request.axes[0].points * request.axes[1].points
+    enforce(limits, "max_prices", points, "points on the surface", ("axes",))
+    grid = checked_grid(request.grid, sum(method != "analytic" for _, method in layers), limits)
+    shown = layers[0][0]
+    assets = _axis(request, shown, 0), _axis(request, shown, 1)
+    bank = None if request.bank is None else BankIndex(request.banks).find(request.bank, "bank")
+    try:
+        surfaces = [
+            pricing.surface(
+                pair,
+                request.maturity,
+                assets=assets,
+                quantity=request.quantity,
+                bank=bank,
+                coupon_bp=request.coupon_bp,
+                grid=None if method == "analytic" else grid,
+            )
+            for pair, method in layers
+        ]
+    except pricing.InputError as error:
+        raise refusal_of(error, row.names) from None
+    values = surfaces[0].values - surfaces[1].values if request.difference else surfaces[0].values
+    error_estimate = sum(surface.error_estimate for surface in surfaces)
+    warnings = accuracy_warnings(layers[-1][1], error_estimate, request.maturity)
+    if not values.count():
+        warnings.append(
+            "Every value is null: a bank is in default, or the figure cannot be resolved."
+        )
+    return {
+        "quantity": request.quantity,
+        "bank": request.bank,
+        "maturity": request.maturity,
+        "method": request.method,
+        "difference": request.difference,
+        "axes": [
+            {"bank": name, "external_assets": axis.tolist()}
+            for name, axis in zip(row.names, assets, strict=True)
+        ],
+        "values": values.tolist(),
+        "error_estimate": error_estimate,
+        "boundaries": boundary_replies(row.names, [level.tolist() for level in shown.boundaries]),
+        "warnings": warnings,
+    }

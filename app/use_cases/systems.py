@@ -1,0 +1,160 @@
+"""From a request's named banks to the arrays that `pricing` takes."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+import pricing
+from app.problems import Path, Refusal, invalid, nearest
+from schemas.prices import Boundary
+from schemas.system import BalanceSheet, Liability, TwoBankSystem
+
+
+def positions_of(labels: Sequence[str], where: str, field: str) -> dict[str, int]:
+    """Each label's position, refusing a repeat."""
+    positions: dict[str, int] = {}
+    for position, label in enumerate(labels):
+        if (first := positions.setdefault(label, position)) != position:
+            raise invalid(
+                (where, position, field),
+                f"{label!r} is already the {field} of /{where}/{first}: make each one different",
+            )
+    return positions
+
+
+class BankIndex:
+    """Finds banks by name."""
+
+    def __init__(self, banks: Sequence[BalanceSheet]) -> None:
+        self.names = [bank.name for bank in banks]
+        self._positions = positions_of(self.names, "banks", "name")
+
+    def find(self, name: str, *path: str | int) -> int:
+        position = self._positions.get(name)
+        if position is None:
+            raise invalid(
+                path, f"no bank is named {name!r}: did you mean {nearest(name, self.names)!r}?"
+            )
+        return position
+
+    def of_contract(self, contract: str, name: str | None, *path: str | int) -> int | None:
+        """The bank that a CDS is on, or `None` for a first-to-default."""
+        if contract != "cds":
+            if name is not None:
+                raise invalid(path, "a first-to-default is on both banks, so leave `bank` out")
+            return None
+        if name is None:
+            raise invalid(path, f"a CDS needs its `bank`: {' or '.join(map(repr, self.names))}")
+        return self.find(name, *path)
+
+    def debts(self, liabilities: Sequence[Liability]) -> Iterator[tuple[int, int, float]]:
+        for row, liability in enumerate(liabilities):
+            debtor = self.find(liability.debtor, "liabilities", row, "debtor")
+            creditor = self.find(liability.creditor, "liabilities", row, "creditor")
+            if debtor == creditor:
+                raise invalid(
+                    ("liabilities", row, "creditor"),
+                    f"{liability.debtor!r} cannot owe itself: name another bank, or remove the row",
+                )
+            yield debtor, creditor, liability.amount
+
+
+def refusal_of(error: pricing.InputError, names: Sequence[str]) -> Refusal:
+    """Point a refusal by the library at the field of the request that caused it."""
+    path: Path = (error.field, *error.index)
+    if error.field in ("external_assets", "external_liabilities", "recovery", "volatility"):
+        bank = error.index[-1]
+        return invalid(("banks", bank, error.field), f"{names[bank]!r}: {error.reason}")
+    if error.field in ("interbank_liabilities", "amounts"):
+        path = ("liabilities",)
+    return invalid(path, error.reason)
+
+
+def pair_correlation(correlation: float | list[list[float]]) -> float:
+    if isinstance(correlation, float):
+        return correlation
+    try:
+        return float(pricing.correlation_matrix(correlation, banks=2)[0, 1])
+    except pricing.InputError as error:
+        raise refusal_of(error, ()) from None
+
+
+class PairRow(NamedTuple):
+    """A two-bank system as plain numbers, so that many can be stacked into one `BankPair`."""
+
+    names: list[str]
+    numbers: tuple[float, ...]
+    netted: bool
+
+
+def pair_row(system: TwoBankSystem) -> PairRow:
+    index, owes = BankIndex(system.banks), [0.0, 0.0]
+    for debtor, _, amount in index.debts(system.liabilities):
+        owes[debtor] += amount
+    first, second = system.banks
+    numbers = (
+        *(first.external_assets, second.external_assets),
+        *(first.external_liabilities, second.external_liabilities),
+        *owes,
+        *(first.recovery, second.recovery),
+        *(first.volatility, second.volatility),
+        pair_correlation(system.correlation),
+        system.rate,
+    )
+    return PairRow(index.names, numbers, system.interbank == "netted")
+
+
+def _pair_of(numbers: Sequence[float] | Sequence[Sequence[float]]) -> pricing.BankPair:
+    table = np.array(numbers)
+    return pricing.BankPair(
+        external_assets=table[..., 0:2],
+        external_liabilities=table[..., 2:4],
+        interbank_liabilities=table[..., 4:6],
+        recovery=table[..., 6:8],
+        volatility=table[..., 8:10],
+        correlation=table[..., 10],
+        rate=table[..., 11],
+    )
+
+
+def stacked_pairs(rows: Sequence[PairRow]) -> pricing.BankPair:
+    """Rows that are all mutual or all netted, as one array of pairs."""
+    pairs = _pair_of([row.numbers for row in rows])
+    return pairs.netted() if rows[0].netted else pairs
+
+
+def mutual_pair(row: PairRow) -> pricing.BankPair:
+    """The pair before any netting."""
+    try:
+        return _pair_of(row.numbers)
+    except pricing.InputError as error:
+        raise refusal_of(error, row.names) from None
+
+
+def standing_pair(row: PairRow) -> pricing.BankPair:
+    """The pair as it is priced, refusing a bank that is already in default."""
+    pair = mutual_pair(row)
+    try:
+        pair = pair.netted() if row.netted else pair
+        pair.require_standing()
+    except pricing.InputError as error:
+        if row.netted:
+            error.reason = f"once netted, {error.reason}"
+        raise refusal_of(error, row.names) from None
+    return pair
+
+
+def boundary_replies(names: Sequence[str], levels: Sequence[Sequence[float]]) -> list[Boundary]:
+    """`levels` is `pricing.Boundaries` for one pair, as lists."""
+    barrier, threshold, barrier_after, threshold_after = levels
+    return [
+        {
+            "name": name,
+            "barrier": barrier[bank],
+            "threshold": threshold[bank],
+            "barrier_after_default": barrier_after[bank],
+            "threshold_after_default": threshold_after[bank],
+        }
+        for bank, name in enumerate(names)
+    ]

@@ -1,0 +1,97 @@
+"""Field types, each with its unit and supported range, and the two bases of every schema."""
+
+import re
+import unicodedata
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, with_config
+from typing_extensions import TypedDict
+
+from pricing import ranges
+
+_PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+
+
+def _why_not_a_number(text: str) -> str:
+    shown = repr(text[:40])
+    if "%" in text:
+        return (
+            f"{shown} is a percentage: write a fraction as a decimal (40% is 0.4), and 1% as 100 "
+            "in a field that ends in _bp"
+        )
+    if "," in text and any(character.isdigit() for character in text):
+        return (
+            f"{shown} is ambiguous, as a comma may mark decimals or thousands: use a decimal "
+            "point and no separators"
+        )
+    return f"{shown} is not a number: write digits and a decimal point, with no unit or separators"
+
+
+def _read_number(value: Any) -> Any:
+    """Accept a number in quotes, but only where it can mean one thing."""
+    kind = type(value)
+    if kind is float or kind is int:
+        return value
+    if kind is bool:
+        raise ValueError(f"must be a number, not {str(value).lower()}")
+    if kind is not str:
+        return value
+    text = unicodedata.normalize("NFKC", value).strip().replace("−", "-")
+    if not _PLAIN_NUMBER.fullmatch(text):
+        raise ValueError(_why_not_a_number(value))
+    return int(text) if text.isdigit() and len(text) < 30 else float(text)
+
+
+def _read_choice(value: Any) -> Any:
+    return "_".join(value.lower().replace("-", " ").split()) if isinstance(value, str) else value
+
+
+def _read_name(value: Any) -> Any:
+    """Names that look the same are the same. A number is taken as its digits."""
+    if type(value) is int:
+        return str(value)
+    return unicodedata.normalize("NFC", value.strip()) if isinstance(value, str) else value
+
+
+def unit(name: str) -> Any:
+    return Field(json_schema_extra={"x-unit": name})
+
+
+def within(supported: ranges.Range) -> Any:
+    return Field(ge=supported.low, le=supported.high, allow_inf_nan=False)
+
+
+NUMBER = BeforeValidator(_read_number)
+ANY_CASE = BeforeValidator(_read_choice)
+
+MONEY_UNIT, DECIMAL_UNIT = unit("money, in the request's unit"), unit("decimal fraction")
+
+# Figures in replies.
+Money = Annotated[float, MONEY_UNIT]
+Decimal = Annotated[float, DECIMAL_UNIT]
+Probability = Annotated[float, unit("probability")]
+PerNotional = Annotated[float, unit("fraction of the notional")]
+Years = Annotated[float, unit("years")]
+BasisPoints = Annotated[float, unit("basis points a year")]
+Count = Annotated[int, unit("count")]
+
+# Figures in requests.
+Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_read_name)]
+Amount = Annotated[Money, within(ranges.MONEY), NUMBER]
+Assets = Annotated[Money, within(ranges.ASSETS), NUMBER]
+Recovery = Annotated[Decimal, within(ranges.RECOVERY), NUMBER]
+Volatility = Annotated[float, unit("decimal, per root year"), within(ranges.VOLATILITY), NUMBER]
+Correlation = Annotated[Decimal, within(ranges.CORRELATION), NUMBER]
+Rate = Annotated[float, unit("decimal, per year"), within(ranges.RATE), NUMBER]
+Maturity = Annotated[Years, within(ranges.MATURITY), NUMBER]
+Spread = Annotated[BasisPoints, within(ranges.SPREAD_BP), NUMBER]
+Contract = Annotated[Literal["cds", "first_to_default"], ANY_CASE]
+
+
+class Request(BaseModel):
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
+
+
+@with_config(ConfigDict(use_attribute_docstrings=True))
+class Reply(TypedDict):
+    pass

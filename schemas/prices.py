@@ -1,0 +1,150 @@
+"""Prices for two banks."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, SkipValidation
+
+from schemas.fields import (
+    ANY_CASE,
+    NUMBER,
+    BasisPoints,
+    Count,
+    Decimal,
+    Maturity,
+    Money,
+    PerNotional,
+    Probability,
+    Reply,
+    Request,
+    Spread,
+    Years,
+    unit,
+)
+from schemas.problems import Problem
+from schemas.system import TwoBankSystem
+
+Method = Literal["analytic", "finite_difference"]
+Maturities = Annotated[list[Maturity], Field(min_length=1)]
+ErrorEstimate = Annotated[float, unit("probability, or fraction of the notional")]
+_GridSize = Annotated[Count, Field(ge=16, le=100_000), NUMBER]
+
+
+class Grid(Request):
+    """The finite-difference grid."""
+
+    nodes: Annotated[list[_GridSize], Field(min_length=2, max_length=2)] = [100, 100]
+    """The number of nodes along each bank's assets."""
+    steps: _GridSize = 100
+    """The number of time steps."""
+
+
+class PriceRequest(TwoBankSystem):
+    """Two banks, and the maturities to price them at."""
+
+    maturities: Maturities
+    """Every liability falls due at the maturity, so each is a problem of its own."""
+    coupon_bp: Spread = 100.0
+    """The running premium at which each contract's `value` is stated."""
+    method: Annotated[Method, ANY_CASE] = "analytic"
+    """`analytic` is exact to 1e-7; `finite_difference` is the paper's scheme, as a cross-check."""
+    grid: Grid | None = None
+    """For `finite_difference` only. The default is the paper's 100 × 100 × 100."""
+
+
+class ContractPrice(Reply):
+    """A contract, per unit notional, to the protection buyer."""
+
+    protection_leg: PerNotional
+    """The discounted expected payout."""
+    annuity: Years
+    """The value of a premium of 1 a year, paid continuously until default or maturity."""
+    par_spread_bp: BasisPoints | None
+    """The coupon that makes the value zero; null if default is too near to resolve it."""
+    value: PerNotional
+    """The protection leg, less the coupon times the annuity."""
+
+
+class BankPrice(Reply):
+    """One bank's risk."""
+
+    name: str
+    """The bank's name."""
+    survival: Probability
+    """The chance that it has not defaulted by the end of clearing at maturity."""
+    default_probability: Probability
+    """One less `survival`, keeping its digits when it is tiny."""
+    cds: ContractPrice
+    """A credit default swap on this bank."""
+
+
+class SystemRisk(Reply):
+    maturity: Years
+    """The maturity that these figures are for."""
+    joint_survival: Probability
+    """The chance that no bank defaults."""
+    default_correlation: Decimal | None
+    """Of two banks' default indicators; null if it cannot be resolved, or for another number."""
+    first_to_default: ContractPrice
+    """Protection against whichever bank defaults first."""
+    error_estimate: ErrorEstimate
+    """Of each probability and protection leg. For an annuity, multiply it by the maturity."""
+
+
+class PriceResult(SystemRisk):
+    """Every figure at one maturity."""
+
+    banks: list[BankPrice]
+    """In the order of the request."""
+
+
+class Boundary(Reply):
+    """The levels of external assets at which a bank defaults. Zero or less cannot be reached."""
+
+    name: str
+    """The bank's name."""
+    barrier: Money
+    """It defaults on touching this before maturity."""
+    threshold: Money
+    """It defaults if it is below this at maturity."""
+    barrier_after_default: Money
+    """The barrier once the other bank has defaulted."""
+    threshold_after_default: Money
+    """The threshold once the other bank has defaulted."""
+
+
+class PriceResponse(Reply):
+    """Prices at each maturity."""
+
+    method: Method
+    """The engine that was used."""
+    results: list[PriceResult]
+    """In the order of `maturities`."""
+    boundaries: list[Boundary]
+    """In the order of `banks`."""
+    warnings: list[str]
+    """What to know before relying on the figures."""
+
+
+class BatchRequest(Request):
+    """Many price requests. One that is refused does not affect the others."""
+
+    # Validated one at a time, later, so that each can fail alone.
+    requests: list[SkipValidation[PriceRequest]]
+    """The price requests."""
+
+    def unread(self) -> list[Any]:
+        return self.requests
+
+
+class RefusedPrice(Reply):
+    """A request in a batch that was refused."""
+
+    error: Problem
+    """Why. Its pointers start at that request."""
+
+
+class BatchResponse(Reply):
+    """One entry for each request."""
+
+    responses: list[PriceResponse | RefusedPrice]
+    """In the order of `requests`."""

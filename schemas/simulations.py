@@ -1,0 +1,120 @@
+"""Simulation of any number of banks."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from schemas.fields import NUMBER, Count, Probability, Reply, Spread, unit
+from schemas.prices import ContractPrice, Maturities, SystemRisk
+from schemas.system import Bank, Correlations, Terms
+
+_Seed = Annotated[int, unit("whole number")]
+
+
+class SimulationRequest(Terms):
+    """A network of banks, and how many paths to follow it on."""
+
+    banks: Annotated[list[Bank], Field(min_length=1)]
+    """Any number of banks."""
+    correlation: Correlations
+    """One number for every pair, or a positive semidefinite matrix in the order of `banks`."""
+    maturities: Maturities
+    """Every liability falls due at the maturity. All maturities use the same paths."""
+    coupon_bp: Spread = 100.0
+    """The running premium at which each contract's `value` is stated."""
+    paths: Annotated[Count, Field(ge=100, le=10**12), NUMBER] = 100_000
+    """Standard errors fall as the square root of this."""
+    seed: Annotated[_Seed, Field(ge=0, le=2**63 - 1), NUMBER] = 0
+    """The same request and seed give the same result, on any number of threads."""
+
+
+class SimulatedContract(ContractPrice):
+    """A contract, per unit notional, to the protection buyer."""
+
+    standard_error: ContractPrice
+    """Of each of the four figures."""
+
+
+class NthToDefault(SimulatedContract):
+    """Protection against the n-th default."""
+
+    n: Count
+    """Which default the contract pays on."""
+
+
+class Causes(Reply):
+    """A default probability in four parts."""
+
+    own_barrier: Probability
+    """Its assets touch its barrier, wherever earlier defaults have moved that."""
+    contagion_before_maturity: Probability
+    """Another default lifts its barrier to its assets or above, and it falls at once."""
+    outright_at_maturity: Probability
+    """It ends below its threshold."""
+    contagion_at_maturity: Probability
+    """It ends above its threshold, but is not paid in full in clearing."""
+
+
+class BankErrors(Reply):
+    """Standard errors of a bank's figures."""
+
+    survival: Probability
+    """Of `survival`."""
+    default_probability: Probability
+    """Of `default_probability`."""
+    default_causes: Causes
+    """Of each cause."""
+
+
+class SimulatedBank(Reply):
+    """One bank's risk."""
+
+    name: str
+    """The bank's name."""
+    survival: Probability
+    """The share of paths on which it does not default."""
+    default_probability: Probability
+    """The share of paths on which it defaults."""
+    default_causes: Causes
+    """The default probability, split by cause."""
+    cds: SimulatedContract
+    """A credit default swap on this bank."""
+    standard_error: BankErrors
+    """Of the probabilities."""
+
+
+class SystemErrors(Reply):
+    """Standard errors of the system's figures."""
+
+    joint_survival: Probability
+    """Of `joint_survival`."""
+    default_count_distribution: list[Probability]
+    """Of each element."""
+
+
+class SimulatedResult(SystemRisk):
+    """Every figure at one maturity. `error_estimate` is the largest standard error."""
+
+    first_to_default: SimulatedContract  # type: ignore[misc]
+    """Protection against whichever bank defaults first."""
+    banks: list[SimulatedBank]
+    """In the order of the request."""
+    nth_to_default: list[NthToDefault]
+    """For each n from 1 to the number of banks."""
+    default_count_distribution: list[Probability]
+    """Element k is the chance of exactly k defaults."""
+    standard_error: SystemErrors
+    """Of the probabilities."""
+
+
+class SimulationResult(Reply):
+    """The result of a simulation job."""
+
+    paths: Count
+    """As requested."""
+    seed: _Seed
+    """As requested."""
+    results: list[SimulatedResult]
+    """In the order of `maturities`."""
+    warnings: list[str]
+    """What to know before relying on the figures."""

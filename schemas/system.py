@@ -1,0 +1,86 @@
+"""A banking system: the fields at the top level of most requests."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Discriminator, Field, Tag
+
+from pricing.ranges import Range
+from schemas.fields import (
+    ANY_CASE,
+    NUMBER,
+    Amount,
+    Assets,
+    Correlation,
+    Decimal,
+    Name,
+    Rate,
+    Recovery,
+    Request,
+    Volatility,
+    within,
+)
+
+NUMBER_OR_MATRIX = ("number", "matrix")
+
+
+def _number_or_matrix(value: Any) -> str:
+    return NUMBER_OR_MATRIX[isinstance(value, list)]
+
+
+Correlations = Annotated[
+    Annotated[Correlation, Tag("number")]
+    | Annotated[list[list[Annotated[Decimal, within(Range(-1, 1)), NUMBER]]], Tag("matrix")],
+    Discriminator(_number_or_matrix),
+]
+TWO_BANKS = Field(min_length=2, max_length=2)
+
+
+class BalanceSheet(Request):
+    """A bank's position outside the system."""
+
+    name: Name
+    """Any text that no other bank in the request has."""
+    external_assets: Assets
+    """Assets other than claims on the banks in this request."""
+    external_liabilities: Amount
+    """Debt other than that owed to the banks in this request."""
+
+
+class Bank(BalanceSheet):
+    """A bank, with what drives its default."""
+
+    recovery: Recovery
+    """The share of its debt that creditors recover. It also sets the default barrier."""
+    volatility: Volatility
+    """The volatility of its external assets. Real banks have 0.01 to 0.05."""
+
+
+class Liability(Request):
+    """What one bank owes another."""
+
+    debtor: Name
+    """The bank that owes."""
+    creditor: Name
+    """The bank that is owed."""
+    amount: Amount
+    """The amount owed. Rows for the same debtor and creditor add up."""
+
+
+class Terms(Request):
+    """What a system has besides its banks and their correlation."""
+
+    liabilities: list[Liability] = Field(default_factory=list)
+    """The debts between the banks."""
+    rate: Rate = 0.0
+    """The flat, continuously compounded rate that discounts both legs of a contract."""
+    interbank: Annotated[Literal["mutual", "netted"], ANY_CASE] = "mutual"
+    """`netted` nets the banks' debts to each other into their external liabilities."""
+
+
+class TwoBankSystem(Terms):
+    """Two banks. Add `maturities` and it is a price request."""
+
+    banks: Annotated[list[Bank], TWO_BANKS]
+    """Exactly two banks."""
+    correlation: Correlations
+    """The correlation of asset returns: a number, or a matrix in the order of `banks`."""

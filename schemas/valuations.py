@@ -1,0 +1,173 @@
+"""A book of trades on two banks: its value, its risk and its stress scenarios."""
+
+from typing import Annotated, Literal, NotRequired
+
+from pydantic import Field
+
+from pricing import ranges
+from schemas.fields import (
+    ANY_CASE,
+    NUMBER,
+    BasisPoints,
+    Contract,
+    Decimal,
+    Maturity,
+    Money,
+    Name,
+    Reply,
+    Request,
+    Spread,
+    Years,
+    unit,
+    within,
+)
+from schemas.system import TwoBankSystem
+
+Measure = Literal[
+    "cs01",
+    "asset_sensitivity",
+    "volatility_sensitivity",
+    "recovery_sensitivity",
+    "correlation_sensitivity",
+    "rate_sensitivity",
+    "liability_sensitivity",
+    "jump_to_default",
+    "mutual_obligations",
+]
+_Relative = Annotated[
+    float, unit("fraction of today's amount"), within(ranges.RELATIVE_CHANGE), NUMBER
+]
+_Added = Annotated[Decimal, within(ranges.Range(-3.0, 3.0)), NUMBER]
+
+
+class Trade(Request):
+    """A position in one contract."""
+
+    id: Name
+    """Any text that no other trade in the book has."""
+    contract: Contract
+    """The kind of contract."""
+    bank: Name | None = None
+    """The bank that a CDS is on. Leave it out for a first-to-default."""
+    maturity: Maturity
+    """The time left to run."""
+    notional: Annotated[Money, Field(gt=0, le=ranges.MONEY.high, allow_inf_nan=False), NUMBER]
+    """The size of the trade. `side` gives its sign."""
+    coupon_bp: Spread = 100.0
+    """The running premium."""
+    side: Annotated[Literal["buy", "sell"], ANY_CASE] = "buy"
+    """Whether protection is bought or sold."""
+
+
+class Scenario(Request):
+    """Shocks that all strike at once, now."""
+
+    name: Name
+    """Any text that no other scenario has."""
+    asset_change: dict[Name, _Relative] = {}
+    """By bank: the relative change in its external assets. −0.1 is a fall of 10%."""
+    volatility_change: dict[Name, _Added] = {}
+    """By bank: what is added to its volatility."""
+    liability_change: dict[Name, _Relative] = {}
+    """By debtor: the relative change in what it owes the other bank."""
+    correlation_change: _Added = 0.0
+    """What is added to the correlation."""
+    rate_change: _Added = 0.0
+    """What is added to the rate."""
+    defaults: list[Name] = []
+    """The banks that default outright."""
+
+
+class ValuationRequest(TwoBankSystem):
+    """Two banks and a book of trades on them."""
+
+    trades: Annotated[list[Trade], Field(min_length=1)]
+    """The book."""
+    measures: list[Annotated[Measure, ANY_CASE]] | None = None
+    """What to compute besides values. By default, everything."""
+    bump_scale: Annotated[Decimal, within(ranges.BUMP_SCALE), NUMBER] = 1.0
+    """Shrinks the bump of each `_sensitivity` and scales the change back up. At 1 the change is a
+    full repricing; near 0 it is the local slope."""
+    scenarios: list[Scenario] = []
+    """Stress scenarios."""
+
+
+class Risk(Reply):
+    """Money, signed by side. A measure that was not asked for is left out."""
+
+    value: Money
+    """The value today."""
+    cs01: NotRequired[dict[str, Money | None]]
+    """By bank: the change in value if its par spread at the trade's maturity rises by 1 bp, with
+    both volatilities re-implied so that the other's stays put. Null if that is ill-determined."""
+    asset_sensitivity: NotRequired[dict[str, Money]]
+    """By bank: the change in value if its external assets rise by 1%."""
+    volatility_sensitivity: NotRequired[dict[str, Money]]
+    """By bank: the change in value if its volatility rises by 0.01."""
+    recovery_sensitivity: NotRequired[dict[str, Money]]
+    """By bank: the change in value if its recovery rises by 0.01, which also moves the barriers."""
+    correlation_sensitivity: NotRequired[Money]
+    """The change in value if the correlation rises by 0.01."""
+    rate_sensitivity: NotRequired[Money]
+    """The change in value if the rate rises by 1 bp."""
+    liability_sensitivity: NotRequired[dict[str, Money]]
+    """By debtor: the change in value if what it owes the other bank rises by 1%."""
+    jump_to_default: NotRequired[dict[str, Money]]
+    """By bank: the payout or new value if it defaults now, less the value today."""
+    mutual_obligations: NotRequired[Money]
+    """The value, less the value with the banks' mutual debts netted."""
+
+
+class TradeRisk(Risk):
+    """One trade's value and risk."""
+
+    id: str
+    """The trade's ID."""
+    par_spread_bp: BasisPoints | None
+    """The coupon that makes the value zero; null if default is too near to resolve it."""
+    risky_annuity: Years
+    """The value of a premium of 1 a year, per unit notional."""
+
+
+class ScenarioDefault(Reply):
+    """A bank that defaults in a scenario."""
+
+    bank: str
+    """The bank's name."""
+    cause: Literal["scenario", "barrier", "contagion"]
+    """Named by the scenario, shocked to its own barrier, or brought down by the other bank."""
+
+
+class TradeProfit(Reply):
+    """One trade in a scenario."""
+
+    id: str
+    """The trade's ID."""
+    profit_and_loss: Money
+    """Its payout or new value, less its value today."""
+
+
+class ScenarioResult(Reply):
+    """What a scenario does to the book."""
+
+    name: str
+    """The scenario's name."""
+    profit_and_loss: Money
+    """For the whole book."""
+    trades: list[TradeProfit]
+    """In the order of the request."""
+    defaults: list[ScenarioDefault]
+    """Who defaults and why, in the order in which they fall."""
+
+
+class ValuationResponse(Reply):
+    """The book's value and risk."""
+
+    trades: list[TradeRisk]
+    """In the order of the request."""
+    total: Risk
+    """The sums over all trades."""
+    scenarios: list[ScenarioResult]
+    """In the order of the request."""
+    warnings: list[str]
+    """What to know before relying on the figures."""
