@@ -98,5 +98,5 @@ def test_a_netted_bank_without_debt_cannot_default():
     pair = paper_pair(external_liabilities=[3, 70]).netted()
     assert pair.external_liabilities.tolist() == [0, 75]
     prices = price(pair, 50.0)
-    assert prices.default_probability[0] < 1e-14
+    assert prices.default_probability[0] == prices.cds.protection_leg[0] == 0
     assert prices.default_correlation.mask

@@ -97,3 +97,38 @@ def quoted_systems(count, seed):
                 Quote(contract="first_to_default", maturity=maturity, par_spread_bp=first[at]),
             ],
         )
+
+
+def random_debts(banks, debts, seed):
+    """The arguments of a `Network` in which about half of the banks fail."""
+    generator = np.random.default_rng(seed)
+    debtors, external = generator.integers(banks, size=debts), generator.uniform(10, 100, banks)
+    return {
+        "external_assets": external * generator.uniform(0.7, 1.5, banks),
+        "external_liabilities": external,
+        "debtors": debtors,
+        "creditors": (debtors + generator.integers(1, banks, debts)) % banks,
+        "amounts": generator.uniform(0, 10, debts),
+    }
+
+
+def price_requests(pairs, maturities):
+    """Arrays of pairs as HTTP bodies."""
+    fields = ("external_assets", "external_liabilities", "recovery", "volatility")
+    columns = {field: getattr(pairs, field).tolist() for field in fields}
+    return [
+        {
+            "banks": [
+                {"name": name} | {field: column[at][bank] for field, column in columns.items()}
+                for bank, name in enumerate("AB")
+            ],
+            "liabilities": [
+                {"debtor": "A", "creditor": "B", "amount": owes[0]},
+                {"debtor": "B", "creditor": "A", "amount": owes[1]},
+            ],
+            "correlation": float(pairs.correlation[at]),
+            "rate": float(pairs.rate[at]),
+            "maturities": [float(maturities[at])],
+        }
+        for at, owes in enumerate(pairs.interbank_liabilities.tolist())
+    ]

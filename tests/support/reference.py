@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pricing import BankPair
+from pricing import BankPair, Network
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
@@ -48,6 +48,35 @@ def pair_arguments(request):
 
 def pair_of(request):
     return BankPair(**pair_arguments(request))
+
+
+def network_and_risk(request):
+    """A request's network, and the other arguments of `simulate`."""
+    arguments, names = pair_arguments(request), [bank["name"] for bank in request["banks"]]
+    debts = request["liabilities"]
+    network = Network(
+        external_assets=arguments.pop("external_assets"),
+        external_liabilities=arguments.pop("external_liabilities"),
+        debtors=[names.index(debt["debtor"]) for debt in debts],
+        creditors=[names.index(debt["creditor"]) for debt in debts],
+        amounts=[debt["amount"] for debt in debts],
+    )
+    del arguments["interbank_liabilities"]
+    return network, arguments | {"maturities": request["maturities"]}
+
+
+def standard_errors(simulation):
+    """In the order and on the scale of `figures`, at the first maturity."""
+    errors = simulation.standard_errors
+    expected = {
+        "joint_survival": errors.joint_survival[0],
+        "survival": errors.default_probability[0],
+        "cds_protection": errors.cds.protection_leg[0],
+        "cds_annuity": errors.cds.annuity[0],
+        "ftd_protection": errors.nth_to_default.protection_leg[0, 0],
+        "ftd_annuity": errors.nth_to_default.annuity[0, 0],
+    }
+    return expected_figures(expected, simulation.prices.maturity[0])
 
 
 def figures(prices):

@@ -69,6 +69,17 @@ def test_a_worker_that_never_returns(deployment):
     assert server.job(job_id) == finished
 
 
+def test_a_job_that_a_living_worker_has_dropped(tmp_path):
+    with Deployment(tmp_path) as deployment:
+        server = deployment.server(**QUICK_RECOVERY)
+        job_id = server.submit("/v1/calibrations", CALIBRATION)
+        finished = server.ended(job_id)
+        with contextlib.closing(sqlite3.connect(tmp_path / "jobs.sqlite")) as other, other:
+            other.execute("UPDATE workflow_status SET status = 'PENDING'")  # As if never saved.
+        assert server.ended(job_id)["result"] == finished["result"]
+        assert server.events("recovering jobs from silent workers")
+
+
 def assert_only_jobs_are_down(server, job_id):
     for reply in (
         server.client.post("/v1/calibrations", json=CALIBRATION),

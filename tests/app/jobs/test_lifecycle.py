@@ -36,6 +36,15 @@ def test_a_job_runs_and_cancel_and_delete_stop_the_work(deployment):
     assert len(server.events("job stopped")) == 2
 
 
+def test_a_key_reused_at_once_after_a_delete_gets_the_new_result(deployment):
+    server, key = deployment.server(), {"headers": {"Idempotency-Key": "again"}}
+    job_id = server.submit("/v1/simulations", long_job(), **key)
+    server.under_way(job_id)
+    server.client.delete(f"/v1/jobs/{job_id}")
+    assert server.submit("/v1/simulations", long_job(paths=1000), **key) == job_id
+    assert server.job(job_id, wait=30)["result"]["paths"] == 1000
+
+
 def test_a_job_fails_at_its_time_limit_and_then_expires(deployment):
     server = deployment.server(job_time_limit_seconds=0.3, job_retention_days=3 / 86_400)
     job = server.ended(server.submit("/v1/simulations", long_job()))

@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pricing import InputError, Network, clear
+from tests.support.oracles import clearing_by_linear_program
+from tests.support.random_systems import random_debts
+
+
+def test_the_example_of_the_r_package_systemicrisk():
+    cleared = clear(
+        Network(
+            external_assets=[1 / 2, 5 / 8, 3 / 4],
+            external_liabilities=[3 / 2, 1 / 2, 1 / 2],
+            debtors=[0, 0, 1, 1, 2, 2],
+            creditors=[1, 2, 0, 2, 0, 1],
+            amounts=[0.5] * 6,
+        )
+    )
+    assert cleared.payment_ratio == pytest.approx([33 / 56, 53 / 56, 1], abs=1e-14)
+    assert cleared.status.tolist() == ["outright", "contagion", "solvent"]
+    assert cleared.round.tolist() == [1, 2, 0]
+    assert cleared.shortfall == pytest.approx([2.5 * 23 / 56, 1.5 * 3 / 56, 0])
+    assert cleared.equity == pytest.approx([0, 0, 0.75 + 86 / 112 - 1.5])
+
+
+@pytest.mark.parametrize("leak", [1, 1e-3])
+@pytest.mark.parametrize("seed", range(4))
+def test_random_networks_against_a_linear_program(seed, leak):
+    debts = random_debts(150, 900, seed)
+    debts["external_assets"] *= leak**1.3
+    debts["external_liabilities"] *= leak
+    expected = clearing_by_linear_program(*debts.values())
+    assert clear(Network(**debts)).payment_ratio == pytest.approx(expected, abs=1e-8)
+
+
+AMOUNTS = st.sampled_from([0, 0, 0.1, 0.3, 1, 7])
+
+
+@settings(derandomize=True, max_examples=300, deadline=None, database=None)
+@given(
+    st.lists(st.tuples(AMOUNTS, AMOUNTS), min_size=5, max_size=5),
+    st.lists(st.tuples(st.integers(0, 4), st.integers(1, 4), AMOUNTS), min_size=1, max_size=12),
+)
+def test_cycles_ties_and_empty_balance_sheets(banks, debts):
+    assets, external = np.transpose(banks).astype(float)
+    debtors, offsets, amounts = map(np.array, zip(*debts, strict=True))
+    creditors, amounts = (debtors + offsets) % 5, amounts.astype(float)
+    network = Network(
+        external_assets=assets,
+        external_liabilities=external,
+        debtors=debtors,
+        creditors=creditors,
+        amounts=amounts,
+    )
+    expected = clearing_by_linear_program(assets, external, debtors, creditors, amounts)
+    cleared = clear(network)
+    assert cleared.payment_ratio == pytest.approx(expected, abs=1e-9)
+    assert ((cleared.round > 0) == (expected < 1 - 1e-9)).all()
+
+
+def chain(banks, closed, first_external):
+    debts = banks if closed else banks - 1
+    return Network(
+        external_assets=np.eye(1, banks)[0] * 0.5,
+        external_liabilities=np.eye(1, banks)[0] * first_external,
+        debtors=np.arange(debts),
+        creditors=(np.arange(debts) + 1) % banks,
+        amounts=np.full(debts, 1e6),
+    )
+
+
+def test_a_long_cascade_takes_one_round_a_bank():
+    assert clear(chain(20_000, False, 0)).round.tolist() == [*range(1, 20_000), 0]
+
+
+def test_a_ring_that_barely_leaks_is_solved_exactly():
+    assert clear(chain(300, True, 2)).payment_ratio == pytest.approx(0.25, abs=1e-8)
+
+
+def test_a_bank_cannot_owe_itself():
+    with pytest.raises(InputError, match=r"creditors\[1\]: a bank cannot owe itself"):
+        Network(
+            external_assets=[1, 1],
+            external_liabilities=1,
+            debtors=[0, 1],
+            creditors=[1, 1],
+            amounts=[1, 1],
+        )
