@@ -8,6 +8,7 @@ import signal
 import sys
 import tempfile
 import threading
+from typing import Any
 
 import uvicorn
 from fastapi import FastAPI
@@ -19,7 +20,15 @@ from app.logs import configure_logs, log
 from app.settings import Settings
 from app.warm_up import tune_interpreter, warm_kernels
 
-_DRAIN_SECONDS = 5
+UVICORN_OPTIONS: dict[str, Any] = {
+    "log_config": None,
+    "access_log": False,
+    "server_header": False,
+    "proxy_headers": False,
+    "ws": "none",
+    "timeout_graceful_shutdown": 5,
+    "timeout_worker_healthcheck": 30,  # A cold start keeps a process busy for that long.
+}
 
 
 def api_process() -> FastAPI:
@@ -64,11 +73,5 @@ def serve(settings: Settings, host: str, port: int) -> None:
             host=host,
             port=port,
             workers=settings.api_processes,
-            log_config=None,
-            access_log=False,
-            server_header=False,
-            proxy_headers=False,
-            ws="none",
-            timeout_graceful_shutdown=_DRAIN_SECONDS,
-            timeout_worker_healthcheck=30,  # A cold start keeps a process busy for that long.
+            **UVICORN_OPTIONS,
         )

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import Annotated, Any, Literal
+from urllib.parse import urlsplit
 
 import platformdirs
 from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, field_validator
@@ -79,6 +80,10 @@ class Settings(Limits):
         if not url.startswith(_DATABASE_SCHEMES):
             raise ValueError("must start with sqlite:/// or postgresql://")
         if not url.startswith("sqlite"):
+            try:
+                urlsplit(url).port  # noqa: B018 - Reading it is what checks it.
+            except ValueError:
+                raise ValueError("is not a valid URL; percent-encode the password") from None
             return SecretStr("postgresql+psycopg://" + url.partition("://")[2])
         path = url.removeprefix("sqlite:///")
         if path in ("", ":memory:"):

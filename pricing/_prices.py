@@ -28,9 +28,15 @@ def _ratio(numerator: float, denominator: float, error: float) -> float | None:
     return numerator / denominator if denominator > _RESOLUTION * error else None
 
 
-def _covariance_and_spread(joint: Amount, first: Amount, second: Amount) -> tuple[Amount, Amount]:
-    """The default correlation's numerator and denominator, from the default probabilities."""
-    spread = (first * (1.0 - first) * second * (1.0 - second)) ** 0.5
+def _covariance_and_spread(
+    joint: Amount, first: Amount, second: Amount, error: Amount
+) -> tuple[Amount, Amount]:
+    """The default correlation's numerator and denominator, from the default probabilities.
+
+    The denominator is zero where either bank's variance is lost in the error.
+    """
+    variances = first * (1.0 - first), second * (1.0 - second)
+    spread = (variances[0] * variances[1]) ** 0.5 * (variances[0] > error) * (variances[1] > error)
     return joint - (1.0 - first) * (1.0 - second), spread
 
 
@@ -111,7 +117,9 @@ class Prices:
         if self.default_probability.shape[-1] != 2:
             return np.ma.MaskedArray(np.zeros_like(self.joint_survival), mask=True)
         first, second = self.default_probability[..., 0], self.default_probability[..., 1]
-        covariance, spread = _covariance_and_spread(self.joint_survival, first, second)
+        covariance, spread = _covariance_and_spread(
+            self.joint_survival, first, second, self.error_estimate
+        )
         return _masked_ratio(np.clip(covariance, -spread, spread), spread, self.error_estimate)
 
     def records(self) -> Iterator[PricesRecord]:
@@ -130,7 +138,7 @@ class Prices:
         ):
             correlation, annuity_error = None, error * maturity
             if banks == 2:
-                covariance, spread = _covariance_and_spread(joint, *defaults)
+                covariance, spread = _covariance_and_spread(joint, defaults[0], defaults[1], error)
                 correlation = _ratio(min(max(covariance, -spread), spread), spread, error)
             cds = [legs_record(protections[i], annuities[i], annuity_error) for i in range(banks)]
             first_legs = legs_record(protection, annuity, annuity_error)

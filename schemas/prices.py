@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, SkipValidation
+from pydantic import Field
 
 from schemas.fields import (
     ANY_CASE,
@@ -129,11 +129,8 @@ class BatchRequest(Request):
     """Many price requests. One that is refused does not affect the others."""
 
     # Validated one at a time, later, so that each can fail alone.
-    requests: list[SkipValidation[PriceRequest]]
+    requests: list[Any]
     """The price requests."""
-
-    def unread(self) -> list[Any]:
-        return self.requests
 
 
 class RefusedPrice(Reply):

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from app.http.replies import PROBLEM_JSON
-from schemas.problems import Problem
 
 DESCRIPTION = """\
 Credit risk between banks that owe each other money, after Itkin and Lipton's *Structural default
@@ -40,6 +39,10 @@ _KEYS = {
     "bearer": {"type": "http", "scheme": "bearer", "description": "One of MUTUALIS_API_KEYS."},
     "header": {"type": "apiKey", "in": "header", "name": "X-API-Key", "description": "The same."},
 }
+
+
+def _reference(schema: str) -> dict[str, str]:
+    return {"$ref": f"#/components/schemas/{schema}"}
 
 
 def _example(name: str) -> dict[str, Any]:
@@ -77,6 +80,7 @@ def _units(schema: dict[str, Any]) -> Iterator[str]:
 def _finish_schemas(schemas: dict[str, Any]) -> None:
     for unused in ("HTTPValidationError", "ValidationError"):
         schemas.pop(unused, None)
+    schemas["BatchRequest"]["properties"]["requests"]["items"] = _reference("PriceRequest")
     for schema in schemas.values():
         for field in schema.get("properties", {}).values():
             field.pop("title", None)
@@ -88,7 +92,7 @@ def _finish_schemas(schemas: dict[str, Any]) -> None:
 def finish(document: dict[str, Any]) -> dict[str, Any]:
     _finish_schemas(document["components"]["schemas"])
     document["components"]["securitySchemes"] = _KEYS
-    problem = {PROBLEM_JSON: {"schema": {"$ref": f"#/components/schemas/{Problem.__name__}"}}}
+    problem = {PROBLEM_JSON: {"schema": _reference("Problem")}}
     for path, operations in document["paths"].items():
         for operation in operations.values():
             for status, description in _problems(path, operation).items():

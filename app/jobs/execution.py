@@ -1,11 +1,13 @@
 """Running one job inside a worker."""
 
+import contextlib
 import logging
 import time
 from collections.abc import Callable
 from typing import Any
 
 from dbos import DBOS, WorkflowSerializationFormat
+from sqlalchemy import exc as database_errors
 
 from app.jobs import stored_format as stored
 from app.jobs.kinds import KINDS
@@ -35,6 +37,9 @@ class Runner:
 
         for kind in KINDS:
             self._register(kind, compute, settings.job_attempts)
+
+    def is_busy(self) -> bool:
+        return self._deadline is not None
 
     def is_stuck(self) -> bool:
         """Whether the job has run well past its time limit without a chance to be stopped."""
@@ -67,7 +72,11 @@ class Runner:
                 limit = f"{self._time_limit:g} seconds (MUTUALIS_JOB_TIME_LIMIT_SECONDS)"
                 raise Refusal(504, f"the job ran past its time limit of {limit}")
             if now - last_report > _REPORT_SECONDS:
-                DBOS.set_event(stored.PROGRESS_EVENT, round(share, 4))
+                # A report lost to a busy database must not fail the job.
+                with contextlib.suppress(
+                    database_errors.OperationalError, database_errors.TimeoutError
+                ):
+                    DBOS.set_event(stored.PROGRESS_EVENT, round(share, 4))
                 last_report = time.monotonic()
 
         job = {"job_id": DBOS.workflow_id, "kind": name}
@@ -78,6 +87,8 @@ class Runner:
             output = stored.stored_output(kind.run(request, _NO_LIMITS, progress))
             outcome = "succeeded"
             return output
+        except database_errors.IntegrityError:
+            raise  # The job was deleted, so its progress had nowhere to go.
         except Refusal as refusal:
             outcome = "failed"
             raise stored.JobFailedError(refusal) from None

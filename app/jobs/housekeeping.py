@@ -4,7 +4,7 @@ import logging
 import time
 
 import sqlalchemy as sa
-from dbos import DBOS
+from dbos import DBOS, WorkflowStatus
 
 from app.jobs import stored_format as stored
 from app.jobs.database import Database, workers
@@ -23,6 +23,7 @@ class Housekeeper:
         self._timeout = settings.worker_timeout_seconds
         self._retention = settings.job_retention_days * 86_400
         self._trust_from = self._next_expiry = 0.0
+        self._idle_since: dict[str, float] = {}
         self.interval = min(self._timeout / 5, 1.0)
 
     def beat(self) -> None:
@@ -36,11 +37,11 @@ class Housekeeper:
         with self._database.engine.begin() as connection:
             connection.execute(workers.delete().where(workers.c.id == self._worker_id))
 
-    def tick(self) -> None:
+    def tick(self, busy: bool) -> None:
         try:
             self.beat()
             if time.monotonic() >= self._trust_from:
-                self._recover_orphans()
+                self._recover_orphans(busy)
             if time.monotonic() >= self._next_expiry:
                 self._expire_jobs()
         except Exception as error:
@@ -48,11 +49,12 @@ class Housekeeper:
             # After an outage every heartbeat is stale, so give the living time to renew theirs.
             self._trust_from = time.monotonic() + self._timeout
 
-    def _recover_orphans(self) -> None:
+    def _recover_orphans(self, busy: bool) -> None:
         # Jobs are read first: a worker beats before it takes one, so a new owner is never missed.
         running = self._database.client.list_workflows(
             status="PENDING", name=list(KINDS), load_input=False, load_output=False
         )
+        dropped = self._has_dropped_a_job(running, busy)
         if not running:
             return
         fresh = sa.select(workers.c.id).where(
@@ -60,9 +62,22 @@ class Housekeeper:
         )
         with self._database.engine.connect() as connection:
             living = set(connection.scalars(fresh))
+        if dropped:
+            living.discard(self._worker_id)
         if dead := sorted({job.executor_id for job in running if job.executor_id} - living):
             log(logging.WARNING, "recovering jobs from silent workers", workers=dead)
             DBOS.recover_workflows(dead)
+
+    def _has_dropped_a_job(self, running: list[WorkflowStatus], busy: bool) -> bool:
+        """Whether a job has long been ours while we run nothing, as when its result was not saved."""
+        now = time.monotonic()
+        idle = (
+            []
+            if busy
+            else [job.workflow_id for job in running if job.executor_id == self._worker_id]
+        )
+        self._idle_since = {job_id: self._idle_since.get(job_id, now) for job_id in idle}
+        return any(now - since > self._timeout for since in self._idle_since.values())
 
     def _expire_jobs(self) -> None:
         with self._database.engine.begin() as connection:

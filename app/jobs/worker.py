@@ -70,7 +70,7 @@ def _work(
     while not stop.is_set():
         if runner.is_stuck():
             raise TimeoutError
-        housekeeper.tick()
+        housekeeper.tick(runner.is_busy())
         stop.wait(housekeeper.interval)
 
 

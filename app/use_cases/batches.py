@@ -87,7 +87,7 @@ def _enforce_total_work(unread: Sequence[Any], limits: Limits) -> None:
 
 
 def price_batch(batch: BatchRequest, limits: Limits) -> BatchResponse:
-    unread = batch.unread()
+    unread = batch.requests
     _enforce_total_work(unread, limits)
     responses = []
     for first in range(0, len(unread), _CHUNK):

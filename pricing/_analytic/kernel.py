@@ -28,6 +28,7 @@ _PANEL_SHARE = 0.05
 # Small chances are held to 1e-4 of their size, down to chances of 1e-8: ten times the promise.
 _SMALL_CHANCE_SCALE = 1e3
 _SMALLEST_CHANCE = 1e-8
+_NEGLIGIBLE = 1e-14  # A smaller chance comes from a stand-in barrier, and not from the bank.
 _ROUNDING = 3e-13  # Exponents of up to 1e4 keep about twelve digits.
 
 
@@ -104,6 +105,8 @@ def _price_pair(row: Floats, maturity: float, accuracy: float, prices: Floats) -
             annuity = (
                 first_annuity + (lost_by_first[other] - early[other].survivor_lost_annuity) / mass
             )
+        if defaults < _NEGLIGIBLE:
+            defaults, lost, annuity = 0.0, 0.0, riskless
         protection = one_bank.protection_leg(bank.recovery, defaults, lost, rate, 1.0)
         prices[columns.DEFAULTS + own] = _clip(defaults, 0.0, 1.0)
         prices[columns.PROTECTION + own] = max(protection + discount * excess.banks[own], 0.0)
@@ -121,7 +124,8 @@ def _price_pair(row: Floats, maturity: float, accuracy: float, prices: Floats) -
     least_joint = max(survivals[0] + survivals[1] - 1.0, 0.0)
     shortest_annuity = min(prices[columns.ANNUITY], prices[columns.ANNUITY + 1])
     prices[columns.JOINT_SURVIVAL] = _clip(late.none_fail / mass, least_joint, min(survivals))
-    prices[columns.FIRST_PROTECTION] = max(first_protection, 0.0)
+    both_protections = prices[columns.PROTECTION] + prices[columns.PROTECTION + 1]
+    prices[columns.FIRST_PROTECTION] = _clip(first_protection, 0.0, both_protections)
     prices[columns.FIRST_ANNUITY] = _clip(maturity * first_annuity, 0.0, shortest_annuity)
     quadrature = early[0].error + early[1].error + late.error + excess.error
     error = quadrature + abs(mass - 1.0) + 2.0 * tolerance.absolute

@@ -1,0 +1,40 @@
+"""Run every benchmark, or those named on the command line."""
+
+import os
+import platform
+import sys
+
+from app.warm_up import report_accuracy_in_replies_only, warm_kernels
+from benchmarks import accuracy, engines, load, networks, quantlib_peer, service
+from benchmarks.measuring import seconds
+
+_SECTIONS = {
+    "core": engines.analytic,
+    "accuracy": accuracy.analytic,
+    "calibration": engines.calibration,
+    "grid": engines.finite_differences,
+    "clearing": networks.clearing,
+    "simulation": networks.simulation,
+    "bias": accuracy.simulation_bias,
+    "batch": service.batches,
+    "single": service.single_requests,
+    "valuation": service.valuations,
+    "jobs": service.job_latency,
+    "start": service.start_up,
+    "load": load.mixed_load,
+}
+
+
+def main(names: list[str]) -> None:
+    if not set(names) <= set(_SECTIONS):
+        sys.exit(f"choose among: {' '.join(_SECTIONS)}")
+    report_accuracy_in_replies_only()
+    warm_kernels()
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in names or _SECTIONS:
+        solve = seconds(quantlib_peer.solve)  # Anew each time, as a machine's speed drifts.
+        print(f"\n{name} (one QuantLib solve: {1000 * solve:.0f} ms)")
+        _SECTIONS[name](solve)
+
+
+main(sys.argv[1:])

@@ -1,0 +1,91 @@
+"""The two-bank engines and the calibrator, as a library user calls them."""
+
+import time
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import pricing
+from benchmarks import quantlib_peer
+from benchmarks.measuring import report, report_target, seconds
+from tests.support.random_systems import quoted_systems
+from tests.support.reference import TWO_BANK_CASES, figures, pair_arguments, paper_pair
+
+_PAPER_JOINT_SURVIVAL = 0.383664827553
+_FIGURES = (
+    "joint survival",
+    "survival",
+    "CDS protection",
+    "CDS annuity",
+    "first-to-default protection",
+    "first-to-default annuity",
+)
+_COLUMNS = ([0], [1, 2], [3, 4], [5, 6], [7], [8])
+
+
+def _price_from_scratch(arguments: dict[str, Any], maturity: float) -> pricing.Prices:
+    return pricing.price(pricing.BankPair(**arguments), maturity)
+
+
+def analytic(solve: float) -> None:
+    times = {}
+    for case in TWO_BANK_CASES:
+        request = case["request"]
+        call = partial(_price_from_scratch, pair_arguments(request), *request["maturities"])
+        times[case["name"]] = seconds(call, 201)
+    median, slowest = float(np.median(list(times.values()))), max(times, key=times.__getitem__)
+    report_target(
+        "all outputs, median case: times faster",
+        solve / median,
+        least=1000,
+        detail=f"{1e6 * median:.0f} µs",
+    )
+    detail = f"{1e6 * times[slowest]:.0f} µs, {slowest}"
+    report_target(
+        "all outputs, slowest case: times faster", solve / times[slowest], least=100, detail=detail
+    )
+
+
+def calibration(solve: float) -> None:
+    times, unmatched, wrong, identified = [], 0, 0, 0
+    for pair, quotes in quoted_systems(500, seed=7):
+        started = time.perf_counter()
+        fit = pricing.calibrate(pair, quotes)
+        times.append(time.perf_counter() - started)
+        unmatched += not fit.matched
+        for parameter, truth in zip(
+            fit.parameters, [*pair.volatility, pair.correlation], strict=True
+        ):
+            identified += parameter.identified
+            wrong += parameter.identified and abs(parameter.value - truth) > 1e-4
+    median, slow = np.percentile(times, [50, 99])
+    detail = f"{1000 * median:.0f} ms; 99th percentile {1000 * slow:.0f} ms"
+    report_target("median three-parameter fit, in solves", median / solve, most=0.25, detail=detail)
+    report("of 500 round trips, not repriced", str(unmatched))
+    report(f"of {identified} identified parameters, not recovered", str(wrong))
+
+
+def finite_differences(solve: float) -> None:
+    pair = paper_pair()
+    joint = partial(pricing.surface, pair, 5, assets=(100, 100), grid=pricing.Grid(), threads=1)
+    time_taken, error = seconds(joint), abs(joint().values[0, 0] - _PAPER_JOINT_SURVIVAL)
+    peer_error = abs(quantlib_peer.solve() - _PAPER_JOINT_SURVIVAL)
+    report_target("joint survival and its estimate: times faster", solve / time_taken, least=3)
+    report_target(
+        "its error over QuantLib's",
+        error / peer_error,
+        most=1,
+        detail=f"{error:.1e} and {peer_error:.1e}",
+    )
+    report(
+        "all outputs on one core, in solves",
+        f"{seconds(partial(pricing.price_on_grid, pair, 5, threads=1)) / solve:.2f}",
+    )
+    exact, sizes = figures(pricing.price(pair, 5)), (50, 100, 200, 400)
+    grids = (pricing.Grid(nodes=(size, size), steps=size) for size in sizes)
+    errors = np.abs([figures(pricing.price_on_grid(pair, 5, grid=grid)) - exact for grid in grids])
+    for name, columns in zip(_FIGURES, _COLUMNS, strict=True):
+        worst = errors[:, columns].max(axis=1)
+        orders = " ".join(f"{order:.2f}" for order in np.log2(worst[:-1] / worst[1:]))
+        report(f"{name}: error at 100; orders to 400", f"{worst[1]:.1e}; {orders}")

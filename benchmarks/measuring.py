@@ -1,0 +1,61 @@
+"""Timing and reporting."""
+
+import contextlib
+import statistics
+import threading
+import time
+from collections.abc import Callable, Iterator
+
+import psutil
+
+from tests.support.processes import Process
+
+
+def seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """The median time of several runs, after one that warms up."""
+    work()
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+def report(label: str, figure: str) -> None:
+    print(f"  {label:<58}{figure}", flush=True)
+
+
+def report_target(
+    label: str, value: float, *, least: float = 0, most: float = 0, detail: str = ""
+) -> None:
+    met = value >= least if least else value <= most
+    target = f"at least {least:,g}" if least else f"at most {most:,g}"
+    shown = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+    report(label, f"{shown:<9}{'met' if met else 'MISSED'}: {target}  {detail}".rstrip())
+
+
+def megabytes(process: Process) -> list[float]:
+    """The resident memory of a process, and then of each that it started."""
+    sizes = []
+    for member in process.family():
+        with contextlib.suppress(psutil.NoSuchProcess):
+            sizes.append(member.memory_info().rss / 2**20)
+    return sizes
+
+
+@contextlib.contextmanager
+def sampling_memory(process: Process) -> Iterator[list[float]]:
+    """Samples of the total resident megabytes of a process and those that it started."""
+    samples, done = [sum(megabytes(process))], threading.Event()
+
+    def sample() -> None:
+        while not done.wait(0.05):
+            samples.append(sum(megabytes(process)))
+
+    (sampler := threading.Thread(target=sample)).start()
+    try:
+        yield samples
+    finally:
+        done.set()
+        sampler.join()

@@ -1,0 +1,42 @@
+"""The yardstick for simulation: the same rules in plain vectorised NumPy, on fixed steps."""
+
+from typing import Any
+
+import numpy as np
+
+
+def default_probabilities(request: dict[str, Any], paths: int, steps: int) -> np.ndarray:
+    banks, (maturity,) = request["banks"], request["maturities"]
+    fields = ("external_assets", "external_liabilities", "recovery", "volatility")
+    assets, external, recovery, volatility = (np.array([bank[f] for bank in banks]) for f in fields)
+    position, size = {bank["name"]: at for at, bank in enumerate(banks)}, len(banks)
+    owes = np.zeros((size, size))
+    for debt in request["liabilities"]:
+        owes[position[debt["debtor"]], position[debt["creditor"]]] += debt["amount"]
+    factor = np.linalg.cholesky(np.where(np.eye(size), 1.0, request["correlation"]))
+    generator, variance = np.random.default_rng(0), volatility**2 * maturity / steps
+
+    def debts(fallen: np.ndarray) -> np.ndarray:
+        return external + owes.sum(axis=1) - (fallen * recovery) @ owes
+
+    def log_barriers(fallen: np.ndarray) -> np.ndarray:
+        return np.log(np.maximum(recovery * debts(fallen) - ~fallen @ owes, 1e-300))
+
+    logs, fallen = np.tile(np.log(assets), (paths, 1)), np.zeros((paths, size), bool)
+    barriers = log_barriers(fallen)
+    for _ in range(steps):
+        moved = (
+            logs
+            - variance / 2
+            + np.sqrt(variance) * (generator.standard_normal(logs.shape) @ factor.T)
+        )
+        exponent = 2 * (logs - barriers) * (moved - barriers) / variance
+        falling, logs = ~fallen & (generator.standard_exponential(logs.shape) > exponent), moved
+        while (hit := falling.any(axis=1)).any():
+            fallen |= falling
+            barriers[hit] = log_barriers(fallen[hit])
+            falling = ~fallen & (logs <= barriers)
+    ratio, debt, final = np.ones_like(logs), debts(fallen), np.exp(logs)
+    for _ in range(25):
+        ratio = np.minimum(1.0, (final + (ratio * ~fallen) @ owes) / debt)
+    return (fallen | (ratio < 1)).mean(axis=0)

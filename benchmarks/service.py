@@ -1,0 +1,170 @@
+"""The service over HTTP on loopback, as `mutualis serve` runs it by default."""
+
+import contextlib
+import socket
+import statistics
+import tempfile
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import orjson
+
+from benchmarks.measuring import megabytes, report, report_target, sampling_memory, seconds
+from tests.support.processes import Deployment, Server
+from tests.support.reference import TWO_BANK_CASES, example
+from tests.support.requests import edited
+
+_CONNECTIONS, _ROUNDS = 8, 400
+
+
+@contextlib.contextmanager
+def deployed() -> Iterator[Deployment]:
+    with tempfile.TemporaryDirectory() as folder, Deployment(Path(folder)) as deployment:
+        yield deployment
+
+
+@contextlib.contextmanager
+def default_server() -> Iterator[Server]:
+    with deployed() as deployment:
+        yield deployment.server(workers=2).wait_for_workers(2)
+
+
+def distinct_requests(count: int) -> list[dict[str, Any]]:
+    """The reference cases in turn, each with slightly different assets."""
+    cases = [TWO_BANK_CASES[at % len(TWO_BANK_CASES)]["request"] for at in range(count)]
+    return [
+        edited(
+            case,
+            {"/banks/0/external_assets": case["banks"][0]["external_assets"] * (1 + 1e-7 * at)},
+        )
+        for at, case in enumerate(cases)
+    ]
+
+
+def _round_trip(server: Server, route: str, body: dict[str, Any]) -> Any:
+    """End to end: the client's writing and reading of JSON is included."""
+    return orjson.loads(
+        server.client.post(route, content=orjson.dumps(body)).raise_for_status().content
+    )
+
+
+def batches(solve: float) -> None:
+    with default_server() as server:
+        small, large = ({"requests": distinct_requests(count)} for count in (2_000, 20_000))
+        post = partial(_round_trip, server, "/v1/prices/batch")
+        assert not any("error" in entry for entry in post(large)["responses"])
+        small_time, large_time = seconds(partial(post, small), 9), seconds(partial(post, large), 3)
+        with sampling_memory(server) as samples:
+            post(large)
+        report_target(
+            "batch of 2,000: prices per solve",
+            2_000 * solve / small_time,
+            least=1000,
+            detail=f"{1000 * small_time:.0f} ms",
+        )
+        report("batch of 20,000: time over that of 2,000", f"{large_time / small_time:.1f}")
+        report_target("batch of 20,000: peak MB, workers included", max(samples), most=1024)
+
+
+def _requests_per_second(server: Server, body: bytes) -> float:
+    """A client so light that the server is what is measured."""
+    head = f"POST /v1/prices HTTP/1.1\r\nHost: x\r\nContent-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n"
+    with contextlib.ExitStack() as stack:
+        address, message = ("127.0.0.1", server.port), head.encode() + body
+        connections = [
+            stack.enter_context(socket.create_connection(address, 10)) for _ in range(_CONNECTIONS)
+        ]
+        started = time.perf_counter()
+        for connection in connections:
+            connection.sendall(message)
+        for left in reversed(range(_ROUNDS)):
+            for connection in connections:
+                reply = connection.recv(65536)
+                while not reply.endswith((b'"warnings":[]}', b"\r\n\r\nnull")):
+                    reply += connection.recv(65536)
+                assert reply.startswith(b"HTTP/1.1 200")
+                if left:
+                    connection.sendall(message)
+        return _CONNECTIONS * _ROUNDS / (time.perf_counter() - started)
+
+
+def single_requests(_solve: float) -> None:
+    body = orjson.dumps(example("unicredit_santander"))
+    with deployed() as deployment:
+        ours = deployment.server(workers=2).wait_for_workers(2)
+        empty = Server(
+            deployment.folder / "empty.log", {}, arguments=("-m", "benchmarks.empty_route")
+        )
+        deployment.started.append(empty)
+        empty.wait_until_ready("/openapi.json")
+        rates = [
+            (_requests_per_second(ours, body), _requests_per_second(empty, body)) for _ in range(7)
+        ]
+    priced, idle = map(statistics.median, zip(*rates, strict=True))
+    report_target(
+        "requests a second over an empty route's",
+        priced / idle,
+        least=0.5,
+        detail=f"{priced:,.0f} and {idle:,.0f}",
+    )
+
+
+def _book(trades: int) -> dict[str, Any]:
+    body = example("book")
+    kinds = body.pop("trades")
+    del body["scenarios"]
+    body["trades"] = [
+        kinds[at % 4] | {"id": f"T{at}", "maturity": 1 + at // 4 % 10, "notional": 1e6 + at}
+        for at in range(trades)
+    ]
+    return body
+
+
+def valuations(solve: float) -> None:
+    with default_server() as server:
+        small, large = (
+            seconds(partial(_round_trip, server, "/v1/valuations", _book(trades)), 3)
+            for trades in (10_000, 100_000)
+        )
+    report_target(
+        "10,000 trades with every measure, in solves",
+        small / solve,
+        most=5,
+        detail=f"{1000 * small:.0f} ms",
+    )
+    report("100,000 trades: time over that of 10,000", f"{large / small:.1f}")
+
+
+def job_latency(_solve: float) -> None:
+    body, times = edited("paper_calibration", {"/compare_netted": False}), []
+    with default_server() as server:
+        for _ in range(40):
+            time.sleep(0.1)  # Each job finds the workers idle.
+            started = time.perf_counter()
+            job_id = server.submit("/v1/calibrations", body)
+            accepted = time.perf_counter()
+            assert server.job(job_id, wait=30)["status"] == "succeeded"
+            times.append((accepted - started, time.perf_counter() - started))
+        fit = statistics.median(event["seconds"] for event in server.events("job succeeded"))
+    storing, whole = map(statistics.median, zip(*times, strict=True))
+    report("submit to result for a three-parameter fit, on SQLite", f"{1000 * whole:.0f} ms")
+    parts = (storing, fit, whole - storing - fit)
+    report(
+        "of which: storing; fitting; queue, saving and reading",
+        "; ".join(f"{1000 * part:.0f} ms" for part in parts),
+    )
+
+
+def start_up(_solve: float) -> None:
+    with deployed() as deployment:
+        cache = {"NUMBA_CACHE_DIR": str(deployment.folder / "kernels")}
+        for state in ("cold", "warm"):
+            started = time.perf_counter()
+            server = deployment.server(workers=2, environment=cache)
+            report(f"start to ready, {state}", f"{time.perf_counter() - started:.1f} s")
+            api, *workers = megabytes(server.wait_for_workers(2))
+            report(f"MB at rest, {state}: the API; each worker", f"{api:.0f}; {max(workers):.0f}")
+            server.kill()
