@@ -31,10 +31,10 @@ def main(names: list[str]) -> None:
     report_accuracy_in_replies_only()
     warm_kernels()
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(f"One QuantLib solve takes {1000 * seconds(quantlib_peer.solve):.0f} ms")
     for name in names or _SECTIONS:
-        solve = seconds(quantlib_peer.solve)  # Anew each time, as a machine's speed drifts.
-        print(f"\n{name} (one QuantLib solve: {1000 * solve:.0f} ms)")
-        _SECTIONS[name](solve)
+        print(f"\n{name}")
+        _SECTIONS[name]()
 
 
 main(sys.argv[1:])

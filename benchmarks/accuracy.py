@@ -11,7 +11,7 @@ _HARD_CASES = 100_000
 _PATHS, _SEEDS = 400_000, 25
 
 
-def analytic(_solve: float) -> None:
+def analytic() -> None:
     errors, estimates = [], []
     for case in reference.TWO_BANK_CASES:
         (maturity,) = case["request"]["maturities"]
@@ -54,7 +54,7 @@ def analytic(_solve: float) -> None:
     )
 
 
-def simulation_bias(_solve: float) -> None:
+def simulation_bias() -> None:
     """The mean over many seeds has little noise left, so what remains is bias."""
     scores = []
     for case in reference.TWO_BANK_CASES:

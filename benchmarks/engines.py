@@ -8,7 +8,7 @@ import numpy as np
 
 import pricing
 from benchmarks import quantlib_peer
-from benchmarks.measuring import report, report_target, seconds
+from benchmarks.measuring import in_solves, report, report_target, seconds
 from tests.support.random_systems import quoted_systems
 from tests.support.reference import TWO_BANK_CASES, figures, pair_arguments, paper_pair
 
@@ -28,26 +28,27 @@ def _price_from_scratch(arguments: dict[str, Any], maturity: float) -> pricing.P
     return pricing.price(pricing.BankPair(**arguments), maturity)
 
 
-def analytic(solve: float) -> None:
+def analytic() -> None:
     times = {}
     for case in TWO_BANK_CASES:
         request = case["request"]
         call = partial(_price_from_scratch, pair_arguments(request), *request["maturities"])
-        times[case["name"]] = seconds(call, 201)
-    median, slowest = float(np.median(list(times.values()))), max(times, key=times.__getitem__)
-    report_target(
-        "all outputs, median case: times faster",
-        solve / median,
-        least=1000,
-        detail=f"{1e6 * median:.0f} µs",
-    )
-    detail = f"{1e6 * times[slowest]:.0f} µs, {slowest}"
-    report_target(
-        "all outputs, slowest case: times faster", solve / times[slowest], least=100, detail=detail
-    )
+        times[case["name"]] = in_solves(call, rounds=3, repeats=51)
+    ranked = sorted(times, key=lambda name: times[name].solves)
+    for label, name, least in (
+        ("median", ranked[len(ranked) // 2], 1000),
+        ("slowest", ranked[-1], 100),
+    ):
+        detail = f"{1e6 * times[name].seconds:.0f} µs, {name}"
+        report_target(
+            f"all outputs, {label} case: times faster",
+            1 / times[name].solves,
+            least=least,
+            detail=detail,
+        )
 
 
-def calibration(solve: float) -> None:
+def calibration() -> None:
     times, unmatched, wrong, identified = [], 0, 0, 0
     for pair, quotes in quoted_systems(500, seed=7):
         started = time.perf_counter()
@@ -59,6 +60,7 @@ def calibration(solve: float) -> None:
         ):
             identified += parameter.identified
             wrong += parameter.identified and abs(parameter.value - truth) > 1e-4
+    solve = seconds(quantlib_peer.solve)
     median, slow = np.percentile(times, [50, 99])
     detail = f"{1000 * median:.0f} ms; 99th percentile {1000 * slow:.0f} ms"
     report_target("median three-parameter fit, in solves", median / solve, most=0.25, detail=detail)
@@ -66,12 +68,14 @@ def calibration(solve: float) -> None:
     report(f"of {identified} identified parameters, not recovered", str(wrong))
 
 
-def finite_differences(solve: float) -> None:
+def finite_differences() -> None:
     pair = paper_pair()
     joint = partial(pricing.surface, pair, 5, assets=(100, 100), grid=pricing.Grid(), threads=1)
-    time_taken, error = seconds(joint), abs(joint().values[0, 0] - _PAPER_JOINT_SURVIVAL)
+    error = abs(joint().values[0, 0] - _PAPER_JOINT_SURVIVAL)
     peer_error = abs(quantlib_peer.solve() - _PAPER_JOINT_SURVIVAL)
-    report_target("joint survival and its estimate: times faster", solve / time_taken, least=3)
+    report_target(
+        "joint survival and its estimate: times faster", 1 / in_solves(joint).solves, least=3
+    )
     report_target(
         "its error over QuantLib's",
         error / peer_error,
@@ -80,7 +84,7 @@ def finite_differences(solve: float) -> None:
     )
     report(
         "all outputs on one core, in solves",
-        f"{seconds(partial(pricing.price_on_grid, pair, 5, threads=1)) / solve:.2f}",
+        f"{in_solves(partial(pricing.price_on_grid, pair, 5, threads=1)).solves:.2f}",
     )
     exact, sizes = figures(pricing.price(pair, 5)), (50, 100, 200, 400)
     grids = (pricing.Grid(nodes=(size, size), steps=size) for size in sizes)

@@ -52,7 +52,7 @@ def _kill_a_busy_worker(server: Server) -> None:
     eventually(lambda: [one for one in workers if one.cpu_percent(0.05) > 20], 10)[0].kill()
 
 
-def mixed_load(_solve: float) -> None:
+def mixed_load() -> None:
     streams = {
         "single prices": _Stream("/v1/prices", example("unicredit_santander"), 0.002),
         "batches of 2,000": _Stream(

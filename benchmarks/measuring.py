@@ -5,21 +5,40 @@ import statistics
 import threading
 import time
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import psutil
 
+from benchmarks import quantlib_peer
 from tests.support.processes import Process
+
+
+def _timed(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
 
 
 def seconds(work: Callable[[], object], repeats: int = 5) -> float:
     """The median time of several runs, after one that warms up."""
     work()
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return statistics.median(times)
+    return statistics.median(_timed(work) for _ in range(repeats))
+
+
+class Paired(NamedTuple):
+    seconds: float
+    solves: float
+
+
+def in_solves(work: Callable[[], object], rounds: int = 9, repeats: int = 1) -> Paired:
+    """Time the work in turns with QuantLib, so that a drift in the machine's speed cancels."""
+    work()
+    turns = []
+    for _ in range(rounds):
+        solve = _timed(quantlib_peer.solve)
+        ours = statistics.median(_timed(work) for _ in range(repeats))
+        turns.append((ours, ours / solve))
+    return Paired(*map(statistics.median, zip(*turns, strict=True)))
 
 
 def report(label: str, figure: str) -> None:

@@ -20,7 +20,7 @@ def _clear(debts: dict[str, np.ndarray]) -> pricing.Clearing:
     return pricing.clear(pricing.Network(**debts))
 
 
-def clearing(_solve: float) -> None:
+def clearing() -> None:
     debts = random_debts(5_000, 50_000, seed=0)
     started = time.perf_counter()
     expected = clearing_by_linear_program(*debts.values())
@@ -53,7 +53,7 @@ def _simulate_alike(banks: int) -> None:
     pricing.simulate(network, 3, recovery=0.7, volatility=0.2, correlation=0.4, paths=20_000)
 
 
-def simulation(_solve: float) -> None:
+def simulation() -> None:
     request = FOUR_BANKS["request"]
     network, risk = network_and_risk(request)
     peer = partial(numpy_peer.default_probabilities, request, _PATHS, _PEER_STEPS)

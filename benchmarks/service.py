@@ -6,13 +6,20 @@ import statistics
 import tempfile
 import time
 from collections.abc import Iterator
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import orjson
 
-from benchmarks.measuring import megabytes, report, report_target, sampling_memory, seconds
+from benchmarks.measuring import (
+    in_solves,
+    megabytes,
+    report,
+    report_target,
+    sampling_memory,
+)
 from tests.support.processes import Deployment, Server
 from tests.support.reference import TWO_BANK_CASES, example
 from tests.support.requests import edited
@@ -51,21 +58,25 @@ def _round_trip(server: Server, route: str, body: dict[str, Any]) -> Any:
     )
 
 
-def batches(solve: float) -> None:
+def batches() -> None:
     with default_server() as server:
         small, large = ({"requests": distinct_requests(count)} for count in (2_000, 20_000))
         post = partial(_round_trip, server, "/v1/prices/batch")
         assert not any("error" in entry for entry in post(large)["responses"])
-        small_time, large_time = seconds(partial(post, small), 9), seconds(partial(post, large), 3)
+        small_time, large_time = (
+            in_solves(partial(post, small), 15),
+            in_solves(partial(post, large), 5),
+        )
         with sampling_memory(server) as samples:
             post(large)
+        detail = f"{1000 * small_time.seconds:.0f} ms"
         report_target(
-            "batch of 2,000: prices per solve",
-            2_000 * solve / small_time,
-            least=1000,
-            detail=f"{1000 * small_time:.0f} ms",
+            "batch of 2,000: prices per solve", 2_000 / small_time.solves, least=1000, detail=detail
         )
-        report("batch of 20,000: time over that of 2,000", f"{large_time / small_time:.1f}")
+        report(
+            "batch of 20,000: time over that of 2,000",
+            f"{large_time.solves / small_time.solves:.1f}",
+        )
         report_target("batch of 20,000: peak MB, workers included", max(samples), most=1024)
 
 
@@ -91,7 +102,7 @@ def _requests_per_second(server: Server, body: bytes) -> float:
         return _CONNECTIONS * _ROUNDS / (time.perf_counter() - started)
 
 
-def single_requests(_solve: float) -> None:
+def single_requests() -> None:
     body = orjson.dumps(example("unicredit_santander"))
     with deployed() as deployment:
         ours = deployment.server(workers=2).wait_for_workers(2)
@@ -123,42 +134,56 @@ def _book(trades: int) -> dict[str, Any]:
     return body
 
 
-def valuations(solve: float) -> None:
+def valuations() -> None:
     with default_server() as server:
         small, large = (
-            seconds(partial(_round_trip, server, "/v1/valuations", _book(trades)), 3)
+            in_solves(partial(_round_trip, server, "/v1/valuations", _book(trades)), 5)
             for trades in (10_000, 100_000)
         )
     report_target(
         "10,000 trades with every measure, in solves",
-        small / solve,
+        small.solves,
         most=5,
-        detail=f"{1000 * small:.0f} ms",
+        detail=f"{1000 * small.seconds:.0f} ms",
     )
-    report("100,000 trades: time over that of 10,000", f"{large / small:.1f}")
+    report("100,000 trades: time over that of 10,000", f"{large.solves / small.solves:.1f}")
 
 
-def job_latency(_solve: float) -> None:
+def _moment(timestamp: str) -> float:
+    return datetime.fromisoformat(timestamp).timestamp()
+
+
+def job_latency() -> None:
     body, times = edited("paper_calibration", {"/compare_netted": False}), []
     with default_server() as server:
         for _ in range(40):
             time.sleep(0.1)  # Each job finds the workers idle.
-            started = time.perf_counter()
+            submitted = time.time()
             job_id = server.submit("/v1/calibrations", body)
-            accepted = time.perf_counter()
+            accepted = time.time()
             assert server.job(job_id, wait=30)["status"] == "succeeded"
-            times.append((accepted - started, time.perf_counter() - started))
-        fit = statistics.median(event["seconds"] for event in server.events("job succeeded"))
-    storing, whole = map(statistics.median, zip(*times, strict=True))
-    report("submit to result for a three-parameter fit, on SQLite", f"{1000 * whole:.0f} ms")
-    parts = (storing, fit, whole - storing - fit)
-    report(
-        "of which: storing; fitting; queue, saving and reading",
-        "; ".join(f"{1000 * part:.0f} ms" for part in parts),
+            read = time.time()
+            started, fitted = (
+                _moment(server.events(f"job {event}")[-1]["time"])
+                for event in ("started", "succeeded")
+            )
+            times.append(
+                (
+                    read - submitted,
+                    accepted - submitted,
+                    started - accepted,
+                    fitted - started,
+                    read - fitted,
+                )
+            )
+    whole, *parts = (
+        f"{1000 * statistics.median(part):.0f} ms" for part in zip(*times, strict=True)
     )
+    report("submit to result for a three-parameter fit, on SQLite", whole)
+    report("of which: storing; queue; fit; saving and reading", "; ".join(parts))
 
 
-def start_up(_solve: float) -> None:
+def start_up() -> None:
     with deployed() as deployment:
         cache = {"NUMBA_CACHE_DIR": str(deployment.folder / "kernels")}
         for state in ("cold", "warm"):

@@ -8,6 +8,7 @@ from pricing._analytic.engine import ACCURACY, price
 from pricing._calibration.calibrate import calibrate, require_enough_quotes
 from pricing._calibration.quotes import Calibration, FittedParameter, FittedQuote, Quote
 from pricing._checks import AccuracyWarning, ConvergenceError, InputError, Progress
+from pricing._compiled.threads import available_cores
 from pricing._correlation import correlation_matrix
 from pricing._finite_difference.engine import GRID_ACCURACY, price_on_grid
 from pricing._finite_difference.mesh import Grid
@@ -53,6 +54,7 @@ __all__ = [
     "StandardErrors",
     "Surface",
     "Valuation",
+    "available_cores",
     "calibrate",
     "clear",
     "correlation_matrix",

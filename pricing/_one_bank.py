@@ -8,13 +8,14 @@ annuity`, which is the discounted premium that default before maturity takes awa
 import math
 
 from pricing._compiled.decorators import formula
-from pricing._compiled.pack import Pack, fill, minimum, polynomial, where_less
+from pricing._compiled.pack import Pack, fill, minimum, polynomial, smallest, where_less
 from pricing._compiled.special import SQRT_TWO_PI, exp, gaussian_tail, mills_ratio
 
 # Half the least step of the difference quotient in `lost_annuity`: truncation and rounding are
 # both about 3e-11 there.
 _LEAST_HALF_STEP = 2e-5
 _OUT_OF_REACH = 8.0  # Deviations beyond the drift; the chance of going so far is 1e-15.
+_SERIES_REACH = 1.0  # Within it, a dozen terms cost less than four Mills ratios.
 _FAR = 40.0  # The normal density is zero at this many deviations.
 _ANNUITY_SERIES = tuple((-1) ** k / math.factorial(k + 1) for k in range(10))
 
@@ -68,42 +69,55 @@ def default_probability(distance: Pack, gap: float, drift: float, time: float) -
 def lost_annuity(distance: Pack, drift: float, rate: float, time: float) -> Pack:
     """The expected integral of the discount factor from touching the barrier until `time`.
 
-    This is (discounted − undiscounted chance of touching) / rate. Both chances are values of one
-    entire function, so it is a difference quotient, and a rate near zero only widens the step.
+    This is (discounted − undiscounted chance of touching) / rate. Both chances are values of the
+    entire function S(v) = M(start − √v) + M(start + √v), with M the Mills ratio. So it is a
+    difference quotient of S, which a rate near zero or an imaginary root does not trouble.
     """
     root = math.sqrt(time)
     start, shift, growth = distance * (1.0 / root), drift * root, rate * time
-    middle, half_step = shift * shift + growth, max(abs(growth), _LEAST_HALF_STEP)
+    if smallest(start) + shift > _OUT_OF_REACH:
+        return fill(0.0)
     height = exp(-growth - 0.5 * (start + shift) * (start + shift))
-    upper = _touch_transform(start, shift, growth, middle + half_step, height)
-    lower = _touch_transform(start, shift, growth, middle - half_step, height)
-    return (upper - lower) * (time / (half_step * SQRT_TWO_PI))
+    middle = shift * shift + growth
+    if abs(middle) + abs(growth) < _SERIES_REACH:
+        quotient = height * _series_quotient(start, middle + growth, middle - growth)
+    else:
+        half_step = max(abs(growth), _LEAST_HALF_STEP)
+        upper = _scaled_mills_sum(start, shift, growth, middle + half_step, height)
+        lower = _scaled_mills_sum(start, shift, growth, middle - half_step, height)
+        quotient = (upper - lower) * (0.5 / half_step)
+    return quotient * (2.0 * time / SQRT_TWO_PI)
 
 
 @formula
-def _touch_transform(start: Pack, shift: float, growth: float, square: float, height: Pack) -> Pack:
-    """height × (M(start − √square) + M(start + √square)), with M the Mills ratio."""
+def _scaled_mills_sum(
+    start: Pack, shift: float, growth: float, square: float, height: Pack
+) -> Pack:
+    """height × S(square). Over the supported rates, `square` is at least −10."""
     if square < 0.0:
-        return height * _mills_sum_at_imaginary_root(minimum(start, _FAR), square)
+        return height * (2.0 * mills_ratio(start) + square * _series_quotient(start, square, 0.0))
     root = math.sqrt(square)
     log_peak = 0.5 * (square - shift * shift) - growth - start * (root + shift)
     return gaussian_tail(start - root, height, log_peak) + height * mills_ratio(start + root)
 
 
 @formula
-def _mills_sum_at_imaginary_root(start: Pack, square: float) -> Pack:
-    """The sum's Taylor series in `square`, which is at least −10 over the supported rates."""
-    even = mills_ratio(start)  # The derivatives of M over their factorials, up to sign.
-    odd = 1.0 - start * even
-    result, power, bound, order = even, 1.0, 1.0, 0
-    while bound > 1e-17:
+def _series_quotient(start: Pack, upper: float, lower: float) -> Pack:
+    """(S(upper) − S(lower)) / (upper − lower), from the Taylor series of S."""
+    start = minimum(start, _FAR)
+    even = mills_ratio(start)  # M's derivatives, up to sign, by their recurrence.
+    odd, result = 1.0 - start * even, fill(0.0)
+    power_quotient, lower_power, scale, bound, order = 1.0, 1.0, 2.0, 1.0, 0
+    while bound > 1e-14:
+        even = (order + 1) * even - start * odd
+        odd = (order + 2) * odd - start * even
         order += 2
-        even = (even - start * odd) * (1.0 / order)
-        odd = (odd - start * even) * (1.0 / (order + 1))
-        power *= square
-        bound *= -square / order
-        result += power * even
-    return 2.0 * result
+        scale /= order * (order - 1)
+        result += (scale * power_quotient) * even
+        lower_power *= lower
+        power_quotient = upper * power_quotient + lower_power
+        bound *= max(abs(upper), abs(lower)) / order
+    return result
 
 
 @formula

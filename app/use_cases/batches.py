@@ -1,7 +1,8 @@
 """Prices for many requests, each of which may be refused alone."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from app.use_cases.prices import grid_solves, grid_work, price, price_reply
 from app.use_cases.systems import PairRow, pair_row, stacked_pairs
 from schemas.prices import BatchRequest, BatchResponse, PriceRequest, PriceResponse, RefusedPrice
 
-_CHUNK = 1_000  # Requests read and priced together; it bounds the memory that their models take.
+_CHUNK = 200  # Requests read and priced together. Only a few chunks' models exist at a time.
 
 _Entry = PriceResponse | RefusedPrice
 
@@ -32,7 +33,7 @@ def _alone(request: PriceRequest, limits: Limits) -> _Entry:
         return {"error": refusal.problem()}
 
 
-def _together(group: list[_Accepted]) -> Iterator[tuple[int, _Entry]]:
+def _together(group: list[_Accepted], threads: int | None) -> Iterator[tuple[int, _Entry]]:
     """Price requests through the core as one array, passing over those that it would refuse."""
     try:
         pairs = stacked_pairs([accepted.row for accepted in group])
@@ -42,14 +43,16 @@ def _together(group: list[_Accepted]) -> Iterator[tuple[int, _Entry]]:
     counts = [len(accepted.request.maturities) for accepted in group] * standing
     priced = [accepted for accepted, stands in zip(group, standing, strict=True) if stands]
     maturities = [maturity for accepted in priced for maturity in accepted.request.maturities]
-    records = pricing.price(pairs[np.repeat(np.arange(len(group)), counts)], maturities).records()
+    records = pricing.price(
+        pairs[np.repeat(np.arange(len(group)), counts)], maturities, threads=threads
+    ).records()
     levels = np.stack(pairs.boundaries, axis=1)[standing].tolist()
     for (position, request, row), own_levels in zip(priced, levels, strict=True):
         own_records = islice(records, len(request.maturities))
         yield position, price_reply(request, row.names, own_records, own_levels)
 
 
-def _price_chunk(unread: Sequence[Any], limits: Limits) -> list[_Entry]:
+def _price_chunk(unread: Sequence[Any], limits: Limits, threads: int | None) -> list[_Entry]:
     entries: dict[int, _Entry] = {}
     accepted = []
     for position, data in enumerate(unread):
@@ -63,7 +66,7 @@ def _price_chunk(unread: Sequence[Any], limits: Limits) -> list[_Entry]:
     ]
     for netted in (False, True):
         if group := [one for one in analytic if one.row.netted is netted]:
-            entries.update(_together(group))
+            entries.update(_together(group, threads))
     for position, request, _ in accepted:
         if position not in entries:
             entries[position] = _alone(request, limits)
@@ -89,7 +92,10 @@ def _enforce_total_work(unread: Sequence[Any], limits: Limits) -> None:
 def price_batch(batch: BatchRequest, limits: Limits) -> BatchResponse:
     unread = batch.requests
     _enforce_total_work(unread, limits)
-    responses = []
-    for first in range(0, len(unread), _CHUNK):
-        responses += _price_chunk(unread[first : first + _CHUNK], limits)
-    return {"responses": responses}
+    if len(unread) <= _CHUNK:
+        return {"responses": _price_chunk(unread, limits, threads=None)}
+    # A chunk to a thread: while one reads and writes in Python, the others are in the kernel.
+    chunks = (unread[first : first + _CHUNK] for first in range(0, len(unread), _CHUNK))
+    with ThreadPoolExecutor(pricing.available_cores()) as pool:
+        priced = pool.map(lambda chunk: _price_chunk(chunk, limits, threads=1), chunks)
+        return {"responses": list(chain.from_iterable(priced))}

@@ -17,14 +17,16 @@ ACCURACY = 1e-7
 
 FINEST_ACCURACY = 1e-11
 _ROWS_PER_TASK = 64  # A few milliseconds: long enough to repay a thread, short enough to balance.
+_ROWS_ALONE = 1_024  # With nothing to balance, return to Python only so that Ctrl-C is heard.
 
 
 def price_table(rows: Floats, maturities: Floats, accuracy: float, threads: int | None) -> Floats:
     """Price rows that are known to be valid."""
-    if len(rows) <= _ROWS_PER_TASK and threads in (None, 1):
+    size = _ROWS_ALONE if threads == 1 else _ROWS_PER_TASK
+    if len(rows) <= size and threads in (None, 1):
         table = price_rows(rows, maturities, accuracy)
     else:
-        tasks = [slice(at, at + _ROWS_PER_TASK) for at in range(0, len(rows) or 1, _ROWS_PER_TASK)]
+        tasks = [slice(at, at + size) for at in range(0, len(rows) or 1, size)]
         parts = map_in_threads(
             lambda at: price_rows(rows[at], maturities[at], accuracy), tasks, threads
         )

@@ -27,8 +27,8 @@ from pricing._compiled.pack import (
 )
 from pricing._compiled.special import exp, gaussian_tail
 
-_PANEL_DEVIATIONS = 9.0  # Sixteen nodes see every feature of a Gaussian over this span.
-_PANEL_LOG_TIME = 3.5  # And of the approach to a barrier over this span of log time.
+_PANEL_DEVIATIONS = 7.0  # Sixteen nodes resolve a Gaussian over this span at the first try.
+_PANEL_LOG_TIME = 2.0  # And the approach to a barrier over this span of log time.
 _NEAR_CORNER = 0.1  # Panels that start within this share of their length feel the corner.
 
 

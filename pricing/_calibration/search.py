@@ -20,7 +20,7 @@ _EVALUATIONS = 40
 _INSIDE = 0.995  # Starts keep off the bounds, where the change of variable has no slope.
 _PROBE, _FOLD_REACH = 0.01, 0.8
 _POLISHED = 3
-_OWN_SHARE = 0.9
+_OWN_SHARE = 0.6
 
 
 class Solution(NamedTuple):
@@ -124,7 +124,7 @@ def _polish(objective: Objective, solution: Solution, progress: Progress) -> Sol
 
 
 def _ruled_by_own_risk(objective: Objective, solution: Solution) -> bool:
-    """Whether each fitted bank would stay solvent alone, and its closed form explains its quote.
+    """Whether each fitted bank would stay solvent alone, and its own risk rules its quote.
 
     Its spread then rises with its volatility, and the likely starts cover every branch.
     """

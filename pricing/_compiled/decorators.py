@@ -21,7 +21,9 @@ _SOURCE_DIGEST = _digest_of_sources()
 
 def formula(function: _Function) -> _Function:
     """Let compiled code call a function that allocates nothing. It stays plain Python too."""
-    return cast(_Function, register_jitable(error_model="numpy", _nrt=False)(function))
+    # Inlined, because a call copies its named tuples and spills every vector register.
+    register = register_jitable(error_model="numpy", _nrt=False, forceinline=True)
+    return cast(_Function, register(function))
 
 
 def routine(function: _Function) -> _Function:

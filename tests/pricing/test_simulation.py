@@ -118,7 +118,8 @@ def test_memory_does_not_grow_with_the_paths():
         tracemalloc.stop()
         return most
 
-    assert peak(1_000_000) < 2 * peak(20_000)
+    peak(1_000_000)  # Fills the interpreter's own caches.
+    assert peak(8_000_000) < 2 * peak(1_000_000)
 
 
 def test_a_singular_correlation_is_allowed_and_an_impossible_one_is_not():
