@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, with_config
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, with_config
 from typing_extensions import TypedDict
 
 from pricing import ranges
@@ -95,3 +95,14 @@ class Request(BaseModel):
 @with_config(ConfigDict(use_attribute_docstrings=True))
 class Reply(TypedDict):
     pass
+
+
+_Base = TypeVar("_Base", bound=type)
+
+
+def inheritable(reply: _Base) -> _Base:
+    """Move a reply's field docstrings into its annotations, which are all that a subclass gets."""
+    for name, described in TypeAdapter(reply).json_schema()["properties"].items():
+        description = Field(description=described["description"])
+        reply.__annotations__[name] = Annotated[reply.__annotations__[name], description]
+    return reply

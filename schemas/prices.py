@@ -18,6 +18,7 @@ from schemas.fields import (
     Request,
     Spread,
     Years,
+    inheritable,
     unit,
 )
 from schemas.problems import Problem
@@ -51,6 +52,7 @@ class PriceRequest(TwoBankSystem):
     """For `finite_difference` only. The default is the paper's 100 × 100 × 100."""
 
 
+@inheritable
 class ContractPrice(Reply):
     """A contract, per unit notional, to the protection buyer."""
 
@@ -77,6 +79,7 @@ class BankPrice(Reply):
     """A credit default swap on this bank."""
 
 
+@inheritable
 class SystemRisk(Reply):
     maturity: Years
     """The maturity that these figures are for."""

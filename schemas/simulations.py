@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from schemas.fields import NUMBER, Count, Probability, Reply, Spread, unit
+from schemas.fields import NUMBER, Count, Probability, Reply, Spread, inheritable, unit
 from schemas.prices import ContractPrice, Maturities, SystemRisk
 from schemas.system import Bank, Correlations, Terms
 
@@ -28,6 +28,7 @@ class SimulationRequest(Terms):
     """The same request and seed give the same result, on any number of threads."""
 
 
+@inheritable
 class SimulatedContract(ContractPrice):
     """A contract, per unit notional, to the protection buyer."""
 

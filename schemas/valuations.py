@@ -18,6 +18,7 @@ from schemas.fields import (
     Request,
     Spread,
     Years,
+    inheritable,
     unit,
     within,
 )
@@ -92,6 +93,7 @@ class ValuationRequest(TwoBankSystem):
     """Stress scenarios."""
 
 
+@inheritable
 class Risk(Reply):
     """Money, signed by side. A measure that was not asked for is left out."""
 

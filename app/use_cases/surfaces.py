@@ -51,7 +51,10 @@ def _layers(
 
 def map_surface(request: SurfaceRequest, limits: Limits) -> SurfaceResponse:
     row = pair_row(request)
-    layers = _layers(request, mutual_pair(row))
+    try:
+        layers = _layers(request, mutual_pair(row))
+    except pricing.InputError as error:
+        raise refusal_of(error, row.names) from None
     points = request.axes[0].points * request.axes[1].points
     enforce(limits, "max_prices", points, "points on the surface", ("axes",))
     grid = checked_grid(request.grid, sum(method != "analytic" for _, method in layers), limits)

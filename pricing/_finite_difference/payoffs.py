@@ -37,7 +37,8 @@ def _failure(pair: BankPair, row: Floats, axes: tuple[Axis, Axis], bank: int) ->
     )
     ratio = np.ones_like(share)
     if joint.scale > 0:  # A ratio below the recovery is possible only if both banks fail.
-        ratio = (own.assets[:, None] + joint.share * other.assets) / joint.scale
+        resources = own.assets[:, None] + joint.share * other.assets
+        ratio = np.minimum(resources, joint.scale) / joint.scale
     loss = rules.loss_at_maturity(ratio, np.asarray(pair.recovery[bank]))
     return _Failure(share, loss) if bank == 0 else _Failure(share.T, loss.T)
 
