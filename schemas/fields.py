@@ -4,7 +4,14 @@ import re
 import unicodedata
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, with_config
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    with_config,
+)
 from typing_extensions import TypedDict
 
 from pricing import ranges
@@ -43,7 +50,9 @@ def _read_number(value: Any) -> Any:
 
 
 def _read_choice(value: Any) -> Any:
-    return "_".join(value.lower().replace("-", " ").split()) if isinstance(value, str) else value
+    if not isinstance(value, str):
+        return value
+    return "_".join(unicodedata.normalize("NFKC", value).lower().replace("-", " ").split())
 
 
 def _read_name(value: Any) -> Any:
@@ -62,6 +71,8 @@ def within(supported: ranges.Range) -> Any:
 
 
 NUMBER = BeforeValidator(_read_number)
+# For a collection with no limit of its own, whose errors could otherwise fill the memory.
+FIRST_ERROR_ONLY = Field(fail_fast=True)
 ANY_CASE = BeforeValidator(_read_choice)
 
 MONEY_UNIT, DECIMAL_UNIT = unit("money, in the request's unit"), unit("decimal fraction")

@@ -7,6 +7,7 @@ from pydantic import Discriminator, Field, Tag
 from pricing.ranges import Range
 from schemas.fields import (
     ANY_CASE,
+    FIRST_ERROR_ONLY,
     NUMBER,
     Amount,
     Assets,
@@ -27,9 +28,9 @@ def _number_or_matrix(value: Any) -> str:
     return NUMBER_OR_MATRIX[isinstance(value, list)]
 
 
+_Row = Annotated[list[Annotated[Decimal, within(Range(-1, 1)), NUMBER]], FIRST_ERROR_ONLY]
 Correlations = Annotated[
-    Annotated[Correlation, Tag("number")]
-    | Annotated[list[list[Annotated[Decimal, within(Range(-1, 1)), NUMBER]]], Tag("matrix")],
+    Annotated[Correlation, Tag("number")] | Annotated[list[_Row], FIRST_ERROR_ONLY, Tag("matrix")],
     Discriminator(_number_or_matrix),
 ]
 TWO_BANKS = Field(min_length=2, max_length=2)

@@ -7,6 +7,7 @@ from pydantic import Field
 from pricing import ranges
 from schemas.fields import (
     ANY_CASE,
+    FIRST_ERROR_ONLY,
     NUMBER,
     BasisPoints,
     Contract,
@@ -65,17 +66,17 @@ class Scenario(Request):
 
     name: Name
     """Any text that no other scenario has."""
-    asset_change: dict[Name, _Relative] = {}
+    asset_change: Annotated[dict[Name, _Relative], FIRST_ERROR_ONLY] = {}
     """By bank: the relative change in its external assets. −0.1 is a fall of 10%."""
-    volatility_change: dict[Name, _Added] = {}
+    volatility_change: Annotated[dict[Name, _Added], FIRST_ERROR_ONLY] = {}
     """By bank: what is added to its volatility."""
-    liability_change: dict[Name, _Relative] = {}
+    liability_change: Annotated[dict[Name, _Relative], FIRST_ERROR_ONLY] = {}
     """By debtor: the relative change in what it owes the other bank."""
     correlation_change: _Added = 0.0
     """What is added to the correlation."""
     rate_change: _Added = 0.0
     """What is added to the rate."""
-    defaults: list[Name] = []
+    defaults: Annotated[list[Name], FIRST_ERROR_ONLY] = []
     """The banks that default outright."""
 
 
@@ -84,7 +85,7 @@ class ValuationRequest(TwoBankSystem):
 
     trades: Annotated[list[Trade], Field(min_length=1)]
     """The book."""
-    measures: list[Annotated[Measure, ANY_CASE]] | None = None
+    measures: Annotated[list[Annotated[Measure, ANY_CASE]], FIRST_ERROR_ONLY] | None = None
     """What to compute besides values. By default, everything."""
     bump_scale: Annotated[Decimal, within(ranges.BUMP_SCALE), NUMBER] = 1.0
     """Shrinks the bump of each `_sensitivity` and scales the change back up. At 1 the change is a

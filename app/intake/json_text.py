@@ -12,15 +12,15 @@ from app.problems import Refusal, enforce, invalid
 from app.settings import Limits
 
 _ALL_BUT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}",'))
-_ESCAPE, _STRING = re.compile(rb"\\.", re.DOTALL), re.compile(rb'"[^"]*"')
 _DEPTH_CHANGE = np.zeros(256, np.int8)
 _DEPTH_CHANGE[list(b"[{")], _DEPTH_CHANGE[list(b"]}")] = 1, -1
-_DEPTH_CHUNK = 2**18
+_CHUNK = 2**16
 _POSITION = re.compile(r"at line (\d+) column (\d+)")
 _LIKELY_CAUSES = (
     (re.compile(r":\s*-?\d+,\d"), "a comma cannot mark decimals or thousands in a number"),
     (re.compile(r"\d\s*%"), "write a percentage as a decimal, so 40% is 0.4"),
     (re.compile("[“”‘’']"), 'JSON needs straight double quotes (")'),
+    (re.compile("```"), "remove the Markdown fence around it"),
     (re.compile(r"//|/\*|#"), "JSON has no comments"),
 )
 
@@ -49,16 +49,22 @@ def _check_size(text: bytes, limits: Limits) -> None:
         and text.count(b"[") + text.count(b"{") <= limits.max_nesting
     ):
         return
-    unescaped = _ESCAPE.sub(b"", text) if b"\\" in text else text
-    skeleton = _STRING.sub(b"", unescaped.translate(None, _ALL_BUT_STRUCTURE).replace(b'""', b""))
-    depth = 0
-    for start in range(0, len(skeleton), _DEPTH_CHUNK):
-        codes = np.frombuffer(skeleton[start : start + _DEPTH_CHUNK], np.uint8)
-        depths = depth + np.cumsum(_DEPTH_CHANGE[codes], dtype=np.int64)
-        enforce(limits, "max_nesting", int(depths.max()), "levels of nesting")
-        depth = int(depths[-1])
-    values = sum(map(skeleton.count, (b",", b"[", b"{")))
-    enforce(limits, "max_json_values", values, "JSON values")
+    unescaped = text.replace(b"\\\\", b"").replace(b'\\"', b"")
+    # Dropping two neighbouring quotes leaves the rest inside or outside strings as it was.
+    skeleton = np.frombuffer(
+        unescaped.translate(None, _ALL_BUT_STRUCTURE).replace(b'""', b""), np.uint8
+    )
+    quotes = depth = values = 0
+    for start in range(0, len(skeleton), _CHUNK):
+        codes = skeleton[start : start + _CHUNK]
+        quotes_so_far = quotes + np.cumsum(codes == ord('"'))
+        marks = codes[quotes_so_far % 2 == 0]
+        changes = _DEPTH_CHANGE[marks]
+        deepest = depth + int(np.cumsum(changes).max(initial=0))
+        quotes, depth = int(quotes_so_far[-1]), depth + int(changes.sum())
+        values += int(np.count_nonzero((changes > 0) | (marks == ord(","))))
+        enforce(limits, "max_nesting", deepest, "levels of nesting")
+        enforce(limits, "max_json_values", values, "JSON values so far")
 
 
 def _why_unreadable(text: bytes, error: ValueError) -> str:

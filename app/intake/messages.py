@@ -98,6 +98,8 @@ def _detail(model: type[BaseModel], error: ErrorDetails, path: list[str | int]) 
         return _out_of_range(error, path)
     if kind in ("too_short", "too_long"):
         return _wrong_length(error, path)
+    if kind == "string_too_short":
+        return "must not be empty"
     if kind == "literal_error":
         return f"must be {error['ctx']['expected']}, not {_shown(error['input'])}"
     if kind in _EXPECTED:

@@ -1,9 +1,9 @@
 """Validation, with list lengths checked first so that an oversized request costs little."""
 
-from itertools import islice
+import functools
 from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from app.intake.json_text import parse_json
 from app.intake.messages import explain
@@ -13,7 +13,7 @@ from schemas.fields import Request
 
 AnyRequest = TypeVar("AnyRequest", bound=Request)
 
-_MOST_ERRORS_READ = 10_000
+_SLICE, _MOST_ERRORS_READ = 1_000, 20_000
 _LIMIT_ON = {
     "requests": "max_batch_size",
     "maturities": "max_maturities",
@@ -25,37 +25,45 @@ _LIMIT_ON = {
 }
 
 
-def _refusal(model: type[Request], failure: ValidationError) -> Refusal:
+def _refusal(
+    model: type[Request], failure: ValidationError, field: str = "", offset: int = 0
+) -> Refusal:
+    """With a `field`, the failure is that of a slice of it that starts at `offset`."""
+    if failure.error_count() > _MOST_ERRORS_READ:
+        return invalid((), f"there are {failure.error_count():,} errors: send less to see them")
     found = failure.errors(include_url=False)
     # A misspelt field is also a missing one, and the misspelling is the more useful news.
     found.sort(key=lambda error: error["type"] != "extra_forbidden")
+    for error in found if field else ():
+        error["loc"] = (field, offset + int(error["loc"][0]), *error["loc"][1:])
     return invalid_fields([explain(model, error) for error in found[:MOST_ERRORS]])
 
 
-def _first_entries(data: Any) -> Any:
-    if isinstance(data, dict):
-        return {key: _first_entries(value) for key, value in islice(data.items(), MOST_ERRORS)}
-    return list(map(_first_entries, data[:MOST_ERRORS])) if isinstance(data, list) else data
+@functools.cache
+def _list_reader(model: type[Request], field: str) -> TypeAdapter[Any]:
+    return TypeAdapter(model.model_fields[field].annotation)
+
+
+def _read_in_slices(model: type[Request], field: str, entries: list[Any]) -> None:
+    """Validate in place, so that a list full of errors stops at its first slice."""
+    for start in range(0, len(entries), _SLICE):
+        part = slice(start, start + _SLICE)
+        try:
+            entries[part] = _list_reader(model, field).validate_python(entries[part])
+        except ValidationError as failure:
+            raise _refusal(model, failure, field, start) from None
 
 
 def validate(model: type[AnyRequest], data: Any, limits: Limits) -> AnyRequest:
-    if isinstance(data, dict):
-        for field, value in data.items():
-            if type(value) is list and field in _LIMIT_ON:
-                enforce(limits, _LIMIT_ON[field], len(value), f"the number of {field}", (field,))
+    for field, value in data.items() if isinstance(data, dict) else ():
+        if type(value) is list and field in _LIMIT_ON:
+            enforce(limits, _LIMIT_ON[field], len(value), f"the number of {field}", (field,))
+            if len(value) > _SLICE and field in model.model_fields:
+                _read_in_slices(model, field, value)
     try:
         return model.model_validate(data)
     except ValidationError as failure:
-        if failure.error_count() <= _MOST_ERRORS_READ:
-            raise _refusal(model, failure) from None
-        count = failure.error_count()
-    # Listing millions of errors would take gigabytes, and the first few say enough.
-    try:
-        model.model_validate(_first_entries(data))
-    except ValidationError as failure:
-        if failure.error_count() <= _MOST_ERRORS_READ:
-            raise _refusal(model, failure) from None
-    raise invalid((), f"the request has {count:,} errors: send a smaller part of it to see them")
+        raise _refusal(model, failure) from None
 
 
 def read_request(model: type[AnyRequest], raw: bytes, limits: Limits) -> AnyRequest:

@@ -118,6 +118,13 @@ def test_each_limit_is_named_when_it_is_passed(client_with, setting, limit, rout
     assert f"MUTUALIS_{setting.upper()}" in refusal(reply)[1]
 
 
-def test_a_flood_of_errors_is_cut_short(client):
-    reply = client.post("/v1/valuations", json=edited("book", {"/trades": [{}] * 5000}))
+def test_a_flood_of_errors_is_cut_short_and_still_points_at_its_start(client):
+    trades = [example("book")["trades"][0]] * 1234 + [{"notionl": 1}] * 50_000
+    reply = client.post("/v1/valuations", json=edited("book", {"/trades": trades}))
+    assert refusal(reply) == (
+        "/trades/1234/notionl",
+        "unknown field 'notionl': the nearest known one is 'notional'",
+    )
     assert len(reply.json()["errors"]) == 50
+    matrix = client.post("/v1/prices", json=edited("paper", {"/correlation": [["x"] * 300] * 300}))
+    assert [error["pointer"] for error in matrix.json()["errors"]] == ["/correlation/0/0"]
