@@ -16,9 +16,10 @@ from fastapi import FastAPI
 from app.http.application import create_app
 from app.http.metrics import SHARED_FOLDER
 from app.jobs.supervisor import Supervisor
+from app.kernel_cache import load_kernels
 from app.logs import configure_logs, log
 from app.settings import Settings
-from app.warm_up import tune_interpreter, warm_kernels
+from app.warm_up import tune_interpreter
 
 UVICORN_OPTIONS: dict[str, Any] = {
     "log_config": None,
@@ -52,11 +53,11 @@ def serve(settings: Settings, host: str, port: int) -> None:
     if not settings.api_keys and not _is_loopback(host):
         log(logging.WARNING, "serving beyond loopback with no API key: set MUTUALIS_API_KEYS")
     url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-    log(logging.INFO, "serving; the first start also compiles the kernels", docs=f"{url}/docs")
+    log(logging.INFO, "serving", docs=f"{url}/docs")
     supervisor = Supervisor(settings.workers)
 
     def supervise() -> None:
-        warm_kernels()  # First, so that the workers find them in the cache.
+        load_kernels()  # First, so that the workers find them in the cache.
         supervisor.run()
 
     # Uvicorn raises the signal again once it has drained; this turns that into an orderly exit.

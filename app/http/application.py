@@ -18,10 +18,10 @@ from app.http.gate import Gate
 from app.http.replies import problem_response
 from app.http.routes import jobs, operations, pricing
 from app.http.service import Service
+from app.kernel_cache import load_kernels
 from app.logs import log
 from app.problems import Refusal, field_error, invalid_fields
 from app.settings import Settings
-from app.warm_up import warm_kernels
 
 
 async def _routing_problem(request: Request, error: Any) -> Response:
@@ -45,7 +45,7 @@ async def _parameter_problem(request: Request, error: Any) -> Response:
 def _get_ready(service: Service) -> None:
     with contextlib.suppress(Refusal):  # It is logged, and tried again at each use.
         service.store.check()
-    warm_kernels()
+    load_kernels()
     service.warm.set()
     log(logging.INFO, "kernels warm")
 

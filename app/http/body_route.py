@@ -49,6 +49,8 @@ class BodyRoute(APIRoute):
             service = service_of(request)
             raw = await service.bodies.read(request)
             try:
+                if not service.warm.is_set():
+                    await service.until_warm()
                 if len(raw) > SMALL_BODY_BYTES:
                     lane = (
                         service.large_work if len(raw) > _LARGE_BODY_BYTES else self.lane(service)
@@ -57,7 +59,7 @@ class BodyRoute(APIRoute):
                         lambda: respond(read_request(model, raw, service.settings), request)
                     )
                 body = read_request(model, raw, service.settings)
-                if _is_quick(body) and service.warm.is_set():
+                if _is_quick(body):
                     return respond(body, request)
                 return await self.lane(service).run(lambda: respond(body, request))
             finally:

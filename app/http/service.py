@@ -1,5 +1,6 @@
 """What the routes of one application share."""
 
+import asyncio
 import threading
 
 from starlette.requests import Request
@@ -7,7 +8,10 @@ from starlette.requests import Request
 from app.http.capacity import BodyReader, Lane
 from app.http.metrics import Metrics
 from app.jobs.store import JobStore
+from app.problems import try_later
 from app.settings import Settings
+
+_COLD_START_SECONDS = 300
 
 
 class Service:
@@ -20,6 +24,18 @@ class Service:
         self.work = Lane("work", 4, waiting)
         # A stalled database fills only this lane. Its calls are short, so its queue may be long.
         self.store_calls = Lane("store", 8, settings.max_concurrent_requests)
+
+    def require_warm(self) -> None:
+        if not self.warm.is_set():
+            raise try_later(503, "the kernels are still being compiled", 2)
+
+    async def until_warm(self) -> None:
+        """A first request just after a first start waits for its answer, and is not refused."""
+        for _ in range(10 * _COLD_START_SECONDS):
+            if self.warm.is_set():
+                break
+            await asyncio.sleep(0.1)
+        self.require_warm()
 
     def close(self) -> None:
         for lane in (self.large_work, self.work, self.store_calls):

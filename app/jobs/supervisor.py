@@ -2,11 +2,11 @@
 
 import logging
 import subprocess
-import sys
 import threading
 import time
 import uuid
 
+from app.kernel_cache import own_command
 from app.logs import log
 
 _CHECK_SECONDS = 0.25
@@ -14,9 +14,8 @@ _STOP_SECONDS = 5.0
 
 
 def _spawn(worker_id: str) -> subprocess.Popen[bytes]:
-    # The pipe closes if we are killed, and the worker then stops. -P keeps a folder named `app` in
-    # the working directory from standing in for ours.
-    command = [sys.executable, "-P", "-m", "app", "worker", "--supervised-as", worker_id]
+    # The pipe closes if we are killed, and the worker then stops.
+    command = own_command("worker", "--supervised-as", worker_id)
     return subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
 
 

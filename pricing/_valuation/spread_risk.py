@@ -19,8 +19,8 @@ _LONGEST_STEP = 0.2
 _ITERATIONS = 25
 _TOLERANCE = 2e-5  # Of the bump.
 _SMALL_SPREAD_BP = 1e-3  # Below this, spreads are compared by difference and not by ratio.
-# Beyond these, the bump is no small change: a volatility doubles or halves, or the
-# first-to-default moves by so many times the bump.
+# Beyond these, the bump is no small change: a volatility doubles or halves, or a contract at par gains
+# so many times what the bump is worth on the longest annuity.
 _FURTHEST_MOVE, _MOST_LEVERAGE = np.log(2.0), 20.0
 _RESOLVED = 1e-5  # A spread beyond 100,000 bp is bumped by this share, and the change scaled back.
 
@@ -58,8 +58,8 @@ def spread_risk(pair: BankPair, maturities: Floats, threads: int | None) -> Spre
     terms = len(maturities)
     rows, times = flatten(pair, np.tile(maturities, 2))
     today = np.tile(_legs_at(rows[:terms], maturities, np.zeros((terms, 2)), threads), (2, 1, 1))
-    sizes = np.maximum(_RESOLVED * _spreads(today), 1.0)
-    bumps = np.repeat(np.eye(2), terms, axis=0) * sizes[:, :2]
+    sizes = np.maximum(_RESOLVED * _spreads(today)[:, :2], 1.0)
+    bumps = np.repeat(np.eye(2), terms, axis=0) * sizes
     targets = _spreads(today)[:, :2] + bumps
     lowest, highest = np.log(np.divide.outer(ranges.VOLATILITY, pair.volatility)).clip(
         -_FURTHEST_MOVE, _FURTHEST_MOVE
@@ -76,13 +76,14 @@ def spread_risk(pair: BankPair, maturities: Floats, threads: int | None) -> Spre
         )
         moves[unsolved] = np.clip(moves[unsolved] + step, lowest, highest)
         legs[unsolved] = _legs_at(own_rows, own_times, moves[unsolved], threads)
-        missed = np.abs(_spreads(legs)[:, :2] - targets) > _TOLERANCE * sizes[:, :2]
+        missed = np.abs(_spreads(legs)[:, :2] - targets) > _TOLERANCE * sizes
         unsolved = np.flatnonzero(missed.any(axis=1))
         if not unsolved.size:
             break
 
     size = bumps.sum(axis=1)
-    leverage = np.abs(_spreads(legs) - _spreads(today)) / np.maximum(sizes, size[:, None])
-    determined = ~missed.any(axis=1) & (leverage.max(axis=1) <= _MOST_LEVERAGE)
+    par_values = np.abs(_spreads(legs) - _spreads(today)) * legs[..., 1]
+    leverage = par_values.max(axis=1) / (size * today[..., 1].max(axis=1))
+    determined = ~missed.any(axis=1) & (leverage <= _MOST_LEVERAGE)
     change = np.where(determined[:, None, None], (legs - today) / size[:, None, None], 0.0)
     return SpreadRisk(change.reshape(2, terms, 3, 2), determined.reshape(2, terms))

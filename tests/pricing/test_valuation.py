@@ -63,6 +63,17 @@ def test_cs01_is_a_recalibration(pair, bank):
     )
 
 
+def test_cs01_beside_a_bank_that_is_about_to_default():
+    pair = paper_pair(external_assets=[100, 28.25 * 1.002])
+    assert price(pair, 5).cds.par_spread_bp[1] > 1e5
+    spreads = price(pair, 5).cds.par_spread_bp + np.array([1, 0])
+    quotes = [
+        Quote(contract="cds", bank=at, maturity=5, par_spread_bp=spreads[at]) for at in (0, 1)
+    ]
+    expected = repriced(calibrate(pair, quotes, fit_correlation=False).pair) - repriced(pair)
+    assert value_book(pair, BOOK).measures["cs01"][:, 0].tolist() == close_to(expected)
+
+
 def test_a_par_cds_gains_its_annuity_per_basis_point():
     prices = price(PAIRS["paper"], 5)
     at_par = Book(

@@ -5,7 +5,6 @@ from fastapi.responses import PlainTextResponse, RedirectResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from app.http.service import service_of
-from app.problems import try_later
 from schemas.jobs import Health
 
 router = APIRouter(tags=["Operations"])
@@ -22,8 +21,7 @@ def is_ready(request: Request) -> Health:
     """Whether the kernels are warm and the job store answers."""
     service = service_of(request)
     service.store.check()
-    if not service.warm.is_set():
-        raise try_later(503, "the kernels are still being compiled", 2)
+    service.require_warm()
     return {"status": "ok"}
 
 
