@@ -22,7 +22,8 @@ figures: .venv/runtime
 	$(BIN)/python examples/paper_figures.py build/figures
 
 openapi: .venv/runtime
-	$(BIN)/mutualis openapi > docs/openapi.json
+	$(BIN)/mutualis openapi > .venv/openapi.json
+	mv .venv/openapi.json docs/
 
 # Needs uv.
 pins:

@@ -49,6 +49,7 @@ def load_kernels() -> None:
         except _NotCachedError:
             log(logging.INFO, "compiling the kernels, once; this takes about a minute")
             child = subprocess.Popen(own_command("warm"), start_new_session=True)
-            atexit.register(lambda: (child.kill(), child.wait()))
+            atexit.register(child.wait)
+            atexit.register(child.kill)  # These run last first.
             child.wait()
             warm_kernels()  # If the child failed, this compiles here after all.

@@ -25,7 +25,8 @@ def clearing() -> None:
     started = time.perf_counter()
     expected = clearing_by_linear_program(*debts.values())
     peer, ours = time.perf_counter() - started, seconds(partial(_clear, debts))
-    detail = f"{1000 * ours:.1f} ms; they differ by {np.abs(_clear(debts).payment_ratio - expected).max():.0e}"
+    gap = np.abs(_clear(debts).payment_ratio - expected).max()
+    detail = f"{1000 * ours:.1f} ms; they differ by {gap:.0e}"
     report_target(
         "5,000 banks, 50,000 debts: times faster than linprog", peer / ours, least=10, detail=detail
     )

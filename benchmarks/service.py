@@ -82,7 +82,10 @@ def batches() -> None:
 
 def _requests_per_second(server: Server, body: bytes) -> float:
     """A client so light that the server is what is measured."""
-    head = f"POST /v1/prices HTTP/1.1\r\nHost: x\r\nContent-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n"
+    head = (
+        "POST /v1/prices HTTP/1.1\r\nHost: x\r\nContent-Type: application/json\r\n"
+        f"Content-Length: {len(body)}\r\n\r\n"
+    )
     with contextlib.ExitStack() as stack:
         address, message = ("127.0.0.1", server.port), head.encode() + body
         connections = [

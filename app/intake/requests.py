@@ -41,7 +41,8 @@ def _refusal(
 
 @functools.cache
 def _list_reader(model: type[Request], field: str) -> TypeAdapter[Any]:
-    return TypeAdapter(model.model_fields[field].annotation)
+    annotation: Any = model.model_fields[field].annotation
+    return TypeAdapter(annotation)
 
 
 def _read_in_slices(model: type[Request], field: str, entries: list[Any]) -> None:

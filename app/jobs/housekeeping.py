@@ -69,7 +69,7 @@ class Housekeeper:
             DBOS.recover_workflows(dead)
 
     def _has_dropped_a_job(self, running: list[WorkflowStatus], busy: bool) -> bool:
-        """Whether a job has long been ours while we run nothing, as when its result was not saved."""
+        """Whether a job has long been ours while we run nothing: its result was not saved."""
         now = time.monotonic()
         idle = (
             []

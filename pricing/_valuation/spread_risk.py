@@ -19,8 +19,8 @@ _LONGEST_STEP = 0.2
 _ITERATIONS = 25
 _TOLERANCE = 2e-5  # Of the bump.
 _SMALL_SPREAD_BP = 1e-3  # Below this, spreads are compared by difference and not by ratio.
-# Beyond these, the bump is no small change: a volatility doubles or halves, or a contract at par gains
-# so many times what the bump is worth on the longest annuity.
+# Beyond these, the bump is no small change: a volatility doubles or halves, or a contract at
+# par gains so many times what the bump is worth on the longest annuity.
 _FURTHEST_MOVE, _MOST_LEVERAGE = np.log(2.0), 20.0
 _RESOLVED = 1e-5  # A spread beyond 100,000 bp is bumped by this share, and the change scaled back.
 

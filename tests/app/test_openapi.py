@@ -63,7 +63,10 @@ def test_every_example_succeeds_with_exactly_the_documented_reply(server):
 
 
 def test_schemathesis_finds_no_server_error_and_no_undocumented_reply(tmp_path):
-    checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+    checks = (
+        "not_a_server_error,status_code_conformance,"
+        "content_type_conformance,response_schema_conformance"
+    )
     with Deployment(tmp_path) as deployment:
         server = deployment.server(max_simulation_work=4_000_000, max_grid_work=3_000_000)
         command = [

@@ -1,0 +1,15 @@
+import signal
+
+from tests.support.processes import Deployment, eventually, is_running
+from tests.support.requests import refusal
+
+
+def test_a_first_start_compiles_in_a_child_that_stops_with_the_server(tmp_path):
+    with Deployment(tmp_path) as deployment:
+        empty_cache = {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+        server = deployment.server(ready="/livez", environment=empty_cache)
+        (child,) = eventually(lambda: server.family()[1:])
+        assert "being compiled" in refusal(server.client.get("/readyz"), 503)[1]
+        server.process.send_signal(signal.SIGTERM)
+        assert server.popen.wait(30) == 0
+        assert not is_running(child)
