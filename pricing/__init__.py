@@ -20,7 +20,15 @@ from pricing._pair import BankPair, Boundaries
 from pricing._prices import Legs, LegsRecord, Prices, PricesRecord
 from pricing._series import quadrant_survival
 from pricing._surface import Surface, surface
-from pricing._valuation.book import MEASURES, Book, Default, Scenario, ScenarioOutcome, Valuation
+from pricing._valuation.book import (
+    MEASURES,
+    Book,
+    Default,
+    Measure,
+    Scenario,
+    ScenarioOutcome,
+    Valuation,
+)
 from pricing._valuation.valuation import value_book
 
 __all__ = [
@@ -43,6 +51,7 @@ __all__ = [
     "LegErrors",
     "Legs",
     "LegsRecord",
+    "Measure",
     "Network",
     "Prices",
     "PricesRecord",

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, NotRequired
 
 from pydantic import Field
 
-from pricing import ranges
+from pricing import Measure, ranges
 from schemas.fields import (
     ANY_CASE,
     FIRST_ERROR_ONLY,
@@ -25,17 +25,6 @@ from schemas.fields import (
 )
 from schemas.system import TwoBankSystem
 
-Measure = Literal[
-    "cs01",
-    "asset_sensitivity",
-    "volatility_sensitivity",
-    "recovery_sensitivity",
-    "correlation_sensitivity",
-    "rate_sensitivity",
-    "liability_sensitivity",
-    "jump_to_default",
-    "mutual_obligations",
-]
 _Relative = Annotated[
     float, unit("fraction of today's amount"), within(ranges.RELATIVE_CHANGE), NUMBER
 ]

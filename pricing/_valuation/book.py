@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,7 +12,7 @@ from pricing._checks import Floats, InputError, checked_list
 from pricing._contracts import Contract, contract_position
 from pricing._prices import BASIS_POINT, Legs, MaskedFloats
 
-MEASURES = (
+Measure = Literal[
     "cs01",
     "asset_sensitivity",
     "volatility_sensitivity",
@@ -22,7 +22,8 @@ MEASURES = (
     "liability_sensitivity",
     "jump_to_default",
     "mutual_obligations",
-)
+]
+MEASURES: tuple[Measure, ...] = get_args(Measure)
 
 
 class Book:
