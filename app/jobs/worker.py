@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import threading
+import time
 import uuid
 from typing import NoReturn
 
@@ -77,11 +78,8 @@ def _work(
 def run_worker(settings: Settings, supervised_as: str | None = None) -> NoReturn:
     """A supervised worker keeps its ID over restarts, and stops when its standard input closes."""
     configure_logs(settings.log_level)
-    worker_id, stop, failed = (
-        supervised_as or str(uuid.uuid4()),
-        threading.Event(),
-        threading.Event(),
-    )
+    worker_id = supervised_as or str(uuid.uuid4())
+    stop, failed = threading.Event(), threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: stop.set())
     if hasattr(os, "nice"):
@@ -110,8 +108,8 @@ def run_worker(settings: Settings, supervised_as: str | None = None) -> NoReturn
     (working := threading.Thread(target=work, daemon=True)).start()
     if supervised_as:
         threading.Thread(target=stop_with_supervisor, daemon=True).start()
-    while not stop.wait(1.0):
-        pass
+    while not stop.is_set():  # Not `stop.wait`: the signal handler may need its lock.
+        time.sleep(0.05)
     (signing_off := threading.Thread(target=sign_off, daemon=True)).start()
     signing_off.join(_SIGN_OFF_SECONDS)
     log(logging.INFO, "worker stopped", worker=worker_id)

@@ -94,8 +94,8 @@ def parameter_warnings(
         elif not math.isnan(rival):
             yield (
                 f"{subject} is not identified: the spreads are not monotonic, and a fit with "
-                f"{rival:.6g} matches the quotes too. The one reported is where spreads move the "
-                "usual way, and then where the volatilities are highest."
+                f"{rival:.6g} matches the quotes too, or nearly. The one reported is where spreads "
+                "move the usual way, and then where the volatilities are highest."
             )
         if fit.against_the_grain[at] and not fit.free[at]:
             moves = "the first-to-default widens" if bank is None else "its CDS narrows"

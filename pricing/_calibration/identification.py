@@ -31,7 +31,7 @@ class Assessment(NamedTuple):
     against_the_grain: NDArray[np.bool_]
     """Its own quotes move the unusual way with it."""
     rivals: Floats
-    """Its value in another fit that matches the quotes, or NaN."""
+    """Its value in another fit that matches the quotes or nearly does, or NaN."""
 
 
 def _against_the_grain(objective: Objective, slopes: Floats) -> NDArray[np.bool_]:
@@ -61,9 +61,10 @@ def _assess(objective: Objective, solution: Solution, others: list[Solution]) ->
         # A descent that stopped short, in the same valley, is not another fit.
         slack = 3.0 * doubt * per_unit * (other.worst_residual + solution.worst_residual)
         other_values = objective.parameters(other.point)
-        rivals = np.where(
-            np.abs(other_values - values) > _RECOVERED_WITHIN + slack, other_values, rivals
-        )
+        differs = np.abs(other_values - values) > _RECOVERED_WITHIN + slack
+        if not other.matched:
+            differs &= np.abs(other.point - point) > IDENTIFIED_WITHIN
+        rivals = np.where(differs, other_values, rivals)
     return Assessment(
         solution,
         change,
@@ -79,7 +80,11 @@ def choose(objective: Objective, solutions: list[Solution]) -> Assessment:
     """Of the best fits, the one that is most often with the grain, and then the most volatile."""
     best = solutions[0].cost ** 0.5 + _AS_GOOD_BP
     volatilities = objective.fitted != CORRELATION
-    candidates = [_assess(objective, fit, solutions) for fit in solutions if fit.cost**0.5 <= best]
+    candidates = [
+        _assess(objective, fit, solutions)
+        for fit in solutions
+        if fit.cost**0.5 <= best and fit.matched == solutions[0].matched
+    ]
     return min(
         candidates,
         key=lambda fit: (fit.against_the_grain.sum(), -fit.solution.point[volatilities].sum()),

@@ -20,6 +20,7 @@ _EVALUATIONS = 40
 _INSIDE = 0.995  # Starts keep off the bounds, where the change of variable has no slope.
 _PROBE, _FOLD_REACH = 0.01, 0.8
 _POLISHED = 3
+_NEAR_MISS_BP = 0.5  # A descent that stalls this close may have been on its way to another fit.
 _OWN_SHARE = 0.6
 
 
@@ -147,7 +148,7 @@ def _ruled_by_own_risk(objective: Objective, solution: Solution) -> bool:
 
 
 def search(objective: Objective, progress: Progress) -> list[Solution]:
-    """Every fit found that matches the quotes, or else the one that comes closest."""
+    """The fits that match the quotes and then the near misses, or else the closest fit alone."""
     starts = starting_points(objective)
     found: list[Solution] = []
     for done, start in enumerate([*starts.likely, *starts.others]):
@@ -167,4 +168,6 @@ def search(objective: Objective, progress: Progress) -> list[Solution]:
     if found[0].worst_residual >= _EXACT_BP:
         found[:_POLISHED] = [_polish(objective, best, progress) for best in found[:_POLISHED]]
         found.sort(key=lambda solution: solution.cost)
-    return [solution for solution in found if solution.matched] or found[:1]
+    if not (matched := [solution for solution in found if solution.matched]):
+        return found[:1]
+    return matched + [one for one in found if MATCHED_BP < one.worst_residual < _NEAR_MISS_BP]
