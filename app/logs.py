@@ -6,6 +6,7 @@ import traceback
 from datetime import UTC, datetime
 from typing import Any
 
+_ENCODER = json.JSONEncoder(default=str)  # It escapes every control and non-ASCII character.
 _LOGGER = logging.getLogger("mutualis")
 
 
@@ -22,13 +23,14 @@ class _JsonLines(logging.Formatter):
             entry["exception"] = type(record.exc_info[1]).__name__
             frames = traceback.extract_tb(record.exc_info[2])
             entry["traceback"] = [f"{at.filename}:{at.lineno} in {at.name}" for at in frames]
-        return json.dumps(entry, default=str)
+        return _ENCODER.encode(entry)
 
 
 def configure_logs(level: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_JsonLines())
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
+    logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False  # Never shown.
     logging.captureWarnings(True)
     _LOGGER.setLevel(level.upper())
     dbos = logging.getLogger("dbos")

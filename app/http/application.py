@@ -68,14 +68,14 @@ def create_app(settings: Settings) -> FastAPI:
         separate_input_output_schemas=False,
         # The online validator's badge would be the page's one call to the internet.
         swagger_ui_parameters={"validatorUrl": None, "displayRequestDuration": True},
-        generate_unique_id_function=lambda route: route.name,
         exception_handlers={
             HTTPException: _routing_problem,
             RequestValidationError: _parameter_problem,
         },
     )
-    for router in (pricing.router, jobs.submissions, jobs.router, operations.router):
-        app.include_router(router)
+    # Not `include_router`, which matches every request twice more; and prices come first.
+    routers = (pricing.router, jobs.submissions, jobs.router, operations.router)
+    app.router.routes[:0] = [route for router in routers for route in router.routes]
     app.add_middleware(Gate, service=service)
     generate = app.openapi
     app.openapi = functools.cache(lambda: openapi.finish(generate()))  # type: ignore[method-assign]

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from fastapi.routing import APIRoute
+
 from app.http.replies import PROBLEM_JSON
 
 DESCRIPTION = """\
@@ -87,6 +89,11 @@ def _finish_schemas(schemas: dict[str, Any]) -> None:
             field["description"] = " ".join(field.get("description", "").split())
             if unit := next(_units(field), None):
                 field["description"] += f" Unit: {unit}."
+
+
+def operation_id(route: APIRoute) -> str:
+    """Generated clients name their functions after these, so endpoints keep their names."""
+    return route.name
 
 
 def finish(document: dict[str, Any]) -> dict[str, Any]:

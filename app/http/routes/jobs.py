@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Path, Query, Request, Response
 
 from app.http.body_route import SubmissionRoute
+from app.http.openapi import operation_id
 from app.http.replies import json_response
 from app.http.service import owner_of, service_of
 from app.jobs.kinds import KINDS
@@ -38,8 +39,8 @@ _STARTS_A_JOB: dict[str, Any] = {
 }
 _JobId = Annotated[str, Path(description="The `id` from the reply that accepted the job.")]
 
-submissions = APIRouter(route_class=SubmissionRoute)
-router = APIRouter(tags=["Jobs"])
+submissions = APIRouter(route_class=SubmissionRoute, generate_unique_id_function=operation_id)
+router = APIRouter(tags=["Jobs"], generate_unique_id_function=operation_id)
 
 
 def _job_response(job: Job, status: int = 200) -> Response:

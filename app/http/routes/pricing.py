@@ -5,6 +5,7 @@ from typing import Any, cast
 from fastapi import APIRouter, Request, Response
 
 from app.http.body_route import BodyRoute
+from app.http.openapi import operation_id
 from app.http.service import service_of
 from app.use_cases import batches, clearing, prices, surfaces, valuations
 from schemas.clearing import ClearingRequest, ClearingResponse
@@ -12,7 +13,7 @@ from schemas.prices import BatchRequest, BatchResponse, PriceRequest, PriceRespo
 from schemas.surfaces import SurfaceRequest, SurfaceResponse
 from schemas.valuations import ValuationRequest, ValuationResponse
 
-router = APIRouter(route_class=BodyRoute)
+router = APIRouter(route_class=BodyRoute, generate_unique_id_function=operation_id)
 
 
 @router.post("/v1/prices", tags=["Two banks"])
