@@ -33,6 +33,7 @@ def _solve(
     wanted: Sequence[int],
     threads: int | None,
 ) -> Floats:
+    """Two tables: the values, and how much of each the grid cannot see."""
     deviations, levels = pair.volatility * np.sqrt(maturity), np.array(pair.boundaries)
     first, second = (
         place_nodes(sizes[bank], deviations[bank], assets[bank], levels[:, bank])
@@ -45,10 +46,14 @@ def _solve(
     operators = stencils(first), stencils(second), float(pair.correlation)
     points = np.meshgrid(first.coordinate(assets[0]), second.coordinate(assets[1]), indexing="ij")
 
+    # A value may jump at the corner, and inside that cell every grid interpolates equally wrongly.
+    in_corner = (points[0] < first.nodes[1]) & (points[1] < second.nodes[1])
+
     def solve_for(column: int) -> Floats:
         barrier_values = on_first[column], on_second[column]
         today = roll_back(np.ascontiguousarray(terminal[column]), barrier_values, times, *operators)
-        return RectBivariateSpline(first.nodes, second.nodes, today).ev(*points)
+        values = RectBivariateSpline(first.nodes, second.nodes, today).ev(*points)
+        return np.stack([values, in_corner * np.ptp(today[:2, :2])])
 
     return np.stack(list(map_in_threads(solve_for, wanted, threads)), axis=-1)
 
@@ -68,13 +73,13 @@ def grid_table(
     the first two agreeing by chance.
     """
     first, second = grid.nodes
-    fine, half, quarter = (
+    (fine, unseen), (half, _), (quarter, _) = (
         _solve(
             pair, maturity, assets, (first // by, second // by, grid.steps // by), wanted, threads
         )
         for by in (1, 2, 4)
     )
-    change = np.maximum(np.abs(fine - half), np.abs(half - quarter) / 4)
+    change = np.maximum(np.abs(fine - half), np.abs(half - quarter) / 4) + unseen
     if not np.isfinite(change).all():
         raise ConvergenceError("the finite-difference scheme did not converge")
     scale = [maturity if column in _ANNUITIES else 1.0 for column in wanted]

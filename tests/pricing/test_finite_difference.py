@@ -43,6 +43,13 @@ def test_a_coarse_grid_warns():
         price_on_grid(paper_pair(correlation=0.99), 5, grid=Grid(nodes=(16, 20), steps=16))
 
 
+def test_a_start_inside_the_corner_cell_warns_and_is_covered():
+    pair = paper_pair(external_assets=[13.0001, 28.26], correlation=-0.9)
+    with pytest.warns(AccuracyWarning):
+        prices = price_on_grid(pair, 5)
+    assert np.abs(figures(prices) - figures(price(pair, 5))).max() < prices.error_estimate
+
+
 def test_a_grid_is_validated():
     with pytest.raises(InputError, match="steps"):
         Grid(steps=3)
