@@ -1,0 +1,39 @@
+"""Release 0.1.0's examples still get the replies that they got from it."""
+
+import json
+
+import pytest
+
+from tests.support.reference import DATA
+
+RELEASE = DATA / "release_0_1_0"
+REPLIES = json.loads((RELEASE / "replies.json").read_text())
+EXAMPLES = {
+    name: (path, sample["value"])
+    for path, operations in json.loads((RELEASE / "openapi.json").read_text())["paths"].items()
+    if "requestBody" in operations.get("post", {})
+    for name, sample in operations["post"]["requestBody"]["content"]["application/json"][
+        "examples"
+    ].items()
+}
+
+
+def leaves(value, path=""):
+    if not isinstance(value, dict | list) or not value:
+        return {path: value}
+    parts = value.items() if isinstance(value, dict) else enumerate(value)
+    return {at: leaf for key, part in parts for at, leaf in leaves(part, f"{path}/{key}").items()}
+
+
+@pytest.mark.parametrize("name", REPLIES)
+def test_reply(server, name):
+    path, body = EXAMPLES[name]
+    reply = server.client.post(path, json=body).raise_for_status()
+    now = server.ended(reply.json()["id"])["result"] if reply.status_code == 202 else reply.json()
+    # Another processor rounds differently, and a fit or a difference of prices magnifies that.
+    relative, absolute = (1e-4, 1e-5) if path == "/v1/calibrations" else (1e-7, 1e-11)
+    absolute = 1e-3 if path == "/v1/valuations" else absolute
+    assert leaves(now) == {
+        at: pytest.approx(leaf, rel=relative, abs=absolute) if isinstance(leaf, float) else leaf
+        for at, leaf in leaves(REPLIES[name]).items()
+    }
