@@ -4,22 +4,27 @@ The names below, and `pricing.ranges`, are the public interface.
 """
 
 from pricing import ranges
-from pricing._analytic.engine import ACCURACY, price
+from pricing._base.checks import AccuracyWarning, ConvergenceError, InputError, Progress
+from pricing._base.threads import available_cores
 from pricing._calibration.calibrate import calibrate, require_enough_quotes
 from pricing._calibration.quotes import Calibration, FittedParameter, FittedQuote, Quote
-from pricing._checks import AccuracyWarning, ConvergenceError, InputError, Progress
-from pricing._compiled.threads import available_cores
-from pricing._correlation import correlation_matrix
-from pricing._finite_difference.engine import GRID_ACCURACY, price_on_grid
-from pricing._finite_difference.mesh import Grid
-from pricing._network.clearing import Clearing, clear
-from pricing._network.estimates import DEFAULT_CAUSES, LegErrors, Simulation, StandardErrors
-from pricing._network.network import Network
-from pricing._network.simulation import require_simulable, simulate
-from pricing._pair import BankPair, Boundaries
-from pricing._prices import Legs, LegsRecord, Prices, PricesRecord
-from pricing._series import quadrant_survival
-from pricing._surface import Surface, surface
+from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord
+from pricing._engines.analytic.engine import ACCURACY, price
+from pricing._engines.grid.engine import GRID_ACCURACY, price_on_grid
+from pricing._engines.grid.mesh import Grid
+from pricing._engines.series import quadrant_survival
+from pricing._engines.simulation.engine import require_simulable, simulate
+from pricing._engines.simulation.estimates import (
+    DEFAULT_CAUSES,
+    LegErrors,
+    Simulation,
+    StandardErrors,
+)
+from pricing._engines.surface import Surface, surface
+from pricing._model.correlation import correlation_matrix
+from pricing._model.network import Network
+from pricing._model.pair import BankPair, Boundaries
+from pricing._networks.clearing import Clearing, clear
 from pricing._valuation.book import (
     MEASURES,
     Book,

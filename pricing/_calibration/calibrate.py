@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pricing._base.checks import Floats, InputError, Progress, ignore_progress
 from pricing._calibration.explanation import parameter_warnings, why_unmatched
 from pricing._calibration.identification import Assessment, choose
 from pricing._calibration.objective import CORRELATION, Objective
 from pricing._calibration.quotes import Calibration, FittedParameter, FittedQuote, Quote
 from pricing._calibration.search import search
-from pricing._checks import Floats, InputError, Progress, ignore_progress
-from pricing._pair import BankPair, require_single
-from pricing._prices import BASIS_POINT
+from pricing._contracts.prices import BASIS_POINT
+from pricing._model.pair import BankPair, require_single
 
 
 def require_enough_quotes(quotes: Sequence[Quote], unknowns: int) -> None:

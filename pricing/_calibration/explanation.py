@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from pricing._calibration.identification import Assessment
 from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote
-from pricing._pair import BankPair
+from pricing._model.pair import BankPair
 
 
 def _quote_name(fitted: FittedQuote, names: Sequence[str]) -> str:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pricing._base.checks import Floats
 from pricing._calibration.objective import CORRELATION, Objective
 from pricing._calibration.search import Solution
-from pricing._checks import Floats
-from pricing._contracts import FIRST_TO_DEFAULT
+from pricing._contracts.kinds import FIRST_TO_DEFAULT
 
 IDENTIFIED_WITHIN = 0.25
 """A 1 bp change may move a volatility by this share of itself, or the correlation by this much."""

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing import _columns as columns
 from pricing import ranges
-from pricing._analytic.engine import ACCURACY, price_table
+from pricing._base.checks import Floats
 from pricing._calibration.quotes import Quote
-from pricing._checks import Floats
-from pricing._contracts import contract_position, legs_by_contract
-from pricing._pair import BankPair, flatten
-from pricing._prices import BASIS_POINT
+from pricing._contracts.kinds import contract_position, legs_by_contract
+from pricing._contracts.prices import BASIS_POINT
+from pricing._engines.analytic.engine import ACCURACY, price_table
+from pricing._model import columns
+from pricing._model.pair import BankPair, flatten
 
 CORRELATION = 2
 """The position of the correlation, after each bank's volatility."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pricing import ranges
-from pricing._checks import InputError, checked
-from pricing._contracts import Contract, contract_position
-from pricing._pair import BankPair
+from pricing._base.checks import InputError, checked
+from pricing._contracts.kinds import Contract, contract_position
+from pricing._model.pair import BankPair
 
 MATCHED_BP = 0.01
 """A quote is matched if it is repriced within this running spread."""

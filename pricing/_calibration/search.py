@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
-from pricing._alone import price_alone
-from pricing._analytic.engine import ACCURACY
+from pricing._base.checks import Floats, Progress
 from pricing._calibration.objective import CORRELATION, Objective
 from pricing._calibration.quotes import MATCHED_BP
 from pricing._calibration.starts import starting_points
-from pricing._checks import Floats, Progress
+from pricing._contracts.alone import price_alone
+from pricing._engines.analytic.engine import ACCURACY
 
 _STEP = 1e-4  # Of the forward differences: well above the engine's noise, well below curvature.
 _EXACT_BP = 1e-6

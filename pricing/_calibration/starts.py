@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing import ranges
-from pricing._alone import price_alone
+from pricing._base.checks import Floats
 from pricing._calibration.objective import CORRELATION, Objective
-from pricing._checks import Floats
-from pricing._contracts import FIRST_TO_DEFAULT
+from pricing._contracts.alone import price_alone
+from pricing._contracts.kinds import FIRST_TO_DEFAULT
 
 _LOG_VOLATILITIES = np.log(np.geomspace(*ranges.VOLATILITY, num=161))  # Steps of 5%.
 _CORRELATIONS = (0.3, 0.93, -0.75)

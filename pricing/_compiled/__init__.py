@@ -1,1 +1,1 @@
-"""What the compiled kernels are built from: decorators, vector arithmetic and threads."""
+"""What the compiled kernels are built from: decorators and vector arithmetic."""

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pricing import ranges
-from pricing._checks import Floats, InputError, checked_list
-from pricing._contracts import Contract, contract_position
-from pricing._prices import BASIS_POINT, Legs, MaskedFloats
+from pricing._base.checks import Floats, InputError, checked_list
+from pricing._contracts.kinds import Contract, contract_position
+from pricing._contracts.prices import BASIS_POINT, Legs, MaskedFloats
 
 Measure = Literal[
     "cs01",

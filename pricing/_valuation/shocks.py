@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing import ranges
-from pricing._checks import Floats, InputError, checked
-from pricing._pair import BankPair
+from pricing._base.checks import Floats, InputError, checked
+from pricing._model.pair import BankPair
 from pricing._valuation.book import Scenario
 
 

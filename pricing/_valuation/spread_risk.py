@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pricing import _columns as columns
 from pricing import ranges
-from pricing._analytic.engine import FINEST_ACCURACY, price_table
-from pricing._checks import Floats
-from pricing._contracts import legs_by_contract
-from pricing._pair import BankPair, flatten
-from pricing._prices import BASIS_POINT
+from pricing._base.checks import Floats
+from pricing._contracts.kinds import legs_by_contract
+from pricing._contracts.prices import BASIS_POINT
+from pricing._engines.analytic.engine import FINEST_ACCURACY, price_table
+from pricing._model import columns
+from pricing._model.pair import BankPair, flatten
 
 _ACCURACY = 10 * FINEST_ACCURACY
 _STEP = 1e-5  # In log volatility, for the Jacobian.

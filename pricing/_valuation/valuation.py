@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing import ranges
-from pricing._analytic.engine import ACCURACY
-from pricing._checks import Floats, InputError, checked
-from pricing._pair import BankPair, require_single
-from pricing._prices import Legs, MaskedFloats
+from pricing._base.checks import Floats, InputError, checked
+from pricing._contracts.prices import Legs, MaskedFloats
+from pricing._engines.analytic.engine import ACCURACY
+from pricing._model.pair import BankPair, require_single
 from pricing._valuation.book import (
     MEASURES,
     Book,

@@ -1,0 +1,1 @@
+"""What every other folder uses: array types, errors, checks, progress and threads."""

@@ -1,0 +1,173 @@
+"""What every engine returns."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pricing._base.checks import AccuracyWarning, Floats
+from pricing._model import columns
+from pricing._model.rules import Amount
+
+BASIS_POINT = 1e-4
+# A ratio is reported only if its denominator is this many times the error estimate.
+_RESOLUTION = 100.0
+
+MaskedFloats = np.ma.MaskedArray[Any, np.dtype[np.float64]]
+
+
+def _masked_ratio(numerator: Floats, denominator: Floats, error: Floats) -> MaskedFloats:
+    resolved = denominator > _RESOLUTION * error
+    return np.ma.MaskedArray(numerator / np.where(resolved, denominator, np.inf), mask=~resolved)
+
+
+def _ratio(numerator: float, denominator: float, error: float) -> float | None:
+    return numerator / denominator if denominator > _RESOLUTION * error else None
+
+
+def _covariance_and_spread(
+    joint: Amount, first: Amount, second: Amount, error: Amount
+) -> tuple[Amount, Amount]:
+    """The default correlation's numerator and denominator, from the default probabilities.
+
+    The denominator is zero where either bank's variance is lost in the error.
+    """
+    variances = first * (1.0 - first), second * (1.0 - second)
+    spread = (variances[0] * variances[1]) ** 0.5 * (variances[0] > error) * (variances[1] > error)
+    return joint - (1.0 - first) * (1.0 - second), spread
+
+
+class LegsRecord(NamedTuple):
+    """`Legs` for one contract, in plain floats."""
+
+    protection_leg: float
+    annuity: float
+    par_spread_bp: float | None
+
+    def value(self, coupon_bp: float) -> float:
+        return self.protection_leg - coupon_bp * BASIS_POINT * self.annuity
+
+
+class PricesRecord(NamedTuple):
+    """`Prices` for one system and maturity, in plain floats. An unresolved figure is `None`."""
+
+    maturity: float
+    joint_survival: float
+    default_probability: list[float]
+    default_correlation: float | None
+    cds: list[LegsRecord]
+    first_to_default: LegsRecord
+    error_estimate: float
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Legs:
+    """The two legs of a contract, per unit notional. The annuity is in years."""
+
+    protection_leg: Floats
+    annuity: Floats
+    _annuity_error: Floats
+
+    @property
+    def par_spread_bp(self) -> MaskedFloats:
+        """Masked where default is so near that the annuity is lost in the error."""
+        return _masked_ratio(self.protection_leg / BASIS_POINT, self.annuity, self._annuity_error)
+
+    def value(self, coupon_bp: ArrayLike) -> Floats:
+        """The value to the protection buyer."""
+        coupon = np.asarray(coupon_bp, dtype=np.float64) * BASIS_POINT
+        return self.protection_leg - coupon * self.annuity
+
+    def __getitem__(self, index: Any) -> "Legs":
+        """Select contracts, as from the arrays."""
+        errors = np.broadcast_to(self._annuity_error, self.annuity.shape)
+        return Legs(self.protection_leg[index], self.annuity[index], errors[index])
+
+
+def legs_record(protection_leg: float, annuity: float, annuity_error: float) -> LegsRecord:
+    spread = _ratio(protection_leg / BASIS_POINT, annuity, annuity_error)
+    return LegsRecord(protection_leg, annuity, spread)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Prices:
+    """Survival and contract legs. Figures that each bank has carry a last axis for the banks.
+
+    `error_estimate` applies to probabilities and protection legs; for annuities, multiply it by the
+    maturity.
+    """
+
+    maturity: Floats
+    joint_survival: Floats
+    default_probability: Floats
+    cds: Legs
+    first_to_default: Legs
+    error_estimate: Floats
+
+    @property
+    def survival(self) -> Floats:
+        return 1.0 - self.default_probability
+
+    @property
+    def default_correlation(self) -> MaskedFloats:
+        """Of two banks' default indicators. Masked where a bank's fate is too certain to tell."""
+        if self.default_probability.shape[-1] != 2:
+            return np.ma.MaskedArray(np.zeros_like(self.joint_survival), mask=True)
+        first, second = self.default_probability[..., 0], self.default_probability[..., 1]
+        covariance, spread = _covariance_and_spread(
+            self.joint_survival, first, second, self.error_estimate
+        )
+        return _masked_ratio(np.clip(covariance, -spread, spread), spread, self.error_estimate)
+
+    def records(self) -> Iterator[PricesRecord]:
+        """Each element in turn, in C order. For a few elements this is faster than the arrays."""
+        banks, first = self.default_probability.shape[-1], self.first_to_default
+        for maturity, joint, defaults, protections, annuities, protection, annuity, error in zip(
+            self.maturity.ravel().tolist(),
+            self.joint_survival.ravel().tolist(),
+            self.default_probability.reshape(-1, banks).tolist(),
+            self.cds.protection_leg.reshape(-1, banks).tolist(),
+            self.cds.annuity.reshape(-1, banks).tolist(),
+            first.protection_leg.ravel().tolist(),
+            first.annuity.ravel().tolist(),
+            self.error_estimate.ravel().tolist(),
+            strict=True,
+        ):
+            correlation, annuity_error = None, error * maturity
+            if banks == 2:
+                covariance, spread = _covariance_and_spread(joint, defaults[0], defaults[1], error)
+                correlation = _ratio(min(max(covariance, -spread), spread), spread, error)
+            cds = [legs_record(protections[i], annuities[i], annuity_error) for i in range(banks)]
+            first_legs = legs_record(protection, annuity, annuity_error)
+            yield PricesRecord(maturity, joint, defaults, correlation, cds, first_legs, error)
+
+
+def warn_if_inaccurate(table: Floats, promised: float) -> None:
+    worst = max(table[..., columns.ERROR].ravel().tolist(), default=0.0)
+    if worst > promised:
+        message = f"an error estimate of {worst:.1e} exceeds the promised {promised:.0e}"
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+
+
+def prices_from_table(table: Floats, maturity: Floats) -> Prices:
+    """View a two-bank engine's output, which has one row for each element of `maturity`."""
+    table = table.reshape(*maturity.shape, columns.OUTPUTS)
+    error = table[..., columns.ERROR]
+    annuity_error = error * maturity
+    return Prices(
+        maturity,
+        table[..., columns.JOINT_SURVIVAL],
+        table[..., columns.DEFAULTS : columns.DEFAULTS + 2],
+        Legs(
+            table[..., columns.PROTECTION : columns.PROTECTION + 2],
+            table[..., columns.ANNUITY : columns.ANNUITY + 2],
+            annuity_error[..., None],
+        ),
+        Legs(
+            table[..., columns.FIRST_PROTECTION], table[..., columns.FIRST_ANNUITY], annuity_error
+        ),
+        error,
+    )

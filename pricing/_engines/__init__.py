@@ -1,0 +1,1 @@
+"""The engines, which give the law of default and check each other. See docs/method.md."""

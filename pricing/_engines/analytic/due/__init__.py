@@ -1,0 +1,1 @@
+"""Debt due at maturity: the paper's problem, with law and contracts fused for speed."""

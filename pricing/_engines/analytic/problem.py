@@ -1,0 +1,88 @@
+"""One pricing problem in the coordinates of the solution.
+
+Time is in units of the maturity. A bank's position is its log assets above its barrier, over σ√T.
+"""
+
+import math
+from typing import NamedTuple
+
+from pricing._base.checks import Floats
+from pricing._compiled.decorators import formula
+from pricing._compiled.pack import fill, lane
+from pricing._model import one_bank, rules
+from pricing._model.columns import ASSETS, RECOVERY, VOLATILITY
+
+LOG_OF_ZERO = -1e4
+
+
+class Tolerance(NamedTuple):
+    absolute: float
+    relative: float
+    exponent: float
+    """Terms below exp(−exponent) are dropped."""
+
+
+class Bank(NamedTuple):
+    start: float
+    deviation: float
+    drift: float
+    recovery: float
+    threshold: float
+    raised_barrier: float
+    """This and the next apply once the other bank has defaulted."""
+    raised_threshold: float
+    log_barrier: float
+    log_own_share: float
+    """If both fail at maturity, this bank's assets pay this share of its debt at the corner."""
+    log_share_of_other: float
+    """The other bank's assets pay this further share, per unit of those assets."""
+    log_threshold: float
+
+
+class Standalone(NamedTuple):
+    """A bank's risk if its barrier and threshold never move."""
+
+    defaults: float
+    lost_annuity: float
+
+
+@formula
+def _log(amount: float) -> float:
+    return math.log(amount) if amount > 0.0 else LOG_OF_ZERO
+
+
+@formula
+def bank_from_row(row: Floats, index: int, maturity: float) -> Bank:
+    assets, levels = row[ASSETS + index], rules.pair_levels(row, index)
+    deviation = row[VOLATILITY + index] * math.sqrt(maturity)
+    start = one_bank.start_above(levels.barrier, assets, deviation)
+    log_barrier = math.log(assets) - deviation * start
+    joint = rules.joint_default(row, index)
+    return Bank(
+        start,
+        deviation,
+        -0.5 * deviation,
+        row[RECOVERY + index],
+        one_bank.position_of(levels.threshold, assets, deviation, start),
+        one_bank.position_of(levels.barrier_after_default, assets, deviation, start),
+        one_bank.position_of(levels.threshold_after_default, assets, deviation, start),
+        log_barrier,
+        log_barrier - _log(joint.scale),
+        _log(joint.share) - _log(joint.scale),
+        _log(levels.threshold),
+    )
+
+
+@formula
+def standalone(bank: Bank, barrier: float, threshold: float, rate: float) -> Standalone:
+    """The one-bank closed forms, with the barrier and threshold at the given positions."""
+    distance = fill(max(bank.start - barrier, 0.0))
+    return Standalone(
+        lane(one_bank.default_probability(distance, threshold - barrier, bank.drift, 1.0), 0),
+        lane(one_bank.lost_annuity(distance, bank.drift, rate, 1.0), 0),
+    )
+
+
+@formula
+def touch_probability(bank: Bank) -> float:
+    return float(lane(one_bank.default_probability(fill(bank.start), 0.0, bank.drift, 1.0), 0))

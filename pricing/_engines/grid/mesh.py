@@ -1,0 +1,107 @@
+"""Where the nodes go, and the differences on them.
+
+A coordinate is the logarithm of a bank's assets over σ√T, so the scale is the same for every bank.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing._base.checks import Floats, InputError, checked_count
+
+_REACH, TRUNCATION = 4.8, 2e-6  # Deviations beyond the drift, and the chance of going further.
+_FOCUS = 0.6  # Nodes crowd within this many deviations of each point of interest.
+_SMALLEST, _LARGEST = 16, 100_000
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Grid:
+    """Nodes along each bank's assets, and time steps. The default is the paper's."""
+
+    nodes: tuple[int, int] = (100, 100)
+    steps: int = 100
+
+    def __post_init__(self) -> None:
+        if np.shape(self.nodes) != (2,):
+            raise InputError("nodes", "needs one number for each of the two banks")
+        for count in self.nodes:
+            checked_count("nodes", count, _SMALLEST, _LARGEST)
+        checked_count("steps", self.steps, _SMALLEST, _LARGEST)
+
+
+class Axis(NamedTuple):
+    deviation: float
+    nodes: Floats
+    """The first is on the barrier, or else out of reach below."""
+
+    @property
+    def assets(self) -> Floats:
+        return np.exp(self.deviation * self.nodes)
+
+    @property
+    def cell_edges(self) -> Floats:
+        return np.concatenate(
+            [self.nodes[:1], (self.nodes[1:] + self.nodes[:-1]) / 2, self.nodes[-1:]]
+        )
+
+    def coordinate(self, assets: Floats) -> Floats:
+        """Minus infinity for a level that cannot be reached."""
+        with np.errstate(divide="ignore"):
+            return np.log(np.maximum(assets, 0.0)) / self.deviation
+
+    def share_below(self, level: Floats) -> Floats:
+        """The share of each cell that lies below each level, along a new first axis."""
+        edges = self.cell_edges.reshape(-1, *[1] * np.ndim(level))
+        return np.clip((self.coordinate(level) - edges[:-1]) / np.diff(edges, axis=0), 0.0, 1.0)
+
+
+def place_nodes(count: int, deviation: float, wanted: Floats, levels: Floats) -> Axis:
+    """An axis that covers the `wanted` assets. `levels` is the bank's `Boundaries`."""
+    blank = Axis(deviation, np.empty(0))
+    points, (barrier, threshold, _, raised_threshold) = (
+        blank.coordinate(wanted),
+        blank.coordinate(levels),
+    )
+    low = max(barrier, points.min() - deviation / 2 - _REACH)
+    high = points.max() + _REACH
+    # The payoff steps at the thresholds; the value bends at the barrier and is read at the start.
+    foci = [(threshold, 1.0), (raised_threshold, 0.5), (barrier, 0.5)]
+    foci.append((points.mean(), 1.0) if np.ptp(points) < 1.0 else (-np.inf, 0.0))
+    fine = np.linspace(low, high, 64 * count)
+    stretched = (fine - low) / (high - low)
+    for focus, weight in foci:
+        if low <= focus <= high:
+            stretched += weight * np.arcsinh((fine - focus) / _FOCUS)
+    # With the threshold midway between two nodes, the error falls smoothly as the grid is refined.
+    anchors, targets = [0.0, count - 1.0], [stretched[0], stretched[-1]]
+    at_threshold = np.interp(threshold, fine, stretched)
+    midway = np.floor(np.interp(at_threshold, targets, anchors)) + 0.5
+    if 2 < midway < count - 3:
+        anchors.insert(1, midway)
+        targets.insert(1, at_threshold)
+    return Axis(
+        deviation, np.interp(np.interp(np.arange(count), anchors, targets), stretched, fine)
+    )
+
+
+class Stencils(NamedTuple):
+    """Rows are the weights of the node below, the node itself and the node above.
+
+    Both are zero at the ends: the first node is prescribed, and at the last the value is flat.
+    """
+
+    slope: Floats
+    generator: Floats
+    """Half the second derivative, plus the drift times the first."""
+
+
+def stencils(axis: Axis) -> Stencils:
+    below, above = np.diff(axis.nodes)[:-1], np.diff(axis.nodes)[1:]
+    span = below + above
+    slope = np.array(
+        [-above / (below * span), (above - below) / (below * above), below / (above * span)]
+    )
+    half_curvature = np.array([1 / (below * span), -1 / (below * above), 1 / (above * span)])
+    ends = ((0, 0), (1, 1))
+    return Stencils(np.pad(slope, ends), np.pad(half_curvature - axis.deviation / 2 * slope, ends))

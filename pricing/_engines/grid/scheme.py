@@ -1,0 +1,108 @@
+"""Hundsdorfer and Verwer's alternating-direction scheme, written for the change in each step."""
+
+import math
+
+import numpy as np
+
+from pricing._base.checks import Floats
+from pricing._compiled.decorators import entry_point, formula, routine
+from pricing._engines.grid.mesh import Stencils
+
+_THETA = 0.5 + math.sqrt(3.0) / 6.0  # Stable for any correlation and step (in 't Hout and Welfert).
+
+
+@formula
+def _apply_generator(
+    values: Floats, first: Stencils, second: Stencils, correlation: float, result: Floats
+) -> None:
+    """The full operator, mixed derivative included, away from the two barriers."""
+    last_row, last = values.shape[0] - 1, values.shape[1] - 1
+    left, middle, right = second.generator[0], second.generator[1], second.generator[2]
+    to_left, to_middle, to_right = second.slope[0], second.slope[1], second.slope[2]
+    for i in range(1, last_row + 1):
+        below, here, above, out = values[i - 1], values[i], values[min(i + 1, last_row)], result[i]
+        down, level, up = first.generator[0, i], first.generator[1, i], first.generator[2, i]
+        to_down, to_level, to_up = first.slope[0, i], first.slope[1, i], first.slope[2, i]
+        for before in range(last - 1):
+            j, after = before + 1, before + 2
+            mixed = (
+                to_left[j]
+                * (to_down * below[before] + to_level * here[before] + to_up * above[before])
+                + to_middle[j] * (to_down * below[j] + to_level * here[j] + to_up * above[j])
+                + to_right[j]
+                * (to_down * below[after] + to_level * here[after] + to_up * above[after])
+            )
+            along_first = down * below[j] + level * here[j] + up * above[j]
+            along_second = left[j] * here[before] + middle[j] * here[j] + right[j] * here[after]
+            out[j] = along_first + along_second + correlation * mixed
+        out[last] = down * below[last] + level * here[last] + up * above[last]
+
+
+@routine
+def _factorise(generator: Floats, weight: float) -> Floats:
+    """Thomas's elimination for 1 − weight × generator: lower, reciprocal pivot and upper terms."""
+    factors = np.zeros_like(generator)
+    for node in range(1, generator.shape[1]):
+        lower = -weight * generator[0, node]
+        pivot = 1.0 - weight * generator[1, node] - lower * factors[2, node - 1]
+        factors[0, node], factors[1, node] = lower, 1.0 / pivot
+        factors[2, node] = -weight * generator[2, node] / pivot
+    return factors
+
+
+@formula
+def _solve_along_rows(factors: Floats, values: Floats) -> None:
+    """Solve in place along the first axis, for every column but the first at once."""
+    rows, others = values.shape[0], values.shape[1] - 1
+    for i in range(1, rows):
+        lower, scale = factors[0, i], factors[1, i]
+        for j in range(others):
+            values[i, j + 1] = (values[i, j + 1] - lower * values[i - 1, j + 1]) * scale
+    for i in range(rows - 2, 0, -1):
+        upper = factors[2, i]
+        for j in range(others):
+            values[i, j + 1] -= upper * values[i + 1, j + 1]
+
+
+@entry_point
+def roll_back(
+    terminal: Floats,
+    barrier_values: tuple[Floats, Floats],
+    times: Floats,
+    first: Stencils,
+    second: Stencils,
+    correlation: float,
+) -> Floats:
+    """Step from maturity to today. `times` is the share of the maturity left at each step."""
+    values = terminal.copy()
+    values[0, :], values[:, 0] = barrier_values[0][0], barrier_values[1][0]
+    rate, predicted, correction = (
+        np.zeros_like(values),
+        np.zeros_like(values),
+        np.zeros_like(values),
+    )
+    flat_values, flat_rate = values.reshape(-1), rate.reshape(-1)
+    flat_predicted, flat_correction = predicted.reshape(-1), correction.reshape(-1)
+    for step in range(1, len(times)):
+        length = times[step] - times[step - 1]
+        along_first = _factorise(first.generator, _THETA * length)
+        along_second = _factorise(second.generator, _THETA * length)
+
+        _apply_generator(values, first, second, correlation, rate)
+        for node in range(values.size):
+            flat_predicted[node] = length * flat_rate[node]
+        predicted[0, :] = barrier_values[0][step] - values[0, :]
+        predicted[:, 0] = barrier_values[1][step] - values[:, 0]
+        _solve_along_rows(along_first, predicted)
+        _solve_along_rows(along_second, predicted.T)
+
+        _apply_generator(predicted, first, second, correlation, correction)
+        for node in range(values.size):
+            trapezoid = length * (flat_rate[node] + 0.5 * flat_correction[node])
+            flat_correction[node] = trapezoid - flat_predicted[node]
+        correction[0, :], correction[:, 0] = 0.0, 0.0
+        _solve_along_rows(along_first, correction)
+        _solve_along_rows(along_second, correction.T)
+        for node in range(values.size):
+            flat_values[node] += flat_predicted[node] + flat_correction[node]
+    return values

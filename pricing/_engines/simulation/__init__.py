@@ -1,0 +1,1 @@
+"""Any number of banks, path by path. See docs/networks.md."""

@@ -1,0 +1,193 @@
+"""What happens on one path when a bank defaults, and when the survivors clear at maturity."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing._base.checks import Floats, Integers
+from pricing._compiled.decorators import formula, routine
+from pricing._model import rules
+
+CAUSES = 4
+OWN_BARRIER, CONTAGION_BEFORE, OUTRIGHT, CONTAGION_AT_MATURITY = range(CAUSES)
+STANDING = -1
+NO_BARRIER = -1e100  # Far enough never to be touched, and small enough to square.
+
+
+class Banks(NamedTuple):
+    """A position is the log of assets over today's, divided by the volatility."""
+
+    assets: Floats
+    external: Floats
+    owes: Floats
+    recovery: Floats
+    volatility: Floats
+
+
+class Balances(NamedTuple):
+    """What the defaults so far have made of each bank."""
+
+    external: Floats
+    interbank_debt: Floats
+    claims: Floats
+    barrier: Floats
+    """As a position; `NO_BARRIER` if there is none, or the bank has defaulted."""
+
+
+class Defaults(NamedTuple):
+    """By bank, except for `order`, which lists the defaulters as they fall."""
+
+    cause: Integers
+    time: Floats
+    loss: Floats
+    order: Integers
+
+
+class Workspace(NamedTuple):
+    debt: Floats
+    resources: Floats
+    ratio: Floats
+    equations: Floats
+
+
+@formula
+def _move_barrier(banks: Banks, balances: Balances, bank: int) -> None:
+    debt = balances.external[bank] + balances.interbank_debt[bank]
+    level = rules.barrier(banks.recovery[bank], debt, balances.claims[bank])
+    balances.barrier[bank] = NO_BARRIER
+    if level > 0.0:
+        balances.barrier[bank] = math.log(level / banks.assets[bank]) / banks.volatility[bank]
+
+
+@routine
+def opening_balances(banks: Banks) -> Balances:
+    interbank_debt, claims = banks.owes.sum(axis=1), banks.owes.sum(axis=0)
+    balances = Balances(banks.external.copy(), interbank_debt, claims, np.empty(len(claims)))
+    for bank in range(len(claims)):
+        _move_barrier(banks, balances, bank)
+    return balances
+
+
+@formula
+def _larger_loss_first(defaults: Defaults, first: int, end: int) -> None:
+    order = defaults.order
+    for placed in range(first + 1, end):
+        bank, at = order[placed], placed
+        while at > first and defaults.loss[order[at - 1]] < defaults.loss[bank]:
+            order[at] = order[at - 1]
+            at -= 1
+        order[at] = bank
+
+
+@formula
+def _record(defaults: Defaults, count: int, bank: int, cause: int, time: float, loss: float) -> int:
+    defaults.cause[bank], defaults.time[bank], defaults.loss[bank] = cause, time, loss
+    defaults.order[count] = bank
+    return count + 1
+
+
+@formula
+def _absorb_default(banks: Banks, balances: Balances, defaults: Defaults, fallen: int) -> None:
+    balances.barrier[fallen] = NO_BARRIER
+    for bank in range(len(banks.assets)):
+        owes, claim = banks.owes[bank, fallen], banks.owes[fallen, bank]
+        if defaults.cause[bank] == STANDING and owes + claim > 0.0:
+            external = balances.external[bank] + owes
+            balances.external[bank] = rules.debt_after_default(
+                external, claim, banks.recovery[fallen]
+            )
+            balances.interbank_debt[bank] -= owes
+            balances.claims[bank] -= claim
+            _move_barrier(banks, balances, bank)
+
+
+@formula
+def cascade(
+    banks: Banks,
+    balances: Balances,
+    defaults: Defaults,
+    count: int,
+    toucher: int,
+    time: float,
+    positions: Floats,
+) -> int:
+    """Default the bank that touched its barrier, and wave by wave those that it takes down."""
+    absorbed = count
+    count = _record(defaults, count, toucher, OWN_BARRIER, time, 1.0 - banks.recovery[toucher])
+    while absorbed < count:
+        for at in range(absorbed, count):
+            _absorb_default(banks, balances, defaults, defaults.order[at])
+        absorbed = count
+        for bank in range(len(positions)):
+            if positions[bank] <= balances.barrier[bank]:
+                loss = 1.0 - banks.recovery[bank]
+                count = _record(defaults, count, bank, CONTAGION_BEFORE, time, loss)
+        _larger_loss_first(defaults, absorbed, count)
+    return count
+
+
+@formula
+def _settle(banks: Banks, work: Workspace, failed: Integers) -> None:
+    """Solve for what the failed banks pay, and pass the change on to every creditor.
+
+    The matrix is diagonally dominant by columns, so elimination needs no pivoting.
+    """
+    size, equations = len(failed), work.equations
+    for row in range(size):
+        bank = failed[row]
+        for column in range(size):
+            equations[row, column] = -banks.owes[failed[column], bank]
+        equations[row, row] = work.debt[bank]
+        equations[row, size] = work.ratio[bank] * work.debt[bank] - work.resources[bank]
+    for pivot in range(size):
+        pivot_row = equations[pivot, pivot : size + 1]
+        for row in range(pivot + 1, size):
+            target = equations[row, pivot : size + 1]
+            factor = target[0] / pivot_row[0]
+            if factor != 0.0:
+                for column in range(len(target)):
+                    target[column] -= factor * pivot_row[column]
+    for row in range(size - 1, -1, -1):
+        fall = equations[row, size] / equations[row, row]
+        for earlier in range(row):
+            equations[earlier, size] -= equations[earlier, row] * fall
+        work.ratio[failed[row]] -= fall
+        for creditor in range(len(work.resources)):
+            work.resources[creditor] -= fall * banks.owes[failed[row], creditor]
+
+
+@formula
+def clear_at_maturity(
+    banks: Banks,
+    balances: Balances,
+    defaults: Defaults,
+    early: int,
+    time: float,
+    positions: Floats,
+    work: Workspace,
+) -> int:
+    """Add the banks that fail in clearing to the `early` defaults, and return the new count."""
+    for bank in range(len(positions)):
+        debt, cash = rules.debt_in_clearing(balances.external[bank], balances.interbank_debt[bank])
+        assets = banks.assets[bank] * math.exp(banks.volatility[bank] * positions[bank])
+        work.debt[bank], work.ratio[bank] = debt, 1.0
+        work.resources[bank] = assets + cash + balances.claims[bank]
+    count, cause = early, OUTRIGHT
+    while True:
+        settled = count
+        for bank in range(len(positions)):
+            if defaults.cause[bank] == STANDING and rules.cannot_pay(
+                work.resources[bank], work.debt[bank]
+            ):
+                count = _record(defaults, count, bank, cause, time, 0.0)
+        if count == settled:
+            break
+        _settle(banks, work, defaults.order[early:count])
+        cause = CONTAGION_AT_MATURITY
+    for bank in defaults.order[early:count]:
+        defaults.loss[bank] = rules.loss_at_maturity(
+            max(work.ratio[bank], 0.0), banks.recovery[bank]
+        )
+    _larger_loss_first(defaults, early, count)
+    return count

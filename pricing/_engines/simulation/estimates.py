@@ -1,0 +1,119 @@
+"""A simulation's estimates and their standard errors."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing._base.checks import Floats
+from pricing._contracts.alone import riskless_annuity
+from pricing._contracts.prices import BASIS_POINT, Legs, MaskedFloats, Prices
+from pricing._engines.simulation import paths as kernel
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class LegErrors:
+    """Standard errors of the figures in `Legs`."""
+
+    protection_leg: Floats
+    annuity: Floats
+    _covariance: Floats
+    _legs: Legs
+
+    def value(self, coupon_bp: float | Floats) -> Floats:
+        coupon = coupon_bp * BASIS_POINT
+        variance = (
+            self.protection_leg**2 - 2 * coupon * self._covariance + (coupon * self.annuity) ** 2
+        )
+        return np.sqrt(np.maximum(variance, 0.0))
+
+    @property
+    def par_spread_bp(self) -> MaskedFloats:
+        """By the delta method, and masked with the spread itself."""
+        spread = self._legs.par_spread_bp
+        annuity = np.where(spread.mask, 1.0, self._legs.annuity)
+        return np.ma.MaskedArray(
+            self.value(spread.filled(0.0)) / annuity / BASIS_POINT, spread.mask
+        )
+
+
+class StandardErrors(NamedTuple):
+    """Shaped like the estimates of the same names."""
+
+    joint_survival: Floats
+    default_probability: Floats
+    default_causes: Floats
+    default_count_distribution: Floats
+    cds: LegErrors
+    nth_to_default: LegErrors
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Simulation:
+    """Every array's first axis is the maturity."""
+
+    prices: Prices
+    """As from the other engines; `error_estimate` is the largest standard error."""
+    nth_to_default: Legs
+    """The last axis is n − 1."""
+    default_count_distribution: Floats
+    """The last axis is the number of defaults, from none to all."""
+    default_causes: Floats
+    """By bank, and then by cause in the order of `DEFAULT_CAUSES`."""
+    standard_errors: StandardErrors
+
+
+DEFAULT_CAUSES = (
+    "own_barrier",
+    "contagion_before_maturity",
+    "outright_at_maturity",
+    "contagion_at_maturity",
+)
+
+
+def _legs(sums: Floats, paths: int, riskless: Floats) -> tuple[Legs, LegErrors]:
+    means = np.moveaxis(sums, -1, 0) / paths
+    protection, lost = means[kernel.PROTECTION], means[kernel.LOST]
+
+    def covariance(moment: int, first: Floats, second: Floats) -> Floats:
+        return (means[moment] - first * second) / (paths - 1)
+
+    protection_error = np.sqrt(
+        covariance(kernel.PROTECTION_SQUARED, protection, protection).clip(0)
+    )
+    annuity_error = np.sqrt(covariance(kernel.LOST_SQUARED, lost, lost).clip(0))
+    # Unlike the other engines' bounds, a standard error is small enough at a tenth of the annuity.
+    legs = Legs(protection, np.maximum(riskless[:, None] - lost, 0.0), annuity_error / 10 + 1e-14)
+    return legs, LegErrors(
+        protection_error, annuity_error, -covariance(kernel.PRODUCT, protection, lost), legs
+    )
+
+
+def estimates(tally: kernel.Tally, paths: int, maturities: Floats, rate: float) -> Simulation:
+    def error_of(chance: Floats) -> Floats:
+        return np.sqrt(chance * (1 - chance) / (paths - 1))
+
+    riskless = riskless_annuity(rate, maturities)
+    cds, cds_errors = _legs(tally.cds, paths, riskless)
+    nth, nth_errors = _legs(tally.nth, paths, riskless)
+    causes, counts, defaults = (
+        tally.causes / paths,
+        tally.counts / paths,
+        tally.causes.sum(-1) / paths,
+    )
+    errors = StandardErrors(
+        error_of(counts[:, 0]),
+        error_of(defaults),
+        error_of(causes),
+        error_of(counts),
+        cds_errors,
+        nth_errors,
+    )
+    each_error = (
+        errors.joint_survival[:, None],
+        errors.default_probability,
+        cds_errors.protection_leg,
+    )
+    largest_error = np.hstack([*each_error, nth_errors.protection_leg]).max(axis=1)
+    prices = Prices(maturities, counts[:, 0], defaults, cds, nth[:, 0], largest_error)
+    return Simulation(prices, nth, counts, causes, errors)

@@ -1,1 +1,0 @@
-"""Any number of banks: clearing now, and simulation of cascades. See docs/networks.md."""

@@ -1,0 +1,1 @@
+"""Any number of banks, settled now. See docs/networks.md."""
