@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterable, Sequence
 from http import HTTPStatus
 
-from app.settings import Limits
+from app.runtime.settings import Limits
 from schemas.problems import FieldError, Problem
 
 MOST_ERRORS = 50

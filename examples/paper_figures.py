@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 import pricing
-from app.pictures import surface_png
-from app.settings import Limits
+from app.output.surface_picture import surface_png
+from app.runtime.settings import Limits
+from app.runtime.warm_up import report_accuracy_in_replies_only
 from app.use_cases.surfaces import map_surface
-from app.warm_up import report_accuracy_in_replies_only
 from schemas.surfaces import SurfaceRequest
 
 SYSTEM = json.loads((Path(__file__).parent / "paper.json").read_text())

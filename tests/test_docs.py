@@ -2,7 +2,7 @@
 
 import re
 
-from app.settings import Settings
+from app.runtime.settings import Settings
 from tests.support.reference import ROOT
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "examples" / "README.md"]

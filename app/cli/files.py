@@ -9,14 +9,14 @@ from rich.console import Console, RenderableType
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 import pricing
-from app.cli import tables
 from app.intake.requests import read_request
-from app.json_reply import to_json
-from app.plain_text import printable
+from app.output import tables
+from app.output.json_reply import to_json
+from app.output.plain_text import printable
 from app.problems import Refusal
-from app.settings import Limits
+from app.runtime.settings import Limits
+from app.runtime.warm_up import report_accuracy_in_replies_only
 from app.use_cases import calibrations, prices, simulations, valuations
-from app.warm_up import report_accuracy_in_replies_only
 from schemas.calibrations import CalibrationRequest
 from schemas.fields import Request
 from schemas.prices import PriceRequest

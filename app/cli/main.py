@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 from pydantic import ValidationError
 
-from app.settings import Settings
+from app.runtime.settings import Settings
 
 main = typer.Typer(
     name="mutualis",
@@ -69,7 +69,7 @@ def serve(
 ) -> None:
     """Run the API and its job workers."""
     settings = _settings()
-    from app import server
+    from app.runtime import server
 
     server.serve(settings, host, port)
 
@@ -118,6 +118,6 @@ def openapi() -> None:
 @main.command()
 def warm() -> None:
     """Compile the kernels into the cache now, so that the first start is quick."""
-    from app.warm_up import warm_kernels
+    from app.runtime.warm_up import warm_kernels
 
     warm_kernels()

@@ -18,10 +18,10 @@ from app.http.gate import Gate
 from app.http.replies import problem_response
 from app.http.routes import jobs, operations, pricing
 from app.http.service import Service
-from app.kernel_cache import load_kernels
-from app.logs import log
 from app.problems import Refusal, field_error, invalid_fields
-from app.settings import Settings
+from app.runtime.kernel_cache import load_kernels
+from app.runtime.logs import log
+from app.runtime.settings import Settings
 
 
 async def _routing_problem(request: Request, error: Any) -> Response:

@@ -9,7 +9,7 @@ from starlette.requests import Request
 
 from app.intake.json_text import too_large
 from app.problems import Refusal, try_later
-from app.settings import Settings
+from app.runtime.settings import Settings
 
 _Result = TypeVar("_Result")
 

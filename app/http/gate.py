@@ -11,8 +11,8 @@ from app.http.capacity import overloaded
 from app.http.keys import Keys
 from app.http.replies import problem_response
 from app.http.service import Service
-from app.logs import log
 from app.problems import Refusal
+from app.runtime.logs import log
 
 _USABLE_ID = re.compile(rb"[\w.:-]{1,128}")
 _PROBES = frozenset({"/livez", "/readyz", "/metrics"})

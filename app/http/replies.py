@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from starlette.responses import Response
 from starlette.types import Scope
 
-from app.json_reply import to_json
+from app.output.json_reply import to_json
 from app.problems import Refusal
 
 PROBLEM_JSON = "application/problem+json"

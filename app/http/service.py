@@ -9,7 +9,7 @@ from app.http.capacity import BodyReader, Lane
 from app.http.metrics import Metrics
 from app.jobs.store import JobStore
 from app.problems import try_later
-from app.settings import Settings
+from app.runtime.settings import Settings
 
 _COLD_START_SECONDS = 300
 

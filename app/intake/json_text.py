@@ -9,7 +9,7 @@ import jiter
 import numpy as np
 
 from app.problems import Refusal, enforce, invalid
-from app.settings import Limits
+from app.runtime.settings import Limits
 
 _ALL_BUT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}",'))
 _DEPTH_CHANGE = np.zeros(256, np.int8)

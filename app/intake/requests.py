@@ -8,7 +8,7 @@ from pydantic import TypeAdapter, ValidationError
 from app.intake.json_text import parse_json
 from app.intake.messages import explain
 from app.problems import MOST_ERRORS, Refusal, enforce, invalid, invalid_fields
-from app.settings import Limits
+from app.runtime.settings import Limits
 from schemas.fields import Request
 
 AnyRequest = TypeVar("AnyRequest", bound=Request)

@@ -11,9 +11,9 @@ from sqlalchemy import exc as database_errors
 
 from app.jobs import stored_format as stored
 from app.jobs.kinds import KINDS
-from app.logs import log
 from app.problems import Refusal
-from app.settings import Limits, Settings
+from app.runtime.logs import log
+from app.runtime.settings import Limits, Settings
 from schemas.jobs import JobKind
 
 _Stored = dict[str, Any]

@@ -10,8 +10,8 @@ from app.jobs import stored_format as stored
 from app.jobs.database import Database, workers
 from app.jobs.kinds import KINDS
 from app.jobs.store import timestamp
-from app.logs import log
-from app.settings import Settings
+from app.runtime.logs import log
+from app.runtime.settings import Settings
 
 _EXPIRED_AT_ONCE = 500
 _EXPIRY_SECONDS = 60.0

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import pricing
-from app.settings import Limits
+from app.runtime.settings import Limits
 from app.use_cases.calibrations import calibrate, plan_calibration
 from app.use_cases.simulations import plan_simulation, simulate
 from schemas.calibrations import CalibrationRequest

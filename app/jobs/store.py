@@ -19,9 +19,9 @@ from dbos import error as dbos_error
 from app.jobs import stored_format as stored
 from app.jobs.database import WAKE_CHANNEL, Database
 from app.jobs.kinds import KINDS
-from app.logs import log
 from app.problems import Refusal, invalid, try_later
-from app.settings import Settings
+from app.runtime.logs import log
+from app.runtime.settings import Settings
 from schemas.fields import Request
 from schemas.jobs import Job, JobKind, JobPage, JobStatus
 

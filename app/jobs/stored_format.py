@@ -8,7 +8,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from app.json_reply import to_json
+from app.output.json_reply import to_json
 from app.problems import Refusal
 from schemas.fields import Request
 from schemas.jobs import JobStatus

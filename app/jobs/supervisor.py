@@ -6,8 +6,8 @@ import threading
 import time
 import uuid
 
-from app.kernel_cache import own_command
-from app.logs import log
+from app.runtime.kernel_cache import own_command
+from app.runtime.logs import log
 
 _CHECK_SECONDS = 0.25
 _STOP_SECONDS = 5.0

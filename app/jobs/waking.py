@@ -9,7 +9,7 @@ from dbos import DBOS
 
 from app.jobs.database import WAKE_CHANNEL, Database
 from app.jobs.stored_format import QUEUE
-from app.logs import log
+from app.runtime.logs import log
 
 _TICK_SECONDS = 0.005
 _EAGER_SECONDS = 0.05  # DBOS frees the worker's slot a moment after the job's own code returns.

@@ -17,9 +17,9 @@ from app.jobs.database import Database
 from app.jobs.execution import Runner
 from app.jobs.housekeeping import Housekeeper
 from app.jobs.waking import Waker
-from app.logs import configure_logs, log
-from app.settings import Settings
-from app.warm_up import tune_interpreter, warm_kernels
+from app.runtime.logs import configure_logs, log
+from app.runtime.settings import Settings
+from app.runtime.warm_up import tune_interpreter, warm_kernels
 
 _POLL_SECONDS = 0.5
 _SIGN_OFF_SECONDS = 2.0

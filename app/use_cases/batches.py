@@ -10,7 +10,7 @@ import numpy as np
 import pricing
 from app.intake.requests import validate
 from app.problems import Refusal, enforce
-from app.settings import Limits
+from app.runtime.settings import Limits
 from app.use_cases.prices import grid_solves, grid_work, price, price_reply
 from app.use_cases.systems import PairRow, pair_row, stacked_pairs
 from schemas.prices import BatchRequest, BatchResponse, PriceRequest, PriceResponse, RefusedPrice

@@ -4,7 +4,7 @@ from typing import NamedTuple, cast
 
 import pricing
 from app.problems import invalid
-from app.settings import Limits
+from app.runtime.settings import Limits
 from app.use_cases.systems import BankIndex, pair_row, standing_pair
 from schemas.calibrations import (
     CalibrationRequest,

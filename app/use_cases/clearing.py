@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pricing
 from app.problems import invalid
-from app.settings import Limits
+from app.runtime.settings import Limits
 from app.use_cases.systems import BankIndex
 from schemas.clearing import ClearingRequest, ClearingResponse
 from schemas.system import BalanceSheet, Liability

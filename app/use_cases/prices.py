@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import pricing
 from app.problems import enforce, invalid
-from app.settings import Limits
+from app.runtime.settings import Limits
 from app.use_cases.systems import boundary_replies, pair_row, standing_pair
 from schemas.prices import (
     ContractPrice,

@@ -5,7 +5,7 @@ from typing import Any, cast
 
 import pricing
 from app.problems import enforce, invalid
-from app.settings import Limits
+from app.runtime.settings import Limits
 from app.use_cases.clearing import network_of
 from app.use_cases.systems import refusal_of
 from schemas.prices import ContractPrice

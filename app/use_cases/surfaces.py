@@ -7,7 +7,7 @@ import numpy as np
 
 import pricing
 from app.problems import enforce, invalid
-from app.settings import Limits
+from app.runtime.settings import Limits
 from app.use_cases.prices import accuracy_warnings, checked_grid
 from app.use_cases.systems import BankIndex, boundary_replies, mutual_pair, pair_row, refusal_of
 from schemas.prices import Method

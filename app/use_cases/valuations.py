@@ -5,7 +5,7 @@ from typing import Any, cast
 
 import pricing
 from app.problems import Refusal, enforce, invalid
-from app.settings import Limits
+from app.runtime.settings import Limits
 from app.use_cases.systems import (
     BankIndex,
     mutual_pair,

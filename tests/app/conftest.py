@@ -4,7 +4,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from app.http.application import create_app
-from app.settings import Settings
+from app.runtime.settings import Settings
 from tests.support.postgres import Cluster, find_binaries
 from tests.support.processes import Deployment, eventually
 

@@ -10,9 +10,9 @@ import pytest
 from fastapi.testclient import TestClient
 from prometheus_client.parser import text_string_to_metric_families
 
-from app import server as serving
 from app.http import application
-from app.settings import Settings
+from app.runtime import server as serving
+from app.runtime.settings import Settings
 from app.use_cases import batches, prices
 from tests.support.processes import Deployment, eventually
 from tests.support.reference import example

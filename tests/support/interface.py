@@ -8,7 +8,7 @@ import typer
 
 import pricing
 from app.cli.main import main
-from app.settings import Settings
+from app.runtime.settings import Settings
 
 
 def _parameters(function):

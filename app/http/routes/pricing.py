@@ -65,7 +65,7 @@ def map_surface(body: SurfaceRequest, request: Request) -> SurfaceResponse | Res
     accept = request.headers.get("accept", "")
     if _quality(accept, "image/png") <= _quality(accept, "application/json"):
         return surface
-    from app.pictures import surface_png
+    from app.output.surface_picture import surface_png
 
     return Response(surface_png(surface), media_type="image/png")
 

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from app.plain_text import escaped, printable
+from app.output.plain_text import escaped, printable
 from schemas.surfaces import SurfaceResponse
 
 _DRAWING = threading.Lock()  # Matplotlib is not thread-safe.

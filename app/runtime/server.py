@@ -16,10 +16,10 @@ from fastapi import FastAPI
 from app.http.application import create_app
 from app.http.metrics import SHARED_FOLDER
 from app.jobs.supervisor import Supervisor
-from app.kernel_cache import load_kernels
-from app.logs import configure_logs, log
-from app.settings import Settings
-from app.warm_up import tune_interpreter
+from app.runtime.kernel_cache import load_kernels
+from app.runtime.logs import configure_logs, log
+from app.runtime.settings import Settings
+from app.runtime.warm_up import tune_interpreter
 
 UVICORN_OPTIONS: dict[str, Any] = {
     "log_config": None,

@@ -12,8 +12,8 @@ from typing import Any
 
 from numba.core import event
 
-from app.logs import log
-from app.warm_up import warm_kernels
+from app.runtime.logs import log
+from app.runtime.warm_up import warm_kernels
 
 _LOADING = threading.Lock()
 

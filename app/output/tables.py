@@ -8,7 +8,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from app.plain_text import printable
+from app.output.plain_text import printable
 from pricing import MEASURES
 from schemas.calibrations import CalibrationResult, Fit
 from schemas.prices import ContractPrice, PriceResponse
