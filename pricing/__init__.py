@@ -4,7 +4,8 @@ The names below, and `pricing.ranges`, are the public interface.
 """
 
 from pricing import ranges
-from pricing._base.checks import AccuracyWarning, ConvergenceError, InputError, Progress
+from pricing._base.errors import AccuracyWarning, ConvergenceError, InputError
+from pricing._base.progress import Progress
 from pricing._base.threads import available_cores
 from pricing._calibration.calibrate import calibrate, require_enough_quotes
 from pricing._calibration.quotes import Calibration, FittedParameter, FittedQuote, Quote

@@ -1,41 +1,11 @@
-"""Checks on arguments, and the errors that the library raises."""
-
-from collections.abc import Callable
+"""Checks on arguments."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pricing._base.arrays import Floats
+from pricing._base.errors import InputError
 from pricing.ranges import Range
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-
-Progress = Callable[[float], None]
-"""Called now and then with the share of the work that is done. It may raise to stop the work."""
-
-
-class InputError(ValueError):
-    """An argument is outside what the model supports.
-
-    `field` names the argument, `index` the element at fault (empty if it is not one element), and
-    `reason` says what to change.
-    """
-
-    def __init__(self, field: str, reason: str, index: tuple[int, ...] = ()) -> None:
-        super().__init__(field, reason, index)
-        self.field, self.reason, self.index = field, reason, index
-
-    def __str__(self) -> str:
-        position = str(list(self.index)) if self.index else ""
-        return f"{self.field}{position}: {self.reason}"
-
-
-class ConvergenceError(ArithmeticError):
-    """A method cannot reach its stated accuracy on these inputs."""
-
-
-class AccuracyWarning(RuntimeWarning):
-    """An error estimate exceeds the accuracy that was promised."""
 
 
 def as_floats(field: str, values: ArrayLike) -> Floats:
@@ -78,10 +48,6 @@ def checked_list(field: str, values: ArrayLike, supported: Range) -> Floats:
     if array.ndim != 1 or not array.size:
         raise InputError(field, f"must be a flat, non-empty list, not of shape {array.shape}")
     return array
-
-
-def ignore_progress(_share: float) -> None:
-    pass
 
 
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:

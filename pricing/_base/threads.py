@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from pricing._base.checks import InputError
+from pricing._base.errors import InputError
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pricing._base.checks import Floats, InputError, Progress, ignore_progress
+from pricing._base.arrays import Floats
+from pricing._base.errors import InputError
+from pricing._base.progress import Progress, ignore_progress
 from pricing._calibration.explanation import parameter_warnings, why_unmatched
 from pricing._calibration.identification import Assessment, choose
 from pricing._calibration.objective import CORRELATION, Objective

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pricing._base.checks import Floats
+from pricing._base.arrays import Floats
 from pricing._calibration.objective import CORRELATION, Objective
 from pricing._calibration.search import Solution
 from pricing._contracts.kinds import FIRST_TO_DEFAULT

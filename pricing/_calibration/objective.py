@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing import ranges
-from pricing._base.checks import Floats
+from pricing._base.arrays import Floats
 from pricing._calibration.quotes import Quote
 from pricing._contracts.kinds import contract_position, legs_by_contract
 from pricing._contracts.prices import BASIS_POINT

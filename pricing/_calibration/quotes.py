@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from pricing import ranges
-from pricing._base.checks import InputError, checked
+from pricing._base.checks import checked
+from pricing._base.errors import InputError
 from pricing._contracts.kinds import Contract, contract_position
 from pricing._model.pair import BankPair
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
-from pricing._base.checks import Floats, Progress
+from pricing._base.arrays import Floats
+from pricing._base.progress import Progress
 from pricing._calibration.objective import CORRELATION, Objective
 from pricing._calibration.quotes import MATCHED_BP
 from pricing._calibration.starts import starting_points

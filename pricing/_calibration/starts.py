@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing import ranges
-from pricing._base.checks import Floats
+from pricing._base.arrays import Floats
 from pricing._calibration.objective import CORRELATION, Objective
 from pricing._contracts.alone import price_alone
 from pricing._contracts.kinds import FIRST_TO_DEFAULT

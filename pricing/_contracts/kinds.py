@@ -4,7 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from pricing._base.checks import Floats, InputError
+from pricing._base.arrays import Floats
+from pricing._base.errors import InputError
 from pricing._model import columns
 
 Contract = Literal["cds", "first_to_default"]

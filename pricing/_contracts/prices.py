@@ -8,15 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing._base.checks import AccuracyWarning, Floats
+from pricing._base.arrays import Floats, MaskedFloats
+from pricing._base.errors import AccuracyWarning
 from pricing._model import columns
 from pricing._model.rules import Amount
 
 BASIS_POINT = 1e-4
 # A ratio is reported only if its denominator is this many times the error estimate.
 _RESOLUTION = 100.0
-
-MaskedFloats = np.ma.MaskedArray[Any, np.dtype[np.float64]]
 
 
 def _masked_ratio(numerator: Floats, denominator: Floats, error: Floats) -> MaskedFloats:

@@ -7,7 +7,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from pricing import ranges
-from pricing._base.checks import ConvergenceError, Floats, InputError, checked
+from pricing._base.arrays import Floats
+from pricing._base.checks import checked
+from pricing._base.errors import ConvergenceError, InputError
 
 _ACCURACY = 1e-8
 _TERM_PRECISION = 2e-14  # A term's logarithm is in the hundreds, and ₁F₁ is good to about 1e-14.

@@ -7,14 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing import ranges
-from pricing._base.checks import InputError, checked, checked_list
-from pricing._contracts.prices import (
-    Legs,
-    MaskedFloats,
-    Prices,
-    prices_from_table,
-    warn_if_inaccurate,
-)
+from pricing._base.arrays import MaskedFloats
+from pricing._base.checks import checked, checked_list
+from pricing._base.errors import InputError
+from pricing._contracts.prices import Legs, Prices, prices_from_table, warn_if_inaccurate
 from pricing._engines.analytic.engine import ACCURACY, price_table
 from pricing._engines.grid.engine import GRID_ACCURACY, grid_table
 from pricing._engines.grid.mesh import Grid

@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing import ranges
-from pricing._base.checks import Floats, InputError, as_floats, checked, first_index
+from pricing._base.arrays import Floats
+from pricing._base.checks import as_floats, checked, first_index
+from pricing._base.errors import InputError
 
 _ROUNDING = 1e-9
 

@@ -5,7 +5,9 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from pricing import ranges
-from pricing._base.checks import Floats, InputError, Integers, checked, checked_list, first_index
+from pricing._base.arrays import Floats, Integers
+from pricing._base.checks import checked, checked_list, first_index
+from pricing._base.errors import InputError
 from pricing._model import rules
 
 

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pricing import ranges
-from pricing._base.checks import Floats, InputError, as_floats, checked, common_shape, first_index
+from pricing._base.arrays import Floats
+from pricing._base.checks import as_floats, checked, common_shape, first_index
+from pricing._base.errors import InputError
 from pricing._compiled.decorators import entry_point
 from pricing._model import columns, rules
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from pricing._base.checks import Floats
+from pricing._base.arrays import Floats
 from pricing._compiled.decorators import formula
 from pricing._model.columns import EXTERNAL, OWES, RECOVERY
 

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import linalg
 
-from pricing._base.checks import Floats, Integers, Progress, ignore_progress
+from pricing._base.arrays import Floats, Integers
+from pricing._base.progress import Progress, ignore_progress
 from pricing._compiled.decorators import entry_point, formula
 from pricing._model import rules
 from pricing._model.network import Network, liability_matrix

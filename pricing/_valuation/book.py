@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pricing import ranges
-from pricing._base.checks import Floats, InputError, checked_list
+from pricing._base.arrays import Floats, MaskedFloats
+from pricing._base.checks import checked_list
+from pricing._base.errors import InputError
 from pricing._contracts.kinds import Contract, contract_position
-from pricing._contracts.prices import BASIS_POINT, Legs, MaskedFloats
+from pricing._contracts.prices import BASIS_POINT, Legs
 
 Measure = Literal[
     "cs01",

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing import ranges
-from pricing._base.checks import Floats, InputError, checked
+from pricing._base.arrays import Floats
+from pricing._base.checks import checked
+from pricing._base.errors import InputError
 from pricing._model.pair import BankPair
 from pricing._valuation.book import Scenario
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pricing import ranges
-from pricing._base.checks import Floats
+from pricing._base.arrays import Floats
 from pricing._contracts.kinds import legs_by_contract
 from pricing._contracts.prices import BASIS_POINT
 from pricing._engines.analytic.engine import FINEST_ACCURACY, price_table

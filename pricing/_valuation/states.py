@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing._base.checks import Floats
+from pricing._base.arrays import Floats
 from pricing._contracts.alone import price_alone
 from pricing._contracts.kinds import FIRST_TO_DEFAULT, legs_by_contract
 from pricing._engines.analytic.engine import price_table

@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing import ranges
-from pricing._base.checks import Floats, InputError, checked
-from pricing._contracts.prices import Legs, MaskedFloats
+from pricing._base.arrays import Floats, MaskedFloats
+from pricing._base.checks import checked
+from pricing._base.errors import InputError
+from pricing._contracts.prices import Legs
 from pricing._engines.analytic.engine import ACCURACY
 from pricing._model.pair import BankPair, require_single
 from pricing._valuation.book import (

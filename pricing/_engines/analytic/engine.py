@@ -5,7 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing._base.checks import ConvergenceError, Floats, checked
+from pricing._base.arrays import Floats
+from pricing._base.checks import checked
+from pricing._base.errors import ConvergenceError
 from pricing._base.threads import map_in_threads
 from pricing._contracts.prices import Prices, prices_from_table, warn_if_inaccurate
 from pricing._engines.analytic.due.kernel import price_rows

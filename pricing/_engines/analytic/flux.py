@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing._base.checks import Floats
+from pricing._base.arrays import Floats
 from pricing._compiled.decorators import formula, routine
 from pricing._compiled.pack import (
     LANES,

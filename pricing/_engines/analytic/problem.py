@@ -6,7 +6,7 @@ Time is in units of the maturity. A bank's position is its log assets above its 
 import math
 from typing import NamedTuple
 
-from pricing._base.checks import Floats
+from pricing._base.arrays import Floats
 from pricing._compiled.decorators import formula
 from pricing._compiled.pack import fill, lane
 from pricing._model import one_bank, rules

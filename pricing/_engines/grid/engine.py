@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import RectBivariateSpline
 
-from pricing._base.checks import ConvergenceError, Floats
+from pricing._base.arrays import Floats
+from pricing._base.errors import ConvergenceError
 from pricing._base.threads import map_in_threads
 from pricing._contracts.alone import riskless_annuity
 from pricing._contracts.prices import Prices, prices_from_table, warn_if_inaccurate

@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing._base.checks import Floats, InputError, checked_count
+from pricing._base.arrays import Floats
+from pricing._base.checks import checked_count
+from pricing._base.errors import InputError
 
 _REACH, TRUNCATION = 4.8, 2e-6  # Deviations beyond the drift, and the chance of going further.
 _FOCUS = 0.6  # Nodes crowd within this many deviations of each point of interest.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing._base.checks import Floats
+from pricing._base.arrays import Floats
 from pricing._contracts.alone import price_alone, riskless_annuity
 from pricing._engines.grid.mesh import Axis
 from pricing._model import columns, rules

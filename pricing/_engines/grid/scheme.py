@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pricing._base.checks import Floats
+from pricing._base.arrays import Floats
 from pricing._compiled.decorators import entry_point, formula, routine
 from pricing._engines.grid.mesh import Stencils
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing._base.checks import Floats
+from pricing._base.arrays import Floats
 from pricing._compiled.decorators import formula
 
 _NEVER = 40.0  # exp(−40) is below the generator's resolution.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing._base.checks import Floats, Integers
+from pricing._base.arrays import Floats, Integers
 from pricing._compiled.decorators import formula, routine
 from pricing._model import rules
 

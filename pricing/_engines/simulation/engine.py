@@ -6,16 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing import ranges
-from pricing._base.checks import (
-    ConvergenceError,
-    InputError,
-    Progress,
-    checked,
-    checked_count,
-    checked_list,
-    first_index,
-    ignore_progress,
-)
+from pricing._base.checks import checked, checked_count, checked_list, first_index
+from pricing._base.errors import ConvergenceError, InputError
+from pricing._base.progress import Progress, ignore_progress
 from pricing._base.threads import map_in_threads
 from pricing._engines.simulation.bridges import motion_of
 from pricing._engines.simulation.cascades import Banks

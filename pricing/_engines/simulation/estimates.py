@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing._base.checks import Floats
+from pricing._base.arrays import Floats, MaskedFloats
 from pricing._contracts.alone import riskless_annuity
-from pricing._contracts.prices import BASIS_POINT, Legs, MaskedFloats, Prices
+from pricing._contracts.prices import BASIS_POINT, Legs, Prices
 from pricing._engines.simulation import paths as kernel
 
 

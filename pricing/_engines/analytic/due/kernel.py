@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pricing._base.checks import Floats
+from pricing._base.arrays import Floats
 from pricing._compiled.decorators import entry_point, formula, routine
 from pricing._compiled.pack import fill, lane
 from pricing._engines.analytic.due.excess_loss import excess_loss
