@@ -2,6 +2,8 @@
 
 A kernel written on packs reads like the scalar formula and always runs on the processor's vector
 units, whatever their width. Loop vectorisation gives no such promise for loops this short.
+
+It rests on Numba's internals, so pyproject.toml caps Numba at the newest release it is tested on.
 """
 
 import operator
