@@ -13,9 +13,9 @@ from pricing._base.arrays import Floats
 from pricing._calibration.quotes import Quote
 from pricing._contracts.kinds import contract_position, legs_by_contract
 from pricing._contracts.prices import BASIS_POINT
-from pricing._engines.analytic.engine import ACCURACY, price_table
 from pricing._model import columns
 from pricing._model.pair import BankPair, flatten
+from pricing._pricers.analytic import ACCURACY, price_table
 
 CORRELATION = 2
 """The position of the correlation, after each bank's volatility."""

@@ -12,7 +12,7 @@ from pricing._calibration.objective import CORRELATION, Objective
 from pricing._calibration.quotes import MATCHED_BP
 from pricing._calibration.starts import starting_points
 from pricing._contracts.alone import price_alone
-from pricing._engines.analytic.engine import ACCURACY
+from pricing._pricers.analytic import ACCURACY
 
 _STEP = 1e-4  # Of the forward differences: well above the engine's noise, well below curvature.
 _EXACT_BP = 1e-6

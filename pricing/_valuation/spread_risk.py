@@ -9,9 +9,9 @@ from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._contracts.kinds import legs_by_contract
 from pricing._contracts.prices import BASIS_POINT
-from pricing._engines.analytic.engine import FINEST_ACCURACY, price_table
 from pricing._model import columns
 from pricing._model.pair import BankPair, flatten
+from pricing._pricers.analytic import FINEST_ACCURACY, price_table
 
 _ACCURACY = 10 * FINEST_ACCURACY
 _STEP = 1e-5  # In log volatility, for the Jacobian.

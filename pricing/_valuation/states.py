@@ -8,9 +8,9 @@ import numpy as np
 from pricing._base.arrays import Floats
 from pricing._contracts.alone import price_alone
 from pricing._contracts.kinds import FIRST_TO_DEFAULT, legs_by_contract
-from pricing._engines.analytic.engine import price_table
 from pricing._model import columns
 from pricing._model.pair import BankPair, flatten, stack_pairs
+from pricing._pricers.analytic import price_table
 from pricing._valuation.book import Default
 
 # A risk is a difference of prices, so prices need more digits than a quote does.

@@ -10,8 +10,8 @@ from pricing._base.arrays import Floats, MaskedFloats
 from pricing._base.checks import checked
 from pricing._base.errors import InputError
 from pricing._contracts.prices import Legs
-from pricing._engines.analytic.engine import ACCURACY
 from pricing._model.pair import BankPair, require_single
+from pricing._pricers.analytic import ACCURACY
 from pricing._valuation.book import (
     MEASURES,
     Book,

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pricing import AccuracyWarning, InputError, price
-from pricing._engines.analytic import engine
+from pricing._pricers import analytic as engine
 from tests.support.random_systems import hard_pairs
 from tests.support.reference import figures, paper_pair
 

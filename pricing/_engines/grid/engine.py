@@ -11,7 +11,7 @@ from pricing._base.errors import ConvergenceError
 from pricing._base.threads import map_in_threads
 from pricing._contracts.alone import riskless_annuity
 from pricing._contracts.prices import Prices, prices_from_table, warn_if_inaccurate
-from pricing._engines.grid import payoffs
+from pricing._engines.grid import due as payoffs
 from pricing._engines.grid.mesh import TRUNCATION, Grid, place_nodes, stencils
 from pricing._engines.grid.scheme import roll_back
 from pricing._model import columns

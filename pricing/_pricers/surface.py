@@ -11,11 +11,11 @@ from pricing._base.arrays import MaskedFloats
 from pricing._base.checks import checked, checked_list
 from pricing._base.errors import InputError
 from pricing._contracts.prices import Legs, Prices, prices_from_table, warn_if_inaccurate
-from pricing._engines.analytic.engine import ACCURACY, price_table
 from pricing._engines.grid.engine import GRID_ACCURACY, grid_table
 from pricing._engines.grid.mesh import Grid
 from pricing._model import columns
 from pricing._model.pair import BankPair, flatten, require_single
+from pricing._pricers.analytic import ACCURACY, price_table
 
 
 class Surface(NamedTuple):

@@ -1,0 +1,1 @@
+"""What a caller prices two banks with: each joins an engine to the contracts."""
