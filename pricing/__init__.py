@@ -10,7 +10,6 @@ from pricing._base.threads import available_cores
 from pricing._calibration.calibrate import calibrate, require_enough_quotes
 from pricing._calibration.quotes import Calibration, FittedParameter, FittedQuote, Quote
 from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord
-from pricing._engines.grid.engine import GRID_ACCURACY, price_on_grid
 from pricing._engines.grid.mesh import Grid
 from pricing._engines.series import quadrant_survival
 from pricing._engines.simulation.engine import require_simulable, simulate
@@ -22,9 +21,11 @@ from pricing._engines.simulation.estimates import (
 )
 from pricing._model.correlation import correlation_matrix
 from pricing._model.network import Network
-from pricing._model.pair import BankPair, Boundaries
+from pricing._model.pair import BankPair
+from pricing._model.rules import Boundaries
 from pricing._networks.clearing import Clearing, clear
 from pricing._pricers.analytic import ACCURACY, price
+from pricing._pricers.grid import GRID_ACCURACY, price_on_grid
 from pricing._pricers.surface import Surface, surface
 from pricing._valuation.book import (
     MEASURES,

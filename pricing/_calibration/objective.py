@@ -11,11 +11,11 @@ import numpy as np
 from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._calibration.quotes import Quote
-from pricing._contracts.kinds import contract_position, legs_by_contract
+from pricing._contracts.figures import legs_by_contract
+from pricing._contracts.kinds import contract_position
 from pricing._contracts.prices import BASIS_POINT
-from pricing._model import columns
-from pricing._model.pair import BankPair, flatten
-from pricing._pricers.analytic import ACCURACY, price_table
+from pricing._model.pair import BankPair, varied
+from pricing._pricers.analytic import ACCURACY, analytic_figures
 
 CORRELATION = 2
 """The position of the correlation, after each bank's volatility."""
@@ -57,18 +57,23 @@ class Objective:
             [quote.par_spread_bp or quote.coupon_bp or 0.0 for quote in quotes]
         )
         self._upfront = np.array([quote.upfront or 0.0 for quote in quotes])
-        distinct, self._maturity_of_quote = np.unique(self.maturities, return_inverse=True)
-        self._rows, self._distinct_maturities = flatten(pair, distinct)
+        self._distinct_maturities, self._maturity_of_quote = np.unique(
+            self.maturities, return_inverse=True
+        )
+        self._given = np.append(pair.volatility, pair.correlation)
 
     def parameters(self, points: Floats) -> Floats:
         """The fitted volatilities and correlation themselves."""
         volatilities = np.exp(points).clip(*ranges.VOLATILITY)
         return np.where(self.fitted == CORRELATION, points, volatilities)
 
-    def pair_at(self, point: Floats) -> BankPair:
-        values = np.append(self.pair.volatility, self.pair.correlation)
-        values[self.fitted] = self.parameters(point)
-        return self.pair.replace(volatility=values[:CORRELATION], correlation=values[CORRELATION])
+    def pair_at(self, points: Floats) -> BankPair:
+        """The pair at one point, or an array of pairs at an array of points."""
+        shape = points.shape[:-1]
+        values = np.full((*shape, len(self._given)), self._given)
+        values[..., self.fitted] = self.parameters(points)
+        volatility, correlation = values[..., :CORRELATION], values[..., CORRELATION]
+        return varied(self.pair, shape, volatility=volatility, correlation=correlation)
 
     def spreads_from(self, protection: Floats, annuity: Floats) -> Spreads:
         per_bp = np.maximum(annuity, _LEAST_ANNUITY) * BASIS_POINT
@@ -76,11 +81,9 @@ class Objective:
 
     def spreads(self, points: Floats, accuracy: float = ACCURACY) -> Spreads:
         """Price every quote at each row of `points`, as one batch."""
-        rows = np.repeat(self._rows[None], len(points), axis=0)
-        rows[:, :, columns.VOLATILITY + self.fitted] = self.parameters(points)[:, None]
-        maturities = np.tile(self._distinct_maturities, len(points))
-        table = price_table(rows.reshape(-1, columns.INPUTS), maturities, accuracy, None)
-        legs = legs_by_contract(table.reshape(*rows.shape[:2], -1))
+        maturities = np.tile(self._distinct_maturities, (len(points), 1))
+        figures = analytic_figures(self.pair_at(points[:, None]), maturities, accuracy, None)
+        legs = legs_by_contract(figures)
         quoted = legs[:, self._maturity_of_quote, self.contracts]
         return self.spreads_from(quoted[..., 0], quoted[..., 1])
 

@@ -132,15 +132,7 @@ def _ruled_by_own_risk(objective: Objective, solution: Solution) -> bool:
     """
     pair = objective.pair_at(solution.point)
     banks = np.minimum(objective.contracts, 1)
-    alone = price_alone(
-        assets=pair.external_assets[banks],
-        barrier=pair.boundaries.barrier[banks],
-        threshold=pair.boundaries.threshold[banks],
-        recovery=pair.recovery[banks],
-        volatility=pair.volatility[banks],
-        rate=pair.rate,
-        years=objective.maturities,
-    )
+    alone = price_alone(pair, banks, objective.maturities)
     spreads = objective.spreads_from(alone.protection_leg, alone.annuity)
     explained = spreads.model >= _OWN_SHARE * spreads.market
     explained &= (pair.external_assets > pair.boundaries.threshold_after_default)[banks]

@@ -14,9 +14,8 @@ from pricing._contracts.kinds import FIRST_TO_DEFAULT
 _LOG_VOLATILITIES = np.log(np.geomspace(*ranges.VOLATILITY, num=161))  # Steps of 5%.
 _CORRELATIONS = (0.3, 0.93, -0.75)
 _DISTINCT = 0.15  # Starts closer than this in log volatility lead to the same place.
-_RUNGS = np.array(
-    [1.5, 3.0]
-)  # How far below the closed forms to look for a fit ruled by contagion.
+# How far below the closed forms to look for a fit ruled by contagion.
+_RUNGS = np.array([1.5, 3.0])
 
 
 class Starts(NamedTuple):
@@ -35,18 +34,13 @@ def _crossings(misfit: Floats) -> list[float]:
     return list(np.interp(before + share, np.arange(len(misfit)), _LOG_VOLATILITIES)[:2])
 
 
-def _implied_alone(
-    objective: Objective, bank: int, barrier: Floats, threshold: Floats
-) -> list[float]:
-    pair = objective.pair
+def _implied_alone(objective: Objective, bank: int, after_default: bool) -> list[float]:
     alone = price_alone(
-        assets=pair.external_assets[bank],
-        barrier=barrier[bank],
-        threshold=threshold[bank],
-        recovery=pair.recovery[bank],
+        objective.pair,
+        bank,
+        objective.maturities,
+        after_default=after_default,
         volatility=np.exp(_LOG_VOLATILITIES)[:, None],
-        rate=pair.rate,
-        years=objective.maturities,
     )
     misfit = objective.spreads_from(alone.protection_leg, alone.annuity).log_residuals
     # Without a quote on the bank itself, any other quote at least gives the order of magnitude.
@@ -57,11 +51,7 @@ def _implied_alone(
 
 
 def _volatility_starts(objective: Objective, bank: int) -> tuple[list[float], list[float]]:
-    levels = objective.pair.boundaries
-    likely = _implied_alone(objective, bank, levels.barrier, levels.threshold)
-    after = _implied_alone(
-        objective, bank, levels.barrier_after_default, levels.threshold_after_default
-    )
+    likely, after = (_implied_alone(objective, bank, raised) for raised in (False, True))
     starts = list(likely)
     for start in (*after, (likely[0] + after[0]) / 2, *(likely[0] - _RUNGS)):
         if all(abs(start - other) > _DISTINCT for other in starts):

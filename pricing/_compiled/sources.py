@@ -12,7 +12,7 @@ _IMPORT = re.compile(rb"^from pricing([\w.]*) import (\([^)]*\)|.*)", re.MULTILI
 
 @functools.cache
 def _imported_by(file: Path) -> list[Path]:
-    imported = []
+    imported: list[Path] = []
     for module, names in _IMPORT.findall(file.read_bytes()):
         source = _PACKAGE.joinpath(*module.decode().split("."))
         if source.is_dir():

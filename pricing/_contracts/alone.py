@@ -1,17 +1,17 @@
-"""The one-bank closed forms on arrays, for a bank whose levels no longer move."""
+"""The contracts on a bank whose levels no longer move, as once the other has defaulted."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing._base.arrays import Floats
-from pricing._compiled.decorators import entry_point
-from pricing._compiled.pack import fill, lane
-from pricing._model import one_bank
-
-_INSTANT = 1e-20  # Stands in for no time left, in years.
+from pricing._base.arrays import Floats, Records
+from pricing._contracts.figures import FIGURES
+from pricing._contracts.kinds import FIRST_TO_DEFAULT
+from pricing._contracts.payoffs import loss_at_default, protection_leg
+from pricing._curves.discount import riskless_annuity
+from pricing._model.one_bank import one_bank_law
+from pricing._model.pair import BankPair
 
 
 class Alone(NamedTuple):
@@ -20,45 +20,45 @@ class Alone(NamedTuple):
     annuity: Floats
 
 
-@entry_point
-def _closed_forms(rows: Floats) -> Floats:
-    results = np.empty((3, len(rows)))
-    for index in range(len(rows)):
-        assets, barrier, threshold, recovery, volatility, rate, years = rows[index]
-        if assets <= barrier:
-            results[:, index] = 1.0, 1.0 - recovery, 0.0
-            continue
-        deviation, growth = volatility * math.sqrt(max(years, _INSTANT)), rate * years
-        start = one_bank.start_above(barrier, assets, deviation)
-        gap = one_bank.position_of(threshold, assets, deviation, start)
-        drift = -0.5 * deviation
-        defaults = lane(one_bank.default_probability(fill(start), gap, drift, 1.0), 0)
-        lost = lane(one_bank.lost_annuity(fill(start), drift, growth, 1.0), 0)
-        riskless = lane(one_bank.riskless_annuity(growth, fill(1.0)), 0)
-        protection = one_bank.protection_leg(recovery, defaults, lost, growth, 1.0)
-        results[:, index] = defaults, protection, years * max(riskless - lost, 0.0)
-    return results
-
-
 def price_alone(
+    pair: BankPair,
+    bank: ArrayLike,
+    years: Floats,
     *,
-    assets: ArrayLike,
-    barrier: ArrayLike,
-    threshold: ArrayLike,
-    recovery: ArrayLike,
-    volatility: ArrayLike,
-    rate: ArrayLike,
-    years: ArrayLike,
+    after_default: bool = False,
+    assets: Floats | None = None,
+    volatility: Floats | None = None,
 ) -> Alone:
-    """A CDS on one bank; the arguments broadcast. At or below its barrier it pays at once."""
-    arrays = np.broadcast_arrays(assets, barrier, threshold, recovery, volatility, rate, years)
-    rows = np.stack(arrays, axis=-1, dtype=np.float64).reshape(-1, len(arrays))
-    return Alone(*_closed_forms(np.ascontiguousarray(rows)).reshape(3, *arrays[0].shape))
+    """A CDS on one bank, on its levels of today or `after_default`. The arguments broadcast.
 
-
-def riskless_annuity(rate: float, years: Floats) -> Floats:
-    """The annuity of a bank that cannot default."""
-    safe = price_alone(
-        assets=1.0, barrier=0.0, threshold=0.0, recovery=1.0, volatility=1.0, rate=rate, years=years
+    `assets` and `volatility` stand in for the bank's own.
+    """
+    levels, bank = pair.boundaries, np.asarray(bank)
+    defaults, lost = one_bank_law(
+        assets=pair.external_assets[bank] if assets is None else assets,
+        barrier=(levels.barrier_after_default if after_default else levels.barrier)[bank],
+        threshold=(levels.threshold_after_default if after_default else levels.threshold)[bank],
+        volatility=pair.volatility[bank] if volatility is None else volatility,
+        rate=pair.rate,
+        years=years,
     )
-    return safe.annuity
+    loss = loss_at_default(pair.recovery[bank])
+    annuity = np.maximum(riskless_annuity(pair.rate, years) - lost, 0.0)
+    return Alone(defaults, protection_leg(loss, defaults, lost, pair.rate, years), annuity)
+
+
+def after_default(pair: BankPair, fallen: int, survivor: Alone, elapsed: Floats) -> Records:
+    """Today's value of every figure, if one bank falls first after `elapsed` years.
+
+    `survivor` is the CDS on the other bank as valued then.
+    """
+    figures, other = np.zeros(survivor.annuity.shape, FIGURES), 1 - fallen
+    discount, paid = np.exp(-pair.rate * elapsed), riskless_annuity(pair.rate, elapsed)
+    figures["default_probability"][..., fallen] = 1.0
+    for ended in (fallen, FIRST_TO_DEFAULT):
+        figures["protection_leg"][..., ended] = discount * loss_at_default(pair.recovery[fallen])
+        figures["annuity"][..., ended] = paid
+    figures["default_probability"][..., other] = survivor.default_probability
+    figures["protection_leg"][..., other] = discount * survivor.protection_leg
+    figures["annuity"][..., other] = paid + discount * survivor.annuity
+    return figures

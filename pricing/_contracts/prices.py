@@ -1,4 +1,4 @@
-"""What every engine returns."""
+"""Prices as a caller sees them, whichever engine gave them."""
 
 import warnings
 from collections.abc import Iterator
@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing._base.arrays import Floats, MaskedFloats
+from pricing._base.arrays import Floats, MaskedFloats, Records
 from pricing._base.errors import AccuracyWarning
-from pricing._model import columns
+from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._model.rules import Amount
 
 BASIS_POINT = 1e-4
@@ -144,29 +144,24 @@ class Prices:
             yield PricesRecord(maturity, joint, defaults, correlation, cds, first_legs, error)
 
 
-def warn_if_inaccurate(table: Floats, promised: float) -> None:
-    worst = max(table[..., columns.ERROR].ravel().tolist(), default=0.0)
+def warn_if_inaccurate(figures: Records, promised: float) -> None:
+    worst = max(figures["error_estimate"].ravel().tolist(), default=0.0)
     if worst > promised:
         message = f"an error estimate of {worst:.1e} exceeds the promised {promised:.0e}"
         warnings.warn(message, AccuracyWarning, stacklevel=3)
 
 
-def prices_from_table(table: Floats, maturity: Floats) -> Prices:
-    """View a two-bank engine's output, which has one row for each element of `maturity`."""
-    table = table.reshape(*maturity.shape, columns.OUTPUTS)
-    error = table[..., columns.ERROR]
+def prices_from(figures: Records, maturity: Floats) -> Prices:
+    """View the figures of two banks, which have the shape of `maturity`."""
+    protection, annuity = figures["protection_leg"], figures["annuity"]
+    error = figures["error_estimate"]
     annuity_error = error * maturity
+    cds, first = (..., slice(FIRST_TO_DEFAULT)), (..., FIRST_TO_DEFAULT)
     return Prices(
         maturity,
-        table[..., columns.JOINT_SURVIVAL],
-        table[..., columns.DEFAULTS : columns.DEFAULTS + 2],
-        Legs(
-            table[..., columns.PROTECTION : columns.PROTECTION + 2],
-            table[..., columns.ANNUITY : columns.ANNUITY + 2],
-            annuity_error[..., None],
-        ),
-        Legs(
-            table[..., columns.FIRST_PROTECTION], table[..., columns.FIRST_ANNUITY], annuity_error
-        ),
+        figures["joint_survival"],
+        figures["default_probability"],
+        Legs(protection[cds], annuity[cds], annuity_error[..., None]),
+        Legs(protection[first], annuity[first], annuity_error),
         error,
     )

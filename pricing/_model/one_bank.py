@@ -6,10 +6,16 @@ annuity`, which is the discounted premium that default before maturity takes awa
 """
 
 import math
+from typing import NamedTuple
 
-from pricing._compiled.decorators import formula
-from pricing._compiled.pack import Pack, fill, minimum, polynomial, smallest, where_less
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pricing._base.arrays import Floats
+from pricing._compiled.decorators import entry_point, formula
+from pricing._compiled.pack import Pack, fill, lane, minimum, smallest
 from pricing._compiled.special import SQRT_TWO_PI, exp, gaussian_tail, mills_ratio
+from pricing._curves.discount import riskless_annuity
 
 # Half the least step of the difference quotient in `lost_annuity`: truncation and rounding are
 # both about 3e-11 there.
@@ -17,7 +23,7 @@ _LEAST_HALF_STEP = 2e-5
 _OUT_OF_REACH = 8.0  # Deviations beyond the drift; the chance of going so far is 1e-15.
 _SERIES_REACH = 1.0  # Within it, a dozen terms cost less than four Mills ratios.
 _FAR = 40.0  # The normal density is zero at this many deviations.
-_ANNUITY_SERIES = tuple((-1) ** k / math.factorial(k + 1) for k in range(10))
+_INSTANT = 1e-20  # Stands in for no time left, in years.
 
 
 @formula
@@ -47,16 +53,11 @@ def position_of(level: float, assets: float, deviation: float, start: float) -> 
 
 
 @formula
-def riskless_annuity(rate: float, time: Pack) -> Pack:
-    """(1 − exp(−rate × time)) / rate, without cancellation near a rate of zero."""
-    growth = rate * time
-    series = polynomial(growth, _ANNUITY_SERIES)
-    return time * where_less(abs(growth), 0.1, series, (1.0 - exp(-growth)) / growth)
-
-
-@formula
 def default_probability(distance: Pack, gap: float, drift: float, time: float) -> Pack:
-    """The chance of touching a barrier `distance` below, or ending less than `gap` above it."""
+    """The chance of touching a barrier `distance` below, or ending less than `gap` above it.
+
+    It is one less the paper's `chi1`, written with Mills ratios so that nothing overflows.
+    """
     root = math.sqrt(time)
     start, shift, level = distance * (1.0 / root), drift * root, gap / root
     direct, reflected = start + shift - level, start - shift + level
@@ -71,7 +72,8 @@ def lost_annuity(distance: Pack, drift: float, rate: float, time: float) -> Pack
 
     This is (discounted − undiscounted chance of touching) / rate. Both chances are values of the
     entire function S(v) = M(start − √v) + M(start + √v), with M the Mills ratio. So it is a
-    difference quotient of S, which a rate near zero or an imaginary root does not trouble.
+    difference quotient of S, which a rate near zero or an imaginary root does not trouble. It takes
+    the place of the paper's `I123`.
     """
     root = math.sqrt(time)
     start, shift, growth = distance * (1.0 / root), drift * root, rate * time
@@ -120,9 +122,39 @@ def _series_quotient(start: Pack, upper: float, lower: float) -> Pack:
     return result
 
 
-@formula
-def protection_leg(
-    recovery: float, defaults: float, lost: float, rate: float, time: float
-) -> float:
-    """The value of 1 − recovery paid at default, from the default chance and the lost annuity."""
-    return (1.0 - recovery) * (math.exp(-rate * time) * defaults + rate * lost)
+class OneBankLaw(NamedTuple):
+    default_probability: Floats
+    lost_annuity: Floats
+    """In years."""
+
+
+@entry_point
+def _laws(rows: Floats) -> Floats:
+    results = np.empty((2, len(rows)))
+    for index in range(len(rows)):
+        assets, barrier, threshold, volatility, rate, years = rows[index]
+        deviation = volatility * math.sqrt(max(years, _INSTANT))
+        start = max(start_above(barrier, assets, deviation), 0.0)
+        gap, drift = position_of(threshold, assets, deviation, start), -0.5 * deviation
+        results[0, index] = lane(default_probability(fill(start), gap, drift, 1.0), 0)
+        results[1, index] = years * lane(lost_annuity(fill(start), drift, rate * years, 1.0), 0)
+    return results
+
+
+def one_bank_law(
+    *,
+    assets: ArrayLike,
+    barrier: ArrayLike,
+    threshold: ArrayLike,
+    volatility: ArrayLike,
+    rate: ArrayLike,
+    years: ArrayLike,
+) -> OneBankLaw:
+    """Both closed forms on arrays, which broadcast. A bank at or below its barrier falls now."""
+    arrays = np.broadcast_arrays(assets, barrier, threshold, volatility, rate, years)
+    rows = np.stack(arrays, axis=-1, dtype=np.float64).reshape(-1, len(arrays))
+    defaults, lost = _laws(np.ascontiguousarray(rows)).reshape(2, *arrays[0].shape)
+    fallen = np.less_equal(assets, barrier)
+    return OneBankLaw(
+        np.where(fallen, 1.0, defaults), np.where(fallen, riskless_annuity(rate, years), lost)
+    )

@@ -1,65 +1,41 @@
 """Two banks that owe each other money, or an array of such pairs."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pricing import ranges
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Floats, Records
 from pricing._base.checks import as_floats, checked, common_shape, first_index
 from pricing._base.errors import InputError
 from pricing._compiled.decorators import entry_point
-from pricing._model import columns, rules
+from pricing._model import rules
+from pricing._model.fields import FIELDS, PAIR
+from pricing._model.rules import Boundaries
 
-_PER_BANK = {
-    "external_assets": (columns.ASSETS, ranges.ASSETS),
-    "external_liabilities": (columns.EXTERNAL, ranges.MONEY),
-    "interbank_liabilities": (columns.OWES, ranges.MONEY),
-    "recovery": (columns.RECOVERY, ranges.RECOVERY),
-    "volatility": (columns.VOLATILITY, ranges.VOLATILITY),
-}
-_PER_PAIR = {
-    "correlation": (columns.CORRELATION, ranges.CORRELATION),
-    "rate": (columns.RATE, ranges.RATE),
-}
-_LIMITS = np.array(
-    [supported for _, supported in _PER_BANK.values() for _ in range(2)]
-    + [supported for _, supported in _PER_PAIR.values()]
-)
-
-
-class Boundaries(NamedTuple):
-    """Levels of external assets, each with a last axis for the two banks.
-
-    A bank defaults on touching its barrier, and at maturity if it is below its threshold. A level
-    at or below zero cannot be reached. The last two apply once the other bank has defaulted.
-    """
-
-    barrier: Floats
-    threshold: Floats
-    barrier_after_default: Floats
-    threshold_after_default: Floats
+# The least and the greatest pair, so that one compiled pass can check every number.
+_LIMITS = np.array(list(zip(*(field.supported for field in FIELDS.values()), strict=True)), PAIR)
 
 
 @entry_point
-def _inspect(rows: Floats) -> tuple[bool, bool, Floats]:
+def _inspect(pairs: Records, limits: Records) -> tuple[bool, bool, Floats]:
     """Whether all inputs are supported, whether all banks stand, and their boundaries."""
-    supported, standing, levels = True, True, np.empty((4, len(rows), 2))
-    for index, row in enumerate(rows):
-        for column in range(columns.INPUTS):
-            supported &= _LIMITS[column, 0] <= row[column] <= _LIMITS[column, 1]
+    supported, standing, levels = True, True, np.empty((4, len(pairs), 2))
+    least, greatest = limits[:1].view(np.float64), limits[1:].view(np.float64)
+    for at, number in enumerate(pairs.view(np.float64)):
+        supported &= least[at % len(least)] <= number <= greatest[at % len(least)]
+    for index, pair in enumerate(pairs):
         for bank in range(2):
-            own = rules.pair_levels(row, bank)
-            for level in range(4):
+            own = rules.boundaries(pair, bank)
+            for level in range(len(own)):
                 levels[level, index, bank] = own[level]
-            standing &= row[columns.ASSETS + bank] > own.barrier
+            standing &= pair.external_assets[bank] > own.barrier
     return supported, standing, levels
 
 
-def _per_bank(first_column: int, doc: str) -> Any:
-    return property(lambda pair: pair._table[..., first_column : first_column + 2], doc=doc)
+def _field(name: str) -> Any:
+    return property(lambda pair: pair._records[name], doc=FIELDS[name].doc)
 
 
 class BankPair:
@@ -70,13 +46,15 @@ class BankPair:
     one unit. `interbank_liabilities[..., i]` is what bank i owes the other.
     """
 
-    __slots__ = ("_levels", "_standing", "_table")
+    __slots__ = ("_levels", "_records", "_standing")
 
-    external_assets: Floats = _per_bank(columns.ASSETS, "Assets outside the pair.")
-    external_liabilities: Floats = _per_bank(columns.EXTERNAL, "Debt outside the pair.")
-    interbank_liabilities: Floats = _per_bank(columns.OWES, "What each bank owes the other.")
-    recovery: Floats = _per_bank(columns.RECOVERY, "The share of debt recovered in default.")
-    volatility: Floats = _per_bank(columns.VOLATILITY, "Of external assets, per root year.")
+    external_assets: Floats = _field("external_assets")
+    external_liabilities: Floats = _field("external_liabilities")
+    interbank_liabilities: Floats = _field("interbank_liabilities")
+    recovery: Floats = _field("recovery")
+    volatility: Floats = _field("volatility")
+    correlation: Floats = _field("correlation")
+    rate: Floats = _field("rate")
 
     def __init__(
         self,
@@ -89,44 +67,29 @@ class BankPair:
         correlation: ArrayLike,
         rate: ArrayLike = 0.0,
     ) -> None:
-        given = (external_assets, external_liabilities, interbank_liabilities, recovery, volatility)
-        arrays, shapes = {}, {}
-        for field, values in zip(_PER_BANK, given, strict=True):
-            array = arrays[field] = as_floats(field, values)
-            if array.ndim and array.shape[-1] not in (1, 2):
-                raise InputError(field, f"needs a last axis for two banks, not shape {array.shape}")
-            shapes[field] = array.shape[:-1]
-        for field, values in zip(_PER_PAIR, (correlation, rate), strict=True):
-            arrays[field] = as_floats(field, values)
-            shapes[field] = arrays[field].shape
-        table = np.empty((*common_shape(**shapes), columns.INPUTS))
-        for field, (column, _) in _PER_BANK.items():
-            table[..., column : column + 2] = arrays[field]
-        for field, (column, _) in _PER_PAIR.items():
-            table[..., column] = arrays[field]
+        given, arrays, shapes = locals(), {}, {}
+        for name, field in FIELDS.items():
+            array = arrays[name] = as_floats(name, given[name])
+            shapes[name] = _shape_of_pairs(name, array) if field.per_bank else array.shape
+        records = np.empty(common_shape(**shapes), PAIR)
+        for name, array in arrays.items():
+            records[name] = array
+        if not self._adopt(records):
+            for name, field in FIELDS.items():
+                checked(name, arrays[name], field.supported)
 
-        table.flags.writeable = False
-        supported, self._standing, levels = _inspect(table.reshape(-1, columns.INPUTS))
-        if not supported:
-            for field, (_, limits) in (_PER_BANK | _PER_PAIR).items():
-                checked(field, arrays[field], limits)
+    def _adopt(self, records: Records) -> bool:
+        """Take these as the pair's numbers, and say whether they are all supported."""
+        records.flags.writeable = False
+        supported, self._standing, levels = _inspect(records.reshape(-1), _LIMITS)
         levels.flags.writeable = False
-        self._table: Floats = table
-        self._levels: Floats = levels.reshape(4, *table.shape[:-1], 2)
-
-    @property
-    def correlation(self) -> Floats:
-        """Of the two banks' asset returns."""
-        return self._table[..., columns.CORRELATION]
-
-    @property
-    def rate(self) -> Floats:
-        """The flat, continuously compounded rate that discounts both legs of a contract."""
-        return self._table[..., columns.RATE]
+        self._records: Records = records
+        self._levels: Floats = levels.reshape(4, *records.shape, 2)
+        return supported
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(self._table.shape[:-1])
+        return tuple(self._records.shape)
 
     @property
     def boundaries(self) -> Boundaries:
@@ -157,8 +120,8 @@ class BankPair:
 
     def __getitem__(self, index: Any) -> "BankPair":
         """Select pairs, as from an array of this `shape`."""
-        positions = np.arange(self._table.size // columns.INPUTS).reshape(self.shape)[index]
-        return pair_from_rows(self._table.reshape(-1, columns.INPUTS)[positions])
+        positions = np.arange(self._records.size).reshape(self.shape)[index]
+        return _unchecked(np.array(self._records.reshape(-1)[positions]))
 
     def __repr__(self) -> str:
         arguments = (
@@ -167,30 +130,41 @@ class BankPair:
         )
         return f"BankPair({', '.join(arguments)})"
 
-    def _arguments(self) -> dict[str, ArrayLike]:
-        return {field: getattr(self, field) for field in _PER_BANK | _PER_PAIR}
+    def _arguments(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in FIELDS}
 
 
-def pair_from_rows(table: Floats) -> BankPair:
-    per_bank = {field: table[..., at : at + 2] for field, (at, _) in _PER_BANK.items()}
-    per_pair = {field: table[..., at] for field, (at, _) in _PER_PAIR.items()}
-    return BankPair(**per_bank, **per_pair)
+def _shape_of_pairs(name: str, per_bank: NDArray[Any]) -> tuple[int, ...]:
+    if per_bank.ndim and per_bank.shape[-1] not in (1, 2):
+        raise InputError(name, f"needs a last axis for two banks, not shape {per_bank.shape}")
+    return tuple(per_bank.shape[:-1])
+
+
+def _unchecked(records: Records) -> BankPair:
+    pair = BankPair.__new__(BankPair)
+    pair._adopt(records)
+    return pair
+
+
+def records_of(pair: BankPair, shape: tuple[int, ...]) -> Records:
+    """The pair's numbers in a new array of this shape: the one layout that kernels take."""
+    records = np.empty(shape, PAIR)
+    records[...] = pair._records
+    return records
+
+
+def varied(pair: BankPair, shape: tuple[int, ...], **changes: Floats) -> BankPair:
+    """Like `replace`, but unchecked: a search may probe just beyond the supported range."""
+    records = records_of(pair, shape)
+    for name, values in changes.items():
+        records[name] = values
+    return _unchecked(records)
 
 
 def stack_pairs(pairs: Sequence[BankPair]) -> BankPair:
-    return pair_from_rows(np.stack([pair._table for pair in pairs]))
+    return _unchecked(np.stack([pair._records for pair in pairs]))
 
 
 def require_single(pair: BankPair) -> None:
     if pair.shape:
         raise InputError("pair", f"must be one pair, not an array of shape {pair.shape}")
-
-
-def flatten(pair: BankPair, maturity: ArrayLike) -> tuple[Floats, Floats]:
-    """One row for each pair and maturity, and the maturities in their broadcast shape."""
-    maturities = checked("maturity", maturity, ranges.MATURITY)
-    shape = common_shape(pair=pair.shape, maturity=maturities.shape)
-    # Fresh arrays, so that the kernels are compiled for one layout only.
-    rows, times = np.empty((*shape, columns.INPUTS)), np.empty(shape)
-    rows[...], times[...] = pair._table, maturities
-    return rows.reshape(-1, columns.INPUTS), times

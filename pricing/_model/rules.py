@@ -2,34 +2,34 @@
 
 A bank's `debt` is all that it owes, to outsiders and to banks that still stand. Its `claims` are
 what those banks owe it. The rules work on floats in compiled code and on arrays in NumPy.
+Names such as `Eq2` are the labels of the paper's equations; docs/paper.md has their corrections.
 """
 
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Floats, Record
 from pricing._compiled.decorators import formula
-from pricing._model.columns import EXTERNAL, OWES, RECOVERY
 
 Amount = TypeVar("Amount", float, Floats)
 
 
 @formula
 def barrier(recovery: Amount, debt: Amount, claims: Amount) -> Amount:
-    """The external assets at which a bank defaults before maturity."""
+    """The external assets at which a bank defaults before maturity (`defBound`)."""
     return recovery * debt - claims
 
 
 @formula
 def threshold(debt: Amount, claims: Amount) -> Amount:
-    """The external assets below which a bank fails at maturity even if it is paid in full."""
+    """The external assets below which a bank fails at maturity even if it is paid in full (`Eq2`)."""
     return debt - claims
 
 
 @formula
 def debt_after_default(debt: Amount, claim: Amount, defaulter_recovery: Amount) -> Amount:
-    """A survivor still owes the estate in full, less what it recovers on its own claim."""
+    """A survivor owes the estate in full, less what it recovers from it (`defBoundMutual`)."""
     return debt - defaulter_recovery * claim
 
 
@@ -51,12 +51,6 @@ def cannot_pay(resources: float, debt: float) -> bool:
     return resources < debt * (1.0 - 1e-13)
 
 
-@formula
-def loss_at_maturity(payment_ratio: Amount, recovery: Amount) -> Amount:
-    """What protection pays on a bank that fails in clearing. Earlier it pays 1 − recovery."""
-    return 1.0 - np.minimum(payment_ratio, recovery)
-
-
 def already_in_default(assets: float, barrier: float) -> str:
     """Why a bank at or below its barrier is refused."""
     return (
@@ -65,24 +59,31 @@ def already_in_default(assets: float, barrier: float) -> str:
     )
 
 
-class Levels(NamedTuple):
-    barrier: float
-    threshold: float
-    barrier_after_default: float
-    threshold_after_default: float
+class Boundaries(NamedTuple):
+    """Levels of external assets. A `BankPair`'s have a last axis for the two banks.
+
+    A bank defaults on touching its barrier, and at maturity if it is below its threshold. A level
+    at or below zero cannot be reached. The last two apply once the other bank has defaulted.
+    """
+
+    barrier: Floats
+    threshold: Floats
+    barrier_after_default: Floats
+    threshold_after_default: Floats
 
 
 @formula
-def pair_levels(row: Floats, bank: int) -> Levels:
-    """The levels of one bank of a pair, before and after the other defaults."""
-    recovery, claims = row[RECOVERY + bank], row[OWES + 1 - bank]
-    debt = row[EXTERNAL + bank] + row[OWES + bank]
-    later_debt = debt_after_default(debt, claims, row[RECOVERY + 1 - bank])
-    return Levels(
+def boundaries(pair: Record, bank: int) -> Any:
+    """The `Boundaries` of one bank of a pair, as plain floats."""
+    recovery, claims = pair.recovery[bank], pair.interbank_liabilities[1 - bank]
+    debt = pair.external_liabilities[bank] + pair.interbank_liabilities[bank]
+    later_debt = debt_after_default(debt, claims, pair.recovery[1 - bank])
+    no_claims: Any = 0.0
+    return Boundaries(
         barrier(recovery, debt, claims),
         threshold(debt, claims),
-        barrier(recovery, later_debt, 0.0),
-        threshold(later_debt, 0.0),
+        barrier(recovery, later_debt, no_claims),
+        threshold(later_debt, no_claims),
     )
 
 
@@ -94,11 +95,11 @@ class JointDefault(NamedTuple):
 
 
 @formula
-def joint_default(row: Floats, bank: int) -> JointDefault:
-    """Solve the two clearing equations together. A scale of zero means that both cannot fail."""
-    external, owes = row[EXTERNAL + bank], row[OWES + bank]
-    other_external, owed = row[EXTERNAL + 1 - bank], row[OWES + 1 - bank]
-    other_debt = other_external + owed
+def joint_default(external: Floats, owes: Floats, bank: int) -> JointDefault:
+    """Solve both clearing equations (`gamProblem`). A scale of zero means that both cannot fail."""
+    other = 1 - bank
+    other_debt = external[other] + owes[other]
     if other_debt == 0.0:
-        return JointDefault(0.0, external + owes)
-    return JointDefault(owed / other_debt, external + owes * (other_external / other_debt))
+        return JointDefault(0.0, external[bank] + owes[bank])
+    scale = external[bank] + owes[bank] * (external[other] / other_debt)
+    return JointDefault(owes[other] / other_debt, scale)

@@ -5,13 +5,14 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Floats, Records
 from pricing._base.checks import checked
 from pricing._base.errors import ConvergenceError
 from pricing._base.threads import map_in_threads
-from pricing._contracts.prices import Prices, prices_from_table, warn_if_inaccurate
-from pricing._engines.analytic.due.kernel import price_rows
-from pricing._model.pair import BankPair, flatten
+from pricing._contracts.prices import Prices, prices_from, warn_if_inaccurate
+from pricing._engines.analytic.due.kernel import price_pairs
+from pricing._model.pair import BankPair, records_of
+from pricing._pricers.maturities import maturities_for
 from pricing.ranges import Range
 
 ACCURACY = 1e-7
@@ -22,20 +23,23 @@ _ROWS_PER_TASK = 64  # A few milliseconds: long enough to repay a thread, short 
 _ROWS_ALONE = 1_024  # With nothing to balance, return to Python only so that Ctrl-C is heard.
 
 
-def price_table(rows: Floats, maturities: Floats, accuracy: float, threads: int | None) -> Floats:
-    """Price rows that are known to be valid."""
+def analytic_figures(
+    pair: BankPair, maturities: Floats, accuracy: float, threads: int | None
+) -> Records:
+    """The figures of pairs that are known to be valid, and that broadcast to the maturities."""
+    pairs, years = records_of(pair, maturities.shape).ravel(), maturities.flatten()
     size = _ROWS_ALONE if threads == 1 else _ROWS_PER_TASK
-    if len(rows) <= size and threads in (None, 1):
-        table = price_rows(rows, maturities, accuracy)
+    if len(pairs) <= size and threads in (None, 1):
+        figures = price_pairs(pairs, years, accuracy, True)
     else:
-        tasks = [slice(at, at + size) for at in range(0, len(rows) or 1, size)]
+        tasks = [slice(at, at + size) for at in range(0, len(pairs) or 1, size)]
         parts = map_in_threads(
-            lambda at: price_rows(rows[at], maturities[at], accuracy), tasks, threads
+            lambda at: price_pairs(pairs[at], years[at], accuracy, True), tasks, threads
         )
-        table = np.concatenate(list(parts))
-    if not math.isfinite(table.sum()):
+        figures = np.concatenate(list(parts))
+    if not math.isfinite(figures.view(np.float64).sum()):
         raise ConvergenceError("the analytic engine did not converge")
-    return table
+    return figures.reshape(maturities.shape)
 
 
 def price(
@@ -50,7 +54,7 @@ def price(
     if accuracy != ACCURACY:
         accuracy = float(checked("accuracy", accuracy, Range(FINEST_ACCURACY, ACCURACY)))
     pair.require_standing()
-    rows, maturities = flatten(pair, maturity)
-    table = price_table(rows, maturities.ravel(), accuracy, threads)
-    warn_if_inaccurate(table, ACCURACY)
-    return prices_from_table(table, maturities)
+    maturities = maturities_for(pair, maturity)
+    figures = analytic_figures(pair, maturities, accuracy, threads)
+    warn_if_inaccurate(figures, ACCURACY)
+    return prices_from(figures, maturities)

@@ -1,7 +1,7 @@
 """One quantity over a grid of the two banks' assets."""
 
 from collections.abc import Callable
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +10,14 @@ from pricing import ranges
 from pricing._base.arrays import MaskedFloats
 from pricing._base.checks import checked, checked_list
 from pricing._base.errors import InputError
-from pricing._contracts.prices import Legs, Prices, prices_from_table, warn_if_inaccurate
-from pricing._engines.grid.engine import GRID_ACCURACY, grid_table
+from pricing._contracts.figures import FIGURES, Figure, every_figure
+from pricing._contracts.kinds import FIRST_TO_DEFAULT, Contract
+from pricing._contracts.prices import Legs, Prices, prices_from, warn_if_inaccurate
+from pricing._engines.grid.engine import grid_figures
 from pricing._engines.grid.mesh import Grid
-from pricing._model import columns
-from pricing._model.pair import BankPair, flatten, require_single
-from pricing._pricers.analytic import ACCURACY, price_table
+from pricing._model.pair import BankPair, require_single
+from pricing._pricers.analytic import ACCURACY, analytic_figures
+from pricing._pricers.grid import GRID_ACCURACY
 
 
 class Surface(NamedTuple):
@@ -27,43 +29,45 @@ class Surface(NamedTuple):
 
 
 class _Quantity(NamedTuple):
-    needs: tuple[int, ...]
-    """The output columns that it is made from; for a bank's own quantity, the first bank's."""
+    needs: tuple[str, ...]
+    """The figures that it is made from."""
     read: Callable[[Prices, float], ArrayLike]
     per_bank: bool
 
 
-def _of_contract(
-    name: Literal["cds", "first_to_default"], protection: int, annuity: int
-) -> dict[str, _Quantity]:
-    def quantity(needs: tuple[int, ...], read: Callable[[Legs, float], ArrayLike]) -> _Quantity:
+def _of_contract(name: Contract) -> dict[str, _Quantity]:
+    def quantity(read: Callable[[Legs, float], ArrayLike], *needs: str) -> _Quantity:
         return _Quantity(
             needs, lambda prices, coupon: read(getattr(prices, name), coupon), name == "cds"
         )
 
+    both = "protection_leg", "annuity"
     return {
-        f"{name}_protection_leg": quantity((protection,), lambda legs, _: legs.protection_leg),
-        f"{name}_annuity": quantity((annuity,), lambda legs, _: legs.annuity),
-        f"{name}_par_spread_bp": quantity(
-            (protection, annuity), lambda legs, _: legs.par_spread_bp
-        ),
-        f"{name}_value": quantity((protection, annuity), Legs.value),
+        f"{name}_protection_leg": quantity(lambda legs, _: legs.protection_leg, "protection_leg"),
+        f"{name}_annuity": quantity(lambda legs, _: legs.annuity, "annuity"),
+        f"{name}_par_spread_bp": quantity(lambda legs, _: legs.par_spread_bp, *both),
+        f"{name}_value": quantity(Legs.value, *both),
     }
 
 
-_JOINT, _DEFAULTS = (columns.JOINT_SURVIVAL,), (columns.DEFAULTS,)
+_JOINT, _DEFAULTS = ("joint_survival",), ("default_probability",)
 _QUANTITIES = {
     "joint_survival": _Quantity(_JOINT, lambda prices, _: prices.joint_survival, False),
     "survival": _Quantity(_DEFAULTS, lambda prices, _: prices.survival, True),
     "default_probability": _Quantity(_DEFAULTS, lambda prices, _: prices.default_probability, True),
     "default_correlation": _Quantity(
-        (*_JOINT, *_DEFAULTS, columns.DEFAULTS + 1),
-        lambda prices, _: prices.default_correlation,
-        False,
+        _JOINT + _DEFAULTS, lambda prices, _: prices.default_correlation, False
     ),
-    **_of_contract("cds", columns.PROTECTION, columns.ANNUITY),
-    **_of_contract("first_to_default", columns.FIRST_PROTECTION, columns.FIRST_ANNUITY),
+    **_of_contract("cds"),
+    **_of_contract("first_to_default"),
 }
+
+
+def _figures_for(quantity: _Quantity, bank: int | None) -> list[Figure]:
+    """The fewest figures to solve for."""
+    if "joint_survival" in quantity.needs:
+        return [figure for figure in every_figure(FIGURES) if figure.name in quantity.needs]
+    return [Figure(name, (FIRST_TO_DEFAULT if bank is None else bank,)) for name in quantity.needs]
 
 
 def _find(quantity: str, bank: int | None) -> _Quantity:
@@ -107,13 +111,14 @@ def surface(
     maturities = np.full((len(first), len(second)), maturity)
     if grid is None:
         points = np.stack(np.meshgrid(first, second, indexing="ij"), axis=-1)
-        rows, _ = flatten(pair.replace(external_assets=points), maturity)
-        table = price_table(rows, maturities.ravel(), ACCURACY, threads)
+        figures = analytic_figures(
+            pair.replace(external_assets=points), maturities, ACCURACY, threads
+        )
     else:
-        wanted = [column + (bank or 0) for column in found.needs]
-        table = grid_table(pair, maturity, (first, second), grid, wanted, threads)
-    warn_if_inaccurate(table, ACCURACY if grid is None else GRID_ACCURACY)
-    prices = prices_from_table(table, maturities)
-    figures: MaskedFloats = np.ma.asarray(found.read(prices, coupon_bp))
-    values[np.ix_(*standing)] = figures if bank is None else figures[..., bank]
+        wanted = _figures_for(found, bank)
+        figures = grid_figures(pair, maturity, (first, second), grid, wanted, threads)
+    warn_if_inaccurate(figures, ACCURACY if grid is None else GRID_ACCURACY)
+    prices = prices_from(figures, maturities)
+    mapped: MaskedFloats = np.ma.asarray(found.read(prices, coupon_bp))
+    values[np.ix_(*standing)] = mapped if bank is None else mapped[..., bank]
     return Surface(values, float(prices.error_estimate.max()))

@@ -7,11 +7,10 @@ from numpy.typing import NDArray
 
 from pricing import ranges
 from pricing._base.arrays import Floats
-from pricing._contracts.kinds import legs_by_contract
+from pricing._contracts.figures import legs_by_contract
 from pricing._contracts.prices import BASIS_POINT
-from pricing._model import columns
-from pricing._model.pair import BankPair, flatten
-from pricing._pricers.analytic import FINEST_ACCURACY, price_table
+from pricing._model.pair import BankPair, varied
+from pricing._pricers.analytic import FINEST_ACCURACY, analytic_figures
 
 _ACCURACY = 10 * FINEST_ACCURACY
 _STEP = 1e-5  # In log volatility, for the Jacobian.
@@ -36,13 +35,11 @@ def _spreads(legs: Floats) -> Floats:
     return legs[..., 0] / np.maximum(legs[..., 1], 1e-300) / BASIS_POINT
 
 
-def _legs_at(rows: Floats, maturities: Floats, log_moves: Floats, threads: int | None) -> Floats:
-    """Legs with the rows' volatilities scaled. `log_moves` may have extra leading axes."""
-    moved = np.broadcast_to(rows, (*log_moves.shape[:-1], columns.INPUTS)).copy()
-    moved[..., columns.VOLATILITY : columns.VOLATILITY + 2] *= np.exp(log_moves)
-    times = np.broadcast_to(maturities, moved.shape[:-1]).flatten()
-    table = price_table(moved.reshape(-1, columns.INPUTS), times, _ACCURACY, threads)
-    return legs_by_contract(table.reshape(*moved.shape[:-1], -1))
+def _legs_at(pair: BankPair, maturities: Floats, log_moves: Floats, threads: int | None) -> Floats:
+    """Legs with the volatilities scaled, at each maturity. `log_moves` may have leading axes."""
+    shape = log_moves.shape[:-1]
+    moved = varied(pair, shape, volatility=pair.volatility * np.exp(log_moves))
+    return legs_by_contract(analytic_figures(moved, np.full(shape, maturities), _ACCURACY, threads))
 
 
 def _newton_step(spreads: Floats, probed: Floats, targets: Floats) -> Floats:
@@ -56,8 +53,8 @@ def _newton_step(spreads: Floats, probed: Floats, targets: Floats) -> Floats:
 
 def spread_risk(pair: BankPair, maturities: Floats, threads: int | None) -> SpreadRisk:
     terms = len(maturities)
-    rows, times = flatten(pair, np.tile(maturities, 2))
-    today = np.tile(_legs_at(rows[:terms], maturities, np.zeros((terms, 2)), threads), (2, 1, 1))
+    times = np.tile(maturities, 2)
+    today = np.tile(_legs_at(pair, maturities, np.zeros((terms, 2)), threads), (2, 1, 1))
     sizes = np.maximum(_RESOLVED * _spreads(today)[:, :2], 1.0)
     bumps = np.repeat(np.eye(2), terms, axis=0) * sizes
     targets = _spreads(today)[:, :2] + bumps
@@ -67,15 +64,13 @@ def spread_risk(pair: BankPair, maturities: Floats, threads: int | None) -> Spre
 
     legs, moves, unsolved = today.copy(), np.zeros_like(targets), np.arange(2 * terms)
     for _ in range(_ITERATIONS):
-        own_rows, own_times = rows[unsolved], times[unsolved]
-        probes = _legs_at(
-            own_rows, own_times, moves[unsolved] + _STEP * np.eye(2)[:, None], threads
-        )
+        own_times = times[unsolved]
+        probes = _legs_at(pair, own_times, moves[unsolved] + _STEP * np.eye(2)[:, None], threads)
         step = _newton_step(
             _spreads(legs[unsolved])[:, :2], _spreads(probes)[..., :2], targets[unsolved]
         )
         moves[unsolved] = np.clip(moves[unsolved] + step, lowest, highest)
-        legs[unsolved] = _legs_at(own_rows, own_times, moves[unsolved], threads)
+        legs[unsolved] = _legs_at(pair, own_times, moves[unsolved], threads)
         missed = np.abs(_spreads(legs)[:, :2] - targets) > _TOLERANCE * sizes
         unsolved = np.flatnonzero(missed.any(axis=1))
         if not unsolved.size:

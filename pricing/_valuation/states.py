@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing._base.arrays import Floats
-from pricing._contracts.alone import price_alone
-from pricing._contracts.kinds import FIRST_TO_DEFAULT, legs_by_contract
-from pricing._model import columns
-from pricing._model.pair import BankPair, flatten, stack_pairs
-from pricing._pricers.analytic import price_table
+from pricing._contracts.alone import after_default, price_alone
+from pricing._contracts.figures import legs_by_contract
+from pricing._contracts.payoffs import first_loss, loss_at_default
+from pricing._model.pair import BankPair, stack_pairs
+from pricing._pricers.analytic import analytic_figures
 from pricing._valuation.book import Default
 
 # A risk is a difference of prices, so prices need more digits than a quote does.
@@ -47,23 +47,13 @@ class Priced(NamedTuple):
 
 
 def _legs_after_default(pair: BankPair, defaults: Sequence[Default], maturities: Floats) -> Floats:
-    legs, losses = np.zeros((len(maturities), 3, 2)), 1.0 - pair.recovery
-    legs[:, :2, 0] = losses
-    legs[:, FIRST_TO_DEFAULT, 0] = max(
-        losses[bank] for bank, cause in defaults if cause != "contagion"
-    )
+    fallen = defaults[0].bank
     if len(defaults) == 1:
-        survivor, levels = 1 - defaults[0].bank, pair.boundaries
-        alone = price_alone(
-            assets=pair.external_assets[survivor],
-            barrier=levels.barrier_after_default[survivor],
-            threshold=levels.threshold_after_default[survivor],
-            recovery=pair.recovery[survivor],
-            volatility=pair.volatility[survivor],
-            rate=pair.rate,
-            years=maturities,
-        )
-        legs[:, survivor, 0], legs[:, survivor, 1] = alone.protection_leg, alone.annuity
+        survivor = price_alone(pair, 1 - fallen, maturities, after_default=True)
+        return legs_by_contract(after_default(pair, fallen, survivor, np.zeros(())))
+    legs, losses = np.zeros((len(maturities), 3, 2)), loss_at_default(pair.recovery)
+    together = defaults[1].cause != "contagion"
+    legs[..., 0] = *losses, first_loss(*losses) if together else losses[fallen]
     return legs
 
 
@@ -76,9 +66,7 @@ def price_states(states: Sequence[State], maturities: Floats, threads: int | Non
             legs[index] = _legs_after_default(state.pair, defaults, maturities)
         else:
             standing.append(index)
-    rows, times = flatten(
-        stack_pairs([states[index].pair for index in standing])[:, None], maturities
-    )
-    table = price_table(rows, times.ravel(), ACCURACY, threads).reshape(*times.shape, -1)
-    legs[standing], errors[standing] = legs_by_contract(table), table[..., columns.ERROR]
+    pairs = stack_pairs([states[index].pair for index in standing])[:, None]
+    figures = analytic_figures(pairs, np.tile(maturities, (len(standing), 1)), ACCURACY, threads)
+    legs[standing], errors[standing] = legs_by_contract(figures), figures["error_estimate"]
     return Priced(legs, errors)

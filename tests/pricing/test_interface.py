@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pricing import AccuracyWarning, InputError, price
-from pricing._pricers import analytic as engine
+from pricing._pricers import analytic
 from tests.support.random_systems import hard_pairs
 from tests.support.reference import figures, paper_pair
 
@@ -74,7 +74,9 @@ def test_a_pair_cannot_be_changed():
 
 
 def test_a_missed_promise_warns(monkeypatch):
-    kernel = engine.price_rows
-    monkeypatch.setattr(engine, "price_rows", lambda rows, times, _: kernel(rows, times, 1e-3))
+    kernel = analytic.price_pairs
+    monkeypatch.setattr(
+        analytic, "price_pairs", lambda pairs, years, *_: kernel(pairs, years, 1e-3, True)
+    )
     with pytest.warns(AccuracyWarning, match="exceeds the promised"):
         price(paper_pair(), 5)

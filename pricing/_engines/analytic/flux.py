@@ -22,6 +22,7 @@ from pricing._compiled.pack import (
     with_lane,
 )
 from pricing._compiled.special import exp, gaussian_tail
+from pricing._curves.discount import riskless_annuities
 from pricing._engines.analytic.problem import Bank, Tolerance
 from pricing._engines.analytic.quadrature import adaptive
 from pricing._engines.analytic.wedge import (
@@ -207,12 +208,12 @@ def _time_integrand(barrier: _Barrier, x: Pack) -> tuple[Pack, Pack, Pack, Pack,
     log_height = -0.5 * score * score
     scale = barrier.wedge.radius / math.pi * x / root_time
     flux = scale * _flux_beyond(barrier, 0.0, time, log_height)
-    paid = one_bank.riskless_annuity(rate, time)
+    paid = riskless_annuities(rate, time)
     defaults, lost, error = fill(0.0), fill(0.0), fill(0.0)
     if not barrier.follow_survivor:
         return flux, flux * paid, defaults, lost, error
 
-    time_left = one_bank.riskless_annuity(1.0, x * x)  # 1 − time, exact near maturity.
+    time_left = riskless_annuities(1.0, x * x)  # 1 − time, exact near maturity.
     centre = (barrier.start_along + barrier.drift_along * time) / root_time
     radius = survivor.raised_barrier / barrier.wedge.sine
     standing = scale * _flux_beyond(barrier, radius, time, log_height) if radius > 0.0 else flux
@@ -231,7 +232,7 @@ def _time_integrand(barrier: _Barrier, x: Pack) -> tuple[Pack, Pack, Pack, Pack,
             lost = with_lane(lost, node, sums[1])
             error = with_lane(error, node, doubt)
     fallen = flux - standing
-    lost += fallen * one_bank.riskless_annuity(rate, time_left)
+    lost += fallen * riskless_annuities(rate, time_left)
     return flux, flux * paid, defaults + fallen, exp(-rate * time) * lost, error
 
 

@@ -1,16 +1,16 @@
 """One pricing problem in the coordinates of the solution.
 
-Time is in units of the maturity. A bank's position is its log assets above its barrier, over σ√T.
+Time is in units of the maturity. A bank's position is its log assets above its barrier, over σ√T
+(the paper's `dynX`). `growth` is the rate in this unit of time: rate × T.
 """
 
 import math
 from typing import NamedTuple
 
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Record
 from pricing._compiled.decorators import formula
 from pricing._compiled.pack import fill, lane
 from pricing._model import one_bank, rules
-from pricing._model.columns import ASSETS, RECOVERY, VOLATILITY
 
 LOG_OF_ZERO = -1e4
 
@@ -52,17 +52,17 @@ def _log(amount: float) -> float:
 
 
 @formula
-def bank_from_row(row: Floats, index: int, maturity: float) -> Bank:
-    assets, levels = row[ASSETS + index], rules.pair_levels(row, index)
-    deviation = row[VOLATILITY + index] * math.sqrt(maturity)
+def bank_of(pair: Record, index: int, maturity: float) -> Bank:
+    assets, levels = pair.external_assets[index], rules.boundaries(pair, index)
+    deviation = pair.volatility[index] * math.sqrt(maturity)
     start = one_bank.start_above(levels.barrier, assets, deviation)
     log_barrier = math.log(assets) - deviation * start
-    joint = rules.joint_default(row, index)
+    joint = rules.joint_default(pair.external_liabilities, pair.interbank_liabilities, index)
     return Bank(
         start,
         deviation,
         -0.5 * deviation,
-        row[RECOVERY + index],
+        pair.recovery[index],
         one_bank.position_of(levels.threshold, assets, deviation, start),
         one_bank.position_of(levels.barrier_after_default, assets, deviation, start),
         one_bank.position_of(levels.threshold_after_default, assets, deviation, start),
@@ -74,12 +74,12 @@ def bank_from_row(row: Floats, index: int, maturity: float) -> Bank:
 
 
 @formula
-def standalone(bank: Bank, barrier: float, threshold: float, rate: float) -> Standalone:
+def standalone(bank: Bank, barrier: float, threshold: float, growth: float) -> Standalone:
     """The one-bank closed forms, with the barrier and threshold at the given positions."""
     distance = fill(max(bank.start - barrier, 0.0))
     return Standalone(
         lane(one_bank.default_probability(distance, threshold - barrier, bank.drift, 1.0), 0),
-        lane(one_bank.lost_annuity(distance, bank.drift, rate, 1.0), 0),
+        lane(one_bank.lost_annuity(distance, bank.drift, growth, 1.0), 0),
     )
 
 

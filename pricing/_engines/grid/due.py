@@ -1,6 +1,6 @@
-"""Terminal and boundary values for each output, keyed by its column.
+"""Terminal and boundary values on debt due at maturity (the paper's `Eq13`, `cds` and `FTD`).
 
-Every value is discounted to today, and an annuity is counted when it stops. All outputs then solve
+Every value is discounted to today, and an annuity is counted when it stops. All figures then solve
 the same equation, with no source term.
 """
 
@@ -8,10 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing._base.arrays import Floats
-from pricing._contracts.alone import price_alone, riskless_annuity
+from pricing._base.arrays import Floats, Records
+from pricing._contracts.alone import after_default, price_alone
+from pricing._contracts.figures import FIGURES
+from pricing._contracts.kinds import FIRST_TO_DEFAULT
+from pricing._contracts.payoffs import first_loss, loss_at_maturity
+from pricing._curves.discount import riskless_annuity
 from pricing._engines.grid.mesh import Axis
-from pricing._model import columns, rules
+from pricing._model import rules
 from pricing._model.pair import BankPair
 
 _ABSCISSAE, _WEIGHTS = np.polynomial.legendre.leggauss(4)
@@ -25,9 +29,9 @@ class _Failure(NamedTuple):
     loss: Floats
 
 
-def _failure(pair: BankPair, row: Floats, axes: tuple[Axis, Axis], bank: int) -> _Failure:
+def _failure(pair: BankPair, axes: tuple[Axis, Axis], bank: int) -> _Failure:
     own, other = axes[bank], axes[1 - bank]
-    joint = rules.joint_default(row, bank)
+    joint = rules.joint_default(pair.external_liabilities, pair.interbank_liabilities, bank)
     edges = other.cell_edges
     inside = edges[:-1, None] + np.diff(edges)[:, None] * (1 + _ABSCISSAE) / 2
     solvent_from = joint.scale - joint.share * np.exp(other.deviation * inside)
@@ -38,58 +42,30 @@ def _failure(pair: BankPair, row: Floats, axes: tuple[Axis, Axis], bank: int) ->
     if joint.scale > 0:  # A ratio below the recovery is possible only if both banks fail.
         resources = own.assets[:, None] + joint.share * other.assets
         ratio = np.minimum(resources, joint.scale) / joint.scale
-    loss = rules.loss_at_maturity(ratio, np.asarray(pair.recovery[bank]))
+    loss = loss_at_maturity(ratio, np.asarray(pair.recovery[bank]))
     return _Failure(share, loss) if bank == 0 else _Failure(share.T, loss.T)
 
 
-def at_maturity(
-    pair: BankPair, row: Floats, maturity: float, axes: tuple[Axis, Axis]
-) -> dict[int, Floats]:
-    rate = float(pair.rate)
-    discount, threshold = np.exp(-rate * maturity), pair.boundaries.threshold
+def at_maturity(pair: BankPair, maturity: float, axes: tuple[Axis, Axis]) -> Records:
+    discount, threshold = np.exp(-pair.rate * maturity), pair.boundaries.threshold
     joint = np.outer(*(1 - axes[bank].share_below(threshold[bank]) for bank in range(2)))
-    annuity = np.full_like(joint, riskless_annuity(rate, np.array(maturity)))
-    first, second = failures = [_failure(pair, row, axes, bank) for bank in range(2)]
+    figures = np.zeros(joint.shape, FIGURES)
+    figures["joint_survival"], figures["annuity"] = joint, riskless_annuity(pair.rate, maturity)
+    first, second = failures = [_failure(pair, axes, bank) for bank in range(2)]
     both_fail = first.share + second.share - (1 - joint)
-    paid = first.share * first.loss + second.share * second.loss
-    values = {
-        columns.JOINT_SURVIVAL: joint,
-        columns.FIRST_PROTECTION: discount
-        * (paid - both_fail * np.minimum(first.loss, second.loss)),
-        columns.FIRST_ANNUITY: annuity,
-    }
+    paid_first = both_fail * first_loss(first.loss, second.loss)
     for bank, failure in enumerate(failures):
-        values[columns.DEFAULTS + bank] = failure.share
-        values[columns.PROTECTION + bank] = discount * failure.share * failure.loss
-        values[columns.ANNUITY + bank] = annuity
-    return values
+        figures["default_probability"][..., bank] = failure.share
+        figures["protection_leg"][..., bank] = discount * failure.share * failure.loss
+        paid_first += (failure.share - both_fail) * failure.loss
+    figures["protection_leg"][..., FIRST_TO_DEFAULT] = discount * paid_first
+    return figures
 
 
 def on_barrier(
     pair: BankPair, maturity: float, years_left: Floats, fallen: int, survivor_axis: Axis
-) -> dict[int, Floats]:
+) -> Records:
     """Values as one bank touches its barrier, by time and by the other bank's node."""
-    survivor, rate, levels = 1 - fallen, float(pair.rate), pair.boundaries
-    alone = price_alone(
-        assets=survivor_axis.assets,
-        barrier=levels.barrier_after_default[survivor],
-        threshold=levels.threshold_after_default[survivor],
-        recovery=pair.recovery[survivor],
-        volatility=pair.volatility[survivor],
-        rate=rate,
-        years=years_left[:, None],
-    )
-    ones, elapsed = np.ones_like(alone.annuity), (maturity - years_left)[:, None]
-    discount, paid = np.exp(-rate * elapsed), riskless_annuity(rate, elapsed) * ones
-    payout = discount * (1 - pair.recovery[fallen]) * ones
-    return {
-        columns.JOINT_SURVIVAL: np.zeros_like(ones),
-        columns.DEFAULTS + fallen: ones,
-        columns.DEFAULTS + survivor: alone.default_probability,
-        columns.PROTECTION + fallen: payout,
-        columns.PROTECTION + survivor: discount * alone.protection_leg,
-        columns.ANNUITY + fallen: paid,
-        columns.ANNUITY + survivor: paid + discount * alone.annuity,
-        columns.FIRST_PROTECTION: payout,
-        columns.FIRST_ANNUITY: paid,
-    }
+    left = years_left[:, None]
+    survivor = price_alone(pair, 1 - fallen, left, after_default=True, assets=survivor_axis.assets)
+    return after_default(pair, fallen, survivor, maturity - left)

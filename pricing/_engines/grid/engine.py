@@ -1,29 +1,21 @@
-"""The finite-difference engine's Python face."""
+"""Solving on three grids, for the figures and an estimate of their error."""
 
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.interpolate import RectBivariateSpline
 
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Floats, Records
 from pricing._base.errors import ConvergenceError
 from pricing._base.threads import map_in_threads
-from pricing._contracts.alone import riskless_annuity
-from pricing._contracts.prices import Prices, prices_from_table, warn_if_inaccurate
-from pricing._engines.grid import due as payoffs
+from pricing._contracts.figures import FIGURES, Figure
+from pricing._curves.discount import riskless_annuity
+from pricing._engines.grid import due
 from pricing._engines.grid.mesh import TRUNCATION, Grid, place_nodes, stencils
 from pricing._engines.grid.scheme import roll_back
-from pricing._model import columns
-from pricing._model.pair import BankPair, flatten, pair_from_rows
+from pricing._model.pair import BankPair
 
-GRID_ACCURACY = 2e-3
-"""An error estimate above this, from finite differences, gives a warning."""
-
-PAPER_GRID = Grid()
 _TIME_GRADING = 1.5  # Short first steps smooth the payoff's steps before they can ring.
-_ANNUITIES = (columns.ANNUITY, columns.ANNUITY + 1, columns.FIRST_ANNUITY)
-_PROTECTIONS = (columns.PROTECTION, columns.PROTECTION + 1, columns.FIRST_PROTECTION)
 
 
 def _solve(
@@ -31,7 +23,7 @@ def _solve(
     maturity: float,
     assets: tuple[Floats, Floats],
     sizes: tuple[int, int, int],
-    wanted: Sequence[int],
+    wanted: Sequence[Figure],
     threads: int | None,
 ) -> Floats:
     """Two tables: the values, and how much of each the grid cannot see."""
@@ -41,33 +33,33 @@ def _solve(
         for bank in range(2)
     )
     times = np.linspace(0.0, 1.0, sizes[2] + 1) ** _TIME_GRADING
-    terminal = payoffs.at_maturity(pair, flatten(pair, maturity)[0][0], maturity, (first, second))
-    on_first = payoffs.on_barrier(pair, maturity, maturity * times, 0, second)
-    on_second = payoffs.on_barrier(pair, maturity, maturity * times, 1, first)
+    terminal = due.at_maturity(pair, maturity, (first, second))
+    on_first = due.on_barrier(pair, maturity, maturity * times, 0, second)
+    on_second = due.on_barrier(pair, maturity, maturity * times, 1, first)
     operators = stencils(first), stencils(second), float(pair.correlation)
     points = np.meshgrid(first.coordinate(assets[0]), second.coordinate(assets[1]), indexing="ij")
 
     # A value may jump at the corner, and inside that cell every grid interpolates equally wrongly.
     in_corner = (points[0] < first.nodes[1]) & (points[1] < second.nodes[1])
 
-    def solve_for(column: int) -> Floats:
-        barrier_values = on_first[column], on_second[column]
-        today = roll_back(np.ascontiguousarray(terminal[column]), barrier_values, times, *operators)
+    def solve_for(figure: Figure) -> Floats:
+        barrier_values = figure.of(on_first).copy(), figure.of(on_second).copy()
+        today = roll_back(figure.of(terminal).copy(), barrier_values, times, *operators)
         values = RectBivariateSpline(first.nodes, second.nodes, today).ev(*points)
         return np.stack([values, in_corner * np.ptp(today[:2, :2])])
 
-    return np.stack(list(map_in_threads(solve_for, wanted, threads)), axis=-1)
+    return np.stack(list(map_in_threads(solve_for, wanted, threads)), axis=1)
 
 
-def grid_table(
+def grid_figures(
     pair: BankPair,
     maturity: float,
     assets: tuple[Floats, Floats],
     grid: Grid,
-    wanted: Sequence[int],
+    wanted: Sequence[Figure],
     threads: int | None,
-) -> Floats:
-    """The `wanted` output columns at each combination of the assets, which are above the barriers.
+) -> Records:
+    """The `wanted` figures at each combination of the assets, which are above the barriers.
 
     The error estimate is the change from a grid of half the size: that is three times the error at
     second order, and still covers it at first order. A grid of a quarter the size guards against
@@ -80,29 +72,16 @@ def grid_table(
         )
         for by in (1, 2, 4)
     )
-    change = np.maximum(np.abs(fine - half), np.abs(half - quarter) / 4) + unseen
-    if not np.isfinite(change).all():
+    changes = np.maximum(np.abs(fine - half), np.abs(half - quarter) / 4) + unseen
+    if not np.isfinite(changes).all():
         raise ConvergenceError("the finite-difference scheme did not converge")
-    scale = [maturity if column in _ANNUITIES else 1.0 for column in wanted]
-    most = np.ones(columns.OUTPUTS)
-    most[list(_ANNUITIES)] = riskless_annuity(float(pair.rate), np.array(maturity))
-    most[list(_PROTECTIONS)] = np.maximum(1.0, np.exp(-pair.rate * maturity))
-    table = np.zeros((*fine.shape[:2], columns.OUTPUTS))
-    table[..., wanted] = fine.clip(0.0, most[list(wanted)])
-    table[..., columns.ERROR] = (change / scale).max(axis=-1) + TRUNCATION
-    return table
-
-
-def price_on_grid(
-    pair: BankPair, maturity: ArrayLike, *, grid: Grid = PAPER_GRID, threads: int | None = None
-) -> Prices:
-    """The same figures as `price`, by finite differences, with one solve for each element."""
-    pair.require_standing()
-    rows, maturities = flatten(pair, maturity)
-    table = np.empty((len(rows), columns.OUTPUTS))
-    for index, (row, years) in enumerate(zip(rows, maturities.ravel().tolist(), strict=True)):
-        one = pair_from_rows(row)
-        assets = one.external_assets[:1], one.external_assets[1:]
-        table[index] = grid_table(one, years, assets, grid, range(columns.ERROR), threads)[0, 0]
-    warn_if_inaccurate(table, GRID_ACCURACY)
-    return prices_from_table(table, maturities)
+    most = {
+        "annuity": riskless_annuity(pair.rate, maturity),
+        "protection_leg": np.maximum(1.0, np.exp(-pair.rate * maturity)),
+    }
+    figures = np.zeros(fine.shape[1:], FIGURES)
+    for figure, values, change in zip(wanted, fine, changes, strict=True):
+        figure.of(figures)[...] = values.clip(0.0, most.get(figure.name, 1.0))
+        change /= maturity if figure.name == "annuity" else 1.0
+    figures["error_estimate"] = changes.max(axis=0) + TRUNCATION
+    return figures

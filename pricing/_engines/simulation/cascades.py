@@ -7,6 +7,7 @@ import numpy as np
 
 from pricing._base.arrays import Floats, Integers
 from pricing._compiled.decorators import formula, routine
+from pricing._contracts.payoffs import first_loss, loss_at_default, loss_at_maturity
 from pricing._model import rules
 
 CAUSES = 4
@@ -70,11 +71,16 @@ def opening_balances(banks: Banks) -> Balances:
 
 
 @formula
+def _counts_before(loss: float, other_loss: float) -> bool:
+    return first_loss(loss, other_loss) != other_loss
+
+
+@formula
 def _larger_loss_first(defaults: Defaults, first: int, end: int) -> None:
     order = defaults.order
     for placed in range(first + 1, end):
         bank, at = order[placed], placed
-        while at > first and defaults.loss[order[at - 1]] < defaults.loss[bank]:
+        while at > first and _counts_before(defaults.loss[bank], defaults.loss[order[at - 1]]):
             order[at] = order[at - 1]
             at -= 1
         order[at] = bank
@@ -114,14 +120,16 @@ def cascade(
 ) -> int:
     """Default the bank that touched its barrier, and wave by wave those that it takes down."""
     absorbed = count
-    count = _record(defaults, count, toucher, OWN_BARRIER, time, 1.0 - banks.recovery[toucher])
+    count = _record(
+        defaults, count, toucher, OWN_BARRIER, time, loss_at_default(banks.recovery[toucher])
+    )
     while absorbed < count:
         for at in range(absorbed, count):
             _absorb_default(banks, balances, defaults, defaults.order[at])
         absorbed = count
         for bank in range(len(positions)):
             if positions[bank] <= balances.barrier[bank]:
-                loss = 1.0 - banks.recovery[bank]
+                loss = loss_at_default(banks.recovery[bank])
                 count = _record(defaults, count, bank, CONTAGION_BEFORE, time, loss)
         _larger_loss_first(defaults, absorbed, count)
     return count
@@ -186,8 +194,6 @@ def clear_at_maturity(
         _settle(banks, work, defaults.order[early:count])
         cause = CONTAGION_AT_MATURITY
     for bank in defaults.order[early:count]:
-        defaults.loss[bank] = rules.loss_at_maturity(
-            max(work.ratio[bank], 0.0), banks.recovery[bank]
-        )
+        defaults.loss[bank] = loss_at_maturity(max(work.ratio[bank], 0.0), banks.recovery[bank])
     _larger_loss_first(defaults, early, count)
     return count

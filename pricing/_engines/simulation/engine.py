@@ -13,7 +13,8 @@ from pricing._base.threads import map_in_threads
 from pricing._engines.simulation.bridges import motion_of
 from pricing._engines.simulation.cascades import Banks
 from pricing._engines.simulation.estimates import Simulation, estimates
-from pricing._engines.simulation.paths import Tally, run_paths
+from pricing._engines.simulation.paths import run_paths
+from pricing._engines.simulation.tally import Tally
 from pricing._model import rules
 from pricing._model.correlation import correlation_matrix
 from pricing._model.network import Network, liability_matrix, per_bank

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing._base.arrays import Floats, MaskedFloats
-from pricing._contracts.alone import riskless_annuity
 from pricing._contracts.prices import BASIS_POINT, Legs, Prices
-from pricing._engines.simulation import paths as kernel
+from pricing._curves.discount import riskless_annuity
+from pricing._engines.simulation import tally as kernel
 
 
 @dataclass(frozen=True, slots=True, eq=False)

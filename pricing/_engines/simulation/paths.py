@@ -1,6 +1,5 @@
-"""Following paths from today through each maturity, and tallying what they pay."""
+"""Following paths from today through each maturity."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,6 @@ from pricing._base.arrays import Floats
 from pricing._compiled.decorators import entry_point, formula
 from pricing._engines.simulation import bridges
 from pricing._engines.simulation.cascades import (
-    CAUSES,
     STANDING,
     Balances,
     Banks,
@@ -19,22 +17,9 @@ from pricing._engines.simulation.cascades import (
     clear_at_maturity,
     opening_balances,
 )
+from pricing._engines.simulation.tally import Tally, add_to_tally, empty_tally
 
-MOMENTS = 5
-PROTECTION, LOST, PROTECTION_SQUARED, LOST_SQUARED, PRODUCT = range(MOMENTS)
 _MOST_HALVINGS = 40
-
-
-class Tally(NamedTuple):
-    """Sums over paths. The first axis is the maturity."""
-
-    causes: Floats
-    counts: Floats
-    """Paths by their number of defaults."""
-    cds: Floats
-    """The `MOMENTS` of the protection leg and the lost annuity, by bank."""
-    nth: Floats
-    """The same, by the order of default."""
 
 
 class _Path(NamedTuple):
@@ -90,29 +75,6 @@ def _copy(source: Floats, target: Floats) -> None:
         target[index] = source[index]
 
 
-@formula
-def _add_moments(moments: Floats, protection: float, lost: float) -> None:
-    moments[PROTECTION] += protection
-    moments[LOST] += lost
-    moments[PROTECTION_SQUARED] += protection * protection
-    moments[LOST_SQUARED] += lost * lost
-    moments[PRODUCT] += protection * lost
-
-
-@formula
-def _add_to_tally(
-    tally: Tally, term: int, defaults: Defaults, count: int, maturity: float, rate: float
-) -> None:
-    tally.counts[term, count] += 1.0
-    for nth in range(count):
-        bank = defaults.order[nth]
-        discount, left = math.exp(-rate * defaults.time[bank]), maturity - defaults.time[bank]
-        lost = discount * (left if abs(rate * left) < 1e-100 else -math.expm1(-rate * left) / rate)
-        tally.causes[term, bank, defaults.cause[bank]] += 1.0
-        _add_moments(tally.cds[term, bank], discount * defaults.loss[bank], lost)
-        _add_moments(tally.nth[term, nth], discount * defaults.loss[bank], lost)
-
-
 @entry_point
 def run_paths(
     random: np.random.Generator,
@@ -124,13 +86,8 @@ def run_paths(
     overlap: float,
 ) -> Tally:
     """`maturities` ascend. `overlap` is the chance of a second touch that a step may leave."""
-    size, terms = len(banks.assets), len(maturities)
-    tally = Tally(
-        np.zeros((terms, size, CAUSES)),
-        np.zeros((terms, size + 1)),
-        np.zeros((terms, size, MOMENTS)),
-        np.zeros((terms, size, MOMENTS)),
-    )
+    size = len(banks.assets)
+    tally = empty_tally(len(maturities), size)
     opening, balances = opening_balances(banks), opening_balances(banks)
     defaults = Defaults(
         np.full(size, STANDING), np.empty(size), np.empty(size), np.empty(size, np.int64)
@@ -148,7 +105,7 @@ def run_paths(
             failed = clear_at_maturity(
                 banks, balances, defaults, count, maturity, path.positions, work
             )
-            _add_to_tally(tally, term, defaults, failed, maturity, rate)
+            add_to_tally(tally, term, defaults, failed, maturity, rate)
             # Under a later maturity the debts are not yet due, so these banks stand again.
             for nth in range(count, failed):
                 defaults.cause[defaults.order[nth]] = STANDING

@@ -1,12 +1,20 @@
-"""Every output for one pair of banks, from one pass over the fluxes and the final density."""
+"""Every output for one pair of banks, from one pass over the fluxes and the final density.
+
+It solves the paper's `Eq20`, `Eq21`, `cds` and `FTD`, as docs/method.md describes.
+"""
 
 import math
 
 import numpy as np
 
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Floats, Record, Records
 from pricing._compiled.decorators import entry_point, formula, routine
 from pricing._compiled.pack import fill, lane
+from pricing._contracts.bounds import hold_to_bounds
+from pricing._contracts.figures import FIGURES
+from pricing._contracts.kinds import FIRST_TO_DEFAULT
+from pricing._contracts.payoffs import first_loss, loss_at_default, protection_leg
+from pricing._curves.discount import riskless_annuities
 from pricing._engines.analytic.due.excess_loss import excess_loss
 from pricing._engines.analytic.due.rays import density_at_maturity
 from pricing._engines.analytic.due.terminal import clearing
@@ -15,12 +23,11 @@ from pricing._engines.analytic.problem import (
     Bank,
     Standalone,
     Tolerance,
-    bank_from_row,
+    bank_of,
     standalone,
     touch_probability,
 )
 from pricing._engines.analytic.wedge import diffraction_rule, wedge_between
-from pricing._model import columns, one_bank
 
 # A panel may err by this share of the accuracy asked for; a price sums about ten panels.
 _PANEL_SHARE = 0.05
@@ -33,51 +40,48 @@ _ROUNDING = 3e-13  # Exponents of up to 1e4 keep about twelve digits.
 
 @formula
 def _tolerance(
-    banks: tuple[Bank, Bank], alone: tuple[Standalone, Standalone], rate: float, accuracy: float
+    banks: tuple[Bank, Bank], alone: tuple[Standalone, Standalone], growth: float, accuracy: float
 ) -> Tolerance:
     """Tighter where a default or any premium is unlikely, and where the rate is negative."""
     untouched = 1.0 - max(touch_probability(banks[0]), touch_probability(banks[1]))
     chance = max(min(alone[0].defaults, alone[1].defaults, untouched), _SMALLEST_CHANCE)
-    relative = _PANEL_SHARE * accuracy * min(1.0, math.exp(rate))
+    relative = _PANEL_SHARE * accuracy * min(1.0, math.exp(growth))
     absolute = max(min(relative, _SMALL_CHANCE_SCALE * accuracy * chance), _ROUNDING)
     return Tolerance(absolute, relative, 2.0 - math.log(absolute))
 
 
 @formula
-def _feels_contagion(bank: Bank, alone: Standalone, rate: float, tolerance: Tolerance) -> bool:
+def _feels_contagion(bank: Bank, alone: Standalone, growth: float, tolerance: Tolerance) -> bool:
     """Whether the other's default could matter: at worst it comes at once."""
     if bank.raised_threshold == bank.threshold and bank.raised_barrier == 0.0:
         return False
-    worst = standalone(bank, bank.raised_barrier, bank.raised_threshold, rate)
+    worst = standalone(bank, bank.raised_barrier, bank.raised_threshold, growth)
     harm = max(worst.defaults - alone.defaults, worst.lost_annuity - alone.lost_annuity)
     return harm > 0.1 * tolerance.absolute
 
 
-@formula
-def _clip(value: float, low: float, high: float) -> float:
-    return min(max(value, low), high)
-
-
 @routine
-def _price_pair(row: Floats, maturity: float, accuracy: float, prices: Floats) -> None:
-    banks = bank_from_row(row, 0, maturity), bank_from_row(row, 1, maturity)
-    rate = row[columns.RATE] * maturity
-    discount, riskless = math.exp(-rate), lane(one_bank.riskless_annuity(rate, fill(1.0)), 0)
+def _price_pair(
+    pair: Record, maturity: float, accuracy: float, bounded: bool, figures: Record
+) -> None:
+    banks = bank_of(pair, 0, maturity), bank_of(pair, 1, maturity)
+    growth = pair.rate * maturity
+    discount, riskless = math.exp(-growth), lane(riskless_annuities(growth, fill(1.0)), 0)
     alone = (
-        standalone(banks[0], 0.0, banks[0].threshold, rate),
-        standalone(banks[1], 0.0, banks[1].threshold, rate),
+        standalone(banks[0], 0.0, banks[0].threshold, growth),
+        standalone(banks[1], 0.0, banks[1].threshold, growth),
     )
-    tolerance = _tolerance(banks, alone, rate, accuracy)
+    tolerance = _tolerance(banks, alone, growth, accuracy)
     exposed = (
-        _feels_contagion(banks[0], alone[0], rate, tolerance),
-        _feels_contagion(banks[1], alone[1], rate, tolerance),
+        _feels_contagion(banks[0], alone[0], growth, tolerance),
+        _feels_contagion(banks[1], alone[1], growth, tolerance),
     )
 
-    wedge = wedge_between(banks[0], banks[1], row[columns.CORRELATION])
+    wedge = wedge_between(banks[0], banks[1], pair.correlation)
     rule = diffraction_rule(wedge, tolerance.exponent)
     early = (
-        early_default(banks, 0, exposed[1], wedge, rule, rate, tolerance),
-        early_default(banks, 1, exposed[0], wedge, rule, rate, tolerance),
+        early_default(banks, 0, exposed[1], wedge, rule, growth, tolerance),
+        early_default(banks, 1, exposed[0], wedge, rule, growth, tolerance),
     )
     density = density_at_maturity(banks, wedge, rule, tolerance)
     late, excess = clearing(banks, density), excess_loss(banks, density)
@@ -92,9 +96,10 @@ def _price_pair(row: Floats, maturity: float, accuracy: float, prices: Floats) -
         early[1].probability * riskless - early[1].annuity,
     )
 
+    losses = loss_at_default(banks[0].recovery), loss_at_default(banks[1].recovery)
     first_protection = discount * excess.first_to_default
     for own in range(2):
-        bank, other = banks[own], 1 - own
+        other = 1 - own
         defaults, lost = alone[own]
         annuity = riskless - lost
         fails_first = early[own].probability + late.one_fails[own]
@@ -106,34 +111,30 @@ def _price_pair(row: Floats, maturity: float, accuracy: float, prices: Floats) -
             )
         if defaults < _NEGLIGIBLE:
             defaults, lost, annuity = 0.0, 0.0, riskless
-        protection = one_bank.protection_leg(bank.recovery, defaults, lost, rate, 1.0)
-        prices[columns.DEFAULTS + own] = _clip(defaults, 0.0, 1.0)
-        prices[columns.PROTECTION + own] = max(protection + discount * excess.banks[own], 0.0)
-        prices[columns.ANNUITY + own] = maturity * _clip(annuity, 0.0, riskless)
-        first_protection += one_bank.protection_leg(
-            bank.recovery, fails_first / mass, lost_by_first[own] / mass, rate, 1.0
+        protection = protection_leg(losses[own], defaults, lost, growth, 1.0)
+        figures.default_probability[own] = defaults
+        figures.protection_leg[own] = protection + discount * excess.banks[own]
+        figures.annuity[own] = maturity * annuity
+        first_protection += protection_leg(
+            losses[own], fails_first / mass, lost_by_first[own] / mass, growth, 1.0
         )
-    worst_recovery = min(banks[0].recovery, banks[1].recovery)
-    first_protection += one_bank.protection_leg(
-        worst_recovery, late.both_fail / mass, 0.0, rate, 1.0
-    )
+    larger_loss = first_loss(losses[0], losses[1])
+    first_protection += protection_leg(larger_loss, late.both_fail / mass, 0.0, growth, 1.0)
 
-    # Rounding must not break the bounds that one figure sets for another.
-    survivals = 1.0 - prices[columns.DEFAULTS], 1.0 - prices[columns.DEFAULTS + 1]
-    least_joint = max(survivals[0] + survivals[1] - 1.0, 0.0)
-    shortest_annuity = min(prices[columns.ANNUITY], prices[columns.ANNUITY + 1])
-    prices[columns.JOINT_SURVIVAL] = _clip(late.none_fail / mass, least_joint, min(survivals))
-    both_protections = prices[columns.PROTECTION] + prices[columns.PROTECTION + 1]
-    prices[columns.FIRST_PROTECTION] = _clip(first_protection, 0.0, both_protections)
-    prices[columns.FIRST_ANNUITY] = _clip(maturity * first_annuity, 0.0, shortest_annuity)
+    figures.joint_survival = late.none_fail / mass
+    figures.protection_leg[FIRST_TO_DEFAULT] = first_protection
+    figures.annuity[FIRST_TO_DEFAULT] = maturity * first_annuity
     quadrature = early[0].error + early[1].error + late.error + excess.error
     error = quadrature + abs(mass - 1.0) + 2.0 * tolerance.absolute
-    prices[columns.ERROR] = error * max(1.0, discount)
+    figures.error_estimate = error * max(1.0, discount)
+    if bounded:
+        hold_to_bounds(figures, maturity * riskless)
 
 
 @entry_point
-def price_rows(rows: Floats, maturities: Floats, accuracy: float) -> Floats:
-    prices = np.empty((len(rows), columns.OUTPUTS))
-    for index in range(len(rows)):
-        _price_pair(rows[index], maturities[index], accuracy, prices[index])
-    return prices
+def price_pairs(pairs: Records, maturities: Floats, accuracy: float, bounded: bool) -> Records:
+    """Without `bounded`, the figures keep the errors that take them past a bound."""
+    figures = np.empty(len(pairs), FIGURES)
+    for index in range(len(pairs)):
+        _price_pair(pairs[index], maturities[index], accuracy, bounded, figures[index])
+    return figures

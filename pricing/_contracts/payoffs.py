@@ -1,0 +1,46 @@
+"""What the contracts pay, stated once for every engine (docs/model.md, "Contracts").
+
+The formulas work on floats in compiled code and on arrays in NumPy. A `lost annuity` is the value
+of the premium, at 1 a year, that a default before maturity takes away.
+"""
+
+import math
+
+import numpy as np
+
+from pricing._compiled.decorators import formula
+from pricing._model.rules import Amount
+
+
+@formula
+def loss_at_default(recovery: Amount) -> Amount:
+    """What protection pays, at once, on a default before maturity (`cds`)."""
+    return 1.0 - recovery
+
+
+@formula
+def loss_at_maturity(payment_ratio: Amount, recovery: Amount) -> Amount:
+    """What it pays on a bank that fails in clearing."""
+    return loss_at_default(np.minimum(payment_ratio, recovery))
+
+
+@formula
+def first_loss(loss: Amount, other_loss: Amount) -> Amount:
+    """Of simultaneous defaults, neither causing the other, the larger counts first (`FTD`)."""
+    return np.maximum(loss, other_loss)
+
+
+@formula
+def protection_leg(
+    loss: Amount, defaults: Amount, lost_annuity: Amount, rate: Amount, maturity: Amount
+) -> Amount:
+    """The value of `loss` paid at default: that of paying it at maturity, plus the interest."""
+    return loss * (np.exp(-rate * maturity) * defaults + rate * lost_annuity)
+
+
+@formula
+def legs_of_default(loss: float, time: float, maturity: float, rate: float) -> tuple[float, float]:
+    """The protection leg and the lost annuity, for a default whose time is known."""
+    discount, left = math.exp(-rate * time), maturity - time
+    premium = left if abs(rate * left) < 1e-100 else -math.expm1(-rate * left) / rate
+    return discount * loss, discount * premium

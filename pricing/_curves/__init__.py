@@ -1,0 +1,1 @@
+"""Functions of time that engines and contracts share."""

@@ -1,0 +1,32 @@
+"""Prices by finite differences."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pricing._contracts.figures import FIGURES, every_figure
+from pricing._contracts.prices import Prices, prices_from, warn_if_inaccurate
+from pricing._engines.grid.engine import grid_figures
+from pricing._engines.grid.mesh import Grid
+from pricing._model.pair import BankPair, varied
+from pricing._pricers.maturities import maturities_for
+
+GRID_ACCURACY = 2e-3
+"""An error estimate above this, from finite differences, gives a warning."""
+
+_PAPER_GRID = Grid()
+
+
+def price_on_grid(
+    pair: BankPair, maturity: ArrayLike, *, grid: Grid = _PAPER_GRID, threads: int | None = None
+) -> Prices:
+    """The same figures as `price`, by finite differences, with one solve for each element."""
+    pair.require_standing()
+    maturities = maturities_for(pair, maturity)
+    pairs, figures = varied(pair, maturities.shape), np.empty(maturities.shape, FIGURES)
+    wanted = every_figure(figures.dtype)
+    for index in np.ndindex(maturities.shape):
+        one, years = pairs[index], float(maturities[index])
+        assets = one.external_assets[:1], one.external_assets[1:]
+        figures[index] = grid_figures(one, years, assets, grid, wanted, threads)[0, 0]
+    warn_if_inaccurate(figures, GRID_ACCURACY)
+    return prices_from(figures, maturities)
