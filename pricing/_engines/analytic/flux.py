@@ -23,7 +23,7 @@ from pricing._compiled.pack import (
 )
 from pricing._compiled.special import exp, gaussian_tail
 from pricing._curves.discount import riskless_annuities
-from pricing._engines.analytic.problem import Bank, Tolerance
+from pricing._engines.analytic.due.problem import Bank, Tolerance
 from pricing._engines.analytic.quadrature import adaptive
 from pricing._engines.analytic.wedge import (
     Diffraction,

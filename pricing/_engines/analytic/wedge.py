@@ -15,7 +15,7 @@ from pricing._base.arrays import Floats
 from pricing._compiled.decorators import formula, routine
 from pricing._compiled.pack import Pack, minimum, where_less
 from pricing._compiled.special import exp
-from pricing._engines.analytic.problem import Bank
+from pricing._engines.analytic.due.problem import Bank
 
 _STRIP_SHRINK = 0.6
 _STRIPS_TRIED = 14  # Down to 0.002, which suits the strongest supported drift.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from pricing._compiled.decorators import formula
 from pricing._compiled.pack import Pack, fill, largest, minimum, where_less
 from pricing._engines.analytic.due import edges as curves
+from pricing._engines.analytic.due.problem import LOG_OF_ZERO, Bank
 from pricing._engines.analytic.due.rays import Density, Rays, cast_rays, mass_between
-from pricing._engines.analytic.problem import LOG_OF_ZERO, Bank
 
 
 class ExcessLoss(NamedTuple):

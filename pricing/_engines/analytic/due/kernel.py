@@ -16,10 +16,7 @@ from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._contracts.payoffs import first_loss, loss_at_default, protection_leg
 from pricing._curves.discount import riskless_annuities
 from pricing._engines.analytic.due.excess_loss import excess_loss
-from pricing._engines.analytic.due.rays import density_at_maturity
-from pricing._engines.analytic.due.terminal import clearing
-from pricing._engines.analytic.flux import early_default
-from pricing._engines.analytic.problem import (
+from pricing._engines.analytic.due.problem import (
     Bank,
     Standalone,
     Tolerance,
@@ -27,6 +24,9 @@ from pricing._engines.analytic.problem import (
     standalone,
     touch_probability,
 )
+from pricing._engines.analytic.due.rays import density_at_maturity
+from pricing._engines.analytic.due.terminal import clearing
+from pricing._engines.analytic.flux import early_default
 from pricing._engines.analytic.wedge import diffraction_rule, wedge_between
 
 # A panel may err by this share of the accuracy asked for; a price sums about ten panels.

@@ -18,7 +18,7 @@ from pricing._compiled.pack import (
     where_less,
 )
 from pricing._compiled.special import SQRT_TWO_PI, exp, mills_ratio, sine_and_cosine
-from pricing._engines.analytic.problem import LOG_OF_ZERO, Bank, Tolerance
+from pricing._engines.analytic.due.problem import LOG_OF_ZERO, Bank, Tolerance
 from pricing._engines.analytic.wedge import (
     Diffraction,
     Wedge,

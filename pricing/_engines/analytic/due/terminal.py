@@ -5,8 +5,8 @@ from typing import NamedTuple
 from pricing._compiled.decorators import formula
 from pricing._compiled.pack import Pack, fill, minimum
 from pricing._engines.analytic.due import edges as curves
+from pricing._engines.analytic.due.problem import Bank
 from pricing._engines.analytic.due.rays import Density, cast_rays, mass_between
-from pricing._engines.analytic.problem import Bank
 
 
 class Clearing(NamedTuple):
