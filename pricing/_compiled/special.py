@@ -30,6 +30,9 @@ _LN2_LOW = -4.2009150726810846e-11
 _ROUNDER = 1.5 * 2.0**52 + 1023  # Adding it leaves the nearest integer, biased, in the low bits.
 _UNDERFLOW = -300.0  # Products of two results stay clear of the slow subnormal range.
 
+# The Taylor series of `mean_decay`, to 1e-17 within its reach.
+_DECAY, _DECAY_REACH = tuple((-1) ** k / math.factorial(k + 1) for k in range(10)), 0.1
+
 # Taylor series in x², to the term that falls below 1e-17 at π/2.
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(11))
 
@@ -70,6 +73,18 @@ def exp(x: Pack) -> Pack:
     remainder = clipped - twos * _LN2_HIGH - twos * _LN2_LOW
     power = polynomial(remainder, _EXP) * low_bits_as_exponent(rounded)
     return where_less(x, _UNDERFLOW, 0.0, power)
+
+
+@formula
+def mean_decay(x: Pack) -> Pack:
+    """(1 − exp(−x)) / x, without cancellation near zero."""
+    return where_less(abs(x), _DECAY_REACH, polynomial(x, _DECAY), (1.0 - exp(-x)) / x)
+
+
+@formula
+def one_less_exp(x: Pack) -> Pack:
+    """1 − exp(−x), likewise."""
+    return x * mean_decay(x)
 
 
 @formula

@@ -1,4 +1,4 @@
-"""The paper's closed-form series for survival in a quadrant with drift, corrected."""
+"""The paper's closed-form series for survival in a quadrant with drift (`App1`), corrected."""
 
 import math
 

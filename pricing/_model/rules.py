@@ -23,7 +23,7 @@ def barrier(recovery: Amount, debt: Amount, claims: Amount) -> Amount:
 
 @formula
 def threshold(debt: Amount, claims: Amount) -> Amount:
-    """The external assets below which a bank fails at maturity even if it is paid in full (`Eq2`)."""
+    """The external assets below which a bank fails at maturity, even if paid in full (`Eq2`)."""
     return debt - claims
 
 

@@ -1,13 +1,14 @@
 """The wedge between the two barriers, and its Green's function as a sum of Gaussians.
 
-The paper's Bessel series equals a finite sum of images plus an integral of waves diffracted by the
-corner. The midpoint rule on that integral converges geometrically once its poles are accounted for,
-and they do no more than fade each image out with a logistic weight. Every term is then Gaussian
-along a ray from the corner, and the form holds at any distance.
+The paper's Bessel series (`Green2D`) equals a finite sum of images plus an integral of waves
+diffracted by the corner. The midpoint rule on that integral converges geometrically once its poles
+are accounted for, and they do no more than fade each image out with a logistic weight. Every term
+is then Gaussian along a ray from the corner, and the form holds at any distance. See
+docs/method.md, "The Green's function".
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,10 +16,18 @@ from pricing._base.arrays import Floats
 from pricing._compiled.decorators import formula, routine
 from pricing._compiled.pack import Pack, minimum, where_less
 from pricing._compiled.special import exp
-from pricing._engines.analytic.due.problem import Bank
 
 _STRIP_SHRINK = 0.6
 _STRIPS_TRIED = 14  # Down to 0.002, which suits the strongest supported drift.
+
+
+class Walk(Protocol):
+    """A bank's height above its barrier: a unit Brownian motion, followed until time 1."""
+
+    @property
+    def start(self) -> float: ...
+    @property
+    def drift(self) -> float: ...
 
 
 class Wedge(NamedTuple):
@@ -54,7 +63,7 @@ def along_barrier(own: float, other: float, correlation: float, sine: float) -> 
 
 
 @formula
-def wedge_between(first: Bank, second: Bank, correlation: float) -> Wedge:
+def wedge_between(first: Walk, second: Walk, correlation: float) -> Wedge:
     sine = math.sqrt(1.0 - correlation * correlation)
     along_first = along_barrier(first.start, second.start, correlation, sine)
     along_second = along_barrier(second.start, first.start, correlation, sine)

@@ -1,4 +1,7 @@
-"""What happens on one path when a bank defaults, and when the survivors clear at maturity."""
+"""What happens on one path when a bank defaults, and when the survivors clear at maturity.
+
+The rules are the paper's `defBoundMutual` and `gamProblem`.
+"""
 
 import math
 from typing import NamedTuple

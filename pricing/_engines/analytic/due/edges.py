@@ -14,6 +14,7 @@ from pricing._compiled.special import exp
 from pricing._engines.analytic.due.problem import LOG_OF_ZERO, Bank
 from pricing._engines.analytic.due.rays import Density, Rays
 from pricing._engines.analytic.quadrature import Integrals, adaptive
+from pricing._engines.analytic.tolerance import reach_squared
 from pricing._engines.analytic.wedge import Wedge, along_barrier
 
 FAR = 1e6  # A position or radius beyond all mass.
@@ -24,12 +25,12 @@ _THINNEST_STRIP = 1e-7  # The mass in a strip goes as its width squared.
 _NEWTON_STEPS = 40  # Four or five are usual.
 
 
-class Curve(NamedTuple):
+class Edge(NamedTuple):
     log_shares: tuple[float, float]
     """The logs of the two exponentials at the corner."""
     deviations: tuple[float, float]
     intercepts: tuple[float, float]
-    """Each bank's position where the curve meets the other's barrier; zeros if it is not there."""
+    """Each bank's position where the edge meets the other's barrier; zeros if it is not there."""
 
 
 @formula
@@ -40,46 +41,46 @@ def _solve_position(log_share: float, deviation: float, log_other_term: float) -
 
 
 @formula
-def _curve(banks: tuple[Bank, Bank], index: int, log_own: float, log_other: float) -> Curve:
+def _edge(banks: tuple[Bank, Bank], index: int, log_own: float, log_other: float) -> Edge:
     first, second = (log_own, log_other) if index == 0 else (log_other, log_own)
     deviations = banks[0].deviation, banks[1].deviation
     intercepts = (
         _solve_position(first, deviations[0], second),
         _solve_position(second, deviations[1], first),
     )
-    return Curve((first, second), deviations, intercepts)
+    return Edge((first, second), deviations, intercepts)
 
 
 @formula
-def threshold_line(banks: tuple[Bank, Bank], index: int) -> Curve:
-    return _curve(banks, index, -banks[index].deviation * banks[index].threshold, LOG_OF_ZERO)
+def threshold_line(banks: tuple[Bank, Bank], index: int) -> Edge:
+    return _edge(banks, index, -banks[index].deviation * banks[index].threshold, LOG_OF_ZERO)
 
 
 @formula
-def payment_curve(banks: tuple[Bank, Bank], index: int, ratio: float) -> Curve:
+def payment_edge(banks: tuple[Bank, Bank], index: int, ratio: float) -> Edge:
     """Where a bank would pay this share of its debt if both banks failed."""
     bank, other = banks[index], banks[1 - index]
     log_ratio = math.log(ratio) if ratio > 0.0 else LOG_OF_ZERO
     log_other = bank.log_share_of_other + other.log_barrier
-    return _curve(banks, index, bank.log_own_share - log_ratio, log_other - log_ratio)
+    return _edge(banks, index, bank.log_own_share - log_ratio, log_other - log_ratio)
 
 
 @formula
-def is_empty(curve: Curve) -> bool:
-    return min(curve.intercepts) <= 0.0
+def is_empty(edge: Edge) -> bool:
+    return min(edge.intercepts) <= 0.0
 
 
 @formula
-def radius_of(curve: Curve, rays: Rays) -> Pack:
-    """Where the rays cross the curve. Newton's method falls to it from the nearer intercept."""
-    if is_empty(curve):
+def radius_of(edge: Edge, rays: Rays) -> Pack:
+    """Where the rays cross the edge. Newton's method falls to it from the nearer intercept."""
+    if is_empty(edge):
         return fill(0.0)
-    radius = minimum(curve.intercepts[0] / rays.climbs[0], curve.intercepts[1] / rays.climbs[1])
-    first_rate = curve.deviations[0] * rays.climbs[0]
-    second_rate = curve.deviations[1] * rays.climbs[1]
+    radius = minimum(edge.intercepts[0] / rays.climbs[0], edge.intercepts[1] / rays.climbs[1])
+    first_rate = edge.deviations[0] * rays.climbs[0]
+    second_rate = edge.deviations[1] * rays.climbs[1]
     for _ in range(_NEWTON_STEPS):
-        first = exp(curve.log_shares[0] + first_rate * radius)
-        second = exp(curve.log_shares[1] + second_rate * radius)
+        first = exp(edge.log_shares[0] + first_rate * radius)
+        second = exp(edge.log_shares[1] + second_rate * radius)
         excess = first + second - 1.0
         radius -= where_less(0.0, excess, excess / (first * first_rate + second * second_rate), 0.0)
         if largest(excess) < 1e-7:  # The step just taken has squared it.
@@ -94,16 +95,16 @@ def angle_of(wedge: Wedge, first: float, second: float) -> float:
 
 
 @formula
-def _position_on(curve: Curve, index: int, other_position: float) -> float:
+def _position_on(edge: Edge, index: int, other_position: float) -> float:
     other = 1 - index
-    log_other_term = curve.log_shares[other] + curve.deviations[other] * other_position
-    return _solve_position(curve.log_shares[index], curve.deviations[index], log_other_term)
+    log_other_term = edge.log_shares[other] + edge.deviations[other] * other_position
+    return _solve_position(edge.log_shares[index], edge.deviations[index], log_other_term)
 
 
 @formula
 def _reach(density: Density) -> float:
     """The deviations from the centre that hold all the mass that matters."""
-    return math.sqrt(2.0 * (density.tolerance.exponent - 2.0))
+    return math.sqrt(reach_squared(density.tolerance, 0.0))
 
 
 @formula
@@ -127,25 +128,23 @@ def _cut_if_hidden(density: Density, angle: float, window: float, abrupt: bool) 
 
 
 @formula
-def cuts_for(
-    curve: Curve, banks: tuple[Bank, Bank], density: Density
-) -> tuple[float, float, float]:
+def cuts_for(edge: Edge, banks: tuple[Bank, Bank], density: Density) -> tuple[float, float, float]:
     """The angles of features that could hide between nodes, negative where there is none.
 
-    Those are a curve that runs almost along the rays, so that they sweep over its mass abruptly,
-    and a curve that bounds a thin strip next to a barrier.
+    Those are an edge that runs almost along the rays, so that they sweep over its mass abruptly,
+    and an edge that bounds a thin strip next to a barrier.
     """
-    if is_empty(curve):
+    if is_empty(edge):
         return _NO_CUT, _NO_CUT, _NO_CUT
     reach, wedge = _reach(density), density.wedge
     first, second = banks[0].start + banks[0].drift, banks[1].start + banks[1].drift
     left, right = max(first - reach, 0.0), first + reach
     bottom, top = max(second - reach, 0.0), second + reach
-    left, right, bottom, top = (  # Shrink the box of the mass to that of the curve within it.
-        max(left, _position_on(curve, 0, top)),
-        min(right, _position_on(curve, 0, bottom)),
-        max(bottom, _position_on(curve, 1, right)),
-        min(top, _position_on(curve, 1, left)),
+    left, right, bottom, top = (  # Shrink the box of the mass to that of the edge within it.
+        max(left, _position_on(edge, 0, top)),
+        min(right, _position_on(edge, 0, bottom)),
+        max(bottom, _position_on(edge, 1, right)),
+        min(top, _position_on(edge, 1, left)),
     )
     if left > right or bottom > top:
         return _NO_CUT, _NO_CUT, _NO_CUT

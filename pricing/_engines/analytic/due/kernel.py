@@ -15,27 +15,22 @@ from pricing._contracts.figures import FIGURES
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._contracts.payoffs import first_loss, loss_at_default, protection_leg
 from pricing._curves.discount import riskless_annuities
+from pricing._engines.analytic.due.early_default import early_default
 from pricing._engines.analytic.due.excess_loss import excess_loss
 from pricing._engines.analytic.due.problem import (
     Bank,
     Standalone,
-    Tolerance,
     bank_of,
     standalone,
     touch_probability,
 )
 from pricing._engines.analytic.due.rays import density_at_maturity
-from pricing._engines.analytic.due.terminal import clearing
-from pricing._engines.analytic.flux import early_default
+from pricing._engines.analytic.due.terminal import final_outcomes
+from pricing._engines.analytic.tolerance import NEGLIGIBLE, Tolerance, tolerance_for
 from pricing._engines.analytic.wedge import diffraction_rule, wedge_between
 
 # A panel may err by this share of the accuracy asked for; a price sums about ten panels.
 _PANEL_SHARE = 0.05
-# Small chances are held to 1e-4 of their size, down to chances of 1e-8: ten times the promise.
-_SMALL_CHANCE_SCALE = 1e3
-_SMALLEST_CHANCE = 1e-8
-_NEGLIGIBLE = 1e-14  # A smaller chance comes from a stand-in barrier, and not from the bank.
-_ROUNDING = 3e-13  # Exponents of up to 1e4 keep about twelve digits.
 
 
 @formula
@@ -44,10 +39,8 @@ def _tolerance(
 ) -> Tolerance:
     """Tighter where a default or any premium is unlikely, and where the rate is negative."""
     untouched = 1.0 - max(touch_probability(banks[0]), touch_probability(banks[1]))
-    chance = max(min(alone[0].defaults, alone[1].defaults, untouched), _SMALLEST_CHANCE)
-    relative = _PANEL_SHARE * accuracy * min(1.0, math.exp(growth))
-    absolute = max(min(relative, _SMALL_CHANCE_SCALE * accuracy * chance), _ROUNDING)
-    return Tolerance(absolute, relative, 2.0 - math.log(absolute))
+    chance = min(alone[0].defaults, alone[1].defaults, untouched)
+    return tolerance_for(chance, accuracy, _PANEL_SHARE * accuracy * min(1.0, math.exp(growth)))
 
 
 @formula
@@ -84,7 +77,7 @@ def _price_pair(
         early_default(banks, 1, exposed[0], wedge, rule, growth, tolerance),
     )
     density = density_at_maturity(banks, wedge, rule, tolerance)
-    late, excess = clearing(banks, density), excess_loss(banks, density)
+    late, excess = final_outcomes(banks, density), excess_loss(banks, density)
 
     # The total is one but for the error, which it measures. Dividing by it keeps both a tiny
     # default probability and a tiny annuity accurate.
@@ -109,7 +102,7 @@ def _price_pair(
             annuity = (
                 first_annuity + (lost_by_first[other] - early[other].survivor_lost_annuity) / mass
             )
-        if defaults < _NEGLIGIBLE:
+        if defaults < NEGLIGIBLE:
             defaults, lost, annuity = 0.0, 0.0, riskless
         protection = protection_leg(losses[own], defaults, lost, growth, 1.0)
         figures.default_probability[own] = defaults

@@ -15,13 +15,6 @@ from pricing._model import one_bank, rules
 LOG_OF_ZERO = -1e4
 
 
-class Tolerance(NamedTuple):
-    absolute: float
-    relative: float
-    exponent: float
-    """Terms below exp(−exponent) are dropped."""
-
-
 class Bank(NamedTuple):
     start: float
     deviation: float

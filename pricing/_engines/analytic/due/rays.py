@@ -1,4 +1,7 @@
-"""The density at maturity of the paths that touched no barrier, along rays from the corner."""
+"""The density at maturity of the paths that touched no barrier, along rays from the corner.
+
+It is the paper's `Green2D`, in the form that `wedge` gives it.
+"""
 
 import math
 from typing import NamedTuple
@@ -18,7 +21,8 @@ from pricing._compiled.pack import (
     where_less,
 )
 from pricing._compiled.special import SQRT_TWO_PI, exp, mills_ratio, sine_and_cosine
-from pricing._engines.analytic.due.problem import LOG_OF_ZERO, Bank, Tolerance
+from pricing._engines.analytic.due.problem import LOG_OF_ZERO, Bank
+from pricing._engines.analytic.tolerance import Tolerance
 from pricing._engines.analytic.wedge import (
     Diffraction,
     Wedge,
@@ -26,6 +30,8 @@ from pricing._engines.analytic.wedge import (
     image_turns,
     image_weight,
 )
+
+_LOG_SLOPE = 3.0  # A term's mass is its height times its slope, which is seldom above e³.
 
 
 class Density(NamedTuple):
@@ -40,17 +46,22 @@ class Density(NamedTuple):
     """Each image's angle, its cosine and sine, and the image's sign."""
     pole_phases: tuple[float, float, float, float]
     """The sine and cosine of κ(π − start angle) and of κ(π + start angle)."""
-    scratch: Floats
-    """The weight and the slope of each term on the rays last cast."""
+    room_for_terms: Floats
+    """Where `cast_rays` writes, so that it need not allocate."""
     tolerance: Tolerance
 
 
 class Rays(NamedTuple):
-    """Sixteen rays. On each, the density is a sum of weight × exp(slope × r − r²/2 + constant)."""
+    """Sixteen rays. On each, the density is a sum of weight × exp(slope × r − r²/2 + constant).
+
+    The terms lie in the density's `room_for_terms`, so casting again spoils the rays cast before.
+    """
 
     climbs: tuple[Pack, Pack]
     """Each bank's position per unit of radius."""
-    terms: int
+    terms: Floats
+    """Rows of weights and of slopes, in turn."""
+    term_count: int
 
 
 @routine
@@ -97,8 +108,8 @@ def _keep_if_visible(density: Density, count: int, weight: Pack, slope: Pack) ->
     bound = height * where_less(slope, 0.0, 1.0 / (1.0 + slope * slope), 1.0 + 3.0 * slope)
     if largest(abs(weight) * bound) < 0.05 * density.tolerance.absolute:
         return count
-    store(density.scratch, 2 * count, weight)
-    store(density.scratch, 2 * count + 1, slope)
+    store(density.room_for_terms, 2 * count, weight)
+    store(density.room_for_terms, 2 * count + 1, slope)
     return count + 1
 
 
@@ -134,7 +145,9 @@ def cast_rays(density: Density, angle: Pack) -> Rays:
         before, count = count, _keep_if_visible(density, count, weight, drift - wedge.radius * cosh)
         if count == before and ordered_cosh > 2.0:
             break  # Clear of the poles, later waves are lower still.
-    return Rays((sine, wedge.sine * cosine + wedge.correlation * sine), count)
+    return Rays(
+        (sine, wedge.sine * cosine + wedge.correlation * sine), density.room_for_terms, count
+    )
 
 
 @formula
@@ -150,10 +163,10 @@ def mass_between(
 ) -> Pack:
     """The integral of exp(log_factor + tilt × r) × density × r dr between two radii."""
     constant = log_factor - 0.5 * density.centre_radius**2
-    negligible = -density.tolerance.exponent - 3.0
+    negligible = -density.tolerance.exponent - _LOG_SLOPE
     result = fill(0.0)
-    for term in range(rays.terms):
-        slope = load(density.scratch, 2 * term + 1) + tilt
+    for term in range(rays.term_count):
+        slope = load(rays.terms, 2 * term + 1) + tilt
         log_inner = constant + inner * (slope - 0.5 * inner)
         log_outer = constant + outer * (slope - 0.5 * outer)
         log_crest = constant + 0.5 * slope * slope
@@ -167,5 +180,5 @@ def mass_between(
             mass -= _signed_tail(outer, slope, log_outer)
         if largest(log_crest) > negligible:
             mass += SQRT_TWO_PI * slope * exp(log_crest)
-        result += load(density.scratch, 2 * term) * mass
+        result += load(rays.terms, 2 * term) * mass
     return result * (0.5 / math.pi)
