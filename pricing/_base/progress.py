@@ -1,4 +1,8 @@
-"""Reporting progress, which is also the one way to cancel work."""
+"""Reporting progress, which is also the one way to cancel work.
+
+Every long computation takes a `Progress` and cuts its work into tasks of milliseconds. Between
+tasks it calls that function, from the caller's own thread, and stops if it raises.
+"""
 
 from collections.abc import Callable
 
@@ -8,3 +12,8 @@ Progress = Callable[[float], None]
 
 def ignore_progress(_share: float) -> None:
     pass
+
+
+def stage(progress: Progress, start: float, end: float) -> Progress:
+    """For a part of the work, which takes the whole from the share `start` to the share `end`."""
+    return lambda share: progress(start + share * (end - start))

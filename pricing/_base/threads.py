@@ -1,11 +1,13 @@
 """Spreading work over the cores. Kernels release the GIL, so plain threads are enough."""
 
+import contextlib
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 from pricing._base.errors import InputError
+from pricing._base.progress import Progress
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -19,9 +21,21 @@ def available_cores() -> int:
 
 
 def map_in_threads(
-    function: Callable[[_Item], _Result], items: Sequence[_Item], threads: int | None
+    function: Callable[[_Item], _Result],
+    items: Sequence[_Item],
+    threads: int | None,
+    progress: Progress,
 ) -> Iterator[_Result]:
-    """Yield `function(item)` in order. `threads=None` uses every available core."""
+    """Yield `function(item)` in order, reporting each. `threads=None` uses every available core."""
+    with contextlib.closing(_results(function, items, threads)) as results:
+        for done, result in enumerate(results, start=1):
+            progress(done / len(items))
+            yield result
+
+
+def _results(
+    function: Callable[[_Item], _Result], items: Sequence[_Item], threads: int | None
+) -> Generator[_Result, None, None]:
     if threads is not None and threads < 1:
         raise InputError("threads", f"must be at least 1, not {threads}")
     workers = 1 if len(items) < 2 else min(len(items), threads or available_cores())

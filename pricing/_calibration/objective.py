@@ -10,6 +10,7 @@ import numpy as np
 
 from pricing import ranges
 from pricing._base.arrays import Floats
+from pricing._base.progress import Progress
 from pricing._calibration.quotes import Quote
 from pricing._contracts.figures import legs_by_contract
 from pricing._contracts.kinds import contract_position
@@ -45,8 +46,13 @@ class Spreads(NamedTuple):
 
 
 class Objective:
-    def __init__(self, pair: BankPair, quotes: Sequence[Quote], fitted: Sequence[bool]) -> None:
-        self.pair = pair
+    """It reports `share_done` whenever it prices, so that a search can be stopped at any step."""
+
+    def __init__(
+        self, pair: BankPair, quotes: Sequence[Quote], fitted: Sequence[bool], progress: Progress
+    ) -> None:
+        self.pair, self.share_done = pair, 0.0
+        self._report: Progress = lambda _: progress(self.share_done)
         self.fitted = np.flatnonzero(fitted)
         self.low, self.high = _BOUNDS[self.fitted].T
         self.contracts = np.array([contract_position(q.contract, q.bank) for q in quotes])
@@ -82,7 +88,9 @@ class Objective:
     def spreads(self, points: Floats, accuracy: float = ACCURACY) -> Spreads:
         """Price every quote at each row of `points`, as one batch."""
         maturities = np.tile(self._distinct_maturities, (len(points), 1))
-        figures = analytic_figures(self.pair_at(points[:, None]), maturities, accuracy, None)
+        figures = analytic_figures(
+            self.pair_at(points[:, None]), maturities, accuracy, None, self._report
+        )
         legs = legs_by_contract(figures)
         quoted = legs[:, self._maturity_of_quote, self.contracts]
         return self.spreads_from(quoted[..., 0], quoted[..., 1])

@@ -7,7 +7,6 @@ import numpy as np
 from scipy import optimize
 
 from pricing._base.arrays import Floats
-from pricing._base.progress import Progress
 from pricing._calibration.objective import CORRELATION, Objective
 from pricing._calibration.quotes import MATCHED_BP
 from pricing._calibration.starts import starting_points
@@ -23,6 +22,7 @@ _PROBE, _FOLD_REACH = 0.01, 0.8
 _POLISHED = 3
 _NEAR_MISS_BP = 0.5  # A descent that stalls this close may have been on its way to another fit.
 _OWN_SHARE = 0.6
+_SHARE_OF_STARTS = 0.9  # Of the work; folds and polishing take the rest.
 
 
 class Solution(NamedTuple):
@@ -102,12 +102,11 @@ def _across_folds(objective: Objective, point: Floats) -> Iterator[Floats]:
             yield point - 2 * slope / curvature * direction
 
 
-def _polish(objective: Objective, solution: Solution, progress: Progress) -> Solution:
+def _polish(objective: Objective, solution: Solution) -> Solution:
     """Minimise the weighted squares themselves, which differ once no exact fit exists."""
     weights = objective.root_weights
 
     def jacobian(point: Floats) -> Floats:
-        progress(0.9)
         return weights[:, None] * objective.slopes(point, _STEP / 10, ACCURACY)[0]
 
     with np.errstate(divide="ignore", invalid="ignore"):  # SciPy copes with a flat objective.
@@ -140,7 +139,7 @@ def _ruled_by_own_risk(objective: Objective, solution: Solution) -> bool:
     return all(explained[objective.contracts == bank].any() for bank in volatilities)
 
 
-def search(objective: Objective, progress: Progress) -> list[Solution]:
+def search(objective: Objective) -> list[Solution]:
     """The fits that match the quotes and then the near misses, or else the closest fit alone."""
     starts = starting_points(objective)
     found: list[Solution] = []
@@ -149,9 +148,10 @@ def search(objective: Objective, progress: Progress) -> list[Solution]:
             best = min(found, key=lambda solution: solution.cost)
             if best.worst_residual < _EXACT_BP and _ruled_by_own_risk(objective, best):
                 break
-        progress(0.9 * done / (len(starts.likely) + len(starts.others)))
+        objective.share_done = _SHARE_OF_STARTS * done / (len(starts.likely) + len(starts.others))
         if solution := _descend(objective, start, found):
             found.append(solution)
+    objective.share_done = _SHARE_OF_STARTS
     found.sort(key=lambda solution: solution.cost)
     for near in found[:_POLISHED]:  # Two solutions close together draw every start to one of them.
         for beyond in _across_folds(objective, near.point) if near.matched else ():
@@ -159,7 +159,7 @@ def search(objective: Objective, progress: Progress) -> list[Solution]:
                 found.append(solution)
     found.sort(key=lambda solution: solution.cost)
     if found[0].worst_residual >= _EXACT_BP:
-        found[:_POLISHED] = [_polish(objective, best, progress) for best in found[:_POLISHED]]
+        found[:_POLISHED] = [_polish(objective, best) for best in found[:_POLISHED]]
         found.sort(key=lambda solution: solution.cost)
     if not (matched := [solution for solution in found if solution.matched]):
         return found[:1]

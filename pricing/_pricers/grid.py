@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pricing._base.progress import Progress, ignore_progress, stage
 from pricing._contracts.figures import FIGURES, every_figure
 from pricing._contracts.prices import Prices, prices_from, warn_if_inaccurate
 from pricing._engines.grid.engine import grid_figures
@@ -17,16 +18,22 @@ _PAPER_GRID = Grid()
 
 
 def price_on_grid(
-    pair: BankPair, maturity: ArrayLike, *, grid: Grid = _PAPER_GRID, threads: int | None = None
+    pair: BankPair,
+    maturity: ArrayLike,
+    *,
+    grid: Grid = _PAPER_GRID,
+    threads: int | None = None,
+    progress: Progress = ignore_progress,
 ) -> Prices:
     """The same figures as `price`, by finite differences, with one solve for each element."""
     pair.require_standing()
     maturities = maturities_for(pair, maturity)
     pairs, figures = varied(pair, maturities.shape), np.empty(maturities.shape, FIGURES)
     wanted = every_figure(figures.dtype)
-    for index in np.ndindex(maturities.shape):
+    for done, index in enumerate(np.ndindex(maturities.shape)):
+        own = stage(progress, done / maturities.size, (done + 1) / maturities.size)
         one, years = pairs[index], float(maturities[index])
         assets = one.external_assets[:1], one.external_assets[1:]
-        figures[index] = grid_figures(one, years, assets, grid, wanted, threads)[0, 0]
+        figures[index] = grid_figures(one, years, assets, grid, wanted, threads, own)[0, 0]
     warn_if_inaccurate(figures, GRID_ACCURACY)
     return prices_from(figures, maturities)

@@ -10,6 +10,7 @@ from pricing import ranges
 from pricing._base.arrays import MaskedFloats
 from pricing._base.checks import checked, checked_list
 from pricing._base.errors import InputError
+from pricing._base.progress import Progress, ignore_progress
 from pricing._contracts.figures import FIGURES, Figure, every_figure
 from pricing._contracts.kinds import FIRST_TO_DEFAULT, Contract
 from pricing._contracts.prices import Legs, Prices, prices_from, warn_if_inaccurate
@@ -91,6 +92,7 @@ def surface(
     coupon_bp: float = 100.0,
     grid: Grid | None = None,
     threads: int | None = None,
+    progress: Progress = ignore_progress,
 ) -> Surface:
     """Map a quantity over every combination of the first and the second bank's `assets`.
 
@@ -112,11 +114,11 @@ def surface(
     if grid is None:
         points = np.stack(np.meshgrid(first, second, indexing="ij"), axis=-1)
         figures = analytic_figures(
-            pair.replace(external_assets=points), maturities, ACCURACY, threads
+            pair.replace(external_assets=points), maturities, ACCURACY, threads, progress
         )
     else:
         wanted = _figures_for(found, bank)
-        figures = grid_figures(pair, maturity, (first, second), grid, wanted, threads)
+        figures = grid_figures(pair, maturity, (first, second), grid, wanted, threads, progress)
     warn_if_inaccurate(figures, ACCURACY if grid is None else GRID_ACCURACY)
     prices = prices_from(figures, maturities)
     mapped: MaskedFloats = np.ma.asarray(found.read(prices, coupon_bp))

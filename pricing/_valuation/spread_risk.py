@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from pricing import ranges
 from pricing._base.arrays import Floats
+from pricing._base.progress import Progress, stage
 from pricing._contracts.figures import legs_by_contract
 from pricing._contracts.prices import BASIS_POINT
 from pricing._model.pair import BankPair, varied
@@ -35,13 +36,6 @@ def _spreads(legs: Floats) -> Floats:
     return legs[..., 0] / np.maximum(legs[..., 1], 1e-300) / BASIS_POINT
 
 
-def _legs_at(pair: BankPair, maturities: Floats, log_moves: Floats, threads: int | None) -> Floats:
-    """Legs with the volatilities scaled, at each maturity. `log_moves` may have leading axes."""
-    shape = log_moves.shape[:-1]
-    moved = varied(pair, shape, volatility=pair.volatility * np.exp(log_moves))
-    return legs_by_contract(analytic_figures(moved, np.full(shape, maturities), _ACCURACY, threads))
-
-
 def _newton_step(spreads: Floats, probed: Floats, targets: Floats) -> Floats:
     """Spreads are close to exponential in the volatility, so the step is taken on their logs."""
     here, nearby, wanted = (np.arcsinh(x / _SMALL_SPREAD_BP) for x in (spreads, probed, targets))
@@ -51,10 +45,20 @@ def _newton_step(spreads: Floats, probed: Floats, targets: Floats) -> Floats:
     return step / np.maximum(np.abs(step).max(axis=-1, keepdims=True) / _LONGEST_STEP, 1.0)
 
 
-def spread_risk(pair: BankPair, maturities: Floats, threads: int | None) -> SpreadRisk:
-    terms = len(maturities)
-    times = np.tile(maturities, 2)
-    today = np.tile(_legs_at(pair, maturities, np.zeros((terms, 2)), threads), (2, 1, 1))
+def spread_risk(
+    pair: BankPair, maturities: Floats, threads: int | None, progress: Progress
+) -> SpreadRisk:
+    def legs_at(years: Floats, log_moves: Floats, iteration: int) -> Floats:
+        """Legs with the volatilities scaled, at each maturity. `log_moves` may have more axes."""
+        shape, share = log_moves.shape[:-1], iteration / _ITERATIONS
+        moved = varied(pair, shape, volatility=pair.volatility * np.exp(log_moves))
+        waiting = stage(progress, share, share)
+        return legs_by_contract(
+            analytic_figures(moved, np.full(shape, years), _ACCURACY, threads, waiting)
+        )
+
+    terms, times = len(maturities), np.tile(maturities, 2)
+    today = np.tile(legs_at(maturities, np.zeros((terms, 2)), 0), (2, 1, 1))
     sizes = np.maximum(_RESOLVED * _spreads(today)[:, :2], 1.0)
     bumps = np.repeat(np.eye(2), terms, axis=0) * sizes
     targets = _spreads(today)[:, :2] + bumps
@@ -63,14 +67,14 @@ def spread_risk(pair: BankPair, maturities: Floats, threads: int | None) -> Spre
     )
 
     legs, moves, unsolved = today.copy(), np.zeros_like(targets), np.arange(2 * terms)
-    for _ in range(_ITERATIONS):
+    for iteration in range(_ITERATIONS):
         own_times = times[unsolved]
-        probes = _legs_at(pair, own_times, moves[unsolved] + _STEP * np.eye(2)[:, None], threads)
+        probes = legs_at(own_times, moves[unsolved] + _STEP * np.eye(2)[:, None], iteration)
         step = _newton_step(
             _spreads(legs[unsolved])[:, :2], _spreads(probes)[..., :2], targets[unsolved]
         )
         moves[unsolved] = np.clip(moves[unsolved] + step, lowest, highest)
-        legs[unsolved] = _legs_at(pair, own_times, moves[unsolved], threads)
+        legs[unsolved] = legs_at(own_times, moves[unsolved], iteration)
         missed = np.abs(_spreads(legs)[:, :2] - targets) > _TOLERANCE * sizes
         unsolved = np.flatnonzero(missed.any(axis=1))
         if not unsolved.size:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing._base.arrays import Floats
+from pricing._base.progress import Progress
 from pricing._contracts.alone import after_default, price_alone
 from pricing._contracts.figures import legs_by_contract
 from pricing._contracts.payoffs import first_loss, loss_at_default
@@ -57,7 +58,9 @@ def _legs_after_default(pair: BankPair, defaults: Sequence[Default], maturities:
     return legs
 
 
-def price_states(states: Sequence[State], maturities: Floats, threads: int | None) -> Priced:
+def price_states(
+    states: Sequence[State], maturities: Floats, threads: int | None, progress: Progress
+) -> Priced:
     """Closed forms where a bank has defaulted, and one batch through the core for all the rest."""
     shape = (len(states), len(maturities))
     legs, errors, standing = np.empty((*shape, 3, 2)), np.zeros(shape), []
@@ -67,6 +70,8 @@ def price_states(states: Sequence[State], maturities: Floats, threads: int | Non
         else:
             standing.append(index)
     pairs = stack_pairs([states[index].pair for index in standing])[:, None]
-    figures = analytic_figures(pairs, np.tile(maturities, (len(standing), 1)), ACCURACY, threads)
+    figures = analytic_figures(
+        pairs, np.tile(maturities, (len(standing), 1)), ACCURACY, threads, progress
+    )
     legs[standing], errors[standing] = legs_by_contract(figures), figures["error_estimate"]
     return Priced(legs, errors)

@@ -9,6 +9,7 @@ from pricing import ranges
 from pricing._base.arrays import Floats, MaskedFloats
 from pricing._base.checks import checked
 from pricing._base.errors import InputError
+from pricing._base.progress import Progress, ignore_progress, stage
 from pricing._contracts.prices import Legs
 from pricing._model.pair import BankPair, require_single
 from pricing._pricers.analytic import ACCURACY
@@ -73,9 +74,9 @@ def _repricing_warnings(repricings: Sequence[_Repricing], names: Sequence[str]) 
 
 
 def _cs01(
-    pair: BankPair, book: Book, names: Sequence[str], threads: int | None
+    pair: BankPair, book: Book, names: Sequence[str], threads: int | None, progress: Progress
 ) -> tuple[MaskedFloats, list[str]]:
-    risk, warnings = spread_risk(pair, book.maturities, threads), []
+    risk, warnings = spread_risk(pair, book.maturities, threads, progress), []
     for name, determined in zip(names, risk.determined, strict=True):
         if years := [f"{maturity:g}" for maturity in book.maturities[~determined]]:
             more = f" and {len(years) - _MOST_LISTED} more" if len(years) > _MOST_LISTED else ""
@@ -104,6 +105,7 @@ def value_book(
     bump_scale: float = 1.0,
     names: tuple[str, str] = ("bank 0", "bank 1"),
     threads: int | None = None,
+    progress: Progress = ignore_progress,
 ) -> Valuation:
     """Each trade's value, the chosen `MEASURES`, and its profit and loss in each scenario.
 
@@ -126,14 +128,16 @@ def value_book(
         for at, scenario in enumerate(scenarios)
     ]
     states = [State(today), *(one.state for one in repricings), *stressed]
-    legs, errors = price_states(states, book.maturities, threads)
+    legs, errors = price_states(states, book.maturities, threads, stage(progress, 0.0, 0.5))
     changes = iter(trade_values(book, legs[1:] - legs[0]))
 
     results: dict[str, MaskedFloats] = {}
     warnings = list(_repricing_warnings(repricings, names))
     for measure in chosen:
         if measure == "cs01":
-            results[measure], unknown_spreads = _cs01(today, book, names, threads)
+            results[measure], unknown_spreads = _cs01(
+                today, book, names, threads, stage(progress, 0.5, 1.0)
+            )
             warnings += unknown_spreads
         else:
             parts = [
@@ -146,6 +150,7 @@ def value_book(
         warnings.append(
             f"An error estimate of {errors.max():.1e} exceeds the promised {ACCURACY:.0e}."
         )
+    progress(1.0)
     return Valuation(
         trade_values(book, legs[0]),
         _trade_legs(book, legs[0], errors[0]),

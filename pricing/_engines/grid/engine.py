@@ -1,21 +1,25 @@
 """Solving on three grids, for the figures and an estimate of their error."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from scipy.interpolate import RectBivariateSpline
 
 from pricing._base.arrays import Floats, Records
 from pricing._base.errors import ConvergenceError
+from pricing._base.progress import Progress, stage
 from pricing._base.threads import map_in_threads
 from pricing._contracts.figures import FIGURES, Figure
 from pricing._curves.discount import riskless_annuity
 from pricing._engines.grid import due
-from pricing._engines.grid.mesh import TRUNCATION, Grid, place_nodes, stencils
+from pricing._engines.grid.mesh import TRUNCATION, Axis, Grid, place_nodes, stencils
 from pricing._engines.grid.scheme import roll_back
 from pricing._model.pair import BankPair
 
 _TIME_GRADING = 1.5  # Short first steps smooth the payoff's steps before they can ring.
+_NODES_PER_TASK = 4_000_000  # Nodes × steps: some tens of milliseconds.
+_COARSENINGS = {1: (0.0, 0.87), 2: (0.87, 0.98), 4: (0.98, 1.0)}  # With their shares of the work.
 
 
 def _solve(
@@ -25,6 +29,7 @@ def _solve(
     sizes: tuple[int, int, int],
     wanted: Sequence[Figure],
     threads: int | None,
+    progress: Progress,
 ) -> Floats:
     """Two tables: the values, and how much of each the grid cannot see."""
     deviations, levels = pair.volatility * np.sqrt(maturity), np.array(pair.boundaries)
@@ -37,18 +42,28 @@ def _solve(
     on_first = due.on_barrier(pair, maturity, maturity * times, 0, second)
     on_second = due.on_barrier(pair, maturity, maturity * times, 1, first)
     operators = stencils(first), stencils(second), float(pair.correlation)
-    points = np.meshgrid(first.coordinate(assets[0]), second.coordinate(assets[1]), indexing="ij")
+    solutions = {figure: figure.of(terminal).copy() for figure in wanted}
+    for figure, values in solutions.items():
+        values[0, :], values[:, 0] = figure.of(on_first)[0], figure.of(on_second)[0]
 
+    def advance(steps: slice, figure: Figure) -> None:
+        on_barriers = figure.of(on_first)[steps].copy(), figure.of(on_second)[steps].copy()
+        roll_back(solutions[figure], on_barriers, times[steps], *operators)
+
+    stride = max(_NODES_PER_TASK // terminal.size, 1)
+    for done in range(0, sizes[2], stride):
+        own = stage(progress, done / sizes[2], min((done + stride) / sizes[2], 1.0))
+        list(map_in_threads(partial(advance, slice(done, done + stride + 1)), wanted, threads, own))
+    return np.stack([_read(today, (first, second), assets) for today in solutions.values()], axis=1)
+
+
+def _read(today: Floats, axes: tuple[Axis, Axis], assets: tuple[Floats, Floats]) -> Floats:
+    first, second = axes
+    points = np.meshgrid(first.coordinate(assets[0]), second.coordinate(assets[1]), indexing="ij")
+    values = RectBivariateSpline(first.nodes, second.nodes, today).ev(*points)
     # A value may jump at the corner, and inside that cell every grid interpolates equally wrongly.
     in_corner = (points[0] < first.nodes[1]) & (points[1] < second.nodes[1])
-
-    def solve_for(figure: Figure) -> Floats:
-        barrier_values = figure.of(on_first).copy(), figure.of(on_second).copy()
-        today = roll_back(figure.of(terminal).copy(), barrier_values, times, *operators)
-        values = RectBivariateSpline(first.nodes, second.nodes, today).ev(*points)
-        return np.stack([values, in_corner * np.ptp(today[:2, :2])])
-
-    return np.stack(list(map_in_threads(solve_for, wanted, threads)), axis=1)
+    return np.stack([values, in_corner * np.ptp(today[:2, :2])])
 
 
 def grid_figures(
@@ -58,6 +73,7 @@ def grid_figures(
     grid: Grid,
     wanted: Sequence[Figure],
     threads: int | None,
+    progress: Progress,
 ) -> Records:
     """The `wanted` figures at each combination of the assets, which are above the barriers.
 
@@ -68,9 +84,15 @@ def grid_figures(
     first, second = grid.nodes
     (fine, unseen), (half, _), (quarter, _) = (
         _solve(
-            pair, maturity, assets, (first // by, second // by, grid.steps // by), wanted, threads
+            pair,
+            maturity,
+            assets,
+            (first // by, second // by, grid.steps // by),
+            wanted,
+            threads,
+            stage(progress, *share),
         )
-        for by in (1, 2, 4)
+        for by, share in _COARSENINGS.items()
     )
     changes = np.maximum(np.abs(fine - half), np.abs(half - quarter) / 4) + unseen
     if not np.isfinite(changes).all():

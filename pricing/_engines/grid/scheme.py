@@ -66,16 +66,14 @@ def _solve_along_rows(factors: Floats, values: Floats) -> None:
 
 @entry_point
 def roll_back(
-    terminal: Floats,
+    values: Floats,
     barrier_values: tuple[Floats, Floats],
     times: Floats,
     first: Stencils,
     second: Stencils,
     correlation: float,
-) -> Floats:
-    """Step from maturity to today. `times` is the share of the maturity left at each step."""
-    values = terminal.copy()
-    values[0, :], values[:, 0] = barrier_values[0][0], barrier_values[1][0]
+) -> None:
+    """Step the values in place towards today. `times` is the share of the maturity that is left."""
     rate, predicted, correction = (
         np.zeros_like(values),
         np.zeros_like(values),
@@ -105,4 +103,3 @@ def roll_back(
         _solve_along_rows(along_second, correction.T)
         for node in range(values.size):
             flat_values[node] += flat_predicted[node] + flat_correction[node]
-    return values

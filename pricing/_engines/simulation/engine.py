@@ -80,9 +80,8 @@ def simulate(
         return run_paths(random, count, banks, motion, ascending, rate, overlap)
 
     firsts, sums = range(0, paths, block), [np.zeros(())] * len(Tally._fields)
-    for done, tally in enumerate(map_in_threads(run_block, firsts, threads), start=1):
+    for tally in map_in_threads(run_block, firsts, threads, progress):
         sums = [so_far + part for so_far, part in zip(sums, tally, strict=True)]
-        progress(done / len(firsts))
     if not all(np.isfinite(part).all() for part in sums):
         raise ConvergenceError("clearing broke down on a path: the debts are too nearly circular")
     return estimates(Tally(*(part[positions] for part in sums)), paths, wanted, rate)
