@@ -16,6 +16,7 @@ import pricing
 from app.output.surface_picture import surface_png
 from app.runtime.settings import Limits
 from app.runtime.warm_up import report_accuracy_in_replies_only
+from app.use_cases.progress import unwatched
 from app.use_cases.surfaces import map_surface
 from schemas.surfaces import SurfaceRequest
 
@@ -62,7 +63,7 @@ def draw_surfaces(folder: Path) -> None:
     }
     for name, particular in SURFACES.items():
         request = SurfaceRequest.model_validate(common | particular)
-        (folder / f"{name}.png").write_bytes(surface_png(map_surface(request, Limits())))
+        (folder / f"{name}.png").write_bytes(surface_png(map_surface(request, Limits(), unwatched)))
 
 
 def draw_map(path: Path, title: str, assets: np.ndarray, values: Any, labels: list[str]) -> None:

@@ -1,48 +1,24 @@
 """Running a request from a file, with no server."""
 
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from rich.console import Console, RenderableType
+from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-import pricing
 from app.intake.requests import read_request
-from app.output import tables
 from app.output.json_reply import to_json
 from app.output.plain_text import printable
+from app.output.tables import TABLES
 from app.problems import Refusal
 from app.runtime.settings import Limits
 from app.runtime.warm_up import report_accuracy_in_replies_only
-from app.use_cases import calibrations, prices, simulations, valuations
-from schemas.calibrations import CalibrationRequest
+from app.use_cases.operations import COMMANDS, Operation
 from schemas.fields import Request
-from schemas.prices import PriceRequest
-from schemas.simulations import SimulationRequest
-from schemas.valuations import ValuationRequest
 
 _REFUSED = 2
 _UNBOUNDED_WIDTH = 400
-
-
-class _Command(NamedTuple):
-    request: type[Request]
-    run: Callable[[Any, Limits, pricing.Progress], Mapping[str, object]]
-    show: Callable[[Any], Iterable[RenderableType]]
-
-
-_COMMANDS = {
-    "price": _Command(
-        PriceRequest, lambda body, limits, _: prices.price(body, limits), tables.prices
-    ),
-    "calibrate": _Command(CalibrationRequest, calibrations.calibrate, tables.calibration),
-    "simulate": _Command(SimulationRequest, simulations.simulate, tables.simulation),
-    "value": _Command(
-        ValuationRequest, lambda body, limits, _: valuations.value(body, limits), tables.valuation
-    ),
-}
 
 
 def _read(file: Path, limits: Limits) -> bytes:
@@ -56,7 +32,9 @@ def _read(file: Path, limits: Limits) -> bytes:
         raise Refusal(400, f"cannot read {file}: {error.strerror}") from None
 
 
-def _with_progress_bar(command: _Command, request: Request, limits: Limits) -> Mapping[str, object]:
+def _with_progress_bar(
+    command: Operation, request: Request, limits: Limits
+) -> Mapping[str, object]:
     console = Console(stderr=True)
     columns = TextColumn("Working"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     with Progress(
@@ -71,7 +49,7 @@ def _with_progress_bar(command: _Command, request: Request, limits: Limits) -> M
 def run_file(name: str, file: Path, as_json: bool, limits: Limits) -> int:
     """Print the reply or the refusal, and return the exit status."""
     report_accuracy_in_replies_only()
-    command = _COMMANDS[name]
+    command = COMMANDS[name]
     try:
         reply = _with_progress_bar(
             command, read_request(command.request, _read(file, limits), limits), limits
@@ -90,6 +68,6 @@ def run_file(name: str, file: Path, as_json: bool, limits: Limits) -> int:
     console = Console(markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
         console.width = _UNBOUNDED_WIDTH
-    for part in command.show(reply):
+    for part in TABLES[command.reply](reply):
         console.print(part)
     return 0

@@ -16,7 +16,7 @@ from starlette.exceptions import HTTPException
 from app.http import openapi
 from app.http.gate import Gate
 from app.http.replies import problem_response
-from app.http.routes import jobs, operations, pricing
+from app.http.routes import computations, jobs, probes
 from app.http.service import Service
 from app.problems import Refusal, field_error, invalid_fields
 from app.runtime.kernel_cache import load_kernels
@@ -74,7 +74,7 @@ def create_app(settings: Settings) -> FastAPI:
         },
     )
     # Not `include_router`, which matches every request twice more; and prices come first.
-    routers = (pricing.router, jobs.submissions, jobs.router, operations.router)
+    routers = (computations.router, jobs.submissions, jobs.router, probes.router)
     app.router.routes[:0] = [route for router in routers for route in router.routes]
     app.add_middleware(Gate, service=service)
     generate = app.openapi

@@ -8,18 +8,21 @@ import inspect
 from collections.abc import Callable, Coroutine
 from typing import Any
 
+from fastapi import APIRouter
 from fastapi.routing import APIRoute
 from starlette.requests import Request
 from starlette.responses import Response
 
 from app.http.capacity import SMALL_BODY_BYTES, Lane
-from app.http.replies import json_response
 from app.http.service import Service, service_of
 from app.intake.requests import read_request
+from app.use_cases.operations import Operation
 from schemas.prices import PriceRequest
 
 _LARGE_BODY_BYTES = 2**19
 _QUICK_MATURITIES = 10
+
+Endpoint = Callable[[Any, Request], Response]
 
 
 def _is_quick(body: object) -> bool:
@@ -38,12 +41,8 @@ class BodyRoute(APIRoute):
         return service.work
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        endpoint = self.endpoint
+        endpoint: Endpoint = self.endpoint
         model = inspect.signature(endpoint).parameters["body"].annotation
-
-        def respond(body: object, request: Request) -> Response:
-            reply = endpoint(body, request)
-            return reply if isinstance(reply, Response) else json_response(reply)
 
         async def handle(request: Request) -> Response:
             service = service_of(request)
@@ -56,12 +55,12 @@ class BodyRoute(APIRoute):
                         service.large_work if len(raw) > _LARGE_BODY_BYTES else self.lane(service)
                     )
                     return await lane.run(
-                        lambda: respond(read_request(model, raw, service.settings), request)
+                        lambda: endpoint(read_request(model, raw, service.settings), request)
                     )
                 body = read_request(model, raw, service.settings)
                 if _is_quick(body):
-                    return respond(body, request)
-                return await self.lane(service).run(lambda: respond(body, request))
+                    return endpoint(body, request)
+                return await self.lane(service).run(lambda: endpoint(body, request))
             finally:
                 service.bodies.release(raw)
 
@@ -73,3 +72,17 @@ class SubmissionRoute(BodyRoute):
 
     def lane(self, service: Service) -> Lane:
         return service.store_calls
+
+
+def add_operation(
+    router: APIRouter, operation: Operation, endpoint: Endpoint, **options: Any
+) -> None:
+    endpoint.__annotations__["body"] = operation.request  # Where FastAPI looks for the schema.
+    router.post(
+        operation.path,
+        name=operation.name,
+        operation_id=operation.name,
+        description=operation.description,
+        tags=[operation.tag],
+        **options,
+    )(endpoint)

@@ -9,10 +9,10 @@ from prometheus_client import CollectorRegistry, Counter, Histogram, generate_la
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from app.jobs.kinds import KINDS
 from app.jobs.store import JobStore
 from app.jobs.stored_format import DBOS_STATUSES
 from app.problems import Refusal
+from app.use_cases.operations import JOBS
 
 SHARED_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
 _METHODS = frozenset({"GET", "HEAD", "POST", "DELETE"})
@@ -36,11 +36,11 @@ class _JobCounts(Collector):
         if counts is None:
             return
         jobs = GaugeMetricFamily("mutualis_jobs", "Jobs in the store.", labels=("kind", "status"))
-        for kind in KINDS:
+        for kind in JOBS:
             for status in DBOS_STATUSES:
                 jobs.add_metric((kind, status), counts[kind, status])
         yield jobs
-        queued = sum(counts[kind, "queued"] for kind in KINDS)
+        queued = sum(counts[kind, "queued"] for kind in JOBS)
         yield GaugeMetricFamily("mutualis_queue_depth", "Jobs waiting for a worker.", queued)
 
 

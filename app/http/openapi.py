@@ -8,6 +8,7 @@ from typing import Any
 from fastapi.routing import APIRoute
 
 from app.http.replies import PROBLEM_JSON
+from app.use_cases.operations import OPERATIONS
 
 DESCRIPTION = """\
 Credit risk between banks that owe each other money, after Itkin and Lipton's *Structural default
@@ -22,15 +23,7 @@ other and their recoveries are assumed.
 
 # The wheel carries a copy of the examples inside the package.
 _EXAMPLE_FOLDERS = (Path(__file__).parent / "examples", Path(__file__).parents[2] / "examples")
-_EXAMPLES = {
-    "price": ("unicredit_santander", "paper", "paper_finite_difference"),
-    "price_batch": ("batch",),
-    "start_calibration": ("goldman_morgan_2008", "unicredit_curve", "paper_calibration"),
-    "value_book": ("book",),
-    "map_surface": ("surface",),
-    "clear_network": ("clearing",),
-    "start_simulation": ("five_european_banks",),
-}
+_EXAMPLES = {operation.name: operation.examples for operation in OPERATIONS}
 _ALWAYS = {
     "401": "The service has API keys, and none of them was sent.",
     "422": "The request is invalid or beyond a limit. `errors` says what to change.",

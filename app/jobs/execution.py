@@ -10,10 +10,10 @@ from dbos import DBOS, WorkflowSerializationFormat
 from sqlalchemy import exc as database_errors
 
 from app.jobs import stored_format as stored
-from app.jobs.kinds import KINDS
 from app.problems import Refusal
 from app.runtime.logs import log
 from app.runtime.settings import Limits, Settings
+from app.use_cases.operations import JOBS
 from schemas.jobs import JobKind
 
 _Stored = dict[str, Any]
@@ -35,7 +35,7 @@ class Runner:
         def compute(kind: JobKind, payload: _Stored) -> _Stored:
             return self._compute(kind, payload)
 
-        for kind in KINDS:
+        for kind in JOBS:
             self._register(kind, compute, settings.job_attempts)
 
     def is_busy(self) -> bool:
@@ -61,7 +61,7 @@ class Runner:
                 self._on_finish()
 
     def _compute(self, name: JobKind, payload: _Stored) -> _Stored:
-        kind = KINDS[name]
+        operation = JOBS[name]
         started = last_report = time.monotonic()
         deadline = self._deadline = started + self._time_limit
 
@@ -83,8 +83,8 @@ class Runner:
         log(logging.INFO, "job started", None, **job)
         outcome = "stopped"  # Cancelling raises past the handlers below.
         try:
-            request = kind.request.model_validate(stored.opened(payload, "request"))
-            output = stored.stored_output(kind.run(request, _NO_LIMITS, progress))
+            request = operation.request.model_validate(stored.opened(payload, "request"))
+            output = stored.stored_output(operation.run(request, _NO_LIMITS, progress))
             outcome = "succeeded"
             return output
         except database_errors.IntegrityError:

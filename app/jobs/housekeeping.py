@@ -8,10 +8,10 @@ from dbos import DBOS, WorkflowStatus
 
 from app.jobs import stored_format as stored
 from app.jobs.database import Database, workers
-from app.jobs.kinds import KINDS
 from app.jobs.store import timestamp
 from app.runtime.logs import log
 from app.runtime.settings import Settings
+from app.use_cases.operations import JOBS
 
 _EXPIRED_AT_ONCE = 500
 _EXPIRY_SECONDS = 60.0
@@ -52,7 +52,7 @@ class Housekeeper:
     def _recover_orphans(self, busy: bool) -> None:
         # Jobs are read first: a worker beats before it takes one, so a new owner is never missed.
         running = self._database.client.list_workflows(
-            status="PENDING", name=list(KINDS), load_input=False, load_output=False
+            status="PENDING", name=list(JOBS), load_input=False, load_output=False
         )
         dropped = self._has_dropped_a_job(running, busy)
         if not running:
@@ -86,7 +86,7 @@ class Housekeeper:
         cutoff = int(1000 * (now - self._retention))
         expired = self._database.client.list_workflows(
             status=[status for ended in stored.ENDED for status in stored.DBOS_STATUSES[ended]],
-            name=list(KINDS),
+            name=list(JOBS),
             completed_before=timestamp(cutoff),
             limit=_EXPIRED_AT_ONCE,
             load_input=False,

@@ -18,10 +18,10 @@ from dbos import error as dbos_error
 
 from app.jobs import stored_format as stored
 from app.jobs.database import WAKE_CHANNEL, Database
-from app.jobs.kinds import KINDS
 from app.problems import Refusal, invalid, try_later
 from app.runtime.logs import log
 from app.runtime.settings import Settings
+from app.use_cases.operations import JOBS
 from schemas.fields import Request
 from schemas.jobs import Job, JobKind, JobPage, JobStatus
 
@@ -67,7 +67,7 @@ class JobStore:
     def counts(self) -> Counter[tuple[str, JobStatus]]:
         """The number of jobs of each kind and status, over all owners."""
         table = self._database.workflows.c
-        query = sa.select(table.name, table.status, sa.func.count()).where(table.name.in_(KINDS))
+        query = sa.select(table.name, table.status, sa.func.count()).where(table.name.in_(JOBS))
         with self._available(), self._database.engine.connect() as connection:
             rows = connection.execute(query.group_by(table.name, table.status)).all()
         counts: Counter[tuple[str, JobStatus]] = Counter()
@@ -97,7 +97,7 @@ class JobStore:
             serialization_type=WorkflowSerializationFormat.PORTABLE,
         )
         table, payload = self._database.workflows.c, stored.stored_input(request)
-        queued = sa.select(sa.func.count()).where(table.status == "ENQUEUED", table.name.in_(KINDS))
+        queued = sa.select(sa.func.count()).where(table.status == "ENQUEUED", table.name.in_(JOBS))
         with self._database.exclusively() as connection:
             # Enqueued first and undone if there is no room, so a repeat is answered even then.
             self._client.enqueue_in_transaction(connection, options, payload)
@@ -186,7 +186,7 @@ class JobStore:
             found = self._client.list_workflows(
                 user=owner,
                 status=stored.DBOS_STATUSES[status] if status else None,
-                name=kind or list(KINDS),
+                name=kind or list(JOBS),
                 # The half millisecond keeps DBOS's truncation from losing a whole one.
                 end_time=timestamp(int(token) + 0.5, "microseconds") if token else None,
                 limit=size + 1,

@@ -1,6 +1,6 @@
 """Replies as tables for a terminal. Every cell is `Text`, so no name is read as markup."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from rich import box
@@ -44,7 +44,7 @@ def _contract_cells(contract: ContractPrice) -> list[str]:
     return [_number(contract["par_spread_bp"], ",.3f"), *(f"{leg:.6f}" for leg in legs)]
 
 
-def prices(reply: PriceResponse) -> _Parts:
+def _prices(reply: PriceResponse) -> _Parts:
     for result in reply["results"]:
         rows = [
             [bank["name"], f"{bank['survival']:.7f}", *_contract_cells(bank["cds"])]
@@ -94,7 +94,7 @@ def _fit(fit: Fit) -> _Parts:
     yield from _warnings(fit["warnings"])
 
 
-def calibration(reply: CalibrationResult) -> _Parts:
+def _calibration(reply: CalibrationResult) -> _Parts:
     for fit in reply["fits"]:
         yield from _fit(fit)
 
@@ -104,7 +104,7 @@ def _spread_with_error(contract: SimulatedContract) -> str:
     return f"{_number(contract['par_spread_bp'], ',.2f')} ± {_number(error, ',.2f')}"
 
 
-def simulation(reply: SimulationResult) -> _Parts:
+def _simulation(reply: SimulationResult) -> _Parts:
     for result in reply["results"]:
         banks = (
             [
@@ -139,7 +139,7 @@ def _measure_rows(total: Mapping[str, Any], names: Sequence[str]) -> Iterator[li
         yield [measure, *([_number(cell, "z,.2f") for cell in cells] or [""] * len(names)), shared]
 
 
-def valuation(reply: ValuationResponse) -> _Parts:
+def _valuation(reply: ValuationResponse) -> _Parts:
     trades = [
         [
             one["id"],
@@ -165,3 +165,11 @@ def valuation(reply: ValuationResponse) -> _Parts:
     if scenarios:
         yield _table("Scenarios", ("", "Profit and loss", "Defaults"), scenarios)
     yield from _warnings(reply["warnings"])
+
+
+TABLES: dict[type, Callable[[Any], _Parts]] = {
+    PriceResponse: _prices,
+    CalibrationResult: _calibration,
+    SimulationResult: _simulation,
+    ValuationResponse: _valuation,
+}

@@ -1,8 +1,9 @@
 """Prices for many requests, each of which may be refused alone."""
 
+import threading
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from itertools import chain, islice
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +13,11 @@ from app.intake.requests import validate
 from app.problems import Refusal, enforce
 from app.runtime.settings import Limits
 from app.use_cases.prices import grid_solves, grid_work, price, price_reply
-from app.use_cases.systems import PairRow, pair_row, stacked_pairs
+from app.use_cases.systems import PairInput, pair_input, stacked_pairs
 from schemas.prices import BatchRequest, BatchResponse, PriceRequest, PriceResponse, RefusedPrice
 
 _CHUNK = 200  # Requests read and priced together. Only a few chunks' models exist at a time.
+_REPORT_SECONDS = 0.1
 
 _Entry = PriceResponse | RefusedPrice
 
@@ -23,20 +25,22 @@ _Entry = PriceResponse | RefusedPrice
 class _Accepted(NamedTuple):
     position: int
     request: PriceRequest
-    row: PairRow
+    given: PairInput
 
 
-def _alone(request: PriceRequest, limits: Limits) -> _Entry:
+def _alone(request: PriceRequest, limits: Limits, progress: pricing.Progress) -> _Entry:
     try:
-        return price(request, limits)
+        return price(request, limits, progress)
     except Refusal as refusal:
         return {"error": refusal.problem()}
 
 
-def _together(group: list[_Accepted], threads: int | None) -> Iterator[tuple[int, _Entry]]:
+def _together(
+    group: list[_Accepted], threads: int | None, progress: pricing.Progress
+) -> Iterator[tuple[int, _Entry]]:
     """Price requests through the core as one array, passing over those that it would refuse."""
     try:
-        pairs = stacked_pairs([accepted.row for accepted in group])
+        pairs = stacked_pairs([accepted.given for accepted in group])
     except pricing.InputError:
         return
     standing = np.count_nonzero(pairs.in_default, axis=-1) == 0
@@ -44,32 +48,41 @@ def _together(group: list[_Accepted], threads: int | None) -> Iterator[tuple[int
     priced = [accepted for accepted, stands in zip(group, standing, strict=True) if stands]
     maturities = [maturity for accepted in priced for maturity in accepted.request.maturities]
     records = pricing.price(
-        pairs[np.repeat(np.arange(len(group)), counts)], maturities, threads=threads
+        pairs[np.repeat(np.arange(len(group)), counts)],
+        maturities,
+        threads=threads,
+        progress=progress,
     ).records()
     levels = np.stack(pairs.boundaries, axis=1)[standing].tolist()
-    for (position, request, row), own_levels in zip(priced, levels, strict=True):
+    for (position, request, given), own_levels in zip(priced, levels, strict=True):
         own_records = islice(records, len(request.maturities))
-        yield position, price_reply(request, row.names, own_records, own_levels)
+        yield position, price_reply(request, given.names, own_records, own_levels)
 
 
-def _price_chunk(unread: Sequence[Any], limits: Limits, threads: int | None) -> list[_Entry]:
+def _price_chunk(
+    unread: Sequence[Any], limits: Limits, threads: int | None, progress: pricing.Progress
+) -> list[_Entry]:
     entries: dict[int, _Entry] = {}
+
+    def waiting(_share: float) -> None:
+        progress(len(entries) / len(unread))
+
     accepted = []
     for position, data in enumerate(unread):
         try:
             request = validate(PriceRequest, data, limits)
-            accepted.append(_Accepted(position, request, pair_row(request)))
+            accepted.append(_Accepted(position, request, pair_input(request)))
         except Refusal as refusal:
             entries[position] = {"error": refusal.problem()}
     analytic = [
         one for one in accepted if one.request.method == "analytic" and not one.request.grid
     ]
     for netted in (False, True):
-        if group := [one for one in analytic if one.row.netted is netted]:
-            entries.update(_together(group, threads))
+        if group := [one for one in analytic if one.given.netted is netted]:
+            entries.update(_together(group, threads, waiting))
     for position, request, _ in accepted:
         if position not in entries:
-            entries[position] = _alone(request, limits)
+            entries[position] = _alone(request, limits, waiting)
     return [entries[position] for position in range(len(unread))]
 
 
@@ -89,13 +102,36 @@ def _enforce_total_work(unread: Sequence[Any], limits: Limits) -> None:
     enforce(limits, "max_grid_work", work, "nodes × nodes × steps × solves", ("requests",))
 
 
-def price_batch(batch: BatchRequest, limits: Limits) -> BatchResponse:
+def _price_in_threads(
+    unread: Sequence[Any], limits: Limits, progress: pricing.Progress
+) -> list[_Entry]:
+    """A chunk to a thread: while one reads and writes in Python, the others are in the kernel."""
+    entries: list[_Entry] = []
+    stopped = threading.Event()
+
+    def heed_caller(_share: float) -> None:
+        if stopped.is_set():
+            raise CancelledError
+
+    pool = ThreadPoolExecutor(pricing.available_cores())
+    try:
+        for chunk in [
+            pool.submit(_price_chunk, unread[first : first + _CHUNK], limits, 1, heed_caller)
+            for first in range(0, len(unread), _CHUNK)
+        ]:
+            while wait([chunk], _REPORT_SECONDS).not_done:
+                progress(len(entries) / len(unread))
+            entries += chunk.result()
+            progress(len(entries) / len(unread))
+    finally:
+        stopped.set()
+        pool.shutdown(cancel_futures=True)
+    return entries
+
+
+def price_batch(batch: BatchRequest, limits: Limits, progress: pricing.Progress) -> BatchResponse:
     unread = batch.requests
     _enforce_total_work(unread, limits)
     if len(unread) <= _CHUNK:
-        return {"responses": _price_chunk(unread, limits, threads=None)}
-    # A chunk to a thread: while one reads and writes in Python, the others are in the kernel.
-    chunks = (unread[first : first + _CHUNK] for first in range(0, len(unread), _CHUNK))
-    with ThreadPoolExecutor(pricing.available_cores()) as pool:
-        priced = pool.map(lambda chunk: _price_chunk(chunk, limits, threads=1), chunks)
-        return {"responses": list(chain.from_iterable(priced))}
+        return {"responses": _price_chunk(unread, limits, None, progress)}
+    return {"responses": _price_in_threads(unread, limits, progress)}

@@ -5,7 +5,8 @@ from typing import NamedTuple, cast
 import pricing
 from app.problems import invalid
 from app.runtime.settings import Limits
-from app.use_cases.systems import BankIndex, pair_row, standing_pair
+from app.use_cases.progress import part_of
+from app.use_cases.systems import BankIndex, pair_input, standing_pair
 from schemas.calibrations import (
     CalibrationRequest,
     CalibrationResult,
@@ -14,7 +15,7 @@ from schemas.calibrations import (
     FittedQuote,
     Quote,
 )
-from schemas.system import Bank, TwoBankSystem
+from schemas.system import TwoBankSystem
 
 _PLACEHOLDER = 0.5  # For a parameter that will be fitted; the calibrator ignores it.
 
@@ -34,17 +35,10 @@ def _library_quote(quote: Quote, position: int, banks: BankIndex) -> pricing.Quo
 
 
 def _system(request: CalibrationRequest, interbank: str) -> TwoBankSystem:
+    given = request.model_dump(include=set(TwoBankSystem.model_fields), exclude_none=True)
+    banks = [{"volatility": _PLACEHOLDER} | bank for bank in given["banks"]]
     return TwoBankSystem.model_validate(
-        {
-            "banks": [
-                Bank(**bank.model_dump() | {"volatility": bank.volatility or _PLACEHOLDER})
-                for bank in request.banks
-            ],
-            "liabilities": request.liabilities,
-            "correlation": _PLACEHOLDER if request.correlation is None else request.correlation,
-            "rate": request.rate,
-            "interbank": interbank,
-        }
+        {"correlation": _PLACEHOLDER} | given | {"banks": banks, "interbank": interbank}
     )
 
 
@@ -61,7 +55,7 @@ def plan_calibration(request: CalibrationRequest, _limits: Limits) -> list[_Task
         )
     kinds = [request.interbank, *["netted"] * request.compare_netted]
     systems = [_system(request, interbank) for interbank in kinds]
-    pairs = [standing_pair(pair_row(system)) for system in systems]
+    pairs = [standing_pair(pair_input(system)) for system in systems]
     banks = BankIndex(request.banks)
     quotes = [(quote, _library_quote(quote, at, banks)) for at, quote in enumerate(request.quotes)]
     groups = {"": quotes}
@@ -131,7 +125,7 @@ def calibrate(
             fit_volatility=to_fit[:2],
             fit_correlation=to_fit[2],
             names=(request.banks[0].name, request.banks[1].name),
-            progress=lambda share: progress((len(fits) + share) / len(tasks)),
+            progress=part_of(progress, len(fits), len(tasks)),
         )
         fits.append(_fit_reply(task, fit))
     return {"fits": fits}

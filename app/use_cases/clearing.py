@@ -22,10 +22,11 @@ def network_of(banks: Sequence[BalanceSheet], liabilities: Sequence[Liability]) 
     )
 
 
-def clear(request: ClearingRequest, limits: Limits) -> ClearingResponse:
+def clear(request: ClearingRequest, limits: Limits, progress: pricing.Progress) -> ClearingResponse:
     deadline = time.monotonic() + limits.max_clearing_seconds
 
-    def stop_when_late(_failed: float) -> None:
+    def stop_when_late(failed: float) -> None:
+        progress(failed)
         if time.monotonic() > deadline:
             raise invalid(
                 ("liabilities",),

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import pricing
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
-from app.use_cases.systems import boundary_replies, pair_row, standing_pair
+from app.use_cases.systems import boundary_replies, pair_input, standing_pair
 from schemas.prices import (
     ContractPrice,
     Grid,
@@ -103,12 +103,12 @@ def grid_solves(request: PriceRequest) -> int:
     return len(request.maturities) if request.method == "finite_difference" else 0
 
 
-def price(request: PriceRequest, limits: Limits) -> PriceResponse:
-    row = pair_row(request)
-    pair = standing_pair(row)
+def price(request: PriceRequest, limits: Limits, progress: pricing.Progress) -> PriceResponse:
+    given = pair_input(request)
+    pair = standing_pair(given)
     if grid := checked_grid(request.grid, grid_solves(request), limits):
-        prices = pricing.price_on_grid(pair, request.maturities, grid=grid)
+        prices = pricing.price_on_grid(pair, request.maturities, grid=grid, progress=progress)
     else:
-        prices = pricing.price(pair, request.maturities)
+        prices = pricing.price(pair, request.maturities, progress=progress)
     levels = [level.tolist() for level in pair.boundaries]
-    return price_reply(request, row.names, prices.records(), levels)
+    return price_reply(request, given.names, prices.records(), levels)

@@ -7,7 +7,7 @@ import pricing
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
 from app.use_cases.clearing import network_of
-from app.use_cases.systems import refusal_of
+from app.use_cases.systems import model_arguments, refusal_of
 from schemas.prices import ContractPrice
 from schemas.simulations import (
     Causes,
@@ -17,9 +17,16 @@ from schemas.simulations import (
     SimulationRequest,
     SimulationResult,
 )
+from schemas.system import BalanceSheet
 
 _FEW_DEFAULTS = 25  # With fewer, the standard error is itself uncertain by more than a tenth.
 _MOST_NAMED = 5
+
+
+def _risk_arguments(request: SimulationRequest) -> dict[str, Any]:
+    """The model's arguments, but for the balance sheets that the network holds."""
+    arguments = model_arguments(request, request.banks).items()
+    return {name: value for name, value in arguments if name not in BalanceSheet.model_fields}
 
 
 def plan_simulation(request: SimulationRequest, limits: Limits) -> pricing.Network:
@@ -141,13 +148,11 @@ def simulate(
         simulation = pricing.simulate(
             plan_simulation(request, limits),
             request.maturities,
-            recovery=[bank.recovery for bank in request.banks],
-            volatility=[bank.volatility for bank in request.banks],
             correlation=request.correlation,
-            rate=request.rate,
             paths=request.paths,
             seed=request.seed,
             progress=progress,
+            **_risk_arguments(request),
         )
     except pricing.ConvergenceError as error:
         raise invalid(("liabilities",), str(error)) from None

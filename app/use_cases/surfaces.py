@@ -9,7 +9,8 @@ import pricing
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
 from app.use_cases.prices import accuracy_warnings, checked_grid
-from app.use_cases.systems import BankIndex, boundary_replies, mutual_pair, pair_row, refusal_of
+from app.use_cases.progress import part_of
+from app.use_cases.systems import BankIndex, boundary_replies, mutual_pair, pair_input, refusal_of
 from schemas.prices import Method
 from schemas.surfaces import SurfaceRequest, SurfaceResponse
 
@@ -49,12 +50,14 @@ def _layers(
     return [(pair, request.method), (pair.netted(), request.method)]
 
 
-def map_surface(request: SurfaceRequest, limits: Limits) -> SurfaceResponse:
-    row = pair_row(request)
+def map_surface(
+    request: SurfaceRequest, limits: Limits, progress: pricing.Progress
+) -> SurfaceResponse:
+    given = pair_input(request)
     try:
-        layers = _layers(request, mutual_pair(row))
+        layers = _layers(request, mutual_pair(given))
     except pricing.InputError as error:
-        raise refusal_of(error, row.names) from None
+        raise refusal_of(error, given.names) from None
     points = request.axes[0].points * request.axes[1].points
     enforce(limits, "max_prices", points, "points on the surface", ("axes",))
     grid = checked_grid(request.grid, sum(method != "analytic" for _, method in layers), limits)
@@ -71,11 +74,12 @@ def map_surface(request: SurfaceRequest, limits: Limits) -> SurfaceResponse:
                 bank=bank,
                 coupon_bp=request.coupon_bp,
                 grid=None if method == "analytic" else grid,
+                progress=part_of(progress, done, len(layers)),
             )
-            for pair, method in layers
+            for done, (pair, method) in enumerate(layers)
         ]
     except pricing.InputError as error:
-        raise refusal_of(error, row.names) from None
+        raise refusal_of(error, given.names) from None
     values = surfaces[0].values - surfaces[1].values if request.difference else surfaces[0].values
     error_estimate = sum(surface.error_estimate for surface in surfaces)
     warnings = accuracy_warnings(layers[-1][1], error_estimate, request.maturity)
@@ -91,10 +95,10 @@ def map_surface(request: SurfaceRequest, limits: Limits) -> SurfaceResponse:
         "difference": request.difference,
         "axes": [
             {"bank": name, "external_assets": axis.tolist()}
-            for name, axis in zip(row.names, assets, strict=True)
+            for name, axis in zip(given.names, assets, strict=True)
         ],
         "values": values.tolist(),
         "error_estimate": error_estimate,
-        "boundaries": boundary_replies(row.names, [level.tolist() for level in shown.boundaries]),
+        "boundaries": boundary_replies(given.names, [level.tolist() for level in shown.boundaries]),
         "warnings": warnings,
     }

@@ -1,14 +1,15 @@
 """From a request's named banks to the arrays that `pricing` takes."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
-
-import numpy as np
+from typing import Any, NamedTuple
 
 import pricing
 from app.problems import Path, Refusal, invalid, nearest
 from schemas.prices import Boundary
-from schemas.system import BalanceSheet, Liability, TwoBankSystem
+from schemas.system import BalanceSheet, Bank, Liability, Terms, TwoBankSystem
+
+# The library takes each field of a bank under the same name.
+_BANK_FIELDS = [field for field in Bank.model_fields if field != "name"]
 
 
 def positions_of(labels: Sequence[str], where: str, field: str) -> dict[str, int]:
@@ -63,12 +64,18 @@ class BankIndex:
 def refusal_of(error: pricing.InputError, names: Sequence[str]) -> Refusal:
     """Point a refusal by the library at the field of the request that caused it."""
     path: Path = (error.field, *error.index)
-    if error.field in ("external_assets", "external_liabilities", "recovery", "volatility"):
+    if error.field in _BANK_FIELDS:
         bank = error.index[-1]
         return invalid(("banks", bank, error.field), f"{names[bank]!r}: {error.reason}")
     if error.field in ("interbank_liabilities", "amounts"):
         path = ("liabilities",)
     return invalid(path, error.reason)
+
+
+def model_arguments(terms: Terms, banks: Sequence[Bank]) -> dict[str, Any]:
+    """The arguments that pricing and simulation share, with a list for each field of the banks."""
+    columns = {field: [getattr(bank, field) for bank in banks] for field in _BANK_FIELDS}
+    return columns | {"rate": terms.rate}
 
 
 def pair_correlation(correlation: float | list[list[float]]) -> float:
@@ -80,68 +87,50 @@ def pair_correlation(correlation: float | list[list[float]]) -> float:
         raise refusal_of(error, ()) from None
 
 
-class PairRow(NamedTuple):
-    """A two-bank system as plain numbers, so that many can be stacked into one `BankPair`."""
+class PairInput(NamedTuple):
+    """A two-bank system as the plain arguments of a `BankPair`, so that many can be stacked."""
 
     names: list[str]
-    numbers: tuple[float, ...]
+    arguments: dict[str, Any]
     netted: bool
 
 
-def pair_row(system: TwoBankSystem) -> PairRow:
+def pair_input(system: TwoBankSystem) -> PairInput:
     index, owes = BankIndex(system.banks), [0.0, 0.0]
     for debtor, _, amount in index.debts(system.liabilities):
         owes[debtor] += amount
-    first, second = system.banks
-    numbers = (
-        *(first.external_assets, second.external_assets),
-        *(first.external_liabilities, second.external_liabilities),
-        *owes,
-        *(first.recovery, second.recovery),
-        *(first.volatility, second.volatility),
-        pair_correlation(system.correlation),
-        system.rate,
+    arguments = model_arguments(system, system.banks)
+    arguments["interbank_liabilities"] = owes
+    arguments["correlation"] = pair_correlation(system.correlation)
+    return PairInput(index.names, arguments, system.interbank == "netted")
+
+
+def stacked_pairs(inputs: Sequence[PairInput]) -> pricing.BankPair:
+    """Systems that are all mutual or all netted, as one array of pairs."""
+    pairs = pricing.BankPair(
+        **{name: [one.arguments[name] for one in inputs] for name in inputs[0].arguments}
     )
-    return PairRow(index.names, numbers, system.interbank == "netted")
+    return pairs.netted() if inputs[0].netted else pairs
 
 
-def _pair_of(numbers: Sequence[float] | Sequence[Sequence[float]]) -> pricing.BankPair:
-    table = np.array(numbers)
-    return pricing.BankPair(
-        external_assets=table[..., 0:2],
-        external_liabilities=table[..., 2:4],
-        interbank_liabilities=table[..., 4:6],
-        recovery=table[..., 6:8],
-        volatility=table[..., 8:10],
-        correlation=table[..., 10],
-        rate=table[..., 11],
-    )
-
-
-def stacked_pairs(rows: Sequence[PairRow]) -> pricing.BankPair:
-    """Rows that are all mutual or all netted, as one array of pairs."""
-    pairs = _pair_of([row.numbers for row in rows])
-    return pairs.netted() if rows[0].netted else pairs
-
-
-def mutual_pair(row: PairRow) -> pricing.BankPair:
+def mutual_pair(given: PairInput) -> pricing.BankPair:
     """The pair before any netting."""
     try:
-        return _pair_of(row.numbers)
+        return pricing.BankPair(**given.arguments)
     except pricing.InputError as error:
-        raise refusal_of(error, row.names) from None
+        raise refusal_of(error, given.names) from None
 
 
-def standing_pair(row: PairRow) -> pricing.BankPair:
+def standing_pair(given: PairInput) -> pricing.BankPair:
     """The pair as it is priced, refusing a bank that is already in default."""
-    pair = mutual_pair(row)
+    pair = mutual_pair(given)
     try:
-        pair = pair.netted() if row.netted else pair
+        pair = pair.netted() if given.netted else pair
         pair.require_standing()
     except pricing.InputError as error:
-        if row.netted:
+        if given.netted:
             error.reason = f"once netted, {error.reason}"
-        raise refusal_of(error, row.names) from None
+        raise refusal_of(error, given.names) from None
     return pair
 
 

@@ -9,7 +9,7 @@ from app.runtime.settings import Limits
 from app.use_cases.systems import (
     BankIndex,
     mutual_pair,
-    pair_row,
+    pair_input,
     positions_of,
     refusal_of,
     standing_pair,
@@ -109,9 +109,11 @@ def _scenario_reply(
     }
 
 
-def value(request: ValuationRequest, limits: Limits) -> ValuationResponse:
-    row, banks, scenarios = pair_row(request), BankIndex(request.banks), request.scenarios
-    standing_pair(row)
+def value(
+    request: ValuationRequest, limits: Limits, progress: pricing.Progress
+) -> ValuationResponse:
+    given, banks, scenarios = pair_input(request), BankIndex(request.banks), request.scenarios
+    standing_pair(given)
     results = len(request.trades) * len(scenarios)
     enforce(limits, "max_trade_scenarios", results, "trades × scenarios", ("scenarios",))
     ids = list(positions_of([trade.id for trade in request.trades], "trades", "id"))
@@ -122,21 +124,22 @@ def value(request: ValuationRequest, limits: Limits) -> ValuationResponse:
     enforce(limits, "max_prices", prices, what, ("trades",))
     try:
         valuation = pricing.value_book(
-            mutual_pair(row),
+            mutual_pair(given),
             book,
             measures=pricing.MEASURES if request.measures is None else request.measures,
             scenarios=[_scenario(scenario, at, banks) for at, scenario in enumerate(scenarios)],
-            netted=row.netted,
+            netted=given.netted,
             bump_scale=request.bump_scale,
-            names=(row.names[0], row.names[1]),
+            names=(given.names[0], given.names[1]),
+            progress=progress,
         )
     except pricing.InputError as error:
-        raise _refusal(error, row.names) from None
+        raise _refusal(error, given.names) from None
     return {
-        "trades": _trades(valuation, ids, row.names),
-        "total": _total(valuation, row.names),
+        "trades": _trades(valuation, ids, given.names),
+        "total": _total(valuation, given.names),
         "scenarios": [
-            _scenario_reply(scenario.name, outcome, ids, row.names)
+            _scenario_reply(scenario.name, outcome, ids, given.names)
             for scenario, outcome in zip(scenarios, valuation.scenarios, strict=True)
         ],
         "warnings": list(valuation.warnings),

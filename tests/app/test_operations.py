@@ -46,7 +46,7 @@ def test_every_error_is_a_problem(client, monkeypatch):
     refusal(client.get("/nowhere"), 404)
     refusal(wrong_method := client.get("/v1/prices"), 405)
     assert wrong_method.headers["allow"] == "POST"
-    monkeypatch.setattr(prices, "price", lambda *_: 1 / 0)
+    monkeypatch.setattr(prices, "pair_input", lambda *_: 1 / 0)
     assert "division" not in refusal(client.post("/v1/prices", json=PAPER), 500)[1]
     assert client.get("/").url.path == "/docs"
 
@@ -80,8 +80,8 @@ def test_overload_is_shed_and_a_long_batch_blocks_nothing(
     client, started, release = client_with(**limit), [], threading.Event()
     monkeypatch.setattr(
         batches,
-        "price_batch",
-        lambda *_: (started.append(1), release.wait(60), {"responses": []})[2],
+        "_price_chunk",
+        lambda *_: (started.append(1), release.wait(60), [])[2],
     )
     with ThreadPoolExecutor(4) as pool:
         held = [

@@ -6,17 +6,15 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
-from app.http.body_route import SubmissionRoute
+from app.http.body_route import SubmissionRoute, add_operation
 from app.http.openapi import operation_id
 from app.http.replies import json_response
 from app.http.service import owner_of, service_of
-from app.jobs.kinds import KINDS
 from app.jobs.stored_format import ENDED
 from app.problems import invalid
+from app.use_cases.operations import OPERATIONS, AsJob, Operation
 from schemas import fields
-from schemas.calibrations import CalibrationRequest
 from schemas.jobs import Job, JobKind, JobPage, JobStatus
-from schemas.simulations import SimulationRequest
 
 _LONGEST_WAIT = 30.0
 _LONGEST_KEY = 255
@@ -39,7 +37,7 @@ _STARTS_A_JOB: dict[str, Any] = {
 }
 _JobId = Annotated[str, Path(description="The `id` from the reply that accepted the job.")]
 
-submissions = APIRouter(route_class=SubmissionRoute, generate_unique_id_function=operation_id)
+submissions = APIRouter(route_class=SubmissionRoute)
 router = APIRouter(tags=["Jobs"], generate_unique_id_function=operation_id)
 
 
@@ -50,24 +48,21 @@ def _job_response(job: Job, status: int = 200) -> Response:
     return json_response(job, status, headers)
 
 
-def _submit(kind: JobKind, body: fields.Request, request: Request) -> Response:
-    service, key = service_of(request), request.headers.get("idempotency-key", "").strip()
-    if len(key) > _LONGEST_KEY:
-        raise invalid((), f"an Idempotency-Key may have at most {_LONGEST_KEY} characters")
-    KINDS[kind].check(body, service.settings)
-    return _job_response(service.store.submit(owner_of(request), kind, body, key or None), 202)
+def _add_submission(operation: Operation, job: AsJob) -> None:
+    def submit(body: Any, request: Request) -> Response:
+        service, key = service_of(request), request.headers.get("idempotency-key", "").strip()
+        if len(key) > _LONGEST_KEY:
+            raise invalid((), f"an Idempotency-Key may have at most {_LONGEST_KEY} characters")
+        job.check(body, service.settings)
+        accepted = service.store.submit(owner_of(request), job.kind, body, key or None)
+        return _job_response(accepted, 202)
+
+    add_operation(submissions, operation, submit, **_STARTS_A_JOB)
 
 
-@submissions.post("/v1/calibrations", tags=["Two banks"], **_STARTS_A_JOB)
-def start_calibration(body: CalibrationRequest, request: Request) -> Response:
-    """Start a job that fits the volatilities and the correlation that are left out."""
-    return _submit("calibration", body, request)
-
-
-@submissions.post("/v1/simulations", tags=["Networks"], **_STARTS_A_JOB)
-def start_simulation(body: SimulationRequest, request: Request) -> Response:
-    """Start a job that simulates any number of banks, with cascades and final clearing."""
-    return _submit("simulation", body, request)
+for _operation in OPERATIONS:
+    if _operation.job:
+        _add_submission(_operation, _operation.job)
 
 
 @router.get("/v1/jobs", response_model=JobPage)

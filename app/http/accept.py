@@ -1,0 +1,22 @@
+"""Reading an `Accept` header."""
+
+from starlette.requests import Request
+
+PNG = "image/png"
+
+
+def _quality(accept: str, media_type: str) -> float:
+    """How much an Accept header wants a type that it names."""
+    for offer in accept.replace(" ", "").split(","):
+        name, *parameters = offer.split(";")
+        if name == media_type:
+            try:
+                return next((float(one[2:]) for one in parameters if one.startswith("q=")), 1.0)
+            except ValueError:
+                return 1.0
+    return 0.0
+
+
+def wants_picture(request: Request) -> bool:
+    accept = request.headers.get("accept", "").lower()
+    return PNG in accept and _quality(accept, PNG) > _quality(accept, "application/json")

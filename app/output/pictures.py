@@ -1,0 +1,15 @@
+"""Which replies can be drawn. Matplotlib is slow to load, so it is imported on first use."""
+
+from collections.abc import Callable
+from typing import Any
+
+from schemas.surfaces import SurfaceResponse
+
+
+def _surface(reply: SurfaceResponse) -> bytes:
+    from app.output.surface_picture import surface_png
+
+    return surface_png(reply)
+
+
+PICTURES: dict[type, Callable[[Any], bytes]] = {SurfaceResponse: _surface}

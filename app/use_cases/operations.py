@@ -1,0 +1,134 @@
+"""Everything that the service computes. Routes, jobs, commands and OpenAPI all read this table."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import pricing
+from app.runtime.settings import Limits
+from app.use_cases import batches, calibrations, clearing, prices, simulations, surfaces, valuations
+from schemas.calibrations import CalibrationRequest, CalibrationResult
+from schemas.clearing import ClearingRequest, ClearingResponse
+from schemas.fields import Request
+from schemas.jobs import JobKind
+from schemas.prices import BatchRequest, BatchResponse, PriceRequest, PriceResponse
+from schemas.simulations import SimulationRequest, SimulationResult
+from schemas.surfaces import SurfaceRequest, SurfaceResponse
+from schemas.valuations import ValuationRequest, ValuationResponse
+
+
+class AsJob(NamedTuple):
+    kind: JobKind
+    check: Callable[[Any, Limits], object]
+    """Refuses, at submission, whatever can be refused before the work starts."""
+
+
+class Operation(NamedTuple):
+    name: str
+    """The operation's ID. Generated clients name their functions after it, so it never changes."""
+    path: str
+    tag: str
+    description: str
+    request: type[Request]
+    reply: type
+    run: Callable[[Any, Limits, pricing.Progress], Mapping[str, object]]
+    examples: tuple[str, ...]
+    """Files in examples/."""
+    command: str | None = None
+    job: AsJob | None = None
+    prices_in: Callable[[Any], int] | None = None
+    """Counts a reply's prices, for the metrics."""
+
+
+def _prices_in(reply: Any) -> int:
+    return len(reply.get("results", ()))
+
+
+_PAIRS, _NETWORKS = "Two banks", "Networks"
+
+# Routes are matched in this order, so the quickest comes first.
+OPERATIONS = (
+    Operation(
+        name="price",
+        path="/v1/prices",
+        tag=_PAIRS,
+        description="Joint and marginal survival, both CDS and the first-to-default, at each "
+        "maturity.",
+        request=PriceRequest,
+        reply=PriceResponse,
+        run=prices.price,
+        examples=("unicredit_santander", "paper", "paper_finite_difference"),
+        command="price",
+        prices_in=_prices_in,
+    ),
+    Operation(
+        name="price_batch",
+        path="/v1/prices/batch",
+        tag=_PAIRS,
+        description="Many price requests in one call, on every core. Each is answered or refused "
+        "on its own.",
+        request=BatchRequest,
+        reply=BatchResponse,
+        run=batches.price_batch,
+        examples=("batch",),
+        prices_in=lambda reply: sum(map(_prices_in, reply["responses"])),
+    ),
+    Operation(
+        name="value_book",
+        path="/v1/valuations",
+        tag=_PAIRS,
+        description="A book's value, sensitivities, jump-to-default and stress scenarios.",
+        request=ValuationRequest,
+        reply=ValuationResponse,
+        run=valuations.value,
+        examples=("book",),
+        command="value",
+    ),
+    Operation(
+        name="map_surface",
+        path="/v1/surfaces",
+        tag=_PAIRS,
+        description="One quantity over a grid of the two banks' assets: JSON, or a map for "
+        "`Accept: image/png`.",
+        request=SurfaceRequest,
+        reply=SurfaceResponse,
+        run=surfaces.map_surface,
+        examples=("surface",),
+    ),
+    Operation(
+        name="clear_network",
+        path="/v1/clearing",
+        tag=_NETWORKS,
+        description="Settle any number of banks now, as Eisenberg and Noe describe.",
+        request=ClearingRequest,
+        reply=ClearingResponse,
+        run=clearing.clear,
+        examples=("clearing",),
+    ),
+    Operation(
+        name="start_calibration",
+        path="/v1/calibrations",
+        tag=_PAIRS,
+        description="Start a job that fits the volatilities and the correlation that are left out.",
+        request=CalibrationRequest,
+        reply=CalibrationResult,
+        run=calibrations.calibrate,
+        examples=("goldman_morgan_2008", "unicredit_curve", "paper_calibration"),
+        command="calibrate",
+        job=AsJob("calibration", calibrations.plan_calibration),
+    ),
+    Operation(
+        name="start_simulation",
+        path="/v1/simulations",
+        tag=_NETWORKS,
+        description="Start a job that simulates any number of banks, with cascades and final "
+        "clearing.",
+        request=SimulationRequest,
+        reply=SimulationResult,
+        run=simulations.simulate,
+        examples=("five_european_banks",),
+        command="simulate",
+        job=AsJob("simulation", simulations.plan_simulation),
+    ),
+)
+COMMANDS = {operation.command: operation for operation in OPERATIONS if operation.command}
+JOBS = {operation.job.kind: operation for operation in OPERATIONS if operation.job}
