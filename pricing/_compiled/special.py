@@ -9,6 +9,7 @@ from pricing._compiled.pack import (
     Pack,
     low_bits_as_exponent,
     maximum,
+    minimum,
     polynomial,
     smallest,
     where_less,
@@ -35,6 +36,8 @@ _DECAY, _DECAY_REACH = tuple((-1) ** k / math.factorial(k + 1) for k in range(10
 
 # Taylor series in x², to the term that falls below 1e-17 at π/2.
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(11))
+# Likewise, at tan(π/8).
+_ARC_TANGENT = tuple((-1) ** k / (2 * k + 1) for k in range(20))
 
 # Our weighted least-squares fit on [0, ∞), in 60 digits; its relative error is 4e-16.
 _MILLS_NUMERATOR = (
@@ -96,6 +99,16 @@ def sine_and_cosine(angle: Pack) -> tuple[Pack, Pack]:
         acute * polynomial(acute * acute, _SINE),
         complement * polynomial(complement * complement, _SINE),
     )
+
+
+@formula
+def angle_above(along: Pack, across: float, radius: Pack) -> Pack:
+    """The polar angle, from 0 to π, of a point at this radius with a positive `across`."""
+    run = abs(along)
+    half_tangent = minimum(run, across) / (maximum(run, across) + radius)
+    least = 2.0 * half_tangent * polynomial(half_tangent * half_tangent, _ARC_TANGENT)
+    acute = where_less(across, run, least, math.pi / 2 - least)
+    return where_less(along, 0.0, math.pi - acute, acute)
 
 
 @formula

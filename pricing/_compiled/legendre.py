@@ -1,0 +1,93 @@
+"""A function on a panel, as one pack: its values at Gauss's nodes, or its Legendre coefficients."""
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from pricing._base.arrays import Floats
+from pricing._compiled.decorators import formula
+from pricing._compiled.pack import LANES, Pack, fill, lane, load, total
+
+_ABSCISSAE, _WEIGHTS = legendre.leggauss(LANES)
+NODES = np.array([(1 + _ABSCISSAE) / 2])
+"""Its one row has the nodes, as shares of the panel."""
+PROJECTIONS = np.ascontiguousarray(
+    legendre.legvander(_ABSCISSAE, LANES - 1).T * _WEIGHTS * (np.arange(LANES)[:, None] + 0.5)
+)
+"""Row n takes a panel's values to their coefficient of degree n; row 0 gives their mean."""
+
+
+def _integrals() -> Floats:
+    coefficients = legendre.legint(PROJECTIONS, lbnd=-1, scl=0.5)
+    # One degree too many. The polynomial two degrees down has the same values at both ends.
+    coefficients[LANES - 2] += coefficients[LANES]
+    return np.ascontiguousarray(coefficients[:LANES].T)
+
+
+_TO_COEFFICIENTS, _TO_INTEGRAL = np.ascontiguousarray(PROJECTIONS.T), _integrals()
+_CONSTANT = np.eye(1, LANES)
+# Bonnet's recurrence: P(n + 1) = a x P(n) − b P(n − 1).
+RECURRENCE = np.array([((2 * n + 1) / (n + 1), n / (n + 1)) for n in range(LANES + 1)])
+
+
+@formula
+def _transformed(matrix: Floats, values: Pack) -> Pack:
+    result = fill(0.0)
+    for node in range(LANES):
+        result += lane(values, node) * load(matrix, node)
+    return result
+
+
+@formula
+def coefficients_of(values: Pack) -> Pack:
+    return _transformed(_TO_COEFFICIENTS, values)
+
+
+@formula
+def coefficients_of_integral(values: Pack, start: float) -> Pack:
+    """Of `start` plus the integral of the values, over the share of the panel so far."""
+    return _transformed(_TO_INTEGRAL, values) + start * load(_CONSTANT, 0)
+
+
+@formula
+def value_at_end(table: Floats, row: int) -> float:
+    return float(total(load(table, row)))
+
+
+@formula
+def value_at(table: Floats, row: int, share: Pack) -> Pack:
+    """The polynomial with this row of coefficients, by Clenshaw's recurrence."""
+    x, later, latest = 2.0 * share - 1.0, fill(0.0), fill(0.0)
+    for degree in range(LANES - 1, -1, -1):
+        rest = table[row, degree] - RECURRENCE[degree + 1, 1] * latest
+        later, latest = RECURRENCE[degree, 0] * x * later + rest, later
+    return later
+
+
+@formula
+def _size_at(values: Pack, degree: int) -> float:
+    """The size of two neighbouring coefficients; one alone may vanish by symmetry."""
+    even, odd = load(PROJECTIONS, degree), load(PROJECTIONS, degree + 1)
+    return abs(total(values * even)) + abs(total(values * odd))
+
+
+@formula
+def _tail(values: Pack) -> tuple[float, float]:
+    """The last coefficients' size, and their decay over two degrees: the slower of two rates."""
+    low, middle, high = _size_at(values, 10), _size_at(values, 12), _size_at(values, 14)
+    tiny = 1e-300
+    decay = min(1.0, max(high / (middle + tiny), middle / (low + tiny)))
+    return max(high, middle * decay), decay
+
+
+@formula
+def error_of_mean(values: Pack) -> float:
+    """Gauss's rule errs at degree 32. To be safe, the decay is followed only to degree 20."""
+    size, decay = _tail(values)
+    return size * decay**3
+
+
+@formula
+def error_between_nodes(values: Pack) -> float:
+    """Interpolation errs by the terms from degree 16, and as much again by their aliases."""
+    size, decay = _tail(values)
+    return 2.0 * size * decay
