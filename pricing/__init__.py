@@ -10,21 +10,20 @@ from pricing._base.threads import available_cores
 from pricing._calibration.calibrate import calibrate, require_enough_quotes
 from pricing._calibration.quotes import Calibration, FittedParameter, FittedQuote, Quote
 from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord
+from pricing._curves.intensity import Intensity
 from pricing._engines.grid.mesh import Grid
 from pricing._engines.series import quadrant_survival
 from pricing._engines.simulation.engine import require_simulable, simulate
-from pricing._engines.simulation.estimates import (
-    DEFAULT_CAUSES,
-    LegErrors,
-    Simulation,
-    StandardErrors,
-)
+from pricing._engines.simulation.estimates import LegErrors, Simulation, StandardErrors
+from pricing._model.causes import DEFAULT_CAUSES, SHOCK_CAUSES
 from pricing._model.correlation import correlation_matrix
+from pricing._model.debt import Debt
 from pricing._model.network import Network
 from pricing._model.pair import BankPair
 from pricing._model.rules import Boundaries
+from pricing._model.survival import SurvivalCurves
 from pricing._networks.clearing import Clearing, clear
-from pricing._pricers.analytic import ACCURACY, price
+from pricing._pricers.analytic import ACCURACY, price, survival_curves
 from pricing._pricers.grid import GRID_ACCURACY, price_on_grid
 from pricing._pricers.surface import Surface, surface
 from pricing._valuation.book import (
@@ -43,6 +42,7 @@ __all__ = [
     "DEFAULT_CAUSES",
     "GRID_ACCURACY",
     "MEASURES",
+    "SHOCK_CAUSES",
     "AccuracyWarning",
     "BankPair",
     "Book",
@@ -50,11 +50,13 @@ __all__ = [
     "Calibration",
     "Clearing",
     "ConvergenceError",
+    "Debt",
     "Default",
     "FittedParameter",
     "FittedQuote",
     "Grid",
     "InputError",
+    "Intensity",
     "LegErrors",
     "Legs",
     "LegsRecord",
@@ -69,6 +71,7 @@ __all__ = [
     "Simulation",
     "StandardErrors",
     "Surface",
+    "SurvivalCurves",
     "Valuation",
     "available_cores",
     "calibrate",
@@ -82,5 +85,6 @@ __all__ = [
     "require_simulable",
     "simulate",
     "surface",
+    "survival_curves",
     "value_book",
 ]

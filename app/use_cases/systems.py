@@ -107,9 +107,10 @@ def pair_input(system: TwoBankSystem) -> PairInput:
 
 def stacked_pairs(inputs: Sequence[PairInput]) -> pricing.BankPair:
     """Systems that are all mutual or all netted, as one array of pairs."""
-    pairs = pricing.BankPair(
-        **{name: [one.arguments[name] for one in inputs] for name in inputs[0].arguments}
-    )
+    columns: dict[str, Any] = {
+        name: [one.arguments[name] for one in inputs] for name in inputs[0].arguments
+    }
+    pairs = pricing.BankPair(**columns)
     return pairs.netted() if inputs[0].netted else pairs
 
 

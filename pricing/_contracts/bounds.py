@@ -1,7 +1,7 @@
 """The bounds that hold for any law of default, and that rounding must not break."""
 
-from pricing._base.arrays import Record
-from pricing._compiled.decorators import formula
+from pricing._base.arrays import Floats, Record, Records
+from pricing._compiled.decorators import entry_point, formula
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
 
 
@@ -27,3 +27,9 @@ def hold_to_bounds(figures: Record, riskless_annuity: float) -> None:
     first = FIRST_TO_DEFAULT
     protection[first] = _clip(protection[first], 0.0, protection[0] + protection[1])
     annuity[first] = _clip(annuity[first], 0.0, min(annuity[0], annuity[1]))
+
+
+@entry_point
+def hold_all_to_bounds(figures: Records, riskless_annuities: Floats) -> None:
+    for index in range(len(figures)):
+        hold_to_bounds(figures[index], riskless_annuities[index])

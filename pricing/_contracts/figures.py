@@ -5,6 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pricing._base.arrays import Floats, Records
+from pricing._contracts.kinds import FIRST_TO_DEFAULT
+from pricing._model.causes import CAUSES, CONTAGION_AT_MATURITY, OUTRIGHT
+from pricing._model.debt import Debt
 
 # Legs are by contract: the CDS on each bank, and then the first-to-default.
 FIGURES = np.dtype(
@@ -16,6 +19,9 @@ FIGURES = np.dtype(
         ("error_estimate", np.float64),
     ]
 )
+FIGURES_WITH_CAUSES = np.dtype([*FIGURES.descr, ("default_causes", np.float64, (2, CAUSES))])
+LAYOUTS: dict[Debt, np.dtype[np.void]] = {"due": FIGURES, "rolled_over": FIGURES_WITH_CAUSES}
+_NEVER_ON_ROLLED_OVER = ((OUTRIGHT,), (CONTAGION_AT_MATURITY,))
 
 
 class Figure(NamedTuple):
@@ -23,6 +29,11 @@ class Figure(NamedTuple):
 
     name: str
     place: tuple[int, ...] = ()
+
+    @property
+    def bank(self) -> int | None:
+        """The bank that it belongs to, unless it belongs to both."""
+        return self.place[0] if self.place and self.place[0] != FIRST_TO_DEFAULT else None
 
     def of(self, figures: Records) -> Floats:
         """A view of it in every record."""
@@ -32,7 +43,8 @@ class Figure(NamedTuple):
 
 def every_figure(layout: np.dtype[np.void]) -> list[Figure]:
     names = [name for name in layout.names or () if name != "error_estimate"]
-    return [Figure(name, place) for name in names for place in np.ndindex(layout[name].shape)]
+    figures = (Figure(name, place) for name in names for place in np.ndindex(layout[name].shape))
+    return [figure for figure in figures if figure.place[1:] not in _NEVER_ON_ROLLED_OVER]
 
 
 def legs_by_contract(figures: Records) -> Floats:

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from pricing._base.arrays import Floats
 from pricing._compiled.decorators import formula
 from pricing._model.rules import Amount
 
@@ -28,6 +29,12 @@ def loss_at_maturity(payment_ratio: Amount, recovery: Amount) -> Amount:
 def first_loss(loss: Amount, other_loss: Amount) -> Amount:
     """Of simultaneous defaults, neither causing the other, the larger counts first (`FTD`)."""
     return np.maximum(loss, other_loss)
+
+
+def losses_by_trigger(recovery: Floats) -> Floats:
+    """What a first-to-default on a pair pays: if either bank falls first, or both to one shock."""
+    losses = loss_at_default(recovery).tolist()
+    return np.array([*losses, first_loss(*losses)])
 
 
 @formula

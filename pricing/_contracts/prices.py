@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from pricing._base.arrays import Floats, MaskedFloats, Records
 from pricing._base.errors import AccuracyWarning
+from pricing._contracts.figures import FIGURES_WITH_CAUSES
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._model.rules import Amount
 
@@ -96,7 +97,8 @@ class Prices:
     """Survival and contract legs. Figures that each bank has carry a last axis for the banks.
 
     `error_estimate` applies to probabilities and protection legs; for annuities, multiply it by the
-    maturity.
+    maturity. `default_causes` splits each bank's default probability along a further axis, in the
+    order of `DEFAULT_CAUSES + SHOCK_CAUSES`. It is `None` on debt that is due.
     """
 
     maturity: Floats
@@ -105,6 +107,7 @@ class Prices:
     cds: Legs
     first_to_default: Legs
     error_estimate: Floats
+    default_causes: Floats | None = None
 
     @property
     def survival(self) -> Floats:
@@ -144,8 +147,8 @@ class Prices:
             yield PricesRecord(maturity, joint, defaults, correlation, cds, first_legs, error)
 
 
-def warn_if_inaccurate(figures: Records, promised: float) -> None:
-    worst = max(figures["error_estimate"].ravel().tolist(), default=0.0)
+def warn_if_inaccurate(errors: Floats, promised: float) -> None:
+    worst = max(errors.ravel().tolist(), default=0.0)
     if worst > promised:
         message = f"an error estimate of {worst:.1e} exceeds the promised {promised:.0e}"
         warnings.warn(message, AccuracyWarning, stacklevel=3)
@@ -164,4 +167,5 @@ def prices_from(figures: Records, maturity: Floats) -> Prices:
         Legs(protection[cds], annuity[cds], annuity_error[..., None]),
         Legs(protection[first], annuity[first], annuity_error),
         error,
+        figures["default_causes"] if figures.dtype == FIGURES_WITH_CAUSES else None,
     )

@@ -14,13 +14,14 @@ from numpy.typing import ArrayLike
 from pricing._base.arrays import Floats
 from pricing._compiled.decorators import entry_point, formula
 from pricing._compiled.pack import Pack, fill, lane, minimum, smallest
-from pricing._compiled.special import SQRT_TWO_PI, exp, gaussian_tail, mills_ratio
+from pricing._compiled.special import SQRT_TWO_PI, exp, gaussian_tail, mills_ratio, one_less_exp
 from pricing._curves.discount import riskless_annuity
 
 # Half the least step of the difference quotient in `lost_annuity`: truncation and rounding are
 # both about 3e-11 there.
 _LEAST_HALF_STEP = 2e-5
-_OUT_OF_REACH = 8.0  # Deviations beyond the drift; the chance of going so far is 1e-15.
+OUT_OF_REACH = 8.0  # Deviations beyond the drift; the chance of going so far is 1e-15.
+NEGLIGIBLE = 1e-14  # A smaller chance comes from a stand-in barrier, and not from the bank.
 _SERIES_REACH = 1.0  # Within it, a dozen terms cost less than four Mills ratios.
 _FAR = 40.0  # The normal density is zero at this many deviations.
 _INSTANT = 1e-20  # Stands in for no time left, in years.
@@ -43,7 +44,7 @@ def start_above(barrier: float, assets: float, deviation: float) -> float:
     A barrier that is missing or out of reach is replaced by one that is just out of reach, so that
     the same formulas serve every bank.
     """
-    return min(_distance_above(barrier, assets, deviation), 0.5 * deviation + _OUT_OF_REACH)
+    return min(_distance_above(barrier, assets, deviation), 0.5 * deviation + OUT_OF_REACH)
 
 
 @formula
@@ -56,14 +57,28 @@ def position_of(level: float, assets: float, deviation: float, start: float) -> 
 def default_probability(distance: Pack, gap: float, drift: float, time: float) -> Pack:
     """The chance of touching a barrier `distance` below, or ending less than `gap` above it.
 
-    It is one less the paper's `chi1`, written with Mills ratios so that nothing overflows.
+    It is one less the paper's `chi1`.
     """
     root = math.sqrt(time)
-    start, shift, level = distance * (1.0 / root), drift * root, gap / root
+    return touches_or_ends_below(distance * (1.0 / root), drift * root, gap / root)
+
+
+@formula
+def touches_or_ends_below(start: Pack, shift: Pack, level: Pack) -> Pack:
+    """The same at time 1, written with Mills ratios so that nothing overflows."""
     direct, reflected = start + shift - level, start - shift + level
     ends_below = gaussian_tail(direct, exp(-0.5 * direct * direct), fill(0.0))
     returns = exp(-2.0 * shift * start - 0.5 * reflected * reflected) * mills_ratio(reflected)
     return (ends_below + returns) * (1.0 / SQRT_TWO_PI)
+
+
+@formula
+def density_and_slope(start: Pack, shift: Pack, level: Pack) -> tuple[Pack, Pack]:
+    """Of the paths that have not touched by time 1, at `level` above the barrier (`Green1D`)."""
+    offset = level - start - shift
+    free = exp(-0.5 * offset * offset) * (1.0 / SQRT_TWO_PI)
+    missed = one_less_exp(2.0 * start * level)
+    return free * missed, free * (2.0 * start * (1.0 - missed) - offset * missed)
 
 
 @formula
@@ -77,7 +92,7 @@ def lost_annuity(distance: Pack, drift: float, rate: float, time: float) -> Pack
     """
     root = math.sqrt(time)
     start, shift, growth = distance * (1.0 / root), drift * root, rate * time
-    if smallest(start) + shift > _OUT_OF_REACH:
+    if smallest(start) + shift > OUT_OF_REACH:
         return fill(0.0)
     height = exp(-growth - 0.5 * (start + shift) * (start + shift))
     middle = shift * shift + growth

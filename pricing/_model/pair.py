@@ -9,29 +9,15 @@ from numpy.typing import ArrayLike, NDArray
 from pricing._base.arrays import Floats, Records
 from pricing._base.checks import as_floats, checked, common_shape, first_index
 from pricing._base.errors import InputError
-from pricing._compiled.decorators import entry_point
+from pricing._curves.intensity import IntensityLike, Schedule, as_intensities, schedule_of
 from pricing._model import rules
-from pricing._model.fields import FIELDS, PAIR
+from pricing._model.debt import Debt, barrier_ratio_on, checked_debt
+from pricing._model.fields import COMMON, FIELDS, PAIR, supported_range
+from pricing._model.inspection import LIMITS, inspect_pairs
 from pricing._model.rules import Boundaries
+from pricing._model.standing import already_in_default
 
-# The least and the greatest pair, so that one compiled pass can check every number.
-_LIMITS = np.array(list(zip(*(field.supported for field in FIELDS.values()), strict=True)), PAIR)
-
-
-@entry_point
-def _inspect(pairs: Records, limits: Records) -> tuple[bool, bool, Floats]:
-    """Whether all inputs are supported, whether all banks stand, and their boundaries."""
-    supported, standing, levels = True, True, np.empty((4, len(pairs), 2))
-    least, greatest = limits[:1].view(np.float64), limits[1:].view(np.float64)
-    for at, number in enumerate(pairs.view(np.float64)):
-        supported &= least[at % len(least)] <= number <= greatest[at % len(least)]
-    for index, pair in enumerate(pairs):
-        for bank in range(2):
-            own = rules.boundaries(pair, bank)
-            for level in range(len(own)):
-                levels[level, index, bank] = own[level]
-            standing &= pair.external_assets[bank] > own.barrier
-    return supported, standing, levels
+_FOR_ROLLED_OVER = ("barrier_ratio", "shock_intensity", "common_shock_intensity")
 
 
 def _field(name: str) -> Any:
@@ -41,18 +27,23 @@ def _field(name: str) -> Any:
 class BankPair:
     """Two banks' balance sheets and risk parameters. It is immutable.
 
-    The arguments that describe a bank have a last axis of length two, or are one number for both.
-    All other axes broadcast, with `correlation` and `rate`, to the pair's `shape`. Money is in any
-    one unit. `interbank_liabilities[..., i]` is what bank i owes the other.
+    The arguments that describe a bank have a last axis of length two, or are one value for both.
+    All other axes broadcast, with those of the other arguments, to the pair's `shape`. Money is in
+    any one unit. `interbank_liabilities[..., i]` is what bank i owes the other.
+
+    `debt` is "due" at each contract's maturity, as in the paper, or "rolled_over". Only the latter
+    takes `barrier_ratio` (by default 1), `shock_intensity` and `common_shock_intensity` (0). An
+    intensity is a number or an `Intensity`.
     """
 
-    __slots__ = ("_levels", "_records", "_standing")
+    __slots__ = ("_debt", "_levels", "_records", "_shocks", "_standing")
 
     external_assets: Floats = _field("external_assets")
     external_liabilities: Floats = _field("external_liabilities")
     interbank_liabilities: Floats = _field("interbank_liabilities")
     recovery: Floats = _field("recovery")
     volatility: Floats = _field("volatility")
+    barrier_ratio: Floats = _field("barrier_ratio")
     correlation: Floats = _field("correlation")
     rate: Floats = _field("rate")
 
@@ -66,26 +57,62 @@ class BankPair:
         volatility: ArrayLike,
         correlation: ArrayLike,
         rate: ArrayLike = 0.0,
+        debt: Debt = "due",
+        barrier_ratio: ArrayLike | None = None,
+        shock_intensity: IntensityLike | None = None,
+        common_shock_intensity: IntensityLike | None = None,
     ) -> None:
-        given, arrays, shapes = locals(), {}, {}
+        given, arrays, shapes, shocks = dict(locals()), {}, {}, None
+        checked_debt(debt, **{name: given[name] for name in _FOR_ROLLED_OVER})
+        given["barrier_ratio"] = barrier_ratio_on(debt, barrier_ratio, recovery)
         for name, field in FIELDS.items():
             array = arrays[name] = as_floats(name, given[name])
             shapes[name] = _shape_of_pairs(name, array) if field.per_bank else array.shape
+        if debt == "rolled_over":
+            own = as_intensities("shock_intensity", shock_intensity)
+            common = as_intensities("common_shock_intensity", common_shock_intensity)
+            shapes["shock_intensity"] = _shape_of_pairs("shock_intensity", own)
+            shapes["common_shock_intensity"] = common.shape
+            shocks = np.empty((*common_shape(**shapes), 3), dtype=object)
+            shocks[..., :COMMON], shocks[..., COMMON] = own, common
         records = np.empty(common_shape(**shapes), PAIR)
         for name, array in arrays.items():
             records[name] = array
-        if not self._adopt(records):
-            for name, field in FIELDS.items():
-                checked(name, arrays[name], field.supported)
+        if not self._adopt(records, shocks):
+            for name in FIELDS:
+                checked(name, arrays[name], supported_range(name, debt))
 
-    def _adopt(self, records: Records) -> bool:
-        """Take these as the pair's numbers, and say whether they are all supported."""
+    def _adopt(self, records: Records, shocks: Records | None) -> bool:
+        """Take these as the pair's own, and say whether the numbers are all supported.
+
+        Rolled-over debt has `shocks`, with a last axis for each bank's and the common one.
+        """
+        self._debt: Debt = "due" if shocks is None else "rolled_over"
         records.flags.writeable = False
-        supported, self._standing, levels = _inspect(records.reshape(-1), _LIMITS)
+        supported, self._standing, levels = inspect_pairs(records.reshape(-1), LIMITS[self._debt])
+        if shocks is not None:
+            shocks.flags.writeable = False
+            by_name = Boundaries(*levels)
+            by_name.threshold[:] = by_name.threshold_after_default[:] = 0.0
         levels.flags.writeable = False
         self._records: Records = records
+        self._shocks: Records | None = shocks
         self._levels: Floats = levels.reshape(4, *records.shape, 2)
         return supported
+
+    @property
+    def debt(self) -> Debt:
+        return self._debt
+
+    @property
+    def shock_intensity(self) -> Records | None:
+        """An array of each bank's `Intensity`, or `None` on debt that is due."""
+        return None if self._shocks is None else self._shocks[..., :COMMON]
+
+    @property
+    def common_shock_intensity(self) -> Records | None:
+        """The same, for the shock that fells both banks."""
+        return None if self._shocks is None else self._shocks[..., COMMON]
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -105,12 +132,22 @@ class BankPair:
         """Raise `InputError` if any bank is already in default."""
         if not self._standing:
             index = first_index(self.in_default)
-            reason = rules.already_in_default(self.external_assets[index], self._levels[0][index])
+            owes = self.interbank_liabilities
+            reason = already_in_default(
+                self._debt,
+                assets=self.external_assets[index],
+                barrier=self._levels[0][index],
+                debt=(self.external_liabilities + owes)[index],
+                claims=owes[..., ::-1][index],
+            )
             raise InputError("external_assets", reason, index)
 
-    def replace(self, **changes: ArrayLike) -> Self:
-        """A copy with some arguments changed."""
-        return type(self)(**(self._arguments() | changes))
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some arguments changed. A change of `debt` to "due" needs no others."""
+        arguments = self._arguments()
+        if changes.get("debt") == "due":
+            arguments |= dict.fromkeys(_FOR_ROLLED_OVER)
+        return type(self)(**(arguments | changes))
 
     def netted(self) -> Self:
         """The same banks with their mutual debts netted into their external liabilities."""
@@ -121,7 +158,8 @@ class BankPair:
     def __getitem__(self, index: Any) -> "BankPair":
         """Select pairs, as from an array of this `shape`."""
         positions = np.arange(self._records.size).reshape(self.shape)[index]
-        return _unchecked(np.array(self._records.reshape(-1)[positions]))
+        shocks = None if self._shocks is None else self._shocks.reshape(-1, 3)[positions]
+        return _unchecked(np.array(self._records.reshape(-1)[positions]), shocks)
 
     def __repr__(self) -> str:
         arguments = (
@@ -131,7 +169,10 @@ class BankPair:
         return f"BankPair({', '.join(arguments)})"
 
     def _arguments(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in FIELDS}
+        names = [name for name in FIELDS if name not in _FOR_ROLLED_OVER]
+        if self._debt == "rolled_over":
+            names += ["debt", *_FOR_ROLLED_OVER]
+        return {name: getattr(self, name) for name in names}
 
 
 def _shape_of_pairs(name: str, per_bank: NDArray[Any]) -> tuple[int, ...]:
@@ -140,9 +181,9 @@ def _shape_of_pairs(name: str, per_bank: NDArray[Any]) -> tuple[int, ...]:
     return tuple(per_bank.shape[:-1])
 
 
-def _unchecked(records: Records) -> BankPair:
+def _unchecked(records: Records, shocks: Records | None) -> BankPair:
     pair = BankPair.__new__(BankPair)
-    pair._adopt(records)
+    pair._adopt(records, shocks)
     return pair
 
 
@@ -158,11 +199,28 @@ def varied(pair: BankPair, shape: tuple[int, ...], **changes: Floats) -> BankPai
     records = records_of(pair, shape)
     for name, values in changes.items():
         records[name] = values
-    return _unchecked(records)
+    shocks = None if pair._shocks is None else np.broadcast_to(pair._shocks, (*shape, 3))
+    return _unchecked(records, shocks)
+
+
+def element(pair: BankPair, position: int) -> BankPair:
+    """One pair of an array, by its position in C order. Unlike indexing, it copies no others."""
+    index = np.unravel_index(position, pair.shape) if pair.shape else ()
+    shocks = None if pair._shocks is None else pair._shocks[index]
+    return _unchecked(np.array(pair._records[index]), shocks)
 
 
 def stack_pairs(pairs: Sequence[BankPair]) -> BankPair:
-    return _unchecked(np.stack([pair._records for pair in pairs]))
+    """Pairs of one shape and on one kind of debt, along a new first axis."""
+    shocks = [pair._shocks for pair in pairs if pair._shocks is not None]
+    records = np.stack([pair._records for pair in pairs])
+    return _unchecked(records, np.stack(shocks) if shocks else None)
+
+
+def shock_schedule(pair: BankPair) -> Schedule:
+    """For one pair on rolled-over debt: each bank's intensity, and then the `COMMON` one."""
+    assert pair._shocks is not None
+    return schedule_of(pair._shocks.tolist())
 
 
 def require_single(pair: BankPair) -> None:

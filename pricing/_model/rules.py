@@ -16,9 +16,12 @@ Amount = TypeVar("Amount", float, Floats)
 
 
 @formula
-def barrier(recovery: Amount, debt: Amount, claims: Amount) -> Amount:
-    """The external assets at which a bank defaults before maturity (`defBound`)."""
-    return recovery * debt - claims
+def barrier(ratio: Amount, debt: Amount, claims: Amount) -> Amount:
+    """The external assets at which a bank defaults at once.
+
+    The paper's `defBound` has the recovery for the ratio.
+    """
+    return ratio * debt - claims
 
 
 @formula
@@ -51,19 +54,12 @@ def cannot_pay(resources: float, debt: float) -> bool:
     return resources < debt * (1.0 - 1e-13)
 
 
-def already_in_default(assets: float, barrier: float) -> str:
-    """Why a bank at or below its barrier is refused."""
-    return (
-        f"the bank is already in default: its external assets of {assets:.10g} must be above its "
-        f"barrier of {barrier:.10g}"
-    )
-
-
 class Boundaries(NamedTuple):
     """Levels of external assets. A `BankPair`'s have a last axis for the two banks.
 
     A bank defaults on touching its barrier, and at maturity if it is below its threshold. A level
     at or below zero cannot be reached. The last two apply once the other bank has defaulted.
+    Rolled-over debt has no threshold, so both are zero.
     """
 
     barrier: Floats
@@ -75,14 +71,14 @@ class Boundaries(NamedTuple):
 @formula
 def boundaries(pair: Record, bank: int) -> Any:
     """The `Boundaries` of one bank of a pair, as plain floats."""
-    recovery, claims = pair.recovery[bank], pair.interbank_liabilities[1 - bank]
+    ratio, claims = pair.barrier_ratio[bank], pair.interbank_liabilities[1 - bank]
     debt = pair.external_liabilities[bank] + pair.interbank_liabilities[bank]
     later_debt = debt_after_default(debt, claims, pair.recovery[1 - bank])
     no_claims: Any = 0.0
     return Boundaries(
-        barrier(recovery, debt, claims),
+        barrier(ratio, debt, claims),
         threshold(debt, claims),
-        barrier(recovery, later_debt, no_claims),
+        barrier(ratio, later_debt, no_claims),
         threshold(later_debt, no_claims),
     )
 

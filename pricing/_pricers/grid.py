@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing._base.progress import Progress, ignore_progress, stage
-from pricing._contracts.figures import FIGURES, every_figure
+from pricing._contracts.figures import LAYOUTS, every_figure
 from pricing._contracts.prices import Prices, prices_from, warn_if_inaccurate
 from pricing._engines.grid.engine import grid_figures
 from pricing._engines.grid.mesh import Grid
-from pricing._model.pair import BankPair, varied
+from pricing._model.pair import BankPair, element, varied
 from pricing._pricers.maturities import maturities_for
 
 GRID_ACCURACY = 2e-3
@@ -28,12 +28,12 @@ def price_on_grid(
     """The same figures as `price`, by finite differences, with one solve for each element."""
     pair.require_standing()
     maturities = maturities_for(pair, maturity)
-    pairs, figures = varied(pair, maturities.shape), np.empty(maturities.shape, FIGURES)
+    pairs, figures = varied(pair, maturities.shape), np.empty(maturities.shape, LAYOUTS[pair.debt])
     wanted = every_figure(figures.dtype)
     for done, index in enumerate(np.ndindex(maturities.shape)):
         own = stage(progress, done / maturities.size, (done + 1) / maturities.size)
-        one, years = pairs[index], float(maturities[index])
+        one, years = element(pairs, done), float(maturities[index])
         assets = one.external_assets[:1], one.external_assets[1:]
         figures[index] = grid_figures(one, years, assets, grid, wanted, threads, own)[0, 0]
-    warn_if_inaccurate(figures, GRID_ACCURACY)
+    warn_if_inaccurate(figures["error_estimate"], GRID_ACCURACY)
     return prices_from(figures, maturities)

@@ -119,7 +119,7 @@ def surface(
     else:
         wanted = _figures_for(found, bank)
         figures = grid_figures(pair, maturity, (first, second), grid, wanted, threads, progress)
-    warn_if_inaccurate(figures, ACCURACY if grid is None else GRID_ACCURACY)
+    warn_if_inaccurate(figures["error_estimate"], ACCURACY if grid is None else GRID_ACCURACY)
     prices = prices_from(figures, maturities)
     mapped: MaskedFloats = np.ma.asarray(found.read(prices, coupon_bp))
     values[np.ix_(*standing)] = mapped if bank is None else mapped[..., bank]

@@ -10,9 +10,6 @@ _SMALL_CHANCE_SCALE, _SMALLEST_CHANCE = 1e3, 1e-8
 _ROUNDING = 3e-13  # Exponents of up to 1e4 keep about twelve digits.
 _DROPPED_TERMS = 2.0  # The log of how many terms that are left out may add up, about seven.
 
-NEGLIGIBLE = 1e-14
-"""A smaller chance comes from a stand-in barrier, and not from the bank."""
-
 
 class Tolerance(NamedTuple):
     absolute: float

@@ -154,6 +154,22 @@ def image_turns(angle: float, low: float, high: float, opening: float) -> tuple[
     return math.ceil((low - angle) / turn), math.floor((high - angle) / turn) + 1
 
 
+@routine
+def images_of(wedge: Wedge, start: float, rule: Diffraction) -> Floats:
+    """Of a start at this angle, those seen in the wedge: angle, its cosine and sine, and sign."""
+    reach = math.pi + rule.strip
+    images = np.empty((int((2.0 * reach + wedge.opening) / wedge.opening) + 3, 4))
+    count = 0
+    for sign in (1.0, -1.0):
+        first, last = image_turns(sign * start, -reach, wedge.opening + reach, wedge.opening)
+        for turn in range(first, last):
+            angle = sign * start + 2.0 * turn * wedge.opening
+            images[count, 0], images[count, 3] = angle, sign
+            images[count, 1], images[count, 2] = math.cos(angle), math.sin(angle)
+            count += 1
+    return images[:count]
+
+
 @formula
 def image_weight(rule: Diffraction, angle_from_image: Pack) -> Pack:
     """One in the light and zero in the shadow. Only poles inside the strip fade an image."""

@@ -26,8 +26,9 @@ from pricing._engines.analytic.due.problem import (
 )
 from pricing._engines.analytic.due.rays import density_at_maturity
 from pricing._engines.analytic.due.terminal import final_outcomes
-from pricing._engines.analytic.tolerance import NEGLIGIBLE, Tolerance, tolerance_for
+from pricing._engines.analytic.tolerance import Tolerance, tolerance_for
 from pricing._engines.analytic.wedge import diffraction_rule, wedge_between
+from pricing._model.one_bank import NEGLIGIBLE
 
 # A panel may err by this share of the accuracy asked for; a price sums about ten panels.
 _PANEL_SHARE = 0.05

@@ -27,8 +27,8 @@ from pricing._engines.analytic.wedge import (
     Diffraction,
     Wedge,
     along_barrier,
-    image_turns,
     image_weight,
+    images_of,
 )
 
 _LOG_SLOPE = 3.0  # A term's mass is its height times its slope, which is seldom above e³.
@@ -43,7 +43,6 @@ class Density(NamedTuple):
     centre_radius: float
     """Where the free motion is centred at maturity."""
     images: Floats
-    """Each image's angle, its cosine and sine, and the image's sign."""
     pole_phases: tuple[float, float, float, float]
     """The sine and cosine of κ(π − start angle) and of κ(π + start angle)."""
     room_for_terms: Floats
@@ -68,16 +67,8 @@ class Rays(NamedTuple):
 def density_at_maturity(
     banks: tuple[Bank, Bank], wedge: Wedge, rule: Diffraction, tolerance: Tolerance
 ) -> Density:
-    reach, start = math.pi + rule.strip, wedge.angles[0]
-    images = np.empty((int((2.0 * reach + wedge.opening) / wedge.opening) + 3, 4))
-    count = 0
-    for sign in (1.0, -1.0):
-        first, last = image_turns(sign * start, -reach, wedge.opening + reach, wedge.opening)
-        for turn in range(first, last):
-            angle = sign * start + 2.0 * turn * wedge.opening
-            images[count, 0], images[count, 3] = angle, sign
-            images[count, 1], images[count, 2] = math.cos(angle), math.sin(angle)
-            count += 1
+    start = wedge.angles[0]
+    images = images_of(wedge, start, rule)
     order = math.pi / wedge.opening
     behind, ahead = order * (math.pi - start), order * (math.pi + start)
     across = banks[0].start + banks[0].drift
@@ -92,9 +83,9 @@ def density_at_maturity(
         banks[0].drift,
         centre_angle,
         math.sqrt(across * across + along * along),
-        images[:count],
+        images,
         (math.sin(behind), math.cos(behind), math.sin(ahead), math.cos(ahead)),
-        np.empty((2 * (count + len(rule.nodes)), LANES)),
+        np.empty((2 * (len(images) + len(rule.nodes)), LANES)),
         tolerance,
     )
 

@@ -1,0 +1,152 @@
+"""Shock intensities, which are constant piece by piece."""
+
+import bisect
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pricing import ranges
+from pricing._base.arrays import Floats
+from pricing._base.checks import as_floats, checked
+from pricing._base.errors import InputError
+from pricing._curves.discount import riskless_annuity
+
+
+def _checked_pieces(field: str, values: ArrayLike, supported: ranges.Range) -> tuple[float, ...]:
+    array = as_floats(field, values)
+    if array.ndim != 1 or not array.size:
+        raise InputError(field, f"must be a flat, non-empty list, not of shape {array.shape}")
+    numbers = tuple(array.tolist())
+    if not all(supported.low <= number <= supported.high for number in numbers):
+        checked(field, array, supported)
+    return numbers
+
+
+class Intensity:
+    """Shocks a year: `intensity[k]` holds until the time `until[k]`, and the last for ever.
+
+    It is immutable. Wherever one is taken, a plain number is a constant intensity.
+    """
+
+    __slots__ = ("_intensity", "_until")
+
+    def __init__(self, *, until: ArrayLike, intensity: ArrayLike) -> None:
+        ends = self._until = _checked_pieces("until", until, ranges.UNTIL)
+        self._intensity = _checked_pieces("intensity", intensity, ranges.INTENSITY)
+        if len(ends) != len(self._intensity):
+            raise InputError("intensity", f"needs one number for each of the {len(ends)} pieces")
+        for piece in range(1, len(ends)):
+            if ends[piece] <= ends[piece - 1]:
+                raise InputError(
+                    "until",
+                    f"must be after the piece before, which ends at {ends[piece - 1]:.10g}, not "
+                    f"{ends[piece]:.10g}: list the pieces in order, each with its end in years "
+                    "from today",
+                    (piece,),
+                )
+
+    @property
+    def until(self) -> tuple[float, ...]:
+        return self._until
+
+    @property
+    def intensity(self) -> tuple[float, ...]:
+        return self._intensity
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Intensity):
+            return NotImplemented
+        return (self._until, self._intensity) == (other._until, other._intensity)
+
+    def __hash__(self) -> int:
+        return hash((self._until, self._intensity))
+
+    def __repr__(self) -> str:
+        return f"Intensity(until={list(self._until)}, intensity={list(self._intensity)})"
+
+
+IntensityLike = Intensity | ArrayLike | Sequence[Any]
+
+
+def _constant(rate: float) -> Intensity:
+    constant = Intensity.__new__(Intensity)
+    constant._until, constant._intensity = (ranges.MATURITY.high,), (rate,)
+    return constant
+
+
+def _from_pieces(field: str, pieces: Sequence[Any], index: tuple[int, ...]) -> Intensity:
+    if not all(isinstance(one, Mapping) and one.keys() == {"until", "intensity"} for one in pieces):
+        raise InputError(field, "each piece needs just `until` and `intensity`", index)
+    try:
+        return Intensity(**{name: [piece[name] for piece in pieces] for name in pieces[0]})
+    except InputError as error:
+        raise InputError(field, str(error), index) from None
+
+
+def _converted(field: str, given: Any, index: tuple[int, ...]) -> Any:
+    if isinstance(given, Intensity):
+        return given
+    if not isinstance(given, float | list | tuple):
+        given = np.asarray(given).tolist()
+    if isinstance(given, list | tuple):
+        if given and isinstance(given[0], Mapping):
+            return _from_pieces(field, given, index)
+        return [_converted(field, part, (*index, at)) for at, part in enumerate(given)]
+    if isinstance(given, Intensity):
+        return given
+    try:
+        return _constant(float(checked(field, given, ranges.INTENSITY)))
+    except InputError as error:
+        raise InputError(field, error.reason, index) from None
+
+
+def as_intensities(field: str, given: IntensityLike | None) -> NDArray[np.object_]:
+    """An array of `Intensity`, from those, numbers, or lists of pieces as a request has them."""
+    array = np.array(_converted(field, 0.0 if given is None else given, ()), dtype=object)
+    if not all(isinstance(one, Intensity) for one in array.flat):
+        raise InputError(field, "must be an intensity or a rectangular array of intensities")
+    return array
+
+
+class Schedule(NamedTuple):
+    """Several intensities on the same pieces."""
+
+    starts: Floats
+    """The first is zero."""
+    rates: Floats
+    """By intensity, and then by piece."""
+
+    def integrated(self, times: Floats) -> Floats:
+        """Each intensity's integral from today, along a new first axis."""
+        before = np.zeros_like(self.rates)
+        np.cumsum(self.rates[:, :-1] * np.diff(self.starts), axis=1, out=before[:, 1:])
+        piece = np.searchsorted(self.starts, times, side="right") - 1
+        return before[:, piece] + self.rates[:, piece] * (times - self.starts[piece])
+
+    def exposure(self, rate: float, times: Floats) -> tuple[Floats, Floats]:
+        """Up to each time and discounted: the years before any shock, and each one's coming first.
+
+        The latter has a new first axis for the intensities.
+        """
+        decay, lengths = self.rates.sum(axis=0) + rate, np.diff(self.starts)
+        at_starts = np.exp(-self.integrated(self.starts).sum(axis=0) - rate * self.starts)
+        weights = np.vstack([np.ones_like(decay), self.rates]) * at_starts
+        before = np.zeros_like(weights)
+        np.cumsum(
+            weights[:, :-1] * riskless_annuity(decay[:-1], lengths), axis=1, out=before[:, 1:]
+        )
+        piece = np.searchsorted(self.starts, times, side="right") - 1
+        since = riskless_annuity(decay[piece], times - self.starts[piece])
+        totals = before[:, piece] + weights[:, piece] * since
+        return totals[0], totals[1:]
+
+
+def schedule_of(intensities: Sequence[Intensity]) -> Schedule:
+    starts = sorted({0.0, *(end for one in intensities for end in one._until[:-1])})
+    rates = [
+        [one._intensity[bisect.bisect(one._until, at, hi=len(one._until) - 1)] for at in starts]
+        for one in intensities
+    ]
+    return Schedule(np.array(starts), np.array(rates))

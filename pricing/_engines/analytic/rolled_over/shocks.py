@@ -1,0 +1,229 @@
+"""From the first touches and the intensities to the whole law of default, panel by panel."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing._base.arrays import Floats, Record, Records
+from pricing._compiled.decorators import entry_point, formula
+from pricing._compiled.legendre import (
+    NODES,
+    coefficients_of,
+    coefficients_of_integral,
+    error_between_nodes,
+    value_at,
+    value_at_end,
+)
+from pricing._compiled.pack import Pack, fill, lane, load, sqrt, store
+from pricing._compiled.special import exp, one_less_exp
+from pricing._curves.panels import COEFFICIENTS, SPAN, share_of, with_room
+from pricing._engines.analytic.quadrature import next_half
+from pricing._engines.analytic.rolled_over.last_passage import (
+    LONGEST_SINKING,
+    SOURCES,
+    record_source,
+    taken_by_contagion,
+)
+from pricing._engines.analytic.rolled_over.walks import (
+    Accuracy,
+    Walk,
+    panel_tolerance,
+    walk_in_years,
+)
+from pricing._model import one_bank
+from pricing._model.fields import COMMON
+
+_PAIR = 2  # The position of the pair's own curves, after each bank's.
+_DEEPEST = 20  # Halving towards a piece's start stops at 1e-12 of its length in time.
+_MOST_PARTS = 100  # Of one stretch; it bounds the work. A panel that fails is kept, and reported.
+_INTEGRATED = 1 / 8  # Integrating the term of degree 16 leaves less than this share of it.
+_CARRIED = 0.1  # Over a whole panel an integral errs far less than part of the way through.
+
+
+class _Stretch(NamedTuple):
+    """A time in which no intensity changes, within one panel of the first touches."""
+
+    walks: tuple[Walk, Walk]
+    rates: tuple[float, float, float]
+    integrated: tuple[float, float, float]
+    """Each intensity's integral up to the origin."""
+
+
+class _Law(NamedTuple):
+    """The panels so far. An empty one comes first."""
+
+    spans: Records
+    curves: Records
+    sources: Records
+
+
+class _Nodes(NamedTuple):
+    time: Pack
+    root_time: Pack
+    elapsing: Pack
+    """The time per share of the panel."""
+    share_of_touches: Pack
+    shocks: tuple[Pack, Pack, Pack]
+    """Each intensity's integral."""
+    unshocked: Pack
+    """The chance that none of the three has come."""
+
+
+@formula
+def _nodes(stretch: _Stretch, touches: Record, span: Record) -> _Nodes:
+    width = span.high_root - span.low_root
+    root = span.low_root + width * load(NODES, 0)
+    since = root * root
+    time, rates, before = span.origin + since, stretch.rates, stretch.integrated
+    shocks = (
+        before[0] + rates[0] * since,
+        before[1] + rates[1] * since,
+        before[COMMON] + rates[COMMON] * since,
+    )
+    unshocked, root_time = exp(-shocks[0] - shocks[1] - shocks[COMMON]), sqrt(time)
+    return _Nodes(
+        time, root_time, 2.0 * width * root, share_of(touches, root_time), shocks, unshocked
+    )
+
+
+@formula
+def _accumulate(before: Floats, curves: Floats, row: int, rate: Pack, nodes: _Nodes) -> float:
+    """Continue a curve that grows at this rate, and return the doubt."""
+    growth = rate * nodes.elapsing
+    store(curves, row, coefficients_of_integral(growth, value_at_end(before, row)))
+    return _INTEGRATED * error_between_nodes(growth)
+
+
+@formula
+def _fill_bank(
+    stretch: _Stretch, touches: Record, law: _Law, panel: int, bank: int, nodes: _Nodes
+) -> tuple[float, float]:
+    """One bank's curves. It returns their doubt, and the default probability at the first node."""
+    walk, other, doubt = stretch.walks[bank], 1 - bank, 0.0
+    span, before, curves = law.spans[panel], law.curves[panel - 1], law.curves[panel]
+    start, shift = walk.start / nodes.root_time, walk.drift * nodes.root_time
+    otherwise, felled = one_bank.touches_or_ends_below(start, shift, fill(0.0)), fill(0.0)
+    if walk.raised_barrier > 0.0:
+        level, share = walk.raised_barrier / nodes.root_time, nodes.share_of_touches
+        density = one_bank.density_and_slope(start, shift, level)[0] / nodes.root_time
+        below = one_bank.touches_or_ends_below(start, shift, level) - otherwise
+        deficit_below = value_at(touches.deficit_below, bank, share)
+        # The other has fallen by its own shock, or else by its barrier.
+        struck = one_less_exp(nodes.shocks[other])
+        source = struck * density + (1.0 - struck) * value_at(touches.deficit, bank, share)
+        record_source(law.sources[panel], bank, nodes.time, nodes.elapsing, source)
+        otherwise += struck * below + (1.0 - struck) * deficit_below
+        otherwise += taken_by_contagion(law.spans, law.sources, panel, bank, walk.drift, nodes.time)
+        felled = value_at(touches.cascade, bank, share)
+        felled += stretch.rates[other] * (below - deficit_below)
+        doubt += error_between_nodes(source) * math.sqrt(_INTEGRATED * (span.end - span.start))
+    shocks = nodes.shocks[bank] + nodes.shocks[COMMON]
+    survival = exp(-shocks) * (1.0 - otherwise)
+    store(curves.shocks, bank, coefficients_of(shocks))
+    store(curves.otherwise, bank, coefficients_of(otherwise))
+    doubt += error_between_nodes(otherwise)
+    doubt += _accumulate(before.contagion, curves.contagion, bank, nodes.unshocked * felled, nodes)
+    own, common = stretch.rates[bank] * survival, stretch.rates[COMMON] * survival
+    doubt += _accumulate(before.own_shock, curves.own_shock, bank, own, nodes)
+    doubt += _accumulate(before.common_shock, curves.common_shock, bank, common, nodes)
+    return doubt, 1.0 - lane(survival, 0)
+
+
+@formula
+def _fill_pair(stretch: _Stretch, touches: Record, law: _Law, panel: int, nodes: _Nodes) -> float:
+    """The curves of the first default, and their doubt."""
+    before, curves, shocks = law.curves[panel - 1], law.curves[panel], nodes.shocks
+    touched = value_at(touches.touched, 0, nodes.share_of_touches)
+    store(curves.shocks, _PAIR, coefficients_of(shocks[0] + shocks[1] + shocks[COMMON]))
+    store(curves.otherwise, _PAIR, coefficients_of(touched))
+    doubt = error_between_nodes(touched)
+    for cause in range(len(shocks)):
+        rate = stretch.rates[cause] * (1.0 - touched)
+        if cause != COMMON:
+            rate += value_at(touches.flux, cause, nodes.share_of_touches)
+        doubt += _accumulate(before.first, curves.first, cause, nodes.unshocked * rate, nodes)
+    return doubt
+
+
+@formula
+def _fill_panel(stretch: _Stretch, touches: Record, law: _Law, panel: int) -> tuple[float, float]:
+    """Its doubt, and the safer bank's default probability at its first node."""
+    nodes = _nodes(stretch, touches, law.spans[panel])
+    doubt, chance = _fill_pair(stretch, touches, law, panel, nodes), 1.0
+    for bank in range(2):
+        own_doubt, own_chance = _fill_bank(stretch, touches, law, panel, bank, nodes)
+        doubt, chance = doubt + own_doubt, min(chance, own_chance)
+    return doubt, chance
+
+
+@formula
+def _place(span: Record, start: float, end: float, origin: float, depth: int, index: int) -> None:
+    """Make the span part number `index` of the 2^depth parts of a stretch, equal in their roots."""
+    low, parts = math.sqrt(start - origin), 1 << depth
+    width = (math.sqrt(end - origin) - low) / parts
+    span.origin, span.low_root, span.high_root = (
+        origin,
+        low + index * width,
+        low + (index + 1) * width,
+    )
+    span.start = start if index == 0 else origin + span.low_root**2
+    span.end = end if index == parts - 1 else origin + span.high_root**2
+
+
+@entry_point
+def law_of_default(
+    pairs: Records,
+    touches: Records,
+    starts: Floats,
+    rates: Floats,
+    horizon: float,
+    promised: float,
+    least_chance: float,
+) -> tuple[Records, Records]:
+    """The `SPAN` and `COEFFICIENTS` of each panel, for a `Schedule` of the three intensities."""
+    walks = walk_in_years(pairs[0], 0), walk_in_years(pairs[0], 1)
+    accuracy, longest = Accuracy(promised, least_chance), math.inf
+    for walk in walks:
+        if walk.raised_barrier > 0.0:
+            longest = min(longest, (LONGEST_SINKING / walk.drift) ** 2)
+    spans, curves, sources = np.zeros(16, SPAN), np.zeros(16, COEFFICIENTS), np.zeros(16, SOURCES)
+    count, piece, touch, time, carried, integrated = 1, 0, 0, 0.0, 0.0, (0.0, 0.0, 0.0)
+    while time < horizon:
+        origin, now = starts[piece], (rates[0, piece], rates[1, piece], rates[COMMON, piece])
+        change = starts[piece + 1] if piece + 1 < len(starts) else math.inf
+        end = min(change, touches[touch].high_root ** 2, time + longest)
+        stretch, most = _Stretch(walks, now, integrated), count + _MOST_PARTS
+        depth, index = 0, 0
+        while (depth, index) != (0, 1):
+            spans, curves = with_room(spans, count), with_room(curves, count)
+            sources = with_room(sources, count)
+            _place(spans[count], time, end, origin, depth, index)
+            if spans[count].high_root <= spans[count].low_root:  # Shorter than rounding.
+                spans[count - 1].end = spans[count].end
+                depth, index = next_half(depth, index)
+                continue
+            doubt, chance = _fill_panel(
+                stretch, touches[touch], _Law(spans, curves, sources), count
+            )
+            if (
+                doubt > panel_tolerance(accuracy, chance).absolute
+                and depth < _DEEPEST
+                and count < most
+            ):
+                depth, index = depth + 1, 2 * index
+                continue
+            spans[count].error = touches[touch].error + carried + doubt
+            count, carried = count + 1, carried + _CARRIED * doubt
+            depth, index = next_half(depth, index)
+        time = end
+        if end == touches[touch].high_root ** 2:
+            touch += 1
+        if end == change:
+            length, piece = change - origin, piece + 1
+            integrated = (
+                integrated[0] + now[0] * length,
+                integrated[1] + now[1] * length,
+                integrated[COMMON] + now[COMMON] * length,
+            )
+    return spans[1:count], curves[1:count]

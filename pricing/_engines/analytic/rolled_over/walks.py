@@ -1,0 +1,61 @@
+"""The banks in the coordinates of the solution, and the tolerance that suits them."""
+
+import math
+from typing import NamedTuple
+
+from pricing._base.arrays import Record
+from pricing._compiled.decorators import formula
+from pricing._engines.analytic.tolerance import Tolerance, tolerance_for
+from pricing._model import one_bank, rules
+
+LAST_ROOT = 8.0
+"""The root of the time at which the last panels end: the first power of two beyond 50 years."""
+
+# A panel may err by this share of the accuracy asked for. Most err far less, and up to some dozens
+# add up in one figure.
+_PANEL_SHARE = 0.02
+
+
+class Walk(NamedTuple):
+    """A bank's log assets above its barrier, as a Brownian motion with unit variance."""
+
+    start: float
+    drift: float
+    raised_barrier: float
+    """Zero if the other bank's default cannot matter."""
+
+
+class Accuracy(NamedTuple):
+    promised: float
+    least_chance: float
+    """No default probability of interest is smaller, so none needs more digits."""
+
+
+@formula
+def walk_of(pair: Record, index: int, root_years: float) -> Walk:
+    """With root_years² as the unit of time, and as the time for which it is followed."""
+    assets, levels = pair.external_assets[index], rules.boundaries(pair, index)
+    deviation = pair.volatility[index] * root_years
+    start = one_bank.start_above(levels.barrier, assets, deviation)
+    raised = one_bank.position_of(levels.barrier_after_default, assets, deviation, start)
+    return Walk(start, -0.5 * deviation, raised)
+
+
+@formula
+def walk_in_years(pair: Record, index: int) -> Walk:
+    start, drift, raised = walk_of(pair, index, LAST_ROOT)
+    return Walk(start * LAST_ROOT, drift / LAST_ROOT, raised * LAST_ROOT)
+
+
+@formula
+def first_root_in_reach(walk: Walk) -> float:
+    """The root of the time before which the barrier cannot be touched."""
+    reach = one_bank.OUT_OF_REACH
+    return 2.0 * walk.start / (math.sqrt(reach * reach - 4.0 * walk.drift * walk.start) + reach)
+
+
+@formula
+def panel_tolerance(accuracy: Accuracy, chance: float) -> Tolerance:
+    """For a panel at whose start the safer bank's default probability is at least `chance`."""
+    promised = accuracy.promised
+    return tolerance_for(max(chance, accuracy.least_chance), promised, _PANEL_SHARE * promised)
