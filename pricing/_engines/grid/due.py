@@ -1,19 +1,17 @@
-"""Terminal and boundary values on debt due at maturity (the paper's `Eq13`, `cds` and `FTD`).
-
-Every value is discounted to today, and an annuity is counted when it stops. All figures then solve
-the same equation, with no source term.
-"""
+"""The grid's conditions on debt due at maturity (the paper's `Eq13`, `cds` and `FTD`)."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing._base.arrays import Floats, Records
+from pricing._base.progress import Progress
 from pricing._contracts.alone import after_default, price_alone
 from pricing._contracts.figures import FIGURES
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._contracts.payoffs import first_loss, loss_at_maturity
 from pricing._curves.discount import riskless_annuity
+from pricing._engines.grid.conditions import CORNER, TIME_GRADING, Cells, Conditions
 from pricing._engines.grid.mesh import Axis
 from pricing._model import rules
 from pricing._model.pair import BankPair
@@ -46,7 +44,7 @@ def _failure(pair: BankPair, axes: tuple[Axis, Axis], bank: int) -> _Failure:
     return _Failure(share, loss) if bank == 0 else _Failure(share.T, loss.T)
 
 
-def at_maturity(pair: BankPair, maturity: float, axes: tuple[Axis, Axis]) -> Records:
+def _at_maturity(pair: BankPair, maturity: float, axes: tuple[Axis, Axis]) -> Records:
     discount, threshold = np.exp(-pair.rate * maturity), pair.boundaries.threshold
     joint = np.outer(*(1 - axes[bank].share_below(threshold[bank]) for bank in range(2)))
     figures = np.zeros(joint.shape, FIGURES)
@@ -62,10 +60,30 @@ def at_maturity(pair: BankPair, maturity: float, axes: tuple[Axis, Axis]) -> Rec
     return figures
 
 
-def on_barrier(
+def _on_barrier(
     pair: BankPair, maturity: float, years_left: Floats, fallen: int, survivor_axis: Axis
 ) -> Records:
     """Values as one bank touches its barrier, by time and by the other bank's node."""
     left = years_left[:, None]
     survivor = price_alone(pair, 1 - fallen, left, after_default=True, assets=survivor_axis.assets)
     return after_default(pair, fallen, survivor, maturity - left)
+
+
+def levels(pair: BankPair, bank: int) -> tuple[float, float, float]:
+    barrier, threshold, _, raised_threshold = pair.boundaries
+    return barrier[bank], threshold[bank], raised_threshold[bank]
+
+
+def jumps(_pair: BankPair, _axes: tuple[Axis, Axis]) -> list[Cells]:
+    """Where a value may jump along the barriers."""
+    return [CORNER]
+
+
+def conditions(
+    pair: BankPair, maturity: float, axes: tuple[Axis, Axis], steps: int, _progress: Progress
+) -> Conditions:
+    times = np.linspace(0.0, 1.0, steps + 1) ** TIME_GRADING
+    first, second = (
+        _on_barrier(pair, maturity, maturity * times, fallen, axes[1 - fallen]) for fallen in (0, 1)
+    )
+    return Conditions(times, _at_maturity(pair, maturity, axes), (first, second))

@@ -10,14 +10,15 @@ from pricing._base.arrays import Floats, Records
 from pricing._base.errors import ConvergenceError
 from pricing._base.progress import Progress, stage
 from pricing._base.threads import map_in_threads
-from pricing._contracts.figures import FIGURES, Figure
+from pricing._contracts.figures import LAYOUTS, Figure
 from pricing._curves.discount import riskless_annuity
-from pricing._engines.grid import due
+from pricing._engines.grid import due, rolled_over
+from pricing._engines.grid.conditions import Cells
 from pricing._engines.grid.mesh import TRUNCATION, Axis, Grid, place_nodes, stencils
 from pricing._engines.grid.scheme import roll_back
 from pricing._model.pair import BankPair
 
-_TIME_GRADING = 1.5  # Short first steps smooth the payoff's steps before they can ring.
+_READINGS = {"due": due, "rolled_over": rolled_over}
 _NODES_PER_TASK = 4_000_000  # Nodes × steps: some tens of milliseconds.
 _COARSENINGS = {1: (0.0, 0.87), 2: (0.87, 0.98), 4: (0.98, 1.0)}  # With their shares of the work.
 
@@ -32,38 +33,40 @@ def _solve(
     progress: Progress,
 ) -> Floats:
     """Two tables: the values, and how much of each the grid cannot see."""
-    deviations, levels = pair.volatility * np.sqrt(maturity), np.array(pair.boundaries)
+    reading, deviations = _READINGS[pair.debt], pair.volatility * np.sqrt(maturity)
     first, second = (
-        place_nodes(sizes[bank], deviations[bank], assets[bank], levels[:, bank])
+        place_nodes(sizes[bank], deviations[bank], assets[bank], reading.levels(pair, bank))
         for bank in range(2)
     )
-    times = np.linspace(0.0, 1.0, sizes[2] + 1) ** _TIME_GRADING
-    terminal = due.at_maturity(pair, maturity, (first, second))
-    on_first = due.on_barrier(pair, maturity, maturity * times, 0, second)
-    on_second = due.on_barrier(pair, maturity, maturity * times, 1, first)
+    waiting = stage(progress, 0.0, 0.0)
+    conditions = reading.conditions(pair, maturity, (first, second), sizes[2], waiting)
     operators = stencils(first), stencils(second), float(pair.correlation)
-    solutions = {figure: figure.of(terminal).copy() for figure in wanted}
-    for figure, values in solutions.items():
-        values[0, :], values[:, 0] = figure.of(on_first)[0], figure.of(on_second)[0]
+    solutions = {figure: conditions.at_maturity(figure) for figure in wanted}
 
     def advance(steps: slice, figure: Figure) -> None:
-        on_barriers = figure.of(on_first)[steps].copy(), figure.of(on_second)[steps].copy()
-        roll_back(solutions[figure], on_barriers, times[steps], *operators)
+        on_barriers, sources = conditions.during(figure, steps)
+        roll_back(solutions[figure], on_barriers, sources, conditions.times[steps], *operators)
 
-    stride = max(_NODES_PER_TASK // terminal.size, 1)
+    stride = max(_NODES_PER_TASK // (sizes[0] * sizes[1]), 1)
     for done in range(0, sizes[2], stride):
         own = stage(progress, done / sizes[2], min((done + stride) / sizes[2], 1.0))
         list(map_in_threads(partial(advance, slice(done, done + stride + 1)), wanted, threads, own))
-    return np.stack([_read(today, (first, second), assets) for today in solutions.values()], axis=1)
+    jumps = reading.jumps(pair, (first, second))
+    tables = [_read(today, (first, second), assets, jumps) for today in solutions.values()]
+    return np.stack(tables, axis=1)
 
 
-def _read(today: Floats, axes: tuple[Axis, Axis], assets: tuple[Floats, Floats]) -> Floats:
+def _read(
+    today: Floats, axes: tuple[Axis, Axis], assets: tuple[Floats, Floats], jumps: Sequence[Cells]
+) -> Floats:
     first, second = axes
     points = np.meshgrid(first.coordinate(assets[0]), second.coordinate(assets[1]), indexing="ij")
     values = RectBivariateSpline(first.nodes, second.nodes, today).ev(*points)
-    # A value may jump at the corner, and inside that cell every grid interpolates equally wrongly.
-    in_corner = (points[0] < first.nodes[1]) & (points[1] < second.nodes[1])
-    return np.stack([values, in_corner * np.ptp(today[:2, :2])])
+    unseen = np.zeros_like(values)
+    for cells in jumps:  # Inside them, every grid interpolates equally wrongly.
+        inside = first.covers(cells[0], points[0]) & second.covers(cells[1], points[1])
+        unseen = np.maximum(unseen, inside * np.ptp(today[cells]))
+    return np.stack([values, unseen])
 
 
 def grid_figures(
@@ -101,7 +104,7 @@ def grid_figures(
         "annuity": riskless_annuity(pair.rate, maturity),
         "protection_leg": np.maximum(1.0, np.exp(-pair.rate * maturity)),
     }
-    figures = np.zeros(fine.shape[1:], FIGURES)
+    figures = np.zeros(fine.shape[1:], LAYOUTS[pair.debt])
     for figure, values, change in zip(wanted, fine, changes, strict=True):
         figure.of(figures)[...] = values.clip(0.0, most.get(figure.name, 1.0))
         change /= maturity if figure.name == "annuity" else 1.0

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pricing._base.arrays import Floats
 from pricing._base.checks import checked_count
@@ -52,36 +53,45 @@ class Axis(NamedTuple):
         with np.errstate(divide="ignore"):
             return np.log(np.maximum(assets, 0.0)) / self.deviation
 
+    def covers(self, nodes: slice, points: Floats) -> NDArray[np.bool_]:
+        """Which points lie between the first and the last of these nodes."""
+        return (self.nodes[nodes][0] <= points) & (points < self.nodes[nodes][-1])
+
     def share_below(self, level: Floats) -> Floats:
         """The share of each cell that lies below each level, along a new first axis."""
         edges = self.cell_edges.reshape(-1, *[1] * np.ndim(level))
         return np.clip((self.coordinate(level) - edges[:-1]) / np.diff(edges, axis=0), 0.0, 1.0)
 
 
-def place_nodes(count: int, deviation: float, wanted: Floats, levels: Floats) -> Axis:
-    """An axis that covers the `wanted` assets. `levels` is the bank's `Boundaries`."""
+def place_nodes(
+    count: int, deviation: float, wanted: Floats, levels: tuple[float, float, float]
+) -> Axis:
+    """An axis that covers the `wanted` assets.
+
+    `levels` has the bank's barrier, the level at which a payoff steps, and a lesser such level.
+    """
     blank = Axis(deviation, np.empty(0))
-    points, (barrier, threshold, _, raised_threshold) = (
+    points, (barrier, step, lesser_step) = (
         blank.coordinate(wanted),
-        blank.coordinate(levels),
+        blank.coordinate(np.array(levels)),
     )
     low = max(barrier, points.min() - deviation / 2 - _REACH)
     high = points.max() + _REACH
-    # The payoff steps at the thresholds; the value bends at the barrier and is read at the start.
-    foci = [(threshold, 1.0), (raised_threshold, 0.5), (barrier, 0.5)]
+    # The value also bends at the barrier, and is read at the start.
+    foci = [(step, 1.0), (lesser_step, 0.5), (barrier, 0.5)]
     foci.append((points.mean(), 1.0) if np.ptp(points) < 1.0 else (-np.inf, 0.0))
     fine = np.linspace(low, high, 64 * count)
     stretched = (fine - low) / (high - low)
     for focus, weight in foci:
         if low <= focus <= high:
             stretched += weight * np.arcsinh((fine - focus) / _FOCUS)
-    # With the threshold midway between two nodes, the error falls smoothly as the grid is refined.
+    # With the step midway between two nodes, the error falls smoothly as the grid is refined.
     anchors, targets = [0.0, count - 1.0], [stretched[0], stretched[-1]]
-    at_threshold = np.interp(threshold, fine, stretched)
-    midway = np.floor(np.interp(at_threshold, targets, anchors)) + 0.5
+    at_step = np.interp(step, fine, stretched)
+    midway = np.floor(np.interp(at_step, targets, anchors)) + 0.5
     if 2 < midway < count - 3:
         anchors.insert(1, midway)
-        targets.insert(1, at_threshold)
+        targets.insert(1, at_step)
     return Axis(
         deviation, np.interp(np.interp(np.arange(count), anchors, targets), stretched, fine)
     )

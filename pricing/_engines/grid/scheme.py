@@ -64,16 +64,27 @@ def _solve_along_rows(factors: Floats, values: Floats) -> None:
             values[i, j + 1] -= upper * values[i + 1, j + 1]
 
 
+@formula
+def _add_sources(by_column: Floats, by_row: Floats, scale: float, rate: Floats) -> None:
+    for i in range(1, rate.shape[0]):
+        for j in range(1, rate.shape[1]):
+            rate[i, j] += scale * (by_row[i] + by_column[j])
+
+
 @entry_point
 def roll_back(
     values: Floats,
     barrier_values: tuple[Floats, Floats],
+    sources: tuple[Floats, Floats],
     times: Floats,
     first: Stencils,
     second: Stencils,
     correlation: float,
 ) -> None:
-    """Step the values in place towards today. `times` is the share of the maturity that is left."""
+    """Step the values in place towards today. `times` is the share of the maturity that is left.
+
+    `sources` may be empty. They are added over each step: one along each barrier, across the grid.
+    """
     rate, predicted, correction = (
         np.zeros_like(values),
         np.zeros_like(values),
@@ -87,6 +98,8 @@ def roll_back(
         along_second = _factorise(second.generator, _THETA * length)
 
         _apply_generator(values, first, second, correlation, rate)
+        if sources[0].size:
+            _add_sources(sources[0][step - 1], sources[1][step - 1], 1.0 / length, rate)
         for node in range(values.size):
             flat_predicted[node] = length * flat_rate[node]
         predicted[0, :] = barrier_values[0][step] - values[0, :]
