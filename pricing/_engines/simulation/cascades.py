@@ -12,9 +12,8 @@ from pricing._base.arrays import Floats, Integers
 from pricing._compiled.decorators import formula, routine
 from pricing._contracts.payoffs import first_loss, loss_at_default, loss_at_maturity
 from pricing._model import rules
+from pricing._model.causes import COMMON_SHOCK, CONTAGION, CONTAGION_AT_MATURITY, OUTRIGHT
 
-CAUSES = 4
-OWN_BARRIER, CONTAGION_BEFORE, OUTRIGHT, CONTAGION_AT_MATURITY = range(CAUSES)
 STANDING = -1
 NO_BARRIER = -1e100  # Far enough never to be touched, and small enough to square.
 
@@ -27,6 +26,7 @@ class Banks(NamedTuple):
     owes: Floats
     recovery: Floats
     volatility: Floats
+    barrier_ratio: Floats
 
 
 class Balances(NamedTuple):
@@ -58,7 +58,7 @@ class Workspace(NamedTuple):
 @formula
 def _move_barrier(banks: Banks, balances: Balances, bank: int) -> None:
     debt = balances.external[bank] + balances.interbank_debt[bank]
-    level = rules.barrier(banks.recovery[bank], debt, balances.claims[bank])
+    level = rules.barrier(banks.barrier_ratio[bank], debt, balances.claims[bank])
     balances.barrier[bank] = NO_BARRIER
     if level > 0.0:
         balances.barrier[bank] = math.log(level / banks.assets[bank]) / banks.volatility[bank]
@@ -117,15 +117,14 @@ def cascade(
     balances: Balances,
     defaults: Defaults,
     count: int,
-    toucher: int,
+    first: int,
+    cause: int,
     time: float,
     positions: Floats,
 ) -> int:
-    """Default the bank that touched its barrier, and wave by wave those that it takes down."""
+    """Default the `first` bank for this cause, and wave by wave those that it takes down."""
     absorbed = count
-    count = _record(
-        defaults, count, toucher, OWN_BARRIER, time, loss_at_default(banks.recovery[toucher])
-    )
+    count = _record(defaults, count, first, cause, time, loss_at_default(banks.recovery[first]))
     while absorbed < count:
         for at in range(absorbed, count):
             _absorb_default(banks, balances, defaults, defaults.order[at])
@@ -133,8 +132,20 @@ def cascade(
         for bank in range(len(positions)):
             if positions[bank] <= balances.barrier[bank]:
                 loss = loss_at_default(banks.recovery[bank])
-                count = _record(defaults, count, bank, CONTAGION_BEFORE, time, loss)
+                count = _record(defaults, count, bank, CONTAGION, time, loss)
         _larger_loss_first(defaults, absorbed, count)
+    return count
+
+
+@formula
+def fell_all(banks: Banks, balances: Balances, defaults: Defaults, before: int, time: float) -> int:
+    """Default every bank that stands, as the common shock does."""
+    count = before
+    for bank in range(len(banks.assets)):
+        if defaults.cause[bank] == STANDING:
+            loss, balances.barrier[bank] = loss_at_default(banks.recovery[bank]), NO_BARRIER
+            count = _record(defaults, count, bank, COMMON_SHOCK, time, loss)
+    _larger_loss_first(defaults, before, count)
     return count
 
 

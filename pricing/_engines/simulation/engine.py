@@ -6,18 +6,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing import ranges
+from pricing._base.arrays import Floats
 from pricing._base.checks import checked, checked_count, checked_list, first_index
 from pricing._base.errors import ConvergenceError, InputError
 from pricing._base.progress import Progress, ignore_progress
 from pricing._base.threads import map_in_threads
+from pricing._curves.intensity import IntensityLike, as_intensities
 from pricing._engines.simulation.bridges import motion_of
 from pricing._engines.simulation.cascades import Banks
 from pricing._engines.simulation.estimates import Simulation, estimates
 from pricing._engines.simulation.paths import run_paths
+from pricing._engines.simulation.shocks import Shocks, shocks_of
 from pricing._engines.simulation.tally import Tally
 from pricing._model import rules
 from pricing._model.correlation import correlation_matrix
+from pricing._model.debt import Debt, barrier_ratio_on, checked_debt
+from pricing._model.fields import supported_range
 from pricing._model.network import Network, liability_matrix, per_bank
+from pricing._model.standing import already_in_default
 
 # A step's bias is at most the chance of a second touch in it, and in practice far less.
 # Holding it to this over √paths keeps the bias below the standard error at any number of paths.
@@ -25,16 +31,47 @@ _OVERLAP = 0.25
 _BANK_PATHS_PER_BLOCK = 16_384  # Milliseconds of work, so that progress and cancelling are prompt.
 
 
-def require_simulable(network: Network, recovery: ArrayLike) -> None:
+def _barrier_ratios(
+    banks: int, recovery: ArrayLike, debt: Debt, barrier_ratio: ArrayLike | None
+) -> Floats:
+    recoveries = per_bank("recovery", recovery, ranges.RECOVERY, banks)
+    ratios = barrier_ratio_on(
+        checked_debt(debt, barrier_ratio=barrier_ratio), barrier_ratio, recoveries
+    )
+    return per_bank("barrier_ratio", ratios, ranges.BARRIER_RATIO, banks)
+
+
+def require_simulable(
+    network: Network,
+    recovery: ArrayLike,
+    *,
+    debt: Debt = "due",
+    barrier_ratio: ArrayLike | None = None,
+) -> None:
     """Raise `InputError` if a bank has no assets, or is already at or below its barrier."""
     assets = checked("external_assets", network.external_assets, ranges.ASSETS)
-    recoveries = per_bank("recovery", recovery, ranges.RECOVERY, len(network))
-    barriers = rules.barrier(recoveries, network.debt, network.claims)
+    ratios, owes = _barrier_ratios(len(network), recovery, debt, barrier_ratio), network.debt
+    barriers = rules.barrier(ratios, owes, claims := network.claims)
     if (assets <= barriers).any():
-        index = first_index(assets <= barriers)
-        raise InputError(
-            "external_assets", rules.already_in_default(assets[index], barriers[index]), index
+        at = first_index(assets <= barriers)
+        reason = already_in_default(
+            debt, assets=assets[at], barrier=barriers[at], debt=owes[at], claims=claims[at]
         )
+        raise InputError("external_assets", reason, at)
+
+
+def _shocks(banks: int, own: IntensityLike | None, common: IntensityLike | None) -> Shocks:
+    each, shared = (
+        as_intensities("shock_intensity", own),
+        as_intensities("common_shock_intensity", common),
+    )
+    if each.shape not in ((), (banks,)):
+        raise InputError(
+            "shock_intensity", f"needs one intensity, or one for each of {banks} banks"
+        )
+    if shared.shape:
+        raise InputError("common_shock_intensity", "must be one intensity")
+    return shocks_of([*np.broadcast_to(each, banks), shared.item()])
 
 
 def simulate(
@@ -45,18 +82,27 @@ def simulate(
     volatility: ArrayLike,
     correlation: ArrayLike,
     rate: float = 0.0,
+    debt: Debt = "due",
+    barrier_ratio: ArrayLike | None = None,
+    shock_intensity: IntensityLike | None = None,
+    common_shock_intensity: IntensityLike | None = None,
     paths: int = 100_000,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress = ignore_progress,
 ) -> Simulation:
-    """Follow the banks' assets under continuous monitoring, with cascades and final clearing.
+    """Follow the banks' assets under continuous monitoring, with cascades.
 
-    `correlation` is one number for every pair, or a matrix. Each block of paths has its own random
-    stream and blocks are summed in order, so the result does not depend on `threads`.
+    `correlation` is one number for every pair, or a matrix. `debt` and the three arguments after it
+    are as for a `BankPair`. Each block of paths has its own random stream and blocks are summed in
+    order, so the result does not depend on `threads`.
     """
     size = len(network)
-    require_simulable(network, recovery)
+    checked_debt(
+        debt, shock_intensity=shock_intensity, common_shock_intensity=common_shock_intensity
+    )
+    require_simulable(network, recovery, debt=debt, barrier_ratio=barrier_ratio)
+    shocks = _shocks(size, shock_intensity, common_shock_intensity)
     wanted = checked_list("maturities", maturities, ranges.MATURITY)
     rate = float(checked("rate", rate, ranges.RATE))
     paths, seed = (
@@ -69,7 +115,8 @@ def simulate(
         network.external_liabilities.copy(),
         liability_matrix(network).toarray(order="C"),
         per_bank("recovery", recovery, ranges.RECOVERY, size),
-        per_bank("volatility", volatility, ranges.VOLATILITY, size),
+        per_bank("volatility", volatility, supported_range("volatility", debt), size),
+        _barrier_ratios(size, recovery, debt, barrier_ratio),
     )
     ascending, positions = np.unique(wanted, return_inverse=True)
     block = max(_BANK_PATHS_PER_BLOCK // size, 1)
@@ -77,11 +124,13 @@ def simulate(
     def run_block(first: int) -> Tally:
         random = np.random.default_rng([seed, first])
         count, overlap = min(block, paths - first), _OVERLAP / math.sqrt(paths)
-        return run_paths(random, count, banks, motion, ascending, rate, overlap)
+        return run_paths(
+            random, count, banks, motion, shocks, debt == "due", ascending, rate, overlap
+        )
 
     firsts, sums = range(0, paths, block), [np.zeros(())] * len(Tally._fields)
     for tally in map_in_threads(run_block, firsts, threads, progress):
         sums = [so_far + part for so_far, part in zip(sums, tally, strict=True)]
     if not all(np.isfinite(part).all() for part in sums):
         raise ConvergenceError("clearing broke down on a path: the debts are too nearly circular")
-    return estimates(Tally(*(part[positions] for part in sums)), paths, wanted, rate)
+    return estimates(Tally(*(part[positions] for part in sums)), paths, wanted, rate, debt)

@@ -9,6 +9,8 @@ from pricing._base.arrays import Floats, MaskedFloats
 from pricing._contracts.prices import BASIS_POINT, Legs, Prices
 from pricing._curves.discount import riskless_annuity
 from pricing._engines.simulation import tally as kernel
+from pricing._model.causes import DEFAULT_CAUSES
+from pricing._model.debt import Debt
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -59,16 +61,9 @@ class Simulation:
     default_count_distribution: Floats
     """The last axis is the number of defaults, from none to all."""
     default_causes: Floats
-    """By bank, and then by cause in the order of `DEFAULT_CAUSES`."""
+    """By bank, and then by cause in the order of `DEFAULT_CAUSES`. On rolled-over debt, the
+    `SHOCK_CAUSES` follow."""
     standard_errors: StandardErrors
-
-
-DEFAULT_CAUSES = (
-    "own_barrier",
-    "contagion_before_maturity",
-    "outright_at_maturity",
-    "contagion_at_maturity",
-)
 
 
 def _legs(sums: Floats, paths: int, riskless: Floats) -> tuple[Legs, LegErrors]:
@@ -89,7 +84,9 @@ def _legs(sums: Floats, paths: int, riskless: Floats) -> tuple[Legs, LegErrors]:
     )
 
 
-def estimates(tally: kernel.Tally, paths: int, maturities: Floats, rate: float) -> Simulation:
+def estimates(
+    tally: kernel.Tally, paths: int, maturities: Floats, rate: float, debt: Debt
+) -> Simulation:
     def error_of(chance: Floats) -> Floats:
         return np.sqrt(chance * (1 - chance) / (paths - 1))
 
@@ -97,7 +94,7 @@ def estimates(tally: kernel.Tally, paths: int, maturities: Floats, rate: float) 
     cds, cds_errors = _legs(tally.cds, paths, riskless)
     nth, nth_errors = _legs(tally.nth, paths, riskless)
     causes, counts, defaults = (
-        tally.causes / paths,
+        tally.causes[..., : len(DEFAULT_CAUSES) if debt == "due" else None] / paths,
         tally.counts / paths,
         tally.causes.sum(-1) / paths,
     )
@@ -115,5 +112,13 @@ def estimates(tally: kernel.Tally, paths: int, maturities: Floats, rate: float) 
         cds_errors.protection_leg,
     )
     largest_error = np.hstack([*each_error, nth_errors.protection_leg]).max(axis=1)
-    prices = Prices(maturities, counts[:, 0], defaults, cds, nth[:, 0], largest_error)
+    prices = Prices(
+        maturities,
+        counts[:, 0],
+        defaults,
+        cds,
+        nth[:, 0],
+        largest_error,
+        None if debt == "due" else causes,
+    )
     return Simulation(prices, nth, counts, causes, errors)

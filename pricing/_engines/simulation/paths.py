@@ -15,9 +15,12 @@ from pricing._engines.simulation.cascades import (
     Workspace,
     cascade,
     clear_at_maturity,
+    fell_all,
     opening_balances,
 )
+from pricing._engines.simulation.shocks import Shocks, draw_shock_times, next_shock
 from pricing._engines.simulation.tally import Tally, add_to_tally, empty_tally
+from pricing._model.causes import OWN_BARRIER, OWN_SHOCK
 
 _MOST_HALVINGS = 40
 
@@ -65,8 +68,22 @@ def _advance(
         bridges.draw_between(random, motion, positions, end, length, share, positions)
         bridges.pin(motion, positions, toucher, barriers[toucher])
         time = min(time + share * length, path.end_times[top])
-        count = cascade(banks, path.balances, path.defaults, count, toucher, time, positions)
+        count = cascade(
+            banks, path.balances, path.defaults, count, toucher, OWN_BARRIER, time, positions
+        )
     return count
+
+
+@formula
+def _strike(banks: Banks, path: _Path, count: int, shock: int, time: float) -> int:
+    """Apply a bank's own shock or the common one, and return the new number of defaults."""
+    if shock == len(banks.assets):
+        return fell_all(banks, path.balances, path.defaults, count, time)
+    if path.defaults.cause[shock] != STANDING:
+        return count
+    return cascade(
+        banks, path.balances, path.defaults, count, shock, OWN_SHOCK, time, path.positions
+    )
 
 
 @formula
@@ -81,6 +98,8 @@ def run_paths(
     paths: int,
     banks: Banks,
     motion: bridges.Motion,
+    shocks: Shocks,
+    debt_is_due: bool,
     maturities: Floats,
     rate: float,
     overlap: float,
@@ -97,19 +116,28 @@ def run_paths(
         np.empty(size), np.empty((stack, size)), np.empty(stack), np.empty(size), balances, defaults
     )
     work = Workspace(np.empty(size), np.empty(size), np.empty(size), np.empty((size, size + 1)))
+    shock_times = np.empty(len(shocks.rates))
     for _ in range(paths):
+        draw_shock_times(random, shocks, shock_times)
         path.positions[:] = 0.0
         count, time = 0, 0.0
         for term, maturity in enumerate(maturities):
-            count = _advance(random, banks, motion, path, count, time, maturity, overlap)
-            failed = clear_at_maturity(
-                banks, balances, defaults, count, maturity, path.positions, work
-            )
+            while True:
+                shock, until = next_shock(shock_times, maturity)
+                count = _advance(random, banks, motion, path, count, time, until, overlap)
+                time = until
+                if shock < 0:
+                    break
+                count = _strike(banks, path, count, shock, time)
+            failed = count
+            if debt_is_due:
+                failed = clear_at_maturity(
+                    banks, balances, defaults, count, maturity, path.positions, work
+                )
             add_to_tally(tally, term, defaults, failed, maturity, rate)
             # Under a later maturity the debts are not yet due, so these banks stand again.
             for nth in range(count, failed):
                 defaults.cause[defaults.order[nth]] = STANDING
-            time = maturity
         if count > 0:
             defaults.cause[:] = STANDING
             for field in range(len(opening)):

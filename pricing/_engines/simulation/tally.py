@@ -7,7 +7,8 @@ import numpy as np
 from pricing._base.arrays import Floats
 from pricing._compiled.decorators import formula, routine
 from pricing._contracts.payoffs import legs_of_default
-from pricing._engines.simulation.cascades import CAUSES, Defaults
+from pricing._engines.simulation.cascades import Defaults
+from pricing._model.causes import CAUSES
 
 MOMENTS = 5
 PROTECTION, LOST, PROTECTION_SQUARED, LOST_SQUARED, PRODUCT = range(MOMENTS)

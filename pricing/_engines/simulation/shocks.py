@@ -1,0 +1,58 @@
+"""Drawing the times of the shocks, by inverting their integrated intensities."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing._base.arrays import Floats
+from pricing._compiled.decorators import formula
+from pricing._curves.intensity import Intensity, schedule_of
+
+
+class Shocks(NamedTuple):
+    """A row for each bank and a last for the common shock, or no rows if none can come.
+
+    Rows keep their own pieces, and are padded with pieces that are never reached.
+    """
+
+    starts: Floats
+    rates: Floats
+    integrated: Floats
+    """Up to each piece's start."""
+
+
+def shocks_of(intensities: Sequence[Intensity]) -> Shocks:
+    if not any(any(one.intensity) for one in intensities):
+        intensities = []
+    shape = len(intensities), max((len(one.until) for one in intensities), default=1)
+    shocks = Shocks(np.zeros(shape), np.zeros(shape), np.full(shape, np.inf))
+    for row, intensity in enumerate(intensities):
+        own = schedule_of([intensity])
+        at = row, slice(len(own.starts))
+        shocks.starts[at], shocks.rates[at] = own.starts, own.rates[0]
+        shocks.integrated[at] = own.integrated(own.starts)[0]
+    return shocks
+
+
+@formula
+def draw_shock_times(random: np.random.Generator, shocks: Shocks, times: Floats) -> None:
+    for row in range(len(times)):
+        level, piece = random.standard_exponential(), 0
+        while piece + 1 < shocks.rates.shape[1] and shocks.integrated[row, piece + 1] <= level:
+            piece += 1
+        rate, rest = shocks.rates[row, piece], level - shocks.integrated[row, piece]
+        times[row] = shocks.starts[row, piece] + rest / rate if rate > 0.0 else math.inf
+
+
+@formula
+def next_shock(times: Floats, until: float) -> tuple[int, float]:
+    """The row and time of the first shock before `until`, which it uses up; or −1 and `until`."""
+    first = -1
+    for row in range(len(times)):
+        if times[row] < until:
+            first, until = row, times[row]
+    if first >= 0:
+        times[first] = math.inf
+    return first, until
