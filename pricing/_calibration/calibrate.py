@@ -93,7 +93,7 @@ def calibrate(
     parameters = _fitted_parameters(objective, fit)
     warnings = list(parameter_warnings(parameters, fit, names))
     if not fit.solution.matched:
-        warnings[:0] = why_unmatched(fitted_pair, fitted_quotes, len(parameters), names)
+        warnings[:0] = why_unmatched(objective, fitted_quotes, len(parameters), names)
     progress(1.0)
     return Calibration(
         fitted_pair, fit.solution.matched, tuple(fitted_quotes), tuple(parameters), tuple(warnings)

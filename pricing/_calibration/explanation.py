@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 
 from pricing._calibration.identification import Assessment
+from pricing._calibration.objective import Objective
 from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote
+from pricing._contracts.prices import BASIS_POINT
 from pricing._model.pair import BankPair
 
 
@@ -49,17 +51,34 @@ def _riskless_banks(
     missed = {fitted.quote.bank for fitted in quotes if fitted.residual_bp < -MATCHED_BP}
     for bank in missed & {0, 1}:
         assert bank is not None
-        if pair.boundaries.threshold_after_default[bank] <= 0:
+        if pair.debt == "rolled_over" and pair.boundaries.barrier_after_default[bank] <= 0:
+            yield f"{names[bank]} has no barrier, so its shocks alone set its spread."
+        elif pair.debt == "due" and pair.boundaries.threshold_after_default[bank] <= 0:
             yield f"{names[bank]} has no net debt and cannot default, so its CDS is worth nothing."
         elif pair.recovery[bank] == 1:
             yield f"With a recovery of 1, the CDS on {names[bank]} pays nothing."
 
 
+def _shocks_too_frequent(
+    objective: Objective, quotes: Sequence[FittedQuote], names: Sequence[str]
+) -> Iterator[str]:
+    floors_bp = [objective.shock_spreads(bank) / BASIS_POINT for bank in range(2)]
+    for at, fitted in enumerate(quotes):
+        bank = fitted.quote.bank
+        if bank is not None and floors_bp[bank][at] > _market_bp(fitted) + MATCHED_BP:
+            yield (
+                f"The {_quote_name(fitted, names)} is quoted at {_market_bp(fitted):.6g} bp, but "
+                f"the given shocks alone are worth {floors_bp[bank][at]:.6g} bp."
+            )
+
+
 def why_unmatched(
-    pair: BankPair, quotes: Sequence[FittedQuote], unknowns: int, names: Sequence[str]
+    objective: Objective, quotes: Sequence[FittedQuote], unknowns: int, names: Sequence[str]
 ) -> Iterator[str]:
     yield from _first_to_default_conflicts(quotes, names)
-    yield from _riskless_banks(pair, quotes, names)
+    yield from _riskless_banks(objective.pair, quotes, names)
+    if objective.pair.debt == "rolled_over":
+        yield from _shocks_too_frequent(objective, quotes, names)
     if len(quotes) > unknowns:
         yield (
             f"There are more quotes ({len(quotes)}) than fitted parameters ({unknowns}), and no "

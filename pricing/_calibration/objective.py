@@ -9,19 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing import ranges
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Floats, Integers
 from pricing._base.progress import Progress
 from pricing._calibration.quotes import Quote
+from pricing._contracts.alone import Alone
 from pricing._contracts.figures import legs_by_contract
 from pricing._contracts.kinds import contract_position
 from pricing._contracts.prices import BASIS_POINT
+from pricing._contracts.under_shocks import under_shocks
+from pricing._model.fields import supported_range
 from pricing._model.pair import BankPair, varied
 from pricing._pricers.analytic import ACCURACY, analytic_figures
 
 CORRELATION = 2
 """The position of the correlation, after each bank's volatility."""
 
-_BOUNDS = np.array([np.log(ranges.VOLATILITY), np.log(ranges.VOLATILITY), ranges.CORRELATION])
 _LEAST_ANNUITY = 1e-12  # Keeps a spread finite where default is all but immediate.
 _SMALL_SPREAD_BP = 1e-3  # Below this, spreads are compared by difference and not by ratio.
 
@@ -54,7 +56,9 @@ class Objective:
         self.pair, self.share_done = pair, 0.0
         self._report: Progress = lambda _: progress(self.share_done)
         self.fitted = np.flatnonzero(fitted)
-        self.low, self.high = _BOUNDS[self.fitted].T
+        self.volatilities = supported_range("volatility", pair.debt)
+        bounds = [np.log(self.volatilities), np.log(self.volatilities), ranges.CORRELATION]
+        self.low, self.high = np.array(bounds)[self.fitted].T
         self.contracts = np.array([contract_position(q.contract, q.bank) for q in quotes])
         self.maturities = np.array([quote.maturity for quote in quotes], dtype=np.float64)
         weights = np.array([quote.weight for quote in quotes], dtype=np.float64)
@@ -70,7 +74,7 @@ class Objective:
 
     def parameters(self, points: Floats) -> Floats:
         """The fitted volatilities and correlation themselves."""
-        volatilities = np.exp(points).clip(*ranges.VOLATILITY)
+        volatilities = np.exp(points).clip(*self.volatilities)
         return np.where(self.fitted == CORRELATION, points, volatilities)
 
     def pair_at(self, points: Floats) -> BankPair:
@@ -84,6 +88,19 @@ class Objective:
     def spreads_from(self, protection: Floats, annuity: Floats) -> Spreads:
         per_bp = np.maximum(annuity, _LEAST_ANNUITY) * BASIS_POINT
         return Spreads(protection / per_bp, self._running + self._upfront / per_bp, annuity)
+
+    def spreads_alone(self, bank: int | Integers, alone: Alone) -> Spreads:
+        """Roughly those of a bank that feels no contagion, from its legs with no shocks."""
+        protection = alone.protection_leg
+        if self.pair.debt == "rolled_over":
+            shocks = np.array([self.shock_spreads(own) for own in range(2)])
+            protection = protection + shocks[bank, np.arange(len(self.maturities))] * alone.annuity
+        return self.spreads_from(protection, alone.annuity)
+
+    def shock_spreads(self, bank: int) -> Floats:
+        """Its par spread at each quote's maturity, as a decimal, if only shocks could fell it."""
+        legs = under_shocks(self.pair, bank, self.maturities)
+        return legs.protection_leg / legs.annuity
 
     def spreads(self, points: Floats, accuracy: float = ACCURACY) -> Spreads:
         """Price every quote at each row of `points`, as one batch."""

@@ -132,9 +132,11 @@ def _ruled_by_own_risk(objective: Objective, solution: Solution) -> bool:
     pair = objective.pair_at(solution.point)
     banks = np.minimum(objective.contracts, 1)
     alone = price_alone(pair, banks, objective.maturities)
-    spreads = objective.spreads_from(alone.protection_leg, alone.annuity)
+    spreads = objective.spreads_alone(banks, alone)
     explained = spreads.model >= _OWN_SHARE * spreads.market
-    explained &= (pair.external_assets > pair.boundaries.threshold_after_default)[banks]
+    levels = pair.boundaries
+    highest = np.maximum(levels.threshold_after_default, levels.barrier_after_default)
+    explained &= (pair.external_assets > highest)[banks]
     volatilities = objective.fitted[objective.fitted != CORRELATION]
     return all(explained[objective.contracts == bank].any() for bank in volatilities)
 

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._calibration.objective import CORRELATION, Objective
 from pricing._contracts.alone import price_alone
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
 
-_LOG_VOLATILITIES = np.log(np.geomspace(*ranges.VOLATILITY, num=161))  # Steps of 5%.
+_TRIED_VOLATILITIES = 161  # Steps of 5% to 7% over the supported range.
 _CORRELATIONS = (0.3, 0.93, -0.75)
 _DISTINCT = 0.15  # Starts closer than this in log volatility lead to the same place.
 # How far below the closed forms to look for a fit ruled by contagion.
@@ -25,29 +24,30 @@ class Starts(NamedTuple):
     """Further branches, which contagion can open."""
 
 
-def _crossings(misfit: Floats) -> list[float]:
+def _crossings(log_volatilities: Floats, misfit: Floats) -> list[float]:
     """Where the misfit changes sign, highest volatility first; or else where it is least."""
     before = np.flatnonzero(np.signbit(misfit[:-1]) != np.signbit(misfit[1:]))[::-1]
     if not before.size:
-        return [float(_LOG_VOLATILITIES[np.argmin(np.abs(misfit))])]
+        return [float(log_volatilities[np.argmin(np.abs(misfit))])]
     share = misfit[before] / (misfit[before] - misfit[before + 1])
-    return list(np.interp(before + share, np.arange(len(misfit)), _LOG_VOLATILITIES)[:2])
+    return list(np.interp(before + share, np.arange(len(misfit)), log_volatilities)[:2])
 
 
 def _implied_alone(objective: Objective, bank: int, after_default: bool) -> list[float]:
+    tried = np.log(np.geomspace(*objective.volatilities, num=_TRIED_VOLATILITIES))
     alone = price_alone(
         objective.pair,
         bank,
         objective.maturities,
         after_default=after_default,
-        volatility=np.exp(_LOG_VOLATILITIES)[:, None],
+        volatility=np.exp(tried)[:, None],
     )
-    misfit = objective.spreads_from(alone.protection_leg, alone.annuity).log_residuals
+    misfit = objective.spreads_alone(bank, alone).log_residuals
     # Without a quote on the bank itself, any other quote at least gives the order of magnitude.
     for relevant in (objective.contracts == bank, objective.contracts == FIRST_TO_DEFAULT):
         if relevant.any():
-            return _crossings(misfit[:, relevant].mean(axis=1))
-    return _crossings(misfit.mean(axis=1))
+            return _crossings(tried, misfit[:, relevant].mean(axis=1))
+    return _crossings(tried, misfit.mean(axis=1))
 
 
 def _volatility_starts(objective: Objective, bank: int) -> tuple[list[float], list[float]]:
