@@ -9,31 +9,33 @@ from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.checks import checked
 from pricing._base.errors import InputError
+from pricing._model.fields import supported_range
 from pricing._model.pair import BankPair
 from pricing._valuation.book import Scenario
 
 
 class _Input(NamedTuple):
     field: str
-    supported: ranges.Range
     relative: bool
 
+    def supported(self, pair: BankPair) -> ranges.Range:
+        return supported_range(self.field, pair.debt)
+
     def moved(self, pair: BankPair, change: Floats) -> Floats:
-        today = getattr(pair, self.field)
-        if (
-            self.relative
-        ):  # All of a bank's assets may go, which leaves it the least that is priced.
-            return np.maximum(today * (1 + change), self.supported.low)
-        nearest = np.clip(today + change, *self.supported)  # 0.98 + 0.01 may round past 0.99.
+        today, supported = getattr(pair, self.field), self.supported(pair)
+        if self.relative:
+            # All of a bank's assets may go, which leaves it the least that is priced.
+            return np.maximum(today * (1 + change), supported.low)
+        nearest = np.clip(today + change, *supported)  # 0.98 + 0.01 may round past 0.99.
         return np.where(np.abs(today + change - nearest) < 1e-14, nearest, today + change)
 
 
-_ASSETS = _Input("external_assets", ranges.ASSETS, relative=True)
-_LIABILITIES = _Input("interbank_liabilities", ranges.MONEY, relative=True)
-_VOLATILITY = _Input("volatility", ranges.VOLATILITY, relative=False)
-_RECOVERY = _Input("recovery", ranges.RECOVERY, relative=False)
-_CORRELATION = _Input("correlation", ranges.CORRELATION, relative=False)
-_RATE = _Input("rate", ranges.RATE, relative=False)
+_ASSETS = _Input("external_assets", relative=True)
+_LIABILITIES = _Input("interbank_liabilities", relative=True)
+_VOLATILITY = _Input("volatility", relative=False)
+_RECOVERY = _Input("recovery", relative=False)
+_CORRELATION = _Input("correlation", relative=False)
+_RATE = _Input("rate", relative=False)
 
 BUMPS = {
     "asset_sensitivity": (_ASSETS, 0.01),
@@ -64,7 +66,8 @@ def bumps_for(measure: str, pair: BankPair, scale: float) -> Iterator[Bump]:
     bumped, size = BUMPS[measure]
     for bank in (0, 1) if np.ndim(getattr(pair, bumped.field)) else (None,):
         change = np.asarray(size * scale) if bank is None else size * scale * np.eye(2)[bank]
-        direction = 1.0 if (bumped.moved(pair, change) <= bumped.supported.high).all() else -1.0
+        fits = (bumped.moved(pair, change) <= bumped.supported(pair).high).all()
+        direction = 1.0 if fits else -1.0
         moved = bumped.moved(pair, direction * change)
         yield Bump(bank, pair.replace(**{bumped.field: moved}), direction * scale)
 
@@ -75,7 +78,9 @@ def shocked(pair: BankPair, scenario: Scenario, position: int) -> BankPair:
         try:
             limits = ranges.RELATIVE_CHANGE if shock.relative else ranges.Range(-np.inf, np.inf)
             change = checked(field, getattr(scenario, field), limits)
-            changes[shock.field] = checked(shock.field, shock.moved(pair, change), shock.supported)
+            changes[shock.field] = checked(
+                shock.field, shock.moved(pair, change), shock.supported(pair)
+            )
         except InputError as error:
             subject = "it" if error.field == field else f"after this shock, {error.field}"
             raise InputError(field, f"{subject} {error.reason}", (position, *error.index)) from None

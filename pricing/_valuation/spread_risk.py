@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.progress import Progress, stage
 from pricing._contracts.figures import legs_by_contract
 from pricing._contracts.prices import BASIS_POINT
+from pricing._model.fields import supported_range
 from pricing._model.pair import BankPair, varied
 from pricing._pricers.analytic import FINEST_ACCURACY, analytic_figures
 
@@ -62,9 +62,8 @@ def spread_risk(
     sizes = np.maximum(_RESOLVED * _spreads(today)[:, :2], 1.0)
     bumps = np.repeat(np.eye(2), terms, axis=0) * sizes
     targets = _spreads(today)[:, :2] + bumps
-    lowest, highest = np.log(np.divide.outer(ranges.VOLATILITY, pair.volatility)).clip(
-        -_FURTHEST_MOVE, _FURTHEST_MOVE
-    )
+    room = np.log(np.divide.outer(supported_range("volatility", pair.debt), pair.volatility))
+    lowest, highest = room.clip(-_FURTHEST_MOVE, _FURTHEST_MOVE)
 
     legs, moves, unsolved = today.copy(), np.zeros_like(targets), np.arange(2 * terms)
     for iteration in range(_ITERATIONS):
