@@ -17,6 +17,7 @@ ROLLED_OVER_VOLATILITY = Range(0.0001, VOLATILITY.high)
 BARRIER_RATIO = Range(0.0, 1.0)
 INTENSITY = Range(0.0, 10.0)
 UNTIL = Range(1e-9, 1000.0)  # The end of an intensity's piece, in years.
+PIECES = Range(1, 400)  # Of one intensity. The work grows as their square, to a second or so.
 CORRELATION = Range(-0.99, 0.99)
 MATURITY = Range(0.0027, 50.0)  # From one day, however it is counted and rounded.
 RATE = Range(-0.1, 0.5)

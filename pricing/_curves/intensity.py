@@ -18,6 +18,8 @@ def _checked_pieces(field: str, values: ArrayLike, supported: ranges.Range) -> t
     array = as_floats(field, values)
     if array.ndim != 1 or not array.size:
         raise InputError(field, f"must be a flat, non-empty list, not of shape {array.shape}")
+    if len(array) > ranges.PIECES.high:
+        raise InputError(field, f"may have at most {ranges.PIECES.high} pieces, not {len(array)}")
     numbers = tuple(array.tolist())
     if not all(supported.low <= number <= supported.high for number in numbers):
         checked(field, array, supported)
