@@ -13,7 +13,6 @@ from schemas.fields import (
     Maturity,
     Name,
     PerNotional,
-    Recovery,
     Reply,
     Request,
     Spread,
@@ -22,16 +21,14 @@ from schemas.fields import (
     unit,
     within,
 )
-from schemas.system import TWO_BANKS, BalanceSheet, Correlations, Terms, TwoBankSystem
+from schemas.system import TWO_BANKS, BankAtRisk, Correlations, Terms, TwoBankSystem
 
 _Weight = Annotated[float, unit("relative weight")]
 
 
-class BankToFit(BalanceSheet):
+class BankToFit(BankAtRisk):
     """A bank whose volatility may be left out."""
 
-    recovery: Recovery
-    """The share of its debt that creditors recover. It also sets the default barrier."""
     volatility: Volatility | None = None
     """Held fixed if it is given, and fitted if it is left out."""
 
@@ -56,7 +53,7 @@ class Quote(Request):
 
 
 class CalibrationRequest(Terms):
-    """Two banks and their quotes. Whatever is left out of the system is fitted."""
+    """Two banks and their quotes. A volatility or correlation that is left out is fitted."""
 
     banks: Annotated[list[BankToFit], TWO_BANKS]
     """Exactly two banks."""

@@ -4,7 +4,18 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from schemas.fields import Amount, Count, Decimal, Money, Recovery, Reply, Request, Volatility
+from schemas.fields import (
+    Amount,
+    BarrierRatio,
+    Count,
+    Decimal,
+    Money,
+    Recovery,
+    Reply,
+    Request,
+    Volatility,
+)
+from schemas.intensities import Intensity
 from schemas.system import BalanceSheet, Liability
 
 
@@ -16,6 +27,10 @@ class ClearingBank(BalanceSheet):
     recovery: Recovery | None = None
     """Not used; allowed so that the banks of a price request can be cleared as they are."""
     volatility: Volatility | None = None
+    """Not used; allowed for the same reason."""
+    barrier_ratio: BarrierRatio | None = None
+    """Not used; allowed for the same reason."""
+    shock_intensity: Intensity | None = None
     """Not used; allowed for the same reason."""
 
 

@@ -70,6 +70,11 @@ def within(supported: ranges.Range) -> Any:
     return Field(ge=supported.low, le=supported.high, allow_inf_nan=False)
 
 
+def left_out_if(default: object) -> Any:
+    """A default that is not written, so that stored jobs and fitted systems keep their form."""
+    return Field(default=default, exclude_if=lambda value: value == default)
+
+
 NUMBER = BeforeValidator(_read_number)
 # For a collection with no limit of its own, whose errors could otherwise fill the memory.
 FIRST_ERROR_ONLY = Field(fail_fast=True)
@@ -91,7 +96,10 @@ Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_read
 Amount = Annotated[Money, within(ranges.MONEY), NUMBER]
 Assets = Annotated[Money, within(ranges.ASSETS), NUMBER]
 Recovery = Annotated[Decimal, within(ranges.RECOVERY), NUMBER]
-Volatility = Annotated[float, unit("decimal, per root year"), within(ranges.VOLATILITY), NUMBER]
+Volatility = Annotated[
+    float, unit("decimal, per root year"), within(ranges.ROLLED_OVER_VOLATILITY), NUMBER
+]
+BarrierRatio = Annotated[Decimal, within(ranges.BARRIER_RATIO), NUMBER]
 Correlation = Annotated[Decimal, within(ranges.CORRELATION), NUMBER]
 Rate = Annotated[float, unit("decimal, per year"), within(ranges.RATE), NUMBER]
 Maturity = Annotated[Years, within(ranges.MATURITY), NUMBER]

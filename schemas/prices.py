@@ -1,6 +1,6 @@
 """Prices for two banks."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NotRequired
 
 from pydantic import Field
 
@@ -43,7 +43,7 @@ class PriceRequest(TwoBankSystem):
     """Two banks, and the maturities to price them at."""
 
     maturities: Maturities
-    """Every liability falls due at the maturity, so each is a problem of its own."""
+    """On rolled-over debt they all read the same curves, so many cost little more than one."""
     coupon_bp: Spread = 100.0
     """The running premium at which each contract's `value` is stated."""
     method: Annotated[Method, ANY_CASE] = "analytic"
@@ -66,15 +66,34 @@ class ContractPrice(Reply):
     """The protection leg, less the coupon times the annuity."""
 
 
+class Causes(Reply):
+    """A default probability, in parts that add up to it."""
+
+    own_barrier: Probability
+    """Its assets touch its barrier, wherever earlier defaults have moved that."""
+    contagion_before_maturity: Probability
+    """Another default lifts its barrier to its assets or above, and it falls at once."""
+    outright_at_maturity: Probability
+    """It ends below its threshold. Zero on rolled-over debt."""
+    contagion_at_maturity: Probability
+    """It ends above its threshold, but is not paid in full in clearing. Likewise zero."""
+    own_shock: NotRequired[Probability]
+    """On rolled-over debt: its own shock fells it."""
+    common_shock: NotRequired[Probability]
+    """On rolled-over debt: the common shock fells it."""
+
+
 class BankPrice(Reply):
     """One bank's risk."""
 
     name: str
     """The bank's name."""
     survival: Probability
-    """The chance that it has not defaulted by the end of clearing at maturity."""
+    """The chance that it has not defaulted by maturity, or in any clearing then."""
     default_probability: Probability
     """One less `survival`, keeping its digits when it is tiny."""
+    default_causes: NotRequired[Causes]
+    """On rolled-over debt: the default probability, split by cause."""
     cds: ContractPrice
     """A credit default swap on this bank."""
 
@@ -108,7 +127,7 @@ class Boundary(Reply):
     barrier: Money
     """It defaults on touching this before maturity."""
     threshold: Money
-    """It defaults if it is below this at maturity."""
+    """It defaults if it is below this at maturity. Rolled-over debt has none, so it is zero."""
     barrier_after_default: Money
     """The barrier once the other bank has defaulted."""
     threshold_after_default: Money

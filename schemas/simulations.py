@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from schemas.fields import NUMBER, Count, Probability, Reply, Spread, inheritable, unit
-from schemas.prices import ContractPrice, Maturities, SystemRisk
+from schemas.prices import Causes, ContractPrice, Maturities, SystemRisk
 from schemas.system import Bank, Correlations, Terms
 
 _Seed = Annotated[int, unit("whole number")]
@@ -19,7 +19,7 @@ class SimulationRequest(Terms):
     correlation: Correlations
     """One number for every pair, or a positive semidefinite matrix in the order of `banks`."""
     maturities: Maturities
-    """Every liability falls due at the maturity. All maturities use the same paths."""
+    """All maturities use the same paths."""
     coupon_bp: Spread = 100.0
     """The running premium at which each contract's `value` is stated."""
     paths: Annotated[Count, Field(ge=100, le=10**12), NUMBER] = 100_000
@@ -41,19 +41,6 @@ class NthToDefault(SimulatedContract):
 
     n: Count
     """Which default the contract pays on."""
-
-
-class Causes(Reply):
-    """A default probability in four parts."""
-
-    own_barrier: Probability
-    """Its assets touch its barrier, wherever earlier defaults have moved that."""
-    contagion_before_maturity: Probability
-    """Another default lifts its barrier to its assets or above, and it falls at once."""
-    outright_at_maturity: Probability
-    """It ends below its threshold."""
-    contagion_at_maturity: Probability
-    """It ends above its threshold, but is not paid in full in clearing."""
 
 
 class BankErrors(Reply):

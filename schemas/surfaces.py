@@ -53,7 +53,7 @@ class SurfaceRequest(TwoBankSystem):
     """Two banks, a quantity, and the assets to map it over."""
 
     maturity: Maturity
-    """The maturity of the contracts and of every liability."""
+    """The maturity of the contracts, and of any debt that is due."""
     quantity: Annotated[Quantity, ANY_CASE] = "joint_survival"
     """What to map, named as in a price response."""
     bank: Name | None = None

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag
 
+from pricing import Debt
 from pricing.ranges import Range
 from schemas.fields import (
     ANY_CASE,
@@ -11,6 +12,7 @@ from schemas.fields import (
     NUMBER,
     Amount,
     Assets,
+    BarrierRatio,
     Correlation,
     Decimal,
     Name,
@@ -18,8 +20,10 @@ from schemas.fields import (
     Recovery,
     Request,
     Volatility,
+    left_out_if,
     within,
 )
+from schemas.intensities import Intensity
 
 NUMBER_OR_MATRIX = ("number", "matrix")
 
@@ -47,13 +51,25 @@ class BalanceSheet(Request):
     """Debt other than that owed to the banks in this request."""
 
 
-class Bank(BalanceSheet):
-    """A bank, with what drives its default."""
+class BankAtRisk(BalanceSheet):
+    """What a bank has whether or not its volatility is known."""
 
     recovery: Recovery
-    """The share of its debt that creditors recover. It also sets the default barrier."""
+    """The share of its debt that creditors recover. On debt that is due, it sets the barrier."""
+    barrier_ratio: BarrierRatio | None = left_out_if(None)
+    """On rolled-over debt: it fails when its assets and claims fall to this share of its debt. At
+    1, the default, that is when its equity is gone; at 0 only a shock can fell it."""
+    shock_intensity: Intensity | None = left_out_if(None)
+    """On rolled-over debt: the rate of a run or a fraud that fells it at once, whatever its assets.
+    It is a number or a list of pieces, and by default 0."""
+
+
+class Bank(BankAtRisk):
+    """A bank, with what drives its default."""
+
     volatility: Volatility
-    """The volatility of its external assets. Real banks have 0.01 to 0.05."""
+    """The volatility of its external assets. Real banks have 0.01 to 0.05. On debt that is due, it
+    is at least 0.001."""
 
 
 class Liability(Request):
@@ -76,6 +92,13 @@ class Terms(Request):
     """The flat, continuously compounded rate that discounts both legs of a contract."""
     interbank: Annotated[Literal["mutual", "netted"], ANY_CASE] = "mutual"
     """`netted` nets the banks' debts to each other into their external liabilities."""
+    debt: Annotated[Debt, ANY_CASE] = left_out_if("due")
+    """`due` is the paper's model: every liability falls due with the contract, so each maturity is
+    a problem of its own. `rolled_over` debt never falls due, and every contract shares one default
+    time. Choose it for real banks."""
+    common_shock_intensity: Intensity | None = left_out_if(None)
+    """On rolled-over debt: the rate of a shock that fells every bank at once. It is a number or a
+    list of pieces, and by default 0."""
 
 
 class TwoBankSystem(Terms):

@@ -97,7 +97,7 @@ class Risk(Reply):
     volatility_sensitivity: NotRequired[dict[str, Money]]
     """By bank: the change in value if its volatility rises by 0.01."""
     recovery_sensitivity: NotRequired[dict[str, Money]]
-    """By bank: the change in value if its recovery rises by 0.01, which also moves the barriers."""
+    """By bank: the change in value if its recovery rises by 0.01, with any barrier it moves."""
     correlation_sensitivity: NotRequired[Money]
     """The change in value if the correlation rises by 0.01."""
     rate_sensitivity: NotRequired[Money]

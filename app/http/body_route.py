@@ -30,6 +30,7 @@ def _is_quick(body: object) -> bool:
     return (
         isinstance(body, PriceRequest)
         and body.method == "analytic"
+        and body.debt == "due"
         and len(body.maturities) <= _QUICK_MATURITIES
     )
 

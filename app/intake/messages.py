@@ -1,5 +1,6 @@
 """Pydantic's findings, reworded to say what to change."""
 
+from itertools import pairwise
 from typing import Any, get_args
 
 from pydantic import BaseModel
@@ -7,16 +8,25 @@ from pydantic_core import ErrorDetails
 
 from app.problems import field_error, nearest
 from pricing import ranges
+from schemas.intensities import NUMBER_OR_PIECES
 from schemas.problems import FieldError
 from schemas.system import NUMBER_OR_MATRIX
 
 _FRACTIONS = {
     "volatility": ranges.VOLATILITY,
     "recovery": ranges.RECOVERY,
+    "barrier_ratio": ranges.BARRIER_RATIO,
     "correlation": ranges.CORRELATION,
     "rate": ranges.RATE,
     "asset_change": ranges.RELATIVE_CHANGE,
     "liability_change": ranges.RELATIVE_CHANGE,
+}
+_INTENSITIES = ("shock_intensity", "common_shock_intensity", "intensity")
+# Pydantic puts a union's tag in an error's path, but it is not in the body.
+_TAGS_AFTER: dict[str | int, tuple[str, str]] = {
+    "correlation": NUMBER_OR_MATRIX,
+    "shock_intensity": NUMBER_OR_PIECES,
+    "common_shock_intensity": NUMBER_OR_PIECES,
 }
 _COMPARISONS = {
     "greater_than": ("gt", "above"),
@@ -66,6 +76,10 @@ def _out_of_range(error: ErrorDetails, path: list[str | int]) -> str:
     if value != value:
         return "must be a finite number, not nan"
     detail = f"must be {comparison} {error['ctx'][key]:g}, not {_shown(value)}"
+    if path[-1] in _INTENSITIES:  # Percent or basis points? The size alone does not tell.
+        return f"{detail}: an intensity counts shocks a year, so 1% a year, or 100 bp, is 0.01"
+    if path[-1] == "volatility" and key == "ge":
+        return f"{detail}; on debt that is due, the least is {ranges.VOLATILITY.low:g}"
     supported = next((_FRACTIONS[part] for part in path if part in _FRACTIONS), None)
     if (
         supported
@@ -85,11 +99,15 @@ def _wrong_length(error: ErrorDetails, path: list[str | int]) -> str:
             f"this needs exactly two banks, not {count}: for any other number, use "
             "POST /v1/simulations or `mutualis simulate`"
         )
+    if path[-1] in _INTENSITIES:
+        return f"must be a number, or from 1 to {ranges.PIECES.high} pieces, not {count}"
     return f"needs exactly two entries, not {count}" if limit == 2 else "must not be empty"
 
 
 def _detail(model: type[BaseModel], error: ErrorDetails, path: list[str | int]) -> str:
     kind = error["type"]
+    if kind in ("list_type", "model_type") and not set(_INTENSITIES).isdisjoint(path[-2:]):
+        return 'pieces are a list such as [{"until": 1, "intensity": 0.01}, {"until": 5, ...}]'
     if kind == "missing":
         return f"the field {path[-1]!r} is required"
     if kind == "extra_forbidden":
@@ -111,6 +129,7 @@ def explain(model: type[BaseModel], error: ErrorDetails) -> FieldError:
     path = [
         part[:200] if isinstance(part, str) else part for part in error["loc"] if part != "[key]"
     ]
-    if path[:1] == ["correlation"] and path[1:2] and path[1] in NUMBER_OR_MATRIX:
-        del path[1]  # The union's tag, which is not in the body.
+    path = [
+        part for before, part in pairwise(["", *path]) if part not in _TAGS_AFTER.get(before, ())
+    ]
     return field_error(path, _detail(model, error, path))

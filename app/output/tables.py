@@ -17,6 +17,12 @@ from schemas.valuations import ValuationResponse
 
 _Parts = Iterator[RenderableType]
 _CONTRACT_COLUMNS = ("Spread, bp", "Protection", "Annuity", "Value")
+_BEFORE_MATURITY = {"own_barrier": "Own barrier", "contagion_before_maturity": "Cascade"}
+_DUE_CAUSES = _BEFORE_MATURITY | {
+    "outright_at_maturity": "Outright at T",
+    "contagion_at_maturity": "Contagion at T",
+}
+_ROLLED_OVER_CAUSES = _BEFORE_MATURITY | {"own_shock": "Own shock", "common_shock": "Common shock"}
 
 
 def _number(value: float | None, spec: str) -> str:
@@ -42,6 +48,15 @@ def _warnings(warnings: Iterable[str]) -> _Parts:
 def _contract_cells(contract: ContractPrice) -> list[str]:
     legs = (contract["protection_leg"], contract["annuity"], contract["value"])
     return [_number(contract["par_spread_bp"], ",.3f"), *(f"{leg:.6f}" for leg in legs)]
+
+
+def _causes(title: str, banks: Sequence[Mapping[str, Any]], spec: str) -> RenderableType:
+    shown = _ROLLED_OVER_CAUSES if "own_shock" in banks[0]["default_causes"] else _DUE_CAUSES
+    rows = (
+        [bank["name"], *(format(bank["default_causes"][cause], spec) for cause in shown)]
+        for bank in banks
+    )
+    return _table(title, ("", *shown.values()), rows)
 
 
 def _prices(reply: PriceResponse) -> _Parts:
@@ -118,12 +133,7 @@ def _simulation(reply: SimulationResult) -> _Parts:
             f"{result['maturity']:g}-year maturity: {reply['paths']:,} paths, ± one standard error"
         )
         yield _table(title, ("", "Survival", "CDS spread, bp"), banks)
-        causes = (
-            [bank["name"], *(f"{chance:.5f}" for chance in bank["default_causes"].values())]
-            for bank in result["banks"]
-        )
-        headers = ("", "Own barrier", "Cascade", "Outright at T", "Contagion at T")
-        yield _table("Default probability by cause", headers, causes)
+        yield _causes("Default probability by cause", result["banks"], ".5f")
         spreads = ["", *map(_spread_with_error, result["nth_to_default"])]
         chances = enumerate(result["default_count_distribution"])
         rows = ([str(n), f"{chance:.5f}", spreads[n]] for n, chance in chances)

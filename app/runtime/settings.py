@@ -32,6 +32,7 @@ class Limits(BaseSettings):
     max_trades: PositiveInt = 200_000
     max_scenarios: PositiveInt = 1_000
     max_trade_scenarios: PositiveInt = 1_000_000
+    max_curve_work: PositiveInt = 100_000_000
     max_grid_size: PositiveInt = 1_000
     max_grid_work: PositiveInt = 500_000_000
     max_simulated_banks: PositiveInt = 250

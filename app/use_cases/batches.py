@@ -13,6 +13,7 @@ from app.intake.requests import validate
 from app.problems import Refusal, enforce
 from app.runtime.settings import Limits
 from app.use_cases.prices import grid_solves, grid_work, price, price_reply
+from app.use_cases.readings import curve_work, enforce_curve_work
 from app.use_cases.systems import PairInput, pair_input, stacked_pairs
 from schemas.prices import BatchRequest, BatchResponse, PriceRequest, PriceResponse, RefusedPrice
 
@@ -74,11 +75,13 @@ def _price_chunk(
             accepted.append(_Accepted(position, request, pair_input(request)))
         except Refusal as refusal:
             entries[position] = {"error": refusal.problem()}
-    analytic = [
-        one for one in accepted if one.request.method == "analytic" and not one.request.grid
+    stackable = [
+        one
+        for one in accepted
+        if one.request.method == "analytic" and one.request.debt == "due" and not one.request.grid
     ]
     for netted in (False, True):
-        if group := [one for one in analytic if one.given.netted is netted]:
+        if group := [one for one in stackable if one.given.netted is netted]:
             entries.update(_together(group, threads, waiting))
     for position, request, _ in accepted:
         if position not in entries:
@@ -87,17 +90,19 @@ def _price_chunk(
 
 
 def _enforce_total_work(unread: Sequence[Any], limits: Limits) -> None:
-    prices = work = 0
+    prices = work = curves = 0
     for data in unread:
         if isinstance(data, dict) and isinstance(maturities := data.get("maturities"), list):
             prices += len(maturities) if len(maturities) <= limits.max_maturities else 0
-            if data.get("method", "analytic") != "analytic":
+            if data.get("method", "analytic") != "analytic" or data.get("debt", "due") != "due":
                 try:
                     request = validate(PriceRequest, data, limits)
                 except Refusal:
                     continue
                 own_work = grid_work(request.grid, grid_solves(request))
                 work += own_work if own_work <= limits.max_grid_work else 0
+                curves += curve_work(request, request.banks)
+    enforce_curve_work(limits, curves, "requests on rolled-over debt", ("requests",))
     enforce(limits, "max_prices", prices, "maturities over all requests", ("requests",))
     enforce(limits, "max_grid_work", work, "nodes × nodes × steps × solves", ("requests",))
 

@@ -56,7 +56,12 @@ OPERATIONS = (
         request=PriceRequest,
         reply=PriceResponse,
         run=prices.price,
-        examples=("unicredit_santander", "paper", "paper_finite_difference"),
+        examples=(
+            "jpmorgan_goldman_2015",
+            "unicredit_santander",
+            "paper",
+            "paper_finite_difference",
+        ),
         command="price",
         prices_in=_prices_in,
     ),

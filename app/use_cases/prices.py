@@ -1,12 +1,14 @@
 """Prices for one request."""
 
 from collections.abc import Iterable, Sequence
+from typing import cast
 
 import pricing
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
 from app.use_cases.systems import boundary_replies, pair_input, standing_pair
 from schemas.prices import (
+    Causes,
     ContractPrice,
     Grid,
     Method,
@@ -15,6 +17,7 @@ from schemas.prices import (
     PriceResult,
 )
 
+_CAUSES = pricing.DEFAULT_CAUSES + pricing.SHOCK_CAUSES
 _PROMISED = {"analytic": pricing.ACCURACY, "finite_difference": pricing.GRID_ACCURACY}
 _REMEDY = {"analytic": "", "finite_difference": " Use a finer `grid`, or the analytic method."}
 
@@ -26,6 +29,11 @@ def contract_reply(legs: pricing.LegsRecord, coupon_bp: float) -> ContractPrice:
         "par_spread_bp": legs.par_spread_bp,
         "value": legs.value(coupon_bp),
     }
+
+
+def causes_reply(chances: Sequence[float]) -> Causes:
+    """Debt that is due has no shocks, so its list is the shorter."""
+    return cast(Causes, dict(zip(_CAUSES, chances, strict=False)))
 
 
 def _result(record: pricing.PricesRecord, names: Sequence[str], coupon_bp: float) -> PriceResult:
@@ -111,4 +119,9 @@ def price(request: PriceRequest, limits: Limits, progress: pricing.Progress) -> 
     else:
         prices = pricing.price(pair, request.maturities, progress=progress)
     levels = [level.tolist() for level in pair.boundaries]
-    return price_reply(request, given.names, prices.records(), levels)
+    reply = price_reply(request, given.names, prices.records(), levels)
+    if prices.default_causes is not None:
+        for result, causes in zip(reply["results"], prices.default_causes.tolist(), strict=True):
+            for bank, chances in zip(result["banks"], causes, strict=True):
+                bank["default_causes"] = causes_reply(chances)
+    return reply

@@ -1,16 +1,17 @@
 """Simulation of any number of banks."""
 
 from collections.abc import Iterator
-from typing import Any, cast
+from typing import Any
 
 import pricing
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
 from app.use_cases.clearing import network_of
-from app.use_cases.systems import model_arguments, refusal_of
+from app.use_cases.prices import causes_reply
+from app.use_cases.readings import model_arguments
+from app.use_cases.systems import refusal_of
 from schemas.prices import ContractPrice
 from schemas.simulations import (
-    Causes,
     SimulatedBank,
     SimulatedContract,
     SimulatedResult,
@@ -35,10 +36,13 @@ def plan_simulation(request: SimulationRequest, limits: Limits) -> pricing.Netwo
     enforce(limits, "max_simulated_banks", len(banks), "the number of banks", ("banks",))
     work = request.paths * len(banks) * len(request.maturities)
     enforce(limits, "max_simulation_work", work, "paths × banks × maturities", ("paths",))
+    risk = _risk_arguments(request)
     try:
         network = network_of(banks, request.liabilities)
         network = network.netted() if request.interbank == "netted" else network
-        pricing.require_simulable(network, [bank.recovery for bank in banks])
+        pricing.require_simulable(
+            network, risk["recovery"], debt=request.debt, barrier_ratio=risk.get("barrier_ratio")
+        )
         pricing.correlation_matrix(request.correlation, banks=len(banks))
     except pricing.InputError as error:
         raise refusal_of(error, [bank.name for bank in banks]) from None
@@ -73,10 +77,6 @@ def _with_errors(
     ]
 
 
-def _causes(chances: Any) -> Causes:
-    return cast(Causes, dict(zip(pricing.DEFAULT_CAUSES, chances.tolist(), strict=True)))
-
-
 def _bank_reply(
     simulation: pricing.Simulation, at: tuple[int, int], name: str, cds: SimulatedContract
 ) -> SimulatedBank:
@@ -89,12 +89,12 @@ def _bank_reply(
         "name": name,
         "survival": 1.0 - defaults,
         "default_probability": defaults,
-        "default_causes": _causes(simulation.default_causes[at]),
+        "default_causes": causes_reply(simulation.default_causes[at].tolist()),
         "cds": cds,
         "standard_error": {
             "survival": error,
             "default_probability": error,
-            "default_causes": _causes(errors.default_causes[at]),
+            "default_causes": causes_reply(errors.default_causes[at].tolist()),
         },
     }
 

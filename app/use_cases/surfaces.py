@@ -10,6 +10,7 @@ from app.problems import enforce, invalid
 from app.runtime.settings import Limits
 from app.use_cases.prices import accuracy_warnings, checked_grid
 from app.use_cases.progress import part_of
+from app.use_cases.readings import curve_work, enforce_curve_work
 from app.use_cases.systems import BankIndex, boundary_replies, mutual_pair, pair_input, refusal_of
 from schemas.prices import Method
 from schemas.surfaces import SurfaceRequest, SurfaceResponse
@@ -20,7 +21,8 @@ _WIDEST_MOVE = 1.5  # In log assets. A wider linear axis would squeeze the thres
 
 def _axis(request: SurfaceRequest, pair: pricing.BankPair, bank: int) -> Any:
     """By default from where the bank is doomed to where it is nearly safe."""
-    barrier, threshold, _, raised = (float(level[bank]) for level in pair.boundaries)
+    barrier, threshold, *after_default = (float(level[bank]) for level in pair.boundaries)
+    threshold, raised = max(threshold, barrier), max(after_default)
     move = _DEVIATIONS_SHOWN * float(pair.volatility[bank]) * math.sqrt(request.maturity)
     factor, assets = math.exp(min(move, _WIDEST_MOVE)), float(pair.external_assets[bank])
     top = raised if raised > 0 else assets
@@ -60,6 +62,8 @@ def map_surface(
         raise refusal_of(error, given.names) from None
     points = request.axes[0].points * request.axes[1].points
     enforce(limits, "max_prices", points, "points on the surface", ("axes",))
+    solves = points * sum(method == "analytic" for _, method in layers)
+    enforce_curve_work(limits, solves * curve_work(request, request.banks), "points", ("axes",))
     grid = checked_grid(request.grid, sum(method != "analytic" for _, method in layers), limits)
     shown = layers[0][0]
     assets = _axis(request, shown, 0), _axis(request, shown, 1)

@@ -5,11 +5,9 @@ from typing import Any, NamedTuple
 
 import pricing
 from app.problems import Path, Refusal, invalid, nearest
+from app.use_cases.readings import BANK_FIELDS, model_arguments
 from schemas.prices import Boundary
-from schemas.system import BalanceSheet, Bank, Liability, Terms, TwoBankSystem
-
-# The library takes each field of a bank under the same name.
-_BANK_FIELDS = [field for field in Bank.model_fields if field != "name"]
+from schemas.system import BalanceSheet, Liability, TwoBankSystem
 
 
 def positions_of(labels: Sequence[str], where: str, field: str) -> dict[str, int]:
@@ -64,18 +62,12 @@ class BankIndex:
 def refusal_of(error: pricing.InputError, names: Sequence[str]) -> Refusal:
     """Point a refusal by the library at the field of the request that caused it."""
     path: Path = (error.field, *error.index)
-    if error.field in _BANK_FIELDS:
+    if error.field in BANK_FIELDS:
         bank = error.index[-1]
         return invalid(("banks", bank, error.field), f"{names[bank]!r}: {error.reason}")
     if error.field in ("interbank_liabilities", "amounts"):
         path = ("liabilities",)
     return invalid(path, error.reason)
-
-
-def model_arguments(terms: Terms, banks: Sequence[Bank]) -> dict[str, Any]:
-    """The arguments that pricing and simulation share, with a list for each field of the banks."""
-    columns = {field: [getattr(bank, field) for bank in banks] for field in _BANK_FIELDS}
-    return columns | {"rate": terms.rate}
 
 
 def pair_correlation(correlation: float | list[list[float]]) -> float:
@@ -106,7 +98,7 @@ def pair_input(system: TwoBankSystem) -> PairInput:
 
 
 def stacked_pairs(inputs: Sequence[PairInput]) -> pricing.BankPair:
-    """Systems that are all mutual or all netted, as one array of pairs."""
+    """Systems on debt that is due, all mutual or all netted, as one array of pairs."""
     columns: dict[str, Any] = {
         name: [one.arguments[name] for one in inputs] for name in inputs[0].arguments
     }

@@ -6,6 +6,7 @@ from typing import Any, cast
 import pricing
 from app.problems import Refusal, enforce, invalid
 from app.runtime.settings import Limits
+from app.use_cases.readings import curve_work, enforce_curve_work
 from app.use_cases.systems import (
     BankIndex,
     mutual_pair,
@@ -122,11 +123,18 @@ def value(
     prices = len(book.maturities) * (len(scenarios) + _PRICES_FOR_ALL_MEASURES)
     what = f"distinct maturities × (scenarios + {_PRICES_FOR_ALL_MEASURES})"
     enforce(limits, "max_prices", prices, what, ("trades",))
+    measures = pricing.MEASURES if request.measures is None else request.measures
+    # One pair's curves serve every maturity, but CS01 moves the pair anew for each.
+    pairs = len(scenarios) + _PRICES_FOR_ALL_MEASURES * (
+        len(book.maturities) if "cs01" in measures else 1
+    )
+    what = f"(scenarios + {_PRICES_FOR_ALL_MEASURES} × distinct maturities with a cs01)"
+    enforce_curve_work(limits, pairs * curve_work(request, request.banks), what, ("trades",))
     try:
         valuation = pricing.value_book(
             mutual_pair(given),
             book,
-            measures=pricing.MEASURES if request.measures is None else request.measures,
+            measures=measures,
             scenarios=[_scenario(scenario, at, banks) for at, scenario in enumerate(scenarios)],
             netted=given.netted,
             bump_scale=request.bump_scale,
