@@ -1,23 +1,18 @@
 """A surface as a labelled map. Import it on first use: Matplotlib is slow to load."""
 
-import functools
-import io
-import threading
 from typing import Any
 
 import numpy as np
-from matplotlib import font_manager, patheffects
+from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from app.output.plain_text import escaped, printable
+from app.output.drawing import as_text, png_of, short_name
 from schemas.surfaces import SurfaceResponse
 
-_DRAWING = threading.Lock()  # Matplotlib is not thread-safe.
-_LONGEST_NAME = 32
 _NO_VALUE = "0.82"
 _LEVELS: dict[str, tuple[str, Any]] = {
     "barrier": ("Barrier", "-"),
@@ -44,39 +39,10 @@ _QUANTITIES = {
 }
 
 
-@functools.cache
-def _fonts() -> list[tuple[str, frozenset[int]]]:
-    """Each upright font family with the characters that it has, Matplotlib's own first."""
-    upright = (
-        font
-        for font in font_manager.fontManager.ttflist
-        if font.style == "normal" and font.weight == 400
-    )
-    files = {
-        font.name: font.fname for font in upright if not font.name.startswith(("Last Resort", "cm"))
-    }
-    names = sorted(files, key=lambda name: (name != "DejaVu Sans", name))
-    return [(name, frozenset(font_manager.get_font(files[name]).get_charmap())) for name in names]
-
-
-def _as_text(text: str, **style: Any) -> tuple[str, dict[str, Any]]:
-    """Text that is never read as mathematics, with a font for each character or else its code."""
-    shown, families = "", {"DejaVu Sans": None}
-    for character in text:
-        family = next((name for name, has in _fonts() if ord(character) in has), None)
-        shown += character if family or character == "\n" else escaped(character)
-        families[family or "DejaVu Sans"] = None
-    return shown, {"parse_math": False, "fontfamily": list(families), **style}
-
-
-def _short(name: str) -> str:
-    return printable(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…")
-
-
 def _title(surface: SurfaceResponse) -> str:
     subject = _QUANTITIES[surface["quantity"]][0]
     if surface["bank"] is not None:
-        subject += f" of {_short(surface['bank'])}"
+        subject += f" of {short_name(surface['bank'])}"
     how = surface["difference"] or surface["method"]
     return f"{subject}\n{surface['maturity']:g}-year maturity, {how.replace('_', ' ')}"
 
@@ -116,26 +82,25 @@ def _draw_levels(axes: Axes, surface: SurfaceResponse) -> list[Any]:
     return [entries[field] for field in _LEVELS if field in entries]
 
 
+def _draw(figure: Figure, surface: SurfaceResponse) -> None:
+    axes = figure.subplots()
+    _draw_values(axes, surface)
+    legend = _draw_levels(axes, surface)
+    if any(None in row for row in surface["values"]):
+        legend.append(Patch(color=_NO_VALUE, label="In default, or unresolved"))
+    if legend:
+        figure.legend(
+            handles=legend, loc="outside lower center", ncols=2, frameon=False, fontsize=9
+        )
+    title, style = as_text(_title(surface), fontsize=12)
+    axes.set_title(title, **style)
+    for axis, bank in zip((axes.xaxis, axes.yaxis), surface["boundaries"], strict=True):
+        barrier = f"barrier {bank['barrier']:,.7g}" if bank["barrier"] > 0 else "no barrier"
+        label, style = as_text(f"External assets of {short_name(bank['name'])} ({barrier})")
+        axis.set_label_text(label, **style)
+        axis.set_major_locator(MaxNLocator(6))
+        axis.set_major_formatter(FuncFormatter(lambda amount, _: f"{amount:,.8g}"))
+
+
 def surface_png(surface: SurfaceResponse) -> bytes:
-    with _DRAWING:
-        figure = Figure(figsize=(7.2, 6.2), dpi=110, layout="constrained")
-        axes = figure.subplots()
-        _draw_values(axes, surface)
-        legend = _draw_levels(axes, surface)
-        if any(None in row for row in surface["values"]):
-            legend.append(Patch(color=_NO_VALUE, label="In default, or unresolved"))
-        if legend:
-            figure.legend(
-                handles=legend, loc="outside lower center", ncols=2, frameon=False, fontsize=9
-            )
-        title, style = _as_text(_title(surface), fontsize=12)
-        axes.set_title(title, **style)
-        for axis, bank in zip((axes.xaxis, axes.yaxis), surface["boundaries"], strict=True):
-            barrier = f"barrier {bank['barrier']:,.7g}" if bank["barrier"] > 0 else "no barrier"
-            label, style = _as_text(f"External assets of {_short(bank['name'])} ({barrier})")
-            axis.set_label_text(label, **style)
-            axis.set_major_locator(MaxNLocator(6))
-            axis.set_major_formatter(FuncFormatter(lambda amount, _: f"{amount:,.8g}"))
-        picture = io.BytesIO()
-        figure.savefig(picture, format="png", metadata={"Software": None})
-        return picture.getvalue()
+    return png_of(lambda figure: _draw(figure, surface), (7.2, 6.2))

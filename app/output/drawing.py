@@ -1,0 +1,52 @@
+"""What every picture needs: a figure to draw on, and users' text kept as text."""
+
+import functools
+import io
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+
+from app.output.plain_text import escaped, printable
+
+_DRAWING = threading.Lock()  # Matplotlib is not thread-safe.
+_LONGEST_NAME = 32
+
+
+@functools.cache
+def _fonts() -> list[tuple[str, frozenset[int]]]:
+    """Each upright font family with the characters that it has, Matplotlib's own first."""
+    upright = (
+        font
+        for font in font_manager.fontManager.ttflist
+        if font.style == "normal" and font.weight == 400
+    )
+    files = {
+        font.name: font.fname for font in upright if not font.name.startswith(("Last Resort", "cm"))
+    }
+    names = sorted(files, key=lambda name: (name != "DejaVu Sans", name))
+    return [(name, frozenset(font_manager.get_font(files[name]).get_charmap())) for name in names]
+
+
+def as_text(text: str, **style: Any) -> tuple[str, dict[str, Any]]:
+    """Text that is never read as mathematics, with a font for each character or else its code."""
+    shown, families = "", {"DejaVu Sans": None}
+    for character in text:
+        family = next((name for name, has in _fonts() if ord(character) in has), None)
+        shown += character if family or character == "\n" else escaped(character)
+        families[family or "DejaVu Sans"] = None
+    return shown, {"parse_math": False, "fontfamily": list(families), **style}
+
+
+def short_name(name: str) -> str:
+    return printable(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…")
+
+
+def png_of(draw: Callable[[Figure], None], inches: tuple[float, float]) -> bytes:
+    with _DRAWING:
+        figure, picture = Figure(figsize=inches, dpi=110, layout="constrained"), io.BytesIO()
+        draw(figure)
+        figure.savefig(picture, format="png", metadata={"Software": None})
+        return picture.getvalue()
