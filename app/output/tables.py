@@ -11,12 +11,19 @@ from rich.text import Text
 from app.output.plain_text import printable
 from pricing import MEASURES
 from schemas.calibrations import CalibrationResult, Fit
-from schemas.prices import ContractPrice, PriceResponse
+from schemas.prices import ContractPrice, PriceResponse, PriceResult
 from schemas.simulations import SimulatedContract, SimulationResult
 from schemas.valuations import ValuationResponse
 
 _Parts = Iterator[RenderableType]
 _CONTRACT_COLUMNS = ("Spread, bp", "Protection", "Annuity", "Value")
+_DUE_LEVELS = {
+    "barrier": "Barrier",
+    "threshold": "Threshold",
+    "barrier_after_default": "Barrier after",
+    "threshold_after_default": "Threshold after",
+}
+_ROLLED_OVER_LEVELS = {level: label for level, label in _DUE_LEVELS.items() if "barrier" in level}
 _BEFORE_MATURITY = {"own_barrier": "Own barrier", "contagion_before_maturity": "Cascade"}
 _DUE_CAUSES = _BEFORE_MATURITY | {
     "outright_at_maturity": "Outright at T",
@@ -59,26 +66,51 @@ def _causes(title: str, banks: Sequence[Mapping[str, Any]], spec: str) -> Render
     return _table(title, ("", *shown.values()), rows)
 
 
-def _prices(reply: PriceResponse) -> _Parts:
-    for result in reply["results"]:
-        rows = [
-            [bank["name"], f"{bank['survival']:.7f}", *_contract_cells(bank["cds"])]
-            for bank in result["banks"]
-        ]
-        joint = f"{result['joint_survival']:.7f}"
-        rows.append(["First-to-default", joint, *_contract_cells(result["first_to_default"])])
-        title = (
-            f"{result['maturity']:g}-year maturity: default correlation "
-            f"{_number(result['default_correlation'], '.4f')}, "
-            f"error estimate {result['error_estimate']:.0e}"
-        )
-        yield _table(title, ("", "Survival", *_CONTRACT_COLUMNS), rows)
-    levels = (
-        [one["name"], *(f"{level:,.8g}" for field, level in one.items() if field != "name")]
-        for one in reply["boundaries"]
+def _one_maturity(result: PriceResult) -> RenderableType:
+    rows = [
+        [bank["name"], f"{bank['survival']:.7f}", *_contract_cells(bank["cds"])]
+        for bank in result["banks"]
+    ]
+    joint = f"{result['joint_survival']:.7f}"
+    rows.append(["First-to-default", joint, *_contract_cells(result["first_to_default"])])
+    title = (
+        f"{result['maturity']:g}-year maturity: default correlation "
+        f"{_number(result['default_correlation'], '.4f')}, "
+        f"error estimate {result['error_estimate']:.0e}"
     )
-    headers = ("", "Barrier", "Threshold", "Barrier after", "Threshold after")
-    yield _table("Default levels, before and after the other bank defaults", headers, levels)
+    return _table(title, ("", "Survival", *_CONTRACT_COLUMNS), rows)
+
+
+def _many_maturities(results: Sequence[PriceResult]) -> RenderableType:
+    def row(result: PriceResult) -> list[str]:
+        chances = [*(bank["survival"] for bank in result["banks"]), result["joint_survival"]]
+        contracts = [*(bank["cds"] for bank in result["banks"]), result["first_to_default"]]
+        return [
+            f"{result['maturity']:g}",
+            *(_number(contract["par_spread_bp"], ",.3f") for contract in contracts),
+            *(f"{chance:.7f}" for chance in chances),
+        ]
+
+    names = [bank["name"] for bank in results[0]["banks"]]
+    spreads = (f"{name} spread" for name in (*names, "First to default"))
+    survivals = (f"{name} survival" for name in (*names, "Joint"))
+    error = max(result["error_estimate"] for result in results)
+    title = f"Par spreads in bp, and survival: error estimate {error:.0e} (--json has the legs)"
+    return _table(title, ("Years", *spreads, *survivals), map(row, results))
+
+
+def _prices(reply: PriceResponse) -> _Parts:
+    results, levels = reply["results"], _DUE_LEVELS
+    yield _one_maturity(results[0]) if len(results) == 1 else _many_maturities(results)
+    longest = max(results, key=lambda result: result["maturity"])
+    if "default_causes" in longest["banks"][0]:
+        title = f"Default probability by cause, to {longest['maturity']:g} years"
+        yield _causes(title, longest["banks"], ".7f")
+        levels = _ROLLED_OVER_LEVELS
+    boundaries: Sequence[Mapping[str, Any]] = reply["boundaries"]
+    rows = ([one["name"], *(f"{one[level]:,.8g}" for level in levels)] for one in boundaries)
+    title = "Default levels, before and after the other bank defaults"
+    yield _table(title, ("", *levels.values()), rows)
     yield from _warnings(reply["warnings"])
 
 
