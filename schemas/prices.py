@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, NotRequired
 
 from pydantic import Field
 
+from pricing import Debt
 from schemas.fields import (
     ANY_CASE,
     NUMBER,
@@ -145,6 +146,13 @@ class PriceResponse(Reply):
     """In the order of `banks`."""
     warnings: list[str]
     """What to know before relying on the figures."""
+
+
+class TracedPrices(PriceResponse):
+    """What a picture of prices is drawn from. It is never sent."""
+
+    debt: Debt
+    trace: list[PriceResult]
 
 
 class BatchRequest(Request):

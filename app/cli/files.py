@@ -9,6 +9,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from app.intake.requests import read_request
 from app.output.json_reply import to_json
+from app.output.pictures import PICTURES
 from app.output.plain_text import printable
 from app.output.tables import TABLES
 from app.problems import Refusal
@@ -32,6 +33,13 @@ def _read(file: Path, limits: Limits) -> bytes:
         raise Refusal(400, f"cannot read {file}: {error.strerror}") from None
 
 
+def _write(file: Path, content: bytes) -> None:
+    try:
+        file.write_bytes(content)
+    except OSError as error:
+        raise Refusal(400, f"cannot write {file}: {error.strerror}") from None
+
+
 def _with_progress_bar(
     command: Operation, request: Request, limits: Limits
 ) -> Mapping[str, object]:
@@ -46,14 +54,15 @@ def _with_progress_bar(
         )
 
 
-def run_file(name: str, file: Path, as_json: bool, limits: Limits) -> int:
+def run_file(name: str, file: Path, as_json: bool, plot: Path | None, limits: Limits) -> int:
     """Print the reply or the refusal, and return the exit status."""
     report_accuracy_in_replies_only()
     command = COMMANDS[name]
     try:
-        reply = _with_progress_bar(
-            command, read_request(command.request, _read(file, limits), limits), limits
-        )
+        request = read_request(command.request, _read(file, limits), limits)
+        reply = _with_progress_bar(command, request, limits)
+        if plot:
+            _write(plot, PICTURES[command.reply](command.to_draw(request, reply, limits)))
     except Refusal as refusal:
         if as_json:
             sys.stdout.buffer.write(to_json(refusal.problem()) + b"\n")

@@ -40,10 +40,16 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-def _run_file(command: str, file: Path, as_json: bool) -> None:
+def _png_path(path: Path | None) -> Path | None:
+    if path and path.suffix.lower() != ".png":  # This also keeps a request from being overwritten.
+        raise typer.BadParameter("the picture is a PNG, so its name must end in .png")
+    return path
+
+
+def _run_file(command: str, file: Path, as_json: bool, plot: Path | None = None) -> None:
     from app.cli.files import run_file
 
-    raise typer.Exit(run_file(command, file, as_json, _settings()))
+    raise typer.Exit(run_file(command, file, as_json, plot, _settings()))
 
 
 @main.callback()
@@ -84,9 +90,20 @@ def worker(supervised_as: Annotated[str | None, typer.Option(hidden=True)] = Non
 
 
 @main.command()
-def price(file: _File, as_json: _AsJson = False) -> None:
+def price(
+    file: _File,
+    as_json: _AsJson = False,
+    plot: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.png",
+            callback=_png_path,
+            help="Also draw the spread and survival curves into this file.",
+        ),
+    ] = None,
+) -> None:
     """Price two banks."""
-    _run_file("price", file, as_json)
+    _run_file("price", file, as_json, plot)
 
 
 @main.command()

@@ -13,6 +13,7 @@ from fastapi.routing import APIRoute
 from starlette.requests import Request
 from starlette.responses import Response
 
+from app.http.accept import wants_picture
 from app.http.capacity import SMALL_BODY_BYTES, Lane
 from app.http.service import Service, service_of
 from app.intake.requests import read_request
@@ -59,7 +60,7 @@ class BodyRoute(APIRoute):
                         lambda: endpoint(read_request(model, raw, service.settings), request)
                     )
                 body = read_request(model, raw, service.settings)
-                if _is_quick(body):
+                if _is_quick(body) and not wants_picture(request):
                     return endpoint(body, request)
                 return await self.lane(service).run(lambda: endpoint(body, request))
             finally:

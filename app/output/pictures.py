@@ -3,7 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
+from schemas.prices import PriceResponse, TracedPrices
 from schemas.surfaces import SurfaceResponse
+
+
+def _curves(prices: TracedPrices) -> bytes:
+    from app.output.curves_picture import curves_png
+
+    return curves_png(prices)
 
 
 def _surface(reply: SurfaceResponse) -> bytes:
@@ -12,4 +19,4 @@ def _surface(reply: SurfaceResponse) -> bytes:
     return surface_png(reply)
 
 
-PICTURES: dict[type, Callable[[Any], bytes]] = {SurfaceResponse: _surface}
+PICTURES: dict[type, Callable[[Any], bytes]] = {PriceResponse: _curves, SurfaceResponse: _surface}

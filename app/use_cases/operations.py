@@ -22,6 +22,10 @@ class AsJob(NamedTuple):
     """Refuses, at submission, whatever can be refused before the work starts."""
 
 
+def _the_reply(_request: Any, reply: Mapping[str, object], _limits: Limits) -> Mapping[str, object]:
+    return reply
+
+
 class Operation(NamedTuple):
     name: str
     """The operation's ID. Generated clients name their functions after it, so it never changes."""
@@ -37,6 +41,8 @@ class Operation(NamedTuple):
     job: AsJob | None = None
     prices_in: Callable[[Any], int] | None = None
     """Counts a reply's prices, for the metrics."""
+    to_draw: Callable[[Any, Any, Limits], Mapping[str, object]] = _the_reply
+    """From the request and its reply, what a picture of it is drawn from."""
 
 
 def _prices_in(reply: Any) -> int:
@@ -52,7 +58,7 @@ OPERATIONS = (
         path="/v1/prices",
         tag=_PAIRS,
         description="Joint and marginal survival, both CDS and the first-to-default, at each "
-        "maturity.",
+        "maturity: JSON, or the spread and survival curves for `Accept: image/png`.",
         request=PriceRequest,
         reply=PriceResponse,
         run=prices.price,
@@ -63,6 +69,7 @@ OPERATIONS = (
             "paper_finite_difference",
         ),
         command="price",
+        to_draw=prices.traced,
         prices_in=_prices_in,
     ),
     Operation(

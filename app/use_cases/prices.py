@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Sequence
 from typing import cast
 
+import numpy as np
+
 import pricing
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
+from app.use_cases.progress import unwatched
 from app.use_cases.systems import boundary_replies, pair_input, standing_pair
 from schemas.prices import (
     Causes,
@@ -15,9 +18,11 @@ from schemas.prices import (
     PriceRequest,
     PriceResponse,
     PriceResult,
+    TracedPrices,
 )
 
 _CAUSES = pricing.DEFAULT_CAUSES + pricing.SHOCK_CAUSES
+_TRACED = 160  # Points along a curve in a picture.
 _PROMISED = {"analytic": pricing.ACCURACY, "finite_difference": pricing.GRID_ACCURACY}
 _REMEDY = {"analytic": "", "finite_difference": " Use a finer `grid`, or the analytic method."}
 
@@ -125,3 +130,12 @@ def price(request: PriceRequest, limits: Limits, progress: pricing.Progress) -> 
             for bank, chances in zip(result["banks"], causes, strict=True):
                 bank["default_causes"] = causes_reply(chances)
     return reply
+
+
+def traced(request: PriceRequest, reply: PriceResponse, limits: Limits) -> TracedPrices:
+    """The reply, with analytic prices close enough together to draw as lines."""
+    longest, shortest = max(request.maturities), pricing.ranges.MATURITY.low
+    between = np.maximum(np.linspace(0.0, longest, _TRACED + 1)[1:], shortest)
+    years = sorted({*between.tolist(), *request.maturities})
+    dense = request.model_copy(update={"maturities": years, "method": "analytic", "grid": None})
+    return {**reply, "debt": request.debt, "trace": price(dense, limits, unwatched)["results"]}

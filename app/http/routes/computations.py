@@ -26,7 +26,7 @@ def _add(operation: Operation) -> None:
         if operation.prices_in:
             service.metrics.prices.inc(operation.prices_in(reply))
         if draw and wants_picture(request):
-            return Response(draw(reply), media_type=PNG)
+            return Response(draw(operation.to_draw(body, reply, service.settings)), media_type=PNG)
         return json_response(reply)
 
     responses = _OR_A_PICTURE if draw else None
