@@ -26,6 +26,7 @@ def already_in_default(
     if reading == "due":
         return reason
     return (
-        f"{reason}. Its equity is {assets + claims - debt:.10g}, so it needs a `barrier_ratio` of "
-        f"{_admitting_ratio(assets, debt, claims)} or less; the nearer to that, the sooner it fails"
+        f"{reason}. Its equity is {assets + claims - debt:.10g}. A `barrier_ratio` of "
+        f"{_admitting_ratio(assets, debt, claims)} would just admit it; one that is lower leaves "
+        "it further from default"
     )
