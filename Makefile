@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# A test process may run a server, its workers and PostgreSQL, so more than four only crowd.
+PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
-.PHONY: run test lint bench figures openapi pins
+.PHONY: run test test-quick lint bench figures openapi pins
 
 run: .venv/runtime
 	$(BIN)/mutualis serve $(ARGS)
 
 test: .venv/development
-	$(BIN)/pytest $(ARGS)
+	$(PYTEST) $(ARGS)
+
+test-quick: .venv/development
+	$(PYTEST) -m "not slow" $(ARGS)
 
 lint: .venv/development
 	$(BIN)/ruff check .

@@ -17,9 +17,16 @@ def pytest_runtest_makereport(item):
     return report
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _clean_start():
-    """Ignore the developer's own settings, and compile once for every process that tests start."""
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart():
+    """Ignore the developer's own settings, and compile once, before any other process starts."""
     for name in [name for name in os.environ if name.startswith("MUTUALIS_")]:
         del os.environ[name]
     warm_kernels()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"server", "deployment", "cluster"} & set(item.fixturenames):
+            item.add_marker("slow")

@@ -112,6 +112,7 @@ def test_brackets_in_a_name_are_not_nesting(client):
         ("max_simulation_work", 499, "simulations", long_job(100)),
     ],
 )
+@pytest.mark.slow
 def test_each_limit_is_named_when_it_is_passed(client_with, setting, limit, route, body):
     assert client_with().post(f"/v1/{route}", json=body).is_success
     reply = client_with(**{setting: limit}).post(f"/v1/{route}", json=body)

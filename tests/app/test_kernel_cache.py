@@ -1,9 +1,12 @@
 import signal
 
+import pytest
+
 from tests.support.processes import Deployment, eventually, is_running
 from tests.support.requests import refusal
 
 
+@pytest.mark.slow
 def test_a_first_start_compiles_in_a_child_that_stops_with_the_server(tmp_path):
     with Deployment(tmp_path) as deployment:
         empty_cache = {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}

@@ -62,6 +62,7 @@ def test_every_example_succeeds_with_exactly_the_documented_reply(server):
     assert used == {path.stem for path in (ROOT / "examples").glob("*.json")}
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error_and_no_undocumented_reply(tmp_path):
     checks = (
         "not_a_server_error,status_code_conformance,"
@@ -105,6 +106,7 @@ def try_it_out(page, operation_id, job_id):
     return caught.value
 
 
+@pytest.mark.slow
 def test_the_docs_page_works_offline_with_a_key(tmp_path):
     chromium = shutil.which("chromium") or pytest.skip("Chromium is not installed")
     with Deployment(tmp_path) as deployment, sync_playwright() as playwright:

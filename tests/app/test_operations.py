@@ -100,6 +100,7 @@ def test_overload_is_shed_and_a_long_batch_blocks_nothing(
     assert client.post("/v1/prices/batch", json=example("batch")).is_success
 
 
+@pytest.mark.slow
 def test_bodies_that_are_too_large_or_too_slow(tmp_path):
     with Deployment(tmp_path) as deployment:
         server = deployment.server(workers=0, max_body_bytes=10_000, body_timeout_seconds=0.5)
@@ -116,6 +117,7 @@ def test_bodies_that_are_too_large_or_too_slow(tmp_path):
             assert stalled.recv(12) == b"HTTP/1.1 408"
 
 
+@pytest.mark.slow
 def test_metrics_and_logs_with_several_processes(tmp_path):
     secret, name = "key-3f9a", "Hidden Bank"
     with Deployment(tmp_path) as deployment:

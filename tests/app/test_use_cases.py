@@ -138,6 +138,7 @@ def test_surfaces_as_differences(client):
     assert 0 < np.nanmax(np.abs(np.array(reply["values"], float))) < reply["error_estimate"]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", ["$\\frac{$ 5 $x^$", "銀行\x1b\n\U0010fffd", "W" * 200])
 @pytest.mark.parametrize("quantity", ["cds_par_spread_bp", "survival"])

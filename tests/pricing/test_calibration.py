@@ -56,6 +56,7 @@ def test_the_papers_one_year_case_does_not_determine_everything():
     assert any("volatility of A is not identified" in warning for warning in fit.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "unknowns"), [(500, 3), (200, 2)])
 def test_round_trips(count, unknowns):
     identified = trips = 0

@@ -12,6 +12,7 @@ from tests.support.reference import (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::pricing.AccuracyWarning")
 @pytest.mark.parametrize("case", TWO_BANK_CASES, ids=case_name)
 def test_reference_case_within_the_estimate(case):

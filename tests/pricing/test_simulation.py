@@ -33,6 +33,7 @@ def test_two_bank_reference_case(case):
     assert (error < 4 * standard_errors(simulation) + UNSEEN).all()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::pricing.AccuracyWarning")
 def test_it_agrees_with_the_analytic_engine_at_the_edges_of_the_range():
     pairs, maturities = hard_pairs(150, seed=6)
@@ -110,6 +111,7 @@ def test_the_seed_alone_fixes_the_result():
     assert (one != reseeded).all()
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_paths():
     def peak(paths):
         tracemalloc.start()

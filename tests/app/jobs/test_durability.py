@@ -69,6 +69,7 @@ def test_a_worker_that_never_returns(deployment):
     assert server.job(job_id) == finished
 
 
+@pytest.mark.slow
 def test_a_job_that_a_living_worker_has_dropped(tmp_path):
     with Deployment(tmp_path) as deployment:
         server = deployment.server(**QUICK_RECOVERY)
@@ -111,6 +112,7 @@ def test_a_postgresql_outage(cluster, tmp_path):
         assert [server.ended(job)["status"] for job in (running, queued)] == ["succeeded"] * 2
 
 
+@pytest.mark.slow
 def test_a_sqlite_store_that_cannot_be_opened_yet(tmp_path):
     (obstacle := tmp_path / "volume").touch()
     with Deployment(tmp_path, f"sqlite:///{obstacle}/jobs.sqlite") as deployment:
@@ -121,6 +123,7 @@ def test_a_sqlite_store_that_cannot_be_opened_yet(tmp_path):
         assert server.ended(job_id)["status"] == "succeeded"
 
 
+@pytest.mark.slow
 def test_a_locked_sqlite_store(tmp_path):
     with Deployment(tmp_path) as deployment:
         server = deployment.server().wait_for_workers()

@@ -10,6 +10,7 @@ from tests.support.processes import Deployment
 from tests.support.reference import DATA, FOUR_BANKS, example
 
 
+@pytest.mark.slow
 def test_format_1_opens_and_its_queued_jobs_run(tmp_path):
     with contextlib.closing(sqlite3.connect(tmp_path / "jobs.sqlite")) as store:
         store.executescript((DATA / "store_format_1.sql").read_text())
