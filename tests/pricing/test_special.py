@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pricing._compiled.pack import fill, lane
-from pricing._compiled.special import exp, mills_ratio, sine_and_cosine
+from pricing._compiled.special import angle_above, exp, mills_ratio, sine_and_cosine
 
 
 @numba.njit
@@ -29,3 +29,13 @@ def test_mills_ratio():
 def test_sine_and_cosine():
     for x in np.linspace(0, np.pi, 200):
         assert evaluate(x)[2:] == pytest.approx((np.sin(x), np.cos(x)), abs=6e-16)
+
+
+@numba.njit
+def angle(along, across):
+    return lane(angle_above(fill(along), across, fill(np.hypot(along, across))), 5)
+
+
+def test_angle_above():
+    for along in [0.0, *np.geomspace(1e-9, 1e9, 200), *-np.geomspace(1e-9, 1e9, 200)]:
+        assert angle(along, 1.0) == pytest.approx(np.arctan2(1.0, along), rel=1e-14, abs=0)

@@ -5,7 +5,7 @@ import numpy as np
 from pricing import BankPair, Quote, price
 
 
-class _Draws:
+class Draws:
     def __init__(self, count, seed):
         self.count, self.generator = count, np.random.default_rng(seed)
 
@@ -28,7 +28,7 @@ class _Draws:
 
 def hard_pairs(count, seed):
     """Pairs and maturities over the whole supported range, crowded at its edges and barriers."""
-    draw = _Draws(count, seed)
+    draw = Draws(count, seed)
     each, each_log, one, mix = draw.each, draw.each_log, draw.one, draw.mix
     pair = BankPair(
         external_assets=1.0,
@@ -57,7 +57,7 @@ def hard_pairs(count, seed):
 
 def market_pairs(count, seed):
     """Pairs that could be quoted: a third are thinly capitalised banks with low volatility."""
-    draw = _Draws(count, seed)
+    draw = Draws(count, seed)
     each, mix = draw.each, draw.mix
     real = (np.arange(count) % 3 == 0)[:, None]
     pair = BankPair(
@@ -75,6 +75,15 @@ def market_pairs(count, seed):
     return pair.replace(external_assets=pair.boundaries.threshold * cushion), maturity
 
 
+def par_quotes(spreads, maturity):
+    """On each bank's CDS, and then on the first-to-default."""
+    contracts = [("cds", 0), ("cds", 1), ("first_to_default", None)]
+    return [
+        Quote(contract=contract, bank=bank, maturity=maturity, par_spread_bp=spread)
+        for (contract, bank), spread in zip(contracts, spreads, strict=True)
+    ]
+
+
 def quoted_systems(count, seed):
     """Pairs with par quotes on all three contracts; each CDS is from 0.1 to 20,000 bp."""
     pairs, maturities = market_pairs(3 * count, seed)
@@ -88,15 +97,7 @@ def quoted_systems(count, seed):
     prices = price(pairs, maturities)
     cds, first = prices.cds.par_spread_bp, prices.first_to_default.par_spread_bp
     for at in np.flatnonzero(((cds >= 0.1) & (cds <= 2e4)).all(1))[:count]:
-        maturity = maturities[at]
-        yield (
-            pairs[at],
-            [
-                Quote(contract="cds", bank=0, maturity=maturity, par_spread_bp=cds[at, 0]),
-                Quote(contract="cds", bank=1, maturity=maturity, par_spread_bp=cds[at, 1]),
-                Quote(contract="first_to_default", maturity=maturity, par_spread_bp=first[at]),
-            ],
-        )
+        yield pairs[at], par_quotes([*cds[at], first[at]], maturities[at])
 
 
 def random_debts(banks, debts, seed):
@@ -112,10 +113,20 @@ def random_debts(banks, debts, seed):
     }
 
 
+def _as_pieces(intensity):
+    pieces = zip(intensity.until, intensity.intensity, strict=True)
+    return [{"until": until, "intensity": rate} for until, rate in pieces]
+
+
 def price_requests(pairs, maturities):
     """Arrays of pairs as HTTP bodies."""
     fields = ("external_assets", "external_liabilities", "recovery", "volatility")
-    columns = {field: getattr(pairs, field).tolist() for field in fields}
+    columns, terms = {field: getattr(pairs, field).tolist() for field in fields}, {}
+    if pairs.debt == "rolled_over":
+        columns["barrier_ratio"] = pairs.barrier_ratio.tolist()
+        columns["shock_intensity"] = [list(map(_as_pieces, own)) for own in pairs.shock_intensity]
+        terms["common_shock_intensity"] = list(map(_as_pieces, pairs.common_shock_intensity))
+        terms["debt"] = [pairs.debt] * len(maturities)
     return [
         {
             "banks": [
@@ -129,6 +140,7 @@ def price_requests(pairs, maturities):
             "correlation": float(pairs.correlation[at]),
             "rate": float(pairs.rate[at]),
             "maturities": [float(maturities[at])],
+            **{term: column[at] for term, column in terms.items()},
         }
         for at, owes in enumerate(pairs.interbank_liabilities.tolist())
     ]

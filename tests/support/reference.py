@@ -10,6 +10,7 @@ from pricing import BankPair, Network
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
 TWO_BANK_CASES = json.loads((DATA / "two_banks.json").read_text())
+ROLLED_OVER_CASES = json.loads((DATA / "rolled_over.json").read_text())
 FOUR_BANKS = json.loads((DATA / "four_banks.json").read_text())
 
 
@@ -35,14 +36,15 @@ def paper_pair(**changes):
 def pair_arguments(request):
     banks = request["banks"]
     fields = ("external_assets", "external_liabilities", "recovery", "volatility")
+    fields += tuple(field for field in ("barrier_ratio", "shock_intensity") if field in banks[0])
+    terms = ("correlation", "rate", "debt", "common_shock_intensity")
     owes = [
         sum(row["amount"] for row in request["liabilities"] if row["debtor"] == bank["name"])
         for bank in banks
     ]
     return {field: [bank[field] for bank in banks] for field in fields} | {
         "interbank_liabilities": owes,
-        "correlation": request["correlation"],
-        "rate": request["rate"],
+        **{term: request[term] for term in terms if term in request},
     }
 
 
