@@ -2,8 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy import special
 
-from pricing import price
+from pricing import ACCURACY, price
+from pricing._contracts.prices import prices_from
+from pricing._engines.analytic.due.kernel import price_pairs
+from pricing._model.pair import records_of
 from tests.support.random_systems import hard_pairs
 from tests.support.reference import figures, paper_pair
 
@@ -29,18 +33,30 @@ def refined():
     return price(PAIR, MATURITY, accuracy=1e-11)
 
 
-def test_bounds(prices):
-    survival, first = prices.survival, prices.first_to_default
-    discount = np.maximum(1, np.exp(-PAIR.rate * MATURITY))
-    assert ((survival >= 0) & (survival <= 1)).all()
-    assert (prices.joint_survival <= survival.min(1)).all()
-    assert (prices.joint_survival >= survival.sum(1) - 1 - np.spacing(2.0)).all()
-    assert (first.annuity <= prices.cds.annuity.min(1)).all()
-    assert (prices.cds.annuity.max(1) <= MATURITY * discount * (1 + 1e-12)).all()
-    most_paid = discount[:, None] * prices.default_probability
-    assert (prices.cds.protection_leg <= most_paid + 1e-7).all()
-    assert (first.protection_leg <= prices.cds.protection_leg.sum(1) + 1e-7).all()
-    assert (np.abs(prices.default_correlation.compressed()) <= 1).all()
+def test_bounds_hold_before_the_figures_are_held_to_them():
+    unclipped = price_pairs(records_of(PAIR, PAIR.shape), MATURITY, ACCURACY, False)
+    prices, discount = prices_from(unclipped, MATURITY), np.exp(-PAIR.rate * MATURITY)
+    survival, joint, cds, first = (
+        prices.survival.T,
+        prices.joint_survival,
+        prices.cds,
+        prices.first_to_default,
+    )
+    riskless = special.exprel(-PAIR.rate * MATURITY)
+    annuities, first_annuity = cds.annuity.T / MATURITY, first.annuity / MATURITY
+    margins = [
+        *survival,
+        *(1 - survival),
+        *(survival - joint),
+        joint - np.maximum(survival.sum(0) - 1, 0),
+        first_annuity,
+        *(annuities - first_annuity),
+        *(riskless - annuities),
+        *cds.protection_leg.T,
+        *(np.maximum(discount, 1) * (1 - survival) - cds.protection_leg.T),
+        cds.protection_leg.sum(1) - first.protection_leg,
+    ]
+    assert -ACCURACY / 10 < np.min(margins) < -1e-13  # With no breach at all, they were clipped.
 
 
 def test_refinement_moves_nothing_beyond_the_promise(prices, refined):
