@@ -1,0 +1,65 @@
+"""Every long computation reports its progress, and stops when the report raises."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+
+import pricing
+from tests.support.random_systems import par_quotes
+from tests.support.reference import paper_pair
+
+PAIRS = {"due": paper_pair(), "rolled_over": paper_pair(debt="rolled_over", shock_intensity=0.01)}
+ASSETS = np.linspace(80, 200, 20)
+BOOK = pricing.Book(contract=["cds", "cds"], bank=[0, 1], maturity=[1, 5], notional=1)
+
+
+def simulate(pair, **options):
+    network = pricing.Network(external_assets=[100, 100], external_liabilities=60)
+    risk = {"recovery": 0.4, "volatility": 0.3, "correlation": 0.5, "debt": pair.debt}
+    pricing.simulate(network, 5, **risk, paths=50_000, **options)
+
+
+WORK = {
+    "price": lambda pair, **options: pricing.price(
+        pair.replace(correlation=np.linspace(0, 0.9, 300)), 5, threads=2, **options
+    ),
+    "grid": lambda pair, **options: pricing.price_on_grid(pair, [1, 5], **options),
+    "surface": lambda pair, **options: pricing.surface(pair, 5, assets=(ASSETS, ASSETS), **options),
+    "calibrate": lambda pair, **options: pricing.calibrate(
+        pair, par_quotes([500, 900, 1100], 5), **options
+    ),
+    "value_book": lambda pair, **options: pricing.value_book(pair, BOOK, **options),
+    "simulate": simulate,
+}
+
+
+class StopError(Exception):
+    pass
+
+
+@pytest.mark.parametrize("debt", PAIRS)
+@pytest.mark.parametrize("name", WORK)
+def test_work_on_either_reading(name, debt):
+    work, shares = partial(WORK[name], PAIRS[debt]), []
+    work(progress=shares.append)
+    assert len(shares) > 2
+    assert 0 <= shares[0] < shares[-1] <= 1
+    assert min(np.diff(shares)) > -1e-12
+
+    def stop(share):
+        shares.append(share)
+        raise StopError
+
+    shares.clear()
+    with pytest.raises(StopError):
+        work(progress=stop)
+    assert len(shares) == 1
+
+
+def test_clearing():
+    def stop(_share):
+        raise StopError
+
+    with pytest.raises(StopError):
+        pricing.clear(pricing.Network(external_assets=[1], external_liabilities=2), progress=stop)
