@@ -38,10 +38,31 @@ def test_tables(command, name, expected):
     assert (result.exit_code, expected in result.stdout) == (0, True), result.output
 
 
+def test_many_maturities_are_one_table(client):
+    name = "jpmorgan_goldman_2015"
+    _title, _header, _rule, *rows = (
+        run("price", example_file(name)).stdout.split("\n\n")[0].split("\n")
+    )
+    results = client.post("/v1/prices", json=example(name)).json()["results"]
+    for row, result in zip(rows, results, strict=True):
+        contracts = [*(bank["cds"] for bank in result["banks"]), result["first_to_default"]]
+        years, *cells = map(float, row.split())
+        assert years == result["maturity"]
+        assert cells[:3] == pytest.approx([one["par_spread_bp"] for one in contracts], abs=5e-4)
+        chances = [*(bank["survival"] for bank in result["banks"]), result["joint_survival"]]
+        assert cells[3:] == pytest.approx(chances, abs=5e-8)
+
+
+@pytest.mark.parametrize("command", ["price", "simulate"])
+def test_the_causes_of_default_include_the_shocks(command):
+    assert "Own shock  Common shock" in run(command, example_file("jpmorgan_goldman_2015")).stdout
+
+
 @pytest.mark.parametrize(
     ("command", "name", "label"),
     [
         ("price", "unicredit_santander", "Santander"),
+        ("price", "jpmorgan_goldman_2015", "Goldman Sachs"),
         ("calibrate", "goldman_morgan_2008", "Goldman Sachs"),
         ("simulate", "five_european_banks", "Santander"),
         ("value", "book", "Morgan Stanley"),
