@@ -63,7 +63,12 @@ class BankPair:
         common_shock_intensity: IntensityLike | None = None,
     ) -> None:
         given, arrays, shapes, shocks = dict(locals()), {}, {}, None
-        checked_debt(debt, **{name: given[name] for name in _FOR_ROLLED_OVER})
+        checked_debt(
+            debt,
+            barrier_ratio=barrier_ratio,
+            shock_intensity=shock_intensity,
+            common_shock_intensity=common_shock_intensity,
+        )
         given["barrier_ratio"] = barrier_ratio_on(debt, barrier_ratio, recovery)
         for name, field in FIELDS.items():
             array = arrays[name] = as_floats(name, given[name])
@@ -187,16 +192,22 @@ def _unchecked(records: Records, shocks: Records | None) -> BankPair:
     return pair
 
 
-def records_of(pair: BankPair, shape: tuple[int, ...]) -> Records:
-    """The pair's numbers in a new array of this shape: the one layout that kernels take."""
+def _copied(pair: BankPair, shape: tuple[int, ...]) -> Records:
     records = np.empty(shape, PAIR)
     records[...] = pair._records
     return records
 
 
+def records_of(pair: BankPair, shape: tuple[int, ...]) -> Records:
+    """The pairs broadcast to this shape, flat and read-only: the one layout that kernels take."""
+    records = (pair._records if shape == pair._records.shape else _copied(pair, shape)).ravel()
+    records.flags.writeable = False
+    return records
+
+
 def varied(pair: BankPair, shape: tuple[int, ...], **changes: Floats) -> BankPair:
     """Like `replace`, but unchecked: a search may probe just beyond the supported range."""
-    records = records_of(pair, shape)
+    records = _copied(pair, shape)
     for name, values in changes.items():
         records[name] = values
     shocks = None if pair._shocks is None else np.broadcast_to(pair._shocks, (*shape, 3))

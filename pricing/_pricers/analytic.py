@@ -33,7 +33,7 @@ _ROWS_ALONE = 1_024  # With nothing to balance, return to Python only so that it
 def _due_figures(
     pair: BankPair, maturities: Floats, accuracy: float, threads: int | None, progress: Progress
 ) -> Records:
-    pairs, years = records_of(pair, maturities.shape).ravel(), maturities.flatten()
+    pairs, years = records_of(pair, maturities.shape), maturities.flatten()
     size = _ROWS_ALONE if threads == 1 else _ROWS_PER_TASK
     if len(pairs) <= size and threads in (None, 1):
         figures = price_pairs(pairs, years, accuracy, True)

@@ -15,7 +15,7 @@ from pricing._model.survival import SurvivalCurves
 
 def solve_curves(pair: BankPair, horizon: float, accuracy: float) -> SurvivalCurves:
     """For one standing pair on rolled-over debt, from today to the horizon."""
-    pairs, (starts, rates) = records_of(pair, (1,)), shock_schedule(pair)
+    pairs, (starts, rates) = records_of(pair, ()), shock_schedule(pair)
     first, day = rates[:, 0].tolist(), min([ranges.MATURITY.low, *starts[1:2].tolist()])
     least_chance = (min(first[:COMMON]) + first[COMMON]) * day
     touches = first_touches(pairs, horizon, accuracy, least_chance)
