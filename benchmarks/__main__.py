@@ -5,18 +5,30 @@ import platform
 import sys
 
 from app.runtime.warm_up import report_accuracy_in_replies_only, warm_kernels
-from benchmarks import accuracy, engines, load, networks, quantlib_peer, service
+from benchmarks import (
+    accuracy,
+    engines,
+    load,
+    networks,
+    quantlib_peer,
+    release,
+    rolled_over,
+    service,
+)
 from benchmarks.measuring import seconds
 
 _SECTIONS = {
     "core": engines.analytic,
     "accuracy": accuracy.analytic,
+    "curves": rolled_over.speed,
+    "curves-accuracy": rolled_over.accuracy,
     "calibration": engines.calibration,
     "grid": engines.finite_differences,
     "clearing": networks.clearing,
     "simulation": networks.simulation,
     "bias": accuracy.simulation_bias,
     "batch": service.batches,
+    "release": release.speed_beside_release,
     "single": service.single_requests,
     "valuation": service.valuations,
     "jobs": service.job_latency,

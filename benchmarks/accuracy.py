@@ -1,5 +1,8 @@
 """True errors beside the error estimates."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 import pricing
@@ -11,9 +14,9 @@ _HARD_CASES = 100_000
 _PATHS, _SEEDS = 400_000, 25
 
 
-def analytic() -> None:
+def reference_cases(cases: Sequence[dict[str, Any]]) -> None:
     errors, estimates = [], []
-    for case in reference.TWO_BANK_CASES:
+    for case in cases:
         (maturity,) = case["request"]["maturities"]
         prices = pricing.price(reference.pair_of(case["request"]), maturity)
         expected = reference.expected_figures(case["expected"], maturity)
@@ -25,7 +28,8 @@ def analytic() -> None:
         "{:.2f}, {:.2f}".format(*np.percentile(np.divide(errors, estimates), [50, 100])),
     )
 
-    pairs, maturities = hard_pairs(_HARD_CASES, seed=2)
+
+def hard_cases(pairs: pricing.BankPair, maturities: np.ndarray) -> None:
     usual, refined = (
         pricing.price(pairs, maturities),
         pricing.price(pairs, maturities, accuracy=1e-11),
@@ -33,7 +37,7 @@ def analytic() -> None:
     error = np.abs(reference.figures(usual) - reference.figures(refined)).max(axis=1)
     detail = f"99.9th percentile {np.percentile(error, 99.9):.1e}"
     report_target(
-        f"{_HARD_CASES:,} hard cases against 1e-11: worst error",
+        f"{len(maturities):,} hard cases against 1e-11: worst error",
         error.max(),
         most=1e-7,
         detail=detail,
@@ -54,10 +58,15 @@ def analytic() -> None:
     )
 
 
+def analytic() -> None:
+    reference_cases(reference.TWO_BANK_CASES)
+    hard_cases(*hard_pairs(_HARD_CASES, seed=2))
+
+
 def simulation_bias() -> None:
     """The mean over many seeds has little noise left, so what remains is bias."""
-    scores = []
-    for case in reference.TWO_BANK_CASES:
+    scores, cases = [], reference.TWO_BANK_CASES + reference.ROLLED_OVER_CASES
+    for case in cases:
         network, risk = reference.network_and_risk(case["request"])
         first_seed = len(scores) * _SEEDS
         runs = [
@@ -68,7 +77,9 @@ def simulation_bias() -> None:
         error = np.sqrt(np.mean([reference.standard_errors(run) ** 2 for run in runs], axis=0))
         bias = mean - reference.expected_figures(case["expected"], *risk["maturities"])
         scores.append((np.abs(bias) / np.maximum(error, 1e-7)).max())
-    noise = f"the measurement's own noise is {_SEEDS**-0.5:.1f} for each of 306 figures"
+    noise = (
+        f"the measurement's own noise is {_SEEDS**-0.5:.1f} for each of {9 * len(cases)} figures"
+    )
     report_target(
         f"worst bias in standard errors at {_PATHS:,} paths", max(scores), most=1, detail=noise
     )

@@ -1,10 +1,12 @@
 """The two-bank engines and the calibrator, as a library user calls them."""
 
 import time
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import pricing
 from benchmarks import quantlib_peer
@@ -24,28 +26,40 @@ _FIGURES = (
 _COLUMNS = ([0], [1, 2], [3, 4], [5, 6], [7], [8])
 
 
-def _price_from_scratch(arguments: dict[str, Any], maturity: float) -> pricing.Prices:
+def _price_from_scratch(arguments: dict[str, Any], maturity: ArrayLike) -> pricing.Prices:
     return pricing.price(pricing.BankPair(**arguments), maturity)
 
 
-def analytic() -> None:
+def report_reference_speed(
+    subject: str,
+    cases: Sequence[dict[str, Any]],
+    *,
+    median: float,
+    slowest: float = 0,
+    maturities: ArrayLike | None = None,
+) -> None:
+    """`median` and `slowest` are targets. One pair takes one core."""
     times = {}
-    for case in TWO_BANK_CASES:
+    for case in cases:
         request = case["request"]
-        call = partial(_price_from_scratch, pair_arguments(request), *request["maturities"])
+        years = request["maturities"][0] if maturities is None else maturities
+        call = partial(_price_from_scratch, pair_arguments(request), years)
         times[case["name"]] = in_solves(call, rounds=3, repeats=51)
     ranked = sorted(times, key=lambda name: times[name].solves)
-    for label, name, least in (
-        ("median", ranked[len(ranked) // 2], 1000),
-        ("slowest", ranked[-1], 100),
+    for rank, name, least in (
+        ("median", ranked[len(ranked) // 2], median),
+        ("slowest", ranked[-1], slowest),
     ):
+        label, faster = f"{subject}, {rank} case: times faster", 1 / times[name].solves
         detail = f"{1e6 * times[name].seconds:.0f} µs, {name}"
-        report_target(
-            f"all outputs, {label} case: times faster",
-            1 / times[name].solves,
-            least=least,
-            detail=detail,
-        )
+        if least:
+            report_target(label, faster, least=least, detail=detail)
+        else:
+            report(label, f"{faster:<9,.0f}{detail}")
+
+
+def analytic() -> None:
+    report_reference_speed("all outputs", TWO_BANK_CASES, median=1000, slowest=100)
 
 
 def calibration() -> None:

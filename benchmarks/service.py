@@ -51,7 +51,7 @@ def distinct_requests(count: int) -> list[dict[str, Any]]:
     ]
 
 
-def _round_trip(server: Server, route: str, body: dict[str, Any]) -> Any:
+def round_trip(server: Server, route: str, body: dict[str, Any]) -> Any:
     """End to end: the client's writing and reading of JSON is included."""
     return orjson.loads(
         server.client.post(route, content=orjson.dumps(body)).raise_for_status().content
@@ -61,7 +61,7 @@ def _round_trip(server: Server, route: str, body: dict[str, Any]) -> Any:
 def batches() -> None:
     with default_server() as server:
         small, large = ({"requests": distinct_requests(count)} for count in (2_000, 20_000))
-        post = partial(_round_trip, server, "/v1/prices/batch")
+        post = partial(round_trip, server, "/v1/prices/batch")
         assert not any("error" in entry for entry in post(large)["responses"])
         small_time, large_time = (
             in_solves(partial(post, small), 15),
@@ -140,7 +140,7 @@ def _book(trades: int) -> dict[str, Any]:
 def valuations() -> None:
     with default_server() as server:
         small, large = (
-            in_solves(partial(_round_trip, server, "/v1/valuations", _book(trades)), 5)
+            in_solves(partial(round_trip, server, "/v1/valuations", _book(trades)), 5)
             for trades in (10_000, 100_000)
         )
     report_target(

@@ -1,0 +1,69 @@
+"""The paper's kernel and batch, timed in turns with release 0.1.0's. It needs a git clone."""
+
+import contextlib
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import timeit
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from benchmarks.measuring import report_target
+from benchmarks.service import deployed, distinct_requests, round_trip
+from tests.support.processes import Server
+from tests.support.reference import ROOT, TWO_BANK_CASES, pair_arguments
+
+_RELEASE = "b6693be"
+_LEAST_SPEED = 0.9
+
+_Timer = Callable[[object], float]
+
+
+@contextlib.contextmanager
+def _kernel_timer(tree: Path) -> Iterator[_Timer]:
+    command = [sys.executable, "-P", Path(__file__).with_name("pricing_timer.py")]
+    environment, pipe = os.environ | {"PYTHONPATH": str(tree)}, subprocess.PIPE
+    with subprocess.Popen(command, env=environment, stdin=pipe, stdout=pipe, text=True) as child:
+
+        def seconds(work: object) -> float:
+            print(json.dumps(work), file=child.stdin, flush=True)
+            return float(child.stdout.readline())
+
+        yield seconds
+
+
+@contextlib.contextmanager
+def _batch_timer(tree: Path) -> Iterator[_Timer]:
+    with deployed() as deployment:
+        settings, arguments = deployment.settings | {"workers": 0}, ("-P", "-m", "app", "serve")
+        server = Server(deployment.folder / "log", settings, {"PYTHONPATH": str(tree)}, arguments)
+        deployment.started.append(server)
+        post = partial(round_trip, server.wait_until_ready(), "/v1/prices/batch")
+        yield lambda batch: timeit.timeit(partial(post, batch), number=1)
+
+
+def _speeds(before: _Timer, now: _Timer, works: Sequence[object], rounds: int) -> list[float]:
+    return [statistics.median(before(work) / now(work) for _ in range(rounds)) for work in works]
+
+
+def speed_beside_release() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", _RELEASE], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        requests = (case["request"] for case in TWO_BANK_CASES)
+        cases = [(pair_arguments(request), *request["maturities"]) for request in requests]
+        with _kernel_timer(Path(folder)) as before, _kernel_timer(ROOT) as now:
+            speeds = _speeds(before, now, cases, rounds=15)
+        report_target(
+            "kernel: speed over the release's, median case",
+            statistics.median(speeds),
+            least=_LEAST_SPEED,
+            detail=f"from {min(speeds):.2f} to {max(speeds):.2f}",
+        )
+        with _batch_timer(Path(folder)) as before, _batch_timer(ROOT) as now:
+            (speed,) = _speeds(before, now, [{"requests": distinct_requests(2_000)}], rounds=61)
+        report_target("batch of 2,000: speed over the release's", speed, least=_LEAST_SPEED)
