@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from pricing._base.arrays import Floats, Records
 from pricing._base.checks import checked
-from pricing._base.errors import ConvergenceError, InputError
+from pricing._base.errors import InputError
 from pricing._base.progress import Progress, ignore_progress
 from pricing._base.threads import map_in_threads
 from pricing._contracts.bounds import hold_all_to_bounds
@@ -44,8 +44,6 @@ def _due_figures(
             lambda at: price_pairs(pairs[at], years[at], accuracy, True), tasks, threads, progress
         )
         figures = np.concatenate(list(parts))
-    if not math.isfinite(figures.view(np.float64).sum()):
-        raise ConvergenceError("the analytic engine did not converge")
     return figures
 
 

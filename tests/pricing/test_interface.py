@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from pricing import AccuracyWarning, InputError, price
+from pricing import AccuracyWarning, ConvergenceError, InputError, price
+from pricing._model.pair import varied
 from pricing._pricers import analytic
 from tests.support.random_systems import hard_pairs
 from tests.support.reference import figures, paper_pair
@@ -80,3 +81,9 @@ def test_a_missed_promise_warns(monkeypatch):
     )
     with pytest.warns(AccuracyWarning, match="exceeds the promised"):
         price(paper_pair(), 5)
+
+
+def test_a_figure_that_is_not_finite_is_refused():
+    unchecked = varied(paper_pair(), (), rate=np.array(np.nan))
+    with pytest.raises(ConvergenceError, match="did not converge"):
+        price(unchecked, 5)

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from pricing._base.arrays import Floats, Record, Records
+from pricing._base.errors import ConvergenceError
 from pricing._compiled.decorators import entry_point, formula, routine
 from pricing._compiled.pack import fill, lane
 from pricing._contracts.bounds import hold_to_bounds
@@ -131,4 +132,6 @@ def price_pairs(pairs: Records, maturities: Floats, accuracy: float, bounded: bo
     figures = np.empty(len(pairs), FIGURES)
     for index in range(len(pairs)):
         _price_pair(pairs[index], maturities[index], accuracy, bounded, figures[index])
+    if not math.isfinite(figures.view(np.float64).sum()):
+        raise ConvergenceError("the analytic engine did not converge")
     return figures
