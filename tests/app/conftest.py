@@ -9,23 +9,27 @@ from tests.support.postgres import Cluster, find_binaries
 from tests.support.processes import Deployment, eventually
 
 
+@contextlib.contextmanager
+def _ready_client(folder, **settings):
+    """In this process. No worker runs, so jobs stay queued."""
+    settings = {"database_url": f"sqlite:///{folder}/jobs.sqlite"} | settings
+    with TestClient(create_app(Settings(**settings))) as client:
+        eventually(lambda: client.get("/readyz").status_code == 200)
+        yield client
+
+
 @pytest.fixture
 def client_with(tmp_path):
-    """Makes in-process clients with given settings. No worker runs, so jobs stay queued."""
+    """Makes clients with given settings, on a job store of the test's own."""
     with contextlib.ExitStack() as clients:
-
-        def make(**settings):
-            settings = {"database_url": f"sqlite:///{tmp_path}/jobs.sqlite"} | settings
-            client = clients.enter_context(TestClient(create_app(Settings(**settings))))
-            eventually(lambda: client.get("/readyz").status_code == 200)
-            return client
-
-        yield make
+        yield lambda **settings: clients.enter_context(_ready_client(tmp_path, **settings))
 
 
-@pytest.fixture
-def client(client_with):
-    return client_with()
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    """Shared by a module's tests, so not for those that count jobs or requests."""
+    with _ready_client(tmp_path_factory.mktemp("client")) as client:
+        yield client
 
 
 @pytest.fixture(scope="session")
