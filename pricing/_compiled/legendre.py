@@ -15,6 +15,9 @@ PROJECTIONS = np.ascontiguousarray(
 )
 """Row n takes a panel's values to their coefficient of degree n; row 0 gives their mean."""
 
+LEFT_BY_INTEGRATING = 1 / 8
+"""Integrating the term of degree 16 leaves less than this share of it."""
+
 
 def _integrals() -> Floats:
     coefficients = legendre.legint(PROJECTIONS, lbnd=-1, scl=0.5)

@@ -29,6 +29,7 @@ _LOG2_E = 1 / math.log(2)
 _LN2_HIGH = round(math.log(2) * 2**32) / 2**32  # Few bits, so that its multiples are exact.
 _LN2_LOW = -4.2009150726810846e-11
 _ROUNDER = 1.5 * 2.0**52 + 1023  # Adding it leaves the nearest integer, biased, in the low bits.
+LOG_OF_ZERO = -1e4
 _UNDERFLOW = -300.0  # Products of two results stay clear of the slow subnormal range.
 
 # The Taylor series of `mean_decay`, to 1e-17 within its reach.

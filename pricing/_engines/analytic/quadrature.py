@@ -9,6 +9,7 @@ from pricing._compiled.decorators import formula
 from pricing._compiled.legendre import NODES, PROJECTIONS, error_of_mean
 from pricing._compiled.pack import Pack, load, total
 
+GAUSSIAN_SPAN = 7.0  # Deviations over which sixteen nodes resolve a Gaussian at the first try.
 _DEEPEST = 12  # Bounds the work. A panel that fails even so is kept, and its error is reported.
 
 Integrals = tuple[float, ...]

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from pricing._compiled.decorators import formula
 from pricing._compiled.pack import Pack, fill, largest, minimum, where_less
-from pricing._compiled.special import exp
-from pricing._engines.analytic.due.problem import LOG_OF_ZERO, Bank
+from pricing._compiled.special import LOG_OF_ZERO, exp
+from pricing._engines.analytic.due.problem import Bank
 from pricing._engines.analytic.due.rays import Density, Rays
 from pricing._engines.analytic.quadrature import Integrals, adaptive
 from pricing._engines.analytic.tolerance import reach_squared

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from pricing._compiled.decorators import formula
 from pricing._compiled.pack import Pack, fill, largest, minimum, where_less
+from pricing._compiled.special import LOG_OF_ZERO
 from pricing._engines.analytic.due import edges
-from pricing._engines.analytic.due.problem import LOG_OF_ZERO, Bank
+from pricing._engines.analytic.due.problem import Bank
 from pricing._engines.analytic.due.rays import Density, Rays, cast_rays, mass_between
 
 

@@ -10,9 +10,8 @@ from typing import NamedTuple
 from pricing._base.arrays import Record
 from pricing._compiled.decorators import formula
 from pricing._compiled.pack import fill, lane
+from pricing._compiled.special import LOG_OF_ZERO
 from pricing._model import one_bank, rules
-
-LOG_OF_ZERO = -1e4
 
 
 class Bank(NamedTuple):

@@ -20,8 +20,8 @@ from pricing._compiled.pack import (
     store,
     where_less,
 )
-from pricing._compiled.special import SQRT_TWO_PI, exp, mills_ratio, sine_and_cosine
-from pricing._engines.analytic.due.problem import LOG_OF_ZERO, Bank
+from pricing._compiled.special import LOG_OF_ZERO, SQRT_TWO_PI, exp, mills_ratio, sine_and_cosine
+from pricing._engines.analytic.due.problem import Bank
 from pricing._engines.analytic.tolerance import Tolerance
 from pricing._engines.analytic.wedge import (
     Diffraction,

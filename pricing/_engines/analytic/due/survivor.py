@@ -8,11 +8,10 @@ from pricing._compiled.pack import Pack, fill, largest, maximum, smallest
 from pricing._compiled.special import exp
 from pricing._engines.analytic.due.problem import Bank
 from pricing._engines.analytic.flux import Flux
-from pricing._engines.analytic.quadrature import adaptive
+from pricing._engines.analytic.quadrature import GAUSSIAN_SPAN, adaptive
 from pricing._engines.analytic.tolerance import reach_squared
 from pricing._model import one_bank
 
-_PANEL_DEVIATIONS = 7.0  # Sixteen nodes resolve a Gaussian over this span at the first try.
 _NEAR_CORNER = 0.1  # Panels that start within this share of their length feel the corner.
 _LOG_PANEL = 2.0  # A term's integral is up to a panel's length, about e², times its height.
 
@@ -109,7 +108,7 @@ def _panel_end(span: _Span, low: float) -> float:
         end = min(span.high, span.flat_from)
     elif span.flat_from < span.flat_to and low < span.flat_to:
         end, feature = min(span.high, span.flat_to), 1.0
-    panels = math.ceil((end - low) / (_PANEL_DEVIATIONS * feature))
+    panels = math.ceil((end - low) / (GAUSSIAN_SPAN * feature))
     if panels > 1:
         end = low + (end - low) / panels
     # Features that are finer than the spacing of floats weigh nothing.

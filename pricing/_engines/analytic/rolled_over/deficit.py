@@ -5,15 +5,14 @@ import math
 from pricing._compiled.decorators import formula
 from pricing._compiled.pack import LANES, Pack, fill, lane, with_lane
 from pricing._compiled.special import SQRT_TWO_PI, exp, gaussian_tail
-from pricing._engines.analytic.quadrature import adaptive
+from pricing._engines.analytic.quadrature import GAUSSIAN_SPAN, adaptive
 from pricing._engines.analytic.rolled_over.green import LOG_STEEPNESS, Line, Sources, deficit_at
 from pricing._engines.analytic.rolled_over.walks import Walk
 from pricing._engines.analytic.tolerance import Tolerance, reach_squared
 from pricing._engines.analytic.wedge import Wedge, along_barrier
 from pricing._model import one_bank
 
-_PANEL_DEVIATIONS = 7.0  # Sixteen nodes resolve a Gaussian over this span at the first try.
-_PANEL_STRETCH = 3.0  # And the corner, which lies π/2 off the axis of the stretched variable.
+_PANEL_STRETCH = 3.0  # Resolves the corner, which lies π/2 off the stretched variable's axis.
 _ROUNDING = 1e-14  # Of a place on the line, for each deviation that it lies from the corner.
 
 
@@ -57,7 +56,7 @@ def _inside_wedge(line: Line, low: float, high: float) -> tuple[tuple[float, flo
         return sums, error
     noise = _ROUNDING * (max(-low, high) + line.height)
     tolerance = Tolerance(max(line.tolerance.absolute, noise), 0.0, line.tolerance.exponent)
-    panels, first = math.ceil((high - low) / _PANEL_DEVIATIONS), math.asinh(low / line.height)
+    panels, first = math.ceil((high - low) / GAUSSIAN_SPAN), math.asinh(low / line.height)
     for panel in range(1, panels + 1):
         last = math.asinh((low + (high - low) * panel / panels) / line.height)
         parts = math.ceil((last - first) / _PANEL_STRETCH)

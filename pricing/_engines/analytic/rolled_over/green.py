@@ -10,14 +10,12 @@ from typing import NamedTuple
 from pricing._base.arrays import Floats
 from pricing._compiled.decorators import formula, routine
 from pricing._compiled.pack import Pack, fill, largest, where_less
-from pricing._compiled.special import angle_above, exp, sine_and_cosine
+from pricing._compiled.special import LOG_OF_ZERO, angle_above, exp, sine_and_cosine
 from pricing._engines.analytic.tolerance import Tolerance
 from pricing._engines.analytic.wedge import Diffraction, Wedge, image_weight, images_of
 
 LOG_STEEPNESS = 3.0
 """A term's slope is its height times a few deviations, or times a weight's slope: about e³."""
-
-_LOG_OF_ZERO = -1e4
 
 
 class Sources(NamedTuple):
@@ -78,7 +76,7 @@ def _images(line: Line, points: _Points, start: tuple[float, float]) -> tuple[Pa
         fading = light * (1.0 - light) * (2.0 * math.pi / sources.rule.step) * points.turning
         # With one barrier, the start and its reflection have a weight of one everywhere.
         missing = (1.0 if abs(angle) == sources.angle else 0.0) - light
-        height = sign * exp(where_less(0.0, abs(missing), exponent, _LOG_OF_ZERO))
+        height = sign * exp(where_less(0.0, abs(missing), exponent, LOG_OF_ZERO))
         deficit += height * missing
         slope += height * (where_less(turn, 0.0, -fading, fading) - above * missing)
     return deficit, slope

@@ -8,6 +8,7 @@ import numpy as np
 from pricing._base.arrays import Floats, Record, Records
 from pricing._compiled.decorators import entry_point, formula
 from pricing._compiled.legendre import (
+    LEFT_BY_INTEGRATING,
     NODES,
     coefficients_of,
     coefficients_of_integral,
@@ -37,7 +38,6 @@ from pricing._model.fields import COMMON
 _PAIR = 2  # The position of the pair's own curves, after each bank's.
 _DEEPEST = 20  # Halving towards a piece's start stops at 1e-12 of its length in time.
 _MOST_PARTS = 100  # Of one stretch; it bounds the work. A panel that fails is kept, and reported.
-_INTEGRATED = 1 / 8  # Integrating the term of degree 16 leaves less than this share of it.
 _CARRIED = 0.1  # Over a whole panel an integral errs far less than part of the way through.
 
 
@@ -92,7 +92,7 @@ def _accumulate(before: Floats, curves: Floats, row: int, rate: Pack, nodes: _No
     """Continue a curve that grows at this rate, and return the doubt."""
     growth = rate * nodes.elapsing
     store(curves, row, coefficients_of_integral(growth, value_at_end(before, row)))
-    return _INTEGRATED * error_between_nodes(growth)
+    return LEFT_BY_INTEGRATING * error_between_nodes(growth)
 
 
 @formula
@@ -117,7 +117,9 @@ def _fill_bank(
         otherwise += taken_by_contagion(law.spans, law.sources, panel, bank, walk.drift, nodes.time)
         felled = value_at(touches.cascade, bank, share)
         felled += stretch.rates[other] * (below - deficit_below)
-        doubt += error_between_nodes(source) * math.sqrt(_INTEGRATED * (span.end - span.start))
+        doubt += error_between_nodes(source) * math.sqrt(
+            LEFT_BY_INTEGRATING * (span.end - span.start)
+        )
     shocks = nodes.shocks[bank] + nodes.shocks[COMMON]
     survival = exp(-shocks) * (1.0 - otherwise)
     store(curves.shocks, bank, coefficients_of(shocks))

@@ -12,6 +12,7 @@ import numpy as np
 from pricing._base.arrays import Record, Records
 from pricing._compiled.decorators import entry_point, formula, routine
 from pricing._compiled.legendre import (
+    LEFT_BY_INTEGRATING,
     NODES,
     coefficients_of,
     coefficients_of_integral,
@@ -58,7 +59,6 @@ TOUCHES = np.dtype(
 # The sharpest feature, a drift of 21 past the corner, needs a 64th of the last octave.
 _DEEPEST = 6
 _THINNEST = 1e-13  # A barrier that rises by fewer deviations harms no figure.
-_INTEGRATED = 1 / 8  # Integrating the term of degree 16 leaves less than this share of it.
 
 
 class _Octave(NamedTuple):
@@ -136,11 +136,13 @@ def _fill_panel(octave: _Octave, low: float, high: float, before: Record, panel:
         below = value_at_end(before.deficit_below, bank)
         store(panel.deficit_below, bank, coefficients_of_integral(filling * elapsing, below))
         rates = error_between_nodes(fluxes[bank]) + error_between_nodes(cascade)
-        doubt += _INTEGRATED * (
+        doubt += LEFT_BY_INTEGRATING * (
             rates * (high * high - low * low) + error_between_nodes(filling * elapsing)
         )
         # The deficit meets 1 / √(time since), which smooths it half as much as an integral does.
-        doubt += error_between_nodes(deficit) * math.sqrt(_INTEGRATED * (high * high - low * low))
+        doubt += error_between_nodes(deficit) * math.sqrt(
+            LEFT_BY_INTEGRATING * (high * high - low * low)
+        )
     touched = value_at_end(before.touched, 0)
     store(panel.touched, 0, coefficients_of_integral((fluxes[0] + fluxes[1]) * elapsing, touched))
     panel.low_root, panel.high_root = low * octave.last_root, high * octave.last_root
