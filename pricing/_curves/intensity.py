@@ -20,10 +20,7 @@ def _checked_pieces(field: str, values: ArrayLike, supported: ranges.Range) -> t
         raise InputError(field, f"must be a flat, non-empty list, not of shape {array.shape}")
     if len(array) > ranges.PIECES.high:
         raise InputError(field, f"may have at most {ranges.PIECES.high} pieces, not {len(array)}")
-    numbers = tuple(array.tolist())
-    if not all(supported.low <= number <= supported.high for number in numbers):
-        checked(field, array, supported)
-    return numbers
+    return tuple(checked(field, array, supported).tolist())
 
 
 class Intensity:
@@ -88,9 +85,7 @@ def _from_pieces(field: str, pieces: Sequence[Any], index: tuple[int, ...]) -> I
 
 
 def _converted(field: str, given: Any, index: tuple[int, ...]) -> Any:
-    if isinstance(given, Intensity):
-        return given
-    if not isinstance(given, float | list | tuple):
+    if not isinstance(given, Intensity | float | list | tuple):
         given = np.asarray(given).tolist()
     if isinstance(given, list | tuple):
         if given and isinstance(given[0], Mapping):
