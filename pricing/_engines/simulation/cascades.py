@@ -10,7 +10,7 @@ import numpy as np
 
 from pricing._base.arrays import Floats, Integers
 from pricing._compiled.decorators import formula, routine
-from pricing._contracts.payoffs import first_loss, loss_at_default, loss_at_maturity
+from pricing._contracts.payoffs import loss_at_default, loss_at_maturity
 from pricing._model import rules
 from pricing._model.causes import COMMON_SHOCK, CONTAGION, CONTAGION_AT_MATURITY, OUTRIGHT
 
@@ -74,16 +74,11 @@ def opening_balances(banks: Banks) -> Balances:
 
 
 @formula
-def _counts_before(loss: float, other_loss: float) -> bool:
-    return first_loss(loss, other_loss) != other_loss
-
-
-@formula
 def _larger_loss_first(defaults: Defaults, first: int, end: int) -> None:
     order = defaults.order
     for placed in range(first + 1, end):
         bank, at = order[placed], placed
-        while at > first and _counts_before(defaults.loss[bank], defaults.loss[order[at - 1]]):
+        while at > first and defaults.loss[bank] > defaults.loss[order[at - 1]]:
             order[at] = order[at - 1]
             at -= 1
         order[at] = bank
