@@ -36,7 +36,7 @@ class BankPair:
     intensity is a number or an `Intensity`.
     """
 
-    __slots__ = ("_debt", "_levels", "_records", "_shocks", "_standing")
+    __slots__ = ("_levels", "_records", "_shocks", "_standing")
 
     external_assets: Floats = _field("external_assets")
     external_liabilities: Floats = _field("external_liabilities")
@@ -92,22 +92,21 @@ class BankPair:
 
         Rolled-over debt has `shocks`, with a last axis for each bank's and the common one.
         """
-        self._debt: Debt = "due" if shocks is None else "rolled_over"
+        self._records: Records = records
+        self._shocks: Records | None = shocks
         records.flags.writeable = False
-        supported, self._standing, levels = inspect_pairs(records.reshape(-1), LIMITS[self._debt])
+        supported, self._standing, levels = inspect_pairs(records.reshape(-1), LIMITS[self.debt])
         if shocks is not None:
             shocks.flags.writeable = False
             by_name = Boundaries(*levels)
             by_name.threshold[:] = by_name.threshold_after_default[:] = 0.0
         levels.flags.writeable = False
-        self._records: Records = records
-        self._shocks: Records | None = shocks
         self._levels: Floats = levels.reshape(4, *records.shape, 2)
         return supported
 
     @property
     def debt(self) -> Debt:
-        return self._debt
+        return "due" if self._shocks is None else "rolled_over"
 
     @property
     def shock_intensity(self) -> Records | None:
@@ -139,7 +138,7 @@ class BankPair:
             index = first_index(self.in_default)
             owes = self.interbank_liabilities
             reason = already_in_default(
-                self._debt,
+                self.debt,
                 assets=self.external_assets[index],
                 barrier=self._levels[0][index],
                 debt=(self.external_liabilities + owes)[index],
@@ -175,7 +174,7 @@ class BankPair:
 
     def _arguments(self) -> dict[str, Any]:
         names = [name for name in FIELDS if name not in _FOR_ROLLED_OVER]
-        if self._debt == "rolled_over":
+        if self.debt == "rolled_over":
             names += ["debt", *_FOR_ROLLED_OVER]
         return {name: getattr(self, name) for name in names}
 
