@@ -62,7 +62,7 @@ def _riskless_banks(
 def _shocks_too_frequent(
     objective: Objective, quotes: Sequence[FittedQuote], names: Sequence[str]
 ) -> Iterator[str]:
-    floors_bp = [objective.shock_spreads(bank) / BASIS_POINT for bank in range(2)]
+    floors_bp = objective.shock_spreads / BASIS_POINT
     for at, fitted in enumerate(quotes):
         bank = fitted.quote.bank
         if bank is not None and floors_bp[bank][at] > _market_bp(fitted) + MATCHED_BP:

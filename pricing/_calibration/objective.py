@@ -4,6 +4,7 @@ A `point` holds the fitted ones among (log σ₁, log σ₂, ρ), in that order.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -93,14 +94,15 @@ class Objective:
         """Roughly those of a bank that feels no contagion, from its legs with no shocks."""
         protection = alone.protection_leg
         if self.pair.debt == "rolled_over":
-            shocks = np.array([self.shock_spreads(own) for own in range(2)])
-            protection = protection + shocks[bank, np.arange(len(self.maturities))] * alone.annuity
+            shocks = self.shock_spreads[bank, np.arange(len(self.maturities))]
+            protection = protection + shocks * alone.annuity
         return self.spreads_from(protection, alone.annuity)
 
-    def shock_spreads(self, bank: int) -> Floats:
-        """Its par spread at each quote's maturity, as a decimal, if only shocks could fell it."""
-        legs = under_shocks(self.pair, bank, self.maturities)
-        return legs.protection_leg / legs.annuity
+    @cached_property
+    def shock_spreads(self) -> Floats:
+        """By bank and quote's maturity: the par spread, as a decimal, from shocks alone."""
+        banks = (under_shocks(self.pair, bank, self.maturities) for bank in range(2))
+        return np.array([legs.protection_leg / legs.annuity for legs in banks])
 
     def spreads(self, points: Floats, accuracy: float = ACCURACY) -> Spreads:
         """Price every quote at each row of `points`, as one batch."""
