@@ -12,7 +12,7 @@ import pricing
 from app.intake.requests import validate
 from app.problems import Refusal, enforce
 from app.runtime.settings import Limits
-from app.use_cases.prices import grid_solves, grid_work, price, price_reply
+from app.use_cases.prices import grid_solves, grid_work, price_given, price_reply
 from app.use_cases.readings import curve_work, enforce_curve_work
 from app.use_cases.systems import PairInput, pair_input, stacked_pairs
 from schemas.prices import BatchRequest, BatchResponse, PriceRequest, PriceResponse, RefusedPrice
@@ -29,9 +29,9 @@ class _Accepted(NamedTuple):
     given: PairInput
 
 
-def _alone(request: PriceRequest, limits: Limits, progress: pricing.Progress) -> _Entry:
+def _alone(accepted: _Accepted, limits: Limits, progress: pricing.Progress) -> _Entry:
     try:
-        return price(request, limits, progress)
+        return price_given(accepted.request, accepted.given, limits, progress)
     except Refusal as refusal:
         return {"error": refusal.problem()}
 
@@ -83,9 +83,9 @@ def _price_chunk(
     for netted in (False, True):
         if group := [one for one in stackable if one.given.netted is netted]:
             entries.update(_together(group, threads, waiting))
-    for position, request, _ in accepted:
-        if position not in entries:
-            entries[position] = _alone(request, limits, waiting)
+    for one in accepted:
+        if one.position not in entries:
+            entries[one.position] = _alone(one, limits, waiting)
     return [entries[position] for position in range(len(unread))]
 
 

@@ -9,7 +9,7 @@ import pricing
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
 from app.use_cases.progress import unwatched
-from app.use_cases.systems import boundary_replies, pair_input, standing_pair
+from app.use_cases.systems import PairInput, boundary_replies, pair_input, standing_pair
 from schemas.prices import (
     Causes,
     ContractPrice,
@@ -117,7 +117,13 @@ def grid_solves(request: PriceRequest) -> int:
 
 
 def price(request: PriceRequest, limits: Limits, progress: pricing.Progress) -> PriceResponse:
-    given = pair_input(request)
+    return price_given(request, pair_input(request), limits, progress)
+
+
+def price_given(
+    request: PriceRequest, given: PairInput, limits: Limits, progress: pricing.Progress
+) -> PriceResponse:
+    """For a request whose system has been read already."""
     pair = standing_pair(given)
     if grid := checked_grid(request.grid, grid_solves(request), limits):
         prices = pricing.price_on_grid(pair, request.maturities, grid=grid, progress=progress)

@@ -30,8 +30,10 @@ def _risk_arguments(request: SimulationRequest) -> dict[str, Any]:
     return {name: value for name, value in arguments if name not in BalanceSheet.model_fields}
 
 
-def plan_simulation(request: SimulationRequest, limits: Limits) -> pricing.Network:
-    """The network to simulate. It refuses whatever can be refused before any path is drawn."""
+def plan_simulation(
+    request: SimulationRequest, limits: Limits
+) -> tuple[pricing.Network, dict[str, Any]]:
+    """The network and its risk. It refuses whatever can be refused before any path is drawn."""
     banks = request.banks
     enforce(limits, "max_simulated_banks", len(banks), "the number of banks", ("banks",))
     work = request.paths * len(banks) * len(request.maturities)
@@ -46,7 +48,7 @@ def plan_simulation(request: SimulationRequest, limits: Limits) -> pricing.Netwo
         pricing.correlation_matrix(request.correlation, banks=len(banks))
     except pricing.InputError as error:
         raise refusal_of(error, [bank.name for bank in banks]) from None
-    return network
+    return network, risk
 
 
 def _contracts(
@@ -144,15 +146,16 @@ def _rare_event_warnings(result: SimulatedResult, paths: int) -> Iterator[str]:
 def simulate(
     request: SimulationRequest, limits: Limits, progress: pricing.Progress
 ) -> SimulationResult:
+    network, risk = plan_simulation(request, limits)
     try:
         simulation = pricing.simulate(
-            plan_simulation(request, limits),
+            network,
             request.maturities,
             correlation=request.correlation,
             paths=request.paths,
             seed=request.seed,
             progress=progress,
-            **_risk_arguments(request),
+            **risk,
         )
     except pricing.ConvergenceError as error:
         raise invalid(("liabilities",), str(error)) from None
