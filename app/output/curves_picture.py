@@ -1,15 +1,18 @@
 """Spread and survival curves. Import it on first use: Matplotlib is slow to load."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from app.output import curves
 from app.output.drawing import as_text, png_of, short_name
 from schemas.prices import PriceResult, TracedPrices
+
+_Reader = Callable[[PriceResult], Sequence[float | None]]
 
 _STYLES = (("#0072b2", "-"), ("#d55e00", "-"), ("0.25", "--"))  # Apart without colour vision too.
 _WIDEST_LINEAR_BP = 20_000.0  # Spreads grow without bound at a barrier.
@@ -21,32 +24,22 @@ _READINGS = {
 }
 
 
-class _Points(NamedTuple):
-    """The last two are by maturity, and then by bank with the pair last."""
-
-    years: list[float]
-    spreads: list[list[float | None]]
-    survivals: list[list[float]]
+def _points(results: Sequence[PriceResult], read: _Reader) -> tuple[list[float], Any]:
+    """The maturities, and a row of figures for each bank and for the pair."""
+    figures = np.array([read(result) for result in results], dtype=float)
+    return [result["maturity"] for result in results], figures.T
 
 
-def _points(results: Sequence[PriceResult]) -> _Points:
-    contracts = (
-        [*(bank["cds"] for bank in one["banks"]), one["first_to_default"]] for one in results
+def _draw_panel(axes: Axes, prices: TracedPrices, read: _Reader) -> None:
+    (traced, lines), (asked, dots) = (
+        _points(prices["trace"], read),
+        _points(prices["results"], read),
     )
-    return _Points(
-        [one["maturity"] for one in results],
-        [[contract["par_spread_bp"] for contract in row] for row in contracts],
-        [[*(bank["survival"] for bank in one["banks"]), one["joint_survival"]] for one in results],
-    )
-
-
-def _draw_panel(axes: Axes, traced: _Points, asked: _Points, field: str) -> None:
-    lines, dots = (np.array(getattr(points, field), dtype=float).T for points in (traced, asked))
-    size = 4.0 if len(asked.years) <= _MOST_MARKED else 1.5
+    size = 4.0 if len(asked) <= _MOST_MARKED else 1.5
     for line, marks, (colour, dashes) in zip(lines, dots, _STYLES, strict=True):
-        axes.plot(traced.years, line, color=colour, linestyle=dashes, linewidth=1.6)
-        axes.plot(asked.years, marks, "o", color=colour, markersize=size)
-    axes.set(xlabel="Maturity, years", xlim=(0.0, 1.02 * traced.years[-1]))
+        axes.plot(traced, line, color=colour, linestyle=dashes, linewidth=1.6)
+        axes.plot(asked, marks, "o", color=colour, markersize=size)
+    axes.set(xlabel="Maturity, years", xlim=(0.0, 1.02 * traced[-1]))
     axes.grid(color="0.9")
     axes.spines[["top", "right"]].set_visible(False)
     if np.nanmax(lines, initial=0.0) > _WIDEST_LINEAR_BP:
@@ -77,9 +70,8 @@ def _title(prices: TracedPrices) -> str:
 
 def _draw(figure: Figure, prices: TracedPrices) -> None:
     spreads, survivals = figure.subplots(1, 2)
-    traced, asked = _points(prices["trace"]), _points(prices["results"])
-    _draw_panel(spreads, traced, asked, "spreads")
-    _draw_panel(survivals, traced, asked, "survivals")
+    _draw_panel(spreads, prices, curves.spreads_bp)
+    _draw_panel(survivals, prices, curves.survivals)
     spreads.set_ylabel("Par spread, basis points")
     spreads.set_ylim(bottom=0.0)
     survivals.set_ylabel("Survival probability")

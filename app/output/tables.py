@@ -8,6 +8,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from app.output import curves
 from app.output.plain_text import printable
 from pricing import MEASURES
 from schemas.calibrations import CalibrationResult, Fit
@@ -83,12 +84,10 @@ def _one_maturity(result: PriceResult) -> RenderableType:
 
 def _many_maturities(results: Sequence[PriceResult]) -> RenderableType:
     def row(result: PriceResult) -> list[str]:
-        chances = [*(bank["survival"] for bank in result["banks"]), result["joint_survival"]]
-        contracts = [*(bank["cds"] for bank in result["banks"]), result["first_to_default"]]
         return [
             f"{result['maturity']:g}",
-            *(_number(contract["par_spread_bp"], ",.3f") for contract in contracts),
-            *(f"{chance:.7f}" for chance in chances),
+            *(_number(spread, ",.3f") for spread in curves.spreads_bp(result)),
+            *(f"{chance:.7f}" for chance in curves.survivals(result)),
         ]
 
     names = [bank["name"] for bank in results[0]["banks"]]
