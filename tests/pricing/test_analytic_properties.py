@@ -8,19 +8,12 @@ from pricing import ACCURACY, price
 from pricing._contracts.prices import prices_from
 from pricing._engines.analytic.due.kernel import price_pairs
 from pricing._model.pair import records_of
-from tests.support.random_systems import hard_pairs
+from tests.support.random_systems import PER_BANK, hard_pairs
 from tests.support.reference import figures, paper_pair
 
 pytestmark = pytest.mark.filterwarnings("ignore::pricing.AccuracyWarning")
 
 PAIR, MATURITY = hard_pairs(3000, seed=1)
-PER_BANK = (
-    "external_assets",
-    "external_liabilities",
-    "interbank_liabilities",
-    "recovery",
-    "volatility",
-)
 
 
 @pytest.fixture(scope="module")
@@ -31,6 +24,20 @@ def prices():
 @pytest.fixture(scope="module")
 def refined():
     return price(PAIR, MATURITY, accuracy=1e-11)
+
+
+def test_bounds(prices):
+    survival, first = prices.survival, prices.first_to_default
+    discount = np.maximum(1, np.exp(-PAIR.rate * MATURITY))
+    assert ((survival >= 0) & (survival <= 1)).all()
+    assert (prices.joint_survival <= survival.min(1)).all()
+    assert (prices.joint_survival >= survival.sum(1) - 1 - np.spacing(2.0)).all()
+    assert (first.annuity <= prices.cds.annuity.min(1)).all()
+    assert (prices.cds.annuity.max(1) <= MATURITY * discount * (1 + 1e-12)).all()
+    most_paid = discount[:, None] * prices.default_probability
+    assert (prices.cds.protection_leg <= most_paid + 1e-7).all()
+    assert (first.protection_leg <= prices.cds.protection_leg.sum(1) + 1e-7).all()
+    assert (np.abs(prices.default_correlation.compressed()) <= 1).all()
 
 
 def test_bounds_hold_before_the_figures_are_held_to_them():

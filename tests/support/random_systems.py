@@ -4,6 +4,14 @@ import numpy as np
 
 from pricing import BankPair, Quote, price
 
+PER_BANK = (
+    "external_assets",
+    "external_liabilities",
+    "interbank_liabilities",
+    "recovery",
+    "volatility",
+)
+
 
 class Draws:
     def __init__(self, count, seed):

@@ -5,21 +5,13 @@ import pytest
 
 from pricing import Intensity, price, survival_curves
 from pricing._model.survival import chances
+from tests.support.random_systems import PER_BANK
 from tests.support.reference import figures
 from tests.support.rolled_over_systems import hard_rolled_over_pairs
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 PAIR, MATURITY = hard_rolled_over_pairs(600, seed=1)
-PER_BANK = (
-    "external_assets",
-    "external_liabilities",
-    "interbank_liabilities",
-    "recovery",
-    "volatility",
-    "barrier_ratio",
-    "shock_intensity",
-)
 TIMES = np.unique([np.geomspace(1e-6, 50, 300), np.linspace(0, 50, 300)])
 
 
@@ -67,8 +59,9 @@ def test_a_maturity_does_not_depend_on_those_priced_with_it(prices):
 
 
 def test_swapping_the_banks(prices):
+    names = (*PER_BANK, "barrier_ratio", "shock_intensity")
     swapped = price(
-        PAIR.replace(**{name: getattr(PAIR, name)[:, ::-1] for name in PER_BANK}), MATURITY
+        PAIR.replace(**{name: getattr(PAIR, name)[:, ::-1] for name in names}), MATURITY
     )
     assert np.abs(figures(swapped)[:, [0, 2, 1, 4, 3, 6, 5, 7, 8]] - figures(prices)).max() < 1e-7
     assert np.abs(swapped.default_causes[:, ::-1] - prices.default_causes).max() < 1e-7
