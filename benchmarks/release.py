@@ -14,7 +14,6 @@ from pathlib import Path
 
 from benchmarks.measuring import report_target
 from benchmarks.service import deployed, distinct_requests, round_trip
-from tests.support.processes import Server
 from tests.support.reference import ROOT, TWO_BANK_CASES, pair_arguments
 
 _RELEASE = "b6693be"
@@ -23,10 +22,15 @@ _LEAST_SPEED = 0.9
 _Timer = Callable[[object], float]
 
 
+def _importing_from(tree: Path) -> dict[str, str]:
+    """Without the safe path, the working folder's code would come before the tree's."""
+    return {"PYTHONPATH": str(tree), "PYTHONSAFEPATH": "1"}
+
+
 @contextlib.contextmanager
 def _kernel_timer(tree: Path) -> Iterator[_Timer]:
-    command = [sys.executable, "-P", Path(__file__).with_name("pricing_timer.py")]
-    environment, pipe = os.environ | {"PYTHONPATH": str(tree)}, subprocess.PIPE
+    command = [sys.executable, Path(__file__).with_name("pricing_timer.py")]
+    environment, pipe = os.environ | _importing_from(tree), subprocess.PIPE
     with subprocess.Popen(command, env=environment, stdin=pipe, stdout=pipe, text=True) as child:
 
         def seconds(work: object) -> float:
@@ -39,10 +43,8 @@ def _kernel_timer(tree: Path) -> Iterator[_Timer]:
 @contextlib.contextmanager
 def _batch_timer(tree: Path) -> Iterator[_Timer]:
     with deployed() as deployment:
-        settings, arguments = deployment.settings | {"workers": 0}, ("-P", "-m", "app", "serve")
-        server = Server(deployment.folder / "log", settings, {"PYTHONPATH": str(tree)}, arguments)
-        deployment.started.append(server)
-        post = partial(round_trip, server.wait_until_ready(), "/v1/prices/batch")
+        server = deployment.server(workers=0, environment=_importing_from(tree))
+        post = partial(round_trip, server, "/v1/prices/batch")
         yield lambda batch: timeit.timeit(partial(post, batch), number=1)
 
 
