@@ -31,10 +31,8 @@ def _points(results: Sequence[PriceResult], read: _Reader) -> tuple[list[float],
 
 
 def _draw_panel(axes: Axes, prices: TracedPrices, read: _Reader) -> None:
-    (traced, lines), (asked, dots) = (
-        _points(prices["trace"], read),
-        _points(prices["results"], read),
-    )
+    traced, lines = _points(prices["trace"], read)
+    asked, dots = _points(prices["results"], read)
     size = 4.0 if len(asked) <= _MOST_MARKED else 1.5
     for line, marks, (colour, dashes) in zip(lines, dots, _STYLES, strict=True):
         axes.plot(traced, line, color=colour, linestyle=dashes, linewidth=1.6)
