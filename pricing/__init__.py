@@ -9,8 +9,10 @@ from pricing._base.progress import Progress
 from pricing._base.threads import available_cores
 from pricing._calibration.calibrate import calibrate, require_enough_quotes
 from pricing._calibration.quotes import Calibration, FittedParameter, FittedQuote, Quote
+from pricing._contracts.converter import Conversion, convert
 from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord
 from pricing._curves.intensity import Intensity
+from pricing._curves.market import Market
 from pricing._engines.grid.mesh import Grid
 from pricing._engines.series import quadrant_survival
 from pricing._engines.simulation.engine import require_simulable, simulate
@@ -50,6 +52,7 @@ __all__ = [
     "Calibration",
     "Clearing",
     "ConvergenceError",
+    "Conversion",
     "Debt",
     "Default",
     "FittedParameter",
@@ -60,6 +63,7 @@ __all__ = [
     "LegErrors",
     "Legs",
     "LegsRecord",
+    "Market",
     "Measure",
     "Network",
     "Prices",
@@ -76,6 +80,7 @@ __all__ = [
     "available_cores",
     "calibrate",
     "clear",
+    "convert",
     "correlation_matrix",
     "price",
     "price_on_grid",

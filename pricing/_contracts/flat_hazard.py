@@ -1,0 +1,105 @@
+"""The standard model with one flat hazard rate, which defines a quoted spread.
+
+It is compiled because each contract needs a search of its own.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing._base.arrays import Floats, Records
+from pricing._compiled.decorators import entry_point, formula
+from pricing._contracts.strip import PREMIUM_DAYS, PREMIUM_RATE, Strip, owed_at_default
+from pricing._curves.forwards import Forwards, integrated_rate, piece_from
+
+TARGETS = np.dtype(
+    [("term", np.int64), *((name, np.float64) for name in ("rate", "loss", "coupon", "upfront"))]
+)
+"""A contract of a strip, what is added to the discount curve for it, and its price."""
+
+_HIGHEST_HAZARD = 1e6  # Default within a minute.
+_MOST_STEPS = 200
+_SERIES_REACH = 1e-3  # Either side of it, the integrals keep 13 digits.
+
+
+class _Curves(NamedTuple):
+    forwards: Forwards
+    rate: float
+    hazard: float
+
+
+@formula
+def _risky_discount(curves: _Curves, paid: float, observed: float) -> float:
+    integrated = integrated_rate(curves.forwards, piece_from(curves.forwards, paid), paid)
+    return math.exp(-integrated - curves.rate * paid - curves.hazard * observed)
+
+
+@formula
+def _moments(curves: _Curves, start: float, end: float) -> tuple[float, float]:
+    """The integrals of discounted survival, and of that times the time since the start."""
+    forwards, time, plain, timed = curves.forwards, start, 0.0, 0.0
+    piece, height = piece_from(forwards, start), _risky_discount(curves, start, start)
+    while time < end:
+        until = min(forwards.starts[piece + 1], end) if piece + 1 < len(forwards.starts) else end
+        length = until - time
+        decay = (forwards.rates[piece] + curves.rate + curves.hazard) * length
+        fall = math.expm1(-decay)
+        mean = -fall / decay if decay else 1.0
+        if abs(decay) < _SERIES_REACH:
+            tilt = 1 / 2 - decay * (1 / 3 - decay * (1 / 8 - decay / 30))
+        else:
+            tilt = (mean - 1.0 - fall) / decay
+        plain += height * length * mean
+        timed += height * length * (mean * (time - start) + tilt * length)
+        time, piece, height = until, piece + 1, height * (1.0 + fall)
+    return plain, timed
+
+
+@formula
+def _legs(curves: _Curves, strip: Strip, term: int) -> tuple[float, float]:
+    """The value of 1 paid at default, and the clean annuity."""
+    if not strip.dated[term]:
+        annuity = _moments(curves, 0.0, strip.years[term])[0]
+        return curves.hazard * annuity, annuity
+    rebate = strip.accrued_days[term] / PREMIUM_DAYS
+    paid, annuity = 0.0, -rebate * _risky_discount(curves, strip.settlement, 0.0)
+    for period in range(strip.first_period[term], strip.first_period[term + 1]):
+        start, end = strip.starts[period], strip.ends[period]
+        plain, timed = _moments(curves, max(start, 0.0), end)
+        at_default = owed_at_default(start, max(start, 0.0)) * plain + PREMIUM_RATE * timed
+        coupon = PREMIUM_RATE * (end - start) * _risky_discount(curves, strip.payments[period], end)
+        paid, annuity = paid + curves.hazard * plain, annuity + coupon + curves.hazard * at_default
+    return paid, annuity
+
+
+@entry_point
+def flat_legs(strip: Strip, forwards: Forwards, targets: Records) -> Floats:
+    """Three rows: the legs at the least hazard rate that gives each upfront, and the miss.
+
+    The miss is zero if there is such a rate, and else the nearest upfront less the one wanted.
+    """
+    results = np.empty((3, len(targets)))
+    for index in range(len(targets)):
+        target = targets[index]
+        settlement = strip.settlement * strip.dated[target.term]
+        factor = _risky_discount(_Curves(forwards, target.rate, 0.0), settlement, 0.0)
+        hazard, before, miss_before, low, high = 0.0, 0.0, 0.0, 0.0, math.inf
+        for _ in range(_MOST_STEPS):
+            paid, annuity = _legs(_Curves(forwards, target.rate, hazard), strip, target.term)
+            miss = target.loss * paid - target.coupon * annuity - target.upfront * factor
+            if abs(miss) <= 1e-14 * (paid + target.coupon * annuity) or high <= low * (1 + 1e-14):
+                miss = 0.0
+                break
+            if hazard == (0.0 if miss > 0.0 else _HIGHEST_HAZARD):
+                break
+            low, high = (hazard, high) if miss < 0.0 else (low, hazard)
+            # The value is concave in the hazard rate, so secants rise to its first root.
+            slope = (miss - miss_before) / (hazard - before) if hazard else annuity
+            before, miss_before, hazard = hazard, miss, hazard - miss / slope
+            if not low < hazard < high:
+                hazard = 4.0 * low if high == math.inf else 0.5 * (low + high)
+            hazard = min(hazard, _HIGHEST_HAZARD)
+        results[0, index], results[1, index] = target.loss * paid, annuity
+        results[2, index] = miss / factor
+    return results

@@ -1,0 +1,111 @@
+"""The premium periods of contracts at several maturities (docs/contracts.md, "Conventions")."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pricing._base.arrays import Floats, Integers
+from pricing._compiled.decorators import formula
+from pricing._curves.dates import DAYS_A_YEAR, Days, Maturities, days_of, months_after
+from pricing._curves.forwards import Forwards
+from pricing._curves.market import Market, business_days, require_reach
+
+PREMIUM_DAYS = 360
+PREMIUM_RATE = DAYS_A_YEAR / PREMIUM_DAYS
+"""What a coupon of 1 accrues in a year of model time."""
+
+_HALF_DAY = 0.5 / PREMIUM_DAYS  # The official model adds it to the premium paid at default.
+_SETTLEMENT_DAYS = 3
+_NO_PERIODS = np.zeros(0)
+
+
+class Strip(NamedTuple):
+    """A contract in years pays continuously, and has no periods. Every time is in model years."""
+
+    years: Floats
+    dated: NDArray[np.bool_]
+    accrued_days: Integers
+    """From the start of the first period to the step-in date."""
+    settlement: float
+    first_period: Integers
+    """By contract, with one more at the end: its place in the arrays below."""
+    starts: Floats
+    """The end of the day before a period's first. A first period's is today or earlier."""
+    ends: Floats
+    """The end of its last day."""
+    payments: Floats
+
+    @property
+    def maturities(self) -> Maturities:
+        return Maturities(self.years, self.dated)
+
+    @property
+    def coupons(self) -> Floats:
+        """What each period pays."""
+        return PREMIUM_RATE * (self.ends - self.starts)
+
+    @property
+    def owners(self) -> Integers:
+        """Each period's contract."""
+        return np.repeat(np.arange(len(self.years)), np.diff(self.first_period))
+
+    def settlement_factors(self, forwards: Forwards) -> Floats:
+        """By contract: a value over this is its upfront."""
+        return forwards.factors(self.settlement * self.dated)
+
+    def riskless_annuities(self, forwards: Forwards) -> Floats:
+        """Clean, so less the accrued premium that the seller pays back at cash settlement."""
+        annuities = forwards.annuities(self.years)
+        if not self.ends.size:
+            return annuities
+        paid = np.bincount(
+            self.owners, self.coupons * forwards.factors(self.payments), len(annuities)
+        )
+        rebates = self.accrued_days / PREMIUM_DAYS * self.settlement_factors(forwards)
+        return np.where(self.dated, paid - rebates, annuities)
+
+
+@formula
+def owed_at_default(start: Any, time: Any) -> Any:
+    """The premium that a default at this time brings, in the period with this start."""
+    return PREMIUM_RATE * (time - start) + _HALF_DAY
+
+
+def cash_settlement_date(market: Market) -> np.datetime64:
+    return business_days(market, np.datetime64(market.valuation_date), _SETTLEMENT_DAYS)
+
+
+def _periods(market: Market, maturities: Days) -> tuple[Integers, Days, Days, Days]:
+    """Each period's maturity by position, its first day, the day after its last, and its payment."""
+    today = np.datetime64(market.valuation_date)
+    months = (maturities.astype("datetime64[M]") - today.astype("datetime64[M]")).astype(int)
+    counts = months // 3 + 2  # The earliest is then before today, however it is adjusted.
+    owners = np.repeat(np.arange(len(counts)), counts)
+    quarters_left = counts.cumsum()[owners] - 1 - np.arange(len(owners))
+    own = maturities[owners]
+    starts = business_days(market, months_after(own, -3 * (quarters_left + 1)))
+    payments = np.where(quarters_left == 0, business_days(market, own), np.roll(starts, -1))
+    ends = np.where(quarters_left == 0, own + 1, payments)
+    running = ends > today + 1
+    return owners[running], starts[running], ends[running], payments[running]
+
+
+def strip_of(market: Market, maturities: Maturities) -> Strip:
+    """For a flat array of maturities, all after today."""
+    years, dated = maturities
+    require_reach(market, years)
+    accrued_days, first = np.zeros(len(years), np.int64), np.zeros(len(years) + 1, np.int64)
+    if not dated.any():
+        return Strip(years, dated, accrued_days, 0.0, first, *[_NO_PERIODS] * 3)
+
+    def days_until(days: Any) -> Any:
+        return (days - np.datetime64(market.valuation_date)).astype(np.int64)
+
+    owners, *days = _periods(market, days_of(maturities, market.valuation_date)[dated])
+    starts, ends, payments = map(days_until, days)
+    first = np.flatnonzero(dated)[owners].searchsorted(np.arange(len(years) + 1))
+    accrued_days[dated] = 1 - starts[first[:-1][dated]]
+    settlement = float(days_until(cash_settlement_date(market))) / DAYS_A_YEAR
+    times = (part / DAYS_A_YEAR for part in (starts - 1, ends - 1, payments))
+    return Strip(years, dated, accrued_days, settlement, first, *times)

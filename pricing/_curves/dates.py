@@ -1,0 +1,194 @@
+"""Dates and tenors, and the model time that they stand for (docs/contracts.md)."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pricing import ranges
+from pricing._base.arrays import Floats
+from pricing._base.checks import checked
+from pricing._base.errors import InputError
+
+DateLike = datetime.date | np.datetime64 | str
+MaturityLike = ArrayLike | Any
+"""Years, dates or tenors: one, or an array in which they may be mixed."""
+Days = NDArray[np.datetime64]
+
+DAYS_A_YEAR = 365
+_YEARS_READ = ranges.Range(1900, 2999)
+_ROLL_DAY, _QUARTER = 20, 3
+_HALF_YEARLY_ROLL_FROM = datetime.date(2015, 12, 20)
+# Spreadsheets and pandas write a date as its midnight.
+_ISO_DATE = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})(?:[T ]00:00(?::00(?:\.0+)?)?Z?)?")
+_TENOR = re.compile(r"(?:([0-9]{1,3}) ?Y)? ?(?:([0-9]{1,4}) ?M)?")
+
+
+class Maturities(NamedTuple):
+    """Times in years, and which of them were given as dates or tenors. Both have one shape."""
+
+    years: Floats
+    dated: NDArray[np.bool_]
+
+    def at(self, index: Any) -> "Maturities":
+        return Maturities(self.years[index], self.dated[index])
+
+    def distinct(self) -> tuple["Maturities", NDArray[np.intp]]:
+        """Each once and ascending, and the place of every element among those."""
+        found, places = np.unique(self.years + 1j * self.dated, return_inverse=True)
+        return Maturities(found.real.copy(), found.imag > 0), places.reshape(self.years.shape)
+
+
+def undated(years: Floats) -> Maturities:
+    return Maturities(years, np.zeros(years.shape, bool))
+
+
+def joined(*parts: Maturities) -> Maturities:
+    return Maturities(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def days_of(maturities: Maturities, today: datetime.date | None) -> Days:
+    """The dates of those that are dated, and NaT for the rest."""
+    offsets = np.rint(maturities.years * DAYS_A_YEAR).astype("timedelta64[D]")
+    return np.where(maturities.dated, np.datetime64(today, "D") + offsets, np.datetime64("NaT"))
+
+
+def label_of(maturity: Maturities, today: datetime.date | None) -> str:
+    """One maturity, as a message names it."""
+    return str(days_of(maturity, today)) if maturity.dated else f"{maturity.years:g} years"
+
+
+def months_after(days: Any, months: Any) -> Days:
+    """The same day of a later month, or that month's last."""
+    month = days.astype("datetime64[M]")
+    last = (month + months + 1).astype("datetime64[D]") - 1
+    return np.minimum((month + months).astype("datetime64[D]") + (days - month), last)
+
+
+def calendar_tenor(today: datetime.date, months: int) -> datetime.date:
+    return months_after(np.datetime64(today), months).item()
+
+
+def standard_tenor(today: datetime.date, months: int) -> datetime.date:
+    """The last roll date, plus a quarter, plus the tenor."""
+    if months % _QUARTER:
+        raise ValueError(
+            f"no standard contract has a tenor of {months} months: use whole quarters, such as 3M, "
+            "6M or 5Y, or give the date"
+        )
+    between_rolls = 2 * _QUARTER if today >= _HALF_YEARLY_ROLL_FROM else _QUARTER
+    last_20th = 12 * today.year + today.month - (today.day < _ROLL_DAY)
+    roll = last_20th - (last_20th - _QUARTER) % between_rolls
+    year, month = divmod(roll + _QUARTER + months - 1, 12)
+    return datetime.date(year, month + 1, _ROLL_DAY)
+
+
+def _plain(given: object) -> str:
+    text = unicodedata.normalize("NFKC", str(given)).strip().upper()
+    return re.sub("[\u2010-\u2015\u2212]", "-", text)
+
+
+def _date(given: object, otherwise: str) -> datetime.date:
+    shown = repr(str(given)[:40])
+    if not (parts := _ISO_DATE.fullmatch(_plain(given))):
+        if _ISO_DATE.match(_plain(given)):
+            raise ValueError(f"{shown} is more than a date: write the day alone, as YYYY-MM-DD")
+        raise ValueError(f"{shown} is not {otherwise}")
+    try:
+        day = datetime.date(*map(int, parts.groups()))
+    except ValueError:
+        raise ValueError(f"there is no day {shown}: a date is written YYYY-MM-DD") from None
+    if not _YEARS_READ.low <= day.year <= _YEARS_READ.high:
+        raise ValueError(f"the year must be from {_YEARS_READ.low} to {_YEARS_READ.high}: {shown}")
+    return day
+
+
+def read_date(field: str, given: DateLike, index: tuple[int, ...] = ()) -> datetime.date:
+    try:
+        return _date(given, "an ISO date: write YYYY-MM-DD, such as 2015-06-30")
+    except ValueError as error:
+        raise InputError(field, str(error), index) from None
+
+
+Tenor = Callable[[datetime.date, int], datetime.date]
+
+
+def _days_until(given: object, today: datetime.date | None, tenor: Tenor) -> int:
+    parts = _TENOR.fullmatch(_plain(given))
+    if parts and any(parts.groups()):
+        day, months = None, 12 * int(parts[1] or 0) + int(parts[2] or 0)
+        if not months:
+            raise ValueError("a tenor must be longer than zero")
+    else:
+        day = _date(given, "a number of years, an ISO date (YYYY-MM-DD) or a tenor (6M, 5Y)")
+    if today is None:
+        raise ValueError(
+            f'{str(given)[:40]!r} needs a `valuation_date`, on "debt": "rolled_over": add what is '
+            "missing, or give a number of years"
+        )
+    return ((day or tenor(today, months)) - today).days
+
+
+def _within(days: int, today: Any, supported: ranges.Range) -> float:
+    years, day = days / DAYS_A_YEAR, today + datetime.timedelta(days)
+    if years < supported.low:
+        raise ValueError(f"must be after the valuation date, {today}, not {day}")
+    if years > supported.high:
+        raise ValueError(f"must be within {supported.high:g} years of {today}, not {day}")
+    return years
+
+
+def _is_number(given: object) -> bool:
+    try:
+        float(str(given))
+    except ValueError:
+        return False
+    return True
+
+
+def read_maturities(
+    field: str,
+    given: MaturityLike,
+    today: datetime.date | None,
+    *,
+    numbers: ranges.Range = ranges.MATURITY,
+    dates: ranges.Range = ranges.DATED_MATURITY,
+    tenor: Tenor = standard_tenor,
+) -> Maturities:
+    """Numbers are years, and anything else is a date or a tenor. Each kind has its own range."""
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        raise InputError(field, "must be a number or a rectangular array of numbers") from None
+    if array.dtype.kind in "fiub":
+        return undated(checked(field, array, numbers))
+    if array.dtype.kind == "M":
+        array = np.asarray(np.datetime_as_string(array))
+    entries, years_of = array.ravel().tolist(), {}
+    for position, entry in enumerate(entries):
+        try:
+            if str(entry) in years_of:
+                continue
+            if _is_number(entry):
+                years_of[str(entry)] = float(checked(field, entry, numbers)), False
+            else:
+                years_of[str(entry)] = _within(_days_until(entry, today, tenor), today, dates), True
+        except ValueError as error:
+            index = tuple(map(int, np.unravel_index(position, array.shape)))
+            raise InputError(field, getattr(error, "reason", str(error)), index) from None
+    read = np.array([years_of[str(entry)] for entry in entries]).reshape(*array.shape, 2)
+    return Maturities(np.array(read[..., 0]), np.array(read[..., 1] > 0))
+
+
+def read_maturity_list(
+    field: str, given: MaturityLike, today: datetime.date | None, **how: Any
+) -> Maturities:
+    """Like `read_maturities`, for one maturity or a flat, non-empty list. The arrays are new."""
+    years, dated = (np.array(part, ndmin=1) for part in read_maturities(field, given, today, **how))
+    if years.ndim != 1 or not years.size:
+        raise InputError(field, f"must be a flat, non-empty list, not of shape {years.shape}")
+    return Maturities(years, dated)

@@ -1,0 +1,152 @@
+"""What the day gives every contract: its date, its discount curve and its holidays."""
+
+import datetime
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from pricing import ranges
+from pricing._base.arrays import Floats
+from pricing._base.checks import checked
+from pricing._base.errors import InputError
+from pricing._curves.dates import DateLike, calendar_tenor, read_date, read_maturities
+from pricing._curves.forwards import NO_DISCOUNT, Forwards, forwards_through
+
+_FROM_TODAY = ranges.Range(0.0, ranges.UNTIL.high)
+_LONGEST_CLOSURE = 28  # Days. A coupon date that moves further could pass the next.
+_KINDS = ("discount_factor", "zero_rate")
+
+
+def _supported(rate: float, limits: ranges.Range = ranges.RATE) -> bool:
+    return limits.low - 1e-12 <= rate <= limits.high + 1e-12
+
+
+def _outside(rate: float, limits: ranges.Range = ranges.RATE) -> str:
+    return f"{rate:.4g}, outside the supported {limits.low:g} to {limits.high:g}"
+
+
+def _row(row: Mapping[str, Any], today: datetime.date | None) -> tuple[float, float]:
+    """A row's time, and the rate integrated up to it."""
+    if not isinstance(row, Mapping) or not {"maturity"} <= row.keys() <= {"maturity", *_KINDS}:
+        raise InputError("", "a row needs `maturity`, with `discount_factor` or `zero_rate`")
+    factor, rate = map(row.get, _KINDS)
+    if (factor is None) == (rate is None):
+        raise InputError("", "give either `discount_factor` or `zero_rate`, and not both")
+    years = float(
+        read_maturities(
+            "maturity",
+            row["maturity"],
+            today,
+            numbers=_FROM_TODAY,
+            dates=_FROM_TODAY,
+            tenor=calendar_tenor,
+        ).years
+    )
+    if factor is None:
+        return years, years * float(checked("zero_rate", rate, ranges.RATE))  # type: ignore[arg-type]
+    integrated = -math.log(checked("discount_factor", factor, ranges.Range(1e-300, 1e300)))
+    if years == 0.0 and integrated:
+        raise InputError("discount_factor", f"must be 1 today, not {factor:g}")
+    if years and not _supported(integrated / years):
+        raise InputError(
+            "discount_factor",
+            f"{factor:g} at {years:.4g} years is a zero rate of {_outside(integrated / years)}: a "
+            "discount factor is today's value of 1, and a rate goes in `zero_rate`",
+        )
+    return years, integrated
+
+
+def _forwards(rows: Sequence[Mapping[str, Any]], today: datetime.date | None) -> Forwards:
+    if not ranges.CURVE_ROWS.low <= len(rows) <= ranges.CURVE_ROWS.high:
+        raise InputError("discount_curve", f"needs 1 to {ranges.CURVE_ROWS.high:,} rows")
+    found: dict[float, tuple[float, int]] = {}
+    for at, row in enumerate(rows):
+        try:
+            years, integrated = _row(row, today)
+        except InputError as error:
+            reason = f"{error.field}: {error.reason}" if error.field else error.reason
+            raise InputError("discount_curve", reason, (at,)) from None
+        if years in found:
+            reason = f"maturity: is also that of row {found[years][1]}: keep one of the two"
+            raise InputError("discount_curve", reason, (at,))
+        found[years] = integrated, at
+    if not (times := sorted(found.keys() - {0.0})):
+        raise InputError("discount_curve", "needs a row that is after today")
+    forwards = forwards_through(np.array(times), np.array([found[time][0] for time in times]))
+    for time, rate in zip(times, forwards.rates.tolist(), strict=True):
+        if not _supported(rate, ranges.FORWARD_RATE):
+            reason = f"the forward rate up to this row is {_outside(rate, ranges.FORWARD_RATE)}"
+            raise InputError("discount_curve", reason, (found[time][1],))
+    return forwards
+
+
+def _calendar(holidays: Iterable[DateLike], today: datetime.date | None) -> np.busdaycalendar:
+    days = [read_date("holidays", day, (at,)) for at, day in enumerate(holidays)]
+    if days and today is None:
+        raise InputError("holidays", "dates need a `valuation_date`: add it, or leave these out")
+    calendar = np.busdaycalendar(holidays=days)
+    closed = np.busday_offset(calendar.holidays, 0, "following", busdaycal=calendar)
+    if ((closed - calendar.holidays).astype(int) > _LONGEST_CLOSURE).any():
+        raise InputError("holidays", f"leave no business day in {_LONGEST_CLOSURE} days on end")
+    return calendar
+
+
+class Market:
+    """Today's date, discount curve and holidays. It is immutable.
+
+    Dates are `datetime.date`s or ISO text, and model time is days from `valuation_date` over 365.
+    Each row of `discount_curve` maps `maturity`, and `discount_factor` or a continuous `zero_rate`.
+    Wherever a market is taken, any `rate` beside it is added to the whole curve.
+    """
+
+    __slots__ = ("_calendar", "_forwards", "_today")
+
+    def __init__(
+        self,
+        *,
+        valuation_date: DateLike | None = None,
+        discount_curve: Sequence[Mapping[str, Any]] | None = None,
+        holidays: Iterable[DateLike] = (),
+    ) -> None:
+        today = None if valuation_date is None else read_date("valuation_date", valuation_date)
+        self._today, self._calendar = today, _calendar(holidays, today)
+        self._forwards = NO_DISCOUNT if discount_curve is None else _forwards(discount_curve, today)
+
+    @property
+    def valuation_date(self) -> datetime.date | None:
+        return self._today
+
+    def __repr__(self) -> str:
+        curve = f"{len(self._forwards.starts)} forward rates" if has_curve(self) else "no curve"
+        return f"<Market on {self._today}: {curve}, {len(self._calendar.holidays)} holidays>"
+
+
+NO_MARKET = Market()
+
+
+def has_curve(market: Market) -> bool:
+    return market._forwards is not NO_DISCOUNT
+
+
+def forwards_of(market: Market, rate: float = 0.0) -> Forwards:
+    return market._forwards.shifted(rate)
+
+
+def business_days(market: Market, days: Any, later: int = 0) -> Any:
+    """The business day on or after each day, or the one that is so many `later`."""
+    roll = "backward" if later else "following"
+    return np.busday_offset(days, later, roll, busdaycal=market._calendar)  # type: ignore[call-overload]
+
+
+def require_reach(market: Market, times: Floats) -> None:
+    """Refuse a last forward rate that, going on, takes the curve out of the supported range."""
+    if has_curve(market) and (horizon := times.max(initial=0.0)) > market._forwards.starts[-1]:
+        rate = -math.log(market._forwards.factors(horizon)) / horizon
+        if not _supported(rate):
+            raise InputError(
+                "discount_curve",
+                f"its last forward rate goes on, and by {horizon:.4g} years makes a zero rate of "
+                f"{_outside(rate)}: add a row at that maturity",
+            )
