@@ -18,6 +18,7 @@ from pricing._contracts.figures import legs_by_contract
 from pricing._contracts.kinds import contract_position
 from pricing._contracts.prices import BASIS_POINT
 from pricing._contracts.under_shocks import under_shocks
+from pricing._curves.dates import undated
 from pricing._model.fields import supported_range
 from pricing._model.pair import BankPair, varied
 from pricing._pricers.analytic import ACCURACY, analytic_figures
@@ -106,7 +107,7 @@ class Objective:
 
     def spreads(self, points: Floats, accuracy: float = ACCURACY) -> Spreads:
         """Price every quote at each row of `points`, as one batch."""
-        maturities = np.tile(self._distinct_maturities, (len(points), 1))
+        maturities = undated(np.tile(self._distinct_maturities, (len(points), 1)))
         figures = analytic_figures(
             self.pair_at(points[:, None]), maturities, accuracy, None, self._report
         )

@@ -1,45 +1,111 @@
-"""The contracts on rolled-over debt, which read nothing but the survival curves and the rate."""
+"""The contracts on rolled-over debt, which read nothing but survival and discount curves.
+
+Each leg is linear in F, the chance of default by each time (docs/method.md, "Legs").
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from pricing._base.arrays import Floats, Records
+from pricing._base.arrays import Floats, Integers, Records
+from pricing._contracts.bounds import hold_all_to_bounds
 from pricing._contracts.figures import FIGURES_WITH_CAUSES
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
-from pricing._contracts.payoffs import losses_by_trigger, protection_leg
-from pricing._curves.discount import riskless_annuity
+from pricing._contracts.payoffs import losses_by_trigger
+from pricing._contracts.strip import PREMIUM_RATE, Strip, owed_at_default
+from pricing._curves.forwards import Forwards
 from pricing._model.survival import SurvivalCurves, chances, quadrature, read
 
 
-def _lost_annuities(curves: SurvivalCurves, rate: float, maturities: Floats) -> list[Floats]:
-    """The discounted integrals of `chances`. Each maturity adds to the one before."""
-    times, weights, ends = quadrature(curves, maturities)
-    discounted, last = (weights * np.exp(-rate * times))[:, None], np.searchsorted(ends, maturities)
-    return [
-        np.cumsum(discounted @ chance.reshape(*times.shape, -1), axis=0)[last, 0]
-        for chance in chances(curves, times.ravel())
-    ]
+class Rule(NamedTuple):
+    """Where to read F for some curves, and how to integrate it."""
+
+    times: Floats
+    """The nodes of each interval, and then the cuts."""
+    weights: Floats
+    """By interval, integral and node. The integrals are of PF, fPF and (1 − tf)PF, where P is the
+    discount factor and f the forward rate."""
+    last: Integers
+    """The interval that ends at each cut."""
 
 
-def error_growth(rate: float, maturity: Floats | float) -> Floats:
-    """The most that an error in the curves is multiplied by in a leg. It is 1 unless rate < 0."""
-    return np.maximum(2.0 * np.exp(-rate * maturity) - 1.0, 1.0)
+class Contracts:
+    """A strip on a discount curve, ready to be priced on any survival curves."""
 
+    def __init__(self, strip: Strip, forwards: Forwards) -> None:
+        self.strip, self.forwards = strip, forwards
+        self.horizon = float(strip.years.max())
+        knots = forwards.starts[1 : forwards.starts.searchsorted(self.horizon)]
+        self.cuts = np.unique(np.concatenate([strip.years, strip.ends, knots]))
+        self.riskless_annuities = strip.riskless_annuities(forwards)
+        self._factors = forwards.factors(self.cuts)[:, None]
+        self._maturity_cuts = self.cuts.searchsorted(strip.years)
+        self._premium_losses = self._lost_by_period() if strip.ends.size else None
 
-def figures_on_curves(
-    curves: SurvivalCurves, recovery: Floats, rate: float, maturities: Floats
-) -> Records:
-    """At maturities that ascend."""
-    law = read(curves, maturities)
-    lost, lost_by_trigger = _lost_annuities(curves, rate, maturities)
-    losses, years, flat = losses_by_trigger(recovery), maturities[:, None], np.asarray(rate)
-    figures = np.empty(len(maturities), FIGURES_WITH_CAUSES)
-    figures["joint_survival"] = 1.0 - law.defaults[:, FIRST_TO_DEFAULT]
-    figures["default_probability"] = law.defaults[:, :FIRST_TO_DEFAULT]
-    figures["default_causes"] = law.causes
-    figures["annuity"] = riskless_annuity(rate, years) - lost
-    protection = protection_leg(losses, law.defaults, lost, flat, years)
-    first = protection_leg(losses, law.first, lost_by_trigger, flat, years)
-    protection[:, FIRST_TO_DEFAULT] = first.sum(axis=1)
-    figures["protection_leg"] = protection
-    figures["error_estimate"] = law.error * error_growth(rate, maturities)
-    return figures
+    def _lost_by_period(self) -> Any:
+        """The matrix from F, ∫ P dF and ∫ t P dF at the cuts to the premium that defaults take.
+
+        A period loses its coupon if the default is in it or before it, less what is paid then.
+        """
+        strip, count = self.strip, len(self.cuts)
+        ends, later = self.cuts.searchsorted(strip.ends), strip.starts > 0.0
+        starts, level = self.cuts.searchsorted(strip.starts), owed_at_default(strip.starts, 0.0)
+        slope = np.full(len(ends), PREMIUM_RATE)
+        entries = (
+            (ends, strip.coupons * self.forwards.factors(strip.payments)),
+            (count + ends, -level),
+            (count + starts, level * later),
+            (2 * count + ends, -slope),
+            (2 * count + starts, slope * later),
+        )
+        columns, values = map(np.concatenate, zip(*entries, strict=True))
+        rows = np.tile(strip.owners, len(entries))
+        return sparse.csr_array((values, (rows, columns)), shape=(len(strip.years), 3 * count))
+
+    def rule_for(self, curves: SurvivalCurves) -> Rule:
+        times, weights, ends = quadrature(curves, self.cuts)
+        rates = self.forwards.rates[self.forwards.piece_at(ends), None]
+        integrals = np.empty((len(ends), 3, times.shape[1]))
+        discounted = integrals[:, 0] = weights * self.forwards.factors(times)
+        integrals[:, 1] = discounted * rates
+        integrals[:, 2] = discounted - times * integrals[:, 1]
+        return Rule(np.append(times, self.cuts), integrals, ends.searchsorted(self.cuts))
+
+    def paid_and_lost(self, rule: Rule, defaults: Floats) -> tuple[Floats, Floats]:
+        """The value of 1 paid at default, and the annuity that default takes away.
+
+        `defaults` has F at the rule's times in each column. The results have a row by contract.
+        """
+        inside, at_cuts = defaults[: -len(self.cuts)], defaults[-len(self.cuts) :]
+        by_interval = rule.weights @ inside.reshape(len(rule.weights), -1, defaults.shape[1])
+        lost, interest, waiting = by_interval.cumsum(axis=0)[rule.last].swapaxes(0, 1)
+        paid, lost = self._factors * at_cuts + interest, lost[self._maturity_cuts]
+        if self._premium_losses is not None:
+            timed = self.cuts[:, None] * self._factors * at_cuts - waiting
+            by_period = self._premium_losses @ np.vstack([at_cuts, paid, timed])
+            lost = np.where(self.strip.dated[:, None], by_period, lost)
+        return paid[self._maturity_cuts], lost
+
+    def legs(self, curves: SurvivalCurves, recovery: Floats) -> tuple[Floats, Floats]:
+        """Protection legs and annuities by maturity and contract, held to no bounds."""
+        rule, losses = self.rule_for(curves), losses_by_trigger(recovery)
+        paid, lost = self.paid_and_lost(rule, np.hstack(chances(curves, rule.times)))
+        protection = paid[:, :3] * losses
+        protection[:, FIRST_TO_DEFAULT] = paid[:, 3:] @ losses
+        return protection, self.riskless_annuities[:, None] - lost[:, :3]
+
+    def figures(self, curves: SurvivalCurves, recovery: Floats) -> Records:
+        """For a strip whose maturities ascend."""
+        years, dated = self.strip.maturities
+        law, figures = read(curves, years), np.empty(len(years), FIGURES_WITH_CAUSES)
+        figures["joint_survival"] = 1.0 - law.defaults[:, FIRST_TO_DEFAULT]
+        figures["default_probability"] = law.defaults[:, :FIRST_TO_DEFAULT]
+        figures["default_causes"] = law.causes
+        figures["protection_leg"], figures["annuity"] = _, annuities = self.legs(curves, recovery)
+        figures["error_estimate"] = law.error * self.forwards.error_growth(years)
+        hold_all_to_bounds(figures, self.riskless_annuities)
+        if self._premium_losses is not None:
+            # The half day, and payment at once, can make a late default worth more than a coupon.
+            figures["annuity"][dated] = annuities[dated]
+        return figures

@@ -4,8 +4,6 @@ The formulas work on floats in compiled code and on arrays in NumPy. A `lost ann
 of the premium, at 1 a year, that a default before maturity takes away.
 """
 
-import math
-
 import numpy as np
 
 from pricing._base.arrays import Floats
@@ -43,11 +41,3 @@ def protection_leg(
 ) -> Amount:
     """The value of `loss` paid at default: that of paying it at maturity, plus the interest."""
     return loss * (np.exp(-rate * maturity) * defaults + rate * lost_annuity)
-
-
-@formula
-def legs_of_default(loss: float, time: float, maturity: float, rate: float) -> tuple[float, float]:
-    """The protection leg and the lost annuity, for a default whose time is known."""
-    discount, left = math.exp(-rate * time), maturity - time
-    premium = left if abs(rate * left) < 1e-100 else -math.expm1(-rate * left) / rate
-    return discount * loss, discount * premium

@@ -10,11 +10,14 @@ from numpy.typing import ArrayLike
 
 from pricing._base.arrays import Floats, MaskedFloats, Records
 from pricing._base.errors import AccuracyWarning
+from pricing._base.progress import Progress, ignore_progress
 from pricing._contracts.figures import FIGURES_WITH_CAUSES
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
+from pricing._contracts.quoting import BASIS_POINT, Quoting
+from pricing._curves.dates import Days, Maturities
+from pricing._model.pair import BankPair
 from pricing._model.rules import Amount
 
-BASIS_POINT = 1e-4
 # A ratio is reported only if its denominator is this many times the error estimate.
 _RESOLUTION = 100.0
 
@@ -65,11 +68,12 @@ class PricesRecord(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Legs:
-    """The two legs of a contract, per unit notional. The annuity is in years."""
+    """The two legs of a contract, per unit notional. The annuity is in years, and is clean."""
 
     protection_leg: Floats
     annuity: Floats
     _annuity_error: Floats
+    _quoting: Quoting = None  # type: ignore[assignment]  # Only legs built by hand lack it.
 
     @property
     def par_spread_bp(self) -> MaskedFloats:
@@ -81,10 +85,33 @@ class Legs:
         coupon = np.asarray(coupon_bp, dtype=np.float64) * BASIS_POINT
         return self.protection_leg - coupon * self.annuity
 
+    @property
+    def maturity_date(self) -> Days:
+        """NaT for a contract in years."""
+        return np.broadcast_to(self._quoting.maturity_dates, self.annuity.shape)
+
+    def upfront(self, coupon_bp: ArrayLike) -> Floats:
+        """The value at cash settlement. A contract in years settles today."""
+        return self._quoting.upfront(self.value(coupon_bp))
+
+    def accrued(self, coupon_bp: ArrayLike) -> Floats:
+        """The premium accrued so far, which the seller pays back at cash settlement."""
+        return self._quoting.accrued(coupon_bp) + np.zeros_like(self.annuity)
+
+    def quoted_spread_bp(
+        self, coupon_bp: ArrayLike, *, progress: Progress = ignore_progress
+    ) -> MaskedFloats:
+        """The par spread of the flat hazard rate that gives the same upfront; masked if none does.
+
+        A contract on several banks is quoted at the lowest of their recoveries.
+        """
+        return self._quoting.quoted_spread_bp(coupon_bp, self.upfront(coupon_bp), progress)
+
     def __getitem__(self, index: Any) -> "Legs":
         """Select contracts, as from the arrays."""
         errors = np.broadcast_to(self._annuity_error, self.annuity.shape)
-        return Legs(self.protection_leg[index], self.annuity[index], errors[index])
+        quoting = self._quoting and self._quoting.at(self.annuity.shape, index)
+        return Legs(self.protection_leg[index], self.annuity[index], errors[index], quoting)
 
 
 def legs_record(protection_leg: float, annuity: float, annuity_error: float) -> LegsRecord:
@@ -154,18 +181,23 @@ def warn_if_inaccurate(errors: Floats, promised: float) -> None:
         warnings.warn(message, AccuracyWarning, stacklevel=3)
 
 
-def prices_from(figures: Records, maturity: Floats) -> Prices:
-    """View the figures of two banks, which have the shape of `maturity`."""
+def prices_from(figures: Records, pair: BankPair, maturities: Maturities) -> Prices:
+    """View the pair's figures, which have the shape of the maturities."""
     protection, annuity = figures["protection_leg"], figures["annuity"]
-    error = figures["error_estimate"]
-    annuity_error = error * maturity
-    cds, first = (..., slice(FIRST_TO_DEFAULT)), (..., FIRST_TO_DEFAULT)
+    error, (years, dated), rate = figures["error_estimate"], maturities, pair.rate
+    annuity_error, recovery = error * years, pair.recovery
+    cds, first = (..., slice(pair.banks)), (..., FIRST_TO_DEFAULT)
+    by_bank = Maturities(years[..., None], dated[..., None]), rate[..., None], recovery[cds]
+    of_first = maturities, rate, np.minimum(recovery[..., 0], recovery[..., 1])
+    has_causes = figures.dtype == FIGURES_WITH_CAUSES
     return Prices(
-        maturity,
+        years,
         figures["joint_survival"],
-        figures["default_probability"],
-        Legs(protection[cds], annuity[cds], annuity_error[..., None]),
-        Legs(protection[first], annuity[first], annuity_error),
+        figures["default_probability"][cds],
+        Legs(
+            protection[cds], annuity[cds], annuity_error[..., None], Quoting(pair.market, *by_bank)
+        ),
+        Legs(protection[first], annuity[first], annuity_error, Quoting(pair.market, *of_first)),
         error,
-        figures["default_causes"] if figures.dtype == FIGURES_WITH_CAUSES else None,
+        figures["default_causes"][*cds, :] if has_causes else None,
     )

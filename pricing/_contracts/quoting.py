@@ -67,7 +67,7 @@ class Quoting(NamedTuple):
 
     def upfront(self, value: Floats) -> Floats:
         """A value carried to cash settlement. A contract in years settles today."""
-        times = self._strip()[0].settlement * self.maturities.dated
+        times = np.where(self.maturities.dated, self._strip()[0].settlement, 0.0)
         return value / (forwards_of(self.market).factors(times) * np.exp(-self.rate * times))
 
     def flat_legs(

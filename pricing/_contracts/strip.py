@@ -52,7 +52,7 @@ class Strip(NamedTuple):
 
     def settlement_factors(self, forwards: Forwards) -> Floats:
         """By contract: a value over this is its upfront."""
-        return forwards.factors(self.settlement * self.dated)
+        return forwards.factors(np.where(self.dated, self.settlement, 0.0))
 
     def riskless_annuities(self, forwards: Forwards) -> Floats:
         """Clean, so less the accrued premium that the seller pays back at cash settlement."""
@@ -72,12 +72,12 @@ def owed_at_default(start: Any, time: Any) -> Any:
     return PREMIUM_RATE * (time - start) + _HALF_DAY
 
 
-def cash_settlement_date(market: Market) -> np.datetime64:
+def cash_settlement_date(market: Market) -> Any:
     return business_days(market, np.datetime64(market.valuation_date), _SETTLEMENT_DAYS)
 
 
 def _periods(market: Market, maturities: Days) -> tuple[Integers, Days, Days, Days]:
-    """Each period's maturity by position, its first day, the day after its last, and its payment."""
+    """Each period's maturity by position, first day, day after its last, and payment date."""
     today = np.datetime64(market.valuation_date)
     months = (maturities.astype("datetime64[M]") - today.astype("datetime64[M]")).astype(int)
     counts = months // 3 + 2  # The earliest is then before today, however it is adjusted.

@@ -4,7 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -70,7 +70,7 @@ def months_after(days: Any, months: Any) -> Days:
 
 
 def calendar_tenor(today: datetime.date, months: int) -> datetime.date:
-    return months_after(np.datetime64(today), months).item()
+    return cast(datetime.date, months_after(np.datetime64(today), months).item())
 
 
 def standard_tenor(today: datetime.date, months: int) -> datetime.date:
@@ -188,7 +188,8 @@ def read_maturity_list(
     field: str, given: MaturityLike, today: datetime.date | None, **how: Any
 ) -> Maturities:
     """Like `read_maturities`, for one maturity or a flat, non-empty list. The arrays are new."""
-    years, dated = (np.array(part, ndmin=1) for part in read_maturities(field, given, today, **how))
+    read = read_maturities(field, given, today, **how)
+    years, dated = np.array(read.years, ndmin=1), np.array(read.dated, ndmin=1)
     if years.ndim != 1 or not years.size:
         raise InputError(field, f"must be a flat, non-empty list, not of shape {years.shape}")
     return Maturities(years, dated)

@@ -1,6 +1,7 @@
 """Shock intensities, which are constant piece by piece."""
 
 import bisect
+import datetime
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.checks import as_floats, checked
 from pricing._base.errors import InputError
+from pricing._curves.dates import DateLike, Maturities, MaturityLike, read_date, read_maturities
 from pricing._curves.discount import riskless_annuity
 
 
@@ -26,13 +28,19 @@ def _checked_pieces(field: str, values: ArrayLike, supported: ranges.Range) -> t
 class Intensity:
     """Shocks a year: `intensity[k]` holds until the time `until[k]`, and the last for ever.
 
-    It is immutable. Wherever one is taken, a plain number is a constant intensity.
+    It is immutable. Wherever one is taken, a plain number is a constant intensity. With a
+    `valuation_date`, `until` takes dates and tenors too, and the property gives them in years.
     """
 
-    __slots__ = ("_intensity", "_until")
+    __slots__ = ("_dated", "_intensity", "_until")
 
-    def __init__(self, *, until: ArrayLike, intensity: ArrayLike) -> None:
-        ends = self._until = _checked_pieces("until", until, ranges.UNTIL)
+    def __init__(
+        self, *, until: MaturityLike, intensity: ArrayLike, valuation_date: DateLike | None = None
+    ) -> None:
+        today = None if valuation_date is None else read_date("valuation_date", valuation_date)
+        given = read_maturities("until", until, today, numbers=ranges.UNTIL, dates=ranges.UNTIL)
+        ends = self._until = _checked_pieces("until", given.years, ranges.UNTIL)
+        self._dated: tuple[bool, ...] = tuple(given.dated.tolist())
         self._intensity = _checked_pieces("intensity", intensity, ranges.INTENSITY)
         if len(ends) != len(self._intensity):
             raise InputError("intensity", f"needs one number for each of the {len(ends)} pieces")
@@ -42,7 +50,7 @@ class Intensity:
                     "until",
                     f"must be after the piece before, which ends at {ends[piece - 1]:.10g}, not "
                     f"{ends[piece]:.10g}: list the pieces in order, each with its end in years "
-                    "from today",
+                    "from today or as a date",
                     (piece,),
                 )
 
@@ -71,26 +79,41 @@ IntensityLike = Intensity | ArrayLike | Sequence[Any]
 
 def _constant(rate: float) -> Intensity:
     constant = Intensity.__new__(Intensity)
-    constant._until, constant._intensity = (ranges.MATURITY.high,), (rate,)
+    constant._until, constant._intensity, constant._dated = (ranges.MATURITY.high,), (rate,), ()
     return constant
 
 
-def _from_pieces(field: str, pieces: Sequence[Any], index: tuple[int, ...]) -> Intensity:
+def piece_ends(intensity: Intensity) -> Maturities:
+    """As they were given. A plain number has none."""
+    dated = np.array(intensity._dated, bool)
+    return Maturities(np.array(intensity._until[: len(dated)]), dated)
+
+
+def intensity_on(ends: Maturities, rates: Floats) -> Intensity:
+    intensity = Intensity(until=ends.years, intensity=rates)
+    intensity._dated = tuple(ends.dated.tolist())
+    return intensity
+
+
+def _from_pieces(
+    field: str, pieces: Sequence[Any], index: tuple[int, ...], today: datetime.date | None
+) -> Intensity:
     if not all(isinstance(one, Mapping) and one.keys() == {"until", "intensity"} for one in pieces):
         raise InputError(field, "each piece needs just `until` and `intensity`", index)
+    columns = {name: [piece[name] for piece in pieces] for name in pieces[0]}
     try:
-        return Intensity(**{name: [piece[name] for piece in pieces] for name in pieces[0]})
+        return Intensity(**columns, valuation_date=today)
     except InputError as error:
         raise InputError(field, str(error), index) from None
 
 
-def _converted(field: str, given: Any, index: tuple[int, ...]) -> Any:
+def _converted(field: str, given: Any, index: tuple[int, ...], today: datetime.date | None) -> Any:
     if not isinstance(given, Intensity | float | list | tuple):
         given = np.asarray(given).tolist()
     if isinstance(given, list | tuple):
         if given and isinstance(given[0], Mapping):
-            return _from_pieces(field, given, index)
-        return [_converted(field, part, (*index, at)) for at, part in enumerate(given)]
+            return _from_pieces(field, given, index, today)
+        return [_converted(field, part, (*index, at), today) for at, part in enumerate(given)]
     if isinstance(given, Intensity):
         return given
     try:
@@ -99,9 +122,11 @@ def _converted(field: str, given: Any, index: tuple[int, ...]) -> Any:
         raise InputError(field, error.reason, index) from None
 
 
-def as_intensities(field: str, given: IntensityLike | None) -> NDArray[np.object_]:
+def as_intensities(
+    field: str, given: IntensityLike | None, today: datetime.date | None
+) -> NDArray[np.object_]:
     """An array of `Intensity`, from those, numbers, or lists of pieces as a request has them."""
-    array = np.array(_converted(field, 0.0 if given is None else given, ()), dtype=object)
+    array = np.array(_converted(field, 0.0 if given is None else given, (), today), dtype=object)
     if not all(isinstance(one, Intensity) for one in array.flat):
         raise InputError(field, "must be an intensity or a rectangular array of intensities")
     return array
@@ -121,6 +146,13 @@ class Schedule(NamedTuple):
         np.cumsum(self.rates[:, :-1] * np.diff(self.starts), axis=1, out=before[:, 1:])
         piece = np.searchsorted(self.starts, times, side="right") - 1
         return before[:, piece] + self.rates[:, piece] * (times - self.starts[piece])
+
+    def plus(self, row: int, ends: Floats, rates: Floats) -> "Schedule":
+        """With pieces added to one intensity. The last of them goes on for ever."""
+        starts = np.union1d(self.starts, ends[:-1])
+        summed = self.rates.take(self.starts.searchsorted(starts, side="right") - 1, axis=1)
+        summed[row] += rates[ends[:-1].searchsorted(starts, side="right")]
+        return Schedule(starts, summed)
 
     def exposure(self, rate: float, times: Floats) -> tuple[Floats, Floats]:
         """Up to each time and discounted: the years before any shock, and each one's coming first.

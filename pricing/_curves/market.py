@@ -11,7 +11,7 @@ from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.checks import checked
 from pricing._base.errors import InputError
-from pricing._curves.dates import DateLike, calendar_tenor, read_date, read_maturities
+from pricing._curves.dates import DateLike, Days, calendar_tenor, read_date, read_maturities
 from pricing._curves.forwards import NO_DISCOUNT, Forwards, forwards_through
 
 _FROM_TODAY = ranges.Range(0.0, ranges.UNTIL.high)
@@ -82,7 +82,7 @@ def _forwards(rows: Sequence[Mapping[str, Any]], today: datetime.date | None) ->
     return forwards
 
 
-def _calendar(holidays: Iterable[DateLike], today: datetime.date | None) -> np.busdaycalendar:
+def _holidays(holidays: Iterable[DateLike], today: datetime.date | None) -> Days:
     days = [read_date("holidays", day, (at,)) for at, day in enumerate(holidays)]
     if days and today is None:
         raise InputError("holidays", "dates need a `valuation_date`: add it, or leave these out")
@@ -90,7 +90,7 @@ def _calendar(holidays: Iterable[DateLike], today: datetime.date | None) -> np.b
     closed = np.busday_offset(calendar.holidays, 0, "following", busdaycal=calendar)
     if ((closed - calendar.holidays).astype(int) > _LONGEST_CLOSURE).any():
         raise InputError("holidays", f"leave no business day in {_LONGEST_CLOSURE} days on end")
-    return calendar
+    return calendar.holidays
 
 
 class Market:
@@ -101,7 +101,7 @@ class Market:
     Wherever a market is taken, any `rate` beside it is added to the whole curve.
     """
 
-    __slots__ = ("_calendar", "_forwards", "_today")
+    __slots__ = ("_forwards", "_has_curve", "_holidays", "_today")
 
     def __init__(
         self,
@@ -111,7 +111,8 @@ class Market:
         holidays: Iterable[DateLike] = (),
     ) -> None:
         today = None if valuation_date is None else read_date("valuation_date", valuation_date)
-        self._today, self._calendar = today, _calendar(holidays, today)
+        self._today, self._holidays = today, _holidays(holidays, today)
+        self._has_curve = discount_curve is not None
         self._forwards = NO_DISCOUNT if discount_curve is None else _forwards(discount_curve, today)
 
     @property
@@ -120,14 +121,14 @@ class Market:
 
     def __repr__(self) -> str:
         curve = f"{len(self._forwards.starts)} forward rates" if has_curve(self) else "no curve"
-        return f"<Market on {self._today}: {curve}, {len(self._calendar.holidays)} holidays>"
+        return f"<Market on {self._today}: {curve}, {len(self._holidays)} holidays>"
 
 
 NO_MARKET = Market()
 
 
 def has_curve(market: Market) -> bool:
-    return market._forwards is not NO_DISCOUNT
+    return market._has_curve
 
 
 def forwards_of(market: Market, rate: float = 0.0) -> Forwards:
@@ -137,7 +138,7 @@ def forwards_of(market: Market, rate: float = 0.0) -> Forwards:
 def business_days(market: Market, days: Any, later: int = 0) -> Any:
     """The business day on or after each day, or the one that is so many `later`."""
     roll = "backward" if later else "following"
-    return np.busday_offset(days, later, roll, busdaycal=market._calendar)  # type: ignore[call-overload]
+    return np.busday_offset(days, later, roll, holidays=market._holidays)  # type: ignore[call-overload]
 
 
 def require_reach(market: Market, times: Floats) -> None:

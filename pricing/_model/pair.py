@@ -1,15 +1,16 @@
 """Two banks that owe each other money, or an array of such pairs."""
 
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pricing._base.arrays import Floats, Records
-from pricing._base.checks import as_floats, checked, common_shape, first_index
+from pricing._base.checks import as_floats, checked, checked_count, common_shape, first_index
 from pricing._base.errors import InputError
 from pricing._curves.intensity import IntensityLike, Schedule, as_intensities, schedule_of
+from pricing._curves.market import NO_MARKET, Market
 from pricing._model import rules
 from pricing._model.debt import Debt, barrier_ratio_on, checked_debt
 from pricing._model.fields import COMMON, FIELDS, PAIR, supported_range
@@ -17,7 +18,15 @@ from pricing._model.inspection import LIMITS, inspect_pairs
 from pricing._model.rules import Boundaries
 from pricing._model.standing import already_in_default
 
-_FOR_ROLLED_OVER = ("barrier_ratio", "shock_intensity", "common_shock_intensity")
+_FOR_ROLLED_OVER = ("barrier_ratio", "shock_intensity", "common_shock_intensity", "market")
+# Beside one bank stands one that owes nothing and costs nothing: only the common shock fells it.
+_BYSTANDER = {
+    "external_assets": 1.0,
+    "external_liabilities": 0.0,
+    "recovery": 1.0,
+    "volatility": 0.1,
+    "barrier_ratio": 0.0,
+}
 
 
 def _field(name: str) -> Any:
@@ -33,10 +42,13 @@ class BankPair:
 
     `debt` is "due" at each contract's maturity, as in the paper, or "rolled_over". Only the latter
     takes `barrier_ratio` (by default 1), `shock_intensity` and `common_shock_intensity` (0). An
-    intensity is a number or an `Intensity`.
+    intensity is a number or an `Intensity`. A `market` gives it dates and a discount curve.
+
+    With `banks=1` the first bank stands alone: the second, the debts between them and the
+    correlation are ignored, and results have one bank.
     """
 
-    __slots__ = ("_levels", "_records", "_shocks", "_standing")
+    __slots__ = ("_banks", "_levels", "_market", "_records", "_shocks", "_standing")
 
     external_assets: Floats = _field("external_assets")
     external_liabilities: Floats = _field("external_liabilities")
@@ -61,6 +73,8 @@ class BankPair:
         barrier_ratio: ArrayLike | None = None,
         shock_intensity: IntensityLike | None = None,
         common_shock_intensity: IntensityLike | None = None,
+        market: Market | None = None,
+        banks: Literal[1, 2] = 2,
     ) -> None:
         given, arrays, shapes, shocks = dict(locals()), {}, {}, None
         checked_debt(
@@ -68,14 +82,17 @@ class BankPair:
             barrier_ratio=barrier_ratio,
             shock_intensity=shock_intensity,
             common_shock_intensity=common_shock_intensity,
+            market=market,
         )
+        self._market, self._banks = market or NO_MARKET, checked_count("banks", banks, 1, 2)
         given["barrier_ratio"] = barrier_ratio_on(debt, barrier_ratio, recovery)
         for name, field in FIELDS.items():
             array = arrays[name] = as_floats(name, given[name])
             shapes[name] = _shape_of_pairs(name, array) if field.per_bank else array.shape
         if debt == "rolled_over":
-            own = as_intensities("shock_intensity", shock_intensity)
-            common = as_intensities("common_shock_intensity", common_shock_intensity)
+            today = self._market.valuation_date
+            own = as_intensities("shock_intensity", shock_intensity, today)
+            common = as_intensities("common_shock_intensity", common_shock_intensity, today)
             shapes["shock_intensity"] = _shape_of_pairs("shock_intensity", own)
             shapes["common_shock_intensity"] = common.shape
             shocks = np.empty((*common_shape(**shapes), 3), dtype=object)
@@ -83,6 +100,8 @@ class BankPair:
         records = np.empty(common_shape(**shapes), PAIR)
         for name, array in arrays.items():
             records[name] = array
+        if banks == 1:
+            _leave_alone(records, shocks)
         if not self._adopt(records, shocks):
             for name in FIELDS:
                 checked(name, arrays[name], supported_range(name, debt))
@@ -107,6 +126,14 @@ class BankPair:
     @property
     def debt(self) -> Debt:
         return "due" if self._shocks is None else "rolled_over"
+
+    @property
+    def market(self) -> Market:
+        return self._market
+
+    @property
+    def banks(self) -> int:
+        return self._banks
 
     @property
     def shock_intensity(self) -> Records | None:
@@ -163,7 +190,7 @@ class BankPair:
         """Select pairs, as from an array of this `shape`."""
         positions = np.arange(self._records.size).reshape(self.shape)[index]
         shocks = None if self._shocks is None else self._shocks.reshape(-1, 3)[positions]
-        return _unchecked(np.array(self._records.reshape(-1)[positions]), shocks)
+        return _unchecked(self, np.array(self._records.reshape(-1)[positions]), shocks)
 
     def __repr__(self) -> str:
         arguments = (
@@ -176,6 +203,8 @@ class BankPair:
         names = [name for name in FIELDS if name not in _FOR_ROLLED_OVER]
         if self.debt == "rolled_over":
             names += ["debt", *_FOR_ROLLED_OVER]
+        if self._banks == 1:
+            names.append("banks")
         return {name: getattr(self, name) for name in names}
 
 
@@ -185,8 +214,17 @@ def _shape_of_pairs(name: str, per_bank: NDArray[Any]) -> tuple[int, ...]:
     return tuple(per_bank.shape[:-1])
 
 
-def _unchecked(records: Records, shocks: Records | None) -> BankPair:
+def _leave_alone(records: Records, shocks: Records | None) -> None:
+    records["interbank_liabilities"] = records["correlation"] = 0.0
+    for name, value in _BYSTANDER.items():
+        records[name][..., 1] = value
+    if shocks is not None:
+        shocks[..., 1] = as_intensities("shock_intensity", None, None)
+
+
+def _unchecked(like: BankPair, records: Records, shocks: Records | None) -> BankPair:
     pair = BankPair.__new__(BankPair)
+    pair._market, pair._banks = like._market, like._banks
     pair._adopt(records, shocks)
     return pair
 
@@ -210,21 +248,21 @@ def varied(pair: BankPair, shape: tuple[int, ...], **changes: Floats) -> BankPai
     for name, values in changes.items():
         records[name] = values
     shocks = None if pair._shocks is None else np.broadcast_to(pair._shocks, (*shape, 3))
-    return _unchecked(records, shocks)
+    return _unchecked(pair, records, shocks)
 
 
 def element(pair: BankPair, position: int) -> BankPair:
     """One pair of an array, by its position in C order. Unlike indexing, it copies no others."""
     index = np.unravel_index(position, pair.shape) if pair.shape else ()
     shocks = None if pair._shocks is None else pair._shocks[index]
-    return _unchecked(np.array(pair._records[index]), shocks)
+    return _unchecked(pair, np.array(pair._records[index]), shocks)
 
 
 def stack_pairs(pairs: Sequence[BankPair]) -> BankPair:
-    """Pairs of one shape and on one kind of debt, along a new first axis."""
+    """Pairs of one shape, on one kind of debt and in one market, along a new first axis."""
     shocks = [pair._shocks for pair in pairs if pair._shocks is not None]
     records = np.stack([pair._records for pair in pairs])
-    return _unchecked(records, np.stack(shocks) if shocks else None)
+    return _unchecked(pairs[0], records, np.stack(shocks) if shocks else None)
 
 
 def shock_schedule(pair: BankPair) -> Schedule:

@@ -82,6 +82,11 @@ def chances(curves: SurvivalCurves, times: Floats) -> tuple[Floats, Floats]:
     return _defaults(values), values["first"]
 
 
+def unshocked_survival(curves: SurvivalCurves, times: Floats, bank: int) -> Floats:
+    """A bank's survival if neither its own shock nor the common one comes."""
+    return 1.0 - evaluate(curves._spans, curves._coefficients, times)["otherwise"][:, bank]
+
+
 def _causes(values: Records, defaults: Floats) -> Floats:
     parts, most = np.zeros((*defaults.shape, causes.CAUSES)), values["otherwise"][:, :2]
     parts[..., causes.CONTAGION] = np.minimum(values["contagion"], most)

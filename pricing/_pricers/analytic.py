@@ -3,18 +3,18 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from pricing._base.arrays import Floats, Records
 from pricing._base.checks import checked
 from pricing._base.errors import InputError
 from pricing._base.progress import Progress, ignore_progress
 from pricing._base.threads import map_in_threads
-from pricing._contracts.bounds import hold_all_to_bounds
 from pricing._contracts.figures import FIGURES_WITH_CAUSES
-from pricing._contracts.on_curves import error_growth, figures_on_curves
+from pricing._contracts.on_curves import Contracts
 from pricing._contracts.prices import Prices, prices_from, warn_if_inaccurate
-from pricing._curves.discount import riskless_annuity
+from pricing._contracts.strip import Strip, strip_of
+from pricing._curves.dates import Maturities, MaturityLike
+from pricing._curves.market import forwards_of
 from pricing._engines.analytic.due.kernel import price_pairs
 from pricing._engines.analytic.rolled_over.engine import solve_curves
 from pricing._model.pair import BankPair, element, records_of, require_single
@@ -47,31 +47,38 @@ def _due_figures(
     return figures
 
 
-def _curve_figures(pair: BankPair, maturities: Floats, accuracy: float) -> Records:
-    """One pair on rolled-over debt. All its maturities read the same curves."""
-    order, rate = maturities.argsort(), float(pair.rate)
-    ascending = maturities[order]
-    horizon = float(ascending[-1])
-    curves = solve_curves(pair, horizon, accuracy / float(error_growth(rate, horizon)))
-    figures = np.empty(len(order), FIGURES_WITH_CAUSES)
-    figures[order] = figures_on_curves(curves, pair.recovery, rate, ascending)
-    hold_all_to_bounds(figures, riskless_annuity(rate, maturities))
-    return figures
+def contracts_on(pair: BankPair, strip: Strip) -> Contracts:
+    return Contracts(strip, forwards_of(pair.market, float(pair.rate)))
+
+
+def curve_accuracy(contracts: Contracts, accuracy: float) -> float:
+    """The accuracy of survival curves that gives this accuracy in the legs."""
+    return accuracy / float(contracts.forwards.error_growth(contracts.cuts[-1:])[0])
+
+
+def strip_figures(pair: BankPair, strip: Strip, accuracy: float) -> Records:
+    """One pair on rolled-over debt. All the maturities, which ascend, read the same curves."""
+    contracts = contracts_on(pair, strip)
+    curves = solve_curves(pair, contracts.horizon, curve_accuracy(contracts, accuracy))
+    return contracts.figures(curves, pair.recovery)
 
 
 def _rolled_over_figures(
-    pair: BankPair, maturities: Floats, accuracy: float, threads: int | None, progress: Progress
+    pair: BankPair, maturities: Maturities, accuracy: float, threads: int | None, progress: Progress
 ) -> Records:
-    years, count = maturities.ravel(), math.prod(pair.shape)
-    figures = np.empty(years.size, FIGURES_WITH_CAUSES)
-    if not years.size:
+    flat, count = (
+        Maturities(maturities.years.ravel(), maturities.dated.ravel()),
+        math.prod(pair.shape),
+    )
+    figures = np.empty(flat.years.size, FIGURES_WITH_CAUSES)
+    if not figures.size:
         return figures
-    owners = np.broadcast_to(np.arange(count).reshape(pair.shape), maturities.shape)
-    places = owners.ravel().argsort(kind="stable").reshape(count, -1)
+    owners = np.broadcast_to(np.arange(count).reshape(pair.shape), maturities.years.shape)
+    places = np.lexsort((flat.years, owners.ravel())).reshape(count, -1)
 
     def price_one(owner: int) -> Records:
         one = element(pair, owner) if pair.shape else pair
-        return _curve_figures(one, years[places[owner]], accuracy)
+        return strip_figures(one, strip_of(pair.market, flat.at(places[owner])), accuracy)
 
     for owner, own in enumerate(map_in_threads(price_one, range(count), threads, progress)):
         figures[places[owner]] = own
@@ -79,11 +86,14 @@ def _rolled_over_figures(
 
 
 def analytic_figures(
-    pair: BankPair, maturities: Floats, accuracy: float, threads: int | None, progress: Progress
+    pair: BankPair, maturities: Maturities, accuracy: float, threads: int | None, progress: Progress
 ) -> Records:
     """The figures of pairs that are known to be valid, and that broadcast to the maturities."""
-    solve = _due_figures if pair.debt == "due" else _rolled_over_figures
-    return solve(pair, maturities, accuracy, threads, progress).reshape(maturities.shape)
+    if pair.debt == "due":
+        figures = _due_figures(pair, maturities.years, accuracy, threads, progress)
+    else:
+        figures = _rolled_over_figures(pair, maturities, accuracy, threads, progress)
+    return figures.reshape(maturities.years.shape)
 
 
 def _checked_accuracy(accuracy: float) -> float:
@@ -94,7 +104,7 @@ def _checked_accuracy(accuracy: float) -> float:
 
 def price(
     pair: BankPair,
-    maturity: ArrayLike,
+    maturity: MaturityLike,
     *,
     accuracy: float = ACCURACY,
     threads: int | None = None,
@@ -102,7 +112,8 @@ def price(
 ) -> Prices:
     """Survival, CDS and first-to-default legs from the Green's-function solution.
 
-    `maturity`, in years, broadcasts with the pair's shape. `accuracy` may be tightened to 1e-11.
+    `maturity` broadcasts with the pair's shape. A number is years with a continuous premium, and a
+    date or a tenor is the standard contract. `accuracy` may be tightened to 1e-11.
     Large inputs use `threads` threads, by default one for each available core. An error estimate
     above the promised 1e-7 gives an `AccuracyWarning`. `progress` may raise to stop the work.
     """
@@ -111,7 +122,7 @@ def price(
     maturities = maturities_for(pair, maturity)
     figures = analytic_figures(pair, maturities, accuracy, threads, progress)
     warn_if_inaccurate(figures["error_estimate"], ACCURACY)
-    return prices_from(figures, maturities)
+    return prices_from(figures, pair, maturities)
 
 
 def survival_curves(pair: BankPair, *, accuracy: float = ACCURACY) -> SurvivalCurves:

@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pricing._base.checks import first_index
+from pricing._base.errors import InputError
 from pricing._base.progress import Progress, ignore_progress, stage
 from pricing._contracts.figures import LAYOUTS, every_figure
 from pricing._contracts.prices import Prices, prices_from, warn_if_inaccurate
@@ -27,7 +29,11 @@ def price_on_grid(
 ) -> Prices:
     """The same figures as `price`, by finite differences, with one solve for each element."""
     pair.require_standing()
-    maturities = maturities_for(pair, maturity)
+    given = maturities_for(pair, maturity)
+    if given.dated.any():
+        reason = "finite differences price contracts in years only: use the analytic method"
+        raise InputError("maturity", reason, first_index(given.dated))
+    maturities = given.years
     pairs, figures = varied(pair, maturities.shape), np.empty(maturities.shape, LAYOUTS[pair.debt])
     wanted = every_figure(figures.dtype)
     for done, index in enumerate(np.ndindex(maturities.shape)):
@@ -36,4 +42,4 @@ def price_on_grid(
         assets = one.external_assets[:1], one.external_assets[1:]
         figures[index] = grid_figures(one, years, assets, grid, wanted, threads, own)[0, 0]
     warn_if_inaccurate(figures["error_estimate"], GRID_ACCURACY)
-    return prices_from(figures, maturities)
+    return prices_from(figures, pair, given)

@@ -1,17 +1,16 @@
 """The maturities that a pair is priced at."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from pricing import ranges
-from pricing._base.arrays import Floats
-from pricing._base.checks import checked, common_shape
+from pricing._base.checks import common_shape
+from pricing._curves.dates import Maturities, MaturityLike, read_maturities
 from pricing._model.pair import BankPair
 
 
-def maturities_for(pair: BankPair, maturity: ArrayLike) -> Floats:
-    """A new array of them, in the shape that they and the pair broadcast to."""
-    given = checked("maturity", maturity, ranges.MATURITY)
-    maturities = np.empty(common_shape(pair=pair.shape, maturity=given.shape))
-    maturities[...] = given
-    return maturities
+def maturities_for(pair: BankPair, maturity: MaturityLike) -> Maturities:
+    """New arrays of them, in the shape that they and the pair broadcast to."""
+    given = read_maturities("maturity", maturity, pair.market.valuation_date)
+    shape = common_shape(pair=pair.shape, maturity=given.years.shape)
+    years, dated = np.empty(shape), np.empty(shape, bool)
+    years[...], dated[...] = given
+    return Maturities(years, dated)

@@ -14,6 +14,7 @@ from pricing._base.progress import Progress, ignore_progress
 from pricing._contracts.figures import FIGURES, Figure, every_figure
 from pricing._contracts.kinds import FIRST_TO_DEFAULT, Contract
 from pricing._contracts.prices import Legs, Prices, prices_from, warn_if_inaccurate
+from pricing._curves.dates import undated
 from pricing._engines.grid.engine import grid_figures
 from pricing._engines.grid.mesh import Grid
 from pricing._model.pair import BankPair, require_single
@@ -101,6 +102,8 @@ def surface(
     With a `grid`, one finite-difference solve gives the whole surface; otherwise it is analytic.
     """
     require_single(pair)
+    if pair.banks == 1:
+        raise InputError("banks", "a surface is over the assets of two banks")
     found = _find(quantity, bank)
     maturity = float(checked("maturity", maturity, ranges.MATURITY))
     checked("coupon_bp", coupon_bp, ranges.SPREAD_BP)
@@ -110,7 +113,7 @@ def surface(
     values = np.ma.MaskedArray(np.zeros((len(axes[0]), len(axes[1]))), mask=True)
     if not (first.size and second.size):
         return Surface(values, 0.0)
-    maturities = np.full((len(first), len(second)), maturity)
+    maturities = undated(np.full((len(first), len(second)), maturity))
     if grid is None:
         points = np.stack(np.meshgrid(first, second, indexing="ij"), axis=-1)
         figures = analytic_figures(
@@ -120,7 +123,7 @@ def surface(
         wanted = _figures_for(found, bank)
         figures = grid_figures(pair, maturity, (first, second), grid, wanted, threads, progress)
     warn_if_inaccurate(figures["error_estimate"], ACCURACY if grid is None else GRID_ACCURACY)
-    prices = prices_from(figures, maturities)
+    prices = prices_from(figures, pair, maturities)
     mapped: MaskedFloats = np.ma.asarray(found.read(prices, coupon_bp))
     values[np.ix_(*standing)] = mapped if bank is None else mapped[..., bank]
     return Surface(values, float(prices.error_estimate.max()))

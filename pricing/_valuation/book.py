@@ -12,7 +12,8 @@ from pricing._base.arrays import Floats, MaskedFloats
 from pricing._base.checks import checked_list
 from pricing._base.errors import InputError
 from pricing._contracts.kinds import Contract, contract_position
-from pricing._contracts.prices import BASIS_POINT, Legs
+from pricing._contracts.prices import Legs
+from pricing._contracts.quoting import BASIS_POINT
 
 Measure = Literal[
     "cs01",

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from pricing._base.arrays import Floats
 from pricing._base.progress import Progress, stage
 from pricing._contracts.figures import legs_by_contract
-from pricing._contracts.prices import BASIS_POINT
+from pricing._contracts.quoting import BASIS_POINT
+from pricing._curves.dates import undated
 from pricing._model.fields import supported_range
 from pricing._model.pair import BankPair, varied
 from pricing._pricers.analytic import FINEST_ACCURACY, analytic_figures
@@ -54,7 +55,7 @@ def spread_risk(
         moved = varied(pair, shape, volatility=pair.volatility * np.exp(log_moves))
         waiting = stage(progress, share, share)
         return legs_by_contract(
-            analytic_figures(moved, np.full(shape, years), _ACCURACY, threads, waiting)
+            analytic_figures(moved, undated(np.full(shape, years)), _ACCURACY, threads, waiting)
         )
 
     terms, times = len(maturities), np.tile(maturities, 2)

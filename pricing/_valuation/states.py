@@ -11,6 +11,7 @@ from pricing._contracts.alone import Alone, after_default, price_alone
 from pricing._contracts.figures import legs_by_contract
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._contracts.payoffs import losses_by_trigger
+from pricing._curves.dates import undated
 from pricing._model.pair import BankPair, stack_pairs, varied
 from pricing._pricers.analytic import analytic_figures
 from pricing._valuation.book import Default
@@ -61,7 +62,7 @@ def _survivor(pair: BankPair, bank: int, maturities: Floats) -> Alone:
         interbank_liabilities=np.zeros(2),
         barrier_ratio=np.ones(2),
     )
-    figures = analytic_figures(alone, maturities, ACCURACY, 1, ignore_progress)
+    figures = analytic_figures(alone, undated(maturities), ACCURACY, 1, ignore_progress)
     return Alone(*(figures[name][:, bank] for name in Alone._fields))
 
 
@@ -91,7 +92,7 @@ def price_states(
             standing.append(index)
     pairs = stack_pairs([states[index].pair for index in standing])[:, None]
     figures = analytic_figures(
-        pairs, np.tile(maturities, (len(standing), 1)), ACCURACY, threads, progress
+        pairs, undated(np.tile(maturities, (len(standing), 1))), ACCURACY, threads, progress
     )
     legs[standing], errors[standing] = legs_by_contract(figures), figures["error_estimate"]
     return Priced(legs, errors)

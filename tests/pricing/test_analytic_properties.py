@@ -6,6 +6,7 @@ from scipy import special
 
 from pricing import ACCURACY, price
 from pricing._contracts.prices import prices_from
+from pricing._curves.dates import undated
 from pricing._engines.analytic.due.kernel import price_pairs
 from pricing._model.pair import records_of
 from tests.support.random_systems import PER_BANK, hard_pairs
@@ -42,7 +43,10 @@ def test_bounds(prices):
 
 def test_bounds_hold_before_the_figures_are_held_to_them():
     unclipped = price_pairs(records_of(PAIR, PAIR.shape), MATURITY, ACCURACY, False)
-    prices, discount = prices_from(unclipped, MATURITY), np.exp(-PAIR.rate * MATURITY)
+    prices, discount = (
+        prices_from(unclipped, PAIR, undated(MATURITY)),
+        np.exp(-PAIR.rate * MATURITY),
+    )
     survival, joint, cds, first = (
         prices.survival.T,
         prices.joint_survival,

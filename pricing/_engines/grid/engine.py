@@ -7,11 +7,12 @@ import numpy as np
 from scipy.interpolate import RectBivariateSpline
 
 from pricing._base.arrays import Floats, Records
-from pricing._base.errors import ConvergenceError
+from pricing._base.errors import ConvergenceError, InputError
 from pricing._base.progress import Progress, stage
 from pricing._base.threads import map_in_threads
 from pricing._contracts.figures import LAYOUTS, Figure
 from pricing._curves.discount import riskless_annuity
+from pricing._curves.market import has_curve
 from pricing._engines.grid import due, rolled_over
 from pricing._engines.grid.conditions import Cells
 from pricing._engines.grid.mesh import TRUNCATION, Axis, Grid, place_nodes, stencils
@@ -84,6 +85,9 @@ def grid_figures(
     second order, and still covers it at first order. A grid of a quarter the size guards against
     the first two agreeing by chance.
     """
+    if has_curve(pair.market):
+        reason = "finite differences discount at a flat `rate` only: use the analytic method"
+        raise InputError("discount_curve", reason)
     first, second = grid.nodes
     (fine, unseen), (half, _), (quarter, _) = (
         _solve(

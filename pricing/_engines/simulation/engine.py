@@ -7,14 +7,19 @@ from numpy.typing import ArrayLike
 
 from pricing import ranges
 from pricing._base.arrays import Floats
-from pricing._base.checks import checked, checked_count, checked_list, first_index
+from pricing._base.checks import checked, checked_count, first_index
 from pricing._base.errors import ConvergenceError, InputError
 from pricing._base.progress import Progress, ignore_progress
 from pricing._base.threads import map_in_threads
+from pricing._contracts.quoting import Quoting
+from pricing._contracts.strip import strip_of
+from pricing._curves.dates import MaturityLike, read_maturity_list
 from pricing._curves.intensity import IntensityLike, as_intensities
+from pricing._curves.market import NO_MARKET, Market, forwards_of
 from pricing._engines.simulation.bridges import motion_of
 from pricing._engines.simulation.cascades import Banks
 from pricing._engines.simulation.estimates import Simulation, estimates
+from pricing._engines.simulation.legs import terms_of
 from pricing._engines.simulation.paths import run_paths
 from pricing._engines.simulation.shocks import Shocks, shocks_of
 from pricing._engines.simulation.tally import Tally
@@ -60,10 +65,12 @@ def require_simulable(
         raise InputError("external_assets", reason, at)
 
 
-def _shocks(banks: int, own: IntensityLike | None, common: IntensityLike | None) -> Shocks:
+def _shocks(
+    banks: int, own: IntensityLike | None, common: IntensityLike | None, market: Market
+) -> Shocks:
     each, shared = (
-        as_intensities("shock_intensity", own),
-        as_intensities("common_shock_intensity", common),
+        as_intensities("shock_intensity", own, market.valuation_date),
+        as_intensities("common_shock_intensity", common, market.valuation_date),
     )
     if each.shape not in ((), (banks,)):
         raise InputError(
@@ -76,7 +83,7 @@ def _shocks(banks: int, own: IntensityLike | None, common: IntensityLike | None)
 
 def simulate(
     network: Network,
-    maturities: ArrayLike,
+    maturities: MaturityLike,
     *,
     recovery: ArrayLike,
     volatility: ArrayLike,
@@ -86,6 +93,7 @@ def simulate(
     barrier_ratio: ArrayLike | None = None,
     shock_intensity: IntensityLike | None = None,
     common_shock_intensity: IntensityLike | None = None,
+    market: Market | None = None,
     paths: int = 100_000,
     seed: int = 0,
     threads: int | None = None,
@@ -93,17 +101,21 @@ def simulate(
 ) -> Simulation:
     """Follow the banks' assets under continuous monitoring, with cascades.
 
-    `correlation` is one number for every pair, or a matrix. `debt` and the three arguments after it
+    `correlation` is one number for every pair, or a matrix. `debt` and the four arguments after it
     are as for a `BankPair`. Each block of paths has its own random stream and blocks are summed in
     order, so the result does not depend on `threads`.
     """
     size = len(network)
     checked_debt(
-        debt, shock_intensity=shock_intensity, common_shock_intensity=common_shock_intensity
+        debt,
+        shock_intensity=shock_intensity,
+        common_shock_intensity=common_shock_intensity,
+        market=market,
     )
+    market = market or NO_MARKET
     require_simulable(network, recovery, debt=debt, barrier_ratio=barrier_ratio)
-    shocks = _shocks(size, shock_intensity, common_shock_intensity)
-    wanted = checked_list("maturities", maturities, ranges.MATURITY)
+    shocks = _shocks(size, shock_intensity, common_shock_intensity, market)
+    wanted = read_maturity_list("maturities", maturities, market.valuation_date)
     rate = float(checked("rate", rate, ranges.RATE))
     paths, seed = (
         checked_count("paths", paths, 2, 10**12),
@@ -118,19 +130,20 @@ def simulate(
         per_bank("volatility", volatility, supported_range("volatility", debt), size),
         _barrier_ratios(size, recovery, debt, barrier_ratio),
     )
-    ascending, positions = np.unique(wanted, return_inverse=True)
+    ascending, positions = wanted.distinct()
+    terms = terms_of(strip_of(market, ascending), forwards_of(market, rate))
     block = max(_BANK_PATHS_PER_BLOCK // size, 1)
 
     def run_block(first: int) -> Tally:
         random = np.random.default_rng([seed, first])
         count, overlap = min(block, paths - first), _OVERLAP / math.sqrt(paths)
-        return run_paths(
-            random, count, banks, motion, shocks, debt == "due", ascending, rate, overlap
-        )
+        return run_paths(random, count, banks, motion, shocks, debt == "due", terms, overlap)
 
     firsts, sums = range(0, paths, block), [np.zeros(())] * len(Tally._fields)
     for tally in map_in_threads(run_block, firsts, threads, progress):
         sums = [so_far + part for so_far, part in zip(sums, tally, strict=True)]
     if not all(np.isfinite(part).all() for part in sums):
         raise ConvergenceError("clearing broke down on a path: the debts are too nearly circular")
-    return estimates(Tally(*(part[positions] for part in sums)), paths, wanted, rate, debt)
+    quoting = Quoting(market, wanted.at(np.s_[:, None]), np.asarray(rate), banks.recovery)
+    in_order = Tally(*(part[positions] for part in sums))
+    return estimates(in_order, paths, terms.riskless_annuities[positions], quoting, debt)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing._base.arrays import Floats, MaskedFloats
-from pricing._contracts.prices import BASIS_POINT, Legs, Prices
-from pricing._curves.discount import riskless_annuity
+from pricing._contracts.prices import Legs, Prices
+from pricing._contracts.quoting import BASIS_POINT, Quoting
 from pricing._engines.simulation import tally as kernel
 from pricing._model.causes import DEFAULT_CAUSES
 from pricing._model.debt import Debt
@@ -66,7 +66,7 @@ class Simulation:
     standard_errors: StandardErrors
 
 
-def _legs(sums: Floats, paths: int, riskless: Floats) -> tuple[Legs, LegErrors]:
+def _legs(sums: Floats, paths: int, riskless: Floats, quoting: Quoting) -> tuple[Legs, LegErrors]:
     means = np.moveaxis(sums, -1, 0) / paths
     protection, lost = means[kernel.PROTECTION], means[kernel.LOST]
 
@@ -78,21 +78,24 @@ def _legs(sums: Floats, paths: int, riskless: Floats) -> tuple[Legs, LegErrors]:
     )
     annuity_error = np.sqrt(covariance(kernel.LOST_SQUARED, lost, lost).clip(0))
     # Unlike the other engines' bounds, a standard error is small enough at a tenth of the annuity.
-    legs = Legs(protection, np.maximum(riskless[:, None] - lost, 0.0), annuity_error / 10 + 1e-14)
+    annuity = np.maximum(riskless[:, None] - lost, 0.0)
+    legs = Legs(protection, annuity, annuity_error / 10 + 1e-14, quoting)
     return legs, LegErrors(
         protection_error, annuity_error, -covariance(kernel.PRODUCT, protection, lost), legs
     )
 
 
 def estimates(
-    tally: kernel.Tally, paths: int, maturities: Floats, rate: float, debt: Debt
+    tally: kernel.Tally, paths: int, riskless: Floats, quoting: Quoting, debt: Debt
 ) -> Simulation:
+    """`riskless` has the annuities by maturity, and `quoting` is by maturity and bank."""
+
     def error_of(chance: Floats) -> Floats:
         return np.sqrt(chance * (1 - chance) / (paths - 1))
 
-    riskless = riskless_annuity(rate, maturities)
-    cds, cds_errors = _legs(tally.cds, paths, riskless)
-    nth, nth_errors = _legs(tally.nth, paths, riskless)
+    lowest = quoting._replace(recovery=quoting.recovery.min(keepdims=True))
+    cds, cds_errors = _legs(tally.cds, paths, riskless, quoting)
+    nth, nth_errors = _legs(tally.nth, paths, riskless, lowest)
     causes, counts, defaults = (
         tally.causes[..., : len(DEFAULT_CAUSES) if debt == "due" else None] / paths,
         tally.counts / paths,
@@ -113,7 +116,7 @@ def estimates(
     )
     largest_error = np.hstack([*each_error, nth_errors.protection_leg]).max(axis=1)
     prices = Prices(
-        maturities,
+        quoting.maturities.years[:, 0],
         counts[:, 0],
         defaults,
         cds,

@@ -18,6 +18,7 @@ from pricing._engines.simulation.cascades import (
     fell_all,
     opening_balances,
 )
+from pricing._engines.simulation.legs import Terms
 from pricing._engines.simulation.shocks import Shocks, draw_shock_times, next_shock
 from pricing._engines.simulation.tally import Tally, add_to_tally, empty_tally
 from pricing._model.causes import OWN_BARRIER, OWN_SHOCK
@@ -100,12 +101,11 @@ def run_paths(
     motion: bridges.Motion,
     shocks: Shocks,
     debt_is_due: bool,
-    maturities: Floats,
-    rate: float,
+    terms: Terms,
     overlap: float,
 ) -> Tally:
-    """`maturities` ascend. `overlap` is the chance of a second touch that a step may leave."""
-    size = len(banks.assets)
+    """The maturities ascend. `overlap` is the chance of a second touch that a step may leave."""
+    size, maturities = len(banks.assets), terms.strip.years
     tally = empty_tally(len(maturities), size)
     opening, balances = opening_balances(banks), opening_balances(banks)
     defaults = Defaults(
@@ -134,7 +134,7 @@ def run_paths(
                 failed = clear_at_maturity(
                     banks, balances, defaults, count, maturity, path.positions, work
                 )
-            add_to_tally(tally, term, defaults, failed, maturity, rate)
+            add_to_tally(tally, terms, term, defaults, failed)
             # Under a later maturity the debts are not yet due, so these banks stand again.
             for nth in range(count, failed):
                 defaults.cause[defaults.order[nth]] = STANDING

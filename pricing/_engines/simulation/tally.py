@@ -6,8 +6,8 @@ import numpy as np
 
 from pricing._base.arrays import Floats
 from pricing._compiled.decorators import formula, routine
-from pricing._contracts.payoffs import legs_of_default
 from pricing._engines.simulation.cascades import Defaults
+from pricing._engines.simulation.legs import Terms, legs_of_default
 from pricing._model.causes import CAUSES
 
 MOMENTS = 5
@@ -46,13 +46,11 @@ def _add_moments(moments: Floats, protection: float, lost: float) -> None:
 
 
 @formula
-def add_to_tally(
-    tally: Tally, term: int, defaults: Defaults, count: int, maturity: float, rate: float
-) -> None:
+def add_to_tally(tally: Tally, terms: Terms, term: int, defaults: Defaults, count: int) -> None:
     tally.counts[term, count] += 1.0
     for nth in range(count):
         bank = defaults.order[nth]
-        protection, lost = legs_of_default(defaults.loss[bank], defaults.time[bank], maturity, rate)
+        protection, lost = legs_of_default(terms, term, defaults.loss[bank], defaults.time[bank])
         tally.causes[term, bank, defaults.cause[bank]] += 1.0
         _add_moments(tally.cds[term, bank], protection, lost)
         _add_moments(tally.nth[term, nth], protection, lost)
