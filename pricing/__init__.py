@@ -7,7 +7,7 @@ from pricing import ranges
 from pricing._base.errors import AccuracyWarning, ConvergenceError, InputError
 from pricing._base.progress import Progress
 from pricing._base.threads import available_cores
-from pricing._calibration.calibrate import calibrate, require_enough_quotes
+from pricing._calibration.calibrate import calibrate, require_calibratable, require_enough_quotes
 from pricing._calibration.quotes import Calibration, FittedParameter, FittedQuote, Quote
 from pricing._contracts.converter import Conversion, convert
 from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord
@@ -86,6 +86,7 @@ __all__ = [
     "price_on_grid",
     "quadrant_survival",
     "ranges",
+    "require_calibratable",
     "require_enough_quotes",
     "require_simulable",
     "simulate",

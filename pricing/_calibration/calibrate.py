@@ -1,19 +1,30 @@
 """The calibrator's Python face."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from pricing._base.arrays import Floats
 from pricing._base.errors import InputError
 from pricing._base.progress import Progress, ignore_progress
-from pricing._calibration.explanation import parameter_warnings, why_unmatched
-from pricing._calibration.identification import Assessment, choose
-from pricing._calibration.objective import CORRELATION, Objective
-from pricing._calibration.quotes import Calibration, FittedParameter, FittedQuote, Quote
+from pricing._calibration.curve_report import ruled_volatilities, why_curves_miss
+from pricing._calibration.curves import CurveFitter
+from pricing._calibration.explanation import (
+    first_to_default_conflicts,
+    parameter_warnings,
+    unfitted_misses,
+    why_unmatched,
+)
+from pricing._calibration.identification import choose, fitted_parameters
+from pricing._calibration.objective import Objective
+from pricing._calibration.quotes import MATCHED_BP, Calibration, FittedParameter, Quote
 from pricing._calibration.search import search
-from pricing._contracts.prices import BASIS_POINT
+from pricing._calibration.targets import Targets
+from pricing._model.debt import checked_debt
 from pricing._model.pair import BankPair, require_single
+from pricing._pricers.analytic import ACCURACY
+
+_NESTED_BP = 2e-7  # A search differentiates through the curves, so they must settle further.
 
 
 def require_enough_quotes(quotes: Sequence[Quote], unknowns: int) -> None:
@@ -31,38 +42,59 @@ def require_enough_quotes(quotes: Sequence[Quote], unknowns: int) -> None:
         )
 
 
-def _fitted_quotes(
-    objective: Objective, point: Floats, quotes: Sequence[Quote]
-) -> list[FittedQuote]:
-    spreads = objective.spreads(point[None])
-    fitted = []
-    for quote, model, market, annuity in zip(
-        quotes, *(row[0].tolist() for row in spreads), strict=True
-    ):
-        coupon = quote.coupon_bp
-        upfront = None if coupon is None else (model - coupon) * BASIS_POINT * annuity
-        fitted.append(FittedQuote(quote, model, upfront, model - market))
-    return fitted
+class _Plan(NamedTuple):
+    targets: Targets
+    curves: list[int]
+    """The banks whose intensities are fitted."""
+    ruled: list[int]
+    """Those of them whose volatilities follow from the rule."""
+    searched: list[bool]
+    """Which of the volatilities and the correlation are left to least squares."""
+    others: list[int]
+    """The quotes that no curve takes."""
 
 
-def _fitted_parameters(objective: Objective, fit: Assessment) -> list[FittedParameter]:
-    identified = ~fit.loose & np.isnan(fit.rivals)
-    if not fit.solution.matched:  # A bound, and not the quotes, has then set the value.
-        identified &= ~fit.at_bound
-    parameters = []
-    for at, value in enumerate(objective.parameters(fit.solution.point).tolist()):
-        bank = None if objective.fitted[at] == CORRELATION else int(objective.fitted[at])
-        change = float(fit.change_per_bp[at]) * (1.0 if bank is None else value)
-        parameters.append(
-            FittedParameter(
-                name="correlation" if bank is None else "volatility",
-                bank=bank,
-                value=value,
-                change_per_bp=None if fit.free[at] else change,
-                identified=bool(identified[at]),
-            )
+def _plan(
+    pair: BankPair,
+    quotes: Sequence[Quote],
+    fit_volatility: tuple[bool, bool],
+    fit_correlation: bool,
+    fit_intensity: tuple[bool, bool],
+) -> _Plan:
+    require_single(pair)
+    pair.require_standing()
+    for field, flags in (("fit_volatility", fit_volatility), ("fit_intensity", fit_intensity)):
+        if np.shape(flags) != (2,):
+            raise InputError(field, "needs one flag for each of the two banks")
+    checked_debt(pair.debt, fit_intensity=any(fit_intensity) or None)
+    curves = [bank for bank in (0, 1) if fit_intensity[bank] and bank in (q.bank for q in quotes)]
+    free = [bank for bank in range(pair.banks) if fit_volatility[bank]]
+    searched = [bank in free and bank not in curves for bank in (0, 1)]
+    searched.append(fit_correlation and pair.banks == 2)
+    others = [at for at, quote in enumerate(quotes) if quote.bank not in curves]
+    if not curves:
+        require_enough_quotes(quotes, sum(searched))
+    elif len({(quotes[at].bank, quotes[at].maturity) for at in others}) < sum(searched):
+        wanted = "the correlation" if searched[-1] else "the other bank's volatility"
+        raise InputError(
+            "quotes",
+            f"a CDS quote on a bank with no `shock_intensity` sets a piece of it, which leaves too "
+            f"few quotes to fit {wanted}: give it, or add a first-to-default quote",
         )
-    return parameters
+    ruled = [bank for bank in curves if bank in free]
+    return _Plan(Targets(pair, quotes), curves, ruled, searched, others)
+
+
+def require_calibratable(
+    pair: BankPair,
+    quotes: Sequence[Quote],
+    *,
+    fit_volatility: tuple[bool, bool] = (True, True),
+    fit_correlation: bool = True,
+    fit_intensity: tuple[bool, bool] = (False, False),
+) -> None:
+    """Raise the `InputError` that `calibrate` would, without fitting anything."""
+    _plan(pair, quotes, fit_volatility, fit_correlation, fit_intensity)
 
 
 def calibrate(
@@ -71,30 +103,50 @@ def calibrate(
     *,
     fit_volatility: tuple[bool, bool] = (True, True),
     fit_correlation: bool = True,
+    fit_intensity: tuple[bool, bool] = (False, False),
     names: tuple[str, str] = ("bank 0", "bank 1"),
     progress: Progress = ignore_progress,
 ) -> Calibration:
-    """Fit volatilities and the correlation by weighted least squares on running spreads.
+    """Fit volatilities, the correlation and, on rolled-over debt, shock intensities.
 
-    The pair's own values of the fitted parameters are ignored: the search finds its own starts.
+    A fitted intensity has a piece for each of its bank's quoted maturities, and matches them all.
+    That bank's volatility, if fitted, is the highest that allows it. The rest is weighted least
+    squares on running spreads. The pair's own values of the fitted parameters are ignored.
+
     Quotes that cannot be reached give the closest fit, with `matched` false and the reason among
     the warnings, which call the banks by `names`.
     """
-    require_single(pair)
-    pair.require_standing()
-    if np.shape(fit_volatility) != (2,):
-        raise InputError("fit_volatility", "needs one flag for each of the two banks")
-    fitted = (*fit_volatility, fit_correlation)
-    require_enough_quotes(quotes, sum(fitted))
-    objective = Objective(pair, quotes, fitted, progress)
-    fit = choose(objective, search(objective))
-    fitted_pair = objective.pair_at(fit.solution.point)
-    fitted_quotes = _fitted_quotes(objective, fit.solution.point, quotes)
-    parameters = _fitted_parameters(objective, fit)
-    warnings = list(parameter_warnings(parameters, fit, names))
-    if not fit.solution.matched:
-        warnings[:0] = why_unmatched(objective, fitted_quotes, len(parameters), names)
+    plan = _plan(pair, quotes, fit_volatility, fit_correlation, fit_intensity)
+    parameters: list[FittedParameter] = []
+    warnings: list[str] = []
+    objective = fitter = None
+
+    def heartbeat(_share: float = 0.0) -> None:
+        progress(objective.share_done if objective else 0.0)
+
+    if plan.curves:
+        fitter = CurveFitter(pair, plan.targets, plan.curves, plan.ruled, heartbeat)
+    if any(plan.searched):
+        others = Targets(pair, [quotes[at] for at in plan.others]) if fitter else plan.targets
+        completed = fitter and (lambda trial: fitter.fit(trial, _NESTED_BP).pair)
+        objective = Objective(pair, others, plan.searched, progress, completed)
+        found = choose(objective, search(objective))
+        pair = objective.pair_at(found.solution.point)
+        parameters = fitted_parameters(objective, found)
+        warnings += parameter_warnings(parameters, found, names)
+    if fitter:
+        curves = fitter.fit(pair)
+        pair, (ruled, doubts) = curves.pair, ruled_volatilities(fitter, curves, plan.ruled, names)
+        parameters, warnings = ruled + parameters, doubts + warnings
+
+    fitted = plan.targets.fitted_quotes(*plan.targets.legs(pair, ACCURACY, heartbeat))
+    if not (matched := all(abs(one.residual_bp) <= MATCHED_BP for one in fitted)):
+        rest = [fitted[at] for at in plan.others]
+        warnings[:0] = (
+            *first_to_default_conflicts(fitted, names),
+            *(why_curves_miss(fitter, curves, fitted, names) if fitter else ()),
+            *(why_unmatched(objective, rest, names) if objective else unfitted_misses(rest, names)),
+        )
     progress(1.0)
-    return Calibration(
-        fitted_pair, fit.solution.matched, tuple(fitted_quotes), tuple(parameters), tuple(warnings)
-    )
+    parameters.sort(key=lambda one: (one.bank is None, one.bank))
+    return Calibration(pair, matched, tuple(fitted), tuple(parameters), tuple(warnings))

@@ -6,39 +6,40 @@ from collections.abc import Iterator, Sequence
 from pricing._calibration.identification import Assessment
 from pricing._calibration.objective import Objective
 from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote
-from pricing._contracts.prices import BASIS_POINT
+from pricing._contracts.quoting import BASIS_POINT
 from pricing._model.pair import BankPair
 
 
-def _quote_name(fitted: FittedQuote, names: Sequence[str]) -> str:
-    quote = fitted.quote
+def quote_name(fitted: FittedQuote, names: Sequence[str]) -> str:
+    quote, day = fitted.quote, fitted.maturity_date
     contract = "first-to-default" if quote.bank is None else f"CDS on {names[quote.bank]}"
-    return f"{quote.maturity:g}-year {contract}"
+    if day is None:
+        return f"{fitted.maturity:g}-year {contract}"
+    tenor = str(quote.maturity).strip().upper()
+    return f"{tenor} {contract} (to {day})" if tenor[-1] in "YM" else f"{contract} to {day}"
 
 
-def _market_bp(fitted: FittedQuote) -> float:
+def market_bp(fitted: FittedQuote) -> float:
     return fitted.model_par_spread_bp - fitted.residual_bp
 
 
-def _first_to_default_conflicts(
+def first_to_default_conflicts(
     quotes: Sequence[FittedQuote], names: Sequence[str]
 ) -> Iterator[str]:
     for first in quotes:
-        same_maturity = (
-            fitted for fitted in quotes if fitted.quote.maturity == first.quote.maturity
-        )
+        same_maturity = (fitted for fitted in quotes if fitted.maturity == first.maturity)
         singles = {cds.quote.bank: cds for cds in same_maturity if cds.quote.bank is not None}
         if first.quote.bank is not None or not singles:
             continue
-        subject = f"The {_quote_name(first, names)} is quoted at {_market_bp(first):.6g} bp,"
-        widest = max(singles.values(), key=_market_bp)
-        together = sum(map(_market_bp, singles.values()))
-        if _market_bp(first) < _market_bp(widest):
+        subject = f"The {quote_name(first, names)} is quoted at {market_bp(first):.6g} bp,"
+        widest = max(singles.values(), key=market_bp)
+        together = sum(map(market_bp, singles.values()))
+        if market_bp(first) < market_bp(widest):
             yield (
-                f"{subject} below the {_quote_name(widest, names)} at {_market_bp(widest):.6g} bp, "
+                f"{subject} below the {quote_name(widest, names)} at {market_bp(widest):.6g} bp, "
                 "though it pays on every default that the CDS pays on."
             )
-        elif len(singles) == 2 and _market_bp(first) > together:
+        elif len(singles) == 2 and market_bp(first) > together:
             yield (
                 f"{subject} above the two CDS together at {together:.6g} bp, though it pays on "
                 "only one of their defaults."
@@ -65,17 +66,20 @@ def _shocks_too_frequent(
     floors_bp = objective.shock_spreads / BASIS_POINT
     for at, fitted in enumerate(quotes):
         bank = fitted.quote.bank
-        if bank is not None and floors_bp[bank][at] > _market_bp(fitted) + MATCHED_BP:
+        if bank is not None and floors_bp[bank][at] > market_bp(fitted) + MATCHED_BP:
             yield (
-                f"The {_quote_name(fitted, names)} is quoted at {_market_bp(fitted):.6g} bp, but "
+                f"The {quote_name(fitted, names)} is quoted at {market_bp(fitted):.6g} bp, but "
                 f"the given shocks alone are worth {floors_bp[bank][at]:.6g} bp."
             )
 
 
 def why_unmatched(
-    objective: Objective, quotes: Sequence[FittedQuote], unknowns: int, names: Sequence[str]
+    objective: Objective, quotes: Sequence[FittedQuote], names: Sequence[str]
 ) -> Iterator[str]:
-    yield from _first_to_default_conflicts(quotes, names)
+    """For the quotes that least squares was given."""
+    if all(abs(fitted.residual_bp) <= MATCHED_BP for fitted in quotes):
+        return
+    unknowns = len(objective.fitted)
     yield from _riskless_banks(objective.pair, quotes, names)
     if objective.pair.debt == "rolled_over":
         yield from _shocks_too_frequent(objective, quotes, names)
@@ -89,9 +93,20 @@ def why_unmatched(
         if abs(fitted.residual_bp) > MATCHED_BP:
             company = " together with the other quotes" if len(quotes) > 1 else ""
             yield (
-                f"No parameters reach the {_quote_name(fitted, names)} at "
-                f"{_market_bp(fitted):.6g} bp{company}: the closest fit gives "
+                f"No parameters reach the {quote_name(fitted, names)} at "
+                f"{market_bp(fitted):.6g} bp{company}: the closest fit gives "
                 f"{fitted.model_par_spread_bp:.6g} bp."
+            )
+
+
+def unfitted_misses(quotes: Sequence[FittedQuote], names: Sequence[str]) -> Iterator[str]:
+    """For quotes that no parameter was left out for."""
+    for fitted in quotes:
+        if abs(fitted.residual_bp) > MATCHED_BP:
+            wanted = "the correlation" if fitted.quote.bank is None else "its `shock_intensity`"
+            yield (
+                f"The {quote_name(fitted, names)} is quoted at {market_bp(fitted):.6g} bp, and the "
+                f"fit gives {fitted.model_par_spread_bp:.6g} bp: leave out {wanted} to fit it."
             )
 
 

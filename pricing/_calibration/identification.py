@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from pricing._base.arrays import Floats
 from pricing._calibration.objective import CORRELATION, Objective
+from pricing._calibration.quotes import FittedParameter
 from pricing._calibration.search import Solution
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
 
@@ -89,3 +90,23 @@ def choose(objective: Objective, solutions: list[Solution]) -> Assessment:
         candidates,
         key=lambda fit: (fit.against_the_grain.sum(), -fit.solution.point[volatilities].sum()),
     )
+
+
+def fitted_parameters(objective: Objective, fit: Assessment) -> list[FittedParameter]:
+    identified = ~fit.loose & np.isnan(fit.rivals)
+    if not fit.solution.matched:  # A bound, and not the quotes, has then set the value.
+        identified &= ~fit.at_bound
+    parameters = []
+    for at, value in enumerate(objective.parameters(fit.solution.point).tolist()):
+        bank = None if objective.fitted[at] == CORRELATION else int(objective.fitted[at])
+        change = float(fit.change_per_bp[at]) * (1.0 if bank is None else value)
+        parameters.append(
+            FittedParameter(
+                name="correlation" if bank is None else "volatility",
+                bank=bank,
+                value=value,
+                change_per_bp=None if fit.free[at] else change,
+                identified=bool(identified[at]),
+            )
+        )
+    return parameters

@@ -1,0 +1,92 @@
+"""One bank's intensities from its quotes, when all else that can fell it is known.
+
+Its own shock only multiplies its survival by exp(−Λ), so this needs no engine.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing import ranges
+from pricing._base.arrays import Floats
+from pricing._calibration.targets import Targets
+from pricing._contracts.on_curves import Contracts, Rule
+from pricing._contracts.quoting import BASIS_POINT
+
+_MOST_STEPS = 40
+_SETTLED_BP = 1e-5  # After a Newton step this small, the next would be lost in rounding.
+_LEAST_SLOPE_BP = 1e-7  # A piece with less effect on its quote comes after default is certain.
+
+
+class Pieces(NamedTuple):
+    """Each array has an element for each quoted maturity."""
+
+    intensities: Floats
+    room_bp: Floats
+    """What the piece adds to its quote's spread. If it is negative, the quote is exceeded by so
+    much although the intensity is zero."""
+    slopes: Floats
+    """Of each quote's spread in basis points, by each intensity."""
+
+
+class QuotedCurve:
+    """A bank's CDS quotes, with a piece for each maturity. Quotes at one maturity are averaged."""
+
+    def __init__(self, targets: Targets, bank: int, loss: float) -> None:
+        self.rows = rows = np.flatnonzero(targets.contracts == bank)
+        _, first, piece = np.unique(
+            targets.maturities.years[rows], return_index=True, return_inverse=True
+        )
+        self.ends, self._loss = targets.maturities.at(rows[first]), loss
+        self.pieces_quoted = piece
+        self._terms, self._values = targets.terms[rows], targets.values[rows]
+        self._coupons = targets.coupons_bp[rows] * BASIS_POINT
+        shares = (piece == np.arange(len(first))[:, None]) * targets.weights[rows]
+        self._mean = shares / shares.sum(axis=1, keepdims=True)
+
+    def by_piece(self, by_quote: Floats) -> Floats:
+        """From a figure for every quote on either bank."""
+        return self._mean @ by_quote[self.rows]
+
+    def rough_intensities(self, contracts: Contracts) -> Floats:
+        """If shocks were all, and a spread were the loss times the mean intensity."""
+        spreads = self._coupons + self._values / contracts.riskless_annuities[self._terms]
+        integrals = self._mean @ spreads * self.ends.years / max(self._loss, 1e-9)
+        return np.diff(integrals, prepend=0.0) / np.diff(self.ends.years, prepend=0.0)
+
+    def _misses(
+        self, contracts: Contracts, rule: Rule, survival: Floats, exposures: Floats
+    ) -> tuple[Floats, Floats]:
+        """By piece, its quote's miss in basis points, and the slopes of that."""
+        defaults = np.column_stack([1.0 - survival, survival[:, None] * exposures])
+        paid, lost = (part[self._terms] for part in contracts.paid_and_lost(rule, defaults))
+        riskless = contracts.riskless_annuities[self._terms]
+        values = self._loss * paid + self._coupons[:, None] * lost
+        values[:, 0] -= self._coupons * riskless + self._values
+        per_bp = self._mean @ np.maximum(riskless - lost[:, 0], 1e-12) * BASIS_POINT
+        spreads = self._mean @ values / per_bp[:, None]
+        return spreads[:, 0], spreads[:, 1:]
+
+    def bootstrap(
+        self, contracts: Contracts, rule: Rule, otherwise: Floats, start: Floats
+    ) -> Pieces:
+        """Newton's method from `start`. `otherwise` is its survival at the rule's times with no
+        shock of its own.
+
+        No piece moves an earlier quote, so a step is solved piece by piece, each held in range.
+        """
+        starts = np.append(0.0, self.ends.years[:-1])
+        exposures = (rule.times[:, None] - starts).clip(0.0, np.diff(starts, append=np.inf))
+        intensities, room = start.copy(), np.zeros(len(start))
+        for _ in range(_MOST_STEPS):
+            survival = otherwise * np.exp(-exposures @ intensities)
+            misses, slopes = self._misses(contracts, rule, survival, exposures)
+            step = np.zeros(len(start))
+            for piece, row in enumerate(slopes):
+                room[piece] = row[piece] * intensities[piece] - misses[piece] - row @ step
+                wanted = room[piece] / row[piece] if row[piece] > _LEAST_SLOPE_BP else 0.0
+                step[piece] = min(max(wanted, 0.0), ranges.INTENSITY.high) - intensities[piece]
+            intensities = (intensities + step).clip(*ranges.INTENSITY)
+            if np.abs(slopes * step).max() < _SETTLED_BP:
+                break
+        return Pieces(intensities, room, slopes)

@@ -1,0 +1,150 @@
+"""What to say about fitted curves: how firm each volatility is, and why a quote is missed."""
+
+import decimal
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pricing import ranges
+from pricing._calibration.curves import CurveFit, CurveFitter
+from pricing._calibration.explanation import market_bp, quote_name
+from pricing._calibration.identification import IDENTIFIED_WITHIN
+from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote
+from pricing._model.pair import BankPair, varied
+
+_LOWEST, _HIGHEST = ranges.ROLLED_OVER_VOLATILITY
+_STEP = 1e-4  # In log volatility.
+_FOUR_DIGITS_DOWN = decimal.Context(prec=4, rounding=decimal.ROUND_DOWN)
+
+
+def _with_volatility(pair: BankPair, bank: int, volatility: float) -> BankPair:
+    return varied(pair, (), volatility=np.where(np.arange(2) == bank, volatility, pair.volatility))
+
+
+def _change_per_bp(fitter: CurveFitter, fit: CurveFit, bank: int) -> float:
+    """In log volatility, for independent changes in the bank's own quotes."""
+    pieces, volatility = fit.pieces[bank], float(fit.pair.volatility[bank])
+    higher = fitter.pieces_on(_with_volatility(fit.pair, bank, volatility * np.exp(_STEP)), bank)
+    tight = int(np.argmin(higher.room_bp))
+    slope = (higher.room_bp[tight] - pieces.room_bp[tight]) / _STEP
+    response = pieces.slopes[tight, tight] * np.linalg.pinv(pieces.slopes)[tight]
+    return float(np.linalg.norm(response) / max(abs(slope), 1e-300))
+
+
+def ruled_volatilities(
+    fitter: CurveFitter, fit: CurveFit, banks: Sequence[int], names: Sequence[str]
+) -> tuple[list[FittedParameter], list[str]]:
+    """The volatilities that follow from the rule, and warnings about them."""
+    parameters, warnings = [], []
+    for bank in banks:
+        value, subject = float(fit.pair.volatility[bank]), f"The volatility of {names[bank]}"
+        change = None
+        if fit.pair.boundaries.barrier_after_default[bank] <= 0.0:
+            warnings.append(f"{subject} is not identified: with no barrier, it moves no price.")
+        elif not _LOWEST * (1 + 1e-9) < value < _HIGHEST * (1 - 1e-9):
+            warnings.append(f"{subject} is at its bound of {value:.6g}.")
+        elif fit.pieces[bank].room_bp.min() > MATCHED_BP:
+            warnings.append(
+                f"{subject} is not identified: it stops before any of its intensities is zero, as "
+                "the other bank's quotes leave no room for more contagion. Other values fit too."
+            )
+        elif (change := _change_per_bp(fitter, fit, bank) * value) > IDENTIFIED_WITHIN * value:
+            change = change if change < _HIGHEST else None
+            moves = f"by about {change:.2g}" if change else "anywhere"
+            warnings.append(
+                f"{subject} is not identified: a 1 bp change in the quotes moves it {moves}."
+            )
+        identified = change is not None and change <= IDENTIFIED_WITHIN * value
+        parameters.append(FittedParameter("volatility", bank, value, change, identified))
+    return parameters, warnings
+
+
+def _without_barrier(pair: BankPair, bank: int) -> BankPair:
+    return varied(pair, (), barrier_ratio=pair.barrier_ratio * (np.arange(2) != bank))
+
+
+def _without_contagion(pair: BankPair, bank: int) -> BankPair:
+    """The bank at the lowest volatility, on a barrier that nothing lifts."""
+    alone = varied(
+        pair,
+        (),
+        external_liabilities=pair.boundaries.barrier.clip(0.0),
+        interbank_liabilities=np.zeros(2),
+        barrier_ratio=np.ones(2),
+    )
+    return _with_volatility(alone, bank, _LOWEST)
+
+
+def _why_exceeded(
+    fitter: CurveFitter, fit: CurveFit, bank: int, piece: int, names: Sequence[str]
+) -> str:
+    """Add the causes of default one at a time, and blame the first that leaves no room."""
+
+    def exceeded_on(pair: BankPair, *, common_shock: bool = True) -> bool:
+        pieces = fitter.pieces_on(pair, bank, common_shock=common_shock)
+        return bool(pieces.room_bp[piece] < -MATCHED_BP)
+
+    pair, name = fit.pair, names[bank]
+    if exceeded_on(_without_barrier(pair, bank), common_shock=False):
+        if piece == 0:
+            return "It needs a negative hazard rate: it is below the price with no risk at all."
+        return (
+            "It needs a negative hazard rate after the maturity before it, so no model can match "
+            "it: check both quotes."
+        )
+    if exceeded_on(_without_barrier(pair, bank)):
+        return "The common shock alone leaves no room for it: lower `common_shock_intensity`."
+    if exceeded_on(_without_contagion(pair, bank)):
+        return (
+            f"{name} is so near its barrier that even the lowest volatility is too high: lower its "
+            "`barrier_ratio`, or check its equity."
+        )
+    if fitter.is_free(bank):
+        refit, room = fit, fit.pieces[bank].room_bp
+    else:
+        refit = fitter.with_free(bank).fit(pair)
+        room = refit.pieces[bank].room_bp
+    if room[piece] < -MATCHED_BP:
+        return (
+            f"Contagion from {names[1 - bank]} alone exceeds it, at any volatility: that default "
+            f"would take too much of the equity of {name}. Check the debts between them."
+        )
+    given, highest = float(pair.volatility[bank]), float(refit.pair.volatility[bank])
+    rounded = float(_FOUR_DIGITS_DOWN.create_decimal(highest))
+    fits = "it" if room.min() < -MATCHED_BP else "every quote"
+    return (
+        f"It would need a negative intensity, as the volatility of {given:.6g} is too "
+        f"{'high' if given > highest else 'low'}. The highest volatility that would fit {fits} is "
+        f"{rounded:g}; leave `volatility` out to fit it."
+    )
+
+
+def _why_missed(
+    fitter: CurveFitter, fit: CurveFit, bank: int, piece: int, names: Sequence[str]
+) -> str:
+    pieces = fit.pieces[bank]
+    if fit.pair.recovery[bank] == 1.0:
+        return f"With a recovery of 1, the CDS on {names[bank]} pays nothing."
+    if pieces.room_bp[piece] < -MATCHED_BP:
+        return _why_exceeded(fitter, fit, bank, piece, names)
+    if pieces.room_bp[piece] > pieces.slopes[piece, piece] * pieces.intensities[piece] + MATCHED_BP:
+        return (
+            f"No intensity up to {ranges.INTENSITY.high:g} a year reaches it: check the quote, its "
+            "unit and the recovery."
+        )
+    if np.count_nonzero(fitter.curves[bank].pieces_quoted == piece) > 1:
+        return "The quotes at that maturity disagree, and the fit takes their weighted mean."
+    return "The two curves did not settle, because each bank's default all but fells the other."
+
+
+def why_curves_miss(
+    fitter: CurveFitter, fit: CurveFit, quotes: Sequence[FittedQuote], names: Sequence[str]
+) -> Iterator[str]:
+    for bank, curve in fitter.curves.items():
+        for piece, row in sorted(zip(curve.pieces_quoted.tolist(), curve.rows, strict=True)):
+            if abs((quote := quotes[row]).residual_bp) > MATCHED_BP:
+                yield (
+                    f"The {quote_name(quote, names)} is quoted at {market_bp(quote):.6g} bp, and "
+                    f"the closest fit gives {quote.model_par_spread_bp:.6g} bp. "
+                    + _why_missed(fitter, fit, bank, piece, names)
+                )

@@ -1,0 +1,85 @@
+"""The volatility at which a bank's balance sheet explains all that it can of its quotes.
+
+`room` is a function of the log volatility: the least that any piece of the intensity adds to its
+quote, in basis points. It falls as the volatility rises, and the rule asks for its zero.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from pricing import ranges
+from pricing._base.arrays import Floats
+from pricing._model.one_bank import one_bank_law
+from pricing._model.pair import BankPair
+
+Room = Callable[[float], float]
+
+LOWEST, HIGHEST = np.log(ranges.ROLLED_OVER_VOLATILITY).tolist()
+_TRIED = np.linspace(LOWEST, HIGHEST, 104)  # Steps of a tenth.
+_FIRST_STRIDE = 0.15
+# A bank that the other's default fells, or all but fells, can be the safer for some volatility.
+_DOOMED = 1.005
+
+
+class Root(NamedTuple):
+    log_volatility: float
+    slope: float
+    """Of the room nearby, to start the next search with; zero if it is not known."""
+
+
+def first_guess(pair: BankPair, bank: int, ends: Floats, hazards: Floats) -> Root:
+    """As if the bank stood alone. `hazards` has the rate that its quotes allow in each piece."""
+    if pair.boundaries.barrier_after_default[bank] <= 0.0:
+        return Root(LOWEST, 0.0)
+    defaults = one_bank_law(
+        assets=pair.external_assets[bank],
+        barrier=pair.boundaries.barrier[bank],
+        threshold=0.0,
+        volatility=np.exp(_TRIED)[:, None],
+        rate=0.0,
+        years=ends,
+    ).default_probability
+    taken = np.diff(-np.log(np.maximum(1.0 - defaults, 1e-300)), prepend=0.0)
+    allowed = np.maximum(hazards * np.diff(ends, prepend=0.0), 1e-12)
+    fitting = np.logical_and.accumulate((taken <= allowed).all(axis=1))
+    return Root(float(_TRIED[max(fitting.sum() - 1, 0)]), 0.0)
+
+
+def _zero_from(room: Room, start: Root, tolerance: float) -> Root:
+    """By secants until the sign changes, and then by Brent's method. It may end at a bound."""
+    here, slope = start
+    stride = _FIRST_STRIDE
+    while abs(room(here)) > tolerance and here != (HIGHEST if room(here) > 0.0 else LOWEST):
+        step = min(abs(room(here) / slope), stride) if slope < 0.0 else stride
+        before, stride = here, 2.0 * stride
+        here = min(max(here + float(np.copysign(max(step, 1e-12), room(here))), LOWEST), HIGHEST)
+        slope = (room(here) - room(before)) / (here - before)
+        if room(here) * room(before) < 0.0:
+            here = optimize.brentq(
+                lambda at: room(at) * (abs(room(at)) > tolerance), before, here, xtol=1e-13
+            )
+            break
+    return Root(here, slope)
+
+
+def _roomiest(room: Room) -> float:
+    tried = _TRIED[::2]
+    best = int(np.argmax([room(at) for at in tried.tolist()]))
+    around = tried[max(best - 1, 0)], tried[min(best + 1, len(tried) - 1)]
+    found = optimize.minimize_scalar(lambda at: -room(at), bounds=around, method="bounded")
+    return max(float(found.x), float(tried[best]), key=room)
+
+
+def highest_volatility(
+    pair: BankPair, bank: int, room: Room, start: Root, tolerance: float
+) -> Root:
+    """The lowest, if no volatility leaves room. `room` should remember its values."""
+    if (raised := pair.boundaries.barrier_after_default[bank]) <= 0.0:
+        return start
+    root, doomed = _zero_from(room, start, tolerance), pair.external_assets[bank] < _DOOMED * raised
+    if doomed and room(root.log_volatility) < -tolerance and room(best := _roomiest(room)) > 0.0:
+        return _zero_from(room, Root(best, 0.0), tolerance)
+    return root
