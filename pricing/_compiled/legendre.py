@@ -7,13 +7,20 @@ from pricing._base.arrays import Floats
 from pricing._compiled.decorators import formula
 from pricing._compiled.pack import LANES, Pack, fill, lane, load, total
 
-_ABSCISSAE, _WEIGHTS = legendre.leggauss(LANES)
-NODES = np.array([(1 + _ABSCISSAE) / 2])
-"""Its one row has the nodes, as shares of the panel."""
-PROJECTIONS = np.ascontiguousarray(
-    legendre.legvander(_ABSCISSAE, LANES - 1).T * _WEIGHTS * (np.arange(LANES)[:, None] + 0.5)
-)
-"""Row n takes a panel's values to their coefficient of degree n; row 0 gives their mean."""
+
+def gauss_rule(count: int) -> tuple[Floats, Floats]:
+    """The nodes, as shares of a panel, and the projections.
+
+    Row n of those takes a panel's values to their coefficient of degree n; row 0 gives their mean.
+    """
+    abscissae, weights = legendre.leggauss(count)
+    rows = legendre.legvander(abscissae, count - 1).T * weights * (np.arange(count)[:, None] + 0.5)
+    return (1 + abscissae) / 2, np.ascontiguousarray(rows)
+
+
+_SHARES, PROJECTIONS = gauss_rule(LANES)
+NODES = np.array([_SHARES])
+"""Its one row has the nodes."""
 
 LEFT_BY_INTEGRATING = 1 / 8
 """Integrating the term of degree 16 leaves less than this share of it."""
@@ -26,7 +33,7 @@ def _integrals() -> Floats:
     return np.ascontiguousarray(coefficients[:LANES].T)
 
 
-_TO_COEFFICIENTS, _TO_INTEGRAL = np.ascontiguousarray(PROJECTIONS.T), _integrals()
+_TO_COEFFICIENTS, TO_INTEGRAL = np.ascontiguousarray(PROJECTIONS.T), _integrals()
 _CONSTANT = np.eye(1, LANES)
 # Bonnet's recurrence: P(n + 1) = a x P(n) − b P(n − 1).
 RECURRENCE = np.array([((2 * n + 1) / (n + 1), n / (n + 1)) for n in range(LANES + 1)])
@@ -48,7 +55,7 @@ def coefficients_of(values: Pack) -> Pack:
 @formula
 def coefficients_of_integral(values: Pack, start: float) -> Pack:
     """Of `start` plus the integral of the values, over the share of the panel so far."""
-    return _transformed(_TO_INTEGRAL, values) + start * load(_CONSTANT, 0)
+    return _transformed(TO_INTEGRAL, values) + start * load(_CONSTANT, 0)
 
 
 @formula

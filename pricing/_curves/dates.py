@@ -57,6 +57,15 @@ def days_of(maturities: Maturities, today: datetime.date | None) -> Days:
     return np.where(maturities.dated, np.datetime64(today, "D") + offsets, np.datetime64("NaT"))
 
 
+def is_standard(years: Floats, today: datetime.date | None) -> NDArray[np.bool_]:
+    """Whether each time is exactly the end of a quarterly 20th."""
+    whole = (np.abs((years * DAYS_A_YEAR + 0.5) % 1.0 - 0.5) < 1e-6) & (today is not None)
+    days = days_of(Maturities(years, whole), today)
+    months = days.astype("datetime64[M]")
+    quarterly = months.astype(np.int64) % _QUARTER == _QUARTER - 1
+    return whole & quarterly & ((days - months).astype(np.int64) == _ROLL_DAY - 1)
+
+
 def label_of(maturity: Maturities, today: datetime.date | None) -> str:
     """One maturity, as a message names it."""
     return str(days_of(maturity, today)) if maturity.dated else f"{maturity.years:g} years"

@@ -140,6 +140,10 @@ class Schedule(NamedTuple):
     rates: Floats
     """By intensity, and then by piece."""
 
+    def at(self, times: Floats) -> Floats:
+        """Each intensity just before each time, along a new first axis."""
+        return self.rates[:, self.starts[1:].searchsorted(times)]
+
     def integrated(self, times: Floats) -> Floats:
         """Each intensity's integral from today, along a new first axis."""
         before = np.zeros_like(self.rates)

@@ -11,7 +11,14 @@ from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.checks import checked
 from pricing._base.errors import InputError
-from pricing._curves.dates import DateLike, Days, calendar_tenor, read_date, read_maturities
+from pricing._curves.dates import (
+    DateLike,
+    Days,
+    MaturityLike,
+    calendar_tenor,
+    read_date,
+    read_maturities,
+)
 from pricing._curves.forwards import NO_DISCOUNT, Forwards, forwards_through
 
 _FROM_TODAY = ranges.Range(0.0, ranges.UNTIL.high)
@@ -118,6 +125,12 @@ class Market:
     @property
     def valuation_date(self) -> datetime.date | None:
         return self._today
+
+    def years(self, maturity: MaturityLike) -> Floats:
+        """The model time of contracts' maturities. It refuses any that cannot be priced here."""
+        years = read_maturities("maturity", maturity, self._today).years
+        require_reach(self, years)
+        return years
 
     def __repr__(self) -> str:
         curve = f"{len(self._forwards.starts)} forward rates" if has_curve(self) else "no curve"

@@ -91,3 +91,13 @@ def flux_beyond(flux: Flux, radius: float, time: Pack, log_height: Pack) -> Pack
             continue
         result += flux.terms[row, 0] * gaussian_tail(place + decay, exp(log_edge), log_peak)
     return result
+
+
+@formula
+def flux_at(flux: Flux, radius: Pack, time: float, log_height: float) -> Pack:
+    """The flux for each unit of radius, on the scale of `flux_beyond`."""
+    place = (radius - flux.start_along - flux.drift_along * time) / math.sqrt(time)
+    log_direct, result = log_height - 0.5 * place * place, fill(0.0)
+    for row in range(len(flux.terms)):
+        result += flux.terms[row, 0] * exp(log_direct - flux.terms[row, 1] / time * radius)
+    return result / math.sqrt(time)

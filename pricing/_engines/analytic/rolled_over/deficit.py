@@ -1,4 +1,4 @@
-"""How much of a bank's density at its raised barrier comes after the other has touched its own."""
+"""How much of a bank's density at some level comes after the other has touched its own."""
 
 import math
 
@@ -70,22 +70,26 @@ def _inside_wedge(line: Line, low: float, high: float) -> tuple[tuple[float, flo
 
 @formula
 def deficit_and_slope(
-    walk: Walk, other: Walk, wedge: Wedge, sources: Sources, root: Pack, tolerance: Tolerance
+    walk: Walk,
+    other: Walk,
+    wedge: Wedge,
+    sources: Sources,
+    level: Pack,
+    root: Pack,
+    tolerance: Tolerance,
 ) -> tuple[Pack, Pack, float]:
-    """At the times root², both in deviations at those times; and their largest error."""
+    """At these levels and the times root², in deviations at those times; and the largest error."""
     start_along = along_barrier(walk.start, other.start, wedge.correlation, wedge.sine)
     drift_along = along_barrier(walk.drift, other.drift, wedge.correlation, wedge.sine)
     # Beyond the other's barrier, all of the one-bank density is deficit.
-    end_of_line = along_barrier(walk.raised_barrier, 0.0, wedge.correlation, wedge.sine)
+    end_of_line = along_barrier(level, 0.0, wedge.correlation, wedge.sine)
     inside = (start_along - end_of_line) / root + drift_along * root
     beyond = gaussian_tail(inside, exp(-0.5 * inside * inside), fill(0.0)) * (1.0 / SQRT_TWO_PI)
-    density, rise = one_bank.density_and_slope(
-        walk.start / root, walk.drift * root, walk.raised_barrier / root
-    )
+    density, rise = one_bank.density_and_slope(walk.start / root, walk.drift * root, level / root)
     deficit, slope, worst = beyond * density, beyond * rise, 0.0
     for node in range(LANES):
         now = lane(root, node)
-        height, radius = walk.raised_barrier / now, wedge.radius / now
+        height, radius = lane(level, node) / now, wedge.radius / now
         line = Line(sources, height, radius, drift_along * now, walk.drift * now, tolerance)
         low, high = _window(line, wedge, (walk.start / now, other.start / now))
         sums, error = _inside_wedge(line, low, high)

@@ -61,7 +61,7 @@ _DEEPEST = 6
 _THINNEST = 1e-13  # A barrier that rises by fewer deviations harms no figure.
 
 
-class _Octave(NamedTuple):
+class Octave(NamedTuple):
     """The problem with the octave's end as the unit of time."""
 
     last_root: float
@@ -78,7 +78,7 @@ def _touched_at_start(walk: Walk) -> float:
 
 
 @routine
-def _octave(pair: Record, last_root: float, accuracy: Accuracy) -> _Octave:
+def octave_at(pair: Record, last_root: float, accuracy: Accuracy) -> Octave:
     walks = walk_of(pair, 0, last_root), walk_of(pair, 1, last_root)
     chance = min(_touched_at_start(walks[0]), _touched_at_start(walks[1]))
     tolerance = panel_tolerance(accuracy, chance)
@@ -89,11 +89,11 @@ def _octave(pair: Record, last_root: float, accuracy: Accuracy) -> _Octave:
         flux_through(walks, 1, wedge, rule, tolerance),
     )
     sources = sources_for(wedge, 0, rule), sources_for(wedge, 1, rule)
-    return _Octave(last_root, walks, wedge, fluxes, sources, tolerance)
+    return Octave(last_root, walks, wedge, fluxes, sources, tolerance)
 
 
 @formula
-def _flux(octave: _Octave, bank: int, radius: float, root: Pack) -> Pack:
+def _flux(octave: Octave, bank: int, radius: float, root: Pack) -> Pack:
     walk, time = octave.walks[bank], root * root
     score = (walk.start + walk.drift * time) / root
     beyond = flux_beyond(octave.fluxes[bank], radius, time, -0.5 * score * score)
@@ -101,7 +101,7 @@ def _flux(octave: _Octave, bank: int, radius: float, root: Pack) -> Pack:
 
 
 @formula
-def _fill_panel(octave: _Octave, low: float, high: float, before: Record, panel: Record) -> float:
+def _fill_panel(octave: Octave, low: float, high: float, before: Record, panel: Record) -> float:
     """Work out the panel between these roots, in the octave's unit, and return its doubt."""
     root, years = low + (high - low) * load(NODES, 0), octave.last_root**2
     time, elapsing = root * root, 2.0 * (high - low) * root
@@ -120,6 +120,7 @@ def _fill_panel(octave: _Octave, low: float, high: float, before: Record, panel:
                 octave.walks[other],
                 octave.wedge,
                 octave.sources[bank],
+                fill(walk.raised_barrier),
                 root,
                 octave.tolerance,
             )
@@ -155,14 +156,15 @@ def first_touches(pairs: Records, horizon: float, promised: float, least_chance:
     """Panels of `TOUCHES` for the first pair, from today to the horizon or beyond."""
     pair, accuracy = pairs[0], Accuracy(promised, least_chance)
     quiet = min(
-        first_root_in_reach(walk_in_years(pair, 0)), first_root_in_reach(walk_in_years(pair, 1))
+        first_root_in_reach(walk_in_years(pair, 0), one_bank.OUT_OF_REACH),
+        first_root_in_reach(walk_in_years(pair, 1), one_bank.OUT_OF_REACH),
     )
     # Nothing happens in the first panel. It ends by one year, to keep discounting smooth on each.
     panels, count = np.zeros(8, TOUCHES), 1
     last_root = panels[0].high_root = 2.0 ** min(math.floor(math.log2(quiet)), 0.0)
     while last_root * last_root < horizon:
         last_root *= 2.0
-        octave, depth, index = _octave(pair, last_root, accuracy), 0, 0
+        octave, depth, index = octave_at(pair, last_root, accuracy), 0, 0
         while (depth, index) != (0, 1):
             panels, width = with_room(panels, count), 0.5 / (1 << depth)
             low = 0.5 + index * width

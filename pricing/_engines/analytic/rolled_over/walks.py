@@ -48,9 +48,8 @@ def walk_in_years(pair: Record, index: int) -> Walk:
 
 
 @formula
-def first_root_in_reach(walk: Walk) -> float:
-    """The root of the time before which the barrier cannot be touched."""
-    reach = one_bank.OUT_OF_REACH
+def first_root_in_reach(walk: Walk, reach: float) -> float:
+    """The root of the time before which the barrier is more than `reach` deviations away."""
     return 2.0 * walk.start / (math.sqrt(reach * reach - 4.0 * walk.drift * walk.start) + reach)
 
 

@@ -1,0 +1,46 @@
+"""What trades on one bank are worth by the time of its fall, as polynomials on short cells.
+
+Contracts write these and the analytic engine reads them, for counterparty risk. Everything is
+discounted to today, and is weighted by the chance that no shock has felled the bank by then.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from pricing._base.arrays import Floats, Records
+from pricing._compiled.legendre import gauss_rule
+from pricing._compiled.pack import LANES
+
+LEGS = 2
+"""The protection, and the premium."""
+
+# Four nodes integrate over a cell that is further off than its own length, to 1e-7 of its share.
+FAR_NODES, (FAR_WEIGHTS, *_) = gauss_rule(4)
+AT_FAR_NODES = legendre.legvander(2 * FAR_NODES - 1, LANES - 1).T
+
+CELLS = np.dtype(
+    [
+        ("start", np.float64),
+        ("end", np.float64),
+        # The intensities of the counterparty's shock and of the common one,
+        ("own_shock", np.float64),
+        ("common_shock", np.float64),
+        # and the chance that the former has not come by the start.
+        ("spared", np.float64),
+        # Legendre coefficients by leg: what is paid at a default,
+        ("payout", np.float64, (LEGS, LANES)),
+        # and all that is paid from today, if the bank touches its barrier then.
+        ("if_touched", np.float64, (LEGS, LANES)),
+        ("far", np.float64, (LEGS, len(FAR_NODES))),  # The latter, at the `FAR_NODES`.
+    ]
+)
+
+
+class CloseOut(NamedTuple):
+    cells: Records
+    untouched: Floats
+    """By leg: all that is paid, if the bank never touches its barrier."""
+    sizes: Floats
+    """By leg: a bound on its value at any time."""

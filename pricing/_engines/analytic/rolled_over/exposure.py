@@ -1,0 +1,224 @@
+"""The expected positive value of trades when their counterparty defaults first.
+
+It is an integral over that time and over the other bank's place (docs/method.md, "Counterparty
+risk"). A `mix` weights the two legs, so trades that differ in coupon or side share the work.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing._base.arrays import Floats, Integers, Record, Records
+from pricing._compiled.decorators import entry_point, formula
+from pricing._compiled.legendre import (
+    NODES,
+    PROJECTIONS,
+    RECURRENCE,
+    coefficients_of,
+    coefficients_of_integral,
+    error_of_mean,
+    gauss_rule,
+    value_at,
+)
+from pricing._compiled.pack import (
+    LANES,
+    Pack,
+    fill,
+    lane,
+    largest,
+    load,
+    maximum,
+    minimum,
+    smallest,
+    store,
+    total,
+    where_less,
+)
+from pricing._curves.close_out import CloseOut
+from pricing._engines.analytic.quadrature import next_half
+from pricing._engines.analytic.rolled_over.patches import TIME_NODES
+from pricing._engines.analytic.rolled_over.survivor_value import (
+    MOST_NODES_A_CELL,
+    SPARE_NODES,
+    WAIT_COLUMNS,
+    Survivor,
+    legs_above_barrier,
+    survivor_at,
+)
+
+# A stretch of time is short, and what is integrated over it is all but a cubic.
+_STRETCH_NODES = 6
+_SHARES, _PROJECTIONS = gauss_rule(_STRETCH_NODES)
+_KEPT_OF_KINK = 0.2  # Of the last coefficients, by Gauss's rule, if they hardly decay.
+_DEEPEST = 8
+_GAP_STARTS = np.arange(LANES)[None] / LANES
+_CLEAR_OF_ZERO = 0.03  # Of a value's range: more than it can move beyond the outer nodes.
+_MASS, _VALUE, _INTEGRAL = range(3)  # The rows of `scratch`.
+
+
+class _Work(NamedTuple):
+    mixes: Floats
+    """By mix and leg."""
+    largest_mix: tuple[float, float]
+    tolerance: float
+    scratch: Floats
+    waits: Floats
+
+
+@formula
+def _positive_part(value: Pack, mass: Pack, scratch: Floats) -> float:
+    """The integral of mass × max(value, 0). The kinks are sought in sixteen even gaps at once."""
+    low, high = smallest(value), largest(value)
+    if low >= _CLEAR_OF_ZERO * (high - low):
+        return total(value * mass * load(PROJECTIONS, 0))
+    if high <= -_CLEAR_OF_ZERO * (high - low):
+        return 0.0
+    store(scratch, _VALUE, coefficients_of(value))
+    store(scratch, _INTEGRAL, coefficients_of_integral(value * mass, 0.0))
+    left = load(_GAP_STARTS, 0)
+    right = left + 1.0 / LANES
+    before, after = value_at(scratch, _VALUE, left), value_at(scratch, _VALUE, right)
+    slope = where_less(before * after, 0.0, (after - before) * LANES, math.inf)
+    kink = left - before / slope
+    kink = minimum(maximum(kink - value_at(scratch, _VALUE, kink) / slope, left), right)
+    start, end = where_less(0.0, before, left, kink), where_less(0.0, after, right, kink)
+    end = where_less(0.0, before, where_less(after, 0.0, kink, right), end)
+    return total(value_at(scratch, _INTEGRAL, end) - value_at(scratch, _INTEGRAL, start))
+
+
+@formula
+def _mass_at(patch: Record, root: float) -> Pack:
+    """The patch's coefficients over place, at one time."""
+    x = 2.0 * (root - patch.low_root) / (patch.high_root - patch.low_root) - 1.0
+    mass, basis, before = fill(0.0), 1.0, 0.0
+    for degree in range(TIME_NODES):
+        mass += basis * load(patch.coefficients, degree)
+        basis, before = RECURRENCE[degree, 0] * x * basis - RECURRENCE[degree, 1] * before, basis
+    return mass
+
+
+@formula
+def _add_payouts(survivor: Survivor, rate: float, work: _Work, rates: Floats) -> None:
+    for mix in range(len(rates)):
+        payout = work.mixes[mix, 0] * survivor.payout[0] + work.mixes[mix, 1] * survivor.payout[1]
+        rates[mix] += rate * max(payout, 0.0)
+
+
+@formula
+def _add_survivors(
+    patch: Record,
+    root: float,
+    survivor: Survivor,
+    rate: float,
+    years: float,
+    work: _Work,
+    rates: Floats,
+) -> float:
+    """Integrate over the patch's places, whose mass is in `scratch`. It returns the doubt."""
+    bottom = patch.bottom[0] + root * (patch.bottom[1] + root * patch.bottom[2])
+    top = patch.top[0] + root * (patch.top[1] + root * patch.top[2])
+    depth, index, error = 0, 0, 0.0
+    while (depth, index) != (0, 1):
+        width = 1.0 / (1 << depth)
+        share = width * (index + load(NODES, 0))
+        mass = value_at(work.scratch, _MASS, share) * (rate * width)
+        height = bottom + (top - bottom) * (share * share if patch.crowded else share)
+        protection, premium = legs_above_barrier(survivor, work.waits, abs(height))
+        doubt = work.largest_mix[0] * error_of_mean(mass * protection)
+        doubt += work.largest_mix[1] * error_of_mean(mass * premium)
+        if doubt * years > work.tolerance and depth < _DEEPEST:
+            depth, index = depth + 1, 2 * index
+            continue
+        for mix in range(len(rates)):
+            value = work.mixes[mix, 0] * protection + work.mixes[mix, 1] * premium
+            rates[mix] += _positive_part(value, mass, work.scratch)
+        error += doubt
+        depth, index = next_half(depth, index)
+    return error
+
+
+@formula
+def _fill_rates(
+    patches: Records,
+    cell: Record,
+    root: float,
+    survivor: Survivor,
+    years: float,
+    work: _Work,
+    rates: Floats,
+) -> float:
+    """Each mix's exposure a year at one time, in a stretch of so many `years`; and the doubt."""
+    spared = cell.spared * math.exp(-cell.own_shock * (root * root - cell.start))
+    at_once, error = 0.0, 0.0
+    for index in range(len(patches)):
+        patch = patches[index]
+        if not patch.low_root <= root < patch.high_root:
+            continue
+        mass = _mass_at(patch, root)
+        rate, whole = spared * (1.0 if patch.of_flux else cell.own_shock), lane(mass, 0)
+        at_once += 0.0 if patch.of_flux else spared * cell.common_shock * whole
+        if patch.felled:
+            at_once += rate * whole
+        elif rate * abs(whole) * years > 0.01 * work.tolerance:
+            store(work.scratch, _MASS, mass)
+            error += _add_survivors(patch, root, survivor, rate, years, work, rates)
+    _add_payouts(survivor, at_once, work, rates)
+    return error
+
+
+@formula
+def _mean_and_doubt(rates: Floats, mix: int) -> tuple[float, float]:
+    mean, middle, last = 0.0, 0.0, 0.0
+    for degree in range(_STRETCH_NODES):
+        coefficient = 0.0
+        for node in range(_STRETCH_NODES):
+            coefficient += _PROJECTIONS[degree, node] * rates[node, mix]
+        mean += coefficient * (degree == 0)
+        middle += abs(coefficient) * (2 <= degree < 4)
+        last += abs(coefficient) * (degree >= 4)
+    return mean, _KEPT_OF_KINK * last * min(1.0, 3.0 * last / (middle + 1e-300))
+
+
+@entry_point
+def exposures(
+    patches: Records,
+    drift: float,
+    close_out: CloseOut,
+    edges: Floats,
+    cell_of: Integers,
+    mixes: Floats,
+    tolerance: float,
+) -> tuple[Floats, float]:
+    """By mix, over the stretches between these roots of time, each in one cell; and the error."""
+    largest_mix = np.abs(mixes[:, 0]).max(), np.abs(mixes[:, 1]).max()
+    waits = np.empty((MOST_NODES_A_CELL * len(close_out.cells) + SPARE_NODES, WAIT_COLUMNS))
+    work = _Work(mixes, largest_mix, tolerance, np.empty((3, LANES)), waits)
+    rates, means = np.empty((_STRETCH_NODES, len(mixes))), np.empty(len(mixes))
+    sums, error = np.zeros(len(mixes)), 0.0
+    for stretch, first in enumerate(cell_of):
+        depth, index = 0, 0
+        while (depth, index) != (0, 1):
+            width = (edges[stretch + 1] - edges[stretch]) / (1 << depth)
+            low, inner, doubt = edges[stretch] + index * width, 0.0, 0.0
+            years = width * (2.0 * low + width)
+            for node in range(_STRETCH_NODES):
+                root, own = low + width * _SHARES[node], rates[node]
+                own[:] = 0.0
+                survivor = survivor_at(close_out, first, root * root, drift, waits)
+                inner += _fill_rates(
+                    patches, close_out.cells[first], root, survivor, years, work, own
+                )
+                for mix in range(len(mixes)):
+                    own[mix] *= 2.0 * root * width
+            for mix in range(len(mixes)):
+                means[mix], own_doubt = _mean_and_doubt(rates, mix)
+                doubt = max(doubt, own_doubt)
+            if doubt > tolerance and depth < _DEEPEST:
+                depth, index = depth + 1, 2 * index
+                continue
+            for mix in range(len(mixes)):
+                sums[mix] += means[mix]
+            error += doubt + inner * years / _STRETCH_NODES
+            depth, index = next_half(depth, index)
+    return sums, error

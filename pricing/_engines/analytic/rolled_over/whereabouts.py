@@ -1,0 +1,159 @@
+"""Where a bank may be when the other defaults first, as patches that all trades on it share."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing._base.arrays import Floats, Records
+from pricing._base.progress import Progress
+from pricing._compiled.legendre import NODES, PROJECTIONS, gauss_rule
+from pricing._curves.intensity import Schedule
+from pricing._engines.analytic.rolled_over.densities import densities
+from pricing._engines.analytic.rolled_over.patches import PATCHES, TIME_NODES
+from pricing._engines.analytic.rolled_over.walks import Walk, first_root_in_reach, walk_in_years
+from pricing._model.fields import COMMON
+from pricing._model.pair import BankPair, records_of, shock_schedule
+
+_REACH = 5.5  # Deviations either side of the centre, beyond which lies 4e-8 of the mass.
+_TIME_SHARES, _TIME_PROJECTIONS = gauss_rule(TIME_NODES)
+# What an integral keeps of the last coefficients: over place it meets a kink, and over time jumps.
+_KEPT_OVER_PLACE, _KEPT_OVER_TIME = 0.003, 0.02
+_DEEPEST, _MOST_AT_ONCE = 16, 2_000
+_NEGLIGIBLE = 1e-9
+
+_Quadratic = tuple[float, float, float]
+
+
+class Whereabouts(NamedTuple):
+    patches: Records
+    drift: float
+    error: float
+
+
+def _height(edge: _Quadratic, root: float) -> float:
+    return edge[0] + root * (edge[1] + root * edge[2])
+
+
+def _crossings(edge: _Quadratic, level: float) -> Iterator[float]:
+    constant, linear, square = edge[0] - level, edge[1], edge[2]
+    if (discriminant := linear * linear - 4.0 * square * constant) > 0.0:
+        far = -0.5 * (linear + math.copysign(math.sqrt(discriminant), linear))
+        yield from (constant / far, far / square if square else 0.0)
+
+
+def _first_patches(
+    walk: Walk,
+    centre: _Quadratic,
+    spread: float,
+    first_root: float,
+    last_root: float,
+    of_flux: bool,
+) -> Records:
+    """A Gaussian's reach, cut at the two barriers, at its centre, and at octaves of the root."""
+    lines = [(centre[0], side * _REACH * spread, centre[2]) for side in (-1, 0, 1)]
+    barrier, raised = (-walk.raised_barrier, 0.0, 0.0), (0.0, 0.0, 0.0)
+    octaves = math.ceil(math.log2(last_root / first_root)) if first_root < last_root else 0
+    roots = {last_root / 2**octave for octave in range(octaves + 1)} | (set() if of_flux else {0.0})
+    crossings = (
+        root
+        for line in lines[::2]
+        for level in (barrier, raised)
+        for root in _crossings(line, level[0])
+    )
+    roots |= {root for root in crossings if min(roots) < root < last_root}
+    found = []
+    for low, high in itertools.pairwise(sorted(roots)):
+        middle = (low + high) / 2
+        for floor, ceiling in ((barrier, raised), (raised, lines[-1])):
+            bottom = max(floor, lines[0], key=lambda edge: _height(edge, middle))
+            top = min(ceiling, lines[-1], key=lambda edge: _height(edge, middle))
+            depth = (_height(top, middle) - _height(bottom, middle)) / (_REACH * spread * middle)
+            if depth > 0.0:
+                half = tuple(np.add(bottom, top) / 2)
+                for under, over in itertools.pairwise(
+                    (bottom, half, top) if depth > 1.2 else (bottom, top)
+                ):
+                    found.append(
+                        (low, high, under, over, under is floor, floor is barrier, of_flux, 0.0)
+                    )
+    return np.array(found, PATCHES)
+
+
+def _halves(patches: Records, in_time: Records) -> Records:
+    first, second = patches.copy(), patches.copy()
+    middle, half = (
+        (patches["low_root"] + patches["high_root"]) / 2,
+        (patches["bottom"] + patches["top"]) / 2,
+    )
+    first["high_root"][in_time] = second["low_root"][in_time] = middle[in_time]
+    first["top"][~in_time] = second["bottom"][~in_time] = half[~in_time]
+    second["crowded"] &= in_time
+    return np.concatenate([first, second])
+
+
+def _weights(patches: Records, shocks: Schedule, bank: int) -> Floats:
+    """The most that each patch's mass counts for: its years, or its chance of a shock."""
+    start, end = patches["low_root"] ** 2, patches["high_root"] ** 2
+    before, after = shocks.integrated(start), shocks.integrated(end)
+    exposed = np.minimum((after - before)[[1 - bank, COMMON]].sum(axis=0), 1.0)
+    return np.exp(-before.sum(axis=0)) * np.where(patches["of_flux"], end - start, exposed)
+
+
+def _fill(pair: BankPair, bank: int, walk: Walk, patches: Records, promised: Floats) -> None:
+    low, high = patches["low_root"][:, None], patches["high_root"][:, None]
+    roots = low + (high - low) * _TIME_SHARES
+    powers = roots[..., None] ** np.arange(3)
+    bottom = powers @ patches["bottom"][..., None]
+    depth = powers @ (patches["top"] - patches["bottom"])[..., None]
+    crowded = patches["crowded"][:, None, None]
+    shares, stretch = np.where(crowded, NODES**2, NODES), np.where(crowded, 2.0 * NODES, 1.0)
+    moves = bottom + depth * shares - (walk.start - walk.raised_barrier)
+    values = densities(
+        records_of(pair, ()), bank, bool(patches["of_flux"][0]), promised, roots, moves
+    )
+    patches["coefficients"] = _TIME_PROJECTIONS @ (values * depth * stretch) @ PROJECTIONS.T
+
+
+def whereabouts(
+    pair: BankPair, bank: int, horizon: float, tolerance: float, progress: Progress
+) -> Whereabouts:
+    """Patches are halved until none adds more than `tolerance` to a chance."""
+    record, shocks = records_of(pair, ()).view(np.recarray)[0], shock_schedule(pair)
+    walk, other = walk_in_years(record, bank), walk_in_years(record, 1 - bank)
+    start, correlation = walk.start - walk.raised_barrier, float(pair.correlation)
+    at_touch = start - correlation * other.start, 0.0, walk.drift - correlation * other.drift
+    last_root, other_reach = math.sqrt(horizon), first_root_in_reach(other, _REACH)
+    either_reach = min(other_reach, first_root_in_reach(walk, _REACH))
+    kinds = (
+        _first_patches(walk, at_touch, math.sqrt(1 - correlation**2), other_reach, last_root, True),
+        _first_patches(walk, (start, 0.0, walk.drift), 1.0, either_reach, last_root, False),
+    )
+    kept, error = [], 0.0
+    for patches in kinds:
+        for depth in range(_DEEPEST + 1):
+            progress(0.0)
+            patches = patches[_weights(patches, shocks, bank) > _NEGLIGIBLE * ~patches["of_flux"]]
+            if not len(patches):
+                break
+            weights = _weights(patches, shocks, bank)
+            _fill(
+                pair,
+                bank,
+                walk,
+                patches,
+                tolerance / np.where(patches["of_flux"], 1.0, weights).clip(1e-4),
+            )
+            sizes = np.abs(patches["coefficients"]) * weights[:, None, None]
+            over_time = _KEPT_OVER_TIME * sizes[:, -2:, :2].sum(axis=(1, 2))
+            over_place = _KEPT_OVER_PLACE * sizes[:, :2, -2:].sum(axis=(1, 2))
+            doubt = over_time + over_place
+            unsure = (doubt > tolerance) & (depth < _DEEPEST) & (len(patches) < _MOST_AT_ONCE)
+            kept.append(patches[~unsure])
+            error += doubt[~unsure].sum()
+            patches = _halves(patches[unsure], (over_time > over_place)[unsure])
+    return Whereabouts(
+        np.concatenate([np.zeros(0, PATCHES), *kept], dtype=PATCHES), walk.drift, error
+    )
