@@ -8,7 +8,7 @@ from pricing._base.errors import AccuracyWarning, ConvergenceError, InputError
 from pricing._base.progress import Progress
 from pricing._base.threads import available_cores
 from pricing._calibration.calibrate import calibrate, require_calibratable, require_enough_quotes
-from pricing._calibration.quotes import Calibration, FittedParameter, FittedQuote, Quote
+from pricing._calibration.quotes import MATCHED_BP, Calibration, FittedParameter, FittedQuote, Quote
 from pricing._contracts.converter import Conversion, convert
 from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord
 from pricing._curves.intensity import Intensity
@@ -28,13 +28,16 @@ from pricing._networks.clearing import Clearing, clear
 from pricing._pricers.analytic import ACCURACY, price, survival_curves
 from pricing._pricers.grid import GRID_ACCURACY, price_on_grid
 from pricing._pricers.surface import Surface, surface
-from pricing._valuation.book import (
+from pricing._valuation.book import Book
+from pricing._valuation.results import (
     MEASURES,
-    Book,
+    Buckets,
+    CounterpartyRisk,
     Default,
     Measure,
     Scenario,
     ScenarioOutcome,
+    Settlement,
     Valuation,
 )
 from pricing._valuation.valuation import value_book
@@ -43,16 +46,19 @@ __all__ = [
     "ACCURACY",
     "DEFAULT_CAUSES",
     "GRID_ACCURACY",
+    "MATCHED_BP",
     "MEASURES",
     "SHOCK_CAUSES",
     "AccuracyWarning",
     "BankPair",
     "Book",
     "Boundaries",
+    "Buckets",
     "Calibration",
     "Clearing",
     "ConvergenceError",
     "Conversion",
+    "CounterpartyRisk",
     "Debt",
     "Default",
     "FittedParameter",
@@ -72,6 +78,7 @@ __all__ = [
     "Quote",
     "Scenario",
     "ScenarioOutcome",
+    "Settlement",
     "Simulation",
     "StandardErrors",
     "Surface",

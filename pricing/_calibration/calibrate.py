@@ -128,7 +128,7 @@ def calibrate(
         fitter = CurveFitter(pair, plan.targets, plan.curves, plan.ruled, heartbeat)
     if any(plan.searched):
         others = Targets(pair, [quotes[at] for at in plan.others]) if fitter else plan.targets
-        completed = fitter and (lambda trial: fitter.fit(trial, _NESTED_BP).pair)
+        completed = (lambda trial: fitter.fit(trial, _NESTED_BP).pair) if fitter else None
         objective = Objective(pair, others, plan.searched, progress, completed)
         found = choose(objective, search(objective))
         pair = objective.pair_at(found.solution.point)

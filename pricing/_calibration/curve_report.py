@@ -10,7 +10,7 @@ from pricing._calibration.curves import CurveFit, CurveFitter
 from pricing._calibration.explanation import market_bp, quote_name
 from pricing._calibration.identification import IDENTIFIED_WITHIN
 from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote
-from pricing._model.pair import BankPair, varied
+from pricing._model.pair import BankPair, on_barriers, varied
 
 _LOWEST, _HIGHEST = ranges.ROLLED_OVER_VOLATILITY
 _STEP = 1e-4  # In log volatility.
@@ -65,14 +65,7 @@ def _without_barrier(pair: BankPair, bank: int) -> BankPair:
 
 def _without_contagion(pair: BankPair, bank: int) -> BankPair:
     """The bank at the lowest volatility, on a barrier that nothing lifts."""
-    alone = varied(
-        pair,
-        (),
-        external_liabilities=pair.boundaries.barrier.clip(0.0),
-        interbank_liabilities=np.zeros(2),
-        barrier_ratio=np.ones(2),
-    )
-    return _with_volatility(alone, bank, _LOWEST)
+    return _with_volatility(on_barriers(pair, pair.boundaries.barrier), bank, _LOWEST)
 
 
 def _why_exceeded(
@@ -141,7 +134,9 @@ def why_curves_miss(
     fitter: CurveFitter, fit: CurveFit, quotes: Sequence[FittedQuote], names: Sequence[str]
 ) -> Iterator[str]:
     for bank, curve in fitter.curves.items():
-        for piece, row in sorted(zip(curve.pieces_quoted.tolist(), curve.rows, strict=True)):
+        for piece, row in sorted(
+            zip(curve.pieces_quoted.tolist(), curve.rows.tolist(), strict=True)
+        ):
             if abs((quote := quotes[row]).residual_bp) > MATCHED_BP:
                 yield (
                     f"The {quote_name(quote, names)} is quoted at {market_bp(quote):.6g} bp, and "

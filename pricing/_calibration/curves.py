@@ -7,7 +7,7 @@ moves. Where each default all but fells the other bank, turns may stall, and all
 import copy
 import functools
 from collections.abc import Callable, Collection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -178,7 +178,9 @@ class CurveFitter:
 
         guesses = np.array([self._first_guess(bank).log_volatility for bank in self._roots])
         halves = [one.rough_intensities(contracts) / 2 for one in self.curves.values()]
-        starts = [[*self._intensities.values(), [root[0] for root in self._roots.values()]]]
+        starts: list[Any] = [
+            [*self._intensities.values(), [root[0] for root in self._roots.values()]]
+        ]
         starts += [[*halves, guesses - lower] for lower in (_LOWERINGS if self._roots else (0.0,))]
         low, high = np.transpose(bounds) * scales
         for start in starts:

@@ -251,6 +251,17 @@ def varied(pair: BankPair, shape: tuple[int, ...], **changes: Floats) -> BankPai
     return _unchecked(pair, records, shocks)
 
 
+def on_barriers(pair: BankPair, barriers: Floats) -> BankPair:
+    """One pair on rolled-over debt, with barriers that no default lifts."""
+    return varied(
+        pair,
+        (),
+        external_liabilities=barriers.clip(0.0),
+        interbank_liabilities=np.zeros(2),
+        barrier_ratio=np.ones(2),
+    )
+
+
 def element(pair: BankPair, position: int) -> BankPair:
     """One pair of an array, by its position in C order. Unlike indexing, it copies no others."""
     index = np.unravel_index(position, pair.shape) if pair.shape else ()

@@ -1,8 +1,7 @@
-"""What a valuation takes and gives."""
+"""A book of trades, as columns."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, get_args
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,69 +10,104 @@ from pricing import ranges
 from pricing._base.arrays import Floats, MaskedFloats
 from pricing._base.checks import checked_list
 from pricing._base.errors import InputError
-from pricing._contracts.kinds import Contract, contract_position
-from pricing._contracts.prices import Legs
+from pricing._contracts.kinds import FIRST_TO_DEFAULT, Contract, contract_position
 from pricing._contracts.quoting import BASIS_POINT
+from pricing._curves.dates import DateLike, Maturities, MaturityLike, read_date, read_maturity_list
 
-Measure = Literal[
-    "cs01",
-    "asset_sensitivity",
-    "volatility_sensitivity",
-    "recovery_sensitivity",
-    "correlation_sensitivity",
-    "rate_sensitivity",
-    "liability_sensitivity",
-    "jump_to_default",
-    "mutual_obligations",
-]
-MEASURES: tuple[Measure, ...] = get_args(Measure)
+_ANY_PAST = ranges.Range(-np.inf, ranges.DATED_MATURITY.high)
+
+
+def _length(field: str, column: Sequence[object], trades: int | None = None) -> int:
+    if isinstance(column, str) or not hasattr(column, "__len__"):
+        raise InputError(field, "must be a list, with one entry for each trade")
+    if trades is not None and (not trades or len(column) != trades):
+        raise InputError(field, f"needs one entry for each of the trades, and there are {trades}")
+    return len(column)
+
+
+def _with_counterparty(
+    counterparty: Sequence[int | None], contracts: NDArray[Any]
+) -> NDArray[np.bool_]:
+    _length("counterparty", counterparty, len(contracts))
+    for at, (named, contract) in enumerate(zip(counterparty, contracts.tolist(), strict=True)):
+        if named is not None and contract == FIRST_TO_DEFAULT:
+            reason = "a first-to-default is on both banks, so neither can be its counterparty"
+            raise InputError("counterparty", reason, (at,))
+        if named is not None and named != 1 - contract:
+            reason = "must be the other bank, and not the one that the CDS is on"
+            raise InputError("counterparty", reason, (at,))
+    return np.array([named is not None for named in counterparty])
 
 
 class Book:
     """Trades, as columns. A negative notional sells protection.
 
-    `bank` is 0 or 1 for a CDS and `None` for a first-to-default. A column of numbers may be one
-    number for all trades.
+    `bank` is 0 or 1 for a CDS and `None` for a first-to-default. A CDS may have the other bank as
+    its `counterparty`. `maturity` takes dates and tenors, given the `valuation_date` of the pair's
+    market. A column of maturities or numbers may be one for all trades.
     """
 
-    __slots__ = ("_contracts", "_coupons", "_maturities", "_notionals", "_terms")
+    __slots__ = (
+        "_contracts",
+        "_coupons",
+        "_exposed",
+        "_given",
+        "_maturities",
+        "_notionals",
+        "_terms",
+        "_today",
+    )
 
     def __init__(
         self,
         *,
         contract: Sequence[Contract],
         bank: Sequence[int | None],
-        maturity: ArrayLike,
+        maturity: MaturityLike,
         notional: ArrayLike,
         coupon_bp: ArrayLike = 100.0,
+        counterparty: Sequence[int | None] | None = None,
+        valuation_date: DateLike | None = None,
     ) -> None:
-        trades = len(contract)
-        if not trades or len(bank) != trades:
-            raise InputError(
-                "bank", f"needs one entry for each of the trades, and there are {trades}"
-            )
+        trades = _length("bank", bank, _length("contract", contract))
         kinds = enumerate(zip(contract, bank, strict=True))
         self._contracts = np.array([contract_position(*kind, (at,)) for at, kind in kinds])
+        named = [None] * trades if counterparty is None else counterparty
+        self._exposed = _with_counterparty(named, self._contracts)
+        self._today = (
+            None if valuation_date is None else read_date("valuation_date", valuation_date)
+        )
 
-        def column(field: str, values: ArrayLike, supported: ranges.Range) -> Floats:
-            array = checked_list(field, values, supported)
+        def column(field: str, array: NDArray[Any]) -> NDArray[Any]:
             if len(array) not in (1, trades):
                 raise InputError(field, f"needs one number, or one for each of {trades} trades")
             return np.full(trades, array)
 
         signed = ranges.Range(-ranges.MONEY.high, ranges.MONEY.high)
-        self._notionals = column("notional", notional, signed)
-        self._coupons = column("coupon_bp", coupon_bp, ranges.SPREAD_BP) * BASIS_POINT
-        each_maturity = column("maturity", maturity, ranges.MATURITY)
-        self._maturities, self._terms = np.unique(each_maturity, return_inverse=True)
+        notionals = column("notional", checked_list("notional", notional, signed))
+        coupons_bp = column("coupon_bp", checked_list("coupon_bp", coupon_bp, ranges.SPREAD_BP))
+        given = read_maturity_list("maturity", maturity, self._today, dates=_ANY_PAST)
+        self._given = Maturities(column("maturity", given.years), column("maturity", given.dated))
+        # A trade that has matured holds nothing, of a contract that is priced anyway.
+        running = self._given.years > 0.0
+        self._notionals, self._coupons = notionals * running, coupons_bp * BASIS_POINT
+        priced = self._given.at(np.where(running, np.arange(trades), running.argmax()))
+        self._maturities, self._terms = Maturities(
+            np.where(priced.years > 0.0, priced.years, 1.0), priced.dated
+        ).distinct()
 
     def __len__(self) -> int:
         return len(self._contracts)
 
     @property
     def maturities(self) -> Floats:
-        """The distinct maturities, ascending. The cost of a valuation follows their number."""
-        return self._maturities.copy()
+        """The distinct ones in years, ascending. The cost of a valuation follows their number."""
+        return self._maturities.years.copy()
+
+    @property
+    def years(self) -> Floats:
+        """Each trade's maturity. That of one that has matured is zero or less."""
+        return self._given.years.copy()
 
 
 def for_each_trade(book: Book, by_contract: NDArray[Any]) -> NDArray[Any]:
@@ -87,43 +121,7 @@ def trade_values(book: Book, legs: Floats) -> Floats:
     return book._notionals * (protection - book._coupons * annuity) + 0.0  # No negative zeros.
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Scenario:
-    """Shocks that all strike at once, now. Pairs are by bank.
-
-    Changes to assets and to what each bank owes the other are relative; the rest are added.
-    """
-
-    asset_change: tuple[float, float] = (0.0, 0.0)
-    volatility_change: tuple[float, float] = (0.0, 0.0)
-    liability_change: tuple[float, float] = (0.0, 0.0)
-    correlation_change: float = 0.0
-    rate_change: float = 0.0
-    defaults: tuple[bool, bool] = (False, False)
-
-
-class Default(NamedTuple):
-    bank: int
-    cause: Literal["scenario", "barrier", "contagion"]
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class ScenarioOutcome:
-    profit_and_loss: Floats
-    """By trade."""
-    defaults: tuple[Default, ...]
-    """In the order in which the banks fall."""
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class Valuation:
-    """Money by trade, signed by side."""
-
-    value: Floats
-    legs: Legs
-    """Per unit notional."""
-    measures: Mapping[str, MaskedFloats]
-    """Those that were asked for. One that each bank has carries a last axis for the banks. Only an
-    ill-determined `cs01` is ever masked."""
-    scenarios: tuple[ScenarioOutcome, ...]
-    warnings: tuple[str, ...]
+def trade_risks(book: Book, changes: Floats, determined: NDArray[np.bool_]) -> MaskedFloats:
+    """By trade and bump, from changes in the legs and whether each maturity's is known."""
+    unknown = ~determined[:, book._terms] & (book.years > 0.0)
+    return np.ma.MaskedArray(trade_values(book, changes).T, mask=unknown.T)

@@ -11,7 +11,7 @@ from pricing._base.checks import checked
 from pricing._base.errors import InputError
 from pricing._model.fields import supported_range
 from pricing._model.pair import BankPair
-from pricing._valuation.book import Scenario
+from pricing._valuation.results import Scenario
 
 
 class _Input(NamedTuple):
@@ -64,7 +64,7 @@ class Bump(NamedTuple):
 def bumps_for(measure: str, pair: BankPair, scale: float) -> Iterator[Bump]:
     """One bump for each bank, or one alone for an input that the banks share."""
     bumped, size = BUMPS[measure]
-    for bank in (0, 1) if np.ndim(getattr(pair, bumped.field)) else (None,):
+    for bank in range(pair.banks) if np.ndim(getattr(pair, bumped.field)) else (None,):
         change = np.asarray(size * scale) if bank is None else size * scale * np.eye(2)[bank]
         fits = (bumped.moved(pair, change) <= bumped.supported(pair).high).all()
         direction = 1.0 if fits else -1.0

@@ -1,4 +1,4 @@
-"""CS01: re-imply both volatilities for a 1 bp rise in one bank's spread, at all maturities."""
+"""CS01 on debt that is due: re-imply both volatilities for a 1 bp rise in one bank's spread."""
 
 from typing import NamedTuple
 
@@ -28,9 +28,9 @@ _RESOLVED = 1e-5  # A spread beyond 100,000 bp is bumped by this share, and the 
 
 class SpreadRisk(NamedTuple):
     change: Floats
-    """In the legs, by bumped bank, maturity, contract and leg."""
+    """In the legs, by bump, maturity, contract and leg."""
     determined: NDArray[np.bool_]
-    """By bumped bank and maturity."""
+    """By bump and maturity."""
 
 
 def _spreads(legs: Floats) -> Floats:
@@ -76,7 +76,7 @@ def spread_risk(
         moves[unsolved] = np.clip(moves[unsolved] + step, lowest, highest)
         legs[unsolved] = legs_at(own_times, moves[unsolved], iteration)
         missed = np.abs(_spreads(legs)[:, :2] - targets) > _TOLERANCE * sizes
-        unsolved = np.flatnonzero(missed.any(axis=1))
+        unsolved = np.flatnonzero(missed[: pair.banks * terms].any(axis=1))
         if not unsolved.size:
             break
 

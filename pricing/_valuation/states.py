@@ -1,23 +1,24 @@
 """The contracts' legs in many states of the world at once, defaults included."""
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from pricing._base.arrays import Floats
-from pricing._base.progress import Progress, ignore_progress
+from pricing._base.arrays import Floats, Records
+from pricing._base.progress import Progress
+from pricing._base.threads import map_in_threads
 from pricing._contracts.alone import Alone, after_default, price_alone
 from pricing._contracts.figures import legs_by_contract
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._contracts.payoffs import losses_by_trigger
+from pricing._contracts.strip import Strip
 from pricing._curves.dates import undated
-from pricing._model.pair import BankPair, stack_pairs, varied
-from pricing._pricers.analytic import analytic_figures
-from pricing._valuation.book import Default
-
-# A risk is a difference of prices, so prices need more digits than a quote does.
-ACCURACY = 1e-9
+from pricing._model.pair import BankPair, on_barriers, stack_pairs
+from pricing._pricers.analytic import analytic_figures, strip_figures
+from pricing._valuation.par_curves import ACCURACY
+from pricing._valuation.results import Default
 
 
 class State(NamedTuple):
@@ -49,50 +50,56 @@ class Priced(NamedTuple):
     """By state and maturity."""
 
 
-def _survivor(pair: BankPair, bank: int, maturities: Floats) -> Alone:
-    """The CDS on a bank just after the other's default."""
+def survivor_pair(pair: BankPair, fallen: int) -> BankPair:
+    """The other bank on its raised barrier, beside a bank with none."""
+    return on_barriers(pair, pair.boundaries.barrier_after_default * (np.arange(2) != fallen))
+
+
+def _survivor(pair: BankPair, bank: int, strip: Strip) -> Alone:
+    """The CDS on a bank just after the other's default. With shocks it has no closed form."""
     if pair.debt == "due":
-        return price_alone(pair, bank, maturities, after_default=True)
-    # With shocks it has no closed form. Price it on its raised barrier, beside a bank with none.
-    barriers = np.where(np.arange(2) == bank, pair.boundaries.barrier_after_default, 0.0)
-    alone = varied(
-        pair,
-        (),
-        external_liabilities=barriers,
-        interbank_liabilities=np.zeros(2),
-        barrier_ratio=np.ones(2),
-    )
-    figures = analytic_figures(alone, undated(maturities), ACCURACY, 1, ignore_progress)
+        return price_alone(pair, bank, strip.years, after_default=True)
+    figures = strip_figures(survivor_pair(pair, 1 - bank), strip, ACCURACY)
     return Alone(*(figures[name][:, bank] for name in Alone._fields))
 
 
-def _legs_after_default(pair: BankPair, defaults: Sequence[Default], maturities: Floats) -> Floats:
+def _legs_after_default(pair: BankPair, defaults: Sequence[Default], strip: Strip) -> Floats:
     fallen = defaults[0].bank
     if len(defaults) == 1:
-        survivor = _survivor(pair, 1 - fallen, maturities)
+        survivor = _survivor(pair, 1 - fallen, strip)
         return legs_by_contract(after_default(pair, fallen, survivor, np.zeros(())))
-    legs, losses = np.zeros((len(maturities), 3, 2)), losses_by_trigger(pair.recovery)
+    legs, losses = np.zeros((len(strip.years), 3, 2)), losses_by_trigger(pair.recovery)
     legs[..., 0] = losses
     if defaults[1].cause == "contagion":
         legs[:, FIRST_TO_DEFAULT, 0] = losses[fallen]
     return legs
 
 
+def _standing_figures(
+    pairs: Sequence[BankPair], strip: Strip, threads: int | None, progress: Progress
+) -> Records:
+    if pairs[0].debt == "due":
+        maturities = undated(np.tile(strip.years, (len(pairs), 1)))
+        return analytic_figures(
+            stack_pairs(pairs)[:, None], maturities, ACCURACY, threads, progress
+        )
+    price = functools.partial(strip_figures, strip=strip, accuracy=ACCURACY)
+    return np.stack(list(map_in_threads(price, pairs, threads, progress)))
+
+
 def price_states(
-    states: Sequence[State], maturities: Floats, threads: int | None, progress: Progress
+    states: Sequence[State], strip: Strip, threads: int | None, progress: Progress
 ) -> Priced:
     """One bank alone where the other has defaulted, and one batch for all the rest."""
-    shape = (len(states), len(maturities))
+    shape = (len(states), len(strip.years))
     legs, errors, standing = np.empty((*shape, 3, 2)), np.zeros(shape), []
     for index, state in enumerate(states):
         if defaults := state.defaults():
             progress(0.0)
-            legs[index] = _legs_after_default(state.pair, defaults, maturities)
+            legs[index] = _legs_after_default(state.pair, defaults, strip)
         else:
             standing.append(index)
-    pairs = stack_pairs([states[index].pair for index in standing])[:, None]
-    figures = analytic_figures(
-        pairs, undated(np.tile(maturities, (len(standing), 1))), ACCURACY, threads, progress
-    )
+    pairs = [states[index].pair for index in standing]
+    figures = _standing_figures(pairs, strip, threads, progress)
     legs[standing], errors[standing] = legs_by_contract(figures), figures["error_estimate"]
     return Priced(legs, errors)

@@ -1,32 +1,28 @@
 """Valuing a book. Every measure is a change in the legs, so trades at one maturity share it."""
 
 from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
 from pricing import ranges
 from pricing._base.arrays import Floats, MaskedFloats
-from pricing._base.checks import checked
+from pricing._base.checks import checked, first_index
 from pricing._base.errors import InputError
 from pricing._base.progress import Progress, ignore_progress, stage
-from pricing._contracts.prices import Legs
+from pricing._contracts.strip import strip_of
+from pricing._curves.dates import MaturityLike, read_maturity_list
+from pricing._model.debt import checked_debt
 from pricing._model.pair import BankPair, require_single
 from pricing._pricers.analytic import ACCURACY
-from pricing._valuation.book import (
-    MEASURES,
-    Book,
-    Scenario,
-    ScenarioOutcome,
-    Valuation,
-    for_each_trade,
-    trade_values,
-)
+from pricing._valuation.book import Book, trade_values
+from pricing._valuation.curve_risk import CurveRisk
+from pricing._valuation.par_curves import once_each
+from pricing._valuation.reports import Reporter
+from pricing._valuation.results import MEASURES, Measure, Scenario, ScenarioOutcome, Valuation
 from pricing._valuation.shocks import BUMPS, bumps_for, shocked
-from pricing._valuation.spread_risk import spread_risk
+from pricing._valuation.spread_scenarios import spread_changes, spread_effect
 from pricing._valuation.states import State, price_states
-
-_MOST_LISTED = 6
 
 
 class _Repricing(NamedTuple):
@@ -49,7 +45,7 @@ def _repricings(
         for bank, bumped, scale in bumps_for(measure, pair, bump_scale):
             yield _Repricing(measure, bank, State(_as_priced(bumped, netted)), scale)
     elif measure == "jump_to_default":
-        for bank in range(2):
+        for bank in range(pair.banks):
             yield _Repricing(
                 measure, bank, State(_as_priced(pair, netted), (bank == 0, bank == 1)), 1.0
             )
@@ -73,26 +69,36 @@ def _repricing_warnings(repricings: Sequence[_Repricing], names: Sequence[str]) 
             )
 
 
-def _cs01(
-    pair: BankPair, book: Book, names: Sequence[str], threads: int | None, progress: Progress
-) -> tuple[MaskedFloats, list[str]]:
-    risk, warnings = spread_risk(pair, book.maturities, threads, progress), []
-    for name, determined in zip(names, risk.determined, strict=True):
-        if years := [f"{maturity:g}" for maturity in book.maturities[~determined]]:
-            more = f" and {len(years) - _MOST_LISTED} more" if len(years) > _MOST_LISTED else ""
-            warnings.append(
-                f"cs01 for {name} is null at {', '.join(years[:_MOST_LISTED])}{more} years: no "
-                "nearby volatilities raise its spread by 1 bp and leave the other's in place."
-            )
-    unknown = for_each_trade(book, np.repeat(~risk.determined[..., None], 3, axis=-1))
-    return np.ma.MaskedArray(trade_values(book, risk.change).T, mask=unknown.T), warnings
+def _require_valuable(
+    pair: BankPair, book: Book, measures: Collection[str], risk_maturities: MaturityLike | None
+) -> None:
+    require_single(pair)
+    if unknown := sorted(set(measures) - set(get_args(Measure))):
+        known = ", ".join(get_args(Measure))
+        raise InputError("measures", f"must be among {known}, not {unknown[0]!r}")
+    if pair.debt == "due" and (others := sorted(set(measures) - set(MEASURES))):
+        raise InputError("measures", f"{others[0]} needs `debt` to be 'rolled_over'")
+    checked_debt(pair.debt, risk_maturities=risk_maturities)
+    if book._given.dated.any() and book._today != pair.market.valuation_date:
+        raise InputError("valuation_date", "the book and the pair's market must have the same one")
+    if book._exposed.any() and (pair.debt == "due" or pair.banks == 1):
+        reason = "needs two banks, and `debt` to be 'rolled_over'"
+        raise InputError("counterparty", reason, first_index(book._exposed))
+    if pair.banks == 1 and (book._contracts == 1).any():
+        raise InputError("bank", "must be 0: there is one", first_index(book._contracts == 1))
 
 
-def _trade_legs(book: Book, legs: Floats, errors: Floats) -> Legs:
-    annuity_errors = np.repeat((errors * book.maturities)[:, None], 3, axis=1)
-    return Legs(
-        *(for_each_trade(book, part) for part in (legs[..., 0], legs[..., 1], annuity_errors))
-    )
+def _repriced_measures(
+    repricings: Sequence[_Repricing], changes: Floats
+) -> dict[str, MaskedFloats]:
+    measures = {}
+    for measure in dict.fromkeys(one.measure for one in repricings):
+        own = [at for at, one in enumerate(repricings) if one.measure == measure]
+        parts = changes[own].T / [repricings[at].scale for at in own] + 0.0
+        measures[measure] = np.ma.MaskedArray(
+            parts[:, 0] if repricings[own[0]].bank is None else parts
+        )
+    return measures
 
 
 def value_book(
@@ -101,6 +107,7 @@ def value_book(
     *,
     measures: Collection[str] = MEASURES,
     scenarios: Sequence[Scenario] = (),
+    risk_maturities: MaturityLike | None = None,
     netted: bool = False,
     bump_scale: float = 1.0,
     names: tuple[str, str] = ("bank 0", "bank 1"),
@@ -112,13 +119,17 @@ def value_book(
     A sensitivity is a full repricing after its bump; `bump_scale` shrinks the bump and scales the
     change back up. With `netted`, the pair is netted after each bump or shock. Warnings call the
     banks by `names`.
+
+    Rolled-over debt also has the measure "cs01_by_maturity", which `risk_maturities` implies; those
+    are by default the ends of each bank's pieces. A trade with a counterparty always has its CVA.
     """
-    require_single(pair)
-    if unknown := sorted(set(measures) - set(MEASURES)):
-        raise InputError("measures", f"must be among {', '.join(MEASURES)}, not {unknown[0]!r}")
+    _require_valuable(pair, book, measures, risk_maturities)
     bump_scale = float(checked("bump_scale", bump_scale, ranges.BUMP_SCALE))
-    today = _as_priced(pair, netted)
+    today, maturities, buckets = _as_priced(pair, netted), book._maturities, None
     today.require_standing()
+    if risk_maturities is not None:
+        given = read_maturity_list("risk_maturities", risk_maturities, pair.market.valuation_date)
+        buckets = once_each(given)
     chosen = [measure for measure in MEASURES if measure in measures]
     repricings = [
         one for measure in chosen for one in _repricings(pair, measure, netted, bump_scale)
@@ -127,34 +138,42 @@ def value_book(
         State(_as_priced(shocked(pair, scenario, at), netted), scenario.defaults)
         for at, scenario in enumerate(scenarios)
     ]
-    states = [State(today), *(one.state for one in repricings), *stressed]
-    legs, errors = price_states(states, book.maturities, threads, stage(progress, 0.0, 0.5))
-    changes = iter(trade_values(book, legs[1:] - legs[0]))
+    spread_moves = [spread_changes(pair, scenario, at) for at, scenario in enumerate(scenarios)]
 
-    results: dict[str, MaskedFloats] = {}
-    warnings = list(_repricing_warnings(repricings, names))
-    for measure in chosen:
-        if measure == "cs01":
-            results[measure], unknown_spreads = _cs01(
-                today, book, names, threads, stage(progress, 0.5, 1.0)
-            )
-            warnings += unknown_spreads
-        else:
-            parts = [
-                next(changes) / one.scale + 0.0 for one in repricings if one.measure == measure
-            ]
-            results[measure] = np.ma.MaskedArray(
-                np.stack(parts, -1) if len(parts) > 1 else parts[0]
-            )
+    report, first_scenario = Reporter(today, book, names, threads), 1 + len(repricings)
+    report.warnings += _repricing_warnings(repricings, names)
+    states = [State(today), *(one.state for one in repricings), *stressed]
+    strip = strip_of(pair.market, maturities)
+    legs, errors = price_states(states, strip, threads, stage(progress, 0.0, 0.4))
+    waiting = stage(progress, 0.4, 0.4)
+    for at, (state, move) in enumerate(zip(stressed, spread_moves, strict=True)):
+        effect, doubts = spread_effect(state, move, at, maturities, waiting)
+        legs[first_scenario + at] += effect
+        report.warnings += doubts
+    changes = trade_values(book, legs[1:] - legs[0])
+    trade_legs = report.legs(legs[0], errors[0])
+    settlement = report.settlement(trade_legs, waiting)
+
+    results, by_maturity = _repriced_measures(repricings, changes), []
+    curves = CurveRisk(today, maturities, waiting) if pair.debt == "rolled_over" else None
+    if "cs01" in chosen:
+        results = {"cs01": report.cs01(curves, stage(progress, 0.4, 0.7))} | results
+    if curves and (buckets or "cs01_by_maturity" in measures):
+        by_maturity = [report.buckets(curves, bank, buckets) for bank in range(pair.banks)]
+    counterparties = report.counterparty_risks(stage(progress, 0.7, 1.0))
     if errors.max() > ACCURACY:
-        warnings.append(
+        report.warnings.append(
             f"An error estimate of {errors.max():.1e} exceeds the promised {ACCURACY:.0e}."
         )
     progress(1.0)
+    profits = zip(changes[len(repricings) :], stressed, strict=True)
     return Valuation(
         trade_values(book, legs[0]),
-        _trade_legs(book, legs[0], errors[0]),
+        trade_legs,
         results,
-        tuple(ScenarioOutcome(next(changes), state.defaults()) for state in stressed),
-        tuple(warnings),
+        tuple(ScenarioOutcome(profit, state.defaults()) for profit, state in profits),
+        tuple(report.warnings),
+        settlement,
+        tuple(by_maturity),
+        counterparties,
     )

@@ -1,0 +1,55 @@
+"""CS01 on rolled-over debt: a bank's par curve rises by 1 bp, whole or at one maturity."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from pricing._base.arrays import Floats
+from pricing._base.errors import ConvergenceError
+from pricing._base.progress import Progress, stage
+from pricing._curves.dates import Maturities
+from pricing._model.pair import BankPair
+from pricing._valuation.par_curves import ParCurves, default_nodes
+from pricing._valuation.spread_risk import SpreadRisk
+
+
+def _bumped(
+    curves: ParCurves, bumps: Floats, untouched: Sequence[float], years: Floats
+) -> SpreadRisk:
+    """For each row of `bumps`. A contract that ends by its time in `untouched` cannot feel it."""
+    change = np.zeros((len(bumps), *curves.today.shape))
+    determined = np.ones(change.shape[:2], bool)
+    for at, bump in enumerate(bumps):
+        try:
+            change[at] = curves.moved(bump) - curves.today
+        except ConvergenceError:
+            determined[at] = years <= untouched[at]
+    return SpreadRisk(change, determined)
+
+
+class CurveRisk:
+    def __init__(self, pair: BankPair, wanted: Maturities, progress: Progress) -> None:
+        self._pair, self._wanted, self._waiting = pair, wanted, stage(progress, 0.0, 0.0)
+        self.nodes = [default_nodes(pair, bank) for bank in range(pair.banks)]
+
+    @cached_property
+    def _curves(self) -> ParCurves:
+        return ParCurves(self._pair, self.nodes, self._wanted, self._waiting)
+
+    def whole(self) -> SpreadRisk:
+        """By bank."""
+        bumps = np.equal.outer(np.arange(self._pair.banks), self._curves.banks).astype(float)
+        return _bumped(self._curves, bumps, [0.0, 0.0], self._wanted.years)
+
+    def by_maturity(self, bank: int, buckets: Maturities) -> SpreadRisk:
+        """By bucket. The other bank's curve is held at its own nodes."""
+        if buckets is self.nodes[bank]:
+            curves = self._curves
+        else:
+            nodes = [buckets if at == bank else own for at, own in enumerate(self.nodes)]
+            curves = ParCurves(self._pair, nodes, self._wanted, self._waiting)
+        bumps = np.zeros((len(buckets.years), len(curves.banks)))
+        places = np.flatnonzero(curves.banks == bank)
+        bumps[np.arange(len(places)), places] = 1.0
+        return _bumped(curves, bumps, [0.0, *buckets.years], self._wanted.years)

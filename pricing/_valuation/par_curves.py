@@ -1,0 +1,143 @@
+"""Moving the banks' par curves on rolled-over debt: volatilities are held, and intensities move.
+
+A curve is held or moved at its `nodes`, by a change of intensity that is constant between them. An
+intensity may go negative.
+"""
+
+import contextlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pricing import ranges
+from pricing._base.arrays import Floats
+from pricing._base.errors import ConvergenceError
+from pricing._base.progress import Progress
+from pricing._contracts.quoting import BASIS_POINT
+from pricing._contracts.strip import strip_of
+from pricing._curves.dates import Maturities, is_standard, joined, read_maturity_list
+from pricing._curves.intensity import piece_ends
+from pricing._engines.analytic.rolled_over.engine import curves_by_schedule
+from pricing._model.pair import BankPair, shock_schedule
+from pricing._model.survival import SurvivalCurves, chances
+from pricing._pricers.analytic import contracts_on, curve_accuracy
+
+# A risk is a difference of prices, so prices need more digits than a quote does.
+ACCURACY = 1e-9
+
+_QUOTED_YEARS = (0.5, 1, 2, 3, 4, 5, 7, 10, 20, 30)
+_STEP = 1e-6  # In an intensity, for the slopes.
+_NEAR_BP = 2e-3  # From this close, the slopes take a solution the rest of the way.
+_SLOW = 0.1  # A step that leaves this share of the miss calls for new slopes.
+_MOST_STEPS, _MOST_HALVINGS = 30, 6
+_MOST_GROWTH = 30.0  # The logarithm of what negative intensities may multiply a survival by.
+
+
+def default_nodes(pair: BankPair, bank: int) -> Maturities:
+    """The ends of the bank's pieces, or the usual tenors if its intensity is a plain number."""
+    assert pair.shock_intensity is not None
+    ends, today = piece_ends(pair.shock_intensity[bank]), pair.market.valuation_date
+    ends = ends.at(ends.years >= ranges.MATURITY.low)
+    if not ends.years.size:
+        tenors = [f"{round(12 * years)}M" for years in _QUOTED_YEARS]
+        return read_maturity_list("", _QUOTED_YEARS if today is None else tenors, today)
+    beyond = ends.years > ranges.DATED_MATURITY.high
+    years = np.where(beyond, ranges.MATURITY.high, ends.years)
+    return once_each(Maturities(years, ends.dated | is_standard(years, today)))
+
+
+def once_each(nodes: Maturities) -> Maturities:
+    return nodes.at(np.unique(nodes.years, return_index=True)[1])
+
+
+def _in_reach(nodes: Sequence[Maturities], horizon: float) -> list[Maturities]:
+    """A node that all banks share cuts off the later ones, which move nothing before it."""
+    shared = set.intersection(*(set(own.years.tolist()) for own in nodes if own.years.size))
+    last = min((years for years in shared if years >= horizon), default=np.inf)
+    return [own.at(own.years <= last) for own in nodes]
+
+
+class ParCurves:
+    """The legs at the `wanted` maturities, by contract and leg, as the par spreads move.
+
+    Spreads and changes are in basis points, at the first bank's `nodes` and then the second's.
+    """
+
+    def __init__(
+        self, pair: BankPair, nodes: Sequence[Maturities], wanted: Maturities, waiting: Progress
+    ) -> None:
+        self.nodes = _in_reach(nodes, float(wanted.years.max()))
+        self.banks = np.repeat(np.arange(len(nodes)), [len(own.years) for own in self.nodes])
+        priced, places = joined(wanted, *self.nodes).distinct()
+        self._wanted, self._quoted = np.split(places, [len(wanted.years)])
+        self._contracts = contracts = contracts_on(pair, strip_of(pair.market, priced))
+        accuracy = curve_accuracy(contracts, ACCURACY)
+        self._engine = curves_by_schedule(pair, contracts.horizon, accuracy)
+        self._shocks, self._recovery, self._waiting = shock_schedule(pair), pair.recovery, waiting
+        self._shifts = np.zeros(len(self.banks))
+        self._legs = self._legs_at(self._shifts)
+        self._slopes = self._slopes_at(self._shifts, self._legs)
+        self.today, self.spreads_bp = self._legs[self._wanted], self._spreads(self._legs)
+
+    def _curves_at(self, shifts: Floats) -> SurvivalCurves:
+        self._waiting(0.0)
+        shocks = self._shocks
+        for bank, own in enumerate(self.nodes):
+            shocks = (
+                shocks.plus(bank, own.years, shifts[self.banks == bank])
+                if own.years.size
+                else shocks
+            )
+        if (
+            shocks.integrated(np.append(shocks.starts, self._contracts.horizon)).min()
+            < -_MOST_GROWTH
+        ):
+            raise ConvergenceError("the intensities are far below zero")
+        return self._engine(shocks)
+
+    def _legs_at(self, shifts: Floats) -> Floats:
+        return np.stack(self._contracts.legs(self._curves_at(shifts), self._recovery), axis=-1)
+
+    def _spreads(self, legs: Floats) -> Floats:
+        quoted = legs[..., self._quoted, self.banks, :]
+        return quoted[..., 0] / np.maximum(quoted[..., 1], 1e-300) / BASIS_POINT
+
+    def _slopes_at(self, shifts: Floats, legs: Floats) -> tuple[Floats, Any]:
+        """Those of the legs by each shift, and the matrix from changes of spread to shifts."""
+        moved = np.array([self._legs_at(shifts + step) for step in _STEP * np.eye(len(shifts))])
+        of_spreads = (self._spreads(moved) - self._spreads(legs)).T / _STEP
+        return (moved - legs) / _STEP, np.linalg.pinv(of_spreads, rcond=1e-8)
+
+    def _step(
+        self, shifts: Floats, step: Floats, targets: Floats, miss: float
+    ) -> tuple[Floats, Floats]:
+        """The shifts and legs after this step, or after as much of it as comes nearer."""
+        for _ in range(_MOST_HALVINGS):
+            if np.abs(shifts + step).max() <= 2.0 * ranges.INTENSITY.high:
+                with contextlib.suppress(ConvergenceError):
+                    legs = self._legs_at(shifts + step)
+                    if np.abs(targets - self._spreads(legs)).max() < miss:
+                        return shifts + step, legs
+            step = step / 2.0
+        raise ConvergenceError("no intensities give these spreads")
+
+    def moved(self, changes_bp: Floats) -> Floats:
+        """The legs once the spreads have changed. It raises `ConvergenceError` if they cannot."""
+        targets, shifts, legs = self.spreads_bp + changes_bp, np.zeros(len(self.banks)), self._legs
+        (of_legs, inverse), before = self._slopes, np.inf
+        for _ in range(_MOST_STEPS):
+            misses = targets - self._spreads(legs)
+            if (miss := float(np.abs(misses).max())) <= _NEAR_BP:
+                self._shifts = shifts
+                return (legs + np.tensordot(inverse @ misses, of_legs, 1))[self._wanted]
+            if miss > _SLOW * before:
+                of_legs, inverse = self._slopes_at(shifts, legs)
+            (shifts, legs), before = self._step(shifts, inverse @ misses, targets, miss), miss
+        raise ConvergenceError("no intensities give these spreads")
+
+    def survival_rises(self) -> bool:
+        """Whether the last move gave a bank a negative hazard rate."""
+        curves = self._curves_at(self._shifts)
+        defaults = chances(curves, np.sort(self._contracts.rule_for(curves).times))[0]
+        return bool((np.maximum.accumulate(defaults.clip(0.0)) - defaults).max() > 100 * ACCURACY)

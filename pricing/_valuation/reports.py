@@ -1,0 +1,138 @@
+"""From legs and their changes to what each trade reports, with a warning for each null."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pricing._base.arrays import Floats, MaskedFloats
+from pricing._base.progress import Progress, stage
+from pricing._contracts.kinds import FIRST_TO_DEFAULT
+from pricing._contracts.prices import Legs
+from pricing._contracts.quoting import BASIS_POINT, Quoting
+from pricing._curves.dates import Maturities, days_of, label_of
+from pricing._model.pair import BankPair
+from pricing._valuation.book import Book, for_each_trade, trade_risks
+from pricing._valuation.counterparty import PROMISED, Exposed, adjustments
+from pricing._valuation.curve_risk import CurveRisk
+from pricing._valuation.results import Buckets, CounterpartyRisk, Settlement
+from pricing._valuation.spread_risk import SpreadRisk, spread_risk
+
+_MOST_LISTED = 6
+
+
+def _listed(maturities: Maturities, pair: BankPair) -> str:
+    count, today = len(maturities.years), pair.market.valuation_date
+    labels = [label_of(maturities.at(at), today) for at in range(min(count, _MOST_LISTED))]
+    more = f" and {count - _MOST_LISTED} more" if count > _MOST_LISTED else ""
+    if maturities.dated.any():
+        return ", ".join(labels) + more
+    return f"{', '.join(labels).replace(' years', '')}{more} years"
+
+
+class Reporter:
+    """For one book on one pair, as it is priced."""
+
+    def __init__(
+        self, pair: BankPair, book: Book, names: Sequence[str], threads: int | None
+    ) -> None:
+        self._pair, self._book, self._names, self._threads = pair, book, names, threads
+        self.warnings: list[str] = []
+
+    def legs(self, legs: Floats, errors: Floats) -> Legs:
+        """Per unit notional. A trade that has matured has none."""
+        book, pair, running = self._book, self._pair, self._book.years > 0.0
+        protection, annuity = (for_each_trade(book, legs[..., leg]) * running for leg in range(2))
+        recovery = np.insert(pair.recovery, FIRST_TO_DEFAULT, pair.recovery.min())[book._contracts]
+        priced = Maturities(np.where(running, book.years, 1.0), book._given.dated & running)
+        quoting = Quoting(pair.market, priced, pair.rate, recovery)
+        return Legs(protection, annuity, (errors * book.maturities)[book._terms], quoting)
+
+    def settlement(self, legs: Legs, progress: Progress) -> Settlement | None:
+        book = self._book
+        if not book._given.dated.any():
+            return None
+        # Trades of one kind share a search for the quoted spread.
+        kinds = 3 * book._terms + book._contracts + 1j * book._coupons
+        _, first, kind_of = np.unique(
+            np.where(book.years > 0.0, kinds, -1.0), return_index=True, return_inverse=True
+        )
+        own, coupons_bp = legs[first], book._coupons[first] / BASIS_POINT
+        quoted = own.quoted_spread_bp(coupons_bp, progress=progress)[kind_of]
+        quoted[book.years <= 0.0] = np.ma.masked
+        if (unquoted := np.ma.getmaskarray(quoted) & (book.years > 0.0) & book._given.dated).any():
+            dates = _listed(book._given.at(unquoted).distinct()[0], self._pair)
+            self.warnings.append(
+                f"quoted_spread_bp is null at {dates}: no flat hazard rate gives that upfront."
+            )
+        if matured := np.count_nonzero(book.years <= 0.0):
+            dates = _listed(book._given.at(book.years <= 0.0).distinct()[0], self._pair)
+            subject = "1 trade has" if matured == 1 else f"{matured:,} trades have"
+            self.warnings.append(
+                f"{subject} matured, on {dates}. Such a trade is worth 0, and its spreads are null."
+            )
+        return Settlement(
+            days_of(book._given, book._today),
+            own.upfront(coupons_bp)[kind_of] * book._notionals + 0.0,
+            own.accrued(coupons_bp)[kind_of] * book._notionals + 0.0,
+            quoted,
+        )
+
+    def _warn_of_nulls(self, measure: str, bank: int, known: Any, reason: str) -> None:
+        if not known.all():
+            maturities = _listed(self._book._maturities.at(~known), self._pair)
+            self.warnings.append(
+                f"{measure} for {self._names[bank]} is null at {maturities}: {reason}."
+            )
+
+    def cs01(self, curves: CurveRisk | None, progress: Progress) -> MaskedFloats:
+        if curves:
+            risk, reason = curves.whole(), "no intensities raise its curve"
+        else:
+            both = spread_risk(self._pair, self._book.maturities, self._threads, progress)
+            risk = SpreadRisk(both.change[: self._pair.banks], both.determined[: self._pair.banks])
+            reason = "no nearby volatilities raise its spread"
+        for bank, known in enumerate(risk.determined):
+            self._warn_of_nulls(
+                "cs01", bank, known, f"{reason} by 1 bp and leave the other's in place"
+            )
+        return trade_risks(self._book, *risk)
+
+    def buckets(self, curves: CurveRisk, bank: int, maturities: Maturities | None) -> Buckets:
+        nodes = maturities or curves.nodes[bank]
+        risk = curves.by_maturity(bank, nodes)
+        reason = "no intensities raise its spread at each of the risk maturities alone"
+        self._warn_of_nulls("some of cs01_by_maturity", bank, risk.determined.all(axis=0), reason)
+        dates = days_of(nodes, self._pair.market.valuation_date)
+        return Buckets(nodes.years, dates, trade_risks(self._book, *risk))
+
+    def counterparty_risks(self, progress: Progress) -> tuple[CounterpartyRisk, ...]:
+        book, pair, risks = self._book, self._pair, []
+        if not book._exposed.any():
+            return ()
+        netted = pair.netted()
+        comparable = not netted.in_default.any()
+        if not comparable:
+            self.warnings.append(
+                "cva_without_contagion is null: netting the debts puts "
+                f"{self._names[int(netted.in_default.argmax())]} at or below its barrier."
+            )
+        pairs = [pair, netted] if comparable and pair.interbank_liabilities.any() else [pair]
+        for counterparty in range(2):
+            rows = np.flatnonzero(book._exposed & (book._contracts == 1 - counterparty))
+            if not rows.size:
+                continue
+            columns = book._terms[rows], book._notionals[rows], book._coupons[rows]
+            trades = Exposed(1 - counterparty, book._maturities, *columns)
+            own = stage(progress, counterparty / 2, (counterparty + 1) / 2)
+            each, together, error = adjustments(pairs, trades, self._threads, own)
+            without = (each[-1], float(together[-1])) if comparable else (None, None)
+            risks.append(
+                CounterpartyRisk(counterparty, rows, each[0], float(together[0]), *without)
+            )
+            if error > PROMISED:
+                self.warnings.append(
+                    f"The cva with {self._names[counterparty]} has an error estimate of "
+                    f"{error:.1e} of the notional, which exceeds the promised {PROMISED:.0e}."
+                )
+        return tuple(risks)
