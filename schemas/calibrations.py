@@ -10,57 +10,65 @@ from schemas.fields import (
     BasisPoints,
     Contract,
     Decimal,
-    Maturity,
     Name,
     PerNotional,
+    Probability,
     Reply,
     Request,
     Spread,
     Volatility,
     Years,
+    left_out_if,
     unit,
     within,
 )
-from schemas.system import TWO_BANKS, BankAtRisk, Correlations, Terms, TwoBankSystem
+from schemas.market import AnyMaturity, Day
+from schemas.prices import Causes
+from schemas.system import ONE_OR_TWO, BankAtRisk, Correlations, Terms, TwoBankSystem
 
 _Weight = Annotated[float, unit("relative weight")]
 
 
 class BankToFit(BankAtRisk):
-    """A bank whose volatility may be left out."""
+    """A bank whose volatility may be left out.
+
+    On rolled-over debt so may its `shock_intensity`, which then has a piece for each of its quotes.
+    """
 
     volatility: Volatility | None = None
     """Held fixed if it is given, and fitted if it is left out."""
 
 
 class Quote(Request):
-    """A market price: `par_spread_bp`, or `upfront` together with `coupon_bp`."""
+    """A market price: `par_spread_bp`, or `coupon_bp` with `upfront` or with `quoted_spread_bp`."""
 
     contract: Contract
     """The kind of contract."""
     bank: Name | None = None
     """The bank that a CDS is on. Leave it out for a first-to-default."""
-    maturity: Maturity
-    """The contract's maturity."""
+    maturity: AnyMaturity
+    """Years with a continuous premium, or an ISO date or a tenor for the standard contract."""
     par_spread_bp: Spread | None = None
     """The coupon at which the contract is worth nothing."""
     upfront: Annotated[PerNotional, within(ranges.UPFRONT), NUMBER] | None = None
-    """The contract's value to the protection buyer at `coupon_bp`."""
+    """What the protection buyer pays at `coupon_bp`, before any accrued premium."""
+    quoted_spread_bp: Spread | None = left_out_if(None)
+    """The par spread of the flat hazard rate that gives the upfront at `coupon_bp`."""
     coupon_bp: Spread | None = None
-    """The running premium that goes with `upfront`."""
+    """The running premium that goes with `upfront` or `quoted_spread_bp`."""
     weight: Annotated[_Weight, within(ranges.WEIGHT), NUMBER] = 1.0
     """Multiplies this quote's squared residual."""
 
 
 class CalibrationRequest(Terms):
-    """Two banks and their quotes. A volatility or correlation that is left out is fitted."""
+    """Banks and their quotes. A volatility, intensity or correlation that is left out is fitted."""
 
-    banks: Annotated[list[BankToFit], TWO_BANKS]
-    """Exactly two banks."""
+    banks: Annotated[list[BankToFit], ONE_OR_TWO]
+    """One bank or two."""
     correlation: Correlations | None = None
     """Held fixed if it is given, and fitted if it is left out."""
     quotes: Annotated[list[Quote], Field(min_length=1)]
-    """At least as many different contracts as there are parameters to fit."""
+    """In any order. At least as many different contracts as there are parameters to fit."""
     per_maturity: bool = False
     """Make one fit for each quoted maturity."""
     compare_netted: bool = False
@@ -75,10 +83,14 @@ class FittedQuote(Reply):
     bank: NotRequired[str]
     """As quoted."""
     maturity: Years
-    """As quoted."""
+    """As quoted, in years."""
+    maturity_date: NotRequired[Day]
+    """If it was quoted to a date or a tenor."""
     par_spread_bp: NotRequired[BasisPoints]
     """As quoted."""
     upfront: NotRequired[PerNotional]
+    """As quoted."""
+    quoted_spread_bp: NotRequired[BasisPoints]
     """As quoted."""
     coupon_bp: NotRequired[BasisPoints]
     """As quoted."""
@@ -87,7 +99,9 @@ class FittedQuote(Reply):
     model_par_spread_bp: BasisPoints
     """The fitted model's par spread."""
     model_upfront: NotRequired[PerNotional]
-    """The fitted model's value at the quoted coupon."""
+    """The fitted model's upfront at the quoted coupon."""
+    model_quoted_spread_bp: NotRequired[BasisPoints]
+    """The fitted model's quoted spread."""
     residual_bp: BasisPoints
     """Model less market, as a running spread."""
 
@@ -107,6 +121,24 @@ class FittedParameter(Reply):
     """Whether the quotes determine it: 1 bp moves it little, and no other fit was found."""
 
 
+class DefaultRisk(Reply):
+    """How a fit divides one bank's risk of default by one maturity."""
+
+    bank: str
+    """The bank's name."""
+    maturity: Years
+    """A quoted maturity."""
+    maturity_date: NotRequired[Day]
+    """If it was quoted to a date or a tenor."""
+    default_probability: Probability
+    """The chance that it has defaulted by then."""
+    default_causes: Causes
+    """By how it falls. A touch of a barrier that contagion has lifted counts as its own."""
+    mutual_less_netted: Probability | None
+    """The whole effect of contagion: the default probability, less that with the debts netted at
+    the same parameters. Null if netting would put a bank at or below its barrier."""
+
+
 class Fit(Reply):
     """One fit."""
 
@@ -119,7 +151,9 @@ class Fit(Reply):
     quotes: list[FittedQuote]
     """The quotes that this fit covers."""
     parameters: list[FittedParameter]
-    """The parameters that were left out of the request."""
+    """The volatilities and the correlation that were left out. Intensities are in `system`."""
+    default_risk: NotRequired[list[DefaultRisk]]
+    """On rolled-over debt: for each bank, at each quoted maturity."""
     warnings: list[str]
     """A quote that no parameters reach, or a parameter at its bound or not identified."""
 
@@ -129,3 +163,28 @@ class CalibrationResult(Reply):
 
     fits: list[Fit]
     """By maturity if `per_maturity`; each netted fit follows its mutual one."""
+
+
+class TracedCurve(Reply):
+    """A bank's par spreads with shocks alone, with its barrier too, and as fitted."""
+
+    name: str
+    volatility: float
+    shocks_bp: list[float]
+    netted_bp: list[float]
+    fitted_bp: list[float]
+    quotes: list[FittedQuote]
+
+
+class TracedFit(Reply):
+    interbank: str
+    matched: bool
+    years: list[float]
+    banks: list[TracedCurve]
+
+
+class TracedFits(Reply):
+    """What a calibration's picture is drawn from: the first of `count` fits. It is never sent."""
+
+    fits: list[TracedFit]
+    count: int

@@ -34,6 +34,15 @@ def _why_not_a_number(text: str) -> str:
     return f"{shown} is not a number: write digits and a decimal point, with no unit or separators"
 
 
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).strip().replace("−", "-")
+
+
+def is_meant_as_number(text: str) -> bool:
+    """Whether it is a number in quotes, well written or not."""
+    return bool(_PLAIN_NUMBER.fullmatch(_plain(text).replace(",", "").removesuffix("%").strip()))
+
+
 def _read_number(value: Any) -> Any:
     """Accept a number in quotes, but only where it can mean one thing."""
     kind = type(value)
@@ -43,7 +52,7 @@ def _read_number(value: Any) -> Any:
         raise ValueError(f"must be a number, not {str(value).lower()}")
     if kind is not str:
         return value
-    text = unicodedata.normalize("NFKC", value).strip().replace("−", "-")
+    text = _plain(value)
     if not _PLAIN_NUMBER.fullmatch(text):
         raise ValueError(_why_not_a_number(value))
     return int(text) if text.isdigit() and len(text) < 30 else float(text)

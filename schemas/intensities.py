@@ -5,7 +5,8 @@ from typing import Annotated, Any
 from pydantic import Discriminator, Field, Tag
 
 from pricing import ranges
-from schemas.fields import FIRST_ERROR_ONLY, NUMBER, Request, Years, unit, within
+from schemas.fields import FIRST_ERROR_ONLY, NUMBER, Request, unit, within
+from schemas.market import Until
 
 NUMBER_OR_PIECES = ("number", "pieces")
 
@@ -15,8 +16,8 @@ _PerYear = Annotated[float, unit("shocks a year"), within(ranges.INTENSITY), NUM
 class IntensityPiece(Request):
     """A time over which an intensity is constant. It starts where the piece before it ends."""
 
-    until: Annotated[Years, within(ranges.UNTIL), NUMBER]
-    """Its end, counted from today. The last piece goes on for ever."""
+    until: Until
+    """Its end: years from today, a date or a tenor. The last piece goes on for ever."""
     intensity: _PerYear
     """0.01 is about a 1% chance in a year."""
 

@@ -11,7 +11,6 @@ from schemas.fields import (
     BasisPoints,
     Count,
     Decimal,
-    Maturity,
     Money,
     PerNotional,
     Probability,
@@ -22,11 +21,12 @@ from schemas.fields import (
     inheritable,
     unit,
 )
+from schemas.market import AnyMaturity, Day
 from schemas.problems import Problem
 from schemas.system import TwoBankSystem
 
 Method = Literal["analytic", "finite_difference"]
-Maturities = Annotated[list[Maturity], Field(min_length=1)]
+Maturities = Annotated[list[AnyMaturity], Field(min_length=1)]
 ErrorEstimate = Annotated[float, unit("probability, or fraction of the notional")]
 _GridSize = Annotated[Count, Field(ge=16, le=100_000), NUMBER]
 
@@ -41,10 +41,11 @@ class Grid(Request):
 
 
 class PriceRequest(TwoBankSystem):
-    """Two banks, and the maturities to price them at."""
+    """One bank or two, and the maturities to price them at."""
 
     maturities: Maturities
-    """On rolled-over debt they all read the same curves, so many cost little more than one."""
+    """A number is years, with a continuous premium. An ISO date or a tenor such as `5Y` is the
+    standard contract. On rolled-over debt, many maturities cost little more than one."""
     coupon_bp: Spread = 100.0
     """The running premium at which each contract's `value` is stated."""
     method: Annotated[Method, ANY_CASE] = "analytic"
@@ -60,11 +61,18 @@ class ContractPrice(Reply):
     protection_leg: PerNotional
     """The discounted expected payout."""
     annuity: Years
-    """The value of a premium of 1 a year, paid continuously until default or maturity."""
+    """The value of a premium of 1 a year, until default or maturity. It is clean."""
     par_spread_bp: BasisPoints | None
     """The coupon that makes the value zero; null if default is too near to resolve it."""
     value: PerNotional
     """The protection leg, less the coupon times the annuity."""
+    upfront: NotRequired[PerNotional]
+    """If it is dated: the value at cash settlement."""
+    accrued: NotRequired[PerNotional]
+    """If it is dated: the premium accrued so far, which the seller pays back then."""
+    quoted_spread_bp: NotRequired[BasisPoints | None]
+    """If it is dated: the par spread of the flat hazard rate that gives the same upfront, at the
+    lowest recovery of its banks. Null if none does."""
 
 
 class Causes(Reply):
@@ -103,6 +111,8 @@ class BankPrice(Reply):
 class SystemRisk(Reply):
     maturity: Years
     """The maturity that these figures are for."""
+    maturity_date: NotRequired[Day]
+    """If it was given as a date or a tenor."""
     joint_survival: Probability
     """The chance that no bank defaults."""
     default_correlation: Decimal | None

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from schemas.fields import NUMBER, Count, Probability, Reply, Spread, inheritable, unit
+from schemas.fields import NUMBER, Count, Probability, Reply, Spread, inheritable, left_out_if, unit
 from schemas.prices import Causes, ContractPrice, Maturities, SystemRisk
 from schemas.system import Bank, Correlations, Terms
 
@@ -16,10 +16,11 @@ class SimulationRequest(Terms):
 
     banks: Annotated[list[Bank], Field(min_length=1)]
     """Any number of banks."""
-    correlation: Correlations
-    """One number for every pair, or a positive semidefinite matrix in the order of `banks`."""
+    correlation: Correlations | None = left_out_if(None)
+    """One number for every pair, or a positive semidefinite matrix in the order of `banks`. It is
+    required, unless there is one bank."""
     maturities: Maturities
-    """All maturities use the same paths."""
+    """Years, dates or tenors. All maturities use the same paths."""
     coupon_bp: Spread = 100.0
     """The running premium at which each contract's `value` is stated."""
     paths: Annotated[Count, Field(ge=100, le=10**12), NUMBER] = 100_000
@@ -33,7 +34,7 @@ class SimulatedContract(ContractPrice):
     """A contract, per unit notional, to the protection buyer."""
 
     standard_error: ContractPrice
-    """Of each of the four figures."""
+    """Of the two legs, the par spread and the value."""
 
 
 class NthToDefault(SimulatedContract):

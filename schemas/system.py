@@ -24,6 +24,7 @@ from schemas.fields import (
     within,
 )
 from schemas.intensities import Intensity
+from schemas.market import Date, DiscountCurve, Holidays
 
 NUMBER_OR_MATRIX = ("number", "matrix")
 
@@ -37,7 +38,7 @@ Correlations = Annotated[
     Annotated[Correlation, Tag("number")] | Annotated[list[_Row], FIRST_ERROR_ONLY, Tag("matrix")],
     Discriminator(_number_or_matrix),
 ]
-TWO_BANKS = Field(min_length=2, max_length=2)
+ONE_OR_TWO = Field(min_length=1, max_length=2)
 
 
 class BalanceSheet(Request):
@@ -99,12 +100,20 @@ class Terms(Request):
     common_shock_intensity: Intensity | None = left_out_if(None)
     """On rolled-over debt: the rate of a shock that fells every bank at once. It is a number or a
     list of pieces, and by default 0."""
+    valuation_date: Date | None = left_out_if(None)
+    """On rolled-over debt: today, as YYYY-MM-DD. Dates and tenors need it."""
+    discount_curve: DiscountCurve | None = left_out_if(None)
+    """On rolled-over debt, in place of `rate`. It is log-linear from 1 today, and its last forward
+    rate goes on."""
+    holidays: Holidays | None = left_out_if(None)
+    """On rolled-over debt: dates that are not business days, besides weekends."""
 
 
 class TwoBankSystem(Terms):
-    """Two banks. Add `maturities` and it is a price request."""
+    """Two banks, or one. Add `maturities` and it is a price request."""
 
-    banks: Annotated[list[Bank], TWO_BANKS]
-    """Exactly two banks."""
-    correlation: Correlations
-    """The correlation of asset returns: a number, or a matrix in the order of `banks`."""
+    banks: Annotated[list[Bank], ONE_OR_TWO]
+    """One bank or two."""
+    correlation: Correlations | None = left_out_if(None)
+    """The correlation of asset returns: a number, or a matrix in the order of `banks`. It is
+    required, unless there is one bank."""

@@ -12,7 +12,6 @@ from schemas.fields import (
     BasisPoints,
     Contract,
     Decimal,
-    Maturity,
     Money,
     Name,
     Reply,
@@ -23,10 +22,14 @@ from schemas.fields import (
     unit,
     within,
 )
+from schemas.market import AnyMaturity, Day
 from schemas.system import TwoBankSystem
 
 _Relative = Annotated[
     float, unit("fraction of today's amount"), within(ranges.RELATIVE_CHANGE), NUMBER
+]
+_SpreadChange = Annotated[
+    BasisPoints, within(ranges.Range(-ranges.SPREAD_BP.high, ranges.SPREAD_BP.high)), NUMBER
 ]
 _Added = Annotated[Decimal, within(ranges.Range(-3.0, 3.0)), NUMBER]
 
@@ -40,14 +43,17 @@ class Trade(Request):
     """The kind of contract."""
     bank: Name | None = None
     """The bank that a CDS is on. Leave it out for a first-to-default."""
-    maturity: Maturity
-    """The time left to run."""
+    maturity: AnyMaturity
+    """The years left to run on a continuous premium, or an ISO date or a tenor for the standard
+    contract. A trade that has matured is worth 0."""
     notional: Annotated[Money, Field(gt=0, le=ranges.MONEY.high, allow_inf_nan=False), NUMBER]
     """The size of the trade. `side` gives its sign."""
     coupon_bp: Spread = 100.0
     """The running premium."""
     side: Annotated[Literal["buy", "sell"], ANY_CASE] = "buy"
     """Whether protection is bought or sold."""
+    counterparty: Name | None = None
+    """On rolled-over debt, for a CDS: the other bank, if it is traded with that one."""
 
 
 class Scenario(Request):
@@ -64,18 +70,24 @@ class Scenario(Request):
     correlation_change: _Added = 0.0
     """What is added to the correlation."""
     rate_change: _Added = 0.0
-    """What is added to the rate."""
+    """What is added to the rate, or to the whole discount curve."""
+    spread_change_bp: Annotated[dict[Name, _SpreadChange], FIRST_ERROR_ONLY] = {}
+    """On rolled-over debt, by bank: what is added to its whole par curve after the other shocks."""
     defaults: Annotated[list[Name], FIRST_ERROR_ONLY] = []
     """The banks that default outright."""
 
 
 class ValuationRequest(TwoBankSystem):
-    """Two banks and a book of trades on them."""
+    """One bank or two, and a book of trades on them."""
 
     trades: Annotated[list[Trade], Field(min_length=1)]
     """The book."""
     measures: Annotated[list[Annotated[Measure, ANY_CASE]], FIRST_ERROR_ONLY] | None = None
-    """What to compute besides values. By default, everything."""
+    """What to compute besides values. By default, everything. A trade with a `counterparty`
+    always has its CVA."""
+    risk_maturities: Annotated[list[AnyMaturity], Field(min_length=1)] | None = None
+    """On rolled-over debt: the buckets of `cs01_by_maturity`. By default they are the ends of each
+    bank's pieces, or the usual ten tenors if it has none."""
     bump_scale: Annotated[Decimal, within(ranges.BUMP_SCALE), NUMBER] = 1.0
     """Shrinks the bump of each `_sensitivity` and scales the change back up. At 1 the change is a
     full repricing; near 0 it is the local slope."""
@@ -88,10 +100,13 @@ class Risk(Reply):
     """Money, signed by side. A measure that was not asked for is left out."""
 
     value: Money
-    """The value today."""
+    """The value today: clean, and free of counterparty risk."""
     cs01: NotRequired[dict[str, Money | None]]
-    """By bank: the change in value if its par spread at the trade's maturity rises by 1 bp, with
-    both volatilities re-implied so that the other's stays put. Null if that is ill-determined."""
+    """By bank: the change in value if its par spread rises by 1 bp and the other's stays put. On
+    rolled-over debt its whole curve rises, and intensities are solved again. On debt that is due it
+    rises at the trade's maturity, and volatilities are. Null if that is ill-determined."""
+    cs01_by_maturity: NotRequired[dict[str, list[Money | None]]]
+    """On rolled-over debt, by bank: the same for each of the reply's `risk_maturities` alone."""
     asset_sensitivity: NotRequired[dict[str, Money]]
     """By bank: the change in value if its external assets rise by 1%."""
     volatility_sensitivity: NotRequired[dict[str, Money]]
@@ -101,7 +116,7 @@ class Risk(Reply):
     correlation_sensitivity: NotRequired[Money]
     """The change in value if the correlation rises by 0.01."""
     rate_sensitivity: NotRequired[Money]
-    """The change in value if the rate rises by 1 bp."""
+    """The change in value if the rate, or the whole discount curve, rises by 1 bp."""
     liability_sensitivity: NotRequired[dict[str, Money]]
     """By debtor: the change in value if what it owes the other bank rises by 1%."""
     jump_to_default: NotRequired[dict[str, Money]]
@@ -116,9 +131,46 @@ class TradeRisk(Risk):
     id: str
     """The trade's ID."""
     par_spread_bp: BasisPoints | None
-    """The coupon that makes the value zero; null if default is too near to resolve it."""
+    """The coupon that makes the value zero; null if it has matured, or default is too near."""
     risky_annuity: Years
     """The value of a premium of 1 a year, per unit notional."""
+    maturity: NotRequired[Years]
+    """If it is dated: the time left to run, which is zero or less once it has matured."""
+    maturity_date: NotRequired[Day]
+    """If it is dated: its last day of protection."""
+    upfront: NotRequired[Money]
+    """If it is dated: the value at cash settlement."""
+    accrued: NotRequired[Money]
+    """If it is dated: the premium accrued so far, positive for a buyer. It is not in `value`."""
+    quoted_spread_bp: NotRequired[BasisPoints | None]
+    """If it is dated: the par spread of the flat hazard rate that gives the same upfront. Null if
+    it has matured, or none does."""
+    cva: NotRequired[Money]
+    """With a `counterparty`: the expected loss, as positive money, if that bank defaults first."""
+    cva_without_contagion: NotRequired[Money | None]
+    """The same with the banks' debts netted; null if that puts one at or below its barrier."""
+
+
+class CounterpartyRisk(Reply):
+    """All the trades with one bank, netted before any loss is taken."""
+
+    name: str
+    """The bank's name."""
+    value: Money
+    """The sum of their values."""
+    cva: Money
+    """The expected loss, as positive money, if it defaults first."""
+    cva_without_contagion: Money | None
+    """The same with the banks' debts netted; null if that puts one at or below its barrier."""
+
+
+class RiskMaturity(Reply):
+    """A bucket of `cs01_by_maturity`."""
+
+    maturity: Years
+    """Where the par spread rises."""
+    maturity_date: NotRequired[Day]
+    """If that is the spread of a standard contract."""
 
 
 class ScenarioDefault(Reply):
@@ -159,6 +211,10 @@ class ValuationResponse(Reply):
     """In the order of the request."""
     total: Risk
     """The sums over all trades."""
+    risk_maturities: NotRequired[dict[str, list[RiskMaturity]]]
+    """With `cs01_by_maturity`, by bank: its buckets, ascending."""
+    counterparties: NotRequired[list[CounterpartyRisk]]
+    """If any trade names one."""
     scenarios: list[ScenarioResult]
     """In the order of the request."""
     warnings: list[str]

@@ -41,12 +41,38 @@ def test_commands_flags_and_settings():
     assert COMMANDS["settings"].items() <= interface.settings().items()
 
 
+def _is_request(schema):
+    return schema.get("additionalProperties") is False
+
+
+def _as_it_takes(released, now):
+    """A request may come to need fewer fields, and to take a field in more forms."""
+
+    def form_taken(old, new):
+        if "items" in old and "items" in new:
+            return new | {"items": form_taken(old["items"], new["items"])}
+        forms = [*new.get("anyOf", ()), *new.get("oneOf", ())]
+        return next((form for form in forms if not broken_promises(old, form, "/one")), new)
+
+    fields = {
+        name: form_taken(released["properties"].get(name, {}), field)
+        for name, field in now["properties"].items()
+    }
+    needs_no_more = set(now.get("required", ())) <= set(released.get("required", ()))
+    required = (
+        {"required": released["required"]} if needs_no_more and "required" in released else {}
+    )
+    return now | {"properties": fields} | required
+
+
 def broken_promises(released, now, path=""):
     """The paths in an OpenAPI document at which something has gone, changed or narrowed."""
     key, parent = path.split("/")[-1], path.split("/")[-2:-1]
     if key in _PROSE and parent != ["properties"]:
         return []
     if isinstance(released, dict) and isinstance(now, dict):
+        if _is_request(released):
+            now = _as_it_takes(released, now)
         newly_required = ["required"] if "required" in now.keys() - released.keys() else []
         return [
             broken
@@ -73,3 +99,11 @@ def test_openapi_fields():
     del bank["properties"]["name"]
     bank["properties"]["recovery"]["maximum"] = 0.9
     assert len(broken_promises(released, now)) == 2
+
+    schemas = now["components"]["schemas"]
+    schemas["Trade"]["required"].append("counterparty")
+    schemas["Trade"]["properties"]["maturity"]["oneOf"].pop(0)
+    schemas["TradeRisk"]["required"].remove("value")
+    broken = " ".join(broken_promises(released, now))
+    for path in ("Trade/required", "Trade/properties/maturity", "TradeRisk/required"):
+        assert path in broken

@@ -46,6 +46,14 @@ def _png_path(path: Path | None) -> Path | None:
     return path
 
 
+_Plot = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE.png", callback=_png_path, help="Also draw the curves into this file."
+    ),
+]
+
+
 def _run_file(command: str, file: Path, as_json: bool, plot: Path | None = None) -> None:
     from app.cli.files import run_file
 
@@ -90,26 +98,21 @@ def worker(supervised_as: Annotated[str | None, typer.Option(hidden=True)] = Non
 
 
 @main.command()
-def price(
-    file: _File,
-    as_json: _AsJson = False,
-    plot: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE.png",
-            callback=_png_path,
-            help="Also draw the spread and survival curves into this file.",
-        ),
-    ] = None,
-) -> None:
-    """Price two banks."""
+def price(file: _File, as_json: _AsJson = False, plot: _Plot = None) -> None:
+    """Price one bank or two."""
     _run_file("price", file, as_json, plot)
 
 
 @main.command()
-def calibrate(file: _File, as_json: _AsJson = False) -> None:
-    """Fit volatilities and the correlation to quotes."""
-    _run_file("calibrate", file, as_json)
+def convert(file: _File, as_json: _AsJson = False) -> None:
+    """Convert between quoted spreads and upfronts."""
+    _run_file("convert", file, as_json)
+
+
+@main.command()
+def calibrate(file: _File, as_json: _AsJson = False, plot: _Plot = None) -> None:
+    """Fit volatilities, shock intensities and the correlation to quotes."""
+    _run_file("calibrate", file, as_json, plot)
 
 
 @main.command()

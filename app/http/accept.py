@@ -1,8 +1,13 @@
 """Reading an `Accept` header."""
 
+from typing import Any
+
 from starlette.requests import Request
 
 PNG = "image/png"
+OR_A_PICTURE: dict[int | str, dict[str, Any]] = {
+    200: {"content": {PNG: {"schema": {"type": "string", "format": "binary"}}}}
+}
 
 
 def _quality(accept: str, media_type: str) -> float:

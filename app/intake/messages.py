@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 from app.problems import field_error, nearest
 from pricing import ranges
 from schemas.intensities import NUMBER_OR_PIECES
+from schemas.market import YEARS_OR_TEXT
 from schemas.problems import FieldError
 from schemas.system import NUMBER_OR_MATRIX
 
@@ -18,6 +19,7 @@ _FRACTIONS = {
     "barrier_ratio": ranges.BARRIER_RATIO,
     "correlation": ranges.CORRELATION,
     "rate": ranges.RATE,
+    "zero_rate": ranges.RATE,
     "asset_change": ranges.RELATIVE_CHANGE,
     "liability_change": ranges.RELATIVE_CHANGE,
 }
@@ -96,12 +98,14 @@ def _wrong_length(error: ErrorDetails, path: list[str | int]) -> str:
     limit = context.get("min_length", context.get("max_length"))
     if limit == 2 and path[-1] == "banks":
         return (
-            f"this needs exactly two banks, not {count}: for any other number, use "
+            f"this takes one bank or two, not {count}: for more, use "
             "POST /v1/simulations or `mutualis simulate`"
         )
     if path[-1] in _INTENSITIES:
         return f"must be a number, or from 1 to {ranges.PIECES.high} pieces, not {count}"
-    return f"needs exactly two entries, not {count}" if limit == 2 else "must not be empty"
+    if limit == 2:
+        return f"needs exactly two entries, not {count}"
+    return f"may have at most {limit:,} entries, not {count:,}" if count else "must not be empty"
 
 
 def _detail(model: type[BaseModel], error: ErrorDetails, path: list[str | int]) -> str:
@@ -127,7 +131,9 @@ def _detail(model: type[BaseModel], error: ErrorDetails, path: list[str | int]) 
 
 def explain(model: type[BaseModel], error: ErrorDetails) -> FieldError:
     path = [
-        part[:200] if isinstance(part, str) else part for part in error["loc"] if part != "[key]"
+        part[:200] if isinstance(part, str) else part
+        for part in error["loc"]
+        if part not in ("[key]", *YEARS_OR_TEXT)
     ]
     path = [
         part for before, part in pairwise(["", *path]) if part not in _TAGS_AFTER.get(before, ())

@@ -9,6 +9,7 @@ from app.intake.json_text import parse_json
 from app.intake.messages import explain
 from app.problems import MOST_ERRORS, Refusal, enforce, invalid, invalid_fields
 from app.runtime.settings import Limits
+from schemas.conversions import ConversionRequest
 from schemas.fields import Request
 
 AnyRequest = TypeVar("AnyRequest", bound=Request)
@@ -17,12 +18,14 @@ _SLICE, _MOST_ERRORS_READ = 1_000, 20_000
 _LIMIT_ON = {
     "requests": "max_batch_size",
     "maturities": "max_maturities",
+    "risk_maturities": "max_maturities",
     "quotes": "max_quotes",
     "banks": "max_banks",
     "liabilities": "max_liabilities",
     "trades": "max_trades",
     "scenarios": "max_scenarios",
 }
+_LIMIT_ON_CONVERSIONS = {"quotes": "max_conversions"}
 
 
 def _refusal(
@@ -56,9 +59,10 @@ def _read_in_slices(model: type[Request], field: str, entries: list[Any]) -> Non
 
 
 def validate(model: type[AnyRequest], data: Any, limits: Limits) -> AnyRequest:
+    limit_on = _LIMIT_ON_CONVERSIONS if model is ConversionRequest else _LIMIT_ON
     for field, value in data.items() if isinstance(data, dict) else ():
-        if type(value) is list and field in _LIMIT_ON:
-            enforce(limits, _LIMIT_ON[field], len(value), f"the number of {field}", (field,))
+        if type(value) is list and field in limit_on:
+            enforce(limits, limit_on[field], len(value), f"the number of {field}", (field,))
             if len(value) > _SLICE and field in model.model_fields:
                 _read_in_slices(model, field, value)
     try:

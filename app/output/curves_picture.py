@@ -6,16 +6,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
 from app.output import curves
-from app.output.drawing import as_text, png_of, short_name
+from app.output.drawing import as_text, png_of, short_name, style_curve_axes
 from schemas.prices import PriceResult, TracedPrices
 
 _Reader = Callable[[PriceResult], Sequence[float | None]]
 
 _STYLES = (("#0072b2", "-"), ("#d55e00", "-"), ("0.25", "--"))  # Apart without colour vision too.
-_WIDEST_LINEAR_BP = 20_000.0  # Spreads grow without bound at a barrier.
 _MOST_MARKED = 60
 _LEGEND_CHARACTERS = 85  # More would not fit in a row.
 _READINGS = {
@@ -34,23 +32,24 @@ def _draw_panel(axes: Axes, prices: TracedPrices, read: _Reader) -> None:
     traced, lines = _points(prices["trace"], read)
     asked, dots = _points(prices["results"], read)
     size = 4.0 if len(asked) <= _MOST_MARKED else 1.5
-    for line, marks, (colour, dashes) in zip(lines, dots, _STYLES, strict=True):
+    for line, marks, (colour, dashes) in zip(lines, dots, _STYLES, strict=False):
         axes.plot(traced, line, color=colour, linestyle=dashes, linewidth=1.6)
         axes.plot(asked, marks, "o", color=colour, markersize=size)
-    axes.set(xlabel="Maturity, years", xlim=(0.0, 1.02 * traced[-1]))
-    axes.grid(color="0.9")
-    axes.spines[["top", "right"]].set_visible(False)
-    if np.nanmax(lines, initial=0.0) > _WIDEST_LINEAR_BP:
-        axes.set_yscale("symlog", linthresh=10.0)
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda figure, _: f"{figure:z,.10g}"))
+    style_curve_axes(axes, traced[-1], lines)
 
 
 def _draw_legend(figure: Figure, axes: Axes, names: Sequence[str]) -> None:
-    labels = [*map(short_name, names), "First-to-default, and joint survival"]
+    labels = [*map(short_name, names), "First-to-default, and joint survival"][
+        : len(axes.lines) // 2
+    ]
     columns = len(labels) if sum(map(len, labels)) <= _LEGEND_CHARACTERS else 1
     # A label that starts with an underscore would be dropped, so the texts are set afterwards.
     legend = figure.legend(
-        axes.lines[::2], ["-"] * 3, loc="outside lower center", ncols=columns, frameon=False
+        axes.lines[::2],
+        ["-"] * len(labels),
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
     )
     for text, label in zip(legend.get_texts(), labels, strict=True):
         shown, style = as_text(label, fontsize=9)

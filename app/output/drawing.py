@@ -6,13 +6,17 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from matplotlib import font_manager
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
 
 from app.output.plain_text import escaped, printable
 
 _DRAWING = threading.Lock()  # Matplotlib is not thread-safe.
 _LONGEST_NAME = 32
+_WIDEST_LINEAR_BP = 20_000.0  # Spreads grow without bound at a barrier.
 
 
 @functools.cache
@@ -42,6 +46,16 @@ def as_text(text: str, **style: Any) -> tuple[str, dict[str, Any]]:
 
 def short_name(name: str) -> str:
     return printable(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…")
+
+
+def style_curve_axes(axes: Axes, longest: float, figures: Any) -> None:
+    """For figures against maturities up to the `longest`."""
+    axes.set(xlabel="Maturity, years", xlim=(0.0, 1.02 * longest), axisbelow=True)
+    axes.grid(color="0.9")
+    axes.spines[["top", "right"]].set_visible(False)
+    if np.nanmax(figures, initial=0.0) > _WIDEST_LINEAR_BP:
+        axes.set_yscale("symlog", linthresh=10.0)
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda figure, _: f"{figure:z,.10g}"))
 
 
 def png_of(draw: Callable[[Figure], None], inches: tuple[float, float]) -> bytes:

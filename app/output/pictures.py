@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from schemas.calibrations import CalibrationResult, TracedFits
 from schemas.prices import PriceResponse, TracedPrices
 from schemas.surfaces import SurfaceResponse
 
@@ -13,10 +14,20 @@ def _curves(prices: TracedPrices) -> bytes:
     return curves_png(prices)
 
 
+def _fits(traced: TracedFits) -> bytes:
+    from app.output.fit_picture import fit_png
+
+    return fit_png(traced)
+
+
 def _surface(reply: SurfaceResponse) -> bytes:
     from app.output.surface_picture import surface_png
 
     return surface_png(reply)
 
 
-PICTURES: dict[type, Callable[[Any], bytes]] = {PriceResponse: _curves, SurfaceResponse: _surface}
+PICTURES: dict[type, Callable[[Any], bytes]] = {
+    PriceResponse: _curves,
+    CalibrationResult: _fits,
+    SurfaceResponse: _surface,
+}

@@ -27,11 +27,13 @@ class Limits(BaseSettings):
     max_maturities: PositiveInt = 200
     max_prices: PositiveInt = 250_000
     max_quotes: PositiveInt = 200
+    max_conversions: PositiveInt = 200_000
     max_banks: PositiveInt = 50_000
     max_liabilities: PositiveInt = 500_000
     max_trades: PositiveInt = 200_000
     max_scenarios: PositiveInt = 1_000
     max_trade_scenarios: PositiveInt = 1_000_000
+    max_trade_buckets: PositiveInt = 4_000_000
     max_curve_work: PositiveInt = 100_000_000
     max_grid_size: PositiveInt = 1_000
     max_grid_work: PositiveInt = 500_000_000

@@ -17,7 +17,16 @@ def warm_kernels() -> None:
     )
     network = pricing.Network(external_assets=[2, 2], external_liabilities=1)
     pricing.price(pair, 1)
-    pricing.price(pair.replace(debt="rolled_over"), 1)
+    market = pricing.Market(valuation_date="2015-06-30")
+    book = pricing.Book(
+        contract=["cds"],
+        bank=[0],
+        maturity="1Y",
+        notional=1,
+        counterparty=[1],
+        valuation_date=market.valuation_date,
+    )
+    pricing.value_book(pair.replace(debt="rolled_over", market=market), book, measures=())
     pricing.surface(pair, 1, assets=(2, 2), grid=pricing.Grid(nodes=(64, 64), steps=16))
     pricing.clear(network)
     pricing.simulate(network, 1, recovery=0.5, volatility=0.3, correlation=0, paths=2)

@@ -36,6 +36,11 @@ def _alone(accepted: _Accepted, limits: Limits, progress: pricing.Progress) -> _
         return {"error": refusal.problem()}
 
 
+def _is_stackable(request: PriceRequest) -> bool:
+    plain = request.method == "analytic" and request.debt == "due" and not request.grid
+    return plain and len(request.banks) == 2 and str not in map(type, request.maturities)
+
+
 def _together(
     group: list[_Accepted], threads: int | None, progress: pricing.Progress
 ) -> Iterator[tuple[int, _Entry]]:
@@ -75,11 +80,7 @@ def _price_chunk(
             accepted.append(_Accepted(position, request, pair_input(request)))
         except Refusal as refusal:
             entries[position] = {"error": refusal.problem()}
-    stackable = [
-        one
-        for one in accepted
-        if one.request.method == "analytic" and one.request.debt == "due" and not one.request.grid
-    ]
+    stackable = [one for one in accepted if _is_stackable(one.request)]
     for netted in (False, True):
         if group := [one for one in stackable if one.given.netted is netted]:
             entries.update(_together(group, threads, waiting))

@@ -5,9 +5,20 @@ from typing import Any, NamedTuple
 
 import pricing
 from app.runtime.settings import Limits
-from app.use_cases import batches, calibrations, clearing, prices, simulations, surfaces, valuations
+from app.use_cases import (
+    batches,
+    calibrations,
+    clearing,
+    conversions,
+    fit_parts,
+    prices,
+    simulations,
+    surfaces,
+    valuations,
+)
 from schemas.calibrations import CalibrationRequest, CalibrationResult
 from schemas.clearing import ClearingRequest, ClearingResponse
+from schemas.conversions import ConversionRequest, ConversionResponse
 from schemas.fields import Request
 from schemas.jobs import JobKind
 from schemas.prices import BatchRequest, BatchResponse, PriceRequest, PriceResponse
@@ -88,12 +99,25 @@ OPERATIONS = (
         name="value_book",
         path="/v1/valuations",
         tag=_PAIRS,
-        description="A book's value, sensitivities, jump-to-default and stress scenarios.",
+        description="A book's value, sensitivities, jump-to-default, counterparty risk and stress "
+        "scenarios.",
         request=ValuationRequest,
         reply=ValuationResponse,
         run=valuations.value,
-        examples=("book",),
+        examples=("jpmorgan_goldman_book", "book"),
         command="value",
+    ),
+    Operation(
+        name="convert_quotes",
+        path="/v1/conversions",
+        tag="Standard contracts",
+        description="Between quoted spreads and upfronts, as the ISDA standard model does. It "
+        "needs no bank.",
+        request=ConversionRequest,
+        reply=ConversionResponse,
+        run=conversions.convert,
+        examples=("conversions",),
+        command="convert",
     ),
     Operation(
         name="map_surface",
@@ -120,12 +144,19 @@ OPERATIONS = (
         name="start_calibration",
         path="/v1/calibrations",
         tag=_PAIRS,
-        description="Start a job that fits the volatilities and the correlation that are left out.",
+        description="Start a job that fits the volatilities, shock intensities and correlation "
+        "that are left out. On rolled-over debt it matches whole curves.",
         request=CalibrationRequest,
         reply=CalibrationResult,
         run=calibrations.calibrate,
-        examples=("goldman_morgan_2008", "unicredit_curve", "paper_calibration"),
+        examples=(
+            "jpmorgan_goldman_quotes",
+            "goldman_morgan_2008",
+            "unicredit_curve",
+            "paper_calibration",
+        ),
         command="calibrate",
+        to_draw=fit_parts.traced,
         job=AsJob("calibration", calibrations.plan_calibration),
     ),
     Operation(

@@ -1,15 +1,17 @@
 """Prices for one request."""
 
 from collections.abc import Iterable, Sequence
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 import pricing
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
+from app.use_cases.markets import market_of
 from app.use_cases.progress import unwatched
-from app.use_cases.systems import PairInput, boundary_replies, pair_input, standing_pair
+from app.use_cases.settlement import add_dates
+from app.use_cases.systems import PairInput, boundary_replies, pair_input, refusal_of, standing_pair
 from schemas.prices import (
     Causes,
     ContractPrice,
@@ -22,6 +24,7 @@ from schemas.prices import (
 )
 
 _CAUSES = pricing.DEFAULT_CAUSES + pricing.SHOCK_CAUSES
+_DAYS_A_YEAR = 365
 _TRACED = 160  # Points along a curve in a picture.
 _PROMISED = {"analytic": pricing.ACCURACY, "finite_difference": pricing.GRID_ACCURACY}
 _REMEDY = {"analytic": "", "finite_difference": " Use a finer `grid`, or the analytic method."}
@@ -125,23 +128,45 @@ def price_given(
 ) -> PriceResponse:
     """For a request whose system has been read already."""
     pair = standing_pair(given)
-    if grid := checked_grid(request.grid, grid_solves(request), limits):
-        prices = pricing.price_on_grid(pair, request.maturities, grid=grid, progress=progress)
-    else:
-        prices = pricing.price(pair, request.maturities, progress=progress)
+    grid = checked_grid(request.grid, grid_solves(request), limits)
+    try:
+        if grid:
+            prices = pricing.price_on_grid(pair, request.maturities, grid=grid, progress=progress)
+        else:
+            prices = pricing.price(pair, request.maturities, progress=progress)
+    except pricing.InputError as error:
+        raise refusal_of(error, given.names) from None
     levels = [level.tolist() for level in pair.boundaries]
     reply = price_reply(request, given.names, prices.records(), levels)
     if prices.default_causes is not None:
         for result, causes in zip(reply["results"], prices.default_causes.tolist(), strict=True):
             for bank, chances in zip(result["banks"], causes, strict=True):
                 bank["default_causes"] = causes_reply(chances)
+    if str in map(type, request.maturities):
+        results = reply["results"]
+        cds = [bank["cds"] for result in results for bank in result["banks"]]
+        first = [result["first_to_default"] for result in results]
+        contracts = (cds, prices.cds), (first, prices.first_to_default)
+        reply["warnings"] += add_dates(results, contracts, request.coupon_bp)
     return reply
+
+
+def traced_maturities(dated_in: pricing.Market | None, years: Sequence[float]) -> list[Any]:
+    """These and enough between them to draw a line: as dates in a market, or else as years."""
+    between = np.linspace(0.0, max(years), _TRACED + 1)[1:].clip(pricing.ranges.MATURITY.low)
+    dense = np.union1d(between, years)
+    if dated_in is None:
+        return cast(list[float], dense.tolist())
+    days = np.unique(np.rint(dense * _DAYS_A_YEAR)).astype(int)
+    return cast(list[str], (np.datetime64(dated_in.valuation_date) + days).astype(str).tolist())
 
 
 def traced(request: PriceRequest, reply: PriceResponse, limits: Limits) -> TracedPrices:
     """The reply, with analytic prices close enough together to draw as lines."""
-    longest, shortest = max(request.maturities), pricing.ranges.MATURITY.low
-    between = np.maximum(np.linspace(0.0, longest, _TRACED + 1)[1:], shortest)
-    years = sorted({*between.tolist(), *request.maturities})
-    dense = request.model_copy(update={"maturities": years, "method": "analytic", "grid": None})
+    dated = any("maturity_date" in result for result in reply["results"])
+    years = [result["maturity"] for result in reply["results"]]
+    maturities = traced_maturities(market_of(request) if dated else None, years)
+    dense = request.model_copy(
+        update={"maturities": maturities, "method": "analytic", "grid": None}
+    )
     return {**reply, "debt": request.debt, "trace": price(dense, limits, unwatched)["results"]}

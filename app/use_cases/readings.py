@@ -6,6 +6,7 @@ from typing import Any
 import pricing
 from app.problems import Path, enforce, invalid
 from app.runtime.settings import Limits
+from app.use_cases.markets import MARKET_FIELDS, market_of
 from schemas.intensities import Intensity
 from schemas.system import Bank, BankAtRisk, Terms
 
@@ -36,16 +37,21 @@ def _require_fit_for_due(terms: Terms, banks: Sequence[Bank]) -> None:
                 f"must be at least {least:g} on debt that is due, not {bank.volatility:g}; only "
                 '"debt": "rolled_over" goes lower',
             )
-    if terms.common_shock_intensity is not None:
-        raise _only_on_rolled_over("common_shock_intensity")
+    for field in ("common_shock_intensity", *MARKET_FIELDS):
+        if getattr(terms, field) is not None:
+            raise _only_on_rolled_over(field)
 
 
-def _intensity(given: Intensity | None, path: Path) -> pricing.Intensity | float:
+def _intensity(
+    given: Intensity | None, path: Path, market: pricing.Market
+) -> pricing.Intensity | float:
     if not isinstance(given, list):
         return given or 0.0
     try:
         return pricing.Intensity(
-            until=[piece.until for piece in given], intensity=[piece.intensity for piece in given]
+            until=[piece.until for piece in given],
+            intensity=[piece.intensity for piece in given],
+            valuation_date=market.valuation_date,
         )
     except pricing.InputError as error:
         raise invalid((*path, *error.index, error.field), error.reason) from None
@@ -57,28 +63,31 @@ def model_arguments(terms: Terms, banks: Sequence[Bank]) -> dict[str, Any]:
     if terms.debt == "due":
         _require_fit_for_due(terms, banks)
         return columns | {"rate": terms.rate}
+    market = market_of(terms)
     return columns | {
         "rate": terms.rate,
+        "market": market,
         "debt": terms.debt,
         "barrier_ratio": [
             1.0 if bank.barrier_ratio is None else bank.barrier_ratio for bank in banks
         ],
         "shock_intensity": [
-            _intensity(bank.shock_intensity, ("banks", at, "shock_intensity"))
+            _intensity(bank.shock_intensity, ("banks", at, "shock_intensity"), market)
             for at, bank in enumerate(banks)
         ],
         "common_shock_intensity": _intensity(
-            terms.common_shock_intensity, ("common_shock_intensity",)
+            terms.common_shock_intensity, ("common_shock_intensity",), market
         ),
     }
 
 
-def curve_work(terms: Terms, banks: Sequence[BankAtRisk]) -> int:
+def curve_work(terms: Terms, banks: Sequence[BankAtRisk], more_pieces: int = 0) -> int:
     """For one pair's survival curves. Debt that is due has none."""
     if terms.debt == "due":
         return 0
     intensities = [terms.common_shock_intensity, *(bank.shock_intensity for bank in banks)]
-    return (sum(len(one) for one in intensities if isinstance(one, list)) + _FIXED_WORK) ** 2
+    pieces = sum(len(one) for one in intensities if isinstance(one, list))
+    return (pieces + more_pieces + _FIXED_WORK) ** 2
 
 
 def enforce_curve_work(limits: Limits, work: int, pairs: str, path: Path) -> None:

@@ -9,7 +9,8 @@ from app.runtime.settings import Limits
 from app.use_cases.clearing import network_of
 from app.use_cases.prices import causes_reply
 from app.use_cases.readings import model_arguments
-from app.use_cases.systems import refusal_of
+from app.use_cases.settlement import add_dates
+from app.use_cases.systems import given_correlation, refusal_of
 from schemas.prices import ContractPrice
 from schemas.simulations import (
     SimulatedBank,
@@ -39,13 +40,15 @@ def plan_simulation(
     work = request.paths * len(banks) * len(request.maturities)
     enforce(limits, "max_simulation_work", work, "paths × banks × maturities", ("paths",))
     risk = _risk_arguments(request)
+    risk["correlation"] = given_correlation(request.correlation, len(banks))
     try:
         network = network_of(banks, request.liabilities)
         network = network.netted() if request.interbank == "netted" else network
         pricing.require_simulable(
             network, risk["recovery"], debt=request.debt, barrier_ratio=risk.get("barrier_ratio")
         )
-        pricing.correlation_matrix(request.correlation, banks=len(banks))
+        pricing.correlation_matrix(risk["correlation"], banks=len(banks))
+        risk.get("market", pricing.Market()).years(request.maturities)
     except pricing.InputError as error:
         raise refusal_of(error, [bank.name for bank in banks]) from None
     return network, risk
@@ -151,7 +154,6 @@ def simulate(
         simulation = pricing.simulate(
             network,
             request.maturities,
-            correlation=request.correlation,
             paths=request.paths,
             seed=request.seed,
             progress=progress,
@@ -163,4 +165,14 @@ def simulate(
     warnings = [
         warning for result in results for warning in _rare_event_warnings(result, request.paths)
     ]
+    if str in map(type, request.maturities):
+        cds = [bank["cds"] for result in results for bank in result["banks"]]
+        nth = [contract for result in results for contract in result["nth_to_default"]]
+        first, prices = [result["first_to_default"] for result in results], simulation.prices
+        contracts = (
+            (cds, prices.cds),
+            (nth, simulation.nth_to_default),
+            (first, prices.first_to_default),
+        )
+        warnings += add_dates(results, contracts, request.coupon_bp)
     return {"paths": request.paths, "seed": request.seed, "results": results, "warnings": warnings}

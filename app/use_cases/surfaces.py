@@ -55,6 +55,8 @@ def _layers(
 def map_surface(
     request: SurfaceRequest, limits: Limits, progress: pricing.Progress
 ) -> SurfaceResponse:
+    if len(request.banks) == 1:
+        raise invalid(("banks",), "a surface is over the assets of two banks: add the second")
     given = pair_input(request)
     try:
         layers = _layers(request, mutual_pair(given))

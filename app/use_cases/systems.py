@@ -43,6 +43,8 @@ class BankIndex:
             if name is not None:
                 raise invalid(path, "a first-to-default is on both banks, so leave `bank` out")
             return None
+        if name is None and len(self.names) == 1:
+            return 0
         if name is None:
             raise invalid(path, f"a CDS needs its `bank`: {' or '.join(map(repr, self.names))}")
         return self.find(name, *path)
@@ -65,22 +67,33 @@ def refusal_of(error: pricing.InputError, names: Sequence[str]) -> Refusal:
     if error.field in BANK_FIELDS:
         bank = error.index[-1]
         return invalid(("banks", bank, error.field), f"{names[bank]!r}: {error.reason}")
+    if error.field == "maturity":
+        path = ("maturities", *error.index)
     if error.field in ("interbank_liabilities", "amounts"):
         path = ("liabilities",)
     return invalid(path, error.reason)
 
 
-def pair_correlation(correlation: float | list[list[float]]) -> float:
+_Correlation = float | list[list[float]]
+
+
+def given_correlation(correlation: _Correlation | None, banks: int) -> _Correlation:
+    if correlation is None and banks > 1:
+        raise invalid(("correlation",), "the field 'correlation' is required")
+    return 0.0 if correlation is None else correlation
+
+
+def _pair_correlation(correlation: _Correlation, banks: int) -> float:
     if isinstance(correlation, float):
         return correlation
     try:
-        return float(pricing.correlation_matrix(correlation, banks=2)[0, 1])
+        return float(pricing.correlation_matrix(correlation, banks=banks)[0, 1:].sum())
     except pricing.InputError as error:
         raise refusal_of(error, ()) from None
 
 
 class PairInput(NamedTuple):
-    """A two-bank system as the plain arguments of a `BankPair`, so that many can be stacked."""
+    """A system as the plain arguments of a `BankPair`, so that many can be stacked."""
 
     names: list[str]
     arguments: dict[str, Any]
@@ -93,12 +106,17 @@ def pair_input(system: TwoBankSystem) -> PairInput:
         owes[debtor] += amount
     arguments = model_arguments(system, system.banks)
     arguments["interbank_liabilities"] = owes
-    arguments["correlation"] = pair_correlation(system.correlation)
+    banks = len(system.banks)
+    arguments["correlation"] = _pair_correlation(
+        given_correlation(system.correlation, banks), banks
+    )
+    if banks == 1:
+        arguments["banks"] = 1
     return PairInput(index.names, arguments, system.interbank == "netted")
 
 
 def stacked_pairs(inputs: Sequence[PairInput]) -> pricing.BankPair:
-    """Systems on debt that is due, all mutual or all netted, as one array of pairs."""
+    """Two-bank systems on debt that is due, all mutual or all netted, as one array of pairs."""
     columns: dict[str, Any] = {
         name: [one.arguments[name] for one in inputs] for name in inputs[0].arguments
     }

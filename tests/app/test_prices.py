@@ -98,7 +98,7 @@ def test_finite_differences(client):
             "/banks/0/external_assets",
             "barrier of 22",
         ),
-        ({"/banks": PAPER["banks"][:1]}, "/banks", "exactly two banks, not 1"),
+        ({"/banks": []}, "/banks", "must not be empty"),
         ({"/banks": PAPER["banks"] + PAPER["banks"][:1]}, "/banks", "/v1/simulations"),
         ({"/maturities": []}, "/maturities", "must not be empty"),
         ({"/maturities": 5}, "/maturities", "square brackets"),

@@ -204,7 +204,7 @@ def test_a_bank_with_no_equity_is_told_a_ratio_that_admits_it(
     [
         ("prices/batch", {"requests": [CASE["request"]] * 2}, 2),
         ("surfaces", BODIES["surfaces"], 4),
-        ("valuations", BODIES["valuations"], 40),
+        ("valuations", BODIES["valuations"] | {"measures": ["jump_to_default"]}, 40),
     ],
 )
 def test_the_work_on_curves_is_limited(client_with, route, body, pairs):

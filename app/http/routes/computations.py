@@ -4,15 +4,13 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
-from app.http.accept import PNG, wants_picture
+from app.http.accept import OR_A_PICTURE, PNG, wants_picture
 from app.http.body_route import BodyRoute, add_operation
 from app.http.replies import json_response
 from app.http.service import service_of
 from app.output.pictures import PICTURES
 from app.use_cases.operations import OPERATIONS, Operation
 from app.use_cases.progress import unwatched
-
-_OR_A_PICTURE = {200: {"content": {PNG: {"schema": {"type": "string", "format": "binary"}}}}}
 
 router = APIRouter(route_class=BodyRoute)
 
@@ -29,7 +27,7 @@ def _add(operation: Operation) -> None:
             return Response(draw(operation.to_draw(body, reply, service.settings)), media_type=PNG)
         return json_response(reply)
 
-    responses = _OR_A_PICTURE if draw else None
+    responses = OR_A_PICTURE if draw else None
     add_operation(router, operation, answer, response_model=operation.reply, responses=responses)
 
 

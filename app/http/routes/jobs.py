@@ -6,13 +6,15 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
+from app.http.accept import OR_A_PICTURE, PNG, wants_picture
 from app.http.body_route import SubmissionRoute, add_operation
 from app.http.openapi import operation_id
 from app.http.replies import json_response
 from app.http.service import owner_of, service_of
 from app.jobs.stored_format import ENDED
+from app.output.pictures import PICTURES
 from app.problems import invalid
-from app.use_cases.operations import OPERATIONS, AsJob, Operation
+from app.use_cases.operations import JOBS, OPERATIONS, AsJob, Operation
 from schemas import fields
 from schemas.jobs import Job, JobKind, JobPage, JobStatus
 
@@ -46,6 +48,18 @@ def _job_response(job: Job, status: int = 200) -> Response:
     if status == 202:
         headers["Location"] = f"/v1/jobs/{job['id']}"
     return json_response(job, status, headers)
+
+
+async def _job_or_picture(job: Job, request: Request) -> Response:
+    service, operation = service_of(request), JOBS[job["kind"]]
+    draw = PICTURES.get(operation.reply)
+    if not (draw and "result" in job and wants_picture(request)):
+        return _job_response(job)
+    await service.until_warm()
+    picture = await service.work.run(
+        lambda: draw(operation.to_draw(None, job["result"], service.settings))
+    )
+    return Response(picture, media_type=PNG)
 
 
 def _add_submission(operation: Operation, job: AsJob) -> None:
@@ -84,7 +98,7 @@ async def list_jobs(
     )
 
 
-@router.get("/v1/jobs/{id}", response_model=Job)
+@router.get("/v1/jobs/{id}", response_model=Job, responses=OR_A_PICTURE)
 async def get_job(
     request: Request,
     id: _JobId,
@@ -95,7 +109,10 @@ async def get_job(
         ),
     ] = 0,
 ) -> Response:
-    """A job, with its result or error once it has ended."""
+    """A job, with its result or error once it has ended.
+
+    A calibration that has succeeded is drawn for `Accept: image/png`.
+    """
     service, owner = service_of(request), owner_of(request)
     deadline, pause = time.monotonic() + min(wait, _LONGEST_WAIT), _FIRST_POLL
     while True:
@@ -105,7 +122,7 @@ async def get_job(
             or time.monotonic() >= deadline
             or await request.is_disconnected()
         ):
-            return _job_response(job)
+            return await _job_or_picture(job, request)
         await asyncio.sleep(min(pause, deadline - time.monotonic()))
         pause = min(pause * _POLL_GROWTH, _SLOWEST_POLL)
 

@@ -1,0 +1,81 @@
+"""A valuation as tables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from rich.console import RenderableType
+
+from app.output.cells import Parts, maturity_label, number, table, warning_lines
+from pricing import MEASURES
+from schemas.valuations import ValuationResponse
+
+_MONEY = "z,.2f"
+_TRADE_COLUMNS = {
+    "value": ("Value", _MONEY),
+    "par_spread_bp": ("Par spread, bp", ",.3f"),
+    "risky_annuity": ("Risky annuity", ".4f"),
+    "upfront": ("Upfront", _MONEY),
+    "cva": ("CVA", _MONEY),
+}
+
+
+def _measure_rows(total: Mapping[str, Any], names: Sequence[str]) -> Iterator[list[str]]:
+    for measure in filter(total.__contains__, MEASURES):
+        amount = total[measure]
+        cells = [amount[name] for name in names] if isinstance(amount, dict) else []
+        shared = "" if cells else number(amount, _MONEY)
+        yield [measure, *([number(cell, _MONEY) for cell in cells] or [""] * len(names)), shared]
+
+
+def _trades(reply: ValuationResponse) -> RenderableType:
+    trades: Sequence[Mapping[str, Any]] = reply["trades"]
+    shown = [field for field in _TRADE_COLUMNS if any(field in trade for trade in trades)]
+    rows = (
+        [
+            trade["id"],
+            *(
+                number(trade[field], _TRADE_COLUMNS[field][1]) if field in trade else ""
+                for field in shown
+            ),
+        ]
+        for trade in [*trades, {"id": "Total", "value": reply["total"]["value"]}]
+    )
+    return table("Trades", ("", *(_TRADE_COLUMNS[field][0] for field in shown)), rows)
+
+
+def _buckets(reply: ValuationResponse) -> RenderableType:
+    cells: dict[tuple[float, str], dict[str, str]] = {}
+    for name, buckets in (by_bank := reply["risk_maturities"]).items():
+        for bucket, cs01 in zip(buckets, reply["total"]["cs01_by_maturity"][name], strict=True):
+            row = cells.setdefault((bucket["maturity"], maturity_label(bucket)), {})
+            row[name] = number(cs01, _MONEY)
+    rows = ([key[1], *(cells[key].get(name, "") for name in by_bank)] for key in sorted(cells))
+    return table("The book's CS01 by maturity", ("", *by_bank), rows)
+
+
+def _counterparties(risks: Sequence[Mapping[str, Any]]) -> RenderableType:
+    fields = ("value", "cva", "cva_without_contagion")
+    rows = ([risk["name"], *(number(risk[field], _MONEY) for field in fields)] for risk in risks)
+    return table("Counterparties, netted", ("", "Value", "CVA", "Without contagion"), rows)
+
+
+def valuation_tables(reply: ValuationResponse) -> Parts:
+    yield _trades(reply)
+    names = next((list(one) for one in reply["total"].values() if isinstance(one, dict)), [])
+    if rows := list(_measure_rows(reply["total"], names)):
+        yield table("The book's risk (--json has each trade's)", ("", *names, "Both"), rows)
+    if "risk_maturities" in reply:
+        yield _buckets(reply)
+    if "counterparties" in reply:
+        yield _counterparties(reply["counterparties"])
+    scenarios = [
+        [
+            one["name"],
+            f"{one['profit_and_loss']:z,.2f}",
+            ", ".join(f"{default['bank']} ({default['cause']})" for default in one["defaults"]),
+        ]
+        for one in reply["scenarios"]
+    ]
+    if scenarios:
+        yield table("Scenarios", ("", "Profit and loss", "Defaults"), scenarios)
+    yield from warning_lines(reply["warnings"])

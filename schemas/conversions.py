@@ -1,0 +1,78 @@
+"""The standard converter between quoted spreads and upfronts."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from pricing import ranges
+from schemas.fields import (
+    NUMBER,
+    BasisPoints,
+    PerNotional,
+    Rate,
+    Recovery,
+    Reply,
+    Request,
+    Spread,
+    unit,
+    within,
+)
+from schemas.market import Date, DateOrTenor, Day, DiscountCurve, Holidays
+
+
+class QuoteToConvert(Request):
+    """A standard CDS, with either `quoted_spread_bp` or `upfront`."""
+
+    maturity: DateOrTenor
+    """An ISO date, or a tenor such as `5Y`."""
+    coupon_bp: Spread
+    """The running premium."""
+    recovery: Recovery
+    """The recovery that the quote assumes."""
+    quoted_spread_bp: Spread | None = None
+    """The par spread of the flat hazard rate that gives the upfront."""
+    upfront: Annotated[PerNotional, within(ranges.UPFRONT), NUMBER] | None = None
+    """What the buyer pays at cash settlement, before accrued premium. 5 points are 0.05."""
+
+
+class ConversionRequest(Request):
+    """Quotes of one day, on one discount curve."""
+
+    valuation_date: Date
+    """The trade date, as YYYY-MM-DD."""
+    rate: Rate = 0.0
+    """A flat, continuously compounded rate."""
+    discount_curve: DiscountCurve | None = None
+    """In place of `rate`. It is log-linear from 1 today, and its last forward rate goes on."""
+    holidays: Holidays | None = None
+    """Dates that are not business days, besides weekends."""
+    quotes: Annotated[list[QuoteToConvert], Field(min_length=1)]
+    """The quotes to convert."""
+
+
+class ConvertedQuote(Reply):
+    """A standard CDS, to the protection buyer."""
+
+    maturity_date: Day
+    """The last day of protection."""
+    accrual_start: Day
+    """The first day of the current premium period."""
+    cash_settlement_date: Day
+    """Three business days after the valuation date."""
+    accrued_days: Annotated[int, unit("days")]
+    """From `accrual_start` to the step-in date, which is tomorrow."""
+    quoted_spread_bp: BasisPoints
+    """The par spread of the flat hazard rate that gives the upfront."""
+    upfront: PerNotional
+    """The clean price at cash settlement. The buyer pays it if it is positive."""
+    accrued: PerNotional
+    """The premium accrued so far, which the seller pays back."""
+    cash_settlement: PerNotional
+    """What the buyer pays: `upfront` less `accrued`."""
+
+
+class ConversionResponse(Reply):
+    """Each quote in both forms."""
+
+    quotes: list[ConvertedQuote]
+    """In the order of the request."""
