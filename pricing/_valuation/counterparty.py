@@ -20,7 +20,8 @@ from pricing._model.pair import BankPair, shock_schedule
 PROMISED = 1e-6
 """Of the notional."""
 
-_TOLERANCE = 0.04 * PROMISED  # For each patch or stretch. Most err far less.
+# For each patch or stretch, of which most err far less. The second is for when they add up.
+_TOLERANCES = (0.04 * PROMISED, 0.002 * PROMISED)
 _MIXES_PER_TASK = 256
 
 
@@ -49,21 +50,24 @@ def _tasks(kinds: Floats) -> Iterator[Floats]:
         yield from np.split(same, range(_MIXES_PER_TASK, len(same), _MIXES_PER_TASK))
 
 
-def adjustments(
-    pairs: list[BankPair], trades: Exposed, threads: int | None, progress: Progress
+def _adjustments(
+    pairs: list[BankPair],
+    trades: Exposed,
+    tolerance: float,
+    threads: int | None,
+    progress: Progress,
 ) -> Adjustments:
-    """On each of some pairs, which differ in their debts alone."""
     (bank, maturities, terms, notionals, coupons), pair = trades, pairs[0]
     forwards, shocks = forwards_of(pair.market, float(pair.rate)), shock_schedule(pair)
     losses, horizon = loss_at_default(pair.recovery), float(maturities.years[terms].max())
     waiting = stage(progress, 0.0, 0.0)
-    places = [whereabouts(one, bank, horizon, _TOLERANCE, waiting) for one in pairs]
+    places = [whereabouts(one, bank, horizon, tolerance, waiting) for one in pairs]
 
     def expected(held: Integers, amounts: Floats, mixes: Floats, report: Progress) -> Floats:
         """CVAs and their errors, by pair and mix. `amounts` has notionals and premiums by term."""
         strip = strip_of(pair.market, maturities.at(held))
         legs = close_out(strip, forwards, shocks, bank, losses[bank] * amounts[0], amounts[1])
-        found = [expected_exposures(own, legs, mixes, _TOLERANCE, report) for own in places]
+        found = [expected_exposures(own, legs, mixes, tolerance, report) for own in places]
         return losses[1 - bank] * np.swapaxes(found, 0, 1)
 
     def per_notional(same: Floats) -> Floats:
@@ -87,3 +91,13 @@ def adjustments(
         netted = np.minimum(together[:, 0], netted)
         error = max(error, errors.max() / max(np.abs(notionals).sum(), 1e-300))
     return Adjustments(by_trade, netted, error)
+
+
+def adjustments(
+    pairs: list[BankPair], trades: Exposed, threads: int | None, progress: Progress
+) -> Adjustments:
+    """On each of some pairs, which differ in their debts alone."""
+    found = _adjustments(pairs, trades, _TOLERANCES[0], threads, progress)
+    if found.error <= PROMISED:
+        return found
+    return _adjustments(pairs, trades, _TOLERANCES[1], threads, stage(progress, 1.0, 1.0))

@@ -5,13 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from pricing import BankPair, Network
+from pricing import BankPair, Market, Network
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
 TWO_BANK_CASES = json.loads((DATA / "two_banks.json").read_text())
 ROLLED_OVER_CASES = json.loads((DATA / "rolled_over.json").read_text())
+ISDA_CASES = json.loads((DATA / "isda.json").read_text())
 FOUR_BANKS = json.loads((DATA / "four_banks.json").read_text())
+MARKET_FIELDS = ("valuation_date", "discount_curve", "holidays")
 
 
 def case_name(case):
@@ -37,6 +39,7 @@ def pair_arguments(request):
     banks = request["banks"]
     fields = ("external_assets", "external_liabilities", "recovery", "volatility")
     fields += tuple(field for field in ("barrier_ratio", "shock_intensity") if field in banks[0])
+    market = {name: request[name] for name in MARKET_FIELDS if name in request}
     terms = ("correlation", "rate", "debt", "common_shock_intensity")
     owes = [
         sum(row["amount"] for row in request["liabilities"] if row["debtor"] == bank["name"])
@@ -44,6 +47,7 @@ def pair_arguments(request):
     ]
     return {field: [bank[field] for bank in banks] for field in fields} | {
         "interbank_liabilities": owes,
+        **({"market": Market(**market)} if market else {}),
         **{term: request[term] for term in terms if term in request},
     }
 
