@@ -45,12 +45,12 @@ def report_reference_speed(
         years = request["maturities"][0] if maturities is None else maturities
         call = partial(_price_from_scratch, pair_arguments(request), years)
         times[case["name"]] = in_solves(call, rounds=3, repeats=51)
-    ranked = sorted(times, key=lambda name: times[name].solves)
+    ranked = sorted(times, key=lambda name: times[name].ratio)
     for rank, name, least in (
         ("median", ranked[len(ranked) // 2], median),
         ("slowest", ranked[-1], slowest),
     ):
-        label, faster = f"{subject}, {rank} case: times faster", 1 / times[name].solves
+        label, faster = f"{subject}, {rank} case: times faster", 1 / times[name].ratio
         detail = f"{1e6 * times[name].seconds:.0f} µs, {name}"
         if least:
             report_target(label, faster, least=least, detail=detail)
@@ -88,7 +88,7 @@ def finite_differences() -> None:
     error = abs(joint().values[0, 0] - _PAPER_JOINT_SURVIVAL)
     peer_error = abs(quantlib_peer.solve() - _PAPER_JOINT_SURVIVAL)
     report_target(
-        "joint survival and its estimate: times faster", 1 / in_solves(joint).solves, least=3
+        "joint survival and its estimate: times faster", 1 / in_solves(joint).ratio, least=3
     )
     report_target(
         "its error over QuantLib's",
@@ -98,7 +98,7 @@ def finite_differences() -> None:
     )
     report(
         "all outputs on one core, in solves",
-        f"{in_solves(partial(pricing.price_on_grid, pair, 5, threads=1)).solves:.2f}",
+        f"{in_solves(partial(pricing.price_on_grid, pair, 5, threads=1)).ratio:.2f}",
     )
     exact, sizes = figures(pricing.price(pair, 5)), (50, 100, 200, 400)
     grids = (pricing.Grid(nodes=(size, size), steps=size) for size in sizes)

@@ -27,18 +27,25 @@ def seconds(work: Callable[[], object], repeats: int = 5) -> float:
 
 class Paired(NamedTuple):
     seconds: float
-    solves: float
+    ratio: float
+    """To the peer's time."""
 
 
-def in_solves(work: Callable[[], object], rounds: int = 9, repeats: int = 1) -> Paired:
-    """Time the work in turns with QuantLib, so that a drift in the machine's speed cancels."""
+def in_turns(
+    work: Callable[[], object], peer: Callable[[], object], rounds: int = 9, repeats: int = 1
+) -> Paired:
+    """Time the work in turns with a peer, so that a drift in the machine's speed cancels."""
     work()
     turns = []
     for _ in range(rounds):
-        solve = _timed(quantlib_peer.solve)
+        theirs = _timed(peer)
         ours = statistics.median(_timed(work) for _ in range(repeats))
-        turns.append((ours, ours / solve))
+        turns.append((ours, ours / theirs))
     return Paired(*map(statistics.median, zip(*turns, strict=True)))
+
+
+def in_solves(work: Callable[[], object], rounds: int = 9, repeats: int = 1) -> Paired:
+    return in_turns(work, quantlib_peer.solve, rounds, repeats)
 
 
 def report(label: str, figure: str) -> None:

@@ -71,11 +71,11 @@ def batches() -> None:
             post(large)
         detail = f"{1000 * small_time.seconds:.0f} ms"
         report_target(
-            "batch of 2,000: prices per solve", 2_000 / small_time.solves, least=1000, detail=detail
+            "batch of 2,000: prices per solve", 2_000 / small_time.ratio, least=1000, detail=detail
         )
         report(
             "batch of 20,000: time over that of 2,000",
-            f"{large_time.solves / small_time.solves:.1f}",
+            f"{large_time.ratio / small_time.ratio:.1f}",
         )
         report_target("batch of 20,000: peak MB, workers included", max(samples), most=1024)
 
@@ -145,11 +145,11 @@ def valuations() -> None:
         )
     report_target(
         "10,000 trades with every measure, in solves",
-        small.solves,
+        small.ratio,
         most=5,
         detail=f"{1000 * small.seconds:.0f} ms",
     )
-    report("100,000 trades: time over that of 10,000", f"{large.solves / small.solves:.1f}")
+    report("100,000 trades: time over that of 10,000", f"{large.ratio / small.ratio:.1f}")
 
 
 def _moment(timestamp: str) -> float:
