@@ -39,8 +39,10 @@ def _plain(text: str) -> str:
 
 
 def is_meant_as_number(text: str) -> bool:
-    """Whether it is a number in quotes, well written or not."""
-    return bool(_PLAIN_NUMBER.fullmatch(_plain(text).replace(",", "").removesuffix("%").strip()))
+    """Whether it is a number in quotes, well written or not. A date is ruled out at a glance."""
+    return text[4:8:3] != "--" and bool(
+        _PLAIN_NUMBER.fullmatch(_plain(text).replace(",", "").removesuffix("%").strip())
+    )
 
 
 def _read_number(value: Any) -> Any:
@@ -59,7 +61,7 @@ def _read_number(value: Any) -> Any:
 
 
 def _read_choice(value: Any) -> Any:
-    if not isinstance(value, str):
+    if not isinstance(value, str) or (value.isascii() and value.isidentifier() and value.islower()):
         return value
     return "_".join(unicodedata.normalize("NFKC", value).lower().replace("-", " ").split())
 

@@ -30,21 +30,19 @@ def _as_text(value: Any) -> Any:
     return str(value).strip() if type(value) in (str, int, float) else value
 
 
-Day = Annotated[str, Field(json_schema_extra={"format": "date"})]
+_A_DATE = Field(json_schema_extra={"format": "date"})
+Day = Annotated[str, _A_DATE]
 """In a reply."""
-Date = Annotated[Day, Field(max_length=40), BeforeValidator(_as_text)]
 DateOrTenor = Annotated[str, Field(max_length=40), BeforeValidator(_as_text)]
+Date = Annotated[DateOrTenor, _A_DATE]
 
-_TEXT, _EITHER = Tag(YEARS_OR_TEXT[1]), Discriminator(_years_or_text)
-_YEARS = Tag(YEARS_OR_TEXT[0])
-AnyMaturity = Annotated[Annotated[Maturity, _YEARS] | Annotated[DateOrTenor, _TEXT], _EITHER]
-Until = Annotated[
-    Annotated[Years, within(ranges.UNTIL), NUMBER, _YEARS] | Annotated[DateOrTenor, _TEXT], _EITHER
-]
+_YEARS, _EITHER = Tag(YEARS_OR_TEXT[0]), Discriminator(_years_or_text)
+_Text = Annotated[str, Field(max_length=40), Tag(YEARS_OR_TEXT[1])]
 _FROM_TODAY = ranges.Range(0.0, ranges.UNTIL.high)
-_RowTime = Annotated[
-    Annotated[Years, within(_FROM_TODAY), NUMBER, _YEARS] | Annotated[DateOrTenor, _TEXT], _EITHER
-]
+
+AnyMaturity = Annotated[Annotated[Maturity, _YEARS] | _Text, _EITHER]
+Until = Annotated[Annotated[Years, within(ranges.UNTIL), NUMBER, _YEARS] | _Text, _EITHER]
+_RowTime = Annotated[Annotated[Years, within(_FROM_TODAY), NUMBER, _YEARS] | _Text, _EITHER]
 
 
 class DiscountRow(Request):

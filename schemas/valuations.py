@@ -2,7 +2,8 @@
 
 from typing import Annotated, Literal, NotRequired
 
-from pydantic import Field
+from pydantic import Field, with_config
+from typing_extensions import TypedDict
 
 from pricing import Measure, ranges
 from schemas.fields import (
@@ -34,25 +35,27 @@ _SpreadChange = Annotated[
 _Added = Annotated[Decimal, within(ranges.Range(-3.0, 3.0)), NUMBER]
 
 
-class Trade(Request):
+# A dictionary takes a third of the memory of a model, and a book has many.
+@with_config(Request.model_config)
+class Trade(TypedDict):
     """A position in one contract."""
 
     id: Name
     """Any text that no other trade in the book has."""
     contract: Contract
     """The kind of contract."""
-    bank: Name | None = None
+    bank: NotRequired[Annotated[Name | None, Field(default=None)]]
     """The bank that a CDS is on. Leave it out for a first-to-default."""
     maturity: AnyMaturity
     """The years left to run on a continuous premium, or an ISO date or a tenor for the standard
     contract. A trade that has matured is worth 0."""
     notional: Annotated[Money, Field(gt=0, le=ranges.MONEY.high, allow_inf_nan=False), NUMBER]
     """The size of the trade. `side` gives its sign."""
-    coupon_bp: Spread = 100.0
+    coupon_bp: NotRequired[Annotated[Spread, Field(default=100.0)]]
     """The running premium."""
-    side: Annotated[Literal["buy", "sell"], ANY_CASE] = "buy"
+    side: NotRequired[Annotated[Literal["buy", "sell"], ANY_CASE, Field(default="buy")]]
     """Whether protection is bought or sold."""
-    counterparty: Name | None = None
+    counterparty: NotRequired[Annotated[Name | None, Field(default=None)]]
     """On rolled-over debt, for a CDS: the other bank, if it is traded with that one."""
 
 

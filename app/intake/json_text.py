@@ -101,7 +101,7 @@ def parse_json(raw: bytes, limits: Limits) -> Any:
     try:
         # NaN is let through here, so that validation can point at its field.
         return jiter.from_json(
-            text, allow_inf_nan=True, catch_duplicate_keys=True, cache_mode="keys"
+            text, allow_inf_nan=True, catch_duplicate_keys=True, cache_mode="all"
         )
     except ValueError as error:
         raise invalid((), _why_unreadable(text, error)) from None

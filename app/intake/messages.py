@@ -5,6 +5,7 @@ from typing import Any, get_args
 
 from pydantic import BaseModel
 from pydantic_core import ErrorDetails
+from typing_extensions import is_typeddict
 
 from app.problems import field_error, nearest
 from pricing import ranges
@@ -59,17 +60,21 @@ def _shown(value: Any) -> str:
     return repr(value[:60] if isinstance(value, str) else value)
 
 
-def _model_within(annotation: Any) -> type[BaseModel] | None:
+def _fields_within(annotation: Any) -> dict[str, Any]:
+    """The annotations of the model or typed dictionary that this one holds, if there is one."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return annotation
-    return next(filter(None, map(_model_within, get_args(annotation))), None)
+        return {name: field.annotation for name, field in annotation.model_fields.items()}
+    if is_typeddict(annotation):
+        return dict(annotation.__annotations__)
+    return next(filter(None, map(_fields_within, get_args(annotation))), {})
 
 
 def _unknown_field(model: type[BaseModel], path: list[str | int]) -> str:
+    fields = _fields_within(model)
     for part in path[:-1]:
         if isinstance(part, str):
-            model = _model_within(model.model_fields[part].annotation) or model
-    meant = nearest(str(path[-1]), model.model_fields)
+            fields = _fields_within(fields[part]) or fields
+    meant = nearest(str(path[-1]), fields)
     return f"unknown field {_shown(path[-1])}: the nearest known one is {meant!r}"
 
 

@@ -60,15 +60,20 @@ def _read_in_slices(model: type[Request], field: str, entries: list[Any]) -> Non
 
 def validate(model: type[AnyRequest], data: Any, limits: Limits) -> AnyRequest:
     limit_on = _LIMIT_ON_CONVERSIONS if model is ConversionRequest else _LIMIT_ON
+    long_lists = {}
     for field, value in data.items() if isinstance(data, dict) else ():
         if type(value) is list and field in limit_on:
             enforce(limits, limit_on[field], len(value), f"the number of {field}", (field,))
             if len(value) > _SLICE and field in model.model_fields:
                 _read_in_slices(model, field, value)
+                long_lists[field] = value
     try:
-        return model.model_validate(data)
+        # A long list has been read, and its first slice breaks any limit on length that it does.
+        starts = {field: entries[:_SLICE] for field, entries in long_lists.items()}
+        request = model.model_validate(data | starts if starts else data)
     except ValidationError as failure:
         raise _refusal(model, failure) from None
+    return request.model_copy(update=long_lists) if long_lists else request
 
 
 def read_request(model: type[AnyRequest], raw: bytes, limits: Limits) -> AnyRequest:

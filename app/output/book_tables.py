@@ -28,7 +28,7 @@ def _measure_rows(total: Mapping[str, Any], names: Sequence[str]) -> Iterator[li
 
 
 def _trades(reply: ValuationResponse) -> RenderableType:
-    trades: Sequence[Mapping[str, Any]] = reply["trades"]
+    trades: list[Mapping[str, Any]] = list(reply["trades"])
     shown = [field for field in _TRADE_COLUMNS if any(field in trade for trade in trades)]
     rows = (
         [

@@ -23,7 +23,7 @@ def _nodes(request: ValuationRequest) -> int:
 
 def _cva_work(request: ValuationRequest, book: pricing.Book) -> int:
     """Each maturity, and each netting set, costs the square of the dates that it runs over."""
-    years = np.unique(book.years[[trade.counterparty is not None for trade in request.trades]])
+    years = np.unique(book.years[[bool(trade["counterparty"]) for trade in request.trades]])
     if not years.size or years[-1] <= 0.0:
         return 0
     fixed = _CVA_FIXED_WORK + _nodes(request) + len(request.discount_curve or ())

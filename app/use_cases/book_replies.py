@@ -1,11 +1,12 @@
 """A valuation as its reply."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, cast
 
 import numpy as np
 
 import pricing
+from schemas.rows import Rows
 from schemas.valuations import (
     CounterpartyRisk,
     Risk,
@@ -16,8 +17,13 @@ from schemas.valuations import (
 )
 
 
+def _listed(column: Any) -> list[Any]:
+    """A masked array is slow to list, and is hardly ever masked."""
+    return cast(list[Any], (column if np.ma.is_masked(column) else np.asarray(column)).tolist())
+
+
 def _by_bank(columns: Iterable[Any], names: Sequence[str]) -> list[dict[str, Any]]:
-    first, *second = (column.tolist() for column in columns)
+    first, *second = map(_listed, columns)
     if not second:
         return [{names[0]: one} for one in first]
     return [{names[0]: one, names[1]: other} for one, other in zip(first, *second, strict=True)]
@@ -29,11 +35,12 @@ def _summed(measure: Any) -> Any:
     return summed
 
 
-def _measures(valuation: pricing.Valuation, names: Sequence[str], *, total: bool) -> dict[str, Any]:
-    """A list for each measure: by trade, or of the total alone."""
-    taken = _summed if total else lambda measure: measure
+def _measures(
+    valuation: pricing.Valuation, names: Sequence[str], taken: Callable[[Any], Any]
+) -> dict[str, Any]:
+    """A list for each measure, of what is `taken` from its figures by trade."""
     columns = {
-        name: taken(measure).tolist() if measure.ndim == 1 else _by_bank(taken(measure).T, names)
+        name: _listed(taken(measure)) if measure.ndim == 1 else _by_bank(taken(measure).T, names)
         for name, measure in valuation.measures.items()
     }
     if buckets := valuation.cs01_by_maturity:
@@ -42,45 +49,62 @@ def _measures(valuation: pricing.Valuation, names: Sequence[str], *, total: bool
 
 
 def _rows(columns: Mapping[str, Any]) -> Iterable[dict[str, Any]]:
-    return (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+    return (dict(zip(columns, row, strict=False)) for row in zip(*columns.values(), strict=True))
 
 
-def _extend(trades: list[dict[str, Any]], positions: Any, **columns: list[Any]) -> None:
-    for at, row in zip(positions.tolist(), zip(*columns.values(), strict=True), strict=True):
+def _extend(
+    trades: list[dict[str, Any]], part: slice, positions: Any, columns: Mapping[str, Any]
+) -> None:
+    """Add figures that only the trades at some positions of the book have, to a part of it."""
+    own = slice(*positions.searchsorted([part.start, part.stop]))
+    rows = zip(*(column[own].tolist() for column in columns.values()), strict=True)
+    for at, row in zip((positions[own] - part.start).tolist(), rows, strict=True):
         trades[at].update(zip(columns, row, strict=True))
+
+
+def _extras(
+    valuation: pricing.Valuation, book: pricing.Book
+) -> Iterator[tuple[Any, dict[str, Any]]]:
+    if settlement := valuation.settlement:
+        dated = np.flatnonzero(~np.isnat(settlement.maturity_date))
+        days, day_of = np.unique(settlement.maturity_date[dated], return_inverse=True)
+        columns = {
+            "maturity": book.years[dated],
+            "maturity_date": days.astype(str).astype(object)[day_of],
+            "upfront": settlement.upfront[dated],
+            "accrued": settlement.accrued[dated],
+            "quoted_spread_bp": settlement.quoted_spread_bp[dated],
+        }
+        yield dated, columns
+    for risk in valuation.counterparties:
+        without = np.full(len(risk.cva), risk.cva_without_contagion)
+        yield risk.trades, {"cva": risk.cva, "cva_without_contagion": without}
 
 
 def _trades(
     valuation: pricing.Valuation, book: pricing.Book, ids: list[str], names: Sequence[str]
-) -> list[TradeRisk]:
-    columns = {
-        "id": ids,
-        "value": valuation.value.tolist(),
-        "par_spread_bp": valuation.legs.par_spread_bp.tolist(),
-        "risky_annuity": valuation.legs.annuity.tolist(),
+) -> Rows[dict[str, Any]]:
+    of_all = {
+        "id": np.array(ids, object),
+        "value": valuation.value,
+        "par_spread_bp": valuation.legs.par_spread_bp,
+        "risky_annuity": valuation.legs.annuity,
     }
-    trades = list(_rows(columns | _measures(valuation, names, total=False)))
-    if settlement := valuation.settlement:
-        dated = np.flatnonzero(~np.isnat(settlement.maturity_date))
-        days, day_of = np.unique(settlement.maturity_date[dated], return_inverse=True)
-        _extend(
-            trades,
-            dated,
-            maturity=book.years[dated].tolist(),
-            maturity_date=days.astype(str).astype(object)[day_of].tolist(),
-            upfront=settlement.upfront[dated].tolist(),
-            accrued=settlement.accrued[dated].tolist(),
-            quoted_spread_bp=settlement.quoted_spread_bp[dated].tolist(),
-        )
-    for risk in valuation.counterparties:
-        without = risk.cva_without_contagion
-        _extend(
-            trades,
-            risk.trades,
-            cva=risk.cva.tolist(),
-            cva_without_contagion=[None] * len(risk.cva) if without is None else without.tolist(),
-        )
-    return cast(list[TradeRisk], trades)
+    of_some = []
+    for positions, extra in _extras(valuation, book):
+        if len(positions) == len(ids):
+            of_all |= extra
+        else:
+            of_some.append((positions, extra))
+
+    def make(part: slice) -> list[dict[str, Any]]:
+        columns = {field: _listed(column[part]) for field, column in of_all.items()}
+        trades = list(_rows(columns | _measures(valuation, names, lambda measure: measure[part])))
+        for positions, extra in of_some:
+            _extend(trades, part, positions, extra)
+        return trades
+
+    return Rows(len(ids), make)
 
 
 def _scenario(
@@ -123,11 +147,11 @@ def valuation_reply(
     scenario_names: Sequence[str],
 ) -> ValuationResponse:
     (total,) = _rows(
-        {"value": [float(valuation.value.sum())]} | _measures(valuation, names, total=True)
+        {"value": [float(valuation.value.sum())]} | _measures(valuation, names, _summed)
     )
     outcomes = zip(scenario_names, valuation.scenarios, strict=True)
     reply: ValuationResponse = {
-        "trades": _trades(valuation, book, ids, names),
+        "trades": cast(list[TradeRisk], _trades(valuation, book, ids, names)),
         "total": cast(Risk, total),
         "scenarios": [_scenario(name, outcome, ids, names) for name, outcome in outcomes],
         "warnings": list(valuation.warnings),

@@ -1,5 +1,7 @@
 """A book's value, risk and stress scenarios."""
 
+import functools
+import itertools
 from collections.abc import Mapping, Sequence
 
 import pricing
@@ -15,6 +17,7 @@ from app.use_cases.systems import (
     refusal_of,
     standing_pair,
 )
+from schemas.fields import Contract
 from schemas.valuations import (
     Scenario,
     Trade,
@@ -22,23 +25,27 @@ from schemas.valuations import (
     ValuationResponse,
 )
 
+_SIGNS = {"buy": 1.0, "sell": -1.0}
+
 
 def _book(trades: Sequence[Trade], banks: BankIndex, market: pricing.Market) -> pricing.Book:
+    @functools.cache
+    def parties(
+        contract: Contract, bank: str | None, other: str | None
+    ) -> tuple[int | None, int | None]:
+        at = kinds.index((contract, bank, other))
+        reference = banks.of_contract(contract, bank, "trades", at, "bank")
+        return reference, banks.find(other, "trades", at, "counterparty") if other else None
+
+    kinds = [(trade["contract"], trade["bank"], trade["counterparty"]) for trade in trades]
+    references, counterparties = zip(*itertools.starmap(parties, kinds), strict=True)
     return pricing.Book(
-        contract=[trade.contract for trade in trades],
-        bank=[
-            banks.of_contract(trade.contract, trade.bank, "trades", at, "bank")
-            for at, trade in enumerate(trades)
-        ],
-        maturity=[trade.maturity for trade in trades],
-        notional=[trade.notional if trade.side == "buy" else -trade.notional for trade in trades],
-        coupon_bp=[trade.coupon_bp for trade in trades],
-        counterparty=[
-            banks.find(trade.counterparty, "trades", at, "counterparty")
-            if trade.counterparty
-            else None
-            for at, trade in enumerate(trades)
-        ],
+        contract=[trade["contract"] for trade in trades],
+        bank=references,
+        maturity=[trade["maturity"] for trade in trades],
+        notional=[trade["notional"] * _SIGNS[trade["side"]] for trade in trades],
+        coupon_bp=[trade["coupon_bp"] for trade in trades],
+        counterparty=None if set(counterparties) == {None} else counterparties,
         valuation_date=market.valuation_date,
     )
 
@@ -66,7 +73,7 @@ def _scenario(scenario: Scenario, position: int, banks: BankIndex) -> pricing.Sc
 
 
 def _refusal(error: pricing.InputError, names: Sequence[str]) -> Refusal:
-    if error.field in Trade.model_fields:
+    if error.field in Trade.__annotations__:
         return invalid(("trades", *error.index, error.field), error.reason)
     if error.field not in Scenario.model_fields:
         return refusal_of(error, names)
@@ -87,7 +94,7 @@ def value(
     market = standing_pair(given).market
     results = len(request.trades) * len(scenarios)
     enforce(limits, "max_trade_scenarios", results, "trades × scenarios", ("scenarios",))
-    ids = list(positions_of([trade.id for trade in request.trades], "trades", "id"))
+    ids = list(positions_of([trade["id"] for trade in request.trades], "trades", "id"))
     names = list(positions_of([scenario.name for scenario in scenarios], "scenarios", "name"))
     try:
         book, measures = _book(request.trades, banks, market), _measures(request)

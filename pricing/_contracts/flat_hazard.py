@@ -63,7 +63,7 @@ def _legs(curves: _Curves, strip: Strip, term: int) -> tuple[float, float]:
         annuity = _moments(curves, 0.0, strip.years[term])[0]
         return curves.hazard * annuity, annuity
     rebate = strip.accrued_days[term] / PREMIUM_DAYS
-    paid, annuity = 0.0, -rebate * _risky_discount(curves, strip.settlement, 0.0)
+    paid, annuity = 0.0, -rebate * _risky_discount(curves, strip.settlements[term], 0.0)
     for period in range(strip.first_period[term], strip.first_period[term + 1]):
         start, end = strip.starts[period], strip.ends[period]
         plain, timed = _moments(curves, max(start, 0.0), end)
@@ -82,7 +82,7 @@ def flat_legs(strip: Strip, forwards: Forwards, targets: Records) -> Floats:
     results = np.empty((3, len(targets)))
     for index in range(len(targets)):
         target = targets[index]
-        settlement = strip.settlement * strip.dated[target.term]
+        settlement = strip.settlements[target.term]
         factor = _risky_discount(_Curves(forwards, target.rate, 0.0), settlement, 0.0)
         hazard, before, miss_before, low, high = 0.0, 0.0, 0.0, 0.0, math.inf
         for _ in range(_MOST_STEPS):

@@ -9,7 +9,7 @@ from pricing._base.arrays import Floats, Integers, MaskedFloats
 from pricing._base.progress import Progress, ignore_progress
 from pricing._contracts.flat_hazard import TARGETS, flat_legs
 from pricing._contracts.payoffs import loss_at_default
-from pricing._contracts.strip import PREMIUM_DAYS, Strip, strip_of
+from pricing._contracts.strip import PREMIUM_DAYS, Strip, settlement_times, strip_of
 from pricing._curves.dates import Days, Maturities, days_of
 from pricing._curves.market import Market, forwards_of
 
@@ -66,8 +66,8 @@ class Quoting(NamedTuple):
         return np.multiply(coupon_bp, BASIS_POINT) * self.accrued_days / PREMIUM_DAYS
 
     def upfront(self, value: Floats) -> Floats:
-        """A value carried to cash settlement. A contract in years settles today."""
-        times = np.where(self.maturities.dated, self._strip()[0].settlement, 0.0)
+        """A value carried to cash settlement."""
+        times = settlement_times(self.market, self.maturities.dated)
         return value / (forwards_of(self.market).factors(times) * np.exp(-self.rate * times))
 
     def flat_legs(

@@ -27,7 +27,7 @@ class Strip(NamedTuple):
     dated: NDArray[np.bool_]
     accrued_days: Integers
     """From the start of the first period to the step-in date."""
-    settlement: float
+    settlements: Floats
     first_period: Integers
     """By contract, with one more at the end: its place in the arrays below."""
     starts: Floats
@@ -50,10 +50,6 @@ class Strip(NamedTuple):
         """Each period's contract."""
         return np.repeat(np.arange(len(self.years)), np.diff(self.first_period))
 
-    def settlement_factors(self, forwards: Forwards) -> Floats:
-        """By contract: a value over this is its upfront."""
-        return forwards.factors(np.where(self.dated, self.settlement, 0.0))
-
     def riskless_annuities(self, forwards: Forwards) -> Floats:
         """Clean, so less the accrued premium that the seller pays back at cash settlement."""
         annuities = forwards.annuities(self.years)
@@ -62,7 +58,7 @@ class Strip(NamedTuple):
         paid = np.bincount(
             self.owners, self.coupons * forwards.factors(self.payments), len(annuities)
         )
-        rebates = self.accrued_days / PREMIUM_DAYS * self.settlement_factors(forwards)
+        rebates = self.accrued_days / PREMIUM_DAYS * forwards.factors(self.settlements)
         return np.where(self.dated, paid - rebates, annuities)
 
 
@@ -74,6 +70,14 @@ def owed_at_default(start: Any, time: Any) -> Any:
 
 def cash_settlement_date(market: Market) -> Any:
     return business_days(market, np.datetime64(market.valuation_date), _SETTLEMENT_DAYS)
+
+
+def settlement_times(market: Market, dated: NDArray[np.bool_]) -> Floats:
+    """A contract in years settles today."""
+    if not dated.any():
+        return np.zeros(dated.shape)
+    days = (cash_settlement_date(market).item() - market.valuation_date).days
+    return np.where(dated, days / DAYS_A_YEAR, 0.0)
 
 
 def _periods(market: Market, maturities: Days) -> tuple[Integers, Days, Days, Days]:
@@ -96,8 +100,9 @@ def strip_of(market: Market, maturities: Maturities) -> Strip:
     years, dated = maturities
     require_reach(market, years)
     accrued_days, first = np.zeros(len(years), np.int64), np.zeros(len(years) + 1, np.int64)
+    settlements = settlement_times(market, dated)
     if not dated.any():
-        return Strip(years, dated, accrued_days, 0.0, first, *[_NO_PERIODS] * 3)
+        return Strip(years, dated, accrued_days, settlements, first, *[_NO_PERIODS] * 3)
 
     def days_until(days: Any) -> Any:
         return (days - np.datetime64(market.valuation_date)).astype(np.int64)
@@ -106,6 +111,5 @@ def strip_of(market: Market, maturities: Maturities) -> Strip:
     starts, ends, payments = map(days_until, days)
     first = np.flatnonzero(dated)[owners].searchsorted(np.arange(len(years) + 1))
     accrued_days[dated] = 1 - starts[first[:-1][dated]]
-    settlement = float(days_until(cash_settlement_date(market))) / DAYS_A_YEAR
     times = (part / DAYS_A_YEAR for part in (starts - 1, ends - 1, payments))
-    return Strip(years, dated, accrued_days, settlement, first, *times)
+    return Strip(years, dated, accrued_days, settlements, first, *times)

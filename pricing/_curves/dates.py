@@ -151,9 +151,9 @@ def _within(days: int, today: Any, supported: ranges.Range) -> float:
     return years
 
 
-def _is_number(given: object) -> bool:
+def _is_number(text: str) -> bool:
     try:
-        float(str(given))
+        float(text)
     except ValueError:
         return False
     return True
@@ -177,20 +177,21 @@ def read_maturities(
         return undated(checked(field, array, numbers))
     if array.dtype.kind == "M":
         array = np.asarray(np.datetime_as_string(array))
-    entries, years_of = array.ravel().tolist(), {}
-    for position, entry in enumerate(entries):
+    texts = list(map(str, array.ravel().tolist()))
+    places = {text: place for place, text in enumerate(dict.fromkeys(texts))}
+    read = Maturities(np.empty(len(places)), np.empty(len(places), bool))
+    for text, place in places.items():
         try:
-            if str(entry) in years_of:
-                continue
-            if _is_number(entry):
-                years_of[str(entry)] = float(checked(field, entry, numbers)), False
+            if _is_number(text):
+                read.years[place], read.dated[place] = checked(field, text, numbers), False
             else:
-                years_of[str(entry)] = _within(_days_until(entry, today, tenor), today, dates), True
+                days = _days_until(text, today, tenor)
+                read.years[place], read.dated[place] = _within(days, today, dates), True
         except ValueError as error:
-            index = tuple(map(int, np.unravel_index(position, array.shape)))
+            index = tuple(map(int, np.unravel_index(texts.index(text), array.shape)))
             raise InputError(field, getattr(error, "reason", str(error)), index) from None
-    read = np.array([years_of[str(entry)] for entry in entries]).reshape(*array.shape, 2)
-    return Maturities(np.array(read[..., 0]), np.array(read[..., 1] > 0))
+    years, dated = read.at(list(map(places.__getitem__, texts)))
+    return Maturities(years.reshape(array.shape), dated.reshape(array.shape))
 
 
 def read_maturity_list(

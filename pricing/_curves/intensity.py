@@ -147,8 +147,10 @@ class Schedule(NamedTuple):
     def integrated(self, times: Floats) -> Floats:
         """Each intensity's integral from today, along a new first axis."""
         before = np.zeros_like(self.rates)
-        np.cumsum(self.rates[:, :-1] * np.diff(self.starts), axis=1, out=before[:, 1:])
-        piece = np.searchsorted(self.starts, times, side="right") - 1
+        np.cumsum(
+            self.rates[:, :-1] * (self.starts[1:] - self.starts[:-1]), axis=1, out=before[:, 1:]
+        )
+        piece = self.starts.searchsorted(times, side="right") - 1
         return before[:, piece] + self.rates[:, piece] * (times - self.starts[piece])
 
     def plus(self, row: int, ends: Floats, rates: Floats) -> "Schedule":

@@ -70,10 +70,14 @@ class Book:
         valuation_date: DateLike | None = None,
     ) -> None:
         trades = _length("bank", bank, _length("contract", contract))
-        kinds = enumerate(zip(contract, bank, strict=True))
-        self._contracts = np.array([contract_position(*kind, (at,)) for at, kind in kinds])
-        named = [None] * trades if counterparty is None else counterparty
-        self._exposed = _with_counterparty(named, self._contracts)
+        kinds = list(zip(contract, bank, strict=True))
+        places = {
+            kind: contract_position(*kind, (kinds.index(kind),)) for kind in dict.fromkeys(kinds)
+        }
+        self._contracts = np.array([places[kind] for kind in kinds])
+        self._exposed = np.zeros(trades, bool)
+        if counterparty is not None:
+            self._exposed = _with_counterparty(counterparty, self._contracts)
         self._today = (
             None if valuation_date is None else read_date("valuation_date", valuation_date)
         )

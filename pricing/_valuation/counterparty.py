@@ -21,7 +21,7 @@ PROMISED = 1e-6
 """Of the notional."""
 
 # For each patch or stretch, of which most err far less. The second is for when they add up.
-_TOLERANCES = (0.04 * PROMISED, 0.002 * PROMISED)
+_TOLERANCES = (0.07 * PROMISED, 0.004 * PROMISED)
 _MIXES_PER_TASK = 256
 
 

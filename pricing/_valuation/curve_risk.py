@@ -1,6 +1,5 @@
 """CS01 on rolled-over debt: a bank's par curve rises by 1 bp, whole or at one maturity."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,23 +7,23 @@ import numpy as np
 from pricing._base.arrays import Floats
 from pricing._base.errors import ConvergenceError
 from pricing._base.progress import Progress, stage
-from pricing._curves.dates import Maturities
+from pricing._curves.dates import Maturities, joined
 from pricing._model.pair import BankPair
-from pricing._valuation.par_curves import ParCurves, default_nodes
+from pricing._valuation.par_curves import ParCurves, default_nodes, shared_nodes
 from pricing._valuation.spread_risk import SpreadRisk
 
 
-def _bumped(
-    curves: ParCurves, bumps: Floats, untouched: Sequence[float], years: Floats
-) -> SpreadRisk:
-    """For each row of `bumps`. A contract that ends by its time in `untouched` cannot feel it."""
+def _bumped(curves: ParCurves, bumps: Floats, years: Floats) -> SpreadRisk:
+    """For each row of `bumps`, at the maturities that the curves were made for."""
     change = np.zeros((len(bumps), *curves.today.shape))
-    determined = np.ones(change.shape[:2], bool)
+    determined, nodes = np.ones(change.shape[:2], bool), joined(*curves.nodes).years
     for at, bump in enumerate(bumps):
+        first = nodes[bump > 0.0].min(initial=np.inf)
+        felt = years > max((node for node in shared_nodes(curves.nodes) if node < first), default=0)
         try:
-            change[at] = curves.moved(bump) - curves.today
+            change[at, felt] = (curves.moved(bump) - curves.today)[felt]
         except ConvergenceError:
-            determined[at] = years <= untouched[at]
+            determined[at] = ~felt
     return SpreadRisk(change, determined)
 
 
@@ -40,7 +39,7 @@ class CurveRisk:
     def whole(self) -> SpreadRisk:
         """By bank."""
         bumps = np.equal.outer(np.arange(self._pair.banks), self._curves.banks).astype(float)
-        return _bumped(self._curves, bumps, [0.0, 0.0], self._wanted.years)
+        return _bumped(self._curves, bumps, self._wanted.years)
 
     def by_maturity(self, bank: int, buckets: Maturities) -> SpreadRisk:
         """By bucket. The other bank's curve is held at its own nodes."""
@@ -52,4 +51,4 @@ class CurveRisk:
         bumps = np.zeros((len(buckets.years), len(curves.banks)))
         places = np.flatnonzero(curves.banks == bank)
         bumps[np.arange(len(places)), places] = 1.0
-        return _bumped(curves, bumps, [0.0, *buckets.years], self._wanted.years)
+        return _bumped(curves, bumps, self._wanted.years)

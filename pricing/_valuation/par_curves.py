@@ -51,10 +51,13 @@ def once_each(nodes: Maturities) -> Maturities:
     return nodes.at(np.unique(nodes.years, return_index=True)[1])
 
 
+def shared_nodes(nodes: Sequence[Maturities]) -> set[float]:
+    """Nothing that is done to the curves after one of these moves a contract that ends by it."""
+    return set.intersection(*(set(own.years.tolist()) for own in nodes if own.years.size))
+
+
 def _in_reach(nodes: Sequence[Maturities], horizon: float) -> list[Maturities]:
-    """A node that all banks share cuts off the later ones, which move nothing before it."""
-    shared = set.intersection(*(set(own.years.tolist()) for own in nodes if own.years.size))
-    last = min((years for years in shared if years >= horizon), default=np.inf)
+    last = min((years for years in shared_nodes(nodes) if years >= horizon), default=np.inf)
     return [own.at(own.years <= last) for own in nodes]
 
 

@@ -21,7 +21,8 @@ def expected_exposures(
     edges = edges[edges <= ends[-1]]
     cell_of = ends.searchsorted(edges[1:])
     sizes = np.maximum(np.abs(mixes) @ close_out.sizes, 1e-300)
-    scaled, sums, error = mixes / sizes[:, None], np.zeros(len(mixes)), places.error
+    scaled, sums = mixes / sizes[:, None], np.zeros(len(mixes))
+    error = places.error + tolerance  # The latter for what was too small to be looked at.
     stride = max(_WORK_PER_TASK // (len(ends) + len(mixes)), 1)
     for first in range(0, len(cell_of), stride):
         progress(first / len(cell_of))

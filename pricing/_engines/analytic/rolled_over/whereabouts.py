@@ -83,7 +83,8 @@ def _first_patches(
 
 
 def _halves(patches: Records, in_time: Records) -> Records:
-    first, second = patches.copy(), patches.copy()
+    halves = patches.repeat(2)
+    first, second = halves[::2], halves[1::2]
     middle, half = (
         (patches["low_root"] + patches["high_root"]) / 2,
         (patches["bottom"] + patches["top"]) / 2,
@@ -91,13 +92,13 @@ def _halves(patches: Records, in_time: Records) -> Records:
     first["high_root"][in_time] = second["low_root"][in_time] = middle[in_time]
     first["top"][~in_time] = second["bottom"][~in_time] = half[~in_time]
     second["crowded"] &= in_time
-    return np.concatenate([first, second])
+    return halves
 
 
 def _weights(patches: Records, shocks: Schedule, bank: int) -> Floats:
     """The most that each patch's mass counts for: its years, or its chance of a shock."""
     start, end = patches["low_root"] ** 2, patches["high_root"] ** 2
-    before, after = shocks.integrated(start), shocks.integrated(end)
+    before, after = shocks.integrated(np.array([start, end])).swapaxes(0, 1)
     exposed = np.minimum((after - before)[[1 - bank, COMMON]].sum(axis=0), 1.0)
     return np.exp(-before.sum(axis=0)) * np.where(patches["of_flux"], end - start, exposed)
 
@@ -132,12 +133,12 @@ def whereabouts(
         _first_patches(walk, (start, 0.0, walk.drift), 1.0, either_reach, last_root, False),
     )
     kept, error = [], 0.0
-    for patches in kinds:
+    for first in kinds:
+        patches = first[_weights(first, shocks, bank) > _NEGLIGIBLE * ~first["of_flux"]]
         for depth in range(_DEEPEST + 1):
-            progress(0.0)
-            patches = patches[_weights(patches, shocks, bank) > _NEGLIGIBLE * ~patches["of_flux"]]
             if not len(patches):
                 break
+            progress(0.0)
             weights = _weights(patches, shocks, bank)
             _fill(
                 pair,
