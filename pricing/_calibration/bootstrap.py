@@ -48,12 +48,6 @@ class QuotedCurve:
         """From a figure for every quote on either bank."""
         return self._mean @ by_quote[self.rows]
 
-    def rough_intensities(self, contracts: Contracts) -> Floats:
-        """If shocks were all, and a spread were the loss times the mean intensity."""
-        spreads = self._coupons + self._values / contracts.riskless_annuities[self._terms]
-        integrals = self._mean @ spreads * self.ends.years / max(self._loss, 1e-9)
-        return np.diff(integrals, prepend=0.0) / np.diff(self.ends.years, prepend=0.0)
-
     def _misses(
         self, contracts: Contracts, rule: Rule, survival: Floats, exposures: Floats
     ) -> tuple[Floats, Floats]:

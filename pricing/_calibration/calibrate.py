@@ -1,14 +1,15 @@
 """The calibrator's Python face."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing._base.errors import InputError
 from pricing._base.progress import Progress, ignore_progress
+from pricing._calibration.curve_problem import CurveProblem
 from pricing._calibration.curve_report import ruled_volatilities, why_curves_miss
-from pricing._calibration.curves import CurveFitter
+from pricing._calibration.curves import fit_curves
 from pricing._calibration.explanation import (
     first_to_default_conflicts,
     parameter_warnings,
@@ -23,8 +24,6 @@ from pricing._calibration.targets import Targets
 from pricing._model.debt import checked_debt
 from pricing._model.pair import BankPair, require_single
 from pricing._pricers.analytic import ACCURACY
-
-_NESTED_BP = 2e-7  # A search differentiates through the curves, so they must settle further.
 
 
 def require_enough_quotes(quotes: Sequence[Quote], unknowns: int) -> None:
@@ -85,6 +84,20 @@ def _plan(
     return _Plan(Targets(pair, quotes), curves, ruled, searched, others)
 
 
+def _completer(problem: CurveProblem | None, plan: _Plan) -> Callable[[BankPair], BankPair] | None:
+    """What fits the curves at each point of a search, starting from the last."""
+    if problem is None:
+        return None
+    last = problem.first_trial(plan.ruled)
+
+    def completed(pair: BankPair) -> BankPair:
+        nonlocal last
+        fitted, last, _ = fit_curves(problem, pair, last, in_search=True)
+        return fitted
+
+    return completed
+
+
 def require_calibratable(
     pair: BankPair,
     quotes: Sequence[Quote],
@@ -119,24 +132,23 @@ def calibrate(
     plan = _plan(pair, quotes, fit_volatility, fit_correlation, fit_intensity)
     parameters: list[FittedParameter] = []
     warnings: list[str] = []
-    objective = fitter = None
+    objective = problem = None
 
     def heartbeat(_share: float = 0.0) -> None:
         progress(objective.share_done if objective else 0.0)
 
     if plan.curves:
-        fitter = CurveFitter(pair, plan.targets, plan.curves, plan.ruled, heartbeat)
+        problem = CurveProblem(pair, plan.targets, plan.curves, heartbeat)
     if any(plan.searched):
-        others = Targets(pair, [quotes[at] for at in plan.others]) if fitter else plan.targets
-        completed = (lambda trial: fitter.fit(trial, _NESTED_BP).pair) if fitter else None
-        objective = Objective(pair, others, plan.searched, progress, completed)
+        others = Targets(pair, [quotes[at] for at in plan.others])
+        objective = Objective(pair, others, plan.searched, progress, _completer(problem, plan))
         found = choose(objective, search(objective))
         pair = objective.pair_at(found.solution.point)
         parameters = fitted_parameters(objective, found)
         warnings += parameter_warnings(parameters, found, names)
-    if fitter:
-        curves = fitter.fit(pair)
-        pair, (ruled, doubts) = curves.pair, ruled_volatilities(fitter, curves, plan.ruled, names)
+    if problem:
+        curves = fit_curves(problem, pair, problem.first_trial(plan.ruled))
+        pair, (ruled, doubts) = curves.pair, ruled_volatilities(problem, curves, names)
         parameters, warnings = ruled + parameters, doubts + warnings
 
     fitted = plan.targets.fitted_quotes(*plan.targets.legs(pair, ACCURACY, heartbeat))
@@ -144,7 +156,7 @@ def calibrate(
         rest = [fitted[at] for at in plan.others]
         warnings[:0] = (
             *first_to_default_conflicts(fitted, names),
-            *(why_curves_miss(fitter, curves, fitted, names) if fitter else ()),
+            *(why_curves_miss(problem, curves, fitted, names) if problem else ()),
             *(why_unmatched(objective, rest, names) if objective else unfitted_misses(rest, names)),
         )
     progress(1.0)

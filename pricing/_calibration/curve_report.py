@@ -1,12 +1,14 @@
 """What to say about fitted curves: how firm each volatility is, and why a quote is missed."""
 
 import decimal
-from collections.abc import Iterator, Sequence
+import functools
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from pricing import ranges
-from pricing._calibration.curves import CurveFit, CurveFitter
+from pricing._calibration.curve_problem import CurveProblem
+from pricing._calibration.curves import CurveFit, fit_curves
 from pricing._calibration.explanation import market_bp, quote_name
 from pricing._calibration.identification import IDENTIFIED_WITHIN
 from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote
@@ -21,10 +23,12 @@ def _with_volatility(pair: BankPair, bank: int, volatility: float) -> BankPair:
     return varied(pair, (), volatility=np.where(np.arange(2) == bank, volatility, pair.volatility))
 
 
-def _change_per_bp(fitter: CurveFitter, fit: CurveFit, bank: int) -> float:
+def _change_per_bp(problem: CurveProblem, fit: CurveFit, bank: int) -> float:
     """In log volatility, for independent changes in the bank's own quotes."""
     pieces, volatility = fit.pieces[bank], float(fit.pair.volatility[bank])
-    higher = fitter.pieces_on(_with_volatility(fit.pair, bank, volatility * np.exp(_STEP)), bank)
+    higher = problem.pieces_on(
+        _with_volatility(fit.pair, bank, volatility * np.exp(_STEP)), fit.trial, bank
+    )
     tight = int(np.argmin(higher.room_bp))
     slope = (higher.room_bp[tight] - pieces.room_bp[tight]) / _STEP
     response = pieces.slopes[tight, tight] * np.linalg.pinv(pieces.slopes)[tight]
@@ -32,11 +36,11 @@ def _change_per_bp(fitter: CurveFitter, fit: CurveFit, bank: int) -> float:
 
 
 def ruled_volatilities(
-    fitter: CurveFitter, fit: CurveFit, banks: Sequence[int], names: Sequence[str]
+    problem: CurveProblem, fit: CurveFit, names: Sequence[str]
 ) -> tuple[list[FittedParameter], list[str]]:
     """The volatilities that follow from the rule, and warnings about them."""
     parameters, warnings = [], []
-    for bank in banks:
+    for bank in fit.trial.roots:
         value, subject = float(fit.pair.volatility[bank]), f"The volatility of {names[bank]}"
         change = None
         if fit.pair.boundaries.barrier_after_default[bank] <= 0.0:
@@ -48,7 +52,7 @@ def ruled_volatilities(
                 f"{subject} is not identified: it stops before any of its intensities is zero, as "
                 "the other bank's quotes leave no room for more contagion. Other values fit too."
             )
-        elif (change := _change_per_bp(fitter, fit, bank) * value) > IDENTIFIED_WITHIN * value:
+        elif (change := _change_per_bp(problem, fit, bank) * value) > IDENTIFIED_WITHIN * value:
             change = change if change < _HIGHEST else None
             moves = f"by about {change:.2g}" if change else "anywhere"
             warnings.append(
@@ -68,13 +72,25 @@ def _without_contagion(pair: BankPair, bank: int) -> BankPair:
     return _with_volatility(on_barriers(pair, pair.boundaries.barrier), bank, _LOWEST)
 
 
+def _with_free_volatility(problem: CurveProblem, fit: CurveFit, bank: int) -> CurveFit:
+    if bank in fit.trial.roots:
+        return fit
+    roots = fit.trial.roots | {bank: problem.first_guess(bank)}
+    return fit_curves(problem, fit.pair, fit.trial._replace(roots=roots))
+
+
 def _why_exceeded(
-    fitter: CurveFitter, fit: CurveFit, bank: int, piece: int, names: Sequence[str]
+    problem: CurveProblem,
+    fit: CurveFit,
+    bank: int,
+    piece: int,
+    names: Sequence[str],
+    freed: Callable[[], CurveFit],
 ) -> str:
     """Add the causes of default one at a time, and blame the first that leaves no room."""
 
     def exceeded_on(pair: BankPair, *, common_shock: bool = True) -> bool:
-        pieces = fitter.pieces_on(pair, bank, common_shock=common_shock)
+        pieces = problem.pieces_on(pair, fit.trial, bank, common_shock=common_shock)
         return bool(pieces.room_bp[piece] < -MATCHED_BP)
 
     pair, name = fit.pair, names[bank]
@@ -82,8 +98,8 @@ def _why_exceeded(
         if piece == 0:
             return "It needs a negative hazard rate: it is below the price with no risk at all."
         return (
-            "It needs a negative hazard rate after the maturity before it, so no model can match "
-            "it: check both quotes."
+            "It needs a negative hazard rate after the maturity before it, even in the standard "
+            "model: check both quotes."
         )
     if exceeded_on(_without_barrier(pair, bank)):
         return "The common shock alone leaves no room for it: lower `common_shock_intensity`."
@@ -92,15 +108,13 @@ def _why_exceeded(
             f"{name} is so near its barrier that even the lowest volatility is too high: lower its "
             "`barrier_ratio`, or check its equity."
         )
-    if fitter.is_free(bank):
-        refit, room = fit, fit.pieces[bank].room_bp
-    else:
-        refit = fitter.with_free(bank).fit(pair)
-        room = refit.pieces[bank].room_bp
+    refit = freed()
+    room = refit.pieces[bank].room_bp
     if room[piece] < -MATCHED_BP:
         return (
-            f"Contagion from {names[1 - bank]} alone exceeds it, at any volatility: that default "
-            f"would take too much of the equity of {name}. Check the debts between them."
+            f"Contagion from {names[1 - bank]} alone exceeds it: as that bank is fitted, its "
+            f"default takes too much of the equity of {name} for any volatility to leave room. "
+            "Check the debts between them."
         )
     given, highest = float(pair.volatility[bank]), float(refit.pair.volatility[bank])
     rounded = float(_FOUR_DIGITS_DOWN.create_decimal(highest))
@@ -113,27 +127,36 @@ def _why_exceeded(
 
 
 def _why_missed(
-    fitter: CurveFitter, fit: CurveFit, bank: int, piece: int, names: Sequence[str]
+    problem: CurveProblem,
+    fit: CurveFit,
+    bank: int,
+    piece: int,
+    names: Sequence[str],
+    freed: Callable[[], CurveFit],
 ) -> str:
     pieces = fit.pieces[bank]
     if fit.pair.recovery[bank] == 1.0:
         return f"With a recovery of 1, the CDS on {names[bank]} pays nothing."
     if pieces.room_bp[piece] < -MATCHED_BP:
-        return _why_exceeded(fitter, fit, bank, piece, names)
+        return _why_exceeded(problem, fit, bank, piece, names, freed)
     if pieces.room_bp[piece] > pieces.slopes[piece, piece] * pieces.intensities[piece] + MATCHED_BP:
         return (
             f"No intensity up to {ranges.INTENSITY.high:g} a year reaches it: check the quote, its "
             "unit and the recovery."
         )
-    if np.count_nonzero(fitter.curves[bank].pieces_quoted == piece) > 1:
+    if np.count_nonzero(problem.curves[bank].pieces_quoted == piece) > 1:
         return "The quotes at that maturity disagree, and the fit takes their weighted mean."
-    return "The two curves did not settle, because each bank's default all but fells the other."
+    return (
+        "No fit of both curves was found: each bank's default all but fells the other, so their "
+        "quotes are hardly independent. Check the debts between them."
+    )
 
 
 def why_curves_miss(
-    fitter: CurveFitter, fit: CurveFit, quotes: Sequence[FittedQuote], names: Sequence[str]
+    problem: CurveProblem, fit: CurveFit, quotes: Sequence[FittedQuote], names: Sequence[str]
 ) -> Iterator[str]:
-    for bank, curve in fitter.curves.items():
+    for bank, curve in problem.curves.items():
+        freed = functools.cache(functools.partial(_with_free_volatility, problem, fit, bank))
         for piece, row in sorted(
             zip(curve.pieces_quoted.tolist(), curve.rows.tolist(), strict=True)
         ):
@@ -141,5 +164,5 @@ def why_curves_miss(
                 yield (
                     f"The {quote_name(quote, names)} is quoted at {market_bp(quote):.6g} bp, and "
                     f"the closest fit gives {quote.model_par_spread_bp:.6g} bp. "
-                    + _why_missed(fitter, fit, bank, piece, names)
+                    + _why_missed(problem, fit, bank, piece, names, freed)
                 )

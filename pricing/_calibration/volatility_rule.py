@@ -1,7 +1,9 @@
 """The volatility at which a bank's balance sheet explains all that it can of its quotes.
 
 `room` is a function of the log volatility: the least that any piece of the intensity adds to its
-quote, in basis points. It falls as the volatility rises, and the rule asks for its zero.
+quote, in basis points. It mostly falls as the volatility rises, and the rule asks for its zero. It
+can rise first: volatility may save a bank that the other's default would fell, and it brings
+defaults forward within a long piece, which leaves more room in the next.
 """
 
 from collections.abc import Callable
@@ -20,8 +22,6 @@ Room = Callable[[float], float]
 LOWEST, HIGHEST = np.log(ranges.ROLLED_OVER_VOLATILITY).tolist()
 _TRIED = np.linspace(LOWEST, HIGHEST, 104)  # Steps of a tenth.
 _FIRST_STRIDE = 0.15
-# A bank that the other's default fells, or all but fells, can be the safer for some volatility.
-_DOOMED = 1.005
 
 
 class Root(NamedTuple):
@@ -77,9 +77,9 @@ def highest_volatility(
     pair: BankPair, bank: int, room: Room, start: Root, tolerance: float
 ) -> Root:
     """The lowest, if no volatility leaves room. `room` should remember its values."""
-    if (raised := pair.boundaries.barrier_after_default[bank]) <= 0.0:
+    if pair.boundaries.barrier_after_default[bank] <= 0.0:
         return start
-    root, doomed = _zero_from(room, start, tolerance), pair.external_assets[bank] < _DOOMED * raised
-    if doomed and room(root.log_volatility) < -tolerance and room(best := _roomiest(room)) > 0.0:
+    root = _zero_from(room, start, tolerance)
+    if room(root.log_volatility) < -tolerance and room(best := _roomiest(room)) > 0.0:
         return _zero_from(room, Root(best, 0.0), tolerance)
     return root
