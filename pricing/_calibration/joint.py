@@ -15,7 +15,16 @@ from pricing._model.pair import BankPair
 
 _BP_PER_INTENSITY, _BP_PER_LOG = 1e3, 30.0  # Roughly what each moves a spread by.
 # Of the first guesses at the log volatilities. Strong contagion makes several valleys.
-_LOWERINGS = ((0.3, 0.3), (0.0, 0.0), (0.1, 1.5), (1.5, 0.1), (0.0, 0.8), (0.8, 0.0), (1.0, 1.0))
+_LOWERINGS = (
+    (0.3, 0.3),
+    (0.0, 0.0),
+    (0.1, 1.5),
+    (1.5, 0.1),
+    (0.0, 0.8),
+    (0.8, 0.0),
+    (1.0, 1.0),
+    (2.2, 2.2),
+)
 
 
 def further_starts(problem: CurveProblem, free: Collection[int]) -> Iterator[Trial]:

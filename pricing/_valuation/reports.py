@@ -39,6 +39,9 @@ class Reporter:
         self._pair, self._book, self._names, self._threads = pair, book, names, threads
         self.warnings: list[str] = []
 
+    def _maturities_of(self, trades: Any) -> str:
+        return _listed(self._book._given.at(trades).distinct()[0], self._pair)
+
     def legs(self, legs: Floats, errors: Floats) -> Legs:
         """Per unit notional. A trade that has matured has none."""
         book, pair, running = self._book, self._pair, self._book.years > 0.0
@@ -46,7 +49,13 @@ class Reporter:
         recovery = np.insert(pair.recovery, FIRST_TO_DEFAULT, pair.recovery.min())[book._contracts]
         priced = Maturities(np.where(running, book.years, 1.0), book._given.dated & running)
         quoting = Quoting(pair.market, priced, pair.rate, recovery)
-        return Legs(protection, annuity, (errors * book.maturities)[book._terms], quoting)
+        each = Legs(protection, annuity, (errors * book.maturities)[book._terms], quoting)
+        if (unresolved := each.par_spread_bp.mask & running).any():
+            self.warnings.append(
+                f"par_spread_bp is null at {self._maturities_of(unresolved)}: default is so near "
+                "that the annuity is lost in the error."
+            )
+        return each
 
     def settlement(self, legs: Legs, progress: Progress) -> Settlement | None:
         book = self._book
@@ -61,12 +70,12 @@ class Reporter:
         quoted = own.quoted_spread_bp(coupons_bp, progress=progress)[kind_of]
         quoted[book.years <= 0.0] = np.ma.masked
         if (unquoted := np.ma.getmaskarray(quoted) & (book.years > 0.0) & book._given.dated).any():
-            dates = _listed(book._given.at(unquoted).distinct()[0], self._pair)
+            dates = self._maturities_of(unquoted)
             self.warnings.append(
                 f"quoted_spread_bp is null at {dates}: no flat hazard rate gives that upfront."
             )
         if matured := np.count_nonzero(book.years <= 0.0):
-            dates = _listed(book._given.at(book.years <= 0.0).distinct()[0], self._pair)
+            dates = self._maturities_of(book.years <= 0.0)
             subject = "1 trade has" if matured == 1 else f"{matured:,} trades have"
             self.warnings.append(
                 f"{subject} matured, on {dates}. Such a trade is worth 0, and its spreads are null."
