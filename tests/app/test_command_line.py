@@ -29,6 +29,9 @@ def test_json_is_the_http_body(client, command, route, name):
     [
         ("price", "paper", "0.3836648"),
         ("calibrate", "paper_calibration", "0.30743"),
+        ("calibrate", "jpmorgan_goldman_quotes", "Mutual less netted"),
+        ("convert", "conversions", "0.00280682"),
+        ("value", "jpmorgan_goldman_book", "Without contagion"),
         ("simulate", "five_european_banks", "Intesa Sanpaolo"),
         ("value", "book", "Morgan Stanley (scenario)"),
     ],

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import pricing
+from tests.support.bank_curves import REAL_PAIRS, fit_curves, real_pair
 from tests.support.random_systems import par_quotes
 from tests.support.reference import paper_pair
 
@@ -34,6 +35,21 @@ WORK = {
 }
 
 
+MARKET = pricing.Market(valuation_date="2015-06-30")
+EXPOSED = pricing.Book(
+    contract=["cds"] * 2, bank=[0, 0], counterparty=[1, 1], maturity=[1, 5], notional=1
+)
+ON_CURVES = {
+    "convert": partial(
+        pricing.convert, MARKET, "30Y", coupon_bp=100, recovery=0.4, upfront=np.zeros(5_000)
+    ),
+    "cva": partial(
+        pricing.value_book, PAIRS["rolled_over"], EXPOSED, measures=["cs01_by_maturity"]
+    ),
+    "curves": lambda **options: fit_curves(*real_pair(REAL_PAIRS[0]), **options),
+}
+
+
 class StopError(Exception):
     pass
 
@@ -41,7 +57,16 @@ class StopError(Exception):
 @pytest.mark.parametrize("debt", PAIRS)
 @pytest.mark.parametrize("name", WORK)
 def test_work_on_either_reading(name, debt):
-    work, shares = partial(WORK[name], PAIRS[debt]), []
+    assert_reports_and_stops(partial(WORK[name], PAIRS[debt]))
+
+
+@pytest.mark.parametrize("name", ON_CURVES)
+def test_work_on_curves(name):
+    assert_reports_and_stops(ON_CURVES[name])
+
+
+def assert_reports_and_stops(work):
+    shares = []
     work(progress=shares.append)
     assert len(shares) > 2
     assert 0 <= shares[0] < shares[-1] <= 1
