@@ -103,6 +103,7 @@ def try_it_out(page, operation_id, job_id):
         block.get_by_role("button", name="Execute").click()
     shown = block.locator(".live-responses-table tbody .response-col_status")
     expect(shown).to_have_text(str(caught.value.status))
+    block.locator(".opblock-summary-control").click()  # Each open block slows every later one.
     return caught.value
 
 
