@@ -118,11 +118,15 @@ def _why_exceeded(
         )
     given, highest = float(pair.volatility[bank]), float(refit.pair.volatility[bank])
     rounded = float(_FOUR_DIGITS_DOWN.create_decimal(highest))
-    fits = "it" if room.min() < -MATCHED_BP else "every quote"
+    if room.min() < -MATCHED_BP:
+        return (
+            f"It would need a negative intensity at the volatility of {given:.6g}. Another would "
+            "fit it, but none fits every quote."
+        )
     return (
         f"It would need a negative intensity, as the volatility of {given:.6g} is too "
-        f"{'high' if given > highest else 'low'}. The highest volatility that would fit {fits} is "
-        f"{rounded:g}; leave `volatility` out to fit it."
+        f"{'high' if given > highest else 'low'}. The highest volatility that would fit every "
+        f"quote is {rounded:g}; leave `volatility` out to fit it."
     )
 
 

@@ -1,15 +1,16 @@
 """Prices as a caller sees them, whichever engine gave them."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing._base.arrays import Floats, MaskedFloats, Records
-from pricing._base.errors import AccuracyWarning
+from pricing._base.errors import AccuracyWarning, InputError
 from pricing._base.progress import Progress, ignore_progress
 from pricing._contracts.figures import FIGURES_WITH_CAUSES
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
@@ -73,7 +74,14 @@ class Legs:
     protection_leg: Floats
     annuity: Floats
     _annuity_error: Floats
-    _quoting: Quoting = None  # type: ignore[assignment]  # Only legs built by hand lack it.
+    _quoted: Quoting | Callable[[], Quoting] | None = None
+    """Most prices are never quoted, so it may be left to be made."""
+
+    @property
+    def _quoting(self) -> Quoting:
+        if self._quoted is None:
+            raise InputError("legs", "only those that come from a pricer can be quoted")
+        return self._quoted() if callable(self._quoted) else self._quoted
 
     @property
     def par_spread_bp(self) -> MaskedFloats:
@@ -110,7 +118,7 @@ class Legs:
     def __getitem__(self, index: Any) -> "Legs":
         """Select contracts, as from the arrays."""
         errors = np.broadcast_to(self._annuity_error, self.annuity.shape)
-        quoting = self._quoting and self._quoting.at(self.annuity.shape, index)
+        quoting = self._quoted and self._quoting.at(self.annuity.shape, index)
         return Legs(self.protection_leg[index], self.annuity[index], errors[index], quoting)
 
 
@@ -181,23 +189,27 @@ def warn_if_inaccurate(errors: Floats, promised: float) -> None:
         warnings.warn(message, AccuracyWarning, stacklevel=3)
 
 
+def _quoting(pair: BankPair, maturities: Maturities, *, by_bank: bool) -> Quoting:
+    if not by_bank:
+        return Quoting(pair.market, maturities, pair.rate, pair.recovery.min(axis=-1))
+    each = maturities.at((..., None)), pair.rate[..., None], pair.recovery[..., : pair.banks]
+    return Quoting(pair.market, *each)
+
+
 def prices_from(figures: Records, pair: BankPair, maturities: Maturities) -> Prices:
     """View the pair's figures, which have the shape of the maturities."""
     protection, annuity = figures["protection_leg"], figures["annuity"]
-    error, (years, dated), rate = figures["error_estimate"], maturities, pair.rate
-    annuity_error, recovery = error * years, pair.recovery
+    error = figures["error_estimate"]
+    annuity_error, quoting = error * maturities.years, partial(_quoting, pair, maturities)
     cds, first = (..., slice(pair.banks)), (..., FIRST_TO_DEFAULT)
-    by_bank = Maturities(years[..., None], dated[..., None]), rate[..., None], recovery[cds]
-    of_first = maturities, rate, np.minimum(recovery[..., 0], recovery[..., 1])
-    has_causes = figures.dtype == FIGURES_WITH_CAUSES
     return Prices(
-        years,
+        maturities.years,
         figures["joint_survival"],
         figures["default_probability"][cds],
         Legs(
-            protection[cds], annuity[cds], annuity_error[..., None], Quoting(pair.market, *by_bank)
+            protection[cds], annuity[cds], annuity_error[..., None], partial(quoting, by_bank=True)
         ),
-        Legs(protection[first], annuity[first], annuity_error, Quoting(pair.market, *of_first)),
+        Legs(protection[first], annuity[first], annuity_error, partial(quoting, by_bank=False)),
         error,
-        figures["default_causes"][*cds, :] if has_causes else None,
+        figures["default_causes"][*cds, :] if figures.dtype == FIGURES_WITH_CAUSES else None,
     )

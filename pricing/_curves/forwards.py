@@ -26,7 +26,7 @@ class Forwards(NamedTuple):
         return self.starts[1:].searchsorted(times)
 
     def factors(self, times: Floats) -> Floats:
-        piece = self.piece_at(times)
+        piece = 0 if len(self.starts) == 1 else self.piece_at(times)
         return np.exp(self.rates[piece] * (self.starts[piece] - times) - self.integrated[piece])
 
     def annuities(self, times: Floats) -> Floats:

@@ -84,7 +84,8 @@ class BankPair:
             common_shock_intensity=common_shock_intensity,
             market=market,
         )
-        self._market, self._banks = market or NO_MARKET, checked_count("banks", banks, 1, 2)
+        self._market: Market = market or NO_MARKET
+        self._banks = 2 if banks == 2 else checked_count("banks", banks, 1, 2)
         given["barrier_ratio"] = barrier_ratio_on(debt, barrier_ratio, recovery)
         for name, field in FIELDS.items():
             array = arrays[name] = as_floats(name, given[name])

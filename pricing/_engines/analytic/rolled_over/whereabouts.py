@@ -1,8 +1,9 @@
 """Where a bank may be when the other defaults first, as patches that all trades on it share."""
 
+import functools
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from pricing._base.arrays import Floats, Records
 from pricing._base.progress import Progress
 from pricing._compiled.legendre import NODES, PROJECTIONS, gauss_rule
 from pricing._curves.intensity import Schedule
+from pricing._engines.analytic.quadrature import GAUSSIAN_SPAN
 from pricing._engines.analytic.rolled_over.densities import densities
 from pricing._engines.analytic.rolled_over.patches import PATCHES, TIME_NODES
 from pricing._engines.analytic.rolled_over.walks import Walk, first_root_in_reach, walk_in_years
@@ -22,7 +24,8 @@ _TIME_SHARES, _TIME_PROJECTIONS = gauss_rule(TIME_NODES)
 # What an integral keeps of the last coefficients: over place it meets a kink, and over time jumps.
 _KEPT_OVER_PLACE, _KEPT_OVER_TIME = 0.003, 0.02
 _DEEPEST, _MOST_AT_ONCE = 16, 2_000
-_NEGLIGIBLE = 1e-9
+_NEGLIGIBLE = 1e-9  # A chance of a shock, for which no density is worked out.
+_LEAST_WEIGHT = 1e-4  # However little a density counts for, it keeps a few digits.
 
 _Quadratic = tuple[float, float, float]
 
@@ -44,51 +47,46 @@ def _crossings(edge: _Quadratic, level: float) -> Iterator[float]:
         yield from (constant / far, far / square if square else 0.0)
 
 
+def _panel_roots(
+    reach: Sequence[_Quadratic], barrier: float, first: float, last: float, of_flux: bool
+) -> list[float]:
+    """Octaves of the root of time, and where an edge of the reach passes a barrier.
+
+    The flux is nothing before the `first` root, and then rises so steeply that it has half octaves.
+    """
+    ratio = math.sqrt(2.0) if of_flux else 2.0
+    count = max(math.ceil(math.log(last / first, ratio)), 0)
+    roots = {last / ratio**step for step in range(count + 1)} | (set() if of_flux else {0.0})
+    crossings = (root for edge in reach for at in (barrier, 0.0) for root in _crossings(edge, at))
+    return sorted(roots | {root for root in crossings if min(roots) < root < last})
+
+
 def _first_patches(
-    walk: Walk,
-    centre: _Quadratic,
-    spread: float,
-    first_root: float,
-    last_root: float,
-    of_flux: bool,
+    walk: Walk, centre: _Quadratic, spread: float, roots: tuple[float, float], of_flux: bool
 ) -> Records:
-    """A Gaussian's reach, cut at the two barriers, at its centre, and at octaves of the root."""
-    lines = [(centre[0], side * _REACH * spread, centre[2]) for side in (-1, 0, 1)]
-    barrier, raised = (-walk.raised_barrier, 0.0, 0.0), (0.0, 0.0, 0.0)
-    octaves = math.ceil(math.log2(last_root / first_root)) if first_root < last_root else 0
-    roots = {last_root / 2**octave for octave in range(octaves + 1)} | (set() if of_flux else {0.0})
-    crossings = (
-        root
-        for line in lines[::2]
-        for level in (barrier, raised)
-        for root in _crossings(line, level[0])
+    """The reach of a Gaussian whose deviation is spread × root, cut at the two barriers."""
+    lowest, highest = reach = tuple(
+        (centre[0], side * _REACH * spread, centre[2]) for side in (-1, 1)
     )
-    roots |= {root for root in crossings if min(roots) < root < last_root}
-    found = []
-    for low, high in itertools.pairwise(sorted(roots)):
-        middle = (low + high) / 2
-        for floor, ceiling in ((barrier, raised), (raised, lines[-1])):
-            bottom = max(floor, lines[0], key=lambda edge: _height(edge, middle))
-            top = min(ceiling, lines[-1], key=lambda edge: _height(edge, middle))
-            depth = (_height(top, middle) - _height(bottom, middle)) / (_REACH * spread * middle)
-            if depth > 0.0:
-                half = tuple(np.add(bottom, top) / 2)
-                for under, over in itertools.pairwise(
-                    (bottom, half, top) if depth > 1.2 else (bottom, top)
-                ):
-                    found.append(
-                        (low, high, under, over, under is floor, floor is barrier, of_flux, 0.0)
-                    )
+    barrier, raised, found = (-walk.raised_barrier, 0.0, 0.0), (0.0, 0.0, 0.0), []
+    for low, high in itertools.pairwise(_panel_roots(reach, barrier[0], *roots, of_flux)):
+        height = functools.partial(_height, root=(low + high) / 2)
+        for floor, ceiling in ((barrier, raised), (raised, highest)):
+            bottom, top = max(floor, lowest, key=height), min(ceiling, highest, key=height)
+            if (deviations := (height(top) - height(bottom)) / (spread * (low + high) / 2)) <= 0.0:
+                continue
+            half = tuple((under + over) / 2 for under, over in zip(bottom, top, strict=True))
+            edges = (bottom, half, top) if deviations > GAUSSIAN_SPAN else (bottom, top)
+            for under, over in itertools.pairwise(edges):
+                found.append((low, high, under, over, under is floor, floor is barrier, of_flux, 0))
     return np.array(found, PATCHES)
 
 
 def _halves(patches: Records, in_time: Records) -> Records:
     halves = patches.repeat(2)
     first, second = halves[::2], halves[1::2]
-    middle, half = (
-        (patches["low_root"] + patches["high_root"]) / 2,
-        (patches["bottom"] + patches["top"]) / 2,
-    )
+    middle = (patches["low_root"] + patches["high_root"]) / 2
+    half = (patches["bottom"] + patches["top"]) / 2
     first["high_root"][in_time] = second["low_root"][in_time] = middle[in_time]
     first["top"][~in_time] = second["bottom"][~in_time] = half[~in_time]
     second["crowded"] &= in_time
@@ -129,24 +127,19 @@ def whereabouts(
     last_root, other_reach = math.sqrt(horizon), first_root_in_reach(other, _REACH)
     either_reach = min(other_reach, first_root_in_reach(walk, _REACH))
     kinds = (
-        _first_patches(walk, at_touch, math.sqrt(1 - correlation**2), other_reach, last_root, True),
-        _first_patches(walk, (start, 0.0, walk.drift), 1.0, either_reach, last_root, False),
+        _first_patches(
+            walk, at_touch, math.sqrt(1 - correlation**2), (other_reach, last_root), True
+        ),
+        _first_patches(walk, (start, 0.0, walk.drift), 1.0, (either_reach, last_root), False),
     )
     kept, error = [], 0.0
     for first in kinds:
         patches = first[_weights(first, shocks, bank) > _NEGLIGIBLE * ~first["of_flux"]]
-        for depth in range(_DEEPEST + 1):
-            if not len(patches):
-                break
+        for depth in range(_DEEPEST + 1 if len(patches) else 0):
             progress(0.0)
             weights = _weights(patches, shocks, bank)
-            _fill(
-                pair,
-                bank,
-                walk,
-                patches,
-                tolerance / np.where(patches["of_flux"], 1.0, weights).clip(1e-4),
-            )
+            promised = tolerance / np.where(patches["of_flux"], 1.0, weights).clip(_LEAST_WEIGHT)
+            _fill(pair, bank, walk, patches, promised)
             sizes = np.abs(patches["coefficients"]) * weights[:, None, None]
             over_time = _KEPT_OVER_TIME * sizes[:, -2:, :2].sum(axis=(1, 2))
             over_place = _KEPT_OVER_PLACE * sizes[:, :2, -2:].sum(axis=(1, 2))
@@ -154,6 +147,8 @@ def whereabouts(
             unsure = (doubt > tolerance) & (depth < _DEEPEST) & (len(patches) < _MOST_AT_ONCE)
             kept.append(patches[~unsure])
             error += doubt[~unsure].sum()
+            if not unsure.any():
+                break
             patches = _halves(patches[unsure], (over_time > over_place)[unsure])
     return Whereabouts(
         np.concatenate([np.zeros(0, PATCHES), *kept], dtype=PATCHES), walk.drift, error
