@@ -10,8 +10,8 @@ from pricing._base.errors import InputError
 from pricing._base.progress import Progress
 from pricing._calibration.quotes import FittedQuote, Quote
 from pricing._contracts.converter import upfronts_of
-from pricing._contracts.kinds import FIRST_TO_DEFAULT, contract_position
-from pricing._contracts.quoting import BASIS_POINT, Quoting
+from pricing._contracts.kinds import contract_position
+from pricing._contracts.quoting import BASIS_POINT, Quoting, quoted_recoveries
 from pricing._contracts.strip import strip_of
 from pricing._curves.dates import read_maturity_list
 from pricing._model.pair import BankPair
@@ -56,7 +56,7 @@ class Targets:
         self.strip = strip_of(pair.market, self.distinct)
         self.weights = np.array([one.weight for one in quotes], dtype=np.float64)
         self.coupons_bp = np.array([one.par_spread_bp or one.coupon_bp or 0.0 for one in quotes])
-        recovery = np.insert(pair.recovery, FIRST_TO_DEFAULT, pair.recovery.min())[self.contracts]
+        recovery = quoted_recoveries(pair.recovery)[self.contracts]
         self._quoting = Quoting(pair.market, self.maturities, pair.rate, recovery)
         self._upfront_per_value = self._quoting.upfront(np.ones(len(quotes)))
         self.values = self._upfronts() / self._upfront_per_value

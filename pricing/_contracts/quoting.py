@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from pricing._base.arrays import Floats, Integers, MaskedFloats
 from pricing._base.progress import Progress, ignore_progress
 from pricing._contracts.flat_hazard import TARGETS, flat_legs
+from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._contracts.payoffs import loss_at_default
 from pricing._contracts.strip import PREMIUM_DAYS, Strip, settlement_times, strip_of
 from pricing._curves.dates import Days, Maturities, days_of
@@ -17,6 +18,11 @@ BASIS_POINT = 1e-4
 
 _PERIODS_PER_TASK = 200_000  # Some tens of milliseconds.
 _ROUNDING = 1e-12  # An upfront this close to the least there is has a quoted spread of zero.
+
+
+def quoted_recoveries(recovery: Floats) -> Floats:
+    """For one pair, by contract. The first-to-default is quoted at the lower of the two."""
+    return np.insert(recovery, FIRST_TO_DEFAULT, recovery.min())
 
 
 class FlatLegs(NamedTuple):

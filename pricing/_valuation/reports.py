@@ -7,9 +7,8 @@ import numpy as np
 
 from pricing._base.arrays import Floats, MaskedFloats
 from pricing._base.progress import Progress, stage
-from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._contracts.prices import Legs
-from pricing._contracts.quoting import BASIS_POINT, Quoting
+from pricing._contracts.quoting import BASIS_POINT, Quoting, quoted_recoveries
 from pricing._curves.dates import Maturities, days_of, label_of
 from pricing._model.pair import BankPair
 from pricing._valuation.book import Book, for_each_trade, trade_risks
@@ -46,7 +45,7 @@ class Reporter:
         """Per unit notional. A trade that has matured has none."""
         book, pair, running = self._book, self._pair, self._book.years > 0.0
         protection, annuity = (for_each_trade(book, legs[..., leg]) * running for leg in range(2))
-        recovery = np.insert(pair.recovery, FIRST_TO_DEFAULT, pair.recovery.min())[book._contracts]
+        recovery = quoted_recoveries(pair.recovery)[book._contracts]
         priced = Maturities(np.where(running, book.years, 1.0), book._given.dated & running)
         quoting = Quoting(pair.market, priced, pair.rate, recovery)
         each = Legs(protection, annuity, (errors * book.maturities)[book._terms], quoting)
