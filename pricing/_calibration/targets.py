@@ -26,7 +26,6 @@ class Spreads(NamedTuple):
 
     model: Floats
     market: Floats
-    annuity: Floats
 
     @property
     def residuals(self) -> Floats:
@@ -52,8 +51,8 @@ class Targets:
         self.maturities = read_maturity_list(
             "maturity", [one.maturity for one in quotes], pair.market.valuation_date
         )
-        self.distinct, self.terms = self.maturities.distinct()
-        self.strip = strip_of(pair.market, self.distinct)
+        distinct, self.terms = self.maturities.distinct()
+        self.strip = strip_of(pair.market, distinct)
         self.weights = np.array([one.weight for one in quotes], dtype=np.float64)
         self.coupons_bp = np.array([one.par_spread_bp or one.coupon_bp or 0.0 for one in quotes])
         recovery = quoted_recoveries(pair.recovery)[self.contracts]
@@ -75,8 +74,8 @@ class Targets:
 
     def legs(self, pairs: BankPair, accuracy: float, progress: Progress) -> tuple[Floats, Floats]:
         """Each quote's protection leg and annuity, for one pair or for a column of pairs."""
-        shape = (*pairs.shape[:-1], len(self.distinct.years))
-        maturities = self.distinct.at(np.broadcast_to(np.arange(shape[-1]), shape))
+        shape = (*pairs.shape[:-1], len(self.strip.years))
+        maturities = self.strip.maturities.at(np.broadcast_to(np.arange(shape[-1]), shape))
         figures = analytic_figures(pairs, maturities, accuracy, None, progress)
         return self.of_quotes(figures["protection_leg"]), self.of_quotes(figures["annuity"])
 
@@ -86,7 +85,7 @@ class Targets:
 
     def spreads_from(self, protection: Floats, annuity: Floats) -> Spreads:
         per_bp = np.maximum(annuity, _LEAST_ANNUITY) * BASIS_POINT
-        return Spreads(protection / per_bp, self.coupons_bp + self.values / per_bp, annuity)
+        return Spreads(protection / per_bp, self.coupons_bp + self.values / per_bp)
 
     def fitted_quotes(self, protection: Floats, annuity: Floats) -> list[FittedQuote]:
         spreads = self.spreads_from(protection, annuity)

@@ -64,8 +64,6 @@ class Reading(NamedTuple):
 
     defaults: Floats
     """The chance that each bank has defaulted, and then that either has."""
-    first: Floats
-    """That the first default has come: from each bank, and from the common shock."""
     causes: Floats
     error: Floats
 
@@ -77,7 +75,8 @@ def _defaults(values: Records) -> Floats:
 
 
 def chances(curves: SurvivalCurves, times: Floats) -> tuple[Floats, Floats]:
-    """The `defaults` and `first` of a `Reading`, without holding them to any bounds."""
+    """The `defaults` of a `Reading`, held to no bounds; and the chance that the first default has
+    come from each bank, and from the common shock."""
     values = evaluate(curves._spans, curves._coefficients, times)
     return _defaults(values), values["first"]
 
@@ -107,7 +106,7 @@ def read(curves: SurvivalCurves, times: Floats) -> Reading:
     either[:] = np.minimum(np.maximum(either, np.maximum(first, second)), first + second)
     np.minimum(defaults, 1.0, out=defaults)
     error = spans["error"][np.searchsorted(spans["end"], times)] + _ROUNDING
-    return Reading(defaults, values["first"], _causes(values, defaults[:, :2]), error)
+    return Reading(defaults, _causes(values, defaults[:, :2]), error)
 
 
 class Quadrature(NamedTuple):
