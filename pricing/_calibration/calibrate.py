@@ -140,7 +140,7 @@ def calibrate(
     if plan.curves:
         problem = CurveProblem(pair, plan.targets, plan.curves, heartbeat)
     if any(plan.searched):
-        others = Targets(pair, [quotes[at] for at in plan.others])
+        others = Targets(pair, [quotes[at] for at in plan.others]) if problem else plan.targets
         objective = Objective(pair, others, plan.searched, progress, _completer(problem, plan))
         found = choose(objective, search(objective))
         pair = objective.pair_at(found.solution.point)

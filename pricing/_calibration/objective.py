@@ -76,8 +76,9 @@ class Objective:
 
     def spreads(self, points: Floats, accuracy: float = ACCURACY) -> Spreads:
         """Price every quote at each row of `points`, as one batch."""
-        pairs = self.pair_at(points[:, None])
-        if self._completed:
+        if self._completed is None:
+            pairs = self.pair_at(points[:, None])
+        else:
             pairs = stack_pairs([self._completed(self.pair_at(point)) for point in points])[:, None]
         return self._targets.spreads_from(*self._targets.legs(pairs, accuracy, self._report))
 

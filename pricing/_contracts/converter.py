@@ -12,7 +12,7 @@ from pricing._base.arrays import Floats, Integers
 from pricing._base.checks import checked, common_shape, first_index
 from pricing._base.errors import InputError
 from pricing._base.progress import Progress, ignore_progress
-from pricing._contracts.quoting import BASIS_POINT, Quoting
+from pricing._contracts.quoting import BASIS_POINT, Quoting, accrued_premium
 from pricing._contracts.strip import cash_settlement_date
 from pricing._curves.dates import Days, Maturities, MaturityLike, read_maturities
 from pricing._curves.market import Market
@@ -118,5 +118,5 @@ def convert(
         days,
         spreads,
         upfronts,
-        quoting.accrued(coupons),
+        accrued_premium(coupons, days),
     )

@@ -14,7 +14,7 @@ from pricing._base.errors import AccuracyWarning, InputError
 from pricing._base.progress import Progress, ignore_progress
 from pricing._contracts.figures import FIGURES_WITH_CAUSES
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
-from pricing._contracts.quoting import BASIS_POINT, Quoting
+from pricing._contracts.quoting import BASIS_POINT, Quoting, accrued_premium
 from pricing._curves.dates import Days, Maturities
 from pricing._model.pair import BankPair
 from pricing._model.rules import Amount
@@ -104,7 +104,7 @@ class Legs:
 
     def accrued(self, coupon_bp: ArrayLike) -> Floats:
         """The premium accrued so far, which the seller pays back at cash settlement."""
-        return self._quoting.accrued(coupon_bp) + np.zeros_like(self.annuity)
+        return accrued_premium(coupon_bp, self._quoting.accrued_days) + np.zeros_like(self.annuity)
 
     def quoted_spread_bp(
         self, coupon_bp: ArrayLike, *, progress: Progress = ignore_progress
@@ -113,7 +113,8 @@ class Legs:
 
         A contract on several banks is quoted at the lowest of their recoveries.
         """
-        return self._quoting.quoted_spread_bp(coupon_bp, self.upfront(coupon_bp), progress)
+        quoting = self._quoting
+        return quoting.quoted_spread_bp(coupon_bp, quoting.upfront(self.value(coupon_bp)), progress)
 
     def __getitem__(self, index: Any) -> "Legs":
         """Select contracts, as from the arrays."""

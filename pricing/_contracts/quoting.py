@@ -25,6 +25,10 @@ def quoted_recoveries(recovery: Floats) -> Floats:
     return np.insert(recovery, FIRST_TO_DEFAULT, recovery.min())
 
 
+def accrued_premium(coupon_bp: ArrayLike, days: Integers) -> Floats:
+    return np.multiply(coupon_bp, BASIS_POINT) * days / PREMIUM_DAYS
+
+
 class FlatLegs(NamedTuple):
     """Those of the flat hazard rate that gives a price."""
 
@@ -67,9 +71,6 @@ class Quoting(NamedTuple):
     def accrued_days(self) -> Integers:
         strip, terms = self._strip()
         return strip.accrued_days[terms]
-
-    def accrued(self, coupon_bp: ArrayLike) -> Floats:
-        return np.multiply(coupon_bp, BASIS_POINT) * self.accrued_days / PREMIUM_DAYS
 
     def upfront(self, value: Floats) -> Floats:
         """A value carried to cash settlement."""

@@ -91,7 +91,9 @@ def _forwards(rows: Sequence[Mapping[str, Any]], today: datetime.date | None) ->
 
 def _holidays(holidays: Iterable[DateLike], today: datetime.date | None) -> Days:
     days = [read_date("holidays", day, (at,)) for at, day in enumerate(holidays)]
-    if days and today is None:
+    if not days:
+        return np.array([], "datetime64[D]")
+    if today is None:
         raise InputError("holidays", "dates need a `valuation_date`: add it, or leave these out")
     calendar = np.busdaycalendar(holidays=days)
     closed = np.busday_offset(calendar.holidays, 0, "following", busdaycal=calendar)

@@ -17,9 +17,10 @@ def _bumped(curves: ParCurves, bumps: Floats, years: Floats) -> SpreadRisk:
     """For each row of `bumps`, at the maturities that the curves were made for."""
     change = np.zeros((len(bumps), *curves.today.shape))
     determined, nodes = np.ones(change.shape[:2], bool), joined(*curves.nodes).years
+    shared = shared_nodes(curves.nodes)
     for at, bump in enumerate(bumps):
         first = nodes[bump > 0.0].min(initial=np.inf)
-        felt = years > max((node for node in shared_nodes(curves.nodes) if node < first), default=0)
+        felt = years > max((node for node in shared if node < first), default=0)
         try:
             change[at, felt] = (curves.moved(bump) - curves.today)[felt]
         except ConvergenceError:
@@ -30,7 +31,10 @@ def _bumped(curves: ParCurves, bumps: Floats, years: Floats) -> SpreadRisk:
 class CurveRisk:
     def __init__(self, pair: BankPair, wanted: Maturities, progress: Progress) -> None:
         self._pair, self._wanted, self._waiting = pair, wanted, stage(progress, 0.0, 0.0)
-        self.nodes = [default_nodes(pair, bank) for bank in range(pair.banks)]
+
+    @cached_property
+    def nodes(self) -> list[Maturities]:
+        return [default_nodes(self._pair, bank) for bank in range(self._pair.banks)]
 
     @cached_property
     def _curves(self) -> ParCurves:
