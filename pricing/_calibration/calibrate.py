@@ -12,13 +12,14 @@ from pricing._calibration.curve_report import ruled_volatilities, why_curves_mis
 from pricing._calibration.curves import fit_curves
 from pricing._calibration.explanation import (
     first_to_default_conflicts,
+    is_missed,
     parameter_warnings,
     unfitted_misses,
     why_unmatched,
 )
 from pricing._calibration.identification import choose, fitted_parameters
 from pricing._calibration.objective import Objective
-from pricing._calibration.quotes import MATCHED_BP, Calibration, FittedParameter, Quote
+from pricing._calibration.quotes import Calibration, FittedParameter, Quote
 from pricing._calibration.search import search
 from pricing._calibration.targets import Targets
 from pricing._model.debt import checked_debt
@@ -152,7 +153,7 @@ def calibrate(
         parameters, warnings = ruled + parameters, doubts + warnings
 
     fitted = plan.targets.fitted_quotes(*plan.targets.legs(pair, ACCURACY, heartbeat))
-    if not (matched := all(abs(one.residual_bp) <= MATCHED_BP for one in fitted)):
+    if missed := any(map(is_missed, fitted)):
         rest = [fitted[at] for at in plan.others]
         warnings[:0] = (
             *first_to_default_conflicts(fitted, names),
@@ -161,4 +162,4 @@ def calibrate(
         )
     progress(1.0)
     parameters.sort(key=lambda one: (one.bank is None, one.bank))
-    return Calibration(pair, matched, tuple(fitted), tuple(parameters), tuple(warnings))
+    return Calibration(pair, not missed, tuple(fitted), tuple(parameters), tuple(warnings))

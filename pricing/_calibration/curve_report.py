@@ -2,14 +2,21 @@
 
 import decimal
 import functools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from pricing import ranges
 from pricing._calibration.curve_problem import CurveProblem
 from pricing._calibration.curves import CurveFit, fit_curves
-from pricing._calibration.explanation import market_bp, quote_name
+from pricing._calibration.explanation import (
+    at_bound,
+    is_missed,
+    market_bp,
+    moved_too_far,
+    parameter_name,
+    quote_name,
+)
 from pricing._calibration.identification import IDENTIFIED_WITHIN
 from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote
 from pricing._model.pair import BankPair, on_barriers, varied
@@ -41,12 +48,12 @@ def ruled_volatilities(
     """The volatilities that follow from the rule, and warnings about them."""
     parameters, warnings = [], []
     for bank in fit.trial.roots:
-        value, subject = float(fit.pair.volatility[bank]), f"The volatility of {names[bank]}"
+        value, subject = float(fit.pair.volatility[bank]), parameter_name(bank, names)
         change = None
         if fit.pair.boundaries.barrier_after_default[bank] <= 0.0:
             warnings.append(f"{subject} is not identified: with no barrier, it moves no price.")
         elif not _LOWEST * (1 + 1e-9) < value < _HIGHEST * (1 - 1e-9):
-            warnings.append(f"{subject} is at its bound of {value:.6g}.")
+            warnings.append(at_bound(subject, value))
         elif fit.pieces[bank].room_bp.min() > MATCHED_BP:
             warnings.append(
                 f"{subject} is not identified: it stops before any of its intensities is zero, as "
@@ -54,10 +61,7 @@ def ruled_volatilities(
             )
         elif (change := _change_per_bp(problem, fit, bank) * value) > IDENTIFIED_WITHIN * value:
             change = change if change < _HIGHEST else None
-            moves = f"by about {change:.2g}" if change else "anywhere"
-            warnings.append(
-                f"{subject} is not identified: a 1 bp change in the quotes moves it {moves}."
-            )
+            warnings.append(moved_too_far(subject, change))
         identified = change is not None and change <= IDENTIFIED_WITHIN * value
         parameters.append(FittedParameter("volatility", bank, value, change, identified))
     return parameters, warnings
@@ -72,101 +76,99 @@ def _without_contagion(pair: BankPair, bank: int) -> BankPair:
     return _with_volatility(on_barriers(pair, pair.boundaries.barrier), bank, _LOWEST)
 
 
-def _with_free_volatility(problem: CurveProblem, fit: CurveFit, bank: int) -> CurveFit:
-    if bank in fit.trial.roots:
-        return fit
-    roots = fit.trial.roots | {bank: problem.first_guess(bank)}
-    return fit_curves(problem, fit.pair, fit.trial._replace(roots=roots))
+class _Diagnosis:
+    """Of one bank's curve."""
 
+    def __init__(
+        self, problem: CurveProblem, fit: CurveFit, bank: int, names: Sequence[str]
+    ) -> None:
+        self._problem, self._fit, self._bank, self._names = problem, fit, bank, names
 
-def _why_exceeded(
-    problem: CurveProblem,
-    fit: CurveFit,
-    bank: int,
-    piece: int,
-    names: Sequence[str],
-    freed: Callable[[], CurveFit],
-) -> str:
-    """Add the causes of default one at a time, and blame the first that leaves no room."""
+    @functools.cached_property
+    def _with_free_volatility(self) -> CurveFit:
+        fit, bank = self._fit, self._bank
+        if bank in fit.trial.roots:
+            return fit
+        roots = fit.trial.roots | {bank: self._problem.first_guess(bank)}
+        return fit_curves(self._problem, fit.pair, fit.trial._replace(roots=roots))
 
-    def exceeded_on(pair: BankPair, *, common_shock: bool = True) -> bool:
-        pieces = problem.pieces_on(pair, fit.trial, bank, common_shock=common_shock)
-        return bool(pieces.room_bp[piece] < -MATCHED_BP)
+    def _why_exceeded(self, piece: int) -> str:
+        """Add the causes of default one at a time, and blame the first that leaves no room."""
+        problem, fit, bank, names = self._problem, self._fit, self._bank, self._names
 
-    pair, name = fit.pair, names[bank]
-    if exceeded_on(_without_barrier(pair, bank), common_shock=False):
-        if piece == 0:
-            return "It needs a negative hazard rate: it is below the price with no risk at all."
+        def exceeded_on(pair: BankPair, *, common_shock: bool = True) -> bool:
+            pieces = problem.pieces_on(pair, fit.trial, bank, common_shock=common_shock)
+            return bool(pieces.room_bp[piece] < -MATCHED_BP)
+
+        pair, name = fit.pair, names[bank]
+        if exceeded_on(_without_barrier(pair, bank), common_shock=False):
+            if piece == 0:
+                return "It needs a negative hazard rate: it is below the price with no risk at all."
+            return (
+                "It needs a negative hazard rate after the maturity before it, even in the "
+                "standard model: check both quotes."
+            )
+        if exceeded_on(_without_barrier(pair, bank)):
+            return "The common shock alone leaves no room for it: lower `common_shock_intensity`."
+        if exceeded_on(_without_contagion(pair, bank)):
+            return (
+                f"{name} is so near its barrier that even the lowest volatility is too high: lower "
+                "its `barrier_ratio`, or check its equity."
+            )
+        refit = self._with_free_volatility
+        room = refit.pieces[bank].room_bp
+        if room[piece] < -MATCHED_BP:
+            return (
+                f"Contagion from {names[1 - bank]} alone exceeds it: as that bank is fitted, its "
+                f"default takes too much of the equity of {name} for any volatility to leave room. "
+                "Check the debts between them."
+            )
+        given, highest = float(pair.volatility[bank]), float(refit.pair.volatility[bank])
+        rounded = float(_FOUR_DIGITS_DOWN.create_decimal(highest))
+        if room.min() < -MATCHED_BP:
+            return (
+                f"It would need a negative intensity at the volatility of {given:.6g}. Another "
+                "would fit it, but none fits every quote."
+            )
         return (
-            "It needs a negative hazard rate after the maturity before it, even in the standard "
-            "model: check both quotes."
+            f"It would need a negative intensity, as the volatility of {given:.6g} is too "
+            f"{'high' if given > highest else 'low'}. The highest volatility that would fit every "
+            f"quote is {rounded:g}; leave `volatility` out to fit it."
         )
-    if exceeded_on(_without_barrier(pair, bank)):
-        return "The common shock alone leaves no room for it: lower `common_shock_intensity`."
-    if exceeded_on(_without_contagion(pair, bank)):
-        return (
-            f"{name} is so near its barrier that even the lowest volatility is too high: lower its "
-            "`barrier_ratio`, or check its equity."
-        )
-    refit = freed()
-    room = refit.pieces[bank].room_bp
-    if room[piece] < -MATCHED_BP:
-        return (
-            f"Contagion from {names[1 - bank]} alone exceeds it: as that bank is fitted, its "
-            f"default takes too much of the equity of {name} for any volatility to leave room. "
-            "Check the debts between them."
-        )
-    given, highest = float(pair.volatility[bank]), float(refit.pair.volatility[bank])
-    rounded = float(_FOUR_DIGITS_DOWN.create_decimal(highest))
-    if room.min() < -MATCHED_BP:
-        return (
-            f"It would need a negative intensity at the volatility of {given:.6g}. Another would "
-            "fit it, but none fits every quote."
-        )
-    return (
-        f"It would need a negative intensity, as the volatility of {given:.6g} is too "
-        f"{'high' if given > highest else 'low'}. The highest volatility that would fit every "
-        f"quote is {rounded:g}; leave `volatility` out to fit it."
-    )
 
-
-def _why_missed(
-    problem: CurveProblem,
-    fit: CurveFit,
-    bank: int,
-    piece: int,
-    names: Sequence[str],
-    freed: Callable[[], CurveFit],
-) -> str:
-    pieces = fit.pieces[bank]
-    if fit.pair.recovery[bank] == 1.0:
-        return f"With a recovery of 1, the CDS on {names[bank]} pays nothing."
-    if pieces.room_bp[piece] < -MATCHED_BP:
-        return _why_exceeded(problem, fit, bank, piece, names, freed)
-    if pieces.room_bp[piece] > pieces.slopes[piece, piece] * pieces.intensities[piece] + MATCHED_BP:
+    def why_missed(self, piece: int) -> str:
+        fit, bank = self._fit, self._bank
+        pieces = fit.pieces[bank]
+        if fit.pair.recovery[bank] == 1.0:
+            return f"With a recovery of 1, the CDS on {self._names[bank]} pays nothing."
+        if pieces.room_bp[piece] < -MATCHED_BP:
+            return self._why_exceeded(piece)
+        if (
+            pieces.room_bp[piece]
+            > pieces.slopes[piece, piece] * pieces.intensities[piece] + MATCHED_BP
+        ):
+            return (
+                f"No intensity up to {ranges.INTENSITY.high:g} a year reaches it: check the "
+                "quote, its unit and the recovery."
+            )
+        if np.count_nonzero(self._problem.curves[bank].pieces_quoted == piece) > 1:
+            return "The quotes at that maturity disagree, and the fit takes their weighted mean."
         return (
-            f"No intensity up to {ranges.INTENSITY.high:g} a year reaches it: check the quote, its "
-            "unit and the recovery."
+            "No fit of both curves was found: each bank's default all but fells the other, so "
+            "their quotes are hardly independent. Check the debts between them."
         )
-    if np.count_nonzero(problem.curves[bank].pieces_quoted == piece) > 1:
-        return "The quotes at that maturity disagree, and the fit takes their weighted mean."
-    return (
-        "No fit of both curves was found: each bank's default all but fells the other, so their "
-        "quotes are hardly independent. Check the debts between them."
-    )
 
 
 def why_curves_miss(
     problem: CurveProblem, fit: CurveFit, quotes: Sequence[FittedQuote], names: Sequence[str]
 ) -> Iterator[str]:
     for bank, curve in problem.curves.items():
-        freed = functools.cache(functools.partial(_with_free_volatility, problem, fit, bank))
-        for piece, row in sorted(
-            zip(curve.pieces_quoted.tolist(), curve.rows.tolist(), strict=True)
-        ):
-            if abs((quote := quotes[row]).residual_bp) > MATCHED_BP:
+        diagnosis = _Diagnosis(problem, fit, bank, names)
+        quoted = zip(curve.pieces_quoted.tolist(), curve.rows.tolist(), strict=True)
+        for piece, row in sorted(quoted):
+            if is_missed(quote := quotes[row]):
                 yield (
                     f"The {quote_name(quote, names)} is quoted at {market_bp(quote):.6g} bp, and "
                     f"the closest fit gives {quote.model_par_spread_bp:.6g} bp. "
-                    + _why_missed(problem, fit, bank, piece, names, freed)
+                    + diagnosis.why_missed(piece)
                 )

@@ -23,6 +23,23 @@ def market_bp(fitted: FittedQuote) -> float:
     return fitted.model_par_spread_bp - fitted.residual_bp
 
 
+def is_missed(fitted: FittedQuote) -> bool:
+    return not abs(fitted.residual_bp) <= MATCHED_BP
+
+
+def parameter_name(bank: int | None, names: Sequence[str]) -> str:
+    return "The correlation" if bank is None else f"The volatility of {names[bank]}"
+
+
+def at_bound(subject: str, value: float) -> str:
+    return f"{subject} is at its bound of {value:.6g}."
+
+
+def moved_too_far(subject: str, change_per_bp: float | None) -> str:
+    moves = "anywhere" if change_per_bp is None else f"by about {change_per_bp:.2g}"
+    return f"{subject} is not identified: a 1 bp change in the quotes moves it {moves}."
+
+
 def first_to_default_conflicts(
     quotes: Sequence[FittedQuote], names: Sequence[str]
 ) -> Iterator[str]:
@@ -77,7 +94,7 @@ def why_unmatched(
     objective: Objective, quotes: Sequence[FittedQuote], names: Sequence[str]
 ) -> Iterator[str]:
     """For the quotes that least squares was given."""
-    if all(abs(fitted.residual_bp) <= MATCHED_BP for fitted in quotes):
+    if not any(map(is_missed, quotes)):
         return
     unknowns = len(objective.fitted)
     yield from _riskless_banks(objective.pair, quotes, names)
@@ -90,7 +107,7 @@ def why_unmatched(
             "maturity on its own may match them."
         )
     for fitted in quotes:
-        if abs(fitted.residual_bp) > MATCHED_BP:
+        if is_missed(fitted):
             company = " together with the other quotes" if len(quotes) > 1 else ""
             yield (
                 f"No parameters reach the {quote_name(fitted, names)} at "
@@ -102,7 +119,7 @@ def why_unmatched(
 def unfitted_misses(quotes: Sequence[FittedQuote], names: Sequence[str]) -> Iterator[str]:
     """For quotes that no parameter was left out for."""
     for fitted in quotes:
-        if abs(fitted.residual_bp) > MATCHED_BP:
+        if is_missed(fitted):
             wanted = "the correlation" if fitted.quote.bank is None else "its `shock_intensity`"
             yield (
                 f"The {quote_name(fitted, names)} is quoted at {market_bp(fitted):.6g} bp, and the "
@@ -115,16 +132,13 @@ def parameter_warnings(
 ) -> Iterator[str]:
     for at, parameter in enumerate(parameters):
         bank, rival = parameter.bank, fit.rivals[at]
-        subject = "The correlation" if bank is None else f"The volatility of {names[bank]}"
+        subject = parameter_name(bank, names)
         if fit.at_bound[at]:
-            yield f"{subject} is at its bound of {parameter.value:.6g}."
+            yield at_bound(subject, parameter.value)
         if fit.free[at]:
             yield f"{subject} is not identified: very different values fit the quotes within 1 bp."
         elif fit.loose[at]:
-            yield (
-                f"{subject} is not identified: a 1 bp change in the quotes moves it by about "
-                f"{parameter.change_per_bp:.2g}."
-            )
+            yield moved_too_far(subject, parameter.change_per_bp)
         elif not math.isnan(rival):
             yield (
                 f"{subject} is not identified: the spreads are not monotonic, and a fit with "
