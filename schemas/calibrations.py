@@ -16,6 +16,7 @@ from schemas.fields import (
     Reply,
     Request,
     Spread,
+    Upfront,
     Volatility,
     Years,
     left_out_if,
@@ -50,7 +51,7 @@ class Quote(Request):
     """Years with a continuous premium, or an ISO date or a tenor for the standard contract."""
     par_spread_bp: Spread | None = None
     """The coupon at which the contract is worth nothing."""
-    upfront: Annotated[PerNotional, within(ranges.UPFRONT), NUMBER] | None = None
+    upfront: Upfront | None = None
     """What the protection buyer pays at `coupon_bp`, before any accrued premium."""
     quoted_spread_bp: Spread | None = left_out_if(None)
     """The par spread of the flat hazard rate that gives the upfront at `coupon_bp`."""

@@ -4,9 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from pricing import ranges
 from schemas.fields import (
-    NUMBER,
     BasisPoints,
     PerNotional,
     Rate,
@@ -14,8 +12,8 @@ from schemas.fields import (
     Reply,
     Request,
     Spread,
+    Upfront,
     unit,
-    within,
 )
 from schemas.market import Date, DateOrTenor, Day, DiscountCurve, Holidays
 
@@ -31,7 +29,7 @@ class QuoteToConvert(Request):
     """The recovery that the quote assumes."""
     quoted_spread_bp: Spread | None = None
     """The par spread of the flat hazard rate that gives the upfront."""
-    upfront: Annotated[PerNotional, within(ranges.UPFRONT), NUMBER] | None = None
+    upfront: Upfront | None = None
     """What the buyer pays at cash settlement, before accrued premium. 5 points are 0.05."""
 
 

@@ -115,6 +115,7 @@ Correlation = Annotated[Decimal, within(ranges.CORRELATION), NUMBER]
 Rate = Annotated[float, unit("decimal, per year"), within(ranges.RATE), NUMBER]
 Maturity = Annotated[Years, within(ranges.MATURITY), NUMBER]
 Spread = Annotated[BasisPoints, within(ranges.SPREAD_BP), NUMBER]
+Upfront = Annotated[PerNotional, within(ranges.UPFRONT), NUMBER]
 Contract = Annotated[Literal["cds", "first_to_default"], ANY_CASE]
 
 

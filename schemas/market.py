@@ -38,11 +38,12 @@ Date = Annotated[DateOrTenor, _A_DATE]
 
 _YEARS, _EITHER = Tag(YEARS_OR_TEXT[0]), Discriminator(_years_or_text)
 _Text = Annotated[str, Field(max_length=40), Tag(YEARS_OR_TEXT[1])]
-_FROM_TODAY = ranges.Range(0.0, ranges.UNTIL.high)
 
 AnyMaturity = Annotated[Annotated[Maturity, _YEARS] | _Text, _EITHER]
 Until = Annotated[Annotated[Years, within(ranges.UNTIL), NUMBER, _YEARS] | _Text, _EITHER]
-_RowTime = Annotated[Annotated[Years, within(_FROM_TODAY), NUMBER, _YEARS] | _Text, _EITHER]
+_RowTime = Annotated[
+    Annotated[Years, within(ranges.CURVE_MATURITY), NUMBER, _YEARS] | _Text, _EITHER
+]
 
 
 class DiscountRow(Request):

@@ -29,9 +29,7 @@ from schemas.system import TwoBankSystem
 _Relative = Annotated[
     float, unit("fraction of today's amount"), within(ranges.RELATIVE_CHANGE), NUMBER
 ]
-_SpreadChange = Annotated[
-    BasisPoints, within(ranges.Range(-ranges.SPREAD_BP.high, ranges.SPREAD_BP.high)), NUMBER
-]
+_SpreadChange = Annotated[BasisPoints, within(ranges.SPREAD_CHANGE_BP), NUMBER]
 _Added = Annotated[Decimal, within(ranges.Range(-3.0, 3.0)), NUMBER]
 
 

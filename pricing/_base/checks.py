@@ -42,12 +42,15 @@ def checked_count(field: str, value: int, low: int, high: int) -> int:
     return int(value)
 
 
-def checked_list(field: str, values: ArrayLike, supported: Range) -> Floats:
-    """Like `checked`, for one number or a flat, non-empty list. The result is a new 1-D array."""
-    array = np.array(checked(field, values, supported), ndmin=1)
+def flat_list(field: str, array: Floats) -> Floats:
     if array.ndim != 1 or not array.size:
         raise InputError(field, f"must be a flat, non-empty list, not of shape {array.shape}")
     return array
+
+
+def checked_list(field: str, values: ArrayLike, supported: Range) -> Floats:
+    """Like `checked`, for one number or a flat, non-empty list. The result is a new 1-D array."""
+    return flat_list(field, np.array(checked(field, values, supported), ndmin=1))
 
 
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from pricing import ranges
 from pricing._base.arrays import Floats
-from pricing._calibration.targets import Targets
+from pricing._calibration.targets import LEAST_ANNUITY, Targets
 from pricing._contracts.on_curves import Contracts, Rule
 from pricing._contracts.quoting import BASIS_POINT
 
@@ -57,7 +57,7 @@ class QuotedCurve:
         riskless = contracts.riskless_annuities[self._terms]
         values = self._loss * paid + self._coupons[:, None] * lost
         values[:, 0] -= self._coupons * riskless + self._values
-        per_bp = self._mean @ np.maximum(riskless - lost[:, 0], 1e-12) * BASIS_POINT
+        per_bp = self._mean @ np.maximum(riskless - lost[:, 0], LEAST_ANNUITY) * BASIS_POINT
         spreads = self._mean @ values / per_bp[:, None]
         return spreads[:, 0], spreads[:, 1:]
 

@@ -17,7 +17,7 @@ from pricing._curves.dates import read_maturity_list
 from pricing._model.pair import BankPair
 from pricing._pricers.analytic import analytic_figures
 
-_LEAST_ANNUITY = 1e-12  # Keeps a spread finite where default is all but immediate.
+LEAST_ANNUITY = 1e-12  # Keeps a spread finite where default is all but immediate.
 _SMALL_SPREAD_BP = 1e-3  # Below this, spreads are compared by difference and not by ratio.
 
 
@@ -84,7 +84,7 @@ class Targets:
         return leg[..., self.terms, self.contracts]
 
     def spreads_from(self, protection: Floats, annuity: Floats) -> Spreads:
-        per_bp = np.maximum(annuity, _LEAST_ANNUITY) * BASIS_POINT
+        per_bp = np.maximum(annuity, LEAST_ANNUITY) * BASIS_POINT
         return Spreads(protection / per_bp, self.coupons_bp + self.values / per_bp)
 
     def fitted_quotes(self, protection: Floats, annuity: Floats) -> list[FittedQuote]:

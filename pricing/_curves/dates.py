@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pricing import ranges
 from pricing._base.arrays import Floats
-from pricing._base.checks import checked
+from pricing._base.checks import checked, flat_list
 from pricing._base.errors import InputError
 
 DateLike = datetime.date | np.datetime64 | str
@@ -123,6 +123,10 @@ def read_date(field: str, given: DateLike, index: tuple[int, ...] = ()) -> datet
         raise InputError(field, str(error), index) from None
 
 
+def read_today(valuation_date: DateLike | None) -> datetime.date | None:
+    return None if valuation_date is None else read_date("valuation_date", valuation_date)
+
+
 Tenor = Callable[[datetime.date, int], datetime.date]
 
 
@@ -199,7 +203,6 @@ def read_maturity_list(
 ) -> Maturities:
     """Like `read_maturities`, for one maturity or a flat, non-empty list. The arrays are new."""
     read = read_maturities(field, given, today, **how)
-    years, dated = np.array(read.years, ndmin=1), np.array(read.dated, ndmin=1)
-    if years.ndim != 1 or not years.size:
-        raise InputError(field, f"must be a flat, non-empty list, not of shape {years.shape}")
-    return Maturities(years, dated)
+    return Maturities(
+        flat_list(field, np.array(read.years, ndmin=1)), np.array(read.dated, ndmin=1)
+    )

@@ -10,16 +10,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from pricing import ranges
 from pricing._base.arrays import Floats
-from pricing._base.checks import as_floats, checked
+from pricing._base.checks import as_floats, checked, flat_list
 from pricing._base.errors import InputError
-from pricing._curves.dates import DateLike, Maturities, MaturityLike, read_date, read_maturities
+from pricing._curves.dates import DateLike, Maturities, MaturityLike, read_maturities, read_today
 from pricing._curves.discount import riskless_annuity
 
 
 def _checked_pieces(field: str, values: ArrayLike, supported: ranges.Range) -> tuple[float, ...]:
-    array = as_floats(field, values)
-    if array.ndim != 1 or not array.size:
-        raise InputError(field, f"must be a flat, non-empty list, not of shape {array.shape}")
+    array = flat_list(field, as_floats(field, values))
     if len(array) > ranges.PIECES.high:
         raise InputError(field, f"may have at most {ranges.PIECES.high} pieces, not {len(array)}")
     return tuple(checked(field, array, supported).tolist())
@@ -37,7 +35,7 @@ class Intensity:
     def __init__(
         self, *, until: MaturityLike, intensity: ArrayLike, valuation_date: DateLike | None = None
     ) -> None:
-        today = None if valuation_date is None else read_date("valuation_date", valuation_date)
+        today = read_today(valuation_date)
         given = read_maturities("until", until, today, numbers=ranges.UNTIL, dates=ranges.UNTIL)
         ends = self._until = _checked_pieces("until", given.years, ranges.UNTIL)
         self._dated: tuple[bool, ...] = tuple(given.dated.tolist())
@@ -155,6 +153,8 @@ class Schedule(NamedTuple):
 
     def plus(self, row: int, ends: Floats, rates: Floats) -> "Schedule":
         """With pieces added to one intensity. The last of them goes on for ever."""
+        if not ends.size:
+            return self
         starts = np.union1d(self.starts, ends[:-1])
         summed = self.rates.take(self.starts.searchsorted(starts, side="right") - 1, axis=1)
         summed[row] += rates[ends[:-1].searchsorted(starts, side="right")]

@@ -18,10 +18,10 @@ from pricing._curves.dates import (
     calendar_tenor,
     read_date,
     read_maturities,
+    read_today,
 )
 from pricing._curves.forwards import NO_DISCOUNT, Forwards, forwards_through
 
-_FROM_TODAY = ranges.Range(0.0, ranges.UNTIL.high)
 _LONGEST_CLOSURE = 28  # Days. A coupon date that moves further could pass the next.
 _KINDS = ("discount_factor", "zero_rate")
 
@@ -46,8 +46,8 @@ def _row(row: Mapping[str, Any], today: datetime.date | None) -> tuple[float, fl
             "maturity",
             row["maturity"],
             today,
-            numbers=_FROM_TODAY,
-            dates=_FROM_TODAY,
+            numbers=ranges.CURVE_MATURITY,
+            dates=ranges.CURVE_MATURITY,
             tenor=calendar_tenor,
         ).years
     )
@@ -119,7 +119,7 @@ class Market:
         discount_curve: Sequence[Mapping[str, Any]] | None = None,
         holidays: Iterable[DateLike] = (),
     ) -> None:
-        today = None if valuation_date is None else read_date("valuation_date", valuation_date)
+        today = read_today(valuation_date)
         self._today, self._holidays = today, _holidays(holidays, today)
         self._has_curve = discount_curve is not None
         self._forwards = NO_DISCOUNT if discount_curve is None else _forwards(discount_curve, today)

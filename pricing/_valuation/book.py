@@ -12,7 +12,7 @@ from pricing._base.checks import checked_list
 from pricing._base.errors import InputError
 from pricing._contracts.kinds import FIRST_TO_DEFAULT, Contract, contract_position
 from pricing._contracts.quoting import BASIS_POINT
-from pricing._curves.dates import DateLike, Maturities, MaturityLike, read_date, read_maturity_list
+from pricing._curves.dates import DateLike, Maturities, MaturityLike, read_maturity_list, read_today
 
 _ANY_PAST = ranges.Range(-np.inf, ranges.DATED_MATURITY.high)
 
@@ -78,9 +78,7 @@ class Book:
         self._exposed = np.zeros(trades, bool)
         if counterparty is not None:
             self._exposed = _with_counterparty(counterparty, self._contracts)
-        self._today = (
-            None if valuation_date is None else read_date("valuation_date", valuation_date)
-        )
+        self._today = read_today(valuation_date)
 
         def column(field: str, array: NDArray[Any]) -> NDArray[Any]:
             if len(array) not in (1, trades):

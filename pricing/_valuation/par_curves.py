@@ -87,15 +87,9 @@ class ParCurves:
         self._waiting(0.0)
         shocks = self._shocks
         for bank, own in enumerate(self.nodes):
-            shocks = (
-                shocks.plus(bank, own.years, shifts[self.banks == bank])
-                if own.years.size
-                else shocks
-            )
-        if (
-            shocks.integrated(np.append(shocks.starts, self._contracts.horizon)).min()
-            < -_MOST_GROWTH
-        ):
+            shocks = shocks.plus(bank, own.years, shifts[self.banks == bank])
+        turning_points = np.append(shocks.starts, self._contracts.horizon)
+        if shocks.integrated(turning_points).min() < -_MOST_GROWTH:
             raise ConvergenceError("the intensities are far below zero")
         return self._engine(shocks)
 

@@ -20,9 +20,8 @@ _FIELD = "spread_change_bp"
 
 
 def spread_changes(pair: BankPair, scenario: Scenario, position: int) -> Floats:
-    either_way = ranges.Range(-ranges.SPREAD_BP.high, ranges.SPREAD_BP.high)
     try:
-        changes = np.full(2, checked(_FIELD, scenario.spread_change_bp, either_way))
+        changes = np.full(2, checked(_FIELD, scenario.spread_change_bp, ranges.SPREAD_CHANGE_BP))
         checked_debt(pair.debt, spread_change_bp=changes.any() or None)
     except InputError as error:
         raise InputError(_FIELD, error.reason, (position, *error.index)) from None
