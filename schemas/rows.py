@@ -1,10 +1,14 @@
-"""A long list in a reply, which never has to exist whole."""
+"""A reply's rows, made from columns. A long list of them never has to exist whole."""
 
-from collections.abc import Callable, Iterator
-from typing import Generic, TypeVar
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, Generic, TypeVar
 
 _Row = TypeVar("_Row")
 _CHUNK = 1_000
+
+
+def rows_of(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=False)) for row in zip(*columns.values(), strict=True)]
 
 
 class Rows(Generic[_Row]):

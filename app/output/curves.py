@@ -1,18 +1,22 @@
 """The figures that a curve shows at one maturity: each bank's, and then any pair's."""
 
+from collections.abc import Sequence
+from typing import TypeVar
+
 from schemas.prices import PriceResult
 
+_Item = TypeVar("_Item")
 
-def _count(result: PriceResult) -> int:
-    return 1 if len(result["banks"]) == 1 else 3
+
+def with_pair(each: Sequence[_Item], both: _Item) -> list[_Item]:
+    """One bank alone has no pair."""
+    return [*each, both] if len(each) > 1 else [*each]
 
 
 def spreads_bp(result: PriceResult) -> list[float | None]:
-    contracts = [*(bank["cds"] for bank in result["banks"]), result["first_to_default"]]
-    return [contract["par_spread_bp"] for contract in contracts][: _count(result)]
+    contracts = with_pair([bank["cds"] for bank in result["banks"]], result["first_to_default"])
+    return [contract["par_spread_bp"] for contract in contracts]
 
 
 def survivals(result: PriceResult) -> list[float]:
-    return [*(bank["survival"] for bank in result["banks"]), result["joint_survival"]][
-        : _count(result)
-    ]
+    return with_pair([bank["survival"] for bank in result["banks"]], result["joint_survival"])

@@ -39,9 +39,7 @@ def _draw_panel(axes: Axes, prices: TracedPrices, read: _Reader) -> None:
 
 
 def _draw_legend(figure: Figure, axes: Axes, names: Sequence[str]) -> None:
-    labels = [*map(short_name, names), "First-to-default, and joint survival"][
-        : len(axes.lines) // 2
-    ]
+    labels = curves.with_pair([*map(short_name, names)], "First-to-default, and joint survival")
     columns = len(labels) if sum(map(len, labels)) <= _LEGEND_CHARACTERS else 1
     # A label that starts with an underscore would be dropped, so the texts are set afterwards.
     legend = figure.legend(

@@ -74,9 +74,8 @@ def _many_maturities(results: Sequence[PriceResult]) -> RenderableType:
         ]
 
     names = [bank["name"] for bank in results[0]["banks"]]
-    shown = len(curves.survivals(results[0]))
-    spreads = (f"{name} spread" for name in (*names, "First to default")[:shown])
-    survivals = (f"{name} survival" for name in (*names, "Joint")[:shown])
+    spreads = (f"{name} spread" for name in curves.with_pair(names, "First to default"))
+    survivals = (f"{name} survival" for name in curves.with_pair(names, "Joint"))
     error = max(result["error_estimate"] for result in results)
     title = f"Par spreads in bp, and survival: error estimate {error:.0e} (--json has the legs)"
     return table(title, (maturity_header(results), *spreads, *survivals), map(row, results))

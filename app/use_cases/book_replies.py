@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 
 import pricing
-from schemas.rows import Rows
+from schemas.rows import Rows, rows_of
 from schemas.valuations import (
     CounterpartyRisk,
     Risk,
@@ -48,18 +48,14 @@ def _measures(
     return columns
 
 
-def _rows(columns: Mapping[str, Any]) -> Iterable[dict[str, Any]]:
-    return (dict(zip(columns, row, strict=False)) for row in zip(*columns.values(), strict=True))
-
-
 def _extend(
     trades: list[dict[str, Any]], part: slice, positions: Any, columns: Mapping[str, Any]
 ) -> None:
     """Add figures that only the trades at some positions of the book have, to a part of it."""
     own = slice(*positions.searchsorted([part.start, part.stop]))
-    rows = zip(*(column[own].tolist() for column in columns.values()), strict=True)
+    rows = rows_of({field: _listed(column[own]) for field, column in columns.items()})
     for at, row in zip((positions[own] - part.start).tolist(), rows, strict=True):
-        trades[at].update(zip(columns, row, strict=True))
+        trades[at].update(row)
 
 
 def _extras(
@@ -99,7 +95,7 @@ def _trades(
 
     def make(part: slice) -> list[dict[str, Any]]:
         columns = {field: _listed(column[part]) for field, column in of_all.items()}
-        trades = list(_rows(columns | _measures(valuation, names, lambda measure: measure[part])))
+        trades = rows_of(columns | _measures(valuation, names, lambda measure: measure[part]))
         for positions, extra in of_some:
             _extend(trades, part, positions, extra)
         return trades
@@ -146,7 +142,7 @@ def valuation_reply(
     names: Sequence[str],
     scenario_names: Sequence[str],
 ) -> ValuationResponse:
-    (total,) = _rows(
+    (total,) = rows_of(
         {"value": [float(valuation.value.sum())]} | _measures(valuation, names, _summed)
     )
     outcomes = zip(scenario_names, valuation.scenarios, strict=True)

@@ -1,6 +1,6 @@
 """Quoted spreads to upfronts, and back."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
@@ -16,6 +16,7 @@ from schemas.conversions import (
     ConvertedQuote,
     QuoteToConvert,
 )
+from schemas.rows import rows_of
 
 _FORMS = ("quoted_spread_bp", "upfront")
 
@@ -31,14 +32,13 @@ def _by_form(quotes: Sequence[QuoteToConvert]) -> dict[str, list[int]]:
     return rows
 
 
-def _replies(converted: pricing.Conversion) -> Iterator[ConvertedQuote]:
+def _replies(converted: pricing.Conversion) -> list[ConvertedQuote]:
     columns = {}
     for field in ConvertedQuote.__annotations__:
         column = np.asarray(getattr(converted, field))
         column = column.astype(str) if column.dtype.kind in "MO" else column
         columns[field] = np.broadcast_to(column, converted.upfront.shape).tolist()
-    for row in zip(*columns.values(), strict=True):
-        yield cast(ConvertedQuote, dict(zip(columns, row, strict=True)))
+    return cast(list[ConvertedQuote], rows_of(columns))
 
 
 def convert(
