@@ -51,7 +51,7 @@ def debt_in_clearing(external_debt: float, interbank_debt: float) -> tuple[float
 @formula
 def cannot_pay(resources: float, debt: float) -> bool:
     """Whether a bank fails in clearing. A shortfall within the rounding of its sums is none."""
-    return resources < debt * (1.0 - 1e-13)
+    return max(resources, 0.0) < debt * (1.0 - 1e-13)
 
 
 class Boundaries(NamedTuple):

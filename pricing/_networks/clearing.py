@@ -10,18 +10,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.sparse import linalg
+from scipy.sparse import csgraph
 
 from pricing._base.arrays import Floats, Integers
 from pricing._base.progress import Progress, ignore_progress
 from pricing._compiled.decorators import entry_point, formula
 from pricing._model import rules
 from pricing._model.network import Network, liability_matrix
+from pricing._networks.circular_debts import Circle, payment_ratios
 
-_SETTLED = 1e-15  # A smaller fall in a payment ratio is rounding.
+_SETTLED = 1e-15  # A payment that falls by a smaller share of itself is only rounded.
 _PATIENCE = 300  # Updates of one bank in one round before the round is solved as a linear system.
-_RESIDUAL = 1e-14
-_WORK_BETWEEN_REPORTS = 50_000_000
+_WORK_BETWEEN_REPORTS = 20_000_000  # Debts visited: about a tenth of a second.
 _DONE, _PAUSED, _STALLED = range(3)
 
 
@@ -40,40 +40,99 @@ class Clearing:
         return np.array(["solvent", "outright", "contagion"])[np.minimum(self.round, 2)]
 
 
-class _Ledger(NamedTuple):
-    """The debts in compressed rows, and the state of the settlement."""
+class _Debts(NamedTuple):
+    """In compressed rows: a bank's are the entries from its start up to the next bank's."""
 
-    row_starts: Integers
-    creditors: Integers
+    starts: Integers
+    others: Integers
     amounts: Floats
+
+
+def _debts(matrix: sparse.csr_array) -> _Debts:
+    return _Debts(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data)
+
+
+class _Ledger(NamedTuple):
+    """The network, and the state of its settlement."""
+
+    owes: _Debts
+    owed: _Debts
+    assets: Floats
     debt: Floats
+    group: Integers
+    may_fail: Integers
+    """By group, how many more of its banks can fail."""
     resources: Floats
+    counted: Floats
+    """The resources when they were last summed afresh."""
     ratio: Floats
     round: Integers
 
 
+def _groups(network: Network) -> tuple[Integers, Integers]:
+    """Banks that can all reach each other along debts, and how many in each group can fail.
+
+    If they owe nobody else, whatever they pay comes back to them, so one of them pays in full
+    (Eisenberg and Noe's Lemma 1). It may have nothing to spare, and rounding must not fell it.
+    """
+    owes = liability_matrix(network) > 0.0
+    count, group = csgraph.connected_components(owes, connection="strong")
+    debtors, creditors = (group[banks] for banks in owes.tocoo().coords)
+    closed = np.ones(count, bool)
+    closed[debtors[debtors != creditors]] = closed[group[network.external_liabilities > 0]] = False
+    return group.astype(np.int64), np.bincount(group).astype(np.int64) - closed
+
+
 @formula
-def _pass_on(ledger: _Ledger, bank: int, fall: float) -> None:
-    ledger.ratio[bank] -= fall
-    for entry in range(ledger.row_starts[bank], ledger.row_starts[bank + 1]):
-        ledger.resources[ledger.creditors[entry]] -= fall * ledger.amounts[entry]
+def _recount(ledger: _Ledger, bank: int) -> int:
+    """Sum a bank's resources afresh, and return the work that it took."""
+    owed, resources = ledger.owed, ledger.assets[bank]
+    for entry in range(owed.starts[bank], owed.starts[bank + 1]):
+        resources += owed.amounts[entry] * ledger.ratio[owed.others[entry]]
+    ledger.resources[bank] = ledger.counted[bank] = resources
+    return owed.starts[bank + 1] - owed.starts[bank]
+
+
+@formula
+def _fails(ledger: _Ledger, bank: int) -> bool:
+    if ledger.round[bank] or not ledger.may_fail[ledger.group[bank]]:
+        return False
+    if not rules.cannot_pay(ledger.resources[bank], ledger.debt[bank]):
+        return False
+    _recount(ledger, bank)
+    return rules.cannot_pay(ledger.resources[bank], ledger.debt[bank])
+
+
+@formula
+def _pass_on(ledger: _Ledger, bank: int, ratio: float) -> int:
+    """Lower a bank's payments, and return the work that it took."""
+    owes, fall, work = ledger.owes, ledger.ratio[bank] - ratio, 0
+    ledger.ratio[bank] = ratio
+    for entry in range(owes.starts[bank], owes.starts[bank + 1]):
+        creditor, work = owes.others[entry], work + 1
+        ledger.resources[creditor] -= fall * owes.amounts[entry]
+        # What is left of a large claim would otherwise be lost in its rounding.
+        if ledger.resources[creditor] < 0.5 * ledger.counted[creditor]:
+            work += _recount(ledger, creditor)
+    return work
 
 
 @entry_point
 def _run_rounds(ledger: _Ledger) -> int:
     """Pass each fall in a payment on to the creditors, so that work follows the losses alone."""
-    banks, current, work = len(ledger.debt), ledger.round.max(), 0
+    banks, current, work, owes = len(ledger.debt), ledger.round.max(), 0, ledger.owes
     suspects = list(range(banks))
     listed, updates, updated_in = np.ones(banks, np.bool_), np.zeros(banks), np.zeros(banks)
+    for bank in suspects:
+        _recount(ledger, bank)
     while work < _WORK_BETWEEN_REPORTS:
         current += 1
         falling = []
         for bank in suspects:
-            listed[bank] = ledger.round[bank] == 0 and rules.cannot_pay(
-                ledger.resources[bank], ledger.debt[bank]
-            )
+            listed[bank] = _fails(ledger, bank)
             if listed[bank]:
                 ledger.round[bank] = current
+                ledger.may_fail[ledger.group[bank]] -= 1
                 falling.append(bank)
         if not falling:
             return _DONE
@@ -82,35 +141,28 @@ def _run_rounds(ledger: _Ledger) -> int:
             wave, falling = falling, falling[:0]
             for bank in wave:
                 listed[bank] = False
-                fall = ledger.ratio[bank] - max(ledger.resources[bank], 0.0) / ledger.debt[bank]
-                if fall < _SETTLED:
+                ratio = ledger.resources[bank] / ledger.debt[bank]
+                if ratio >= ledger.ratio[bank] * (1.0 - _SETTLED):
                     continue
                 updates[bank] = updates[bank] + 1 if updated_in[bank] == current else 1
                 updated_in[bank] = current
-                if updates[bank] > _PATIENCE:
+                if updates[bank] > _PATIENCE or work > 2 * _WORK_BETWEEN_REPORTS:
                     return _STALLED
-                _pass_on(ledger, bank, fall)
-                for creditor in ledger.creditors[
-                    ledger.row_starts[bank] : ledger.row_starts[bank + 1]
-                ]:
-                    work += 1
+                work += _pass_on(ledger, bank, ratio)
+                for creditor in owes.others[owes.starts[bank] : owes.starts[bank + 1]]:
                     if not listed[creditor]:
                         listed[creditor] = True
                         (falling if ledger.round[creditor] else suspects).append(creditor)
     return _PAUSED
 
 
-def _solve_round(ledger: _Ledger, owed: sparse.csr_array, assets: Floats) -> None:
-    """Settle failed banks that mostly owe each other, where losses circle for too long."""
-    failed = np.flatnonzero(ledger.round)
-    per_debt = sparse.diags_array(1 / ledger.debt[failed])
-    system = sparse.eye_array(len(failed)) - per_debt @ owed[failed][:, failed]
-    income = per_debt @ (assets + owed @ (ledger.round == 0))[failed]
-    # Elimination can fill a well-connected network's matrix, but there Krylov methods are quick.
-    ratio, _ = linalg.lgmres(system, income, ledger.ratio[failed], rtol=_RESIDUAL, maxiter=10)
-    if not np.abs(system @ ratio - income).max() <= _RESIDUAL * np.abs(ratio).max():
-        ratio = linalg.spsolve(sparse.csc_array(system), income)
-    ledger.ratio[failed] = np.clip(ratio, 0.0, ledger.ratio[failed])
+def _circle(network: Network, failed: NDArray[np.bool_]) -> Circle:
+    owes = liability_matrix(network)
+    return Circle(
+        owes[failed][:, failed],
+        (network.external_liabilities + owes @ ~failed)[failed],
+        (network.external_assets + ~failed @ owes)[failed],
+    )
 
 
 def clear(network: Network, *, progress: Progress = ignore_progress) -> Clearing:
@@ -120,22 +172,21 @@ def clear(network: Network, *, progress: Progress = ignore_progress) -> Clearing
     """
     owes, assets, debt = liability_matrix(network), network.external_assets, network.debt
     owed, banks = sparse.csr_array(owes.T), len(network)
-    ledger = _Ledger(
-        owes.indptr.astype(np.int64),
-        owes.indices.astype(np.int64),
-        owes.data,
-        debt,
-        np.empty(banks),
-        np.ones(banks),
-        np.zeros(banks, np.int64),
-    )
+    ratio, rounds = np.ones(banks), np.zeros(banks, np.int64)
+    resources, counted = np.empty((2, banks))
+    fixed = _debts(owes), _debts(owed), assets, debt
+    ledger = _Ledger(*fixed, *_groups(network), resources, counted, ratio, rounds)
+
+    def report() -> None:
+        progress(np.count_nonzero(rounds) / banks)
+
     outcome = _PAUSED
     while outcome != _DONE:
-        progress(np.count_nonzero(ledger.round) / banks)
-        ledger.resources[:] = assets + owed @ ledger.ratio
+        report()
         outcome = _run_rounds(ledger)
         if outcome == _STALLED:
-            _solve_round(ledger, owed, assets)
-    ratio = ledger.ratio.clip(0.0, 1.0)
-    equity = np.where(ledger.round, 0.0, np.maximum(assets + owed @ ratio - debt, 0.0))
-    return Clearing(ratio, equity, (1 - ratio) * debt, ledger.round)
+            failed = rounds > 0
+            settled = payment_ratios(_circle(network, failed), ratio[failed], report)
+            ratio[failed] = settled.clip(0.0, ratio[failed])
+    equity = np.where(rounds, 0.0, np.maximum(assets + owed @ ratio - debt, 0.0))
+    return Clearing(ratio, equity, (1 - ratio) * debt, rounds)

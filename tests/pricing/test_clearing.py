@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pricing import InputError, Network, clear
-from tests.support.oracles import clearing_by_linear_program
-from tests.support.random_systems import random_debts
+from tests.support.oracles import clearing_by_linear_program, clearing_in_fractions
+from tests.support.random_systems import degenerate_debts, leaky_ring, random_debts
 
 
 def test_the_example_of_the_r_package_systemicrisk():
@@ -58,6 +58,35 @@ def test_cycles_ties_and_empty_balance_sheets(banks, debts):
     cleared = clear(network)
     assert cleared.payment_ratio == pytest.approx(expected, abs=1e-9)
     assert ((cleared.round > 0) == (expected < 1 - 1e-9)).all()
+
+
+def test_a_bank_that_only_lends_is_solvent_when_its_debtors_pay_nothing():
+    debts = {"debtors": [0, 1], "creditors": [2, 2], "amounts": [0.8, 0.6]}
+    cleared = clear(Network(external_assets=[0, 0, 0], external_liabilities=0, **debts))
+    assert cleared.status.tolist() == ["outright", "outright", "solvent"]
+    assert cleared.payment_ratio.tolist() == [0, 0, 1]
+    assert cleared.shortfall.sum() == pytest.approx(1.4)
+
+
+@pytest.mark.parametrize("first", range(0, 1_000, 250))
+def test_degenerate_networks_against_exact_fractions(first):
+    for seed in range(first, first + 250):
+        debts = degenerate_debts(seed)
+        ratios, rounds = clearing_in_fractions(**debts)
+        cleared = clear(Network(**debts))
+        assert cleared.payment_ratio == pytest.approx(ratios, abs=1e-12), seed
+        assert cleared.round.tolist() == rounds, seed
+        assert np.isfinite([cleared.equity, cleared.shortfall]).all()
+
+
+def test_a_ring_of_very_uneven_debts_leaves_each_failed_bank_paying_all_it_has():
+    debts = leaky_ring(2_000)
+    ratio = clear(Network(**debts)).payment_ratio
+    debtors, creditors, amounts = debts["debtors"], debts["creditors"], debts["amounts"]
+    owes = debts["external_liabilities"] + np.bincount(debtors, amounts)
+    has = debts["external_assets"] + np.bincount(creditors, amounts * ratio[debtors])
+    assert ratio == pytest.approx(np.minimum(has / owes, 1), rel=1e-9)
+    assert (ratio < 1).sum() > 1_900
 
 
 def chain(banks, closed, first_external):

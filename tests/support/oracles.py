@@ -1,5 +1,7 @@
 """Slow textbook calculations that share no code with the engines."""
 
+from fractions import Fraction
+
 import numpy as np
 from scipy import integrate, optimize, sparse, special, stats
 
@@ -72,3 +74,36 @@ def clearing_by_linear_program(assets, external, debtors, creditors, amounts):
     )
     assert solution.success
     return solution.x
+
+
+def _solve_exactly(matrix, right):
+    rows = [[*row, value] for row, value in zip(matrix, right, strict=True)]
+    for at in range(len(rows)):
+        pivot = [value / rows[at][at] for value in rows[at]]
+        rows = [[a - row[at] * b for a, b in zip(row, pivot, strict=True)] for row in rows]
+        rows[at] = pivot
+    return [row[-1] for row in rows]
+
+
+def clearing_in_fractions(external_assets, external_liabilities, debtors, creditors, amounts):
+    """Payment ratios and rounds of failure, with each amount taken as the decimal it reads as."""
+    assets, debt = (
+        [Fraction(str(x)) for x in xs] for xs in (external_assets, external_liabilities)
+    )
+    banks = range(len(assets))
+    owes = [[Fraction(0) for _ in banks] for _ in banks]
+    for debtor, creditor, amount in zip(debtors, creditors, amounts, strict=True):
+        owes[debtor][creditor] += Fraction(str(amount))
+        debt[debtor] += Fraction(str(amount))
+    ratio, rounds = [Fraction(1) for _ in banks], [0 for _ in banks]
+    while True:
+        has = [assets[i] + sum(ratio[j] * owes[j][i] for j in banks) for i in banks]
+        falling = [i for i in banks if not rounds[i] and has[i] < debt[i]]
+        if not falling:
+            return [float(one) for one in ratio], rounds
+        rounds = [max(rounds) + 1 if i in falling else rounds[i] for i in banks]
+        failed = [i for i in banks if rounds[i]]
+        matrix = [[debt[i] * (i == j) - owes[j][i] for j in failed] for i in failed]
+        income = [assets[i] + sum(owes[j][i] for j in banks if not rounds[j]) for i in failed]
+        for bank, paid in zip(failed, _solve_exactly(matrix, income), strict=True):
+            ratio[bank] = paid

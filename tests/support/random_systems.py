@@ -152,3 +152,32 @@ def price_requests(pairs, maturities):
         }
         for at, owes in enumerate(pairs.interbank_liabilities.tolist())
     ]
+
+
+def degenerate_debts(seed, sizes=(0, 0, 0, 0.1, 0.2, 0.3, 0.6, 0.8, 1.4)):
+    """A few banks with zeros, ties, closed circles, and banks that only lend or only borrow."""
+    random = np.random.default_rng(seed)
+    banks = int(random.integers(2, 8))
+    count, outside = int(random.integers(1, 3 * banks)), random.choice([0, 0.3, 1], 2)
+    assets, external = (random.choice(sizes, banks) * (random.random(banks) < x) for x in outside)
+    debtors = random.integers(0, random.integers(1, banks + 1), count)
+    return {
+        "external_assets": assets,
+        "external_liabilities": external,
+        "debtors": debtors,
+        "creditors": (debtors + random.integers(1, banks, count)) % banks,
+        "amounts": random.choice(sizes, count),
+    }
+
+
+def leaky_ring(banks, seed=0):
+    """A ring with two more debts for each bank, of very uneven sizes, and little outside it."""
+    random, debtors = np.random.default_rng(seed), np.tile(np.arange(banks), 3)
+    offsets = np.append(np.ones(banks, int), random.integers(1, banks, 2 * banks))
+    return {
+        "external_assets": random.uniform(0, 2e-6, banks),
+        "external_liabilities": random.uniform(0, 2e-6, banks),
+        "debtors": debtors,
+        "creditors": (debtors + offsets) % banks,
+        "amounts": 10 ** random.uniform(-3, 3, 3 * banks),
+    }
