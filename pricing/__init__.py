@@ -4,9 +4,10 @@ The names below, and `pricing.ranges`, are the public interface.
 """
 
 from pricing import ranges
+from pricing._base.cores import available_cores
 from pricing._base.errors import AccuracyWarning, ConvergenceError, InputError
 from pricing._base.progress import Progress
-from pricing._base.threads import available_cores
+from pricing._base.threads import map_in_threads
 from pricing._calibration.calibrate import calibrate, require_calibratable, require_enough_quotes
 from pricing._calibration.quotes import MATCHED_BP, Calibration, FittedParameter, FittedQuote, Quote
 from pricing._contracts.converter import Conversion, convert
@@ -89,6 +90,7 @@ __all__ = [
     "clear",
     "convert",
     "correlation_matrix",
+    "map_in_threads",
     "price",
     "price_on_grid",
     "quadrant_survival",

@@ -1,49 +1,87 @@
 """Spreading work over the cores. Kernels release the GIL, so plain threads are enough."""
 
-import contextlib
-import os
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from itertools import islice
 from typing import TypeVar
 
+from pricing._base.cores import available_cores
 from pricing._base.errors import InputError
-from pricing._base.progress import Progress
+from pricing._base.progress import Progress, ignore_progress, stage
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
-
-def available_cores() -> int:
-    """The number of cores that this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+_REPORT_SECONDS = 0.1
+_TASKS_AHEAD = 8  # For each thread. They bound the memory that finished tasks hold.
 
 
 def map_in_threads(
-    function: Callable[[_Item], _Result],
+    function: Callable[[_Item, Progress], _Result],
     items: Sequence[_Item],
-    threads: int | None,
-    progress: Progress,
+    *,
+    threads: int | None = None,
+    progress: Progress = ignore_progress,
 ) -> Iterator[_Result]:
-    """Yield `function(item)` in order, reporting each. `threads=None` uses every available core."""
-    with contextlib.closing(_results(function, items, threads)) as results:
-        for done, result in enumerate(results, start=1):
-            progress(done / len(items))
-            yield result
+    """Yield `function(item, its_progress)` for each item in order, by default using every core.
+
+    `progress` is called from the caller's thread. Once it raises, so does each item's own.
+    """
+    workers = thread_count(threads, len(items))
+    if workers > 1:
+        yield from map_in_pool(function, items, workers, progress)
+        return
+    for done, item in enumerate(items):
+        result = function(item, stage(progress, done / len(items), (done + 1) / len(items)))
+        progress((done + 1) / len(items))
+        yield result
 
 
-def _results(
-    function: Callable[[_Item], _Result], items: Sequence[_Item], threads: int | None
-) -> Generator[_Result, None, None]:
+def thread_count(threads: int | None, tasks: int) -> int:
     if threads is not None and threads < 1:
         raise InputError("threads", f"must be at least 1, not {threads}")
-    workers = 1 if len(items) < 2 else min(len(items), threads or available_cores())
-    if workers == 1:
-        yield from map(function, items)
-        return
-    # A few items at a time bound the memory, and a caller that stops early stops the work.
-    wave = 8 * workers
-    with ThreadPoolExecutor(workers) as pool:
-        for first in range(0, len(items), wave):
-            yield from pool.map(function, items[first : first + wave])
+    return 1 if tasks < 2 else min(tasks, threads or available_cores())
+
+
+def map_in_pool(
+    function: Callable[[_Item, Progress], _Result],
+    items: Sequence[_Item],
+    workers: int,
+    progress: Progress,
+    interrupt: Callable[[], None] = lambda: None,
+) -> Iterator[_Result]:
+    """The caller's thread only watches. `interrupt` stops tasks that never return to Python."""
+    stopped, pool = threading.Event(), ThreadPoolExecutor(workers)
+    under_way: deque[tuple[Future[_Result], list[float]]] = deque()
+    waiting, done = iter(items), 0
+
+    def start(item: _Item) -> None:
+        share = [0.0]
+
+        def own_progress(own_share: float) -> None:
+            if stopped.is_set():
+                raise CancelledError
+            share[0] = max(share[0], own_share)
+
+        under_way.append((pool.submit(function, item, own_progress), share))
+
+    def report() -> None:
+        progress((done + sum(share for _, (share,) in under_way)) / len(items))
+
+    try:
+        while done < len(items):
+            for item in islice(waiting, _TASKS_AHEAD * workers - len(under_way)):
+                start(item)
+            oldest = under_way[0][0]
+            while not oldest.done() and wait([oldest], _REPORT_SECONDS).not_done:
+                report()
+            under_way.popleft()
+            result, done = oldest.result(), done + 1
+            report()
+            yield result
+    finally:
+        stopped.set()
+        interrupt()
+        pool.shutdown(cancel_futures=True)

@@ -1,5 +1,6 @@
 """Prices as a caller sees them, whichever engine gave them."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing._base.arrays import Floats, MaskedFloats, Records
-from pricing._base.errors import AccuracyWarning, InputError
+from pricing._base.errors import AccuracyWarning, ConvergenceError, InputError
 from pricing._base.progress import Progress, ignore_progress
 from pricing._contracts.figures import FIGURES_WITH_CAUSES
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
@@ -199,6 +200,8 @@ def _quoting(pair: BankPair, maturities: Maturities, *, by_bank: bool) -> Quotin
 
 def prices_from(figures: Records, pair: BankPair, maturities: Maturities) -> Prices:
     """View the pair's figures, which have the shape of the maturities."""
+    if not math.isfinite(figures.ravel().view(np.float64).sum()):
+        raise ConvergenceError("the engine did not converge")
     protection, annuity = figures["protection_leg"], figures["annuity"]
     error = figures["error_estimate"]
     annuity_error, quoting = error * maturities.years, partial(_quoting, pair, maturities)

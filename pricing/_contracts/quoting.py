@@ -86,7 +86,9 @@ class Quoting(NamedTuple):
         targets = np.empty(columns[0].size, TARGETS)
         for name, column in zip(TARGETS.names or (), columns, strict=True):
             targets[name] = column.ravel()
-        size = _PERIODS_PER_TASK // (np.diff(strip.first_period).max() + len(forwards.starts))
+        size = _PERIODS_PER_TASK // (
+            np.diff(strip.first_period).max(initial=0) + len(forwards.starts)
+        )
         results = np.empty((3, len(targets)))
         for first in range(0, len(targets), size):
             progress(first / len(targets))

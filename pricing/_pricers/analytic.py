@@ -41,7 +41,10 @@ def _due_figures(
     else:
         tasks = [slice(at, at + size) for at in range(0, len(pairs) or 1, size)]
         parts = map_in_threads(
-            lambda at: price_pairs(pairs[at], years[at], accuracy, True), tasks, threads, progress
+            lambda at, _: price_pairs(pairs[at], years[at], accuracy, True),
+            tasks,
+            threads=threads,
+            progress=progress,
         )
         figures = np.concatenate(list(parts))
     return figures
@@ -76,11 +79,12 @@ def _rolled_over_figures(
     owners = np.broadcast_to(np.arange(count).reshape(pair.shape), maturities.years.shape)
     places = np.lexsort((flat.years, owners.ravel())).reshape(count, -1)
 
-    def price_one(owner: int) -> Records:
+    def price_one(owner: int, _progress: Progress) -> Records:
         one = element(pair, owner) if pair.shape else pair
         return strip_figures(one, strip_of(pair.market, flat.at(places[owner])), accuracy)
 
-    for owner, own in enumerate(map_in_threads(price_one, range(count), threads, progress)):
+    priced = map_in_threads(price_one, range(count), threads=threads, progress=progress)
+    for owner, own in enumerate(priced):
         figures[places[owner]] = own
     return figures
 

@@ -1,5 +1,7 @@
 """Every long computation reports its progress, and stops when the report raises."""
 
+import threading
+from collections import Counter
 from functools import partial
 
 import numpy as np
@@ -7,7 +9,7 @@ import pytest
 
 import pricing
 from tests.support.bank_curves import REAL_PAIRS, fit_curves, real_pair
-from tests.support.random_systems import par_quotes
+from tests.support.random_systems import leaky_ring, par_quotes
 from tests.support.reference import paper_pair
 
 PAIRS = {"due": paper_pair(), "rolled_over": paper_pair(debt="rolled_over", shock_intensity=0.01)}
@@ -80,6 +82,26 @@ def assert_reports_and_stops(work):
     with pytest.raises(StopError):
         work(progress=stop)
     assert len(shares) == 1
+
+
+def test_a_thread_stops_at_its_next_report_once_the_caller_has_stopped():
+    def endless(_item, progress):
+        while True:
+            progress(0.0)
+
+    def stop(_share):
+        raise StopError
+
+    threads = threading.active_count()
+    with pytest.raises(StopError):
+        list(pricing.map_in_threads(endless, range(5), threads=2, progress=stop))
+    assert threading.active_count() <= threads
+
+
+def test_clearing_reports_from_within_a_circle_of_debts():
+    shares = []
+    pricing.clear(pricing.Network(**leaky_ring(2_000)), progress=shares.append)
+    assert max(Counter(shares).values()) > 5
 
 
 def test_clearing():

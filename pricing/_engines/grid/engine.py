@@ -44,14 +44,15 @@ def _solve(
     operators = stencils(first), stencils(second), float(pair.correlation)
     solutions = {figure: conditions.at_maturity(figure) for figure in wanted}
 
-    def advance(steps: slice, figure: Figure) -> None:
+    def advance(steps: slice, figure: Figure, _progress: Progress) -> None:
         on_barriers, sources = conditions.during(figure, steps)
         roll_back(solutions[figure], on_barriers, sources, conditions.times[steps], *operators)
 
     stride = max(_NODES_PER_TASK // (sizes[0] * sizes[1]), 1)
     for done in range(0, sizes[2], stride):
         own = stage(progress, done / sizes[2], min((done + stride) / sizes[2], 1.0))
-        list(map_in_threads(partial(advance, slice(done, done + stride + 1)), wanted, threads, own))
+        task = partial(advance, slice(done, done + stride + 1))
+        list(map_in_threads(task, wanted, threads=threads, progress=own))
     jumps = reading.jumps(pair, (first, second))
     tables = [_read(today, (first, second), assets, jumps) for today in solutions.values()]
     return np.stack(tables, axis=1)

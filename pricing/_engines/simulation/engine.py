@@ -1,6 +1,7 @@
 """The simulation engine's Python face."""
 
 import math
+from itertools import chain, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,7 @@ from pricing._base.arrays import Floats
 from pricing._base.checks import checked, checked_count, first_index
 from pricing._base.errors import ConvergenceError, InputError
 from pricing._base.progress import Progress, ignore_progress
-from pricing._base.threads import map_in_threads
+from pricing._base.threads import map_in_pool, thread_count
 from pricing._contracts.quoting import Quoting
 from pricing._contracts.strip import strip_of
 from pricing._curves.dates import MaturityLike, read_maturity_list
@@ -18,6 +19,7 @@ from pricing._curves.intensity import IntensityLike, as_intensities
 from pricing._curves.market import NO_MARKET, Market, forwards_of
 from pricing._engines.simulation.bridges import motion_of
 from pricing._engines.simulation.cascades import Banks
+from pricing._engines.simulation.dependence import GROUPS, Groups
 from pricing._engines.simulation.estimates import Simulation, estimates
 from pricing._engines.simulation.legs import terms_of
 from pricing._engines.simulation.paths import run_paths
@@ -33,7 +35,7 @@ from pricing._model.standing import already_in_default
 # A step's bias is at most the chance of a second touch in it, and in practice far less.
 # Holding it to this over √paths keeps the bias below the standard error at any number of paths.
 _OVERLAP = 0.25
-_BANK_PATHS_PER_BLOCK = 16_384  # Milliseconds of work, so that progress and cancelling are prompt.
+_BANK_PATHS_PER_BLOCK = 16_384  # Milliseconds of work, as a rule.
 
 
 def _barrier_ratios(
@@ -132,18 +134,27 @@ def simulate(
     )
     ascending, positions = wanted.distinct()
     terms = terms_of(strip_of(market, ascending), forwards_of(market, rate))
-    block = max(_BANK_PATHS_PER_BLOCK // size, 1)
+    block, overlap = max(_BANK_PATHS_PER_BLOCK // size, 1), _OVERLAP / math.sqrt(paths)
+    firsts, abandoned = range(0, paths, block), np.zeros(1, bool)
+    setting = banks, motion, shocks, debt == "due", terms, overlap, abandoned
 
-    def run_block(first: int) -> Tally:
-        random = np.random.default_rng([seed, first])
-        count, overlap = min(block, paths - first), _OVERLAP / math.sqrt(paths)
-        return run_paths(random, count, banks, motion, shocks, debt == "due", terms, overlap)
+    def run_block(first: int, _progress: Progress) -> list[Tally]:
+        """In parts, if there are too few blocks to fill the groups. The paths are the same."""
+        random, count = np.random.default_rng([seed, first]), min(block, paths - first)
+        parts = min(math.ceil(GROUPS * count / paths), count)
+        ends = (count * part // parts for part in range(parts + 1))
+        return [run_paths(random, end - start, *setting) for start, end in pairwise(ends)]
 
-    firsts, sums = range(0, paths, block), [np.zeros(())] * len(Tally._fields)
-    for tally in map_in_threads(run_block, firsts, threads, progress):
+    sums, groups = [np.zeros(())] * len(Tally._fields), Groups(len(ascending.years), size)
+    workers = thread_count(threads, len(firsts))
+    blocks = map_in_pool(run_block, firsts, workers, progress, lambda: abandoned.fill(True))
+    for tally in chain.from_iterable(blocks):
         sums = [so_far + part for so_far, part in zip(sums, tally, strict=True)]
+        groups.add(tally)
     if not all(np.isfinite(part).all() for part in sums):
         raise ConvergenceError("clearing broke down on a path: the debts are too nearly circular")
     quoting = Quoting(market, wanted.at(np.s_[:, None]), np.asarray(rate), banks.recovery)
     in_order = Tally(*(part[positions] for part in sums))
-    return estimates(in_order, paths, terms.riskless_annuities[positions], quoting, debt)
+    dependence, error = (figure[positions] for figure in groups.default_correlation())
+    riskless = terms.riskless_annuities[positions]
+    return estimates(in_order, paths, riskless, quoting, debt, (dependence, error))

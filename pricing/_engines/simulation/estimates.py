@@ -1,12 +1,13 @@
 """A simulation's estimates and their standard errors."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing._base.arrays import Floats, MaskedFloats
-from pricing._contracts.prices import Legs, Prices
+from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord
 from pricing._contracts.quoting import BASIS_POINT, Quoting
 from pricing._engines.simulation import tally as kernel
 from pricing._model.causes import DEFAULT_CAUSES
@@ -50,6 +51,35 @@ class StandardErrors(NamedTuple):
     nth_to_default: LegErrors
 
 
+def _records(legs: Legs) -> list[LegsRecord]:
+    columns = legs.protection_leg, legs.annuity, legs.par_spread_bp
+    return list(map(LegsRecord, *(column.ravel().tolist() for column in columns)))
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class _SimulatedPrices(Prices):
+    """A standard error is no bound on an error, so it does not decide what is resolved."""
+
+    _correlation: MaskedFloats = field(kw_only=True)
+
+    @property
+    def default_correlation(self) -> MaskedFloats:
+        """For more than two banks, a mean over all pairs. Masked if too few paths tell."""
+        return self._correlation
+
+    def records(self) -> Iterator[PricesRecord]:
+        return map(
+            PricesRecord,
+            self.maturity.tolist(),
+            self.joint_survival.tolist(),
+            self.default_probability.tolist(),
+            self._correlation.tolist(),
+            (_records(self.cds[at]) for at in range(len(self.maturity))),
+            _records(self.first_to_default),
+            self.error_estimate.tolist(),
+        )
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Simulation:
     """Every array's first axis is the maturity."""
@@ -64,6 +94,8 @@ class Simulation:
     """By bank, and then by cause in the order of `DEFAULT_CAUSES`. On rolled-over debt, the
     `SHOCK_CAUSES` follow."""
     standard_errors: StandardErrors
+    default_correlation_error: MaskedFloats = field(default_factory=lambda: np.ma.MaskedArray([]))
+    """The standard error of `prices.default_correlation`."""
 
 
 def _legs(sums: Floats, paths: int, riskless: Floats, quoting: Quoting) -> tuple[Legs, LegErrors]:
@@ -86,9 +118,17 @@ def _legs(sums: Floats, paths: int, riskless: Floats, quoting: Quoting) -> tuple
 
 
 def estimates(
-    tally: kernel.Tally, paths: int, riskless: Floats, quoting: Quoting, debt: Debt
+    tally: kernel.Tally,
+    paths: int,
+    riskless: Floats,
+    quoting: Quoting,
+    debt: Debt,
+    correlation: tuple[MaskedFloats, MaskedFloats],
 ) -> Simulation:
-    """`riskless` has the annuities by maturity, and `quoting` is by maturity and bank."""
+    """`riskless` has the annuities by maturity, and `quoting` is by maturity and bank.
+
+    `correlation` is the default correlation and its standard error.
+    """
 
     def error_of(chance: Floats) -> Floats:
         return np.sqrt(chance * (1 - chance) / (paths - 1))
@@ -115,7 +155,7 @@ def estimates(
         cds_errors.protection_leg,
     )
     largest_error = np.hstack([*each_error, nth_errors.protection_leg]).max(axis=1)
-    prices = Prices(
+    prices = _SimulatedPrices(
         quoting.maturities.years[:, 0],
         counts[:, 0],
         defaults,
@@ -123,5 +163,6 @@ def estimates(
         nth[:, 0],
         largest_error,
         None if debt == "due" else causes,
+        _correlation=correlation[0],
     )
-    return Simulation(prices, nth, counts, causes, errors)
+    return Simulation(prices, nth, counts, causes, errors, correlation[1])

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pricing._base.arrays import Floats
 from pricing._compiled.decorators import entry_point, formula
@@ -103,8 +104,12 @@ def run_paths(
     debt_is_due: bool,
     terms: Terms,
     overlap: float,
+    abandoned: NDArray[np.bool_],
 ) -> Tally:
-    """The maturities ascend. `overlap` is the chance of a second touch that a step may leave."""
+    """The maturities ascend. `overlap` is the chance of a second touch that a step may leave.
+
+    One path of a large network can take seconds, so another thread may set `abandoned[0]`.
+    """
     size, maturities = len(banks.assets), terms.strip.years
     tally = empty_tally(len(maturities), size)
     opening, balances = opening_balances(banks), opening_balances(banks)
@@ -122,6 +127,8 @@ def run_paths(
         path.positions[:] = 0.0
         count, time = 0, 0.0
         for term, maturity in enumerate(maturities):
+            if abandoned[0]:
+                return tally
             while True:
                 shock, until = next_shock(shock_times, maturity)
                 count = _advance(random, banks, motion, path, count, time, until, overlap)
