@@ -1,5 +1,7 @@
 """Checks on arguments."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -7,12 +9,34 @@ from pricing._base.arrays import Floats
 from pricing._base.errors import InputError
 from pricing.ranges import Range
 
+_RECTANGULAR = "must be a number or a rectangular array of numbers"
+_NOT_NUMBERS = {
+    "m": "must be a number and not a time span: for years, divide it by np.timedelta64(365, 'D')",
+    "M": "must be a number and not a date",
+    "c": "must be a real number and not a complex one",
+}
+
+
+def as_array(field: str, values: object) -> NDArray[Any]:
+    if isinstance(values, np.ma.MaskedArray) and (missing := np.ma.getmaskarray(values)).any():
+        raise InputError(field, "is masked: fill it in, or leave it out", first_index(missing))
+    try:
+        return np.asarray(values)
+    except ValueError:
+        raise InputError(field, _RECTANGULAR) from None
+
 
 def as_floats(field: str, values: ArrayLike) -> Floats:
+    """NumPy would drop a mask, a unit of time or an imaginary part, and keep the rest."""
+    array = as_array(field, values)
+    if (kind := array.dtype.kind) != "f":
+        for own in {np.asarray(one).dtype.kind for one in array.flat} if kind == "O" else kind:
+            if own in _NOT_NUMBERS:
+                raise InputError(field, _NOT_NUMBERS[own])
     try:
-        return np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(field, "must be a number or a rectangular array of numbers") from error
+        return array.astype(np.float64, copy=False)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(field, _RECTANGULAR) from error
 
 
 def first_index(mask: NDArray[np.bool_]) -> tuple[int, ...]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pricing import ranges
 from pricing._base.arrays import Floats
-from pricing._base.checks import as_floats, checked, flat_list
+from pricing._base.checks import as_array, as_floats, checked, flat_list
 from pricing._base.errors import InputError
 from pricing._curves.dates import DateLike, Maturities, MaturityLike, read_maturities, read_today
 from pricing._curves.discount import riskless_annuity
@@ -107,7 +107,8 @@ def _from_pieces(
 
 def _converted(field: str, given: Any, index: tuple[int, ...], today: datetime.date | None) -> Any:
     if not isinstance(given, Intensity | float | list | tuple):
-        given = np.asarray(given).tolist()
+        array = as_array(field, given)
+        given = (array if array.dtype == object else as_floats(field, array)).tolist()
     if isinstance(given, list | tuple):
         if given and isinstance(given[0], Mapping):
             return _from_pieces(field, given, index, today)
