@@ -1,36 +1,81 @@
 """Correlation matrices."""
 
+import math
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.checks import as_floats, checked, first_index
-from pricing._base.errors import InputError
+from pricing._base.errors import AccuracyWarning, InputError
 
-_ROUNDING = 1e-9
+_NOISE = 1e-9
+_SINGLE_PRECISION = 1e-6
+_DECIMALS = range(2, 7)  # With fewer a matrix was made up, and not rounded.
+_PROJECTIONS = 60
+
+
+def _rounding_of(matrix: Floats) -> float:
+    """How far each entry may be from the number that it was rounded from."""
+    if (matrix.round(_DECIMALS[0] - 1) == matrix).all():
+        return 0.0
+    decimals = next((n for n in _DECIMALS if (matrix.round(n) == matrix).all()), _DECIMALS[-1])
+    return 0.5 * 10.0**-decimals
+
+
+def _repaired(matrix: Floats) -> Floats | None:
+    """A valid matrix that rounds to this one, by projecting on each of those conditions in turn."""
+    rounding = _rounding_of(matrix)
+    room, repaired = rounding * (1.0 - np.eye(len(matrix))), matrix
+    low, high = (
+        np.where(room, (matrix + change).clip(*ranges.CORRELATION), matrix)
+        for change in (-room, room)
+    )
+    for _ in range(_PROJECTIONS):
+        values, vectors = np.linalg.eigh(repaired)
+        if values[0] >= 0.0:
+            return repaired
+        if values[0] < -2.0 * rounding * len(matrix):
+            break
+        # Overshooting ends in a few steps what exact projections only approach.
+        lift = (vectors * 1.9 * (0.01 * rounding - values).clip(0.0)) @ vectors.T
+        repaired = (repaired + (lift + lift.T) / 2).clip(low, high)
+    return None
 
 
 def correlation_matrix(correlation: ArrayLike, *, banks: int) -> Floats:
-    """A valid matrix, from a matrix or from one number for every pair. Raises `InputError`."""
+    """A valid matrix, from a matrix or from one number for every pair. Raises `InputError`.
+
+    A matrix that is invalid only through its rounding is repaired, with an `AccuracyWarning`.
+    """
     given, diagonal = as_floats("correlation", correlation), np.eye(banks, dtype=bool)
     if given.ndim == 0:
         given = np.where(diagonal, 1.0, checked("correlation", given, ranges.CORRELATION))
     if given.shape != (banks, banks):
         raise InputError("correlation", f"must be one number, or a {banks} × {banks} matrix")
-    if (wrong := diagonal & ~(np.abs(given - 1) <= _ROUNDING)).any():
+    if (wrong := diagonal & ~(np.abs(given - 1) <= _SINGLE_PRECISION)).any():
         raise InputError("correlation", "must be 1 on the diagonal", first_index(wrong))
     checked("correlation", np.where(diagonal, 0.0, given), ranges.CORRELATION)
-    if (wrong := np.abs(given - given.T) > _ROUNDING).any():
+    if (wrong := np.abs(given - given.T) > _SINGLE_PRECISION).any():
         index = first_index(wrong)
         reason = f"must be symmetric, but {given[index]:g} faces {given.T[index]:g}"
         raise InputError("correlation", reason, index)
     matrix = np.where(diagonal, 1.0, (given + given.T) / 2)
-    if (least := np.linalg.eigvalsh(matrix)[0]) < -_ROUNDING:
-        reason = f"is not positive semidefinite (its least eigenvalue is {least:.3g})"
-        if np.ndim(correlation) == 0:
-            reason += f": one number for {banks} banks must be at least {-1 / (banks - 1):.4g}"
-        else:
-            reason += ": no assets can move like that, so weaken the correlations that conflict"
-        raise InputError("correlation", reason)
-    return matrix
+    if (least := np.linalg.eigvalsh(matrix)[0]) >= -_NOISE:
+        return matrix
+    reason = f"is not positive semidefinite (its least eigenvalue is {least:.3g})"
+    if np.ndim(correlation) == 0:
+        lowest = math.ceil(-1e6 / (banks - 1)) / 1e6
+        reason += f": one number for {banks} banks must be at least {lowest:g}"
+    elif (repaired := _repaired(matrix)) is None:
+        reason += (
+            ", by more than rounding explains: no assets can move like that, so weaken the "
+            "correlations that conflict"
+        )
+    else:
+        message = f"the correlation matrix {reason}, and was repaired within its rounding"
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+        return repaired
+    raise InputError("correlation", reason)

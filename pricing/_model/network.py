@@ -50,8 +50,8 @@ class Network:
         sums = checked("amounts", amounts, ranges.MONEY).ravel()
         rows = _positions("debtors", debtors, banks, len(sums))
         columns = _positions("creditors", creditors, banks, len(sums))
-        if (rows == columns).any():
-            raise InputError("creditors", "a bank cannot owe itself", first_index(rows == columns))
+        if (own := (rows == columns) & (sums > 0.0)).any():  # A matrix has zeros there.
+            raise InputError("creditors", "a bank cannot owe itself", first_index(own))
         self._owes = sparse.csr_array((sums, (rows, columns)), shape=(banks, banks))
 
     def __len__(self) -> int:
