@@ -21,6 +21,7 @@ PIECES = Range(1, 400)  # Of one intensity. The work grows as their square, to a
 CORRELATION = Range(-0.99, 0.99)
 MATURITY = Range(0.0027, 50.0)  # From one day, however it is counted and rounded.
 DATED_MATURITY = Range(MATURITY.low, 50.5)  # The tenor 50Y ends up to a quarter after 50 years.
+YEARS_LEFT = Range(-1000.0, MATURITY.high)  # Of a trade, which may have matured.
 RATE = Range(-0.1, 0.5)
 FORWARD_RATE = Range(-1.0, 1.0)  # Between two rows of a discount curve, whose zero rates are RATEs.
 CURVE_MATURITY = Range(0.0, UNTIL.high)

@@ -1,5 +1,6 @@
 """A book of trades, as columns."""
 
+import datetime
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pricing import ranges
 from pricing._base.arrays import Floats, MaskedFloats
-from pricing._base.checks import checked_list
+from pricing._base.checks import checked_list, first_index
 from pricing._base.errors import InputError
 from pricing._contracts.kinds import FIRST_TO_DEFAULT, Contract, contract_position
 from pricing._contracts.quoting import BASIS_POINT
@@ -37,6 +38,16 @@ def _with_counterparty(
             reason = "must be the other bank, and not the one that the CDS is on"
             raise InputError("counterparty", reason, (at,))
     return np.array([named is not None for named in counterparty])
+
+
+def _read_maturities(maturity: MaturityLike, today: datetime.date | None) -> Maturities:
+    given = read_maturity_list(
+        "maturity", maturity, today, numbers=ranges.YEARS_LEFT, dates=_ANY_PAST
+    )
+    if (brief := (given.years > 0.0) & (given.years < ranges.MATURITY.low)).any():
+        reason = f"must be at least a day, {ranges.MATURITY.low:g} years, or 0 once it has matured"
+        raise InputError("maturity", reason, first_index(brief))
+    return given
 
 
 class Book:
@@ -88,7 +99,7 @@ class Book:
         signed = ranges.Range(-ranges.MONEY.high, ranges.MONEY.high)
         notionals = column("notional", checked_list("notional", notional, signed))
         coupons_bp = column("coupon_bp", checked_list("coupon_bp", coupon_bp, ranges.SPREAD_BP))
-        given = read_maturity_list("maturity", maturity, self._today, dates=_ANY_PAST)
+        given = _read_maturities(maturity, self._today)
         self._given = Maturities(column("maturity", given.years), column("maturity", given.dated))
         # A trade that has matured holds nothing, of a contract that is priced anyway.
         running = self._given.years > 0.0

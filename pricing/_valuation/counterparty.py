@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing._base.arrays import Floats, Integers
-from pricing._base.progress import Progress, ignore_progress, stage
+from pricing._base.progress import Progress, stage
 from pricing._base.threads import map_in_threads
 from pricing._contracts.close_out import close_out
 from pricing._contracts.payoffs import loss_at_default
@@ -67,16 +67,23 @@ def _adjustments(
         """CVAs and their errors, by pair and mix. `amounts` has notionals and premiums by term."""
         strip = strip_of(pair.market, maturities.at(held))
         legs = close_out(strip, forwards, shocks, bank, losses[bank] * amounts[0], amounts[1])
-        found = [expected_exposures(own, legs, mixes, tolerance, report) for own in places]
+        found = [
+            expected_exposures(
+                own, legs, mixes, tolerance, stage(report, at / len(places), (at + 1) / len(places))
+            )
+            for at, own in enumerate(places)
+        ]
         return losses[1 - bank] * np.swapaxes(found, 0, 1)
 
-    def per_notional(same: Floats) -> Floats:
+    def per_notional(same: Floats, report: Progress) -> Floats:
         mixes = np.column_stack([same[:, 1], -same[:, 1] * same[:, 2]])
-        return expected(same[:1, 0].astype(np.int64), np.ones((2, 1)), mixes, ignore_progress)
+        return expected(same[:1, 0].astype(np.int64), np.ones((2, 1)), mixes, report)
 
     described = np.column_stack([terms, np.sign(notionals), coupons])
     kinds, kind_of = np.unique(described, axis=0, return_inverse=True)
-    parts = map_in_threads(per_notional, list(_tasks(kinds)), threads, stage(progress, 0.0, 0.7))
+    parts = map_in_threads(
+        per_notional, list(_tasks(kinds)), threads=threads, progress=stage(progress, 0.0, 0.7)
+    )
     each, errors = np.concatenate(list(parts), axis=-1)
     by_trade, error = each[:, kind_of] * np.abs(notionals), float(errors.max())
     netted = by_trade.sum(axis=1)

@@ -11,6 +11,7 @@ from pricing._contracts.prices import Legs
 from pricing._contracts.quoting import BASIS_POINT, Quoting, quoted_recoveries
 from pricing._curves.dates import Maturities, days_of, label_of
 from pricing._model.pair import BankPair
+from pricing._pricers.late_default import BENCHMARK_YEARS, late_default_warnings
 from pricing._valuation.book import Book, for_each_trade, trade_risks
 from pricing._valuation.counterparty import PROMISED, Exposed, adjustments
 from pricing._valuation.curve_risk import CurveRisk
@@ -54,7 +55,29 @@ class Reporter:
                 f"par_spread_bp is null at {self._maturities_of(unresolved)}: default is so near "
                 "that the annuity is lost in the error."
             )
+        if matured := np.count_nonzero(~running):
+            subject = "1 trade has" if matured == 1 else f"{matured:,} trades have"
+            when = "on" if book._given.dated[~running].all() else "at"
+            self.warnings.append(
+                f"{subject} matured, {when} {self._maturities_of(~running)}. Such a trade is worth "
+                "0, and its spreads are null."
+            )
         return each
+
+    def warn_of_late_defaults(self, legs: Floats, progress: Progress) -> None:
+        book, held = self._book, self._book._notionals != 0.0
+        names = [*(f"the CDS on {name}" for name in self._names), "the first-to-default"]
+        for contract, name in enumerate(names if self._pair.debt == "due" else ()):
+            terms = np.unique(book._terms[held & (book._contracts == contract)])
+            self.warnings += late_default_warnings(
+                self._pair,
+                contract,
+                name,
+                book.maturities[terms],
+                BENCHMARK_YEARS,
+                progress,
+                legs[terms, contract],
+            )
 
     def settlement(self, legs: Legs, progress: Progress) -> Settlement | None:
         book = self._book
@@ -72,12 +95,6 @@ class Reporter:
             dates = self._maturities_of(unquoted)
             self.warnings.append(
                 f"quoted_spread_bp is null at {dates}: no flat hazard rate gives that upfront."
-            )
-        if matured := np.count_nonzero(book.years <= 0.0):
-            dates = self._maturities_of(book.years <= 0.0)
-            subject = "1 trade has" if matured == 1 else f"{matured:,} trades have"
-            self.warnings.append(
-                f"{subject} matured, on {dates}. Such a trade is worth 0, and its spreads are null."
             )
         return Settlement(
             days_of(book._given, book._today),

@@ -1,6 +1,5 @@
 """The contracts' legs in many states of the world at once, defaults included."""
 
-import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -83,8 +82,13 @@ def _standing_figures(
         return analytic_figures(
             stack_pairs(pairs)[:, None], maturities, ACCURACY, threads, progress
         )
-    price = functools.partial(strip_figures, strip=strip, accuracy=ACCURACY)
-    return np.stack(list(map_in_threads(price, pairs, threads, progress)))
+    priced = map_in_threads(
+        lambda pair, _: strip_figures(pair, strip, ACCURACY),
+        pairs,
+        threads=threads,
+        progress=progress,
+    )
+    return np.stack(list(priced))
 
 
 def price_states(

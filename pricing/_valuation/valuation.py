@@ -152,6 +152,7 @@ def value_book(
         report.warnings += doubts
     changes = trade_values(book, legs[1:] - legs[0])
     trade_legs = report.legs(legs[0], errors[0])
+    report.warn_of_late_defaults(legs[0], waiting)
     settlement = report.settlement(trade_legs, waiting)
 
     results, by_maturity = _repriced_measures(repricings, changes), []

@@ -1,0 +1,59 @@
+"""Warning when debt that is due moves values far from the standard model's (docs/model.md)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pricing._base.arrays import Floats
+from pricing._base.progress import Progress
+from pricing._contracts.figures import legs_by_contract
+from pricing._contracts.quoting import BASIS_POINT
+from pricing._curves.dates import undated
+from pricing._curves.discount import riskless_annuity
+from pricing._model.pair import BankPair
+from pricing._pricers.analytic import ACCURACY, analytic_figures
+
+BENCHMARK_YEARS = 5.0
+
+_FAR = 0.03  # Of the notional.
+_EARLY_SHARE = 0.1  # Of the premium that the same defaults would cost if they came evenly.
+
+
+def late_default_warnings(
+    pair: BankPair,
+    contract: int,
+    name: str,
+    years: Floats,
+    benchmark: float,
+    progress: Progress,
+    legs: Floats | None = None,
+) -> Iterator[str]:
+    """A flat curve values every maturity at zero when the coupon is the benchmark's par spread.
+
+    `legs` are the contract's at these `years`, if they are known.
+    """
+
+    def figures_at(maturities: Floats) -> np.ndarray:
+        return analytic_figures(pair, undated(maturities), ACCURACY, None, progress)
+
+    if pair.debt != "due" or not (years != benchmark).any():
+        return
+    if legs is None:
+        legs = legs_by_contract(figures_at(years))[:, contract]
+    protection, annuity = legs_by_contract(figures_at(np.array([benchmark])))[0, contract]
+    spread = protection / max(annuity, 1e-12)
+    gaps = legs[:, 0] - spread * legs[:, 1]
+    at = int(np.abs(gaps).argmax())
+    if abs(gaps[at]) <= _FAR:
+        return
+    (worst,) = figures_at(years[at : at + 1])
+    chance = np.append(worst["default_probability"], 1.0 - worst["joint_survival"])[contract]
+    riskless = float(riskless_annuity(pair.rate, years[at]))
+    if riskless - legs[at, 1] < _EARLY_SHARE * chance * riskless / 2:
+        yield (
+            f"On debt that is due, nearly all default comes at maturity, however near that is. So "
+            f"{name} pays {legs[at, 0] / legs[at, 1] / BASIS_POINT:,.0f} bp at {years[at]:g} years "
+            f"against {spread / BASIS_POINT:,.0f} bp at {benchmark:g}, and its value there is "
+            f"{abs(gaps[at]):.0%} of the notional {'above' if gaps[at] > 0 else 'below'} that on a "
+            'flat standard curve. To mark more than one maturity, fit with "debt": "rolled_over".'
+        )
