@@ -1,30 +1,37 @@
 """The calibrator's Python face."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from pricing import ranges
 from pricing._base.errors import InputError
-from pricing._base.progress import Progress, ignore_progress
+from pricing._base.progress import Progress, ignore_progress, stage
 from pricing._calibration.curve_problem import CurveProblem
 from pricing._calibration.curve_report import ruled_volatilities, why_curves_miss
 from pricing._calibration.curves import fit_curves
 from pricing._calibration.explanation import (
     first_to_default_conflicts,
-    is_missed,
+    impossible_upfronts,
     parameter_warnings,
     unfitted_misses,
     why_unmatched,
 )
-from pricing._calibration.identification import choose, fitted_parameters
+from pricing._calibration.identification import Assessment, choose, fitted_parameters
+from pricing._calibration.missed import doubted
 from pricing._calibration.objective import Objective
-from pricing._calibration.quotes import Calibration, FittedParameter, Quote
+from pricing._calibration.quotes import Calibration, FittedParameter, Quote, is_missed
 from pricing._calibration.search import search
 from pricing._calibration.targets import Targets
+from pricing._contracts.quoting import BASIS_POINT
 from pricing._model.debt import checked_debt
 from pricing._model.pair import BankPair, require_single
 from pricing._pricers.analytic import ACCURACY
+from pricing._pricers.late_default import late_default_warnings
+
+_FAR_UPFRONT = 0.01
+_SHORT_TERMS = np.array([0.05, 0.2])  # Shares of a quoted maturity: of five years, 3M and 1Y.
 
 
 def require_enough_quotes(quotes: Sequence[Quote], unknowns: int) -> None:
@@ -99,6 +106,25 @@ def _completer(problem: CurveProblem | None, plan: _Plan) -> Callable[[BankPair]
     return completed
 
 
+def _misses_an_upfront(objective: Objective, targets: Targets, found: Assessment) -> bool:
+    if found.solution.matched:
+        return False
+    protection, annuity = objective.legs(found.solution.point[None])
+    misses = protection - targets.coupons_bp * BASIS_POINT * annuity - targets.values
+    return bool(((np.abs(misses) > _FAR_UPFRONT) & (targets.values != 0.0)).any())
+
+
+def _short_term_warnings(
+    pair: BankPair, targets: Targets, names: Sequence[str], progress: Progress
+) -> Iterator[str]:
+    for bank in set(targets.contracts.tolist()) & {0, 1}:
+        longest = float(targets.maturities.years[targets.contracts == bank].max())
+        short = (longest * _SHORT_TERMS).clip(ranges.MATURITY.low)
+        yield from late_default_warnings(
+            pair, bank, f"the CDS on {names[bank]}", short, longest, progress
+        )
+
+
 def require_calibratable(
     pair: BankPair,
     quotes: Sequence[Quote],
@@ -136,7 +162,7 @@ def calibrate(
     objective = problem = None
 
     def heartbeat(_share: float = 0.0) -> None:
-        progress(objective.share_done if objective else 0.0)
+        (objective.report if objective else progress)(0.0)
 
     if plan.curves:
         problem = CurveProblem(pair, plan.targets, plan.curves, heartbeat)
@@ -144,6 +170,11 @@ def calibrate(
         others = Targets(pair, [quotes[at] for at in plan.others]) if problem else plan.targets
         objective = Objective(pair, others, plan.searched, progress, _completer(problem, plan))
         found = choose(objective, search(objective))
+        if _misses_an_upfront(objective, others, found):
+            others = Targets(pair, others.quotes, riskless_annuities=True)
+            done = stage(progress, objective.share_done, 1.0)
+            objective = Objective(pair, others, plan.searched, done, _completer(problem, plan))
+            found = choose(objective, search(objective))
         pair = objective.pair_at(found.solution.point)
         parameters = fitted_parameters(objective, found)
         warnings += parameter_warnings(parameters, found, names)
@@ -156,10 +187,15 @@ def calibrate(
     if missed := any(map(is_missed, fitted)):
         rest = [fitted[at] for at in plan.others]
         warnings[:0] = (
+            *impossible_upfronts(pair, fitted, names),
             *first_to_default_conflicts(fitted, names),
             *(why_curves_miss(problem, curves, fitted, names) if problem else ()),
             *(why_unmatched(objective, rest, names) if objective else unfitted_misses(rest, names)),
         )
+        for at, parameter in enumerate(parameters):
+            parameters[at], doubts = doubted(pair, parameter, fitted, names, heartbeat)
+            warnings += doubts
+    warnings += _short_term_warnings(pair, plan.targets, names, heartbeat)
     progress(1.0)
     parameters.sort(key=lambda one: (one.bank is None, one.bank))
     return Calibration(pair, not missed, tuple(fitted), tuple(parameters), tuple(warnings))

@@ -9,16 +9,16 @@ import numpy as np
 from pricing import ranges
 from pricing._calibration.curve_problem import CurveProblem
 from pricing._calibration.curves import CurveFit, fit_curves
-from pricing._calibration.explanation import (
+from pricing._calibration.identification import IDENTIFIED_WITHIN
+from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote, is_missed
+from pricing._calibration.wording import (
+    as_fitted,
+    as_quoted,
     at_bound,
-    is_missed,
-    market_bp,
     moved_too_far,
     parameter_name,
     quote_name,
 )
-from pricing._calibration.identification import IDENTIFIED_WITHIN
-from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote
 from pricing._model.pair import BankPair, on_barriers, varied
 
 _LOWEST, _HIGHEST = ranges.ROLLED_OVER_VOLATILITY
@@ -168,7 +168,6 @@ def why_curves_miss(
         for piece, row in sorted(quoted):
             if is_missed(quote := quotes[row]):
                 yield (
-                    f"The {quote_name(quote, names)} is quoted at {market_bp(quote):.6g} bp, and "
-                    f"the closest fit gives {quote.model_par_spread_bp:.6g} bp. "
-                    + diagnosis.why_missed(piece)
+                    f"The {quote_name(quote, names)} is quoted at {as_quoted(quote)}, and "
+                    f"the closest fit gives {as_fitted(quote)}. " + diagnosis.why_missed(piece)
                 )

@@ -5,58 +5,70 @@ from collections.abc import Iterator, Sequence
 
 from pricing._calibration.identification import Assessment
 from pricing._calibration.objective import Objective
-from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote
+from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote, is_missed
+from pricing._calibration.wording import (
+    as_fitted,
+    as_quoted,
+    at_bound,
+    moved_too_far,
+    parameter_name,
+    quote_name,
+)
 from pricing._contracts.quoting import BASIS_POINT
 from pricing._model.pair import BankPair
 
 
-def quote_name(fitted: FittedQuote, names: Sequence[str]) -> str:
-    quote, day = fitted.quote, fitted.maturity_date
-    contract = "first-to-default" if quote.bank is None else f"CDS on {names[quote.bank]}"
-    if day is None:
-        return f"{fitted.maturity:g}-year {contract}"
-    tenor = str(quote.maturity).strip().upper()
-    return f"{tenor} {contract} (to {day})" if tenor[-1] in "YM" else f"{contract} to {day}"
-
-
-def market_bp(fitted: FittedQuote) -> float:
+def _market_bp(fitted: FittedQuote) -> float:
     return fitted.model_par_spread_bp - fitted.residual_bp
 
 
-def is_missed(fitted: FittedQuote) -> bool:
-    return not abs(fitted.residual_bp) <= MATCHED_BP
+def _is_possible(fitted: FittedQuote) -> bool:
+    """Whether the quote has a running spread to compare. An upfront that is far off has none."""
+    upfront, fitted_upfront = fitted.quote.upfront or 0.0, fitted.model_upfront or 0.0
+    return fitted.quote.upfront is None or abs(upfront - fitted_upfront) < 0.05
 
 
-def parameter_name(bank: int | None, names: Sequence[str]) -> str:
-    return "The correlation" if bank is None else f"The volatility of {names[bank]}"
-
-
-def at_bound(subject: str, value: float) -> str:
-    return f"{subject} is at its bound of {value:.6g}."
-
-
-def moved_too_far(subject: str, change_per_bp: float | None) -> str:
-    moves = "anywhere" if change_per_bp is None else f"by about {change_per_bp:.2g}"
-    return f"{subject} is not identified: a 1 bp change in the quotes moves it {moves}."
+def impossible_upfronts(
+    pair: BankPair, quotes: Sequence[FittedQuote], names: Sequence[str]
+) -> Iterator[str]:
+    for fitted in filter(is_missed, quotes):
+        quote = fitted.quote
+        if quote.upfront is None or quote.coupon_bp is None:
+            continue
+        subject = f"The {quote_name(fitted, names)} is quoted at {as_quoted(fitted)}"
+        cap = 1.0 - float(pair.recovery.min() if quote.bank is None else pair.recovery[quote.bank])
+        premiums = quote.coupon_bp * BASIS_POINT * fitted.maturity
+        if quote.upfront >= cap:
+            yield (
+                f"{subject}, but even default at once pays only 1 − recovery = {cap:.6g}. Check "
+                "the recovery, and that the upfront is a fraction of the notional."
+            )
+        elif quote.upfront < -premiums:
+            yield (
+                f"{subject}, but all its premiums come to only about {premiums:.3g}. Check the "
+                "coupon, and that the upfront is a fraction of the notional, positive when the "
+                "buyer pays."
+            )
 
 
 def first_to_default_conflicts(
     quotes: Sequence[FittedQuote], names: Sequence[str]
 ) -> Iterator[str]:
+    quotes = list(filter(_is_possible, quotes))
     for first in quotes:
         same_maturity = (fitted for fitted in quotes if fitted.maturity == first.maturity)
         singles = {cds.quote.bank: cds for cds in same_maturity if cds.quote.bank is not None}
         if first.quote.bank is not None or not singles:
             continue
-        subject = f"The {quote_name(first, names)} is quoted at {market_bp(first):.6g} bp,"
-        widest = max(singles.values(), key=market_bp)
-        together = sum(map(market_bp, singles.values()))
-        if market_bp(first) < market_bp(widest):
+        subject = f"The {quote_name(first, names)} is quoted at {as_quoted(first)},"
+        widest = max(singles.values(), key=_market_bp)
+        together = sum(map(_market_bp, singles.values()))
+        if _market_bp(first) < _market_bp(widest):
             yield (
-                f"{subject} below the {quote_name(widest, names)} at {market_bp(widest):.6g} bp, "
+                f"{subject} below the {quote_name(widest, names)} at {as_quoted(widest)}, "
                 "though it pays on every default that the CDS pays on."
             )
-        elif len(singles) == 2 and market_bp(first) > together:
+        elif len(singles) == 2 and _market_bp(first) > together:
             yield (
                 f"{subject} above the two CDS together at {together:.6g} bp, though it pays on "
                 "only one of their defaults."
@@ -77,15 +89,39 @@ def _riskless_banks(
             yield f"With a recovery of 1, the CDS on {names[bank]} pays nothing."
 
 
+def _negative_equity(
+    pair: BankPair, quotes: Sequence[FittedQuote], names: Sequence[str]
+) -> Iterator[str]:
+    """A bank that is insolvent, or would be, has a floor under its spread."""
+    too_wide = {fitted.quote.bank for fitted in quotes if fitted.residual_bp > MATCHED_BP}
+    for bank in range(pair.banks):
+        name, other, owes = names[bank], names[1 - bank], pair.interbank_liabilities
+        alone = float(pair.external_assets[bank] - pair.external_liabilities[bank])
+        today = alone + float(owes[1 - bank] - owes[bank])
+        after = today - float(owes[1 - bank] * (1.0 - pair.recovery[1 - bank]))
+        if bank in too_wide and today <= 0.0:
+            yield (
+                f"{name} has negative equity of {today:,.10g}, which keeps its spread up at any "
+                "volatility: check its balance sheet."
+            )
+        elif bank in too_wide and after <= 0.0:
+            apart = f"{alone:,.10g} apart from its debts with {other}, and " * (alone < 0.0)
+            yield (
+                f"{name} has negative equity of {apart}{after:,.10g} once {other} has defaulted. "
+                f"That puts a floor under its spread, which a fit can lower only by making {other} "
+                "too safe: check its balance sheet and the debts between them."
+            )
+
+
 def _shocks_too_frequent(
     objective: Objective, quotes: Sequence[FittedQuote], names: Sequence[str]
 ) -> Iterator[str]:
     floors_bp = objective.shock_spreads / BASIS_POINT
     for at, fitted in enumerate(quotes):
         bank = fitted.quote.bank
-        if bank is not None and floors_bp[bank][at] > market_bp(fitted) + MATCHED_BP:
+        if bank is not None and floors_bp[bank][at] > _market_bp(fitted) + MATCHED_BP:
             yield (
-                f"The {quote_name(fitted, names)} is quoted at {market_bp(fitted):.6g} bp, but "
+                f"The {quote_name(fitted, names)} is quoted at {as_quoted(fitted)}, but "
                 f"the given shocks alone are worth {floors_bp[bank][at]:.6g} bp."
             )
 
@@ -98,6 +134,7 @@ def why_unmatched(
         return
     unknowns = len(objective.fitted)
     yield from _riskless_banks(objective.pair, quotes, names)
+    yield from _negative_equity(objective.pair, quotes, names)
     if objective.pair.debt == "rolled_over":
         yield from _shocks_too_frequent(objective, quotes, names)
     if len(quotes) > unknowns:
@@ -111,8 +148,8 @@ def why_unmatched(
             company = " together with the other quotes" if len(quotes) > 1 else ""
             yield (
                 f"No parameters reach the {quote_name(fitted, names)} at "
-                f"{market_bp(fitted):.6g} bp{company}: the closest fit gives "
-                f"{fitted.model_par_spread_bp:.6g} bp."
+                f"{as_quoted(fitted)}{company}: the closest fit gives "
+                f"{as_fitted(fitted)}."
             )
 
 
@@ -122,8 +159,8 @@ def unfitted_misses(quotes: Sequence[FittedQuote], names: Sequence[str]) -> Iter
         if is_missed(fitted):
             wanted = "the correlation" if fitted.quote.bank is None else "its `shock_intensity`"
             yield (
-                f"The {quote_name(fitted, names)} is quoted at {market_bp(fitted):.6g} bp, and the "
-                f"fit gives {fitted.model_par_spread_bp:.6g} bp: leave out {wanted} to fit it."
+                f"The {quote_name(fitted, names)} is quoted at {as_quoted(fitted)}, and the "
+                f"fit gives {as_fitted(fitted)}: leave out {wanted} to fit it."
             )
 
 

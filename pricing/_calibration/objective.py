@@ -37,7 +37,7 @@ class Objective:
         completed: Callable[[BankPair], BankPair] | None = None,
     ) -> None:
         self.pair, self.share_done = pair, 0.0
-        self._report: Progress = lambda _: progress(self.share_done)
+        self.report: Progress = lambda _: progress(self.share_done)
         self.fitted = np.flatnonzero(fitted)
         self.volatilities = supported_range("volatility", pair.debt)
         bounds = [np.log(self.volatilities), np.log(self.volatilities), ranges.CORRELATION]
@@ -74,13 +74,16 @@ class Objective:
         banks = (under_shocks(self.pair, bank, self.maturities) for bank in range(2))
         return np.array([legs.protection_leg / legs.annuity for legs in banks])
 
-    def spreads(self, points: Floats, accuracy: float = ACCURACY) -> Spreads:
+    def legs(self, points: Floats, accuracy: float = ACCURACY) -> tuple[Floats, Floats]:
         """Price every quote at each row of `points`, as one batch."""
         if self._completed is None:
             pairs = self.pair_at(points[:, None])
         else:
             pairs = stack_pairs([self._completed(self.pair_at(point)) for point in points])[:, None]
-        return self._targets.spreads_from(*self._targets.legs(pairs, accuracy, self._report))
+        return self._targets.legs(pairs, accuracy, self.report)
+
+    def spreads(self, points: Floats, accuracy: float = ACCURACY) -> Spreads:
+        return self._targets.spreads_from(*self.legs(points, accuracy))
 
     def slopes(self, point: Floats, step: float, accuracy: float) -> tuple[Floats, Floats]:
         """The derivatives of `residuals` and `log_residuals`, with a row for each quote."""

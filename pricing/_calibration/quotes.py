@@ -74,6 +74,10 @@ class FittedQuote:
     model_quoted_spread_bp: float | None = None
 
 
+def is_missed(fitted: FittedQuote) -> bool:
+    return not abs(fitted.residual_bp) <= MATCHED_BP
+
+
 @dataclass(frozen=True, slots=True)
 class FittedParameter:
     """`change_per_bp` is how far independent 1 bp changes in the quotes move the parameter.

@@ -14,6 +14,7 @@ from pricing._contracts.kinds import contract_position
 from pricing._contracts.quoting import BASIS_POINT, Quoting, quoted_recoveries
 from pricing._contracts.strip import strip_of
 from pricing._curves.dates import read_maturity_list
+from pricing._curves.market import forwards_of
 from pricing._model.pair import BankPair
 from pricing._pricers.analytic import analytic_figures
 
@@ -40,9 +41,15 @@ class Spreads(NamedTuple):
 
 
 class Targets:
-    """Every array has an element for each quote. An `InputError` has the quote's position."""
+    """Every array has an element for each quote. An `InputError` has the quote's position.
 
-    def __init__(self, pair: BankPair, quotes: Sequence[Quote]) -> None:
+    An upfront becomes a spread over the model's annuity. Far from a match, a fit can then gain more
+    by lengthening the annuity than by nearing the upfront, which `riskless_annuities` prevents.
+    """
+
+    def __init__(
+        self, pair: BankPair, quotes: Sequence[Quote], *, riskless_annuities: bool = False
+    ) -> None:
         self.quotes = quotes
         self.contracts = np.array([contract_position(one.contract, one.bank) for one in quotes])
         if pair.banks == 1 and self.contracts.any():
@@ -59,6 +66,10 @@ class Targets:
         self._quoting = Quoting(pair.market, self.maturities, pair.rate, recovery)
         self._upfront_per_value = self._quoting.upfront(np.ones(len(quotes)))
         self.values = self._upfronts() / self._upfront_per_value
+        self._riskless = None
+        if riskless_annuities:
+            forwards = forwards_of(pair.market, float(pair.rate))
+            self._riskless = self.strip.riskless_annuities(forwards)[self.terms]
 
     def _upfronts(self) -> Floats:
         upfronts = np.array([one.upfront or 0.0 for one in self.quotes])
@@ -84,6 +95,12 @@ class Targets:
         return leg[..., self.terms, self.contracts]
 
     def spreads_from(self, protection: Floats, annuity: Floats) -> Spreads:
+        if self._riskless is not None:
+            steady = np.where(
+                [one.coupon_bp is None for one in self.quotes], annuity, self._riskless
+            )
+            protection = protection + self.coupons_bp * BASIS_POINT * (steady - annuity)
+            annuity = steady
         per_bp = np.maximum(annuity, LEAST_ANNUITY) * BASIS_POINT
         return Spreads(protection / per_bp, self.coupons_bp + self.values / per_bp)
 
