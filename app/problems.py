@@ -1,14 +1,12 @@
 """Refusals, in the one form that routes, jobs and the command line all report."""
 
-import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from http import HTTPStatus
 
 from app.runtime.settings import Limits
 from schemas.problems import FieldError, Problem
 
 MOST_ERRORS = 50
-_MOST_NAMES_COMPARED = 1_000
 
 Path = Sequence[str | int]
 
@@ -38,9 +36,12 @@ class Refusal(Exception):  # noqa: N818 - It reads as what it is.
         return problem
 
 
+def pointer_to(path: Path) -> str:
+    return "".join("/" + str(part).replace("~", "~0").replace("/", "~1") for part in path)
+
+
 def field_error(path: Path, detail: str) -> FieldError:
-    tokens = (str(part).replace("~", "~0").replace("/", "~1") for part in path)
-    return FieldError(pointer="".join(f"/{token}" for token in tokens), detail=detail)
+    return FieldError(pointer=pointer_to(path), detail=detail)
 
 
 def invalid_fields(errors: Sequence[FieldError]) -> Refusal:
@@ -67,10 +68,6 @@ def enforce(limits: Limits, setting: str, amount: int, what: str, path: Path = (
         raise invalid(path, f"{what}: {amount:,} is above the limit of {limit:,} ({name})")
 
 
-def nearest(word: str, known: Iterable[str]) -> str | None:
-    """The known word that `word` is most likely a slip for."""
-    by_folded = {
-        name.casefold(): name for name, _ in zip(known, range(_MOST_NAMES_COMPARED), strict=False)
-    }
-    matches = difflib.get_close_matches(word.casefold()[:200], by_folded, n=1, cutoff=0.0)
-    return by_folded[matches[0]] if matches else None
+def unresolved(error: ArithmeticError) -> Refusal:
+    """For the library's `ConvergenceError`."""
+    return invalid((), f"these inputs have no answer to the promised accuracy: {error}")

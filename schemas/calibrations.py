@@ -119,7 +119,8 @@ class FittedParameter(Reply):
     change_per_bp: Annotated[float, unit("decimal, per basis point")] | None
     """How far independent 1 bp changes in the quotes move it; null if they leave it free."""
     identified: bool
-    """Whether the quotes determine it: 1 bp moves it little, and no other fit was found."""
+    """Whether the quotes determine it: its own are matched, 1 bp moves it little, and no other fit
+    was found."""
 
 
 class DefaultRisk(Reply):

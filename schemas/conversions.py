@@ -74,3 +74,5 @@ class ConversionResponse(Reply):
 
     quotes: list[ConvertedQuote]
     """In the order of the request."""
+    warnings: list[str]
+    """What to know before relying on the figures."""

@@ -40,6 +40,7 @@ _YEARS, _EITHER = Tag(YEARS_OR_TEXT[0]), Discriminator(_years_or_text)
 _Text = Annotated[str, Field(max_length=40), Tag(YEARS_OR_TEXT[1])]
 
 AnyMaturity = Annotated[Annotated[Maturity, _YEARS] | _Text, _EITHER]
+TimeLeft = Annotated[Annotated[Years, within(ranges.YEARS_LEFT), NUMBER, _YEARS] | _Text, _EITHER]
 Until = Annotated[Annotated[Years, within(ranges.UNTIL), NUMBER, _YEARS] | _Text, _EITHER]
 _RowTime = Annotated[
     Annotated[Years, within(ranges.CURVE_MATURITY), NUMBER, _YEARS] | _Text, _EITHER

@@ -116,7 +116,8 @@ class SystemRisk(Reply):
     joint_survival: Probability
     """The chance that no bank defaults."""
     default_correlation: Decimal | None
-    """Of two banks' default indicators; null if it cannot be resolved, or for another number."""
+    """Of two banks' default indicators; a simulation of more gives a mean over all pairs. If it is
+    null, `warnings` says why."""
     first_to_default: ContractPrice
     """Protection against whichever bank defaults first."""
     error_estimate: ErrorEstimate

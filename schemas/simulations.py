@@ -1,10 +1,20 @@
 """Simulation of any number of banks."""
 
-from typing import Annotated
+from typing import Annotated, NotRequired
 
 from pydantic import Field
 
-from schemas.fields import NUMBER, Count, Probability, Reply, Spread, inheritable, left_out_if, unit
+from schemas.fields import (
+    NUMBER,
+    Count,
+    Decimal,
+    Probability,
+    Reply,
+    Spread,
+    inheritable,
+    left_out_if,
+    unit,
+)
 from schemas.prices import Causes, ContractPrice, Maturities, SystemRisk
 from schemas.system import Bank, Correlations, Terms
 
@@ -77,6 +87,8 @@ class SystemErrors(Reply):
 
     joint_survival: Probability
     """Of `joint_survival`."""
+    default_correlation: NotRequired[Decimal | None]
+    """Of `default_correlation`, and null with it. A job stored by release 0.1.0 has none."""
     default_count_distribution: list[Probability]
     """Of each element."""
 
@@ -93,7 +105,7 @@ class SimulatedResult(SystemRisk):
     default_count_distribution: list[Probability]
     """Element k is the chance of exactly k defaults."""
     standard_error: SystemErrors
-    """Of the probabilities."""
+    """Of the probabilities and the default correlation."""
 
 
 class SimulationResult(Reply):

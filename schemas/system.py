@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import AliasChoices, Discriminator, Field, Tag
 
 from pricing import Debt
 from pricing.ranges import Range
@@ -76,12 +76,12 @@ class Bank(BankAtRisk):
 class Liability(Request):
     """What one bank owes another."""
 
-    debtor: Name
-    """The bank that owes."""
-    creditor: Name
-    """The bank that is owed."""
+    debtor: Name = Field(validation_alias=AliasChoices("debtor", "borrower"))
+    """The bank that owes. The field may also be called `borrower`."""
+    creditor: Name = Field(validation_alias=AliasChoices("creditor", "lender"))
+    """The bank that is owed. The field may also be called `lender`."""
     amount: Amount
-    """The amount owed. Rows for the same debtor and creditor add up."""
+    """The amount owed. Rows for the same debtor and creditor add up, and one of 0 is ignored."""
 
 
 class Terms(Request):

@@ -10,6 +10,7 @@ from schemas.fields import (
     ANY_CASE,
     FIRST_ERROR_ONLY,
     NUMBER,
+    Amount,
     BasisPoints,
     Contract,
     Decimal,
@@ -23,7 +24,7 @@ from schemas.fields import (
     unit,
     within,
 )
-from schemas.market import AnyMaturity, Day
+from schemas.market import AnyMaturity, Day, TimeLeft
 from schemas.system import TwoBankSystem
 
 _Relative = Annotated[
@@ -44,10 +45,10 @@ class Trade(TypedDict):
     """The kind of contract."""
     bank: NotRequired[Annotated[Name | None, Field(default=None)]]
     """The bank that a CDS is on. Leave it out for a first-to-default."""
-    maturity: AnyMaturity
+    maturity: TimeLeft
     """The years left to run on a continuous premium, or an ISO date or a tenor for the standard
-    contract. A trade that has matured is worth 0."""
-    notional: Annotated[Money, Field(gt=0, le=ranges.MONEY.high, allow_inf_nan=False), NUMBER]
+    contract. A trade that has matured, with no years left or fewer, is worth 0."""
+    notional: Amount
     """The size of the trade. `side` gives its sign."""
     coupon_bp: NotRequired[Annotated[Spread, Field(default=100.0)]]
     """The running premium."""
@@ -152,6 +153,17 @@ class TradeRisk(Risk):
     """The same with the banks' debts netted; null if that puts one at or below its barrier."""
 
 
+class PartialTotal(Reply):
+    """The book's CS01 without the trades for which any of it is null."""
+
+    left_out: list[str]
+    """The IDs of those trades."""
+    cs01: NotRequired[dict[str, Money]]
+    """By bank."""
+    cs01_by_maturity: NotRequired[dict[str, list[Money]]]
+    """By bank and bucket."""
+
+
 class CounterpartyRisk(Reply):
     """All the trades with one bank, netted before any loss is taken."""
 
@@ -211,7 +223,9 @@ class ValuationResponse(Reply):
     trades: list[TradeRisk]
     """In the order of the request."""
     total: Risk
-    """The sums over all trades."""
+    """The sums over all trades. One is null if any trade's figure is."""
+    partial_total: NotRequired[PartialTotal]
+    """If `total` has a null."""
     risk_maturities: NotRequired[dict[str, list[RiskMaturity]]]
     """With `cs01_by_maturity`, by bank: its buckets, ascending."""
     counterparties: NotRequired[list[CounterpartyRisk]]

@@ -16,6 +16,7 @@ from app.problems import Refusal
 from app.runtime.settings import Limits
 from app.runtime.warm_up import report_accuracy_in_replies_only
 from app.use_cases.operations import COMMANDS, Operation
+from app.use_cases.progress import unwatched
 from schemas.fields import Request
 
 _REFUSED = 2
@@ -49,7 +50,7 @@ def _with_progress_bar(
         *columns, console=console, transient=True, disable=not console.is_terminal
     ) as bar:
         task = bar.add_task("", total=None)
-        return command.run(
+        return command.answer(
             request, limits, lambda share: bar.update(task, total=1, completed=share)
         )
 
@@ -62,7 +63,9 @@ def run_file(name: str, file: Path, as_json: bool, plot: Path | None, limits: Li
         request = read_request(command.request, _read(file, limits), limits)
         reply = _with_progress_bar(command, request, limits)
         if plot:
-            _write(plot, PICTURES[command.reply](command.to_draw(request, reply, limits)))
+            _write(
+                plot, PICTURES[command.reply](command.to_draw(request, reply, limits, unwatched))
+            )
     except Refusal as refusal:
         if as_json:
             sys.stdout.buffer.write(to_json(refusal.problem()) + b"\n")

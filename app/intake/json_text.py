@@ -8,6 +8,7 @@ from typing import Any
 import jiter
 import numpy as np
 
+from app.intake.formats import refuse_other_files, refuse_other_text, unpacked
 from app.problems import Refusal, enforce, invalid
 from app.runtime.settings import Limits
 
@@ -15,10 +16,14 @@ _ALL_BUT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}",'))
 _DEPTH_CHANGE = np.zeros(256, np.int8)
 _DEPTH_CHANGE[list(b"[{")], _DEPTH_CHANGE[list(b"]}")] = 1, -1
 _CHUNK = 2**16
+_COLLECTION = re.compile(rb"\s*[\[{]")
 _POSITION = re.compile(r"at line (\d+) column (\d+)")
 _LIKELY_CAUSES = (
     (re.compile(r":\s*-?\d+,\d"), "a comma cannot mark decimals or thousands in a number"),
-    (re.compile(r"\d\s*%"), "write a percentage as a decimal, so 40% is 0.4"),
+    (
+        re.compile(r"\d\s*%"),
+        "write a percentage as a decimal, so 40% is 0.4, or in a _bp field 4000",
+    ),
     (re.compile("[“”‘’']"), 'JSON needs straight double quotes (")'),
     (re.compile("```"), "remove the Markdown fence around it"),
     (re.compile(r"//|/\*|#"), "JSON has no comments"),
@@ -91,13 +96,19 @@ def _why_unreadable(text: bytes, error: ValueError) -> str:
 
 
 def parse_json(raw: bytes, limits: Limits) -> Any:
-    """Decode UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
-    if len(raw) > limits.max_body_bytes:
+    """Decode UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and packed or not."""
+    most = limits.max_body_bytes
+    if len(raw) > most or len(raw := unpacked(raw, most)) > most:
         raise too_large(limits)
+    if not raw.startswith(b"{"):
+        refuse_other_files(raw)
     text = _as_utf8(raw)
     if not text or text.isspace():
         raise invalid((), "the body is empty: send a JSON object")
-    _check_size(text, limits)
+    if _COLLECTION.match(text):
+        _check_size(text, limits)
+    else:
+        refuse_other_text(text)
     try:
         # NaN is let through here, so that validation can point at its field.
         return jiter.from_json(

@@ -7,22 +7,24 @@ from pydantic import BaseModel
 from pydantic_core import ErrorDetails
 from typing_extensions import is_typeddict
 
-from app.problems import field_error, nearest
+from app.intake.unknown_fields import advice_on
+from app.problems import field_error
 from pricing import ranges
 from schemas.intensities import NUMBER_OR_PIECES
 from schemas.market import YEARS_OR_TEXT
 from schemas.problems import FieldError
 from schemas.system import NUMBER_OR_MATRIX
 
-_FRACTIONS = {
-    "volatility": ranges.VOLATILITY,
-    "recovery": ranges.RECOVERY,
-    "barrier_ratio": ranges.BARRIER_RATIO,
-    "correlation": ranges.CORRELATION,
-    "rate": ranges.RATE,
-    "zero_rate": ranges.RATE,
-    "asset_change": ranges.RELATIVE_CHANGE,
-    "liability_change": ranges.RELATIVE_CHANGE,
+# The percentages that are plausible.
+_PERCENTAGES = {
+    "volatility": (3, 100),
+    "recovery": (5, 100),
+    "barrier_ratio": (10, 100),
+    "correlation": (-99, 99),
+    "rate": (-2, 20),
+    "zero_rate": (-2, 20),
+    "asset_change": (-100, -1),
+    "liability_change": (-100, -1),
 }
 _INTENSITIES = ("shock_intensity", "common_shock_intensity", "intensity")
 # Pydantic puts a union's tag in an error's path, but it is not in the body.
@@ -74,8 +76,25 @@ def _unknown_field(model: type[BaseModel], path: list[str | int]) -> str:
     for part in path[:-1]:
         if isinstance(part, str):
             fields = _fields_within(fields[part]) or fields
-    meant = nearest(str(path[-1]), fields)
-    return f"unknown field {_shown(path[-1])}: the nearest known one is {meant!r}"
+    return f"unknown field {_shown(path[-1])}: {advice_on(str(path[-1]), fields)}"
+
+
+def _unit_hint(field: str, value: float) -> str:
+    """Only where the figure, so read, is one that a user could mean."""
+    least, most = _PERCENTAGES[field]
+    if least <= value <= most and (field != "correlation" or abs(value) >= 2):
+        of_assets = ". It is that of the assets, not the equity" * (
+            field == "volatility" and value > 10
+        )
+        return (
+            f": fractions are decimals, so if you mean {value:g}%, write {value / 100:g}{of_assets}"
+        )
+    if field == "correlation" and abs(value) < 2:
+        nearest = ranges.CORRELATION.high if value > 0 else ranges.CORRELATION.low
+        return f": the strongest correlation that can be priced is {nearest:g}"
+    if field in ("rate", "zero_rate") and abs(value) <= 2_000:
+        return f": a rate is a decimal, so if you mean {value:g} bp, write {value / 1e4:g}"
+    return ""
 
 
 def _out_of_range(error: ErrorDetails, path: list[str | int]) -> str:
@@ -87,15 +106,12 @@ def _out_of_range(error: ErrorDetails, path: list[str | int]) -> str:
         return f"{detail}: an intensity counts shocks a year, so 1% a year, or 100 bp, is 0.01"
     if path[-1] == "volatility" and key == "ge":
         return f"{detail}; on debt that is due, the least is {ranges.VOLATILITY.low:g}"
-    supported = next((_FRACTIONS[part] for part in path if part in _FRACTIONS), None)
-    if (
-        supported
-        and key != "gt"
-        and abs(value) < 1e3
-        and supported.low <= value / 100 <= supported.high
-    ):
-        detail += f": fractions are decimals, so if you mean {value:g}%, write {value / 100:g}"
-    return detail
+    if path[-1] == "notional" and key == "ge":
+        return f"{detail}: give its size, and a `side` of 'buy' or 'sell'"
+    if key == "le" and not {"maturity", "maturities"}.isdisjoint(path[-2:]):
+        return f"{detail}: a number here is years, and not months or days"
+    field = next((part for part in path if part in _PERCENTAGES), None)
+    return detail + _unit_hint(str(field), value) if field else detail
 
 
 def _wrong_length(error: ErrorDetails, path: list[str | int]) -> str:

@@ -9,6 +9,7 @@ from app.intake.json_text import parse_json
 from app.intake.messages import explain
 from app.problems import MOST_ERRORS, Refusal, enforce, invalid, invalid_fields
 from app.runtime.settings import Limits
+from pricing import Progress
 from schemas.conversions import ConversionRequest
 from schemas.fields import Request
 
@@ -48,9 +49,13 @@ def _list_reader(model: type[Request], field: str) -> TypeAdapter[Any]:
     return TypeAdapter(annotation)
 
 
-def _read_in_slices(model: type[Request], field: str, entries: list[Any]) -> None:
+def _read_in_slices(
+    model: type[Request], field: str, entries: list[Any], progress: Progress | None
+) -> None:
     """Validate in place, so that a list full of errors stops at its first slice."""
     for start in range(0, len(entries), _SLICE):
+        if progress:
+            progress(0.0)
         part = slice(start, start + _SLICE)
         try:
             entries[part] = _list_reader(model, field).validate_python(entries[part])
@@ -58,14 +63,16 @@ def _read_in_slices(model: type[Request], field: str, entries: list[Any]) -> Non
             raise _refusal(model, failure, field, start) from None
 
 
-def validate(model: type[AnyRequest], data: Any, limits: Limits) -> AnyRequest:
+def validate(
+    model: type[AnyRequest], data: Any, limits: Limits, progress: Progress | None = None
+) -> AnyRequest:
     limit_on = _LIMIT_ON_CONVERSIONS if model is ConversionRequest else _LIMIT_ON
     long_lists = {}
     for field, value in data.items() if isinstance(data, dict) else ():
         if type(value) is list and field in limit_on:
             enforce(limits, limit_on[field], len(value), f"the number of {field}", (field,))
             if len(value) > _SLICE and field in model.model_fields:
-                _read_in_slices(model, field, value)
+                _read_in_slices(model, field, value, progress)
                 long_lists[field] = value
     try:
         # A long list has been read, and its first slice breaks any limit on length that it does.
@@ -76,5 +83,7 @@ def validate(model: type[AnyRequest], data: Any, limits: Limits) -> AnyRequest:
     return request.model_copy(update=long_lists) if long_lists else request
 
 
-def read_request(model: type[AnyRequest], raw: bytes, limits: Limits) -> AnyRequest:
-    return validate(model, parse_json(raw, limits), limits)
+def read_request(
+    model: type[AnyRequest], raw: bytes, limits: Limits, progress: Progress | None = None
+) -> AnyRequest:
+    return validate(model, parse_json(raw, limits), limits, progress)

@@ -84,7 +84,7 @@ class Runner:
         outcome = "stopped"  # Cancelling raises past the handlers below.
         try:
             request = operation.request.model_validate(stored.opened(payload, "request"))
-            output = stored.stored_output(operation.run(request, _NO_LIMITS, progress))
+            output = stored.stored_output(operation.answer(request, _NO_LIMITS, progress))
             outcome = "succeeded"
             return output
         except database_errors.IntegrityError:

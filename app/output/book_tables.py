@@ -10,6 +10,7 @@ from pricing import MEASURES
 from schemas.valuations import ValuationResponse
 
 _MONEY = "z,.2f"
+_MOST_NAMED = 5
 _TRADE_COLUMNS = {
     "value": ("Value", _MONEY),
     "par_spread_bp": ("Par spread, bp", ",.3f"),
@@ -64,6 +65,12 @@ def valuation_tables(reply: ValuationResponse) -> Parts:
     names = next((list(one) for one in reply["total"].values() if isinstance(one, dict)), [])
     if rows := list(_measure_rows(reply["total"], names)):
         yield table("The book's risk (--json has each trade's)", ("", *names, "Both"), rows)
+    partial = reply.get("partial_total")
+    if partial and "cs01" in partial:
+        left_out = partial["left_out"]
+        row = [", ".join(left_out[:_MOST_NAMED]) + ", …" * (len(left_out) > _MOST_NAMED)]
+        row += [number(partial["cs01"][name], _MONEY) for name in names]
+        yield table("CS01 of the other trades", ("Left out", *names), [row])
     if "risk_maturities" in reply:
         yield _buckets(reply)
     if "counterparties" in reply:

@@ -141,3 +141,4 @@ def conversion_tables(reply: ConversionResponse) -> Parts:
         "Days accrued",
     )
     yield table(title, headers, rows)
+    yield from warning_lines(reply["warnings"])

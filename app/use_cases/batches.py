@@ -1,24 +1,24 @@
 """Prices for many requests, each of which may be refused alone."""
 
-import threading
 from collections.abc import Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import pricing
 from app.intake.requests import validate
-from app.problems import Refusal, enforce
+from app.problems import Refusal, enforce, unresolved
 from app.runtime.settings import Limits
 from app.use_cases.prices import grid_solves, grid_work, price_given, price_reply
+from app.use_cases.progress import part_of, unwatched
 from app.use_cases.readings import curve_work, enforce_curve_work
 from app.use_cases.systems import PairInput, pair_input, stacked_pairs
 from schemas.prices import BatchRequest, BatchResponse, PriceRequest, PriceResponse, RefusedPrice
 
 _CHUNK = 200  # Requests read and priced together. Only a few chunks' models exist at a time.
-_REPORT_SECONDS = 0.1
+# Rough seconds, so that progress follows the work and not the number of requests.
+_REQUEST_COST, _PRICE_COST, _CURVE_COST, _SOLVE_COST, _NODE_COST = 1e-4, 3e-5, 1e-6, 1e-2, 3e-7
 
 _Entry = PriceResponse | RefusedPrice
 
@@ -34,6 +34,8 @@ def _alone(accepted: _Accepted, limits: Limits, progress: pricing.Progress) -> _
         return price_given(accepted.request, accepted.given, limits, progress)
     except Refusal as refusal:
         return {"error": refusal.problem()}
+    except pricing.ConvergenceError as error:
+        return {"error": unresolved(error).problem()}
 
 
 def _is_stackable(request: PriceRequest) -> bool:
@@ -53,91 +55,103 @@ def _together(
     counts = [len(accepted.request.maturities) for accepted in group] * standing
     priced = [accepted for accepted, stands in zip(group, standing, strict=True) if stands]
     maturities = [maturity for accepted in priced for maturity in accepted.request.maturities]
-    records = pricing.price(
-        pairs[np.repeat(np.arange(len(group)), counts)],
-        maturities,
-        threads=threads,
-        progress=progress,
-    ).records()
+    repeated = pairs[np.repeat(np.arange(len(group)), counts)]
+    try:
+        records = pricing.price(repeated, maturities, threads=threads, progress=progress).records()
+    except pricing.ConvergenceError:
+        return
     levels = np.stack(pairs.boundaries, axis=1)[standing].tolist()
     for (position, request, given), own_levels in zip(priced, levels, strict=True):
         own_records = islice(records, len(request.maturities))
         yield position, price_reply(request, given.names, own_records, own_levels)
 
 
+def _read(data: Any, limits: Limits) -> PriceRequest:
+    return data if isinstance(data, PriceRequest) else validate(PriceRequest, data, limits)
+
+
 def _price_chunk(
-    unread: Sequence[Any], limits: Limits, threads: int | None, progress: pricing.Progress
+    requests: Sequence[Any],
+    costs: Sequence[float],
+    limits: Limits,
+    threads: int | None,
+    progress: pricing.Progress,
 ) -> list[_Entry]:
     entries: dict[int, _Entry] = {}
-
-    def waiting(_share: float) -> None:
-        progress(len(entries) / len(unread))
-
     accepted = []
-    for position, data in enumerate(unread):
+    for position, data in enumerate(requests):
         try:
-            request = validate(PriceRequest, data, limits)
+            request = _read(data, limits)
             accepted.append(_Accepted(position, request, pair_input(request)))
         except Refusal as refusal:
             entries[position] = {"error": refusal.problem()}
     stackable = [one for one in accepted if _is_stackable(one.request)]
     for netted in (False, True):
         if group := [one for one in stackable if one.given.netted is netted]:
-            entries.update(_together(group, threads, waiting))
+            entries.update(_together(group, threads, lambda _: progress(0.0)))
+    spent, total = sum(costs[position] for position in entries), sum(costs)
     for one in accepted:
         if one.position not in entries:
-            entries[one.position] = _alone(one, limits, waiting)
-    return [entries[position] for position in range(len(unread))]
+            cost = costs[one.position]
+            entries[one.position] = _alone(
+                one, limits, part_of(progress, spent / cost, total / cost)
+            )
+            spent += cost
+    return [entries[position] for position in range(len(requests))]
 
 
-def _enforce_total_work(unread: Sequence[Any], limits: Limits) -> None:
-    prices = work = curves = 0
-    for data in unread:
-        if isinstance(data, dict) and isinstance(maturities := data.get("maturities"), list):
-            prices += len(maturities) if len(maturities) <= limits.max_maturities else 0
-            if data.get("method", "analytic") != "analytic" or data.get("debt", "due") != "due":
-                try:
-                    request = validate(PriceRequest, data, limits)
-                except Refusal:
-                    continue
-                own_work = grid_work(request.grid, grid_solves(request))
-                work += own_work if own_work <= limits.max_grid_work else 0
-                curves += curve_work(request, request.banks)
+def plan_batch(
+    requests: list[Any], limits: Limits, progress: pricing.Progress = unwatched
+) -> list[float]:
+    """Each request's cost, within the limits on them all. One that had to be read stays so."""
+    prices = nodes = curves = 0
+    costs = [_REQUEST_COST] * len(requests)
+    for at, data in enumerate(requests):
+        fields = vars(data) if isinstance(data, PriceRequest) else data
+        if not (isinstance(fields, dict) and isinstance(listed := fields.get("maturities"), list)):
+            continue
+        if len(listed) > limits.max_maturities:
+            continue
+        prices += len(listed)
+        costs[at] += _PRICE_COST * len(listed)
+        if fields.get("method", "analytic") == "analytic" and fields.get("debt", "due") == "due":
+            continue
+        progress(0.0)
+        try:
+            request = requests[at] = _read(data, limits)
+        except Refusal:
+            continue
+        solves, own_curves = grid_solves(request), curve_work(request, request.banks)
+        if (own_nodes := grid_work(request.grid, solves)) <= limits.max_grid_work:
+            nodes += own_nodes
+            costs[at] += _SOLVE_COST * solves + _NODE_COST * own_nodes
+        curves += own_curves
+        costs[at] += _CURVE_COST * own_curves
     enforce_curve_work(limits, curves, "requests on rolled-over debt", ("requests",))
     enforce(limits, "max_prices", prices, "maturities over all requests", ("requests",))
-    enforce(limits, "max_grid_work", work, "nodes × nodes × steps × solves", ("requests",))
-
-
-def _price_in_threads(
-    unread: Sequence[Any], limits: Limits, progress: pricing.Progress
-) -> list[_Entry]:
-    """A chunk to a thread: while one reads and writes in Python, the others are in the kernel."""
-    entries: list[_Entry] = []
-    stopped = threading.Event()
-
-    def heed_caller(_share: float) -> None:
-        if stopped.is_set():
-            raise CancelledError
-
-    pool = ThreadPoolExecutor(pricing.available_cores())
-    try:
-        for chunk in [
-            pool.submit(_price_chunk, unread[first : first + _CHUNK], limits, 1, heed_caller)
-            for first in range(0, len(unread), _CHUNK)
-        ]:
-            while wait([chunk], _REPORT_SECONDS).not_done:
-                progress(len(entries) / len(unread))
-            entries += chunk.result()
-            progress(len(entries) / len(unread))
-    finally:
-        stopped.set()
-        pool.shutdown(cancel_futures=True)
-    return entries
+    enforce(limits, "max_grid_work", nodes, "nodes × nodes × steps × solves", ("requests",))
+    return costs
 
 
 def price_batch(batch: BatchRequest, limits: Limits, progress: pricing.Progress) -> BatchResponse:
-    unread = batch.requests
-    _enforce_total_work(unread, limits)
-    if len(unread) <= _CHUNK:
-        return {"responses": _price_chunk(unread, limits, None, progress)}
-    return {"responses": _price_in_threads(unread, limits, progress)}
+    """A chunk to a thread: while one reads and writes in Python, the others are in the kernel."""
+    requests, costs = batch.requests, plan_batch(batch.requests, limits, progress)
+    firsts, total = range(0, len(requests), _CHUNK), sum(costs)
+    spent = dict.fromkeys(firsts, 0.0)
+
+    def price_from(first: int, heed: pricing.Progress) -> list[_Entry]:
+        part, threads = slice(first, first + _CHUNK), 1 if len(firsts) > 1 else None
+        cost = sum(costs[part])
+
+        def report(share: float) -> None:
+            spent[first] = share * cost
+            heed(share)
+
+        entries = _price_chunk(requests[part], costs[part], limits, threads, report)
+        report(1.0)
+        return entries
+
+    chunks = pricing.map_in_threads(
+        price_from, firsts, progress=lambda _: progress(min(sum(spent.values()) / total, 1.0))
+    )
+    return {"responses": list(chain.from_iterable(chunks))}

@@ -9,6 +9,7 @@ import pricing
 from schemas.rows import Rows, rows_of
 from schemas.valuations import (
     CounterpartyRisk,
+    PartialTotal,
     Risk,
     RiskMaturity,
     ScenarioResult,
@@ -46,6 +47,29 @@ def _measures(
     if buckets := valuation.cs01_by_maturity:
         columns["cs01_by_maturity"] = _by_bank((taken(own.cs01) for own in buckets), names)
     return columns
+
+
+def _partial_total(
+    valuation: pricing.Valuation, ids: list[str], names: Sequence[str]
+) -> PartialTotal | None:
+    risks = [valuation.measures.get("cs01"), *(own.cs01 for own in valuation.cs01_by_maturity)]
+    masks = [
+        np.ma.getmaskarray(risk).any(axis=1)
+        for risk in risks
+        if risk is not None and np.ma.is_masked(risk)
+    ]
+    if not masks:
+        return None
+    unknown = np.any(masks, axis=0)
+    (sums,) = rows_of(
+        _measures(
+            valuation, names, lambda measure: measure.data[~unknown].sum(axis=0, keepdims=True)
+        )
+    )
+    left_out = [ids[at] for at in np.flatnonzero(unknown)]
+    return cast(
+        PartialTotal, {"left_out": left_out} | {name: sums[name] for name in sums if "cs01" in name}
+    )
 
 
 def _extend(
@@ -152,6 +176,12 @@ def valuation_reply(
         "scenarios": [_scenario(name, outcome, ids, names) for name, outcome in outcomes],
         "warnings": list(valuation.warnings),
     }
+    if partial := _partial_total(valuation, ids, names):
+        reply["partial_total"] = partial
+        reply["warnings"].append(
+            f"A total that includes a null is null. `partial_total` has the CS01 without "
+            f"{len(partial['left_out']):,} of the {len(ids):,} trades, and lists them."
+        )
     if buckets := valuation.cs01_by_maturity:
         reply["risk_maturities"] = dict(zip(names, map(_risk_maturities, buckets), strict=True))
     if risks := valuation.counterparties:

@@ -8,6 +8,7 @@ from app.runtime.settings import Limits
 from app.use_cases.fit_parts import default_risk
 from app.use_cases.progress import part_of
 from app.use_cases.systems import BankIndex, pair_input, standing_pair
+from app.use_cases.units import unit_warnings
 from schemas.calibrations import (
     CalibrationRequest,
     CalibrationResult,
@@ -166,7 +167,7 @@ def _fit_reply(task: _Task, fit: pricing.Calibration) -> Fit:
 def calibrate(
     request: CalibrationRequest, limits: Limits, progress: pricing.Progress
 ) -> CalibrationResult:
-    tasks = plan_calibration(request, limits)
+    tasks, doubts = plan_calibration(request, limits), unit_warnings(request)
     fits: list[Fit] = []
     for task in tasks:
         fit = pricing.calibrate(
@@ -177,4 +178,5 @@ def calibrate(
             **_to_fit(request),
         )
         fits.append(_fit_reply(task, fit))
+        fits[-1]["warnings"][:0] = doubts
     return {"fits": fits}

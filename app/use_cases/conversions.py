@@ -10,6 +10,7 @@ from app.problems import invalid
 from app.runtime.settings import Limits
 from app.use_cases.markets import MARKET_FIELDS, market_of, market_refusal
 from app.use_cases.progress import part_of
+from app.use_cases.units import unit_warnings
 from schemas.conversions import (
     ConversionRequest,
     ConversionResponse,
@@ -59,4 +60,7 @@ def convert(
                 raise market_refusal(error) from None
             raise invalid(("quotes", rows[error.index[0]], error.field), error.reason) from None
         replies.update(zip(rows, _replies(converted), strict=True))
-    return {"quotes": [replies[at] for at in range(len(replies))]}
+    return {
+        "quotes": [replies[at] for at in range(len(replies))],
+        "warnings": unit_warnings(request),
+    }

@@ -43,14 +43,16 @@ def default_risk(fit: pricing.Calibration, names: Sequence[str]) -> Iterator[Def
             yield risk
 
 
-def _traced_fit(fit: Fit) -> TracedFit:
+def _traced_fit(fit: Fit, progress: pricing.Progress) -> TracedFit:
     system = TwoBankSystem.model_validate(fit["system"])
     pair, quotes = standing_pair(pair_input(system)), fit["quotes"]
     dated = any("maturity_date" in quote for quote in quotes)
     maturities = traced_maturities(pair.market if dated else None, fit["maturities"])
 
     def spreads(priced: pricing.BankPair) -> Any:
-        return pricing.price(priced, maturities).cds.par_spread_bp.filled(np.nan).T
+        return (
+            pricing.price(priced, maturities, progress=progress).cds.par_spread_bp.filled(np.nan).T
+        )
 
     mutual, netted = spreads(pair), spreads(_without_contagion(pair) or pair)
     shocks = 0.0 * mutual if pair.debt == "due" else spreads(pair.replace(barrier_ratio=0.0))
@@ -74,7 +76,9 @@ def _traced_fit(fit: Fit) -> TracedFit:
     }
 
 
-def traced(_request: object, reply: Mapping[str, Any], _limits: Limits) -> TracedFits:
+def traced(
+    _request: object, reply: Mapping[str, Any], _limits: Limits, progress: pricing.Progress
+) -> TracedFits:
     """From the result alone, which may be one that was stored."""
     fits = reply["fits"]
-    return {"fits": [_traced_fit(fit) for fit in fits[:_MOST_DRAWN]], "count": len(fits)}
+    return {"fits": [_traced_fit(fit, progress) for fit in fits[:_MOST_DRAWN]], "count": len(fits)}

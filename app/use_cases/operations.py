@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import pricing
+from app.problems import unresolved
 from app.runtime.settings import Limits
 from app.use_cases import (
     batches,
@@ -33,7 +34,9 @@ class AsJob(NamedTuple):
     """Refuses, at submission, whatever can be refused before the work starts."""
 
 
-def _the_reply(_request: Any, reply: Mapping[str, object], _limits: Limits) -> Mapping[str, object]:
+def _the_reply(
+    _request: Any, reply: Mapping[str, object], _limits: Limits, _progress: pricing.Progress
+) -> Mapping[str, object]:
     return reply
 
 
@@ -52,8 +55,17 @@ class Operation(NamedTuple):
     job: AsJob | None = None
     prices_in: Callable[[Any], int] | None = None
     """Counts a reply's prices, for the metrics."""
-    to_draw: Callable[[Any, Any, Limits], Mapping[str, object]] = _the_reply
+    to_draw: Callable[[Any, Any, Limits, pricing.Progress], Mapping[str, object]] = _the_reply
     """From the request and its reply, what a picture of it is drawn from."""
+
+    def answer(
+        self, request: Any, limits: Limits, progress: pricing.Progress
+    ) -> Mapping[str, object]:
+        """The reply, or a `Refusal`."""
+        try:
+            return self.run(request, limits, progress)
+        except pricing.ConvergenceError as error:
+            raise unresolved(error) from None
 
 
 def _prices_in(reply: Any) -> int:

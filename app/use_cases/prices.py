@@ -9,9 +9,10 @@ import pricing
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
 from app.use_cases.markets import market_of
-from app.use_cases.progress import unwatched
+from app.use_cases.nulls import null_warnings
 from app.use_cases.settlement import add_dates
 from app.use_cases.systems import PairInput, boundary_replies, pair_input, refusal_of, standing_pair
+from app.use_cases.units import unit_warnings
 from schemas.prices import (
     Causes,
     ContractPrice,
@@ -27,15 +28,18 @@ _CAUSES = pricing.DEFAULT_CAUSES + pricing.SHOCK_CAUSES
 _DAYS_A_YEAR = 365
 _TRACED = 160  # Points along a curve in a picture.
 _PROMISED = {"analytic": pricing.ACCURACY, "finite_difference": pricing.GRID_ACCURACY}
+_TOO_CERTAIN = "a bank's fate is so nearly certain that the figure is lost in the error"
 _REMEDY = {"analytic": "", "finite_difference": " Use a finer `grid`, or the analytic method."}
 
 
-def contract_reply(legs: pricing.LegsRecord, coupon_bp: float) -> ContractPrice:
+def contract_reply(
+    protection: float, annuity: float, spread: float | None, value: float
+) -> ContractPrice:
     return {
-        "protection_leg": legs.protection_leg,
-        "annuity": legs.annuity,
-        "par_spread_bp": legs.par_spread_bp,
-        "value": legs.value(coupon_bp),
+        "protection_leg": protection,
+        "annuity": annuity,
+        "par_spread_bp": spread,
+        "value": value,
     }
 
 
@@ -45,6 +49,7 @@ def causes_reply(chances: Sequence[float]) -> Causes:
 
 
 def _result(record: pricing.PricesRecord, names: Sequence[str], coupon_bp: float) -> PriceResult:
+    first = record.first_to_default
     return {
         "maturity": record.maturity,
         "joint_survival": record.joint_survival,
@@ -54,13 +59,13 @@ def _result(record: pricing.PricesRecord, names: Sequence[str], coupon_bp: float
                 "name": name,
                 "survival": 1.0 - defaults,
                 "default_probability": defaults,
-                "cds": contract_reply(cds, coupon_bp),
+                "cds": contract_reply(*cds, cds.value(coupon_bp)),
             }
             for name, defaults, cds in zip(
                 names, record.default_probability, record.cds, strict=True
             )
         ],
-        "first_to_default": contract_reply(record.first_to_default, coupon_bp),
+        "first_to_default": contract_reply(*first, first.value(coupon_bp)),
         "error_estimate": record.error_estimate,
     }
 
@@ -80,15 +85,12 @@ def price_reply(
     records: Iterable[pricing.PricesRecord],
     levels: Sequence[Sequence[float]],
 ) -> PriceResponse:
-    results, warnings = [], []
+    records = list(records)
+    results, warnings = [], unit_warnings(request)
     for record in records:
         results.append(_result(record, names, request.coupon_bp))
         warnings += accuracy_warnings(request.method, record.error_estimate, record.maturity)
-        if None in (legs.par_spread_bp for legs in (*record.cds, record.first_to_default)):
-            warnings.append(
-                f"At {record.maturity:g} years a par spread is null: default is so near that the "
-                "annuity is lost in the error. Use the protection leg and the value."
-            )
+    warnings += null_warnings(records, _TOO_CERTAIN)
     return {
         "method": request.method,
         "results": results,
@@ -147,7 +149,7 @@ def price_given(
         cds = [bank["cds"] for result in results for bank in result["banks"]]
         first = [result["first_to_default"] for result in results]
         contracts = (cds, prices.cds), (first, prices.first_to_default)
-        reply["warnings"] += add_dates(results, contracts, request.coupon_bp)
+        reply["warnings"] += add_dates(results, contracts, request.coupon_bp, progress)
     return reply
 
 
@@ -161,7 +163,9 @@ def traced_maturities(dated_in: pricing.Market | None, years: Sequence[float]) -
     return cast(list[str], (np.datetime64(dated_in.valuation_date) + days).astype(str).tolist())
 
 
-def traced(request: PriceRequest, reply: PriceResponse, limits: Limits) -> TracedPrices:
+def traced(
+    request: PriceRequest, reply: PriceResponse, limits: Limits, progress: pricing.Progress
+) -> TracedPrices:
     """The reply, with analytic prices close enough together to draw as lines."""
     dated = any("maturity_date" in result for result in reply["results"])
     years = [result["maturity"] for result in reply["results"]]
@@ -169,4 +173,4 @@ def traced(request: PriceRequest, reply: PriceResponse, limits: Limits) -> Trace
     dense = request.model_copy(
         update={"maturities": maturities, "method": "analytic", "grid": None}
     )
-    return {**reply, "debt": request.debt, "trace": price(dense, limits, unwatched)["results"]}
+    return {**reply, "debt": request.debt, "trace": price(dense, limits, progress)["results"]}

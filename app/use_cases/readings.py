@@ -19,9 +19,11 @@ _FIXED_WORK = 30  # In pieces. The time for one pair's curves goes as the square
 
 
 def _only_on_rolled_over(*path: str | int) -> Exception:
+    otherwise = "give a flat `rate` instead" if path[-1] == "discount_curve" else "leave this out"
     return invalid(
         path,
-        f'`{path[-1]}` needs "debt": "rolled_over": add that to the request, or leave this out',
+        f'`{path[-1]}` needs "debt": "rolled_over": {otherwise}, or add that to the request and '
+        "fit the volatilities on it, since they differ between the two readings",
     )
 
 

@@ -3,14 +3,18 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 import pricing
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
 from app.use_cases.clearing import network_of
-from app.use_cases.prices import causes_reply
+from app.use_cases.nulls import null_warnings
+from app.use_cases.prices import causes_reply, contract_reply
 from app.use_cases.readings import model_arguments
 from app.use_cases.settlement import add_dates
 from app.use_cases.systems import given_correlation, refusal_of
+from app.use_cases.units import unit_warnings
 from schemas.prices import ContractPrice
 from schemas.simulations import (
     SimulatedBank,
@@ -21,8 +25,10 @@ from schemas.simulations import (
 )
 from schemas.system import BalanceSheet
 
+_SAME_CORRELATION = 1e-9
 _FEW_DEFAULTS = 25  # With fewer, the standard error is itself uncertain by more than a tenth.
 _MOST_NAMED = 5
+_TOO_FEW_PATHS = "it takes two banks that each default on several paths and survive on several"
 
 
 def _risk_arguments(request: SimulationRequest) -> dict[str, Any]:
@@ -47,7 +53,7 @@ def plan_simulation(
         pricing.require_simulable(
             network, risk["recovery"], debt=request.debt, barrier_ratio=risk.get("barrier_ratio")
         )
-        pricing.correlation_matrix(risk["correlation"], banks=len(banks))
+        risk["correlation"] = pricing.correlation_matrix(risk["correlation"], banks=len(banks))
         risk.get("market", pricing.Market()).years(request.maturities)
     except pricing.InputError as error:
         raise refusal_of(error, [bank.name for bank in banks]) from None
@@ -58,18 +64,8 @@ def _contracts(
     legs: pricing.Legs | pricing.LegErrors, coupon_bp: float
 ) -> list[list[ContractPrice]]:
     figures = (legs.protection_leg, legs.annuity, legs.par_spread_bp, legs.value(coupon_bp))
-    return [
-        [
-            {
-                "protection_leg": protection,
-                "annuity": annuity,
-                "par_spread_bp": spread,
-                "value": value,
-            }
-            for protection, annuity, spread, value in zip(*at_maturity, strict=True)
-        ]
-        for at_maturity in zip(*(figure.tolist() for figure in figures), strict=True)
-    ]
+    by_maturity = zip(*(figure.tolist() for figure in figures), strict=True)
+    return [list(map(contract_reply, *columns)) for columns in by_maturity]
 
 
 def _with_errors(
@@ -105,12 +101,13 @@ def _bank_reply(
 
 
 def _results(
-    request: SimulationRequest, simulation: pricing.Simulation
+    request: SimulationRequest, simulation: pricing.Simulation, records: list[pricing.PricesRecord]
 ) -> Iterator[SimulatedResult]:
     errors, coupon = simulation.standard_errors, request.coupon_bp
     cds = _with_errors(simulation.prices.cds, errors.cds, coupon)
     nth = _with_errors(simulation.nth_to_default, errors.nth_to_default, coupon)
-    for term, record in enumerate(simulation.prices.records()):
+    correlation_errors = simulation.default_correlation_error.tolist()
+    for term, record in enumerate(records):
         yield {
             "maturity": record.maturity,
             "joint_survival": record.joint_survival,
@@ -126,6 +123,7 @@ def _results(
             "default_count_distribution": simulation.default_count_distribution[term].tolist(),
             "standard_error": {
                 "joint_survival": float(errors.joint_survival[term]),
+                "default_correlation": correlation_errors[term],
                 "default_count_distribution": errors.default_count_distribution[term].tolist(),
             },
             "error_estimate": record.error_estimate,
@@ -146,6 +144,14 @@ def _rare_event_warnings(result: SimulatedResult, paths: int) -> Iterator[str]:
             )
 
 
+def _repair_warnings(given: object, used: Any) -> Iterator[str]:
+    if isinstance(given, list) and (change := np.abs(used - given).max()) > _SAME_CORRELATION:
+        yield (
+            "The correlation matrix was not positive semidefinite, and was repaired within its "
+            f"rounding: no entry moved by more than {change:.2g}."
+        )
+
+
 def simulate(
     request: SimulationRequest, limits: Limits, progress: pricing.Progress
 ) -> SimulationResult:
@@ -161,8 +167,14 @@ def simulate(
         )
     except pricing.ConvergenceError as error:
         raise invalid(("liabilities",), str(error)) from None
-    results = list(_results(request, simulation))
+    records = list(simulation.prices.records())
+    results = list(_results(request, simulation, records))
     warnings = [
+        *unit_warnings(request),
+        *_repair_warnings(request.correlation, risk["correlation"]),
+        *null_warnings(records, _TOO_FEW_PATHS),
+    ]
+    warnings += [
         warning for result in results for warning in _rare_event_warnings(result, request.paths)
     ]
     if str in map(type, request.maturities):
@@ -174,5 +186,5 @@ def simulate(
             (nth, simulation.nth_to_default),
             (first, prices.first_to_default),
         )
-        warnings += add_dates(results, contracts, request.coupon_bp)
+        warnings += add_dates(results, contracts, request.coupon_bp, progress)
     return {"paths": request.paths, "seed": request.seed, "results": results, "warnings": warnings}

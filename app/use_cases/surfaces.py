@@ -1,6 +1,7 @@
 """One quantity over a grid of the two banks' assets, or the difference of two such surfaces."""
 
 import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from app.use_cases.prices import accuracy_warnings, checked_grid
 from app.use_cases.progress import part_of
 from app.use_cases.readings import curve_work, enforce_curve_work
 from app.use_cases.systems import BankIndex, boundary_replies, mutual_pair, pair_input, refusal_of
+from app.use_cases.units import unit_warnings
 from schemas.prices import Method
 from schemas.surfaces import SurfaceRequest, SurfaceResponse
 
@@ -52,6 +54,24 @@ def _layers(
     return [(pair, request.method), (pair.netted(), request.method)]
 
 
+def _null_warnings(
+    values: Any, assets: Sequence[Any], pairs: Sequence[pricing.BankPair]
+) -> Iterator[str]:
+    barriers = np.max([pair.boundaries.barrier for pair in pairs], axis=0)
+    fallen = np.logical_or.outer(assets[0] <= barriers[0], assets[1] <= barriers[1])
+    reasons = {
+        "a bank is already in default there": fallen,
+        "a bank's fate is so nearly certain that the figure is lost in the error": (
+            np.ma.getmaskarray(values) & ~fallen
+        ),
+    }
+    for reason, null in reasons.items():
+        if null.all():
+            yield f"Every value is null: {reason}."
+        elif null.any():
+            yield f"The value is null at {null.sum():,} of {null.size:,} points: {reason}."
+
+
 def map_surface(
     request: SurfaceRequest, limits: Limits, progress: pricing.Progress
 ) -> SurfaceResponse:
@@ -88,11 +108,10 @@ def map_surface(
         raise refusal_of(error, given.names) from None
     values = surfaces[0].values - surfaces[1].values if request.difference else surfaces[0].values
     error_estimate = sum(surface.error_estimate for surface in surfaces)
-    warnings = accuracy_warnings(layers[-1][1], error_estimate, request.maturity)
-    if not values.count():
-        warnings.append(
-            "Every value is null: a bank is in default, or the figure cannot be resolved."
-        )
+    warnings = unit_warnings(request) + accuracy_warnings(
+        layers[-1][1], error_estimate, request.maturity
+    )
+    warnings += _null_warnings(values, assets, [pair for pair, _ in layers])
     return {
         "quantity": request.quantity,
         "bank": request.bank,

@@ -4,10 +4,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import pricing
-from app.problems import Path, Refusal, invalid, nearest
+from app.intake.slips import slip_for
+from app.problems import Path, Refusal, invalid
 from app.use_cases.readings import BANK_FIELDS, model_arguments
 from schemas.prices import Boundary
 from schemas.system import BalanceSheet, Liability, TwoBankSystem
+
+_MOST_NAMED = 6
 
 
 def positions_of(labels: Sequence[str], where: str, field: str) -> dict[str, int]:
@@ -32,10 +35,15 @@ class BankIndex:
     def find(self, name: str, *path: str | int) -> int:
         position = self._positions.get(name)
         if position is None:
-            raise invalid(
-                path, f"no bank is named {name!r}: did you mean {nearest(name, self.names)!r}?"
-            )
+            raise invalid(path, f"no bank is named {name!r}: {self._advice_on(name)}")
         return position
+
+    def _advice_on(self, name: str) -> str:
+        if meant := slip_for(name, self.names):
+            return f"did you mean {meant!r}?"
+        if len(self.names) > _MOST_NAMED:
+            return "check the name, or add the bank to `banks`"
+        return f"`banks` has {', '.join(map(repr, self.names))}"
 
     def of_contract(self, contract: str, name: str | None, *path: str | int) -> int | None:
         """The bank that a CDS is on, or `None` for a first-to-default."""
@@ -53,7 +61,7 @@ class BankIndex:
         for row, liability in enumerate(liabilities):
             debtor = self.find(liability.debtor, "liabilities", row, "debtor")
             creditor = self.find(liability.creditor, "liabilities", row, "creditor")
-            if debtor == creditor:
+            if debtor == creditor and liability.amount:
                 raise invalid(
                     ("liabilities", row, "creditor"),
                     f"{liability.debtor!r} cannot owe itself: name another bank, or remove the row",
@@ -132,9 +140,9 @@ def mutual_pair(given: PairInput) -> pricing.BankPair:
         raise refusal_of(error, given.names) from None
 
 
-def standing_pair(given: PairInput) -> pricing.BankPair:
+def standing_pair(given: PairInput, mutual: pricing.BankPair | None = None) -> pricing.BankPair:
     """The pair as it is priced, refusing a bank that is already in default."""
-    pair = mutual_pair(given)
+    pair = mutual or mutual_pair(given)
     try:
         pair = pair.netted() if given.netted else pair
         pair.require_standing()

@@ -17,6 +17,7 @@ from app.use_cases.systems import (
     refusal_of,
     standing_pair,
 )
+from app.use_cases.units import unit_warnings
 from schemas.fields import Contract
 from schemas.valuations import (
     Scenario,
@@ -91,7 +92,8 @@ def value(
     request: ValuationRequest, limits: Limits, progress: pricing.Progress
 ) -> ValuationResponse:
     given, banks, scenarios = pair_input(request), BankIndex(request.banks), request.scenarios
-    market = standing_pair(given).market
+    pair = mutual_pair(given)
+    market = standing_pair(given, pair).market
     results = len(request.trades) * len(scenarios)
     enforce(limits, "max_trade_scenarios", results, "trades × scenarios", ("scenarios",))
     ids = list(positions_of([trade["id"] for trade in request.trades], "trades", "id"))
@@ -100,7 +102,7 @@ def value(
         book, measures = _book(request.trades, banks, market), _measures(request)
         enforce_book_limits(request, book, measures, limits)
         valuation = pricing.value_book(
-            mutual_pair(given),
+            pair,
             book,
             measures=measures,
             scenarios=[_scenario(scenario, at, banks) for at, scenario in enumerate(scenarios)],
@@ -112,4 +114,6 @@ def value(
         )
     except pricing.InputError as error:
         raise _refusal(error, given.names) from None
-    return valuation_reply(valuation, book, ids, given.names, names)
+    reply = valuation_reply(valuation, book, ids, given.names, names)
+    reply["warnings"][:0] = unit_warnings(request)
+    return reply

@@ -1,8 +1,10 @@
 import contextlib
+import json
 
 import pytest
 from fastapi.testclient import TestClient
 
+from app.cli.files import run_file
 from app.http.application import create_app
 from app.runtime.settings import Settings
 from tests.support.postgres import Cluster, find_binaries
@@ -30,6 +32,20 @@ def client(tmp_path_factory):
     """Shared by a module's tests, so not for those that count jobs or requests."""
     with _ready_client(tmp_path_factory.mktemp("client")) as client:
         yield client
+
+
+@pytest.fixture
+def answer(tmp_path, capsysbinary):
+    """What a command replies to a body."""
+
+    def run(command, body):
+        (file := tmp_path / "request.json").write_text(json.dumps(body))
+        status = run_file(command, file, as_json=True, plot=None, limits=Settings())
+        reply = json.loads(capsysbinary.readouterr().out)
+        assert status == 0, reply
+        return reply
+
+    return run
 
 
 @pytest.fixture(scope="session")

@@ -124,7 +124,7 @@ def test_a_flood_of_errors_is_cut_short_and_still_points_at_its_start(client):
     reply = client.post("/v1/valuations", json=edited("book", {"/trades": trades}))
     assert refusal(reply) == (
         "/trades/1234/notionl",
-        "unknown field 'notionl': the nearest known one is 'notional'",
+        "unknown field 'notionl': did you mean 'notional'?",
     )
     assert len(reply.json()["errors"]) == 50
     matrix = client.post("/v1/prices", json=edited("paper", {"/correlation": [["x"] * 300] * 300}))

@@ -356,7 +356,7 @@ DUE_BOOK = example("book")
             BOOK,
             {"/trades/2/counterparty": "Goldman"},
             "/trades/2/counterparty",
-            "did you mean",
+            "`banks` has 'JPMorgan Chase', 'Goldman Sachs'",
         ),
         (
             "valuations",

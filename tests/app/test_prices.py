@@ -25,7 +25,7 @@ def test_the_reference_cases_singly_and_as_a_batch(client):
         assert first["par_spread_bp"] == pytest.approx(
             1e4 * protection / annuity, rel=1e-5, abs=1e-4
         )
-        assert reply["warnings"] == []
+        assert len(reply["warnings"]) == (result["default_correlation"] is None)
 
 
 def test_boundaries_and_default_correlation(client):

@@ -1,6 +1,7 @@
 """Release 0.1.0's examples still get the replies that they got from it."""
 
 import json
+import re
 
 import pytest
 
@@ -8,6 +9,11 @@ from tests.support.reference import DATA
 
 RELEASE = DATA / "release_0_1_0"
 REPLIES = json.loads((RELEASE / "replies.json").read_text())
+# A null that had no reason, a figure that was null, and short maturities that were not flagged.
+CORRECTED = re.compile(
+    r"surface/warnings.*|five_european_banks/.*/default_correlation"
+    r"|unicredit_curve/fits/[789]/warnings.*"
+)
 EXAMPLES = {
     name: (path, sample["value"])
     for path, operations in json.loads((RELEASE / "openapi.json").read_text())["paths"].items()
@@ -33,7 +39,9 @@ def test_reply(server, name):
     # Another processor rounds differently, and a fit or a difference of prices magnifies that.
     relative, absolute = (1e-4, 1e-5) if path == "/v1/calibrations" else (1e-7, 1e-11)
     absolute = 1e-3 if path == "/v1/valuations" else absolute
-    assert leaves(now) == {
+    released, now = leaves(REPLIES[name]), leaves(now)
+    kept = {at: leaf for at, leaf in released.items() if not CORRECTED.fullmatch(f"{name}{at}")}
+    assert {at: leaf for at, leaf in now.items() if not CORRECTED.fullmatch(f"{name}{at}")} == {
         at: pytest.approx(leaf, rel=relative, abs=absolute) if isinstance(leaf, float) else leaf
-        for at, leaf in leaves(REPLIES[name]).items()
+        for at, leaf in kept.items()
     }

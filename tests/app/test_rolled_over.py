@@ -155,7 +155,7 @@ PIECES = "/banks/0/shock_intensity"
         (f"{PIECES}/1/intensity", -1, "", "at least 0, not -1"),
         (f"{PIECES}/1/until", REMOVED, "", "'until' is required"),
         (f"{PIECES}/0/until", 0, "", "at least 1e-09"),
-        (f"{PIECES}/0/untill", 1, "", "nearest known one is 'until'"),
+        (f"{PIECES}/0/untill", 1, "", "did you mean 'until'?"),
         (PIECES, 150, "", "100 bp, is 0.01"),
         (PIECES, "1.5%", "", "percentage"),
         (PIECES, [], "", "from 1 to 400 pieces, not 0"),
@@ -218,10 +218,12 @@ def test_the_work_on_curves_is_limited(client_with, route, body, pairs):
     assert "MUTUALIS_MAX_CURVE_WORK" in refusal(reply)[1]
 
 
-def test_a_null_over_the_whole_range_is_a_spread_with_a_warning_or_a_correlation(client):
+def test_every_null_over_the_whole_range_has_its_reason(client):
     requests = price_requests(*hard_rolled_over_pairs(500, seed=8))
     responses = client.post("/v1/prices/batch", json={"requests": requests}).json()["responses"]
+    reasons = {"a par spread": "par_spread_bp", "default_correlation": "default_correlation"}
     for response in responses:
-        nulls = set(re.findall(r"'(\w+)': None", repr(response))) - {"default_correlation"}
-        assert nulls == ({"par_spread_bp"} if response["warnings"] else set())
+        nulls = set(re.findall(r"'(\w+)': None", repr(response)))
+        said = " ".join(response["warnings"])
+        assert nulls == {field for words, field in reasons.items() if f"{words} is null" in said}
         assert response["results"][0]["error_estimate"] < 1e-7

@@ -46,7 +46,7 @@ def test_only_the_chosen_measures_come_and_an_unknown_cs01_makes_the_total_null(
         ("valuations", "book", {"/trades/1/bank": REMOVED}, "/trades/1/bank", "needs its `bank`"),
         ("valuations", "book", {"/trades/3/bank": MORGAN}, "/trades/3/bank", "leave `bank` out"),
         ("valuations", "book", {"/trades/2/id": "GS-5Y"}, "/trades/2/id", "/trades/0"),
-        ("valuations", "book", {"/trades/2/notional": 0}, "/trades/2/notional", "above 0"),
+        ("valuations", "book", {"/trades/2/notional": -1}, "/trades/2/notional", "`side`"),
         (
             "valuations",
             "book",

@@ -20,11 +20,13 @@ def _add(operation: Operation) -> None:
 
     def answer(body: Any, request: Request) -> Response:
         service = service_of(request)
-        reply = operation.run(body, service.settings, unwatched)
+        reply = operation.answer(body, service.settings, unwatched)
         if operation.prices_in:
             service.metrics.prices.inc(operation.prices_in(reply))
         if draw and wants_picture(request):
-            return Response(draw(operation.to_draw(body, reply, service.settings)), media_type=PNG)
+            return Response(
+                draw(operation.to_draw(body, reply, service.settings, unwatched)), media_type=PNG
+            )
         return json_response(reply)
 
     responses = OR_A_PICTURE if draw else None

@@ -15,6 +15,7 @@ from app.jobs.stored_format import ENDED
 from app.output.pictures import PICTURES
 from app.problems import invalid
 from app.use_cases.operations import JOBS, OPERATIONS, AsJob, Operation
+from app.use_cases.progress import unwatched
 from schemas import fields
 from schemas.jobs import Job, JobKind, JobPage, JobStatus
 
@@ -57,7 +58,7 @@ async def _job_or_picture(job: Job, request: Request) -> Response:
         return _job_response(job)
     await service.until_warm()
     picture = await service.work.run(
-        lambda: draw(operation.to_draw(None, job["result"], service.settings))
+        lambda: draw(operation.to_draw(None, job["result"], service.settings, unwatched))
     )
     return Response(picture, media_type=PNG)
 
