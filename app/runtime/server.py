@@ -15,6 +15,7 @@ from fastapi import FastAPI
 
 from app.http.application import create_app
 from app.http.metrics import SHARED_FOLDER
+from app.http.protocol import UpgradeDecliningProtocol
 from app.jobs.supervisor import Supervisor
 from app.runtime.kernel_cache import load_kernels
 from app.runtime.logs import configure_logs, log
@@ -22,6 +23,7 @@ from app.runtime.settings import Settings
 from app.runtime.warm_up import tune_interpreter
 
 UVICORN_OPTIONS: dict[str, Any] = {
+    "http": UpgradeDecliningProtocol,
     "log_config": None,
     "access_log": False,
     "server_header": False,
