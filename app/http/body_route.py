@@ -14,7 +14,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from app.http.accept import wants_picture
-from app.http.capacity import SMALL_BODY_BYTES, Lane
+from app.http.bodies import SMALL_BODY_BYTES, Lane
 from app.http.service import Service, service_of
 from app.intake.requests import read_request
 from app.use_cases.operations import Operation

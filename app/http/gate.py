@@ -7,7 +7,7 @@ import time
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.http.capacity import overloaded
+from app.http.bodies import overloaded
 from app.http.keys import Keys
 from app.http.replies import problem_response
 from app.http.service import Service

@@ -5,7 +5,7 @@ import threading
 
 from starlette.requests import Request
 
-from app.http.capacity import BodyReader, Lane
+from app.http.bodies import BodyReader, Lane
 from app.http.metrics import Metrics
 from app.jobs.store import JobStore
 from app.problems import try_later
