@@ -1,6 +1,6 @@
 """Quoted spreads to upfronts, and back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import cast
 
 import numpy as np
@@ -20,6 +20,7 @@ from schemas.conversions import (
 from schemas.rows import rows_of
 
 _FORMS = ("quoted_spread_bp", "upfront")
+_AT_ONCE = 10_000
 
 
 def _by_form(quotes: Sequence[QuoteToConvert]) -> dict[str, list[int]]:
@@ -33,13 +34,20 @@ def _by_form(quotes: Sequence[QuoteToConvert]) -> dict[str, list[int]]:
     return rows
 
 
-def _replies(converted: pricing.Conversion) -> list[ConvertedQuote]:
-    columns = {}
-    for field in ConvertedQuote.__annotations__:
-        column = np.asarray(getattr(converted, field))
-        column = column.astype(str) if column.dtype.kind in "MO" else column
-        columns[field] = np.broadcast_to(column, converted.upfront.shape).tolist()
-    return cast(list[ConvertedQuote], rows_of(columns))
+def _replies(converted: pricing.Conversion, waiting: pricing.Progress) -> Iterator[ConvertedQuote]:
+    shape = converted.upfront.shape
+    columns = {
+        field: np.broadcast_to(getattr(converted, field), shape)
+        for field in ConvertedQuote.__annotations__
+    }
+    for first in range(0, shape[0], _AT_ONCE):
+        waiting(1.0)
+        parts = {field: column[first : first + _AT_ONCE] for field, column in columns.items()}
+        plain = {
+            field: (part.astype(str) if part.dtype.kind in "MO" else part).tolist()
+            for field, part in parts.items()
+        }
+        yield from cast(list[ConvertedQuote], rows_of(plain))
 
 
 def convert(
@@ -59,7 +67,7 @@ def convert(
             if error.field in MARKET_FIELDS:
                 raise market_refusal(error) from None
             raise invalid(("quotes", rows[error.index[0]], error.field), error.reason) from None
-        replies.update(zip(rows, _replies(converted), strict=True))
+        replies.update(zip(rows, _replies(converted, own), strict=True))
     return {
         "quotes": [replies[at] for at in range(len(replies))],
         "warnings": unit_warnings(request),

@@ -70,7 +70,9 @@ class CurveProblem:
         return Trial(halves, {bank: self.first_guess(bank) for bank in free})
 
     def engine(self, pair: BankPair) -> Engine:
-        return curves_by_schedule(pair, self._contracts.horizon, self._accuracy)
+        return curves_by_schedule(
+            pair, self._contracts.horizon, self._accuracy, lambda _: self._heartbeat()
+        )
 
     def _survival(self, engine: Engine, trial: Trial) -> SurvivalCurves:
         self._heartbeat()

@@ -59,10 +59,10 @@ def curve_accuracy(contracts: Contracts, accuracy: float) -> float:
     return accuracy / float(contracts.forwards.error_growth(contracts.cuts[-1:])[0])
 
 
-def strip_figures(pair: BankPair, strip: Strip, accuracy: float) -> Records:
+def strip_figures(pair: BankPair, strip: Strip, accuracy: float, waiting: Progress) -> Records:
     """One pair on rolled-over debt. All the maturities, which ascend, read the same curves."""
     contracts = contracts_on(pair, strip)
-    curves = solve_curves(pair, contracts.horizon, curve_accuracy(contracts, accuracy))
+    curves = solve_curves(pair, contracts.horizon, curve_accuracy(contracts, accuracy), waiting)
     return contracts.figures(curves, pair.recovery)
 
 
@@ -79,9 +79,9 @@ def _rolled_over_figures(
     owners = np.broadcast_to(np.arange(count).reshape(pair.shape), maturities.years.shape)
     places = np.lexsort((flat.years, owners.ravel())).reshape(count, -1)
 
-    def price_one(owner: int, _progress: Progress) -> Records:
+    def price_one(owner: int, waiting: Progress) -> Records:
         one = element(pair, owner) if pair.shape else pair
-        return strip_figures(one, strip_of(pair.market, flat.at(places[owner])), accuracy)
+        return strip_figures(one, strip_of(pair.market, flat.at(places[owner])), accuracy, waiting)
 
     priced = map_in_threads(price_one, range(count), threads=threads, progress=progress)
     for owner, own in enumerate(priced):
@@ -139,6 +139,6 @@ def survival_curves(pair: BankPair, *, accuracy: float = ACCURACY) -> SurvivalCu
             "own, and so no one curve; `price` has the survival to each maturity",
         )
     pair.require_standing()
-    curves = solve_curves(pair, MATURITY.high, _checked_accuracy(accuracy))
+    curves = solve_curves(pair, MATURITY.high, _checked_accuracy(accuracy), ignore_progress)
     warn_if_inaccurate(curves.error_estimate(MATURITY.high), ACCURACY)
     return curves

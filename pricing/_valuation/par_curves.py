@@ -76,7 +76,7 @@ class ParCurves:
         self._wanted, self._quoted = np.split(places, [len(wanted.years)])
         self._contracts = contracts = contracts_on(pair, strip_of(pair.market, priced))
         accuracy = curve_accuracy(contracts, ACCURACY)
-        self._engine = curves_by_schedule(pair, contracts.horizon, accuracy)
+        self._engine = curves_by_schedule(pair, contracts.horizon, accuracy, waiting)
         self._shocks, self._recovery, self._waiting = shock_schedule(pair), pair.recovery, waiting
         self._shifts = np.zeros(len(self.banks))
         self._legs = self._legs_at(self._shifts)

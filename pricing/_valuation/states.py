@@ -54,18 +54,20 @@ def survivor_pair(pair: BankPair, fallen: int) -> BankPair:
     return on_barriers(pair, pair.boundaries.barrier_after_default * (np.arange(2) != fallen))
 
 
-def _survivor(pair: BankPair, bank: int, strip: Strip) -> Alone:
+def _survivor(pair: BankPair, bank: int, strip: Strip, waiting: Progress) -> Alone:
     """The CDS on a bank just after the other's default. With shocks it has no closed form."""
     if pair.debt == "due":
         return price_alone(pair, bank, strip.years, after_default=True)
-    figures = strip_figures(survivor_pair(pair, 1 - bank), strip, ACCURACY)
+    figures = strip_figures(survivor_pair(pair, 1 - bank), strip, ACCURACY, waiting)
     return Alone(*(figures[name][:, bank] for name in Alone._fields))
 
 
-def _legs_after_default(pair: BankPair, defaults: Sequence[Default], strip: Strip) -> Floats:
+def _legs_after_default(
+    pair: BankPair, defaults: Sequence[Default], strip: Strip, waiting: Progress
+) -> Floats:
     fallen = defaults[0].bank
     if len(defaults) == 1:
-        survivor = _survivor(pair, 1 - fallen, strip)
+        survivor = _survivor(pair, 1 - fallen, strip, waiting)
         return legs_by_contract(after_default(pair, fallen, survivor, np.zeros(())))
     legs, losses = np.zeros((len(strip.years), 3, 2)), losses_by_trigger(pair.recovery)
     legs[..., 0] = losses
@@ -83,7 +85,7 @@ def _standing_figures(
             stack_pairs(pairs)[:, None], maturities, ACCURACY, threads, progress
         )
     priced = map_in_threads(
-        lambda pair, _: strip_figures(pair, strip, ACCURACY),
+        lambda pair, waiting: strip_figures(pair, strip, ACCURACY, waiting),
         pairs,
         threads=threads,
         progress=progress,
@@ -100,7 +102,7 @@ def price_states(
     for index, state in enumerate(states):
         if defaults := state.defaults():
             progress(0.0)
-            legs[index] = _legs_after_default(state.pair, defaults, strip)
+            legs[index] = _legs_after_default(state.pair, defaults, strip, progress)
         else:
             standing.append(index)
     pairs = [states[index].pair for index in standing]

@@ -84,6 +84,15 @@ def assert_reports_and_stops(work):
     assert len(shares) == 1
 
 
+def test_one_pair_with_many_pieces_reports_from_within_its_kernel():
+    shocks = pricing.Intensity(until=np.arange(1, 301) / 10, intensity=np.full(300, 0.01))
+    pair, shares = PAIRS["rolled_over"].replace(shock_intensity=shocks), []
+    prices = pricing.price(pair, 30, progress=shares.append)
+    assert len(shares) > 2
+    flat = pricing.price(PAIRS["rolled_over"], 30)
+    assert prices.cds.protection_leg == pytest.approx(flat.cds.protection_leg, abs=1e-7)
+
+
 def test_a_thread_stops_at_its_next_report_once_the_caller_has_stopped():
     def endless(_item, progress):
         while True:

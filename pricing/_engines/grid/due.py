@@ -80,10 +80,14 @@ def jumps(_pair: BankPair, _axes: tuple[Axis, Axis]) -> list[Cells]:
 
 
 def conditions(
-    pair: BankPair, maturity: float, axes: tuple[Axis, Axis], steps: int, _progress: Progress
+    pair: BankPair, maturity: float, axes: tuple[Axis, Axis], steps: int, progress: Progress
 ) -> Conditions:
     times = np.linspace(0.0, 1.0, steps + 1) ** TIME_GRADING
-    first, second = (
-        _on_barrier(pair, maturity, maturity * times, fallen, axes[1 - fallen]) for fallen in (0, 1)
-    )
-    return Conditions(times, _at_maturity(pair, maturity, axes), (first, second))
+
+    def on_barrier(fallen: int) -> Records:
+        values = _on_barrier(pair, maturity, maturity * times, fallen, axes[1 - fallen])
+        progress(0.0)
+        return values
+
+    barriers = on_barrier(0), on_barrier(1)
+    return Conditions(times, _at_maturity(pair, maturity, axes), barriers)

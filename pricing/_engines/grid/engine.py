@@ -54,7 +54,10 @@ def _solve(
         task = partial(advance, slice(done, done + stride + 1))
         list(map_in_threads(task, wanted, threads=threads, progress=own))
     jumps = reading.jumps(pair, (first, second))
-    tables = [_read(today, (first, second), assets, jumps) for today in solutions.values()]
+    tables = []
+    for today in solutions.values():
+        progress(1.0)
+        tables.append(_read(today, (first, second), assets, jumps))
     return np.stack(tables, axis=1)
 
 

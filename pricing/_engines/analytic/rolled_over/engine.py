@@ -7,16 +7,18 @@ import numpy as np
 
 from pricing import ranges
 from pricing._base.errors import ConvergenceError
+from pricing._base.progress import Progress
 from pricing._curves.intensity import Schedule
 from pricing._engines.analytic.rolled_over.shocks import law_of_default
 from pricing._engines.analytic.rolled_over.touches import first_touches
+from pricing._engines.analytic.rolled_over.walks import Accuracy
 from pricing._model.fields import COMMON
 from pricing._model.pair import BankPair, records_of, shock_schedule
 from pricing._model.survival import SurvivalCurves
 
 
 def curves_by_schedule(
-    pair: BankPair, horizon: float, accuracy: float, least_chance: float = 1.0
+    pair: BankPair, horizon: float, accuracy: float, waiting: Progress, least_chance: float = 1.0
 ) -> Callable[[Schedule], SurvivalCurves]:
     """The pair's curves as a function of the three intensities, which may be negative.
 
@@ -25,9 +27,10 @@ def curves_by_schedule(
     """
     pairs = records_of(pair, ())
     touches = first_touches(pairs, horizon, accuracy, least_chance)
+    wanted = Accuracy(accuracy, least_chance)
 
     def curves_under(shocks: Schedule) -> SurvivalCurves:
-        spans, curves = law_of_default(pairs, touches, *shocks, horizon, accuracy, least_chance)
+        spans, curves = law_of_default(pairs, touches, shocks, horizon, wanted, waiting)
         if not math.isfinite(spans["error"][-1] + curves.view(np.float64).sum()):
             raise ConvergenceError("the analytic engine did not converge")
         return SurvivalCurves(spans, curves, horizon)
@@ -35,9 +38,11 @@ def curves_by_schedule(
     return curves_under
 
 
-def solve_curves(pair: BankPair, horizon: float, accuracy: float) -> SurvivalCurves:
+def solve_curves(
+    pair: BankPair, horizon: float, accuracy: float, waiting: Progress
+) -> SurvivalCurves:
     """For one standing pair on rolled-over debt, from today to the horizon."""
     starts, rates = shocks = shock_schedule(pair)
     first, day = rates[:, 0].tolist(), min([ranges.MATURITY.low, *starts[1:2].tolist()])
     least_chance = (min(first[:COMMON]) + first[COMMON]) * day
-    return curves_by_schedule(pair, horizon, accuracy, least_chance)(shocks)
+    return curves_by_schedule(pair, horizon, accuracy, waiting, least_chance)(shocks)

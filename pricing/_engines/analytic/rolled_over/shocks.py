@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing._base.arrays import Floats, Record, Records
+from pricing._base.progress import Progress
 from pricing._compiled.decorators import entry_point, formula
 from pricing._compiled.legendre import (
     LEFT_BY_INTEGRATING,
@@ -18,6 +19,7 @@ from pricing._compiled.legendre import (
 )
 from pricing._compiled.pack import Pack, fill, lane, load, sqrt, store
 from pricing._compiled.special import exp, one_less_exp
+from pricing._curves.intensity import Schedule
 from pricing._curves.panels import COEFFICIENTS, SPAN, share_of, with_room
 from pricing._engines.analytic.quadrature import next_half
 from pricing._engines.analytic.rolled_over.last_passage import (
@@ -39,6 +41,10 @@ _PAIR = 2  # The position of the pair's own curves, after each bank's.
 _DEEPEST = 20  # Halving towards a piece's start stops at 1e-12 of its length in time.
 _MOST_PARTS = 100  # Of one stretch; it bounds the work. A panel that fails is kept, and reported.
 _CARRIED = 0.1  # Over a whole panel an integral errs far less than part of the way through.
+_PANELS_AT_ONCE = 128  # Each reads all those before it, so hundreds of pieces take seconds.
+
+_Place = tuple[int, int, int, float, float, tuple[float, float, float]]
+"""The next panel, piece and panel of touches; the time; the doubt so far; the integrals."""
 
 
 class _Stretch(NamedTuple):
@@ -174,7 +180,9 @@ def _place(span: Record, start: float, end: float, origin: float, depth: int, in
 
 
 @entry_point
-def law_of_default(
+def _add_panels(
+    so_far: tuple[Records, Records, Records],
+    place: _Place,
     pairs: Records,
     touches: Records,
     starts: Floats,
@@ -182,16 +190,15 @@ def law_of_default(
     horizon: float,
     promised: float,
     least_chance: float,
-) -> tuple[Records, Records]:
-    """The `SPAN` and `COEFFICIENTS` of each panel, for a `Schedule` of the three intensities."""
+) -> tuple[tuple[Records, Records, Records], _Place]:
     walks = walk_in_years(pairs[0], 0), walk_in_years(pairs[0], 1)
     accuracy, longest = Accuracy(promised, least_chance), math.inf
     for walk in walks:
         if walk.raised_barrier > 0.0:
             longest = min(longest, (LONGEST_SINKING / walk.drift) ** 2)
-    spans, curves, sources = np.zeros(16, SPAN), np.zeros(16, COEFFICIENTS), np.zeros(16, SOURCES)
-    count, piece, touch, time, carried, integrated = 1, 0, 0, 0.0, 0.0, (0.0, 0.0, 0.0)
-    while time < horizon:
+    (spans, curves, sources), (count, piece, touch, time, carried, integrated) = so_far, place
+    pause_at = count + _PANELS_AT_ONCE
+    while time < horizon and count < pause_at:
         origin, now = starts[piece], (rates[0, piece], rates[1, piece], rates[COMMON, piece])
         change = starts[piece + 1] if piece + 1 < len(starts) else math.inf
         end = min(change, touches[touch].high_root ** 2, time + longest)
@@ -228,4 +235,23 @@ def law_of_default(
                 integrated[1] + now[1] * length,
                 integrated[COMMON] + now[COMMON] * length,
             )
-    return spans[1:count], curves[1:count]
+    return (spans, curves, sources), (count, piece, touch, time, carried, integrated)
+
+
+def law_of_default(
+    pairs: Records,
+    touches: Records,
+    shocks: Schedule,
+    horizon: float,
+    accuracy: Accuracy,
+    waiting: Progress,
+) -> tuple[Records, Records]:
+    """The `SPAN` and `COEFFICIENTS` of each panel."""
+    law = np.zeros(16, SPAN), np.zeros(16, COEFFICIENTS), np.zeros(16, SOURCES)
+    place: _Place = 1, 0, 0, 0.0, 0.0, (0.0, 0.0, 0.0)
+    while True:
+        law, place = _add_panels(law, place, pairs, touches, *shocks, horizon, *accuracy)
+        count, _, _, time, _, _ = place
+        if not time < horizon:
+            return law[0][1:count], law[1][1:count]
+        waiting(0.0)
