@@ -7,6 +7,7 @@ from app.runtime.settings import Limits
 from schemas.problems import FieldError, Problem
 
 MOST_ERRORS = 50
+CLIENT_LEFT = 499  # As nginx has it. Only the log and the metrics ever see it.
 
 Path = Sequence[str | int]
 
@@ -27,7 +28,7 @@ class Refusal(Exception):  # noqa: N818 - It reads as what it is.
     def problem(self) -> Problem:
         problem = Problem(
             type="about:blank",
-            title=HTTPStatus(self.status).phrase,
+            title="Client Left" if self.status == CLIENT_LEFT else HTTPStatus(self.status).phrase,
             status=self.status,
             detail=self.detail,
         )
@@ -58,6 +59,14 @@ def invalid(path: Path, detail: str) -> Refusal:
 
 def try_later(status: int, detail: str, seconds: int = 1) -> Refusal:
     return Refusal(status, detail, headers={"Retry-After": str(seconds)})
+
+
+def overloaded(setting: str) -> Refusal:
+    return try_later(503, f"the service is at its capacity (MUTUALIS_{setting.upper()}): try again")
+
+
+def time_limit(limits: Limits, setting: str) -> str:
+    return f"{getattr(limits, setting):,g} seconds (MUTUALIS_{setting.upper()})"
 
 
 def enforce(limits: Limits, setting: str, amount: int, what: str, path: Path = ()) -> None:

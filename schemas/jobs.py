@@ -5,11 +5,15 @@ from typing import Annotated, Literal, NotRequired
 from pydantic import Field
 
 from schemas.calibrations import CalibrationResult
+from schemas.clearing import ClearingResponse
 from schemas.fields import Decimal, Reply
+from schemas.prices import BatchResponse
 from schemas.problems import Problem
 from schemas.simulations import SimulationResult
+from schemas.surfaces import SurfaceResponse
+from schemas.valuations import ValuationResponse
 
-JobKind = Literal["calibration", "simulation"]
+JobKind = Literal["calibration", "simulation", "batch", "surface", "valuation", "clearing"]
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 _Timestamp = Annotated[str, Field(json_schema_extra={"format": "date-time"})]
 
@@ -31,8 +35,15 @@ class Job(Reply):
     """When it ended."""
     progress: Decimal
     """The share of the work that is done, from 0 to 1."""
-    result: NotRequired[CalibrationResult | SimulationResult]
-    """What it computed. Lists of jobs leave this out."""
+    result: NotRequired[
+        CalibrationResult
+        | SimulationResult
+        | BatchResponse
+        | SurfaceResponse
+        | ValuationResponse
+        | ClearingResponse
+    ]
+    """What it computed, by its `kind`. Lists of jobs leave this out."""
     error: NotRequired[Problem]
     """Why it failed."""
 

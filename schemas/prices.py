@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, NotRequired
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from pricing import Debt
 from schemas.fields import (
@@ -168,6 +168,9 @@ class TracedPrices(PriceResponse):
 
 class BatchRequest(Request):
     """Many price requests. One that is refused does not affect the others."""
+
+    # A job stores them as they came, where a NaN written as null could pass for a default.
+    model_config = ConfigDict(ser_json_inf_nan="strings")
 
     # Validated one at a time, later, so that each can fail alone.
     requests: list[Any]

@@ -11,7 +11,7 @@ PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "examples" / "READM
 def test_every_setting_is_documented_with_its_default():
     page = (ROOT / "docs" / "operations.md").read_text()
     for name, field in Settings.model_fields.items():
-        default = f" {field.default:,.0f} |" if isinstance(field.default, int | float) else ""
+        default = f" {field.default:,.10g} |" if isinstance(field.default, int | float) else ""
         assert f"| `{name.upper()}` |{default}" in page
 
 

@@ -8,6 +8,8 @@ from typing import Annotated
 import typer
 from pydantic import ValidationError
 
+from app.runtime.address import forget_injected_port
+from app.runtime.folders import prepare_folders
 from app.runtime.settings import Settings
 
 main = typer.Typer(
@@ -26,12 +28,14 @@ _AsJson = Annotated[bool, typer.Option("--json", help="Print the HTTP body in pl
 
 def _settings() -> Settings:
     try:
-        return Settings()
+        settings = Settings()
     except ValidationError as failure:
         for error in failure.errors():  # Without the values, which may be secrets.
             reason = error["msg"].removeprefix("Value error, ")
             typer.echo(f"MUTUALIS_{str(error['loc'][0]).upper()}: {reason}", err=True)
         raise typer.Exit(2) from None
+    prepare_folders(settings)
+    return settings
 
 
 def _print_version(wanted: bool) -> None:
@@ -70,6 +74,7 @@ def _options(
     ] = False,
 ) -> None:
     """Credit risk between banks that owe each other money. Settings are MUTUALIS_* variables."""
+    forget_injected_port()
 
 
 @main.command()

@@ -26,7 +26,7 @@ from app.runtime.settings import Settings
 
 async def _routing_problem(request: Request, error: Any) -> Response:
     details = {
-        404: "there is no such route: see /docs",
+        404: f"there is no such route: see {request.scope.get('root_path', '')}/docs",
         405: "this route does not take that method",
     }
     refusal = Refusal(
@@ -74,8 +74,9 @@ def create_app(settings: Settings) -> FastAPI:
         },
     )
     # Not `include_router`, which matches every request twice more; and prices come first.
-    routers = (computations.router, jobs.submissions, jobs.router, probes.router)
+    routers = (computations.router, jobs.router, probes.router)
     app.router.routes[:0] = [route for router in routers for route in router.routes]
+    app.state.service = service
     app.add_middleware(Gate, service=service)
     generate = app.openapi
     app.openapi = functools.cache(lambda: openapi.finish(generate()))  # type: ignore[method-assign]

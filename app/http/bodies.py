@@ -1,83 +1,81 @@
-"""Bounds on the work in progress. Beyond them, requests are shed with 503 and `Retry-After`."""
+"""Reading bodies, within the limits on one body's size and time and on all that are held."""
 
 import asyncio
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from collections import Counter
 
 from starlette.requests import Request
 
+from app.http.dispatch import caller_of
+from app.intake.formats import is_packed, unpacked
 from app.intake.json_text import too_large
-from app.problems import Refusal, try_later
+from app.problems import CLIENT_LEFT, Refusal, overloaded, time_limit
 from app.runtime.settings import Settings
 
-_Result = TypeVar("_Result")
-
 SMALL_BODY_BYTES = 4_096
-_BODIES_IN_MEMORY = 4  # Times the largest body.
+_BODIES_EACH, _BODIES_IN_ALL = 4, 8  # Times the largest body.
 
 
-def overloaded(setting: str) -> Refusal:
-    return try_later(503, f"the service is at its capacity (MUTUALIS_{setting.upper()}): try again")
-
-
-class Lane:
-    """A few threads and a short queue. Work in one lane never waits for another's."""
-
-    def __init__(self, name: str, threads: int, waiting: int) -> None:
-        self._threads = ThreadPoolExecutor(threads, thread_name_prefix=name)
-        self._room = threads + waiting
-
-    async def run(self, work: Callable[[], _Result]) -> _Result:
-        if self._room <= 0:
-            raise overloaded("max_waiting_requests")
-        self._room -= 1
-        try:
-            return await asyncio.get_running_loop().run_in_executor(self._threads, work)
-        finally:
-            self._room += 1
-
-    def close(self) -> None:
-        self._threads.shutdown(wait=False, cancel_futures=True)
-
-
-class BodyReader:
-    """Reads bodies within the limits on one body's size and time, and on all held at once."""
+class Room:
+    """Memory for bodies. A small one is never refused."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._room = settings, _BODIES_IN_MEMORY * settings.max_body_bytes
+        self._largest, self._held = settings.max_body_bytes, Counter[str]()
 
-    async def read(self, request: Request) -> bytes:
-        """The body. It counts against the shared room until it is given to `release`."""
-        declared = request.headers.get("content-length", "")
+    def add(self, caller: str, size: int) -> None:
+        self._held[caller] += size
+        if not self._held[caller]:
+            del self._held[caller]
+
+    def is_overfull(self, caller: str) -> bool:
+        own, all_held = self._held[caller] / self._largest, self._held.total() / self._largest
+        return own > _BODIES_EACH or all_held > _BODIES_IN_ALL
+
+
+class Body:
+    """It counts against a room until it is released."""
+
+    def __init__(self, request: Request, settings: Settings, room: Room) -> None:
+        self._request, self._settings, self._room = request, settings, room
+        self._caller, self._size = caller_of(request), 0
+
+    async def read(self) -> bytes:
+        declared = self._request.headers.get("content-length", "")
         if declared.isdigit() and int(declared) > self._settings.max_body_bytes:
             raise too_large(self._settings)
-        chunks, size = [], 0
+        chunks = []
         try:
             async with asyncio.timeout(self._settings.body_timeout_seconds):
                 while True:
-                    message = await request.receive()
+                    message = await self._request.receive()
                     if message["type"] != "http.request":
-                        raise Refusal(400, "the client left before it had sent the body")
+                        raise Refusal(CLIENT_LEFT, "the client left before it had sent the body")
                     chunks.append(chunk := message.get("body", b""))
-                    size, self._room = size + len(chunk), self._room - len(chunk)
-                    self._check(size)
+                    self._grow(len(chunk))
                     if not message.get("more_body"):
-                        body, size = b"".join(chunks), 0
-                        return body
+                        return b"".join(chunks)
         except TimeoutError:
-            limit = (
-                f"{self._settings.body_timeout_seconds:g} seconds (MUTUALIS_BODY_TIMEOUT_SECONDS)"
-            )
+            limit = time_limit(self._settings, "body_timeout_seconds")
             raise Refusal(408, f"the body did not arrive within {limit}") from None
-        finally:
-            self._room += size
 
-    def _check(self, size: int) -> None:
-        if size > self._settings.max_body_bytes:
+    def _grow(self, size: int) -> None:
+        self._size += size
+        self._room.add(self._caller, size)
+        if self._size > self._settings.max_body_bytes:
             raise too_large(self._settings)
-        if self._room < 0 and size > SMALL_BODY_BYTES:
+        if self._size > SMALL_BODY_BYTES and self._room.is_overfull(self._caller):
             raise overloaded("max_body_bytes")
 
-    def release(self, body: bytes) -> None:
-        self._room += len(body)
+    def move_to(self, room: Room) -> None:
+        size = self._size
+        self.release()
+        self._room = room
+        self._grow(size)
+
+    def release(self) -> None:
+        self._room.add(self._caller, -self._size)
+        self._size = 0
+
+
+def plain_size(raw: bytes, up_to: int) -> int:
+    """Its size once unpacked, or a size beyond `up_to`."""
+    return len(unpacked(raw, up_to)) if is_packed(raw) and len(raw) <= up_to else len(raw)

@@ -4,7 +4,6 @@ FastAPI would parse the body on the event loop, strictly and without limits. The
 routing and its OpenAPI, but read the body with `app.intake`, in the thread that does the work.
 """
 
-import inspect
 from collections.abc import Callable, Coroutine
 from typing import Any
 
@@ -13,15 +12,19 @@ from fastapi.routing import APIRoute
 from starlette.requests import Request
 from starlette.responses import Response
 
-from app.http.accept import wants_picture
-from app.http.bodies import SMALL_BODY_BYTES, Lane
-from app.http.service import Service, service_of
+import pricing
+from app.http.bodies import SMALL_BODY_BYTES, Body, plain_size
+from app.http.preferences import prefers_a_job, wants_picture
+from app.http.service import service_of
 from app.intake.requests import read_request
-from app.use_cases.operations import Operation
+from app.use_cases.operations import OPERATIONS, Operation
+from app.use_cases.prices import grid_solves, grid_work
+from app.use_cases.progress import unwatched
 from schemas.prices import PriceRequest
 
 _LARGE_BODY_BYTES = 2**19
 _QUICK_MATURITIES = 10
+_LONG_GRID_WORK = 20_000_000
 
 Endpoint = Callable[[Any, Request], Response]
 
@@ -36,44 +39,63 @@ def _is_quick(body: object) -> bool:
     )
 
 
+def _is_plainly_long(body: object) -> bool:
+    return isinstance(body, PriceRequest) and (
+        grid_work(body.grid, grid_solves(body)) >= _LONG_GRID_WORK
+    )
+
+
+def progress_of(request: Request) -> pricing.Progress:
+    """It raises once the reply is no longer wanted."""
+    progress: pricing.Progress = request.scope.get("mutualis.progress", unwatched)
+    return progress
+
+
+def starts_a_job(operation: Operation, request: Request) -> bool:
+    return operation.job is not None and (operation.job.always or prefers_a_job(request))
+
+
 class BodyRoute(APIRoute):
     """For a plain function `endpoint(body: SomeRequest, request: Request)`."""
 
-    def lane(self, service: Service) -> Lane:
-        return service.work
-
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         endpoint: Endpoint = self.endpoint
-        model = inspect.signature(endpoint).parameters["body"].annotation
+        (operation,) = (one for one in OPERATIONS if one.name == self.name)
+        model = operation.request
+
+        async def answer(request: Request, raw: bytes, held: Body) -> Response:
+            service, size = service_of(request), plain_size(raw, _LARGE_BODY_BYTES)
+            settings, lanes = service.settings, service.dispatcher
+            if not service.warm.is_set():
+                await service.until_warm(request)
+            body = read_request(model, raw, settings) if size <= SMALL_BODY_BYTES else None
+            if _is_quick(body) and not wants_picture(request):
+                return endpoint(body, request)
+
+            def work(progress: pricing.Progress) -> Response:
+                request.scope["mutualis.progress"] = progress
+                try:
+                    return endpoint(body or read_request(model, raw, settings, progress), request)
+                finally:
+                    del request.scope["mutualis.progress"]
+
+            if size > _LARGE_BODY_BYTES:
+                lane = lanes.large
+            elif starts_a_job(operation, request):
+                lane = lanes.store
+            else:
+                lane = lanes.long if _is_plainly_long(body) else lanes.ordinary
+            return await lanes.run(request, lane, work, lambda: held.move_to(service.long_room))
 
         async def handle(request: Request) -> Response:
             service = service_of(request)
-            raw = await service.bodies.read(request)
+            held = Body(request, service.settings, service.room)
             try:
-                if not service.warm.is_set():
-                    await service.until_warm()
-                if len(raw) > SMALL_BODY_BYTES:
-                    lane = (
-                        service.large_work if len(raw) > _LARGE_BODY_BYTES else self.lane(service)
-                    )
-                    return await lane.run(
-                        lambda: endpoint(read_request(model, raw, service.settings), request)
-                    )
-                body = read_request(model, raw, service.settings)
-                if _is_quick(body) and not wants_picture(request):
-                    return endpoint(body, request)
-                return await self.lane(service).run(lambda: endpoint(body, request))
+                return await answer(request, await held.read(), held)
             finally:
-                service.bodies.release(raw)
+                held.release()
 
         return handle
-
-
-class SubmissionRoute(BodyRoute):
-    """For an endpoint that waits on the job store."""
-
-    def lane(self, service: Service) -> Lane:
-        return service.store_calls
 
 
 def add_operation(

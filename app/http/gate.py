@@ -4,14 +4,15 @@ import logging
 import os
 import re
 import time
+from http import HTTPStatus
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.http.bodies import overloaded
 from app.http.keys import Keys
+from app.http.proxies import keep_redirect_on_site, place_under_prefix
 from app.http.replies import problem_response
 from app.http.service import Service
-from app.problems import Refusal
+from app.problems import Refusal, overloaded
 from app.runtime.logs import log
 
 _USABLE_ID = re.compile(rb"[\w.:-]{1,128}")
@@ -27,6 +28,9 @@ class Gate:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
+        method = scope["method"]
+        if method == "HEAD":  # A copy, so that the server still knows to leave out the body.
+            scope = {**scope, "method": "GET"}
         started, status, headers = time.perf_counter(), 0, dict(scope["headers"])
         offered = headers.get(b"x-request-id", b"")
         request_id = offered.decode() if _USABLE_ID.fullmatch(offered) else os.urandom(12).hex()
@@ -36,6 +40,8 @@ class Gate:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
+                if status == HTTPStatus.TEMPORARY_REDIRECT:
+                    keep_redirect_on_site(message)
                 message["headers"] = [*message["headers"], (b"x-request-id", request_id.encode())]
             await send(message)
 
@@ -48,15 +54,18 @@ class Gate:
             if not status:
                 failure = Refusal(500, "the request failed unexpectedly; the logs have its ID")
                 await problem_response(failure, scope)(scope, receive, send_with_id)
-        self._account(scope, status, time.perf_counter() - started)
+        self._account(scope, method, status, time.perf_counter() - started)
 
     async def _admit(
         self, scope: Scope, headers: dict[bytes, bytes], receive: Receive, send: Send
     ) -> None:
-        if not scope["path"].removeprefix(scope.get("root_path", "")).startswith("/v1"):
+        prefix = headers.get(b"x-forwarded-prefix"), self._service.settings.root_path
+        if not place_under_prefix(scope, *prefix).startswith("/v1"):
             await self._app(scope, receive, send)
             return
-        scope["mutualis.owner"] = self._keys.owner(headers)
+        owner = scope["mutualis.owner"] = self._keys.owner(headers)
+        address, _port = scope.get("client") or ("", 0)
+        scope["mutualis.caller"] = owner if self._service.settings.api_keys else address
         if self._room <= 0:
             raise overloaded("max_concurrent_requests")
         self._room -= 1
@@ -65,14 +74,14 @@ class Gate:
         finally:
             self._room += 1
 
-    def _account(self, scope: Scope, status: int, seconds: float) -> None:
+    def _account(self, scope: Scope, method: str, status: int, seconds: float) -> None:
         route = getattr(scope.get("route"), "path", "other")  # The template, and never the path.
-        self._service.metrics.observe(scope["method"], route, status, seconds)
+        self._service.metrics.observe(method, route, status, seconds)
         log(
             logging.DEBUG if route in _PROBES and status == 200 else logging.INFO,
             "request",
             request_id=scope["mutualis.request_id"],
-            method=scope["method"],
+            method=method,
             route=route,
             status=status,
             milliseconds=round(1000 * seconds, 2),

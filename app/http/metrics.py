@@ -28,7 +28,7 @@ class _JobCounts(Collector):
     def collect(self) -> Iterator[GaugeMetricFamily]:
         up = GaugeMetricFamily("mutualis_job_store_up", "Whether the job store answers.", labels=())
         try:
-            counts = self._store.counts()
+            counts, workers = self._store.counts(), self._store.live_workers()
         except Refusal:
             counts = None
         up.add_metric((), counts is not None)
@@ -42,6 +42,7 @@ class _JobCounts(Collector):
         yield jobs
         queued = sum(counts[kind, "queued"] for kind in JOBS)
         yield GaugeMetricFamily("mutualis_queue_depth", "Jobs waiting for a worker.", queued)
+        yield GaugeMetricFamily("mutualis_workers", "Workers that are alive.", workers)
 
 
 class Metrics:

@@ -29,7 +29,11 @@ _ALWAYS = {
     "422": "The request is invalid or beyond a limit. `errors` says what to change.",
     "503": "The service is at capacity, or the job store is unavailable. See `Retry-After`.",
 }
-_WITH_BODY = {"408": "The body arrived too slowly.", "413": "The body is too large."}
+_WITH_BODY = {
+    "408": "The body arrived too slowly.",
+    "413": "The body is too large.",
+    "504": "The work ran past the service's time limit for a request, if it has one.",
+}
 _KEYS = {
     "bearer": {"type": "http", "scheme": "bearer", "description": "One of MUTUALIS_API_KEYS."},
     "header": {"type": "apiKey", "in": "header", "name": "X-API-Key", "description": "The same."},

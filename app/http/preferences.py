@@ -1,10 +1,12 @@
-"""Reading an `Accept` header."""
+"""Reading the `Accept` and `Prefer` headers."""
 
+import re
 from typing import Any
 
 from starlette.requests import Request
 
 PNG = "image/png"
+RESPOND_ASYNC = "respond-async"
 OR_A_PICTURE: dict[int | str, dict[str, Any]] = {
     200: {"content": {PNG: {"schema": {"type": "string", "format": "binary"}}}}
 }
@@ -25,3 +27,8 @@ def _quality(accept: str, media_type: str) -> float:
 def wants_picture(request: Request) -> bool:
     accept = request.headers.get("accept", "").lower()
     return PNG in accept and _quality(accept, PNG) > _quality(accept, "application/json")
+
+
+def prefers_a_job(request: Request) -> bool:
+    preferences = ",".join(request.headers.getlist("prefer")).lower().split(",")
+    return any(re.split("[;=]", one)[0].strip() == RESPOND_ASYNC for one in preferences)

@@ -5,7 +5,8 @@ import threading
 
 from starlette.requests import Request
 
-from app.http.bodies import BodyReader, Lane
+from app.http.bodies import Room
+from app.http.dispatch import Dispatcher
 from app.http.metrics import Metrics
 from app.jobs.store import JobStore
 from app.problems import try_later
@@ -17,29 +18,25 @@ _COLD_START_SECONDS = 300
 class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.store, self.metrics = settings, JobStore(settings), Metrics()
-        self.bodies, self.warm = BodyReader(settings), threading.Event()
-        waiting = settings.max_waiting_requests
-        # A large body takes many times its size in memory, and uses every core by itself.
-        self.large_work = Lane("large", 1, waiting)
-        self.work = Lane("work", 4, waiting)
-        # A stalled database fills only this lane. Its calls are short, so its queue may be long.
-        self.store_calls = Lane("store", 8, settings.max_concurrent_requests)
+        self.dispatcher, self.warm = Dispatcher(settings), threading.Event()
+        # Apart, so that the bodies of long work leave room for the rest.
+        self.room, self.long_room = Room(settings), Room(settings)
 
     def require_warm(self) -> None:
         if not self.warm.is_set():
             raise try_later(503, "the kernels are still being compiled", 2)
 
-    async def until_warm(self) -> None:
+    async def until_warm(self, request: Request) -> None:
         """A first request just after a first start waits for its answer, and is not refused."""
         for _ in range(10 * _COLD_START_SECONDS):
             if self.warm.is_set():
                 break
             await asyncio.sleep(0.1)
+            await self.dispatcher.require_wanted(request)
         self.require_warm()
 
     def close(self) -> None:
-        for lane in (self.large_work, self.work, self.store_calls):
-            lane.close()
+        self.dispatcher.close()
         self.store.close()
 
 

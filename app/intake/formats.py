@@ -32,6 +32,10 @@ _BY_LOOKS = (
 _LOOKED_AT = 500
 
 
+def is_packed(raw: bytes) -> bool:
+    return raw.startswith(_GZIP + _ZLIB)
+
+
 def unpacked(raw: bytes, most: int) -> bytes:
     """A packed body is cut off one byte beyond `most`, so that a bomb costs no more than that."""
     try:

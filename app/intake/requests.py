@@ -1,6 +1,7 @@
 """Validation, with list lengths checked first so that an oversized request costs little."""
 
 import functools
+import math
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
@@ -87,3 +88,9 @@ def read_request(
     model: type[AnyRequest], raw: bytes, limits: Limits, progress: Progress | None = None
 ) -> AnyRequest:
     return validate(model, parse_json(raw, limits), limits, progress)
+
+
+def read_again(model: type[AnyRequest], accepted: Any, progress: Progress) -> AnyRequest:
+    """A request that was stored, whatever today's limits are."""
+    unlimited: dict[str, Any] = dict.fromkeys(Limits.model_fields, math.inf)
+    return validate(model, accepted, Limits.model_construct(**unlimited), progress)

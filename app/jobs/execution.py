@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +10,9 @@ from typing import Any
 from dbos import DBOS, WorkflowSerializationFormat
 from sqlalchemy import exc as database_errors
 
+from app.intake.requests import read_again
 from app.jobs import stored_format as stored
+from app.jobs.deadline import Deadline
 from app.problems import Refusal
 from app.runtime.logs import log
 from app.runtime.settings import Limits, Settings
@@ -20,15 +23,19 @@ _Stored = dict[str, Any]
 
 _REPORT_SECONDS = 0.2  # Each report is a write, and also how a job learns that it is cancelled.
 _SILENCE_SECONDS = 60.0
-# A job was held to the limits when it was accepted; this worker's may be different.
-_NO_LIMITS = Limits.model_construct(max_simulated_banks=10**9, max_simulation_work=10**30)
+# A job is held to the limits under which it was accepted; this worker's may be different.
+_LIFTED: dict[str, Any] = {
+    "max_simulated_banks": math.inf,
+    "max_simulation_work": math.inf,
+    "max_clearing_seconds": math.inf,
+}
 
 
 class Runner:
     """Registers a workflow for each kind of job, and keeps track of the one that is running."""
 
     def __init__(self, settings: Settings, on_finish: Callable[[], None]) -> None:
-        self._time_limit, self._on_finish = settings.job_time_limit_seconds, on_finish
+        self._settings, self._on_finish = settings, on_finish
         self._deadline: float | None = None
 
         @DBOS.step(name=stored.STEP)
@@ -62,16 +69,15 @@ class Runner:
 
     def _compute(self, name: JobKind, payload: _Stored) -> _Stored:
         operation = JOBS[name]
+        assert operation.job
         started = last_report = time.monotonic()
-        deadline = self._deadline = started + self._time_limit
+        deadline = Deadline(operation.job, self._settings)
+        self._deadline = deadline.at
 
         def progress(share: float) -> None:
             nonlocal last_report
-            now = time.monotonic()
-            if now > deadline:
-                limit = f"{self._time_limit:g} seconds (MUTUALIS_JOB_TIME_LIMIT_SECONDS)"
-                raise Refusal(504, f"the job ran past its time limit of {limit}")
-            if now - last_report > _REPORT_SECONDS:
+            deadline.require_in_reach(share)
+            if time.monotonic() - last_report > _REPORT_SECONDS:
                 # A report lost to a busy database must not fail the job.
                 with contextlib.suppress(
                     database_errors.OperationalError, database_errors.TimeoutError
@@ -83,8 +89,9 @@ class Runner:
         log(logging.INFO, "job started", None, **job)
         outcome = "stopped"  # Cancelling raises past the handlers below.
         try:
-            request = operation.request.model_validate(stored.opened(payload, "request"))
-            output = stored.stored_output(operation.answer(request, _NO_LIMITS, progress))
+            limits = Limits.model_construct(**payload.get("limits", {}) | _LIFTED)
+            request = read_again(operation.request, stored.opened(payload, "request"), progress)
+            output = stored.stored_output(operation.answer(request, limits, progress), progress)
             outcome = "succeeded"
             return output
         except database_errors.IntegrityError:

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from dbos import DBOS, WorkflowStatus
 
 from app.jobs import stored_format as stored
-from app.jobs.database import Database, workers
+from app.jobs.database import Database
 from app.jobs.store import timestamp
 from app.runtime.logs import log
 from app.runtime.settings import Settings
@@ -27,6 +27,7 @@ class Housekeeper:
         self.interval = min(self._timeout / 5, 1.0)
 
     def beat(self) -> None:
+        workers = self._database.workers
         now, mine = self._database.clock(), workers.c.id == self._worker_id
         with self._database.engine.begin() as connection:
             if not connection.execute(workers.update().where(mine).values(seen_at=now)).rowcount:
@@ -34,6 +35,7 @@ class Housekeeper:
 
     def sign_off(self) -> None:
         """Let another worker take this one's job at once."""
+        workers = self._database.workers
         with self._database.engine.begin() as connection:
             connection.execute(workers.delete().where(workers.c.id == self._worker_id))
 
@@ -45,7 +47,7 @@ class Housekeeper:
             if time.monotonic() >= self._next_expiry:
                 self._expire_jobs()
         except Exception as error:
-            log(logging.WARNING, "job store unavailable", cause=type(error).__name__)
+            log(logging.WARNING, "job store unavailable", **self._database.cause_of(error))
             # After an outage every heartbeat is stale, so give the living time to renew theirs.
             self._trust_from = time.monotonic() + self._timeout
 
@@ -57,11 +59,7 @@ class Housekeeper:
         dropped = self._has_dropped_a_job(running, busy)
         if not running:
             return
-        fresh = sa.select(workers.c.id).where(
-            workers.c.seen_at > self._database.clock() - self._timeout
-        )
-        with self._database.engine.connect() as connection:
-            living = set(connection.scalars(fresh))
+        living = self._database.living_workers(self._timeout)
         if dropped:
             living.discard(self._worker_id)
         if dead := sorted({job.executor_id for job in running if job.executor_id} - living):
@@ -80,6 +78,7 @@ class Housekeeper:
         return any(now - since > self._timeout for since in self._idle_since.values())
 
     def _expire_jobs(self) -> None:
+        workers = self._database.workers
         with self._database.engine.begin() as connection:
             now = connection.execute(sa.select(self._database.clock())).scalar_one()
             connection.execute(workers.delete().where(workers.c.seen_at < now - self._timeout))

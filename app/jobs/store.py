@@ -6,7 +6,7 @@ import logging
 import re
 import uuid
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import cast
@@ -33,18 +33,16 @@ def timestamp(milliseconds: float, precision: str = "milliseconds") -> str:
     return moment.isoformat(timespec=precision).replace("+00:00", "Z")
 
 
-def _job_id(owner: str, idempotency_key: str | None) -> str:
+def _job_id(owner: str, idempotency_key: str) -> str:
     """A key always names the same job, so the database's own uniqueness settles any race."""
-    if idempotency_key is None:
-        return str(uuid.uuid4())
     digest = hashlib.sha256(json.dumps([owner, idempotency_key]).encode()).digest()
     return str(uuid.UUID(bytes=digest[:16], version=4))
 
 
 class JobStore:
     def __init__(self, settings: Settings) -> None:
-        self._database = Database(settings.database_url.get_secret_value())
-        self._client, self._max_queued = self._database.client, settings.max_queued_jobs
+        self._database = Database(settings.database_url.get_secret_value(), patient=False)
+        self._client, self._settings = self._database.client, settings
 
     def close(self) -> None:
         self._database.close()
@@ -55,9 +53,9 @@ class JobStore:
             self._database.migrate()
             yield
         except _STORE_FAILURES as error:
-            log(logging.WARNING, "job store unavailable", cause=type(error).__name__)
+            log(logging.WARNING, "job store unavailable", **self._database.cause_of(error))
             raise try_later(
-                503, "the job store is unavailable; accepted jobs are safe", 2
+                503, "the job store is unavailable; accepted jobs are safe, and the log says why", 2
             ) from error
 
     def check(self) -> None:
@@ -75,11 +73,15 @@ class JobStore:
             counts[kind, stored.STATUS_OF[status]] += count
         return counts
 
-    def submit(
-        self, owner: str, kind: JobKind, request: Request, idempotency_key: str | None
-    ) -> Job:
-        job_id = _job_id(owner, idempotency_key)
+    def live_workers(self) -> int:
         with self._available():
+            return len(self._database.living_workers(self._settings.worker_timeout_seconds))
+
+    def submit(self, owner: str, kind: JobKind, request: Request, keys: Sequence[str]) -> Job:
+        """`keys` has the idempotency key, if any, and then its spellings in older releases."""
+        job_id, *older_ids = [_job_id(owner, key) for key in keys] or [str(uuid.uuid4())]
+        with self._available():
+            job_id = next((one for one in older_ids if self._lookup(owner, one)), job_id)
             try:
                 self._enqueue(owner, job_id, kind, request)
             except dbos_error.DBOSWorkflowIDInUseError:
@@ -96,49 +98,66 @@ class JobStore:
             authenticated_user=owner,
             serialization_type=WorkflowSerializationFormat.PORTABLE,
         )
-        table, payload = self._database.workflows.c, stored.stored_input(request)
+        job, table = JOBS[kind].job, self._database.workflows.c
+        payload = stored.stored_input(request, None if job and job.always else self._settings)
         queued = sa.select(sa.func.count()).where(table.status == "ENQUEUED", table.name.in_(JOBS))
-        with self._database.exclusively() as connection:
+        with self._database.writing() as connection:
             # Enqueued first and undone if there is no room, so a repeat is answered even then.
             self._client.enqueue_in_transaction(connection, options, payload)
-            self._stamp_as_newest(connection, job_id)
-            if connection.execute(queued).scalar_one() > self._max_queued:
-                limit = f"{self._max_queued:,} jobs (MUTUALIS_MAX_QUEUED_JOBS)"
+            self._database.exclude_others(connection)
+            self._place_in_queue(connection, owner, job_id)
+            if connection.execute(queued).scalar_one() > (most := self._settings.max_queued_jobs):
+                limit = f"{most:,} jobs (MUTUALIS_MAX_QUEUED_JOBS)"
                 raise try_later(429, f"the queue is at its limit of {limit}", 5)
             if not self._database.is_sqlite:
                 connection.execute(sa.select(sa.func.pg_notify(WAKE_CHANNEL, "")))
 
-    def _stamp_as_newest(self, connection: sa.Connection, job_id: str) -> None:
-        """Give each job a millisecond of its own: DBOS orders by it, and may keep only seconds."""
+    def _place_in_queue(self, connection: sa.Connection, owner: str, job_id: str) -> None:
+        """DBOS orders by priority and then time. Owners take turns, and no two times are equal."""
         table = self._database.workflows
-        latest = sa.select(sa.func.max(table.c.created_at)).where(table.c.workflow_uuid != job_id)
-        now, newest = connection.execute(
-            sa.select(self._database.clock(), latest.scalar_subquery())
+        others = table.c.workflow_uuid != job_id
+        queued = others & (table.c.status == "ENQUEUED")
+        own = queued & (table.c.authenticated_user == owner)
+        now, newest, front, own_last = connection.execute(
+            sa.select(
+                self._database.clock(),
+                sa.select(sa.func.max(table.c.created_at)).where(others).scalar_subquery(),
+                sa.select(sa.func.min(table.c.priority)).where(queued).scalar_subquery(),
+                sa.select(sa.func.max(table.c.priority)).where(own).scalar_subquery(),
+            )
         ).one()
-        stamp = max(int(1000 * now), (newest or 0) + 1)
-        connection.execute(
-            table.update().where(table.c.workflow_uuid == job_id).values(created_at=stamp)
-        )
+        place = {
+            "created_at": max(int(1000 * now), (newest or 0) + 1),
+            "priority": (front or 0) if own_last is None else own_last + 1,
+        }
+        connection.execute(table.update().where(table.c.workflow_uuid == job_id).values(place))
 
     def _require_same(self, owner: str, job_id: str, kind: JobKind, request: Request) -> None:
         existing = self._find(owner, job_id, load_input=True)
         assert existing.input is not None
         earlier = stored.opened(existing.input["args"][0], "request")
         # Read through today's model, so that a field added since then compares at its default.
-        if existing.name != kind or type(request).model_validate(earlier) != request:
+        if existing.name != kind or (
+            json.loads(type(request).model_validate(earlier).model_dump_json())
+            != json.loads(request.model_dump_json())
+        ):
             raise invalid(
                 (),
                 f"this Idempotency-Key was used for job {job_id} with a different request: send "
                 "that request again, or use a new key",
             )
 
-    def _find(self, owner: str, job_id: str, *, load_input: bool = False) -> WorkflowStatus:
-        found = []
-        if job_id.isascii() and job_id.isprintable():
-            found = self._client.list_workflows(
-                workflow_ids=[job_id], user=owner, load_input=load_input
-            )
-        if not found:
+    def _lookup(
+        self, owner: str, job_id: str, *, load_input: bool = False, load_output: bool = False
+    ) -> list[WorkflowStatus]:
+        if not (job_id.isascii() and job_id.isprintable()):
+            return []
+        return self._client.list_workflows(
+            workflow_ids=[job_id], user=owner, load_input=load_input, load_output=load_output
+        )
+
+    def _find(self, owner: str, job_id: str, **parts: bool) -> WorkflowStatus:
+        if not (found := self._lookup(owner, job_id, **parts)):
             raise Refusal(404, "there is no such job; it may have been deleted, or have expired")
         return found[0]
 
@@ -147,7 +166,7 @@ class JobStore:
         if status not in ("queued", "succeeded"):
             progress = self._client.get_event(workflow.workflow_id, stored.PROGRESS_EVENT, 0) or 0.0
         created = workflow.created_at or 0
-        started = max(workflow.dequeued_at or 0, created)  # These two may be in whole seconds.
+        started = max(workflow.dequeued_at or 0, created)  # `created` may have been moved on.
         finished = max(workflow.completed_at or workflow.updated_at or 0, started)
         job = Job(
             id=workflow.workflow_id,
@@ -169,7 +188,7 @@ class JobStore:
 
     def get(self, owner: str, job_id: str) -> Job:
         with self._available():
-            return self._as_job(self._find(owner, job_id))
+            return self._as_job(self._find(owner, job_id, load_output=True))
 
     def page(
         self,
@@ -200,14 +219,17 @@ class JobStore:
             "next_page_token": str(found[size].created_at) if found[size:] else None,
         }
 
+    def _stop(self, owner: str, job_id: str) -> None:
+        if stored.STATUS_OF[self._find(owner, job_id).status] not in stored.ENDED:
+            self._client.cancel_workflow(job_id)
+
     def cancel(self, owner: str, job_id: str) -> Job:
         """A job that has ended stays as it is."""
         with self._available():
-            if stored.STATUS_OF[self._find(owner, job_id).status] not in stored.ENDED:
-                self._client.cancel_workflow(job_id)
+            self._stop(owner, job_id)
         return self.get(owner, job_id)
 
     def delete(self, owner: str, job_id: str) -> None:
-        self.cancel(owner, job_id)
         with self._available():
+            self._stop(owner, job_id)
             self._client.delete_workflow(job_id)

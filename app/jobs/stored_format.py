@@ -2,14 +2,19 @@
 
 A job is one DBOS workflow, named after its kind, with one step. Its input is
 `{"format", "request"}`, its output `{"format", "result"}`, and its error's message a JSON problem.
+The input of a kind that also runs at once has the `"limits"` that it was accepted under.
 """
 
 import json
 from collections.abc import Mapping
 from typing import Any
 
+import orjson
+
 from app.output.json_reply import to_json
 from app.problems import Refusal
+from app.runtime.settings import Limits
+from pricing import Progress
 from schemas.fields import Request
 from schemas.jobs import JobStatus
 from schemas.problems import Problem
@@ -43,12 +48,15 @@ class JobFailedError(Exception):
         super().__init__(json.dumps(refusal.problem()))
 
 
-def stored_input(request: Request) -> dict[str, Any]:
-    return {"format": FORMAT, "request": request.model_dump(mode="json")}
+def stored_input(request: Request, limits: Limits | None) -> dict[str, Any]:
+    stored = {"format": FORMAT, "request": json.loads(request.model_dump_json())}
+    if limits:
+        stored["limits"] = limits.model_dump(include=set(Limits.model_fields))
+    return stored
 
 
-def stored_output(result: Mapping[str, object]) -> dict[str, Any]:
-    return {"format": FORMAT, "result": json.loads(to_json(result))}
+def stored_output(result: Mapping[str, object], progress: Progress) -> dict[str, Any]:
+    return {"format": FORMAT, "result": orjson.loads(to_json(result, progress))}
 
 
 def opened(stored: Mapping[str, Any], part: str) -> Any:

@@ -1,6 +1,7 @@
 """Keeping the worker processes of `mutualis serve` alive."""
 
 import logging
+import os
 import subprocess
 import threading
 import time
@@ -10,7 +11,7 @@ from app.runtime.kernel_cache import own_command
 from app.runtime.logs import log
 
 _CHECK_SECONDS = 0.25
-_STOP_SECONDS = 5.0
+_STOP_SECONDS = 3.0
 
 
 def _spawn(worker_id: str) -> subprocess.Popen[bytes]:
@@ -19,25 +20,39 @@ def _spawn(worker_id: str) -> subprocess.Popen[bytes]:
     return subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
 
 
+def _is_frozen(process: subprocess.Popen[bytes]) -> bool:
+    if not hasattr(os, "waitid"):
+        return False
+    try:
+        return os.waitid(os.P_PID, process.pid, os.WSTOPPED | os.WNOHANG | os.WNOWAIT) is not None
+    except ChildProcessError:  # It has just ended.
+        return False
+
+
 class Supervisor:
-    def __init__(self, workers: int) -> None:
+    def __init__(self, workers: int, timeout: float) -> None:
+        self._timeout, self._frozen_for = timeout, dict[str, float]()
         # A worker that restarts under its old ID takes up its own job again at once.
         self._ids = [str(uuid.uuid4()) for _ in range(workers)]
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
-        self._stopping, self._changing = threading.Event(), threading.Lock()
+        self._stopping, self._changing = False, threading.Lock()
 
     def run(self) -> None:
-        """Start the workers, and restart any that ends, until `stop` is called."""
-        while not self._stopping.is_set():
+        """Start the workers, and restart any that ends or freezes, until `stop` is called."""
+        while not self._stopping:
             with self._changing:
-                for worker_id in () if self._stopping.is_set() else self._ids:
+                for worker_id in () if self._stopping else self._ids:
                     self._revive(worker_id)
-            self._stopping.wait(_CHECK_SECONDS)
+            time.sleep(_CHECK_SECONDS)
 
     def _revive(self, worker_id: str) -> None:
         if process := self._processes.get(worker_id):
             if process.poll() is None:
-                return
+                frozen_for = self._frozen_for.get(worker_id, 0.0) + _CHECK_SECONDS
+                self._frozen_for[worker_id] = frozen_for if _is_frozen(process) else 0.0
+                if self._frozen_for[worker_id] <= self._timeout:
+                    return
+                process.kill()
             process.communicate()
             log(
                 logging.WARNING,
@@ -47,11 +62,16 @@ class Supervisor:
             )
         self._processes[worker_id] = _spawn(worker_id)
 
+    def begin_stopping(self) -> None:
+        """It takes no lock, so that a signal handler can call it."""
+        self._stopping = True
+        for process in list(self._processes.values()):
+            process.terminate()
+
     def stop(self) -> None:
-        self._stopping.set()
+        self._stopping = True
         with self._changing:
-            for process in self._processes.values():
-                process.terminate()
+            self.begin_stopping()
             deadline = time.monotonic() + _STOP_SECONDS
             for process in self._processes.values():
                 try:

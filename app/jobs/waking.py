@@ -12,6 +12,7 @@ from app.jobs.stored_format import QUEUE
 from app.runtime.logs import log
 
 _TICK_SECONDS = 0.005
+_POOLED_SECONDS = 0.1
 _EAGER_SECONDS = 0.05  # DBOS frees the worker's slot a moment after the job's own code returns.
 
 
@@ -27,6 +28,11 @@ def _sqlite_changes(connection: Any) -> Iterator[bool]:
 
 def _postgres_notices(connection: Any) -> Iterator[bool]:
     connection.autocommit = True
+    # A pooler makes up a process ID for its client, and passes no notices on.
+    (server_pid,) = connection.execute("SELECT pg_backend_pid()").fetchone()
+    while server_pid != connection.info.backend_pid:
+        yield True
+        time.sleep(_POOLED_SECONDS)
     connection.execute(f"LISTEN {WAKE_CHANNEL}")
     while True:
         yield bool(list(connection.notifies(timeout=_TICK_SECONDS, stop_after=1)))
@@ -45,7 +51,7 @@ class Waker:
             try:
                 self._watch()
             except Exception as error:
-                log(logging.DEBUG, "cannot watch the job store", cause=type(error).__name__)
+                log(logging.DEBUG, "cannot watch the job store", **self._database.cause_of(error))
                 time.sleep(1.0)
 
     def _watch(self) -> None:

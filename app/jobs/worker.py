@@ -17,9 +17,11 @@ from app.jobs.database import Database
 from app.jobs.execution import Runner
 from app.jobs.housekeeping import Housekeeper
 from app.jobs.waking import Waker
+from app.runtime.folders import remove_scratch
+from app.runtime.kernel_cache import load_kernels, stop_compiling
 from app.runtime.logs import configure_logs, log
 from app.runtime.settings import Settings
-from app.runtime.warm_up import tune_interpreter, warm_kernels
+from app.runtime.warm_up import tune_interpreter
 
 _POLL_SECONDS = 0.5
 _SIGN_OFF_SECONDS = 2.0
@@ -36,6 +38,7 @@ def _launch(database: Database, worker_id: str) -> None:
             "executor_id": worker_id,
             "serializer": DBOSPortableJSONSerializer(),
             "run_migrations": False,
+            "use_listen_notify": False,  # No job waits for a message, and a pooler passes none.
             "log_level": "ERROR",
         }
     )
@@ -49,7 +52,7 @@ def _work(
     worker_id: str,
     stop: threading.Event,
 ) -> None:
-    warm_kernels()
+    load_kernels()
     waker = Waker(database)
     runner = Runner(settings, waker.job_finished)
     while True:
@@ -61,7 +64,7 @@ def _work(
             )
             break
         except Exception as error:
-            log(logging.WARNING, "waiting for the job store", cause=type(error).__name__)
+            log(logging.WARNING, "waiting for the job store", **database.cause_of(error))
             if stop.wait(1.0):
                 return
     _launch(database, worker_id)
@@ -84,7 +87,7 @@ def run_worker(settings: Settings, supervised_as: str | None = None) -> NoReturn
         signal.signal(number, lambda *_: stop.set())
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
-    database = Database(settings.database_url.get_secret_value())
+    database = Database(settings.database_url.get_secret_value(), patient=True)
     housekeeper = Housekeeper(database, worker_id, settings)
 
     def work() -> None:
@@ -113,5 +116,7 @@ def run_worker(settings: Settings, supervised_as: str | None = None) -> NoReturn
     (signing_off := threading.Thread(target=sign_off, daemon=True)).start()
     signing_off.join(_SIGN_OFF_SECONDS)
     log(logging.INFO, "worker stopped", worker=worker_id)
+    stop_compiling()
+    remove_scratch()
     # `DBOS.destroy` would leave a running step computing. The job is safe in the store.
     os._exit(int(failed.is_set()))

@@ -1,26 +1,40 @@
 """Which replies can be drawn. Matplotlib is slow to load, so it is imported on first use."""
 
+import importlib
 from collections.abc import Callable
 from typing import Any
 
+from app.problems import Refusal
 from schemas.calibrations import CalibrationResult, TracedFits
 from schemas.prices import PriceResponse, TracedPrices
 from schemas.surfaces import SurfaceResponse
 
 
+def _load_matplotlib() -> None:
+    try:
+        importlib.import_module("matplotlib.font_manager")
+    except OSError:
+        raise Refusal(
+            500, "pictures need a writable folder, and there is none: set TMPDIR"
+        ) from None
+
+
 def _curves(prices: TracedPrices) -> bytes:
+    _load_matplotlib()
     from app.output.curves_picture import curves_png
 
     return curves_png(prices)
 
 
 def _fits(traced: TracedFits) -> bytes:
+    _load_matplotlib()
     from app.output.fit_picture import fit_png
 
     return fit_png(traced)
 
 
 def _surface(reply: SurfaceResponse) -> bytes:
+    _load_matplotlib()
     from app.output.surface_picture import surface_png
 
     return surface_png(reply)

@@ -4,6 +4,7 @@ Compiling leaves some 300 MB behind for good, so a short-lived child fills the c
 """
 
 import atexit
+import functools
 import logging
 import subprocess
 import sys
@@ -16,6 +17,7 @@ from app.runtime.logs import log
 from app.runtime.warm_up import warm_kernels
 
 _LOADING = threading.Lock()
+_COMPILERS: list[subprocess.Popen[bytes]] = []
 
 
 class _NotCachedError(Exception):
@@ -41,15 +43,25 @@ def own_command(*arguments: str) -> list[str]:
     return [sys.executable, "-P", "-m", "app", *arguments]
 
 
+@atexit.register
+def stop_compiling() -> None:
+    for child in _COMPILERS:
+        child.kill()
+        child.wait()
+
+
 def load_kernels() -> None:
     with _LOADING:
-        try:
-            with event.install_listener("numba:compile", _RefuseToCompile()):
-                warm_kernels()
-        except _NotCachedError:
-            log(logging.INFO, "compiling the kernels, once; this takes about a minute")
-            child = subprocess.Popen(own_command("warm"), start_new_session=True)
-            atexit.register(child.wait)
-            atexit.register(child.kill)  # These run last first.
-            child.wait()
-            warm_kernels()  # If the child failed, this compiles here after all.
+        _load_once()
+
+
+@functools.cache
+def _load_once() -> None:
+    try:
+        with event.install_listener("numba:compile", _RefuseToCompile()):
+            warm_kernels()
+    except _NotCachedError:
+        log(logging.INFO, "compiling the kernels, once; this takes about a minute")
+        _COMPILERS.append(child := subprocess.Popen(own_command("warm"), start_new_session=True))
+        child.wait()
+        warm_kernels()  # If the child failed, this compiles here after all.

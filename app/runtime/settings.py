@@ -1,5 +1,6 @@
 """Settings, read from MUTUALIS_* variables. docs/operations.md describes each one."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from urllib.parse import urlsplit
@@ -9,6 +10,25 @@ from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, field_validat
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 _DATABASE_SCHEMES = ("sqlite:///", "postgresql://", "postgres://", "postgresql+psycopg://")
+
+_SERVERS = re.compile(r"(?P<login>[^/?#]*@)?(?P<servers>[^/?#]*)(?P<rest>.*)", re.DOTALL)
+PATH_PREFIX = re.compile(r"(/[\w~-][\w.~-]*)*", re.ASCII)
+
+
+def _postgresql_url(address: str) -> str:
+    """SQLAlchemy takes several servers only as parameters."""
+    parts = _SERVERS.fullmatch(address)
+    assert parts
+    try:
+        servers = [urlsplit(f"//{server}") for server in parts["servers"].split(",")]
+        ports = ",".join(str(server.port or 5432) for server in servers)
+    except ValueError:
+        raise ValueError("is not a valid URL; percent-encode the password") from None
+    if len(servers) > 1:
+        hosts = ",".join(server.hostname or "" for server in servers)
+        mark = "&" if "?" in parts["rest"] else "?"
+        address = f"{parts['login'] or ''}{parts['rest']}{mark}host={hosts}&port={ports}"
+    return f"postgresql+psycopg://{address}"
 
 
 def _default_database_url() -> SecretStr:
@@ -47,11 +67,18 @@ class Settings(Limits):
     api_keys: Annotated[tuple[SecretStr, ...], NoDecode] = ()
     api_processes: PositiveInt = 1
     workers: Annotated[int, Field(ge=0)] = 2
+    threads: PositiveInt | None = None  # The library reads it itself. Here it is checked at once.
+    root_path: str = ""
+    keep_alive_seconds: PositiveInt = (
+        75  # Above the 60 of common proxies, so that they close first.
+    )
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     max_concurrent_requests: PositiveInt = 512
     max_waiting_requests: Annotated[int, Field(ge=0)] = 32
     body_timeout_seconds: PositiveFloat = 60.0
+    request_time_limit_seconds: PositiveFloat | None = None
+    shutdown_grace_seconds: Annotated[float, Field(ge=0, le=3_600)] = 0.5
 
     max_queued_jobs: PositiveInt = 1_000
     job_time_limit_seconds: PositiveFloat = 3_600.0
@@ -71,6 +98,13 @@ class Settings(Limits):
             raise ValueError("keys travel in a header, so they must be printable ASCII")
         return listed
 
+    @field_validator("root_path")
+    @classmethod
+    def _plain_prefix(cls, given: str) -> str:
+        if not PATH_PREFIX.fullmatch(prefix := f"/{given.strip().strip('/')}".rstrip("/")):
+            raise ValueError("must be a path such as /mutualis, of letters, digits and _.~-")
+        return prefix
+
     @field_validator("log_level", mode="before")
     @classmethod
     def _any_case(cls, level: Any) -> Any:
@@ -83,11 +117,7 @@ class Settings(Limits):
         if not url.startswith(_DATABASE_SCHEMES):
             raise ValueError("must start with sqlite:/// or postgresql://")
         if not url.startswith("sqlite"):
-            try:
-                urlsplit(url).port  # noqa: B018 - Reading it is what checks it.
-            except ValueError:
-                raise ValueError("is not a valid URL; percent-encode the password") from None
-            return SecretStr("postgresql+psycopg://" + url.partition("://")[2])
+            return SecretStr(_postgresql_url(url.partition("://")[2]))
         path = url.removeprefix("sqlite:///")
         if path in ("", ":memory:"):
             raise ValueError("must name a file, because the workers are separate processes")

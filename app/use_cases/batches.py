@@ -133,6 +133,10 @@ def plan_batch(
     return costs
 
 
+def check_batch(batch: BatchRequest, limits: Limits) -> None:
+    plan_batch(list(batch.requests), limits)
+
+
 def price_batch(batch: BatchRequest, limits: Limits, progress: pricing.Progress) -> BatchResponse:
     """A chunk to a thread: while one reads and writes in Python, the others are in the kernel."""
     requests, costs = batch.requests, plan_batch(batch.requests, limits, progress)

@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 
 import pricing
-from app.problems import invalid
+from app.problems import invalid, time_limit
 from app.runtime.settings import Limits
 from app.use_cases.systems import BankIndex
 from schemas.clearing import ClearingRequest, ClearingResponse
@@ -22,16 +22,21 @@ def network_of(banks: Sequence[BalanceSheet], liabilities: Sequence[Liability]) 
     )
 
 
+def check_network(request: ClearingRequest, _limits: Limits) -> None:
+    network_of(request.banks, request.liabilities)
+
+
 def clear(request: ClearingRequest, limits: Limits, progress: pricing.Progress) -> ClearingResponse:
     deadline = time.monotonic() + limits.max_clearing_seconds
 
     def stop_when_late(failed: float) -> None:
         progress(failed)
         if time.monotonic() > deadline:
+            limit = time_limit(limits, "max_clearing_seconds")
             raise invalid(
                 ("liabilities",),
-                f"this network did not clear within the limit of {limits.max_clearing_seconds:g} "
-                "seconds (MUTUALIS_MAX_CLEARING_SECONDS)",
+                f"this network did not clear within the limit of {limit}: send it as a job, with "
+                "`Prefer: respond-async`",
             )
 
     cleared = pricing.clear(network_of(request.banks, request.liabilities), progress=stop_when_late)

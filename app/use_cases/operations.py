@@ -1,5 +1,7 @@
 """Everything that the service computes. Routes, jobs, commands and OpenAPI all read this table."""
 
+import contextlib
+import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -27,11 +29,35 @@ from schemas.simulations import SimulationRequest, SimulationResult
 from schemas.surfaces import SurfaceRequest, SurfaceResponse
 from schemas.valuations import ValuationRequest, ValuationResponse
 
+_Run = Callable[[Any, Limits, pricing.Progress], Mapping[str, object]]
+
 
 class AsJob(NamedTuple):
     kind: JobKind
     check: Callable[[Any, Limits], object]
     """Refuses, at submission, whatever can be refused before the work starts."""
+    always: bool = False
+    """Or else only for `Prefer: respond-async`."""
+    forecast_error: float = math.inf
+    """The most times too long that a forecast from its progress may be."""
+    uses_every_core: bool = False
+
+
+class _StartedError(Exception):
+    pass
+
+
+def _until_it_starts(run: _Run) -> Callable[[Any, Limits], None]:
+    """A use case makes its checks before it first reports progress."""
+
+    def stop(_share: float) -> None:
+        raise _StartedError
+
+    def check(request: Any, limits: Limits) -> None:
+        with contextlib.suppress(_StartedError, pricing.ConvergenceError):
+            run(request, limits, stop)
+
+    return check
 
 
 def _the_reply(
@@ -48,7 +74,7 @@ class Operation(NamedTuple):
     description: str
     request: type[Request]
     reply: type
-    run: Callable[[Any, Limits, pricing.Progress], Mapping[str, object]]
+    run: _Run
     examples: tuple[str, ...]
     """Files in examples/."""
     command: str | None = None
@@ -106,6 +132,7 @@ OPERATIONS = (
         run=batches.price_batch,
         examples=("batch",),
         prices_in=lambda reply: sum(map(_prices_in, reply["responses"])),
+        job=AsJob("batch", batches.check_batch, forecast_error=2.0),
     ),
     Operation(
         name="value_book",
@@ -118,6 +145,7 @@ OPERATIONS = (
         run=valuations.value,
         examples=("jpmorgan_goldman_book", "book"),
         command="value",
+        job=AsJob("valuation", _until_it_starts(valuations.value), forecast_error=3.0),
     ),
     Operation(
         name="convert_quotes",
@@ -141,6 +169,7 @@ OPERATIONS = (
         reply=SurfaceResponse,
         run=surfaces.map_surface,
         examples=("surface",),
+        job=AsJob("surface", _until_it_starts(surfaces.map_surface), forecast_error=2.0),
     ),
     Operation(
         name="clear_network",
@@ -151,6 +180,7 @@ OPERATIONS = (
         reply=ClearingResponse,
         run=clearing.clear,
         examples=("clearing",),
+        job=AsJob("clearing", clearing.check_network),
     ),
     Operation(
         name="start_calibration",
@@ -169,7 +199,7 @@ OPERATIONS = (
         ),
         command="calibrate",
         to_draw=fit_parts.traced,
-        job=AsJob("calibration", calibrations.plan_calibration),
+        job=AsJob("calibration", calibrations.plan_calibration, always=True),
     ),
     Operation(
         name="start_simulation",
@@ -182,7 +212,13 @@ OPERATIONS = (
         run=simulations.simulate,
         examples=("five_european_banks",),
         command="simulate",
-        job=AsJob("simulation", simulations.plan_simulation),
+        job=AsJob(
+            "simulation",
+            simulations.plan_simulation,
+            always=True,
+            forecast_error=1.25,
+            uses_every_core=True,
+        ),
     ),
 )
 COMMANDS = {operation.command: operation for operation in OPERATIONS if operation.command}

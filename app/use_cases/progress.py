@@ -1,4 +1,7 @@
-"""Progress through a request that makes several calls to the library."""
+"""Progress through a request: in parts, and as a forecast."""
+
+import math
+from collections.abc import Callable
 
 import pricing
 
@@ -10,3 +13,24 @@ def unwatched(_share: float) -> None:
 def part_of(progress: pricing.Progress, done: float, parts: float) -> pricing.Progress:
     """For the next of some equal parts."""
     return lambda share: progress((done + share) / parts)
+
+
+class Pace:
+    """How long the rest will take. It counts from the first advance, which leaves out set-up."""
+
+    def __init__(self, clock: Callable[[], float], least_seconds: float) -> None:
+        self._clock, self._least_seconds = clock, least_seconds
+        self._first = self._latest = (math.nan, 0.0)
+
+    def note(self, share: float) -> None:
+        if share > self._latest[1]:
+            self._latest = self._clock(), share
+            if not self._first[1]:
+                self._first = self._latest
+
+    def seconds_left(self) -> float | None:
+        """`None` until it has been followed for long enough."""
+        (start, start_share), (end, share) = self._first, self._latest
+        if not end - start >= self._least_seconds:
+            return None
+        return (1.0 - share) * (end - start) / (share - start_share)

@@ -1,7 +1,10 @@
 """Building requests, and reading refusals."""
 
 import copy
+import http.client
+import json
 
+from tests.support.random_systems import leaky_ring
 from tests.support.reference import example
 
 REMOVED = object()
@@ -37,3 +40,57 @@ def refusal(reply, status=422):
 def long_job(paths=400_000_000):
     """A simulation; by default one that runs for minutes."""
     return edited("five_european_banks", {"/paths": paths, "/maturities": [5]})
+
+
+def on_grid(body, nodes, steps):
+    return body | {"method": "finite_difference", "grid": {"nodes": [nodes, nodes], "steps": steps}}
+
+
+def long_requests():
+    """By name, the route and body of work for each engine that takes far longer than a test."""
+    paper, curves = edited("paper", {"/maturities": [5]}), example("jpmorgan_goldman_2015")
+    many = paper | {"maturities": [0.1 * at for at in range(1, 201)]}
+    surface = edited("surface", {"/difference": None})
+    system = {name: value for name, value in curves.items() if name != "maturities"}
+    book = example("jpmorgan_goldman_book")
+    stresses = [{"name": str(at), "correlation_change": -at / 4e3} for at in range(1_000)]
+    first = book["trades"][0]
+    trades = [
+        first | {"id": str(at), "maturity": 1 + at / 7, "counterparty": None} for at in range(200)
+    ]
+    ring = leaky_ring(20_000)
+    sheets = zip(
+        ring["external_assets"].tolist(), ring["external_liabilities"].tolist(), strict=True
+    )
+    debts = zip(*(ring[name].tolist() for name in ("debtors", "creditors", "amounts")), strict=True)
+    network = {
+        "banks": [
+            {"name": str(at), "external_assets": assets, "external_liabilities": owed}
+            for at, (assets, owed) in enumerate(sheets)
+        ],
+        "liabilities": [
+            {"debtor": str(debtor), "creditor": str(creditor), "amount": amount}
+            for debtor, creditor, amount in debts
+        ],
+    }
+    points = {"maturity": 30, "axes": [{"points": 150}] * 2}
+    return {
+        "grid": ("/v1/prices", on_grid(paper, 1_000, 500)),
+        "batch of grids": ("/v1/prices/batch", {"requests": [on_grid(many, 16, 16)] * 610}),
+        "batch of curves": (
+            "/v1/prices/batch",
+            {"requests": [curves | {"maturities": many["maturities"]}] * 1_000},
+        ),
+        "surface on a grid": ("/v1/surfaces", on_grid(surface, 1_000, 500)),
+        "surface on curves": ("/v1/surfaces", system | points),
+        "book": ("/v1/valuations", book | {"trades": trades, "scenarios": stresses}),
+        "clearing": ("/v1/clearing", network),
+    }
+
+
+def send_without_waiting(port, path, body, **headers):
+    """The connection, to read the reply from or to hang up."""
+    connection = http.client.HTTPConnection("127.0.0.1", port, timeout=120)
+    named = {name.replace("_", "-"): value for name, value in headers.items()}
+    connection.request("POST", path, body if isinstance(body, bytes) else json.dumps(body), named)
+    return connection

@@ -1,38 +1,74 @@
-"""Routes that compute and answer at once."""
+"""Routes that compute: at once, or as a job."""
 
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
-from app.http.accept import OR_A_PICTURE, PNG, wants_picture
-from app.http.body_route import BodyRoute, add_operation
-from app.http.replies import json_response
-from app.http.service import service_of
+from app.http.body_route import BodyRoute, add_operation, progress_of, starts_a_job
+from app.http.idempotency import IDEMPOTENCY_KEY, idempotency_keys
+from app.http.preferences import OR_A_PICTURE, PNG, RESPOND_ASYNC, wants_picture
+from app.http.replies import job_response, json_response
+from app.http.service import owner_of, service_of
 from app.output.pictures import PICTURES
-from app.use_cases.operations import OPERATIONS, Operation
-from app.use_cases.progress import unwatched
+from app.use_cases.operations import OPERATIONS, AsJob, Operation
+from schemas.jobs import Job
+
+_ACCEPTED = "Accepted and stored. `Location` is where to follow the job."
+_PREFER = {
+    "name": "Prefer",
+    "in": "header",
+    "schema": {"type": "string"},
+    "description": f"`{RESPOND_ASYNC}` runs it as a durable job, whose `result` is the reply.",
+}
 
 router = APIRouter(route_class=BodyRoute)
+
+
+def _submit(job: AsJob, body: Any, request: Request) -> Response:
+    service, keys = service_of(request), idempotency_keys(request)
+    job.check(body, service.settings)
+    progress_of(request)(0.0)
+    accepted = service.store.submit(owner_of(request), job.kind, body, keys)
+    response = job_response(accepted, 202)
+    response.headers["Location"] = f"{request.scope.get('root_path', '')}/v1/jobs/{accepted['id']}"
+    if not job.always:
+        response.headers["Preference-Applied"] = RESPOND_ASYNC
+    return response
+
+
+def _described(operation: Operation) -> dict[str, Any]:
+    if operation.job and operation.job.always:
+        return {
+            "status_code": 202,
+            "response_model": Job,
+            "response_description": _ACCEPTED,
+            "openapi_extra": {"parameters": [IDEMPOTENCY_KEY]},
+        }
+    responses = dict(OR_A_PICTURE) if operation.reply in PICTURES else {}
+    options = {"response_model": operation.reply, "responses": responses}
+    if operation.job:
+        responses[202] = {"model": Job, "description": f"For `{RESPOND_ASYNC}`. {_ACCEPTED}"}
+        options["openapi_extra"] = {"parameters": [_PREFER, IDEMPOTENCY_KEY]}
+    return options
 
 
 def _add(operation: Operation) -> None:
     draw = PICTURES.get(operation.reply)
 
     def answer(body: Any, request: Request) -> Response:
-        service = service_of(request)
-        reply = operation.answer(body, service.settings, unwatched)
+        if operation.job and starts_a_job(operation, request):
+            return _submit(operation.job, body, request)
+        service, progress = service_of(request), progress_of(request)
+        reply = operation.answer(body, service.settings, progress)
         if operation.prices_in:
             service.metrics.prices.inc(operation.prices_in(reply))
         if draw and wants_picture(request):
-            return Response(
-                draw(operation.to_draw(body, reply, service.settings, unwatched)), media_type=PNG
-            )
-        return json_response(reply)
+            picture = draw(operation.to_draw(body, reply, service.settings, progress))
+            return Response(picture, media_type=PNG)
+        return json_response(reply, progress=progress)
 
-    responses = OR_A_PICTURE if draw else None
-    add_operation(router, operation, answer, response_model=operation.reply, responses=responses)
+    add_operation(router, operation, answer, **_described(operation))
 
 
 for _operation in OPERATIONS:
-    if not _operation.job:
-        _add(_operation)
+    _add(_operation)

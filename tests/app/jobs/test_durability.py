@@ -70,6 +70,15 @@ def test_a_worker_that_never_returns(deployment):
 
 
 @pytest.mark.slow
+def test_a_frozen_worker_of_serve_is_replaced(tmp_path):
+    with Deployment(tmp_path) as deployment:
+        server = deployment.server(**QUICK_RECOVERY).wait_for_workers()
+        (frozen := psutil.Process(server.events("worker ready")[0]["pid"])).suspend()
+        assert server.ended(server.submit("/v1/calibrations", CALIBRATION))["status"] == "succeeded"
+        assert not is_running(frozen)
+
+
+@pytest.mark.slow
 def test_a_job_that_a_living_worker_has_dropped(tmp_path):
     with Deployment(tmp_path) as deployment:
         server = deployment.server(**QUICK_RECOVERY)
@@ -127,9 +136,14 @@ def test_a_sqlite_store_that_cannot_be_opened_yet(tmp_path):
 def test_a_locked_sqlite_store(tmp_path):
     with Deployment(tmp_path) as deployment:
         server = deployment.server().wait_for_workers()
+        running = server.submit("/v1/simulations", long_job())
+        server.under_way(running)
         with contextlib.closing(sqlite3.connect(tmp_path / "jobs.sqlite")) as other:
             other.execute("BEGIN IMMEDIATE")
             refusal(server.client.post("/v1/calibrations", json=CALIBRATION), 503)
+            refusal(server.client.post(f"/v1/jobs/{running}/cancel"), 503)
+        assert "write lock" in server.events("job store unavailable")[-1]["reason"]
+        assert server.client.post(f"/v1/jobs/{running}/cancel").json()["status"] == "cancelled"
         assert server.ended(server.submit("/v1/calibrations", CALIBRATION))["status"] == "succeeded"
 
 

@@ -1,7 +1,11 @@
 """The job routes with no worker, on both databases."""
 
+import time
+from datetime import datetime
+
 import pytest
 
+from app.http.routes import computations
 from tests.support.reference import example
 from tests.support.requests import edited, long_job, refusal
 
@@ -63,6 +67,26 @@ def test_an_idempotency_key_names_one_request(connect):
     assert "MUTUALIS_MAX_QUEUED_JOBS" in refusal(full, 429)[1]
     assert full.headers["retry-after"]
     assert listed(client)[0] == [job_id]
+
+
+def test_a_quoted_key_names_the_same_job(client, monkeypatch):
+    job_id = submit(client, Idempotency_Key='a"c').json()["id"]
+    assert submit(client, Idempotency_Key=r'"a\"c"').json()["id"] == job_id
+
+    with monkeypatch.context() as released:
+        released.setattr(computations, "idempotency_keys", lambda _: ['"old"'])
+        stored_with_quotes = submit(client).json()["id"]
+    assert submit(client, Idempotency_Key='"old"').json()["id"] == stored_with_quotes
+
+
+def test_times_have_their_milliseconds(connect):
+    client = connect()
+    for _ in range(3):
+        job_id, before = submit(client).json()["id"], time.time()
+        job = client.post(f"/v1/jobs/{job_id}/cancel").json()
+        assert (
+            before - 0.002 <= datetime.fromisoformat(job["finished_at"]).timestamp() <= time.time()
+        )
 
 
 def test_each_api_key_sees_only_its_own_jobs(connect):

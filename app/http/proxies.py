@@ -1,0 +1,34 @@
+"""Serving under a path prefix, whether or not the proxy strips it."""
+
+from urllib.parse import urlsplit
+
+from starlette.types import Message, Scope
+
+from app.runtime.settings import PATH_PREFIX
+
+
+def place_under_prefix(scope: Scope, forwarded: bytes | None, configured: str) -> str:
+    """Give the scope its root path, and return the path below it."""
+    prefix: str = configured or scope.get("root_path", "")
+    # It goes into the page at /docs, so anything but a plain path is ignored.
+    if (
+        forwarded
+        and not prefix
+        and PATH_PREFIX.fullmatch(sent := forwarded.decode("latin-1").rstrip("/"))
+    ):
+        prefix = sent
+    path: str = scope["path"]
+    if prefix:
+        path = path.removeprefix(prefix) if f"{path}/".startswith(f"{prefix}/") else path
+        scope["root_path"], scope["path"] = prefix, prefix + path
+    return path
+
+
+def keep_redirect_on_site(start: Message) -> None:
+    """Only the client knows the scheme, host and port by which it came, so leave them out."""
+    start["headers"] = [
+        (name, urlsplit(value)._replace(scheme=b"", netloc=b"").geturl())
+        if name == b"location"
+        else (name, value)
+        for name, value in start["headers"]
+    ]

@@ -1,0 +1,46 @@
+"""Failing a job at its time limit, or as soon as it is sure to pass it."""
+
+import time
+
+import pricing
+from app.problems import Refusal, time_limit
+from app.runtime.settings import Settings
+from app.use_cases.operations import AsJob
+from app.use_cases.progress import Pace
+
+_FORECAST_SECONDS = 1.5
+
+
+def _in_words(seconds: float) -> str:
+    size, unit = next(
+        (size, unit)
+        for size, unit in ((86_400, "days"), (3_600, "hours"), (60, "minutes"), (1, "seconds"))
+        if seconds >= 2 * size or size == 1
+    )
+    return f"{seconds / size:,.0f} {unit}"
+
+
+class Deadline:
+    def __init__(self, job: AsJob, settings: Settings) -> None:
+        self._started, self._forecast_error = time.monotonic(), job.forecast_error
+        self.at = self._started + settings.job_time_limit_seconds
+        self._limit = time_limit(settings, "job_time_limit_seconds")
+        cpu, cores = time.process_time(), pricing.available_cores() if job.uses_every_core else 1
+
+        def unhindered() -> float:
+            """Leaves out waiting for a busy machine, which may be free again soon."""
+            return min((time.process_time() - cpu) / cores, time.monotonic() - self._started)
+
+        self._pace = Pace(unhindered, _FORECAST_SECONDS)
+
+    def require_in_reach(self, share: float) -> None:
+        now = time.monotonic()
+        if now > self.at:
+            raise Refusal(504, f"the job ran past its time limit of {self._limit}")
+        self._pace.note(share)
+        if (left := self._pace.seconds_left()) and now + left / self._forecast_error > self.at:
+            raise Refusal(
+                504,
+                f"the job would take about {_in_words(now - self._started + left)}, beyond its "
+                f"time limit of {self._limit}: ask for less, or split it into several jobs",
+            )

@@ -1,0 +1,17 @@
+"""Where the service listens. The health check reads it too, so it imports nothing heavy."""
+
+import os
+
+_EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+
+
+def forget_injected_port() -> None:
+    """Kubernetes sets MUTUALIS_PORT=tcp://… in every pod beside a Service named `mutualis`."""
+    if "://" in os.environ.get("MUTUALIS_PORT", ""):
+        del os.environ["MUTUALIS_PORT"]
+
+
+def own_address() -> tuple[str, int]:
+    forget_injected_port()
+    host = os.environ.get("MUTUALIS_HOST") or "127.0.0.1"
+    return _EVERY_ADDRESS.get(host, host), int(os.environ.get("MUTUALIS_PORT") or 8000)
