@@ -13,8 +13,10 @@ RUN /opt/mutualis/bin/pip install --no-cache-dir --no-deps . \
     && find /opt/mutualis -type d -name tests -prune -exec rm -rf {} +
 
 FROM python:3.11-slim-bookworm
+# A platform may run the image as any user and group.
 RUN useradd --uid 10001 --create-home mutualis \
-    && install -d -o mutualis -g mutualis /data
+    && chmod 755 /home/mutualis \
+    && install -d -m 777 -o mutualis -g mutualis /data
 COPY --from=build /opt/mutualis /opt/mutualis
 ENV PATH=/opt/mutualis/bin:$PATH \
     HOME=/home/mutualis \
