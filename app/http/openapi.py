@@ -76,6 +76,19 @@ def _units(schema: dict[str, Any]) -> Iterator[str]:
             yield from _units(inner)
 
 
+def _leave_unions_untyped(schema: dict[str, Any]) -> None:
+    """An `allOf` that asks nothing makes openapi-generator type a union as any value.
+
+    Its own classes for unions do not compile with an array among the forms, and read an object as
+    the first form whatever it holds.
+    """
+    forms = [*schema.get("anyOf", ()), *schema.get("oneOf", ())]
+    if sum(form.get("type") != "null" for form in forms) > 1:
+        schema["allOf"] = [{}]
+    for inner in (*forms, *filter(None, [schema.get("items")])):
+        _leave_unions_untyped(inner)
+
+
 def _finish_schemas(schemas: dict[str, Any]) -> None:
     for unused in ("HTTPValidationError", "ValidationError"):
         schemas.pop(unused, None)
@@ -83,6 +96,7 @@ def _finish_schemas(schemas: dict[str, Any]) -> None:
     for schema in schemas.values():
         for field in schema.get("properties", {}).values():
             field.pop("title", None)
+            _leave_unions_untyped(field)
             field["description"] = " ".join(field.get("description", "").split())
             if unit := next(_units(field), None):
                 field["description"] += f" Unit: {unit}."
