@@ -3,7 +3,7 @@ BIN := .venv/bin
 # A test process may run a server, its workers and PostgreSQL, so more than four only crowd.
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
-.PHONY: run test test-quick lint bench figures openapi pins
+.PHONY: run test test-quick test-lowest lint bench figures openapi pins
 
 run: .venv/runtime
 	$(BIN)/mutualis serve $(ARGS)
@@ -13,6 +13,11 @@ test: .venv/development
 
 test-quick: .venv/development
 	$(PYTEST) -m "not slow" $(ARGS)
+
+test-lowest: .venv/development
+	$(BIN)/uv venv -q --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install -q --python .venv/lowest --resolution lowest-direct --refresh-package mutualis .
+	$(BIN)/python -m tests.lowest_versions .venv/lowest/bin/python
 
 lint: .venv/development
 	$(BIN)/ruff check .
@@ -30,11 +35,10 @@ openapi: .venv/runtime
 	$(BIN)/mutualis openapi > .venv/openapi.json
 	mv .venv/openapi.json docs/
 
-# Needs uv.
-pins:
-	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate \
+pins: .venv/development
+	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate \
 		pyproject.toml -o requirements.txt
-	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate \
+	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate \
 		pyproject.toml --extra dev -c requirements.txt -o requirements-dev.txt
 
 .venv/runtime: pyproject.toml requirements.txt

@@ -6,6 +6,7 @@ import re
 import pytest
 
 from tests.support.reference import DATA
+from tests.support.requests import leaves, nearly
 
 RELEASE = DATA / "release_0_1_0"
 REPLIES = json.loads((RELEASE / "replies.json").read_text())
@@ -24,11 +25,8 @@ EXAMPLES = {
 }
 
 
-def leaves(value, path=""):
-    if not isinstance(value, dict | list) or not value:
-        return {path: value}
-    parts = value.items() if isinstance(value, dict) else enumerate(value)
-    return {at: leaf for key, part in parts for at, leaf in leaves(part, f"{path}/{key}").items()}
+def uncorrected(name, reply):
+    return {at: leaf for at, leaf in leaves(reply).items() if not CORRECTED.fullmatch(name + at)}
 
 
 @pytest.mark.parametrize("name", REPLIES)
@@ -39,9 +37,5 @@ def test_reply(server, name):
     # Another processor rounds differently, and a fit or a difference of prices magnifies that.
     relative, absolute = (1e-4, 1e-5) if path == "/v1/calibrations" else (1e-7, 1e-11)
     absolute = 1e-3 if path == "/v1/valuations" else absolute
-    released, now = leaves(REPLIES[name]), leaves(now)
-    kept = {at: leaf for at, leaf in released.items() if not CORRECTED.fullmatch(f"{name}{at}")}
-    assert {at: leaf for at, leaf in now.items() if not CORRECTED.fullmatch(f"{name}{at}")} == {
-        at: pytest.approx(leaf, rel=relative, abs=absolute) if isinstance(leaf, float) else leaf
-        for at, leaf in kept.items()
-    }
+    expected = nearly(uncorrected(name, REPLIES[name]), rel=relative, abs=absolute)
+    assert uncorrected(name, now) == expected

@@ -37,13 +37,13 @@ def is_running(process):
 class Process:
     """A command with its own settings, logging to a file."""
 
-    def __init__(self, arguments, log, settings, environment=None):
+    def __init__(self, arguments, log, settings, environment=None, python=sys.executable):
         inherited = {name: value for name, value in os.environ.items() if "MUTUALIS_" not in name}
         ours = {f"MUTUALIS_{name.upper()}": str(value) for name, value in settings.items()}
         self.log = log
         with log.open("ab") as stream:
             self.popen = subprocess.Popen(
-                [sys.executable, *arguments],
+                [python, *arguments],
                 env=inherited | ours | (environment or {}),
                 stdout=stream,
                 stderr=stream,
@@ -75,11 +75,18 @@ class Process:
 
 
 class Server(Process):
-    def __init__(self, log, settings, environment=None, arguments=("-m", "app", "serve")):
+    def __init__(
+        self,
+        log,
+        settings,
+        environment=None,
+        arguments=("-m", "app", "serve"),
+        python=sys.executable,
+    ):
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.client = httpx.Client(base_url=self.url, timeout=PATIENCE, trust_env=False)
-        super().__init__([*arguments, "--port", str(self.port)], log, settings, environment)
+        super().__init__([*arguments, "--port", str(self.port)], log, settings, environment, python)
 
     def answers(self, path):
         assert self.popen.poll() is None, self.log.read_text()
@@ -131,7 +138,7 @@ class Deployment:
         self.started.append(
             Server(self._log(), self.settings | {"workers": 1} | settings, environment)
         )
-        return self.started[-1].wait_until_ready(ready)
+        return self.started[-1].wait_until_ready(ready) if ready else self.started[-1]
 
     def worker(self, **settings):
         self.started.append(Process(["-m", "app", "worker"], self._log(), self.settings | settings))

@@ -4,6 +4,8 @@ import copy
 import http.client
 import json
 
+import pytest
+
 from tests.support.random_systems import leaky_ring
 from tests.support.reference import example
 
@@ -94,3 +96,18 @@ def send_without_waiting(port, path, body, **headers):
     named = {name.replace("_", "-"): value for name, value in headers.items()}
     connection.request("POST", path, body if isinstance(body, bytes) else json.dumps(body), named)
     return connection
+
+
+def leaves(value, path=""):
+    if not isinstance(value, dict | list) or not value:
+        return {path: value}
+    parts = value.items() if isinstance(value, dict) else enumerate(value)
+    return {at: leaf for key, part in parts for at, leaf in leaves(part, f"{path}/{key}").items()}
+
+
+def nearly(expected, **tolerances):
+    """Leaves to compare with, of which only the floats may differ."""
+    return {
+        at: pytest.approx(leaf, **tolerances) if isinstance(leaf, float) else leaf
+        for at, leaf in expected.items()
+    }

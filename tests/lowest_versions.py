@@ -1,0 +1,65 @@
+"""Serves every example from another environment, and compares the replies with this one's.
+
+`make test-lowest` gives it the installed package with the lowest versions that it declares.
+"""
+
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+from app.intake.requests import validate
+from app.output.json_reply import to_json
+from app.output.pictures import PICTURES
+from app.runtime.settings import Limits
+from app.use_cases.operations import OPERATIONS
+from app.use_cases.progress import unwatched
+from tests.support.postgres import Cluster, find_binaries
+from tests.support.processes import Server
+from tests.support.reference import example
+from tests.support.requests import leaves, nearly
+
+
+def check(server, operation, name):
+    request = validate(operation.request, example(name), Limits())
+    expected = leaves(json.loads(to_json(operation.answer(request, Limits(), unwatched))))
+    picture = {"Accept": "image/png"}
+    if operation.job:
+        job_id = server.submit(operation.path, example(name), headers={"Prefer": "respond-async"})
+        reply = server.ended(job_id)["result"]
+        drawn = server.client.get(f"/v1/jobs/{job_id}", headers=picture)
+    else:
+        reply = server.client.post(operation.path, json=example(name)).json()
+        drawn = server.client.post(operation.path, json=example(name), headers=picture)
+    assert leaves(reply) == nearly(expected, rel=1e-4, abs=1e-3), name
+    assert drawn.content.startswith(b"\x89PNG") is (operation.reply in PICTURES), name
+
+
+def serve_examples(python, folder, database_url):
+    settings = {"database_url": database_url, "workers": 1}
+    server = Server(folder / "log", settings, arguments=("-P", "-m", "app", "serve"), python=python)
+    try:
+        server.wait_until_ready()
+        for operation in OPERATIONS:
+            for name in operation.examples:
+                check(server, operation, name)
+        for page in ("/docs", "/openapi.json", "/metrics", "/v1/jobs"):
+            assert server.answers(page), page
+        offer = {"Connection": "Upgrade", "Upgrade": "h2c"}
+        assert server.client.post("/v1/prices", json=example("paper"), headers=offer).is_success
+    except BaseException:
+        print(server.log.read_text()[-4000:])
+        raise
+    finally:
+        server.kill()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        serve_examples(sys.argv[1], Path(folder), f"sqlite:///{folder}/jobs.sqlite")
+        cluster = Cluster(find_binaries() or sys.exit("PostgreSQL is not installed"))
+        try:
+            serve_examples(sys.argv[1], Path(folder), cluster.new_database())
+        finally:
+            cluster.remove()
+    print("The lowest versions served every example, on both databases.")
