@@ -26,6 +26,12 @@ class _JsonLines(logging.Formatter):
         return _ENCODER.encode(entry)
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """DBOS reports a job that was cancelled as an error."""
+    raised = record.exc_info and type(record.exc_info[1]).__name__
+    return raised != "DBOSAwaitedWorkflowCancelledError"
+
+
 def configure_logs(level: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_JsonLines())
@@ -34,6 +40,7 @@ def configure_logs(level: str) -> None:
     logging.captureWarnings(True)
     _LOGGER.setLevel(level.upper())
     dbos = logging.getLogger("dbos")
+    dbos.addFilter(_is_news)
     dbos.handlers, dbos.propagate = [handler], False  # It adds a plain handler if it finds none.
 
 
