@@ -42,12 +42,16 @@ def _by_krylov(circle: Circle, ratio: Floats, waiting: _Waiting) -> Floats | Non
     # A residual is a small difference of large payments, so it takes the widest floats there are.
     wide = owed.astype(np.longdouble)
     debt = circle.leak + wide.sum(axis=0)
-    system = sparse.eye_array(len(ratio)) - sparse.diags_array(1 / debt.astype(float)) @ owed
+    shares = sparse.diags_array(1 / debt.astype(float)) @ owed
+
+    def kept(paid: Floats) -> Floats:
+        waiting()
+        return paid - shares @ paid
+
+    system = linalg.LinearOperator(shares.shape, kept, dtype=float)
     for _ in range(_REFINEMENTS):
         residual = ((circle.income + wide @ ratio) / debt - ratio).astype(float)
-        step, failed = linalg.lgmres(
-            system, residual, rtol=_GAIN, maxiter=10, callback=lambda _: waiting()
-        )
+        step, failed = linalg.lgmres(system, residual, rtol=_GAIN, maxiter=10)
         if failed:
             return None
         ratio = ratio + step
@@ -116,6 +120,7 @@ def _by_elimination(circle: Circle, waiting: _Waiting) -> Floats:
             f"losses circle among {len(circle.leak):,} failed banks that owe almost nothing to "
             "anyone else, which are too many to settle exactly: check their external liabilities"
         )
+    waiting()
     ratio = _by_dense_elimination(Circle(owes.toarray(order="C"), leak, income), waiting)
     for gone, to_gone, own_income, debt in reversed(stages):
         later, ratio = ratio, np.empty(len(gone))

@@ -21,8 +21,9 @@ from pricing._networks.circular_debts import Circle, payment_ratios
 
 _SETTLED = 1e-15  # A payment that falls by a smaller share of itself is only rounded.
 _PATIENCE = 300  # Updates of one bank in one round before the round is solved as a linear system.
-_WORK_BETWEEN_REPORTS = 20_000_000  # Debts visited: about a tenth of a second.
-_DONE, _PAUSED, _STALLED = range(3)
+_WORK_BETWEEN_REPORTS = 4_000_000  # Debts visited: under a tenth of a second.
+_MOST_PAUSES = 5  # Within one round, before it is solved as a linear system.
+_DONE, _PAUSED, _MID_ROUND, _STALLED = range(4)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -118,25 +119,26 @@ def _pass_on(ledger: _Ledger, bank: int, ratio: float) -> int:
 
 
 @entry_point
-def _run_rounds(ledger: _Ledger) -> int:
+def _run_rounds(ledger: _Ledger, mid_round: bool) -> int:
     """Pass each fall in a payment on to the creditors, so that work follows the losses alone."""
     banks, current, work, owes = len(ledger.debt), ledger.round.max(), 0, ledger.owes
     suspects = list(range(banks))
     listed, updates, updated_in = np.ones(banks, np.bool_), np.zeros(banks), np.zeros(banks)
     for bank in suspects:
         _recount(ledger, bank)
-    while work < _WORK_BETWEEN_REPORTS:
-        current += 1
-        falling = []
-        for bank in suspects:
-            listed[bank] = _fails(ledger, bank)
-            if listed[bank]:
-                ledger.round[bank] = current
-                ledger.may_fail[ledger.group[bank]] -= 1
-                falling.append(bank)
+    falling = [bank for bank in suspects if mid_round and ledger.round[bank]]
+    while work < _WORK_BETWEEN_REPORTS or falling:
         if not falling:
-            return _DONE
-        suspects.clear()
+            current += 1
+            for bank in suspects:
+                listed[bank] = _fails(ledger, bank)
+                if listed[bank]:
+                    ledger.round[bank] = current
+                    ledger.may_fail[ledger.group[bank]] -= 1
+                    falling.append(bank)
+            if not falling:
+                return _DONE
+            suspects.clear()
         while falling:
             wave, falling = falling, falling[:0]
             for bank in wave:
@@ -146,8 +148,10 @@ def _run_rounds(ledger: _Ledger) -> int:
                     continue
                 updates[bank] = updates[bank] + 1 if updated_in[bank] == current else 1
                 updated_in[bank] = current
-                if updates[bank] > _PATIENCE or work > 2 * _WORK_BETWEEN_REPORTS:
+                if updates[bank] > _PATIENCE:
                     return _STALLED
+                if work > 2 * _WORK_BETWEEN_REPORTS:
+                    return _MID_ROUND
                 work += _pass_on(ledger, bank, ratio)
                 for creditor in owes.others[owes.starts[bank] : owes.starts[bank + 1]]:
                     if not listed[creditor]:
@@ -180,12 +184,13 @@ def clear(network: Network, *, progress: Progress = ignore_progress) -> Clearing
     def report() -> None:
         progress(np.count_nonzero(rounds) / banks)
 
-    outcome = _PAUSED
+    outcome, pauses = _PAUSED, 0
     while outcome != _DONE:
         report()
-        outcome = _run_rounds(ledger)
-        if outcome == _STALLED:
-            failed = rounds > 0
+        outcome = _run_rounds(ledger, pauses > 0)
+        pauses = pauses + 1 if outcome == _MID_ROUND else 0
+        if outcome == _STALLED or pauses == _MOST_PAUSES:
+            failed, pauses = rounds > 0, 0
             settled = payment_ratios(_circle(network, failed), ratio[failed], report)
             ratio[failed] = settled.clip(0.0, ratio[failed])
     equity = np.where(rounds, 0.0, np.maximum(assets + owed @ ratio - debt, 0.0))

@@ -117,3 +117,25 @@ def test_a_bank_cannot_owe_itself():
             creditors=[1, 1],
             amounts=[1, 1],
         )
+
+
+def test_a_round_that_is_paused_to_report_goes_on_where_it_was():
+    debts = random_debts(3_000, 400_000, seed=1)
+    debts["external_assets"] *= 0.25
+    debts["external_liabilities"] *= 0.3
+    debtors, creditors, amounts = debts["debtors"], debts["creditors"], debts["amounts"]
+    owes = debts["external_liabilities"] + np.bincount(debtors, amounts)
+
+    def means(ratio):
+        return debts["external_assets"] + np.bincount(creditors, amounts * ratio[debtors])
+
+    ratio, rounds = np.ones(3_000), np.zeros(3_000, int)
+    while (falling := (means(ratio) < owes) & (rounds == 0)).any():
+        rounds[falling], before = rounds.max() + 1, 2
+        while np.max(before - ratio) > 1e-14:
+            before, ratio = ratio, np.where(rounds, means(ratio) / owes, 1)
+    shares = []
+    cleared = clear(Network(**debts), progress=shares.append)
+    assert len(shares) > len(set(shares))
+    assert cleared.round.tolist() == rounds.tolist()
+    assert cleared.payment_ratio == pytest.approx(ratio, abs=1e-11)
