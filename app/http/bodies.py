@@ -16,7 +16,7 @@ _BODIES_EACH, _BODIES_IN_ALL = 4, 8  # Times the largest body.
 
 
 class Room:
-    """Memory for bodies. A small one is never refused."""
+    """Memory for bodies."""
 
     def __init__(self, settings: Settings) -> None:
         self._largest, self._held = settings.max_body_bytes, Counter[str]()
@@ -32,17 +32,17 @@ class Room:
 
 
 class Body:
-    """It counts against a room until it is released."""
+    """Unless it is small, it counts against a room until it is released."""
 
     def __init__(self, request: Request, settings: Settings, room: Room) -> None:
         self._request, self._settings, self._room = request, settings, room
-        self._caller, self._size = caller_of(request), 0
+        self._held = 0
 
     async def read(self) -> bytes:
         declared = self._request.headers.get("content-length", "")
         if declared.isdigit() and int(declared) > self._settings.max_body_bytes:
             raise too_large(self._settings)
-        chunks = []
+        chunks, size = [], 0
         try:
             async with asyncio.timeout(self._settings.body_timeout_seconds):
                 while True:
@@ -50,30 +50,32 @@ class Body:
                     if message["type"] != "http.request":
                         raise Refusal(CLIENT_LEFT, "the client left before it had sent the body")
                     chunks.append(chunk := message.get("body", b""))
-                    self._grow(len(chunk))
+                    if (size := size + len(chunk)) > self._settings.max_body_bytes:
+                        raise too_large(self._settings)
+                    if size > SMALL_BODY_BYTES:
+                        self._hold(size)
                     if not message.get("more_body"):
                         return b"".join(chunks)
         except TimeoutError:
             limit = time_limit(self._settings, "body_timeout_seconds")
             raise Refusal(408, f"the body did not arrive within {limit}") from None
 
-    def _grow(self, size: int) -> None:
-        self._size += size
-        self._room.add(self._caller, size)
-        if self._size > self._settings.max_body_bytes:
-            raise too_large(self._settings)
-        if self._size > SMALL_BODY_BYTES and self._room.is_overfull(self._caller):
+    def _hold(self, size: int) -> None:
+        self._room.add(caller := caller_of(self._request), size - self._held)
+        self._held = size
+        if self._room.is_overfull(caller):
             raise overloaded("max_body_bytes")
 
     def move_to(self, room: Room) -> None:
-        size = self._size
-        self.release()
-        self._room = room
-        self._grow(size)
+        if size := self._held:
+            self.release()
+            self._room = room
+            self._hold(size)
 
     def release(self) -> None:
-        self._room.add(self._caller, -self._size)
-        self._size = 0
+        if self._held:
+            self._room.add(caller_of(self._request), -self._held)
+            self._held = 0
 
 
 def plain_size(raw: bytes, up_to: int) -> int:

@@ -4,7 +4,6 @@ import logging
 import os
 import re
 import time
-from http import HTTPStatus
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -40,7 +39,7 @@ class Gate:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
-                if status == HTTPStatus.TEMPORARY_REDIRECT:
+                if status == 307:
                     keep_redirect_on_site(message)
                 message["headers"] = [*message["headers"], (b"x-request-id", request_id.encode())]
             await send(message)

@@ -1,5 +1,6 @@
 """A reply as JSON, written in parts so that other threads run meanwhile and it can be stopped."""
 
+import functools
 import io
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -11,6 +12,7 @@ from pydantic import BaseModel
 from schemas.rows import Rows
 
 _AT_ONCE = 500  # Entries of a list.
+_plain_dumps = functools.partial(orjson.dumps, default=BaseModel.model_dump)
 
 
 def _require_finite(values: Iterable[Any]) -> None:
@@ -26,9 +28,10 @@ def _require_finite(values: Iterable[Any]) -> None:
 
 
 def _dumps(value: object) -> bytes:
-    text = orjson.dumps(value, default=BaseModel.model_dump)
+    text = _plain_dumps(value)
     if b"null" in text:  # Which is how a NaN would be written.
-        _require_finite([value])
+        parts = value if type(value) is list else [value]
+        _require_finite(part for part in parts if b"null" in _plain_dumps(part))
     return text
 
 

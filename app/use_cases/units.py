@@ -1,17 +1,20 @@
 """Warnings about figures that are valid, but look as if they are in another unit."""
 
+import functools
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
 from app.problems import Path, pointer_to
-from schemas.system import BalanceSheet, Liability
+from schemas.system import Liability
+from schemas.valuations import Trade
 
 _Doubt = Callable[[float], str | None]
 
 _THIN_EQUITY, _HIGH_VOLATILITY = 0.2, 0.5  # No bank has both.
+_PAPER_VOLATILITIES = [1.0, 1.0]  # Those of its surfaces, where they are meant.
 _OUT_OF_PROPORTION = 100.0
 _LEAST_DEBT, _MOST_DEBT = 5e-5, 5.0  # The largest between banks, over their external assets.
 _ONE_UNIT = "All money must be in one unit"
@@ -86,40 +89,44 @@ class _Finding(NamedTuple):
     meaning: str
 
 
-def _in_rows(rows: Sequence[Any], place: Callable[[int], Path]) -> Iterator[_Finding]:
-    """A column at a time, because a book has very many rows and few different figures."""
-    records = list(map(vars, rows)) if isinstance(rows[0], BaseModel) else rows
-    for field in filter(_READ.__contains__, records[0]):
-        doubt, sound = _DOUBTS.get(field), None
-        for at, record in enumerate(records):
-            if not (value := record[field]) or value == sound or type(value) is str:
+@functools.cache
+def _fields_to_read(kind: type) -> list[tuple[str, _Doubt | None]]:
+    fields = kind.model_fields if issubclass(kind, BaseModel) else Trade.__annotations__
+    return [(field, _DOUBTS.get(field)) for field in fields if field in _READ]
+
+
+def _look_in(rows: Sequence[Any], path: Path | None, findings: list[_Finding]) -> None:
+    """The request itself has no path. Every price passes here, so a sound figure costs one call."""
+    row_type: type = type(rows[0])
+    fields = _fields_to_read(row_type)
+    for at, row in enumerate(rows):
+        record = row if type(row) is dict else row.__dict__
+        for field, doubt in fields:
+            if not (value := record[field]) or (kind := type(value)) is str:
                 continue
-            if type(value) is not float:
-                yield from _in_collection(field, value, (*place(at), field))
-            elif doubt and (meaning := doubt(value)):
-                yield _Finding(field, (*place(at), field), meaning)
+            if kind is float and doubt and not doubt(value):
+                continue
+            place = (field,) if path is None else (*path, at, field)
+            if not doubt or (kind is list and type(value[0]) not in (float, str)):
+                _look_in(value, place, findings)
+            elif kind is float:
+                findings.append(_Finding(field, place, str(doubt(value))))
             else:
-                sound = value
+                for key, one in value.items() if kind is dict else enumerate(value):
+                    if type(one) is float and (meaning := doubt(one)):
+                        findings.append(_Finding(field, (*place, key), meaning))
 
 
-def _in_collection(field: str, entries: Any, path: Path) -> Iterator[_Finding]:
-    if field in _TABLES or (isinstance(entries, list) and isinstance(entries[0], BaseModel)):
-        yield from _in_rows(entries, lambda at: (*path, at))
-        return
-    for key, value in entries.items() if isinstance(entries, Mapping) else enumerate(entries):
-        if type(value) is float and (meaning := _DOUBTS[field](value)):
-            yield _Finding(field, (*path, key), meaning)
-
-
-def _in_balance_sheets(
-    banks: Sequence[BalanceSheet], debts: Sequence[Liability]
-) -> Iterator[_Finding]:
-    volatilities = [getattr(bank, "volatility", None) or 0.0 for bank in banks]
-    if volatilities == [1.0, 1.0]:  # As in the paper's surfaces, where it is meant.
-        volatilities = [0.0, 0.0]
-    for at, (bank, volatility) in enumerate(zip(banks, volatilities, strict=True)):
-        assets, owed = bank.external_assets, bank.external_liabilities
-        if volatility >= _HIGH_VOLATILITY and abs(assets - owed) < _THIN_EQUITY * assets:
+def _in_balance_sheets(banks: Sequence[Any], debts: Sequence[Liability]) -> Iterator[_Finding]:
+    least, most, largest = math.inf, 0.0, 0.0
+    for at, bank in enumerate(banks):
+        assets, owed, volatility = bank.external_assets, bank.external_liabilities, bank.volatility
+        least, most = assets if assets < least else least, assets if assets > most else most
+        if (
+            (volatility or 0.0) >= _HIGH_VOLATILITY
+            and abs(assets - owed) < _THIN_EQUITY * assets
+            and [one.volatility for one in banks] != _PAPER_VOLATILITIES
+        ):
             meaning = (
                 f"{volatility * 100:g}%, on the assets of a bank with thin equity. If you mean "
                 f"{volatility:g}%, write {volatility / 100:g}; the volatility of its equity is not "
@@ -129,19 +136,22 @@ def _in_balance_sheets(
         if 0.0 < owed * _OUT_OF_PROPORTION < assets:
             meaning = f"{owed:,.10g}, against assets of {assets:,.10g}. {_ONE_UNIT}"
             yield _Finding("money", ("banks", at, "external_liabilities"), meaning)
-    if debts and (largest := max(debt.amount for debt in debts)):
-        sizes = [bank.external_assets for bank in banks]
-        if not _LEAST_DEBT * min(sizes) < largest < _MOST_DEBT * max(sizes):
-            at = [debt.amount for debt in debts].index(largest)
-            meaning = f"{largest:,.10g}, against assets of {min(sizes):,.10g}. {_ONE_UNIT}"
-            yield _Finding("amount", ("liabilities", at, "amount"), meaning)
+    for debt in debts:
+        largest = debt.amount if debt.amount > largest else largest
+    if largest and not _LEAST_DEBT * least < largest < _MOST_DEBT * most:
+        at = [debt.amount for debt in debts].index(largest)
+        meaning = f"{largest:,.10g}, against assets of {least:,.10g}. {_ONE_UNIT}"
+        yield _Finding("amount", ("liabilities", at, "amount"), meaning)
 
 
 def unit_warnings(request: BaseModel) -> list[str]:
     """One for each field, however many rows share the doubt."""
-    findings = list(_in_rows([request], lambda _: ()))
-    if banks := getattr(request, "banks", None):
-        findings += _in_balance_sheets(banks, getattr(request, "liabilities", ()))
+    findings: list[_Finding] = []
+    _look_in([request], None, findings)
+    if banks := request.__dict__.get("banks"):
+        findings += _in_balance_sheets(banks, request.__dict__["liabilities"])
+    if not findings:
+        return []
     by_field: dict[str, list[_Finding]] = {}
     for finding in findings:
         by_field.setdefault(finding.field, []).append(finding)

@@ -3,12 +3,14 @@
 from typing import Any
 
 import numpy as np
+from numpy.ma import MaskedArray
 from numpy.typing import ArrayLike, NDArray
 
 from pricing._base.arrays import Floats
 from pricing._base.errors import InputError
 from pricing.ranges import Range
 
+_FLOAT = np.dtype(np.float64)
 _RECTANGULAR = "must be a number or a rectangular array of numbers"
 _NOT_NUMBERS = {
     "m": "must be a number and not a time span: for years, divide it by np.timedelta64(365, 'D')",
@@ -18,7 +20,7 @@ _NOT_NUMBERS = {
 
 
 def as_array(field: str, values: object) -> NDArray[Any]:
-    if isinstance(values, np.ma.MaskedArray) and (missing := np.ma.getmaskarray(values)).any():
+    if isinstance(values, MaskedArray) and (missing := np.ma.getmaskarray(values)).any():
         raise InputError(field, "is masked: fill it in, or leave it out", first_index(missing))
     try:
         return np.asarray(values)
@@ -28,8 +30,10 @@ def as_array(field: str, values: object) -> NDArray[Any]:
 
 def as_floats(field: str, values: ArrayLike) -> Floats:
     """NumPy would drop a mask, a unit of time or an imaginary part, and keep the rest."""
-    array = as_array(field, values)
-    if (kind := array.dtype.kind) != "f":
+    array = np.array(values) if type(values) is float else as_array(field, values)
+    if array.dtype is _FLOAT:
+        return array
+    if (kind := array.dtype.kind) not in "fi":
         for own in {np.asarray(one).dtype.kind for one in array.flat} if kind == "O" else kind:
             if own in _NOT_NUMBERS:
                 raise InputError(field, _NOT_NUMBERS[own])

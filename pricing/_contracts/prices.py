@@ -200,7 +200,8 @@ def _quoting(pair: BankPair, maturities: Maturities, *, by_bank: bool) -> Quotin
 
 def prices_from(figures: Records, pair: BankPair, maturities: Maturities) -> Prices:
     """View the pair's figures, which have the shape of the maturities."""
-    if not math.isfinite(figures.ravel().view(np.float64).sum()):
+    numbers = np.frombuffer(figures.tobytes())
+    if not math.isfinite(sum(numbers.tolist()) if figures.size < 4 else numbers.sum()):
         raise ConvergenceError("the engine did not converge")
     protection, annuity = figures["protection_leg"], figures["annuity"]
     error = figures["error_estimate"]
