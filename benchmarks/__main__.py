@@ -8,6 +8,7 @@ from app.runtime.warm_up import report_accuracy_in_replies_only, warm_kernels
 from benchmarks import (
     accuracy,
     engines,
+    kills,
     load,
     market,
     networks,
@@ -15,6 +16,7 @@ from benchmarks import (
     release,
     rolled_over,
     service,
+    stopping,
 )
 from benchmarks.measuring import seconds
 
@@ -35,10 +37,14 @@ _SECTIONS = {
     "batch": service.batches,
     "release": release.speed_beside_release,
     "single": service.single_requests,
+    "upgrade": service.upgrade_offers,
     "valuation": service.valuations,
     "jobs": service.job_latency,
     "start": service.start_up,
     "load": load.mixed_load,
+    "stopping": stopping.stopping,
+    "starvation": stopping.starvation,
+    "kills": kills.random_kills,
 }
 
 

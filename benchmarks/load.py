@@ -1,9 +1,13 @@
-"""A bounded load test on loopback: prices, batches and jobs together, with a worker killed."""
+"""A bounded load test on loopback: prices, batches and jobs together, with a worker killed.
+
+Meanwhile a client keeps starting long work and hanging up.
+"""
 
 import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from itertools import cycle, takewhile
 from typing import Any, NamedTuple
 
 import httpx
@@ -13,9 +17,10 @@ import psutil
 
 from benchmarks.measuring import report, sampling_memory
 from benchmarks.service import default_server, distinct_requests
+from benchmarks.stopping import hang_up
 from tests.support.processes import Server, eventually
 from tests.support.reference import example
-from tests.support.requests import long_job
+from tests.support.requests import long_job, long_requests
 
 _SECONDS, _MOST_REQUESTS = 20.0, 20_000
 
@@ -52,6 +57,12 @@ def _kill_a_busy_worker(server: Server) -> None:
     eventually(lambda: [one for one in workers if one.cpu_percent(0.05) > 20], 10)[0].kill()
 
 
+def _keep_hanging_up(server: Server) -> list[float]:
+    deadline = time.monotonic() + _SECONDS
+    works = takewhile(lambda _: time.monotonic() < deadline, cycle(long_requests().values()))
+    return [hang_up(server, work, after=1.0) for work in works]
+
+
 def mixed_load() -> None:
     streams = {
         "single prices": _Stream("/v1/prices", example("unicredit_santander"), 0.002),
@@ -64,7 +75,8 @@ def mixed_load() -> None:
     }
     with default_server() as server, sampling_memory(server) as memory:
         threading.Timer(_SECONDS / 2, _kill_a_busy_worker, [server]).start()
-        with ThreadPoolExecutor(len(streams)) as pool:
+        with ThreadPoolExecutor(len(streams) + 1) as pool:
+            abandoned = pool.submit(_keep_hanging_up, server)
             outcomes = list(pool.map(_send, [server] * len(streams), streams.values()))
         ends = Counter(server.ended(job)["status"] for outcome in outcomes for job in outcome.jobs)
         reruns = len(server.events("job started")) - ends.total()
@@ -74,6 +86,9 @@ def mixed_load() -> None:
             f"{1000 * one:.1f}" for one in np.percentile(outcome.times, [50, 95, 99])
         )
         report(f"{name}: ms at 50%, 95%, 99%", f"{percentiles}  statuses {dict(outcome.statuses)}")
+    delays = abandoned.result()
+    stopped = f"{np.median(delays):.2f} and {max(delays):.2f}"
+    report(f"{len(delays)} hang-ups: median and worst seconds to stop", stopped)
     report("peak MB, workers included", f"{max(memory):.0f}")
     report("workers killed; jobs run again", f"{restarts}; {reruns}")
     report("jobs accepted; lost or failed", f"{ends.total()}; {ends.total() - ends['succeeded']}")

@@ -5,7 +5,8 @@ import statistics
 import threading
 import time
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from datetime import datetime
+from typing import Any, NamedTuple
 
 import psutil
 
@@ -46,6 +47,10 @@ def in_turns(
 
 def in_solves(work: Callable[[], object], rounds: int = 9, repeats: int = 1) -> Paired:
     return in_turns(work, quantlib_peer.solve, rounds, repeats)
+
+
+def logged_at(event: dict[str, Any]) -> float:
+    return datetime.fromisoformat(event["time"]).timestamp()
 
 
 def report(label: str, figure: str) -> None:

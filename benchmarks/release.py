@@ -1,4 +1,4 @@
-"""The paper's kernel and batch, timed in turns with release 0.1.0's. It needs a git clone."""
+"""The paper's model, timed in turns with release 0.1.0's. It needs a git clone."""
 
 import contextlib
 import json
@@ -13,8 +13,8 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.measuring import report_target
-from benchmarks.service import deployed, distinct_requests, round_trip
-from tests.support.reference import ROOT, TWO_BANK_CASES, pair_arguments
+from benchmarks.service import deployed, distinct_requests, requests_per_second, round_trip
+from tests.support.reference import ROOT, TWO_BANK_CASES, example, pair_arguments
 
 _RELEASE = "b6693be"
 _LEAST_SPEED = 0.9
@@ -41,11 +41,17 @@ def _kernel_timer(tree: Path) -> Iterator[_Timer]:
 
 
 @contextlib.contextmanager
-def _batch_timer(tree: Path) -> Iterator[_Timer]:
+def _http_timer(tree: Path) -> Iterator[_Timer]:
+    """For a batch, or for the bytes of a single request."""
     with deployed() as deployment:
         server = deployment.server(workers=0, environment=_importing_from(tree))
-        post = partial(round_trip, server, "/v1/prices/batch")
-        yield lambda batch: timeit.timeit(partial(post, batch), number=1)
+
+        def seconds(work: object) -> float:
+            if isinstance(work, bytes):
+                return 1 / requests_per_second(server, work)
+            return timeit.timeit(partial(round_trip, server, "/v1/prices/batch", work), number=1)
+
+        yield seconds
 
 
 def _speeds(before: _Timer, now: _Timer, works: Sequence[object], rounds: int) -> list[float]:
@@ -66,6 +72,9 @@ def speed_beside_release() -> None:
             least=_LEAST_SPEED,
             detail=f"from {min(speeds):.2f} to {max(speeds):.2f}",
         )
-        with _batch_timer(Path(folder)) as before, _batch_timer(ROOT) as now:
+        with _http_timer(Path(folder)) as before, _http_timer(ROOT) as now:
             (speed,) = _speeds(before, now, [{"requests": distinct_requests(2_000)}], rounds=61)
+            body = json.dumps(example("unicredit_santander")).encode()
+            (single,) = _speeds(before, now, [body], rounds=11)
         report_target("batch of 2,000: speed over the release's", speed, least=_LEAST_SPEED)
+        report_target("single requests: speed over the release's", single, least=_LEAST_SPEED)

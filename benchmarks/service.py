@@ -6,7 +6,6 @@ import statistics
 import tempfile
 import time
 from collections.abc import Iterator
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ import orjson
 
 from benchmarks.measuring import (
     in_solves,
+    logged_at,
     megabytes,
     report,
     report_target,
@@ -25,6 +25,12 @@ from tests.support.reference import TWO_BANK_CASES, example
 from tests.support.requests import edited
 
 _CONNECTIONS, _ROUNDS = 8, 400
+_WITH_PARSER = """
+from app.cli.main import main
+from app.runtime.server import UVICORN_OPTIONS
+UVICORN_OPTIONS["http"] = {!r}
+main()
+"""
 
 
 @contextlib.contextmanager
@@ -80,11 +86,11 @@ def batches() -> None:
         report_target("batch of 20,000: peak MB, workers included", max(samples), most=1024)
 
 
-def _requests_per_second(server: Server, body: bytes) -> float:
+def requests_per_second(server: Server, body: bytes, headers: str = "") -> float:
     """A client so light that the server is what is measured."""
     head = (
         "POST /v1/prices HTTP/1.1\r\nHost: x\r\nContent-Type: application/json\r\n"
-        f"Content-Length: {len(body)}\r\n\r\n"
+        f"{headers}Content-Length: {len(body)}\r\n\r\n"
     )
     with contextlib.ExitStack() as stack:
         address, message = ("127.0.0.1", server.port), head.encode() + body
@@ -115,7 +121,7 @@ def single_requests() -> None:
         deployment.started.append(empty)
         empty.wait_until_ready("/openapi.json")
         rates = [
-            (_requests_per_second(ours, body), _requests_per_second(empty, body)) for _ in range(7)
+            (requests_per_second(ours, body), requests_per_second(empty, body)) for _ in range(7)
         ]
     priced, idle = map(statistics.median, zip(*rates, strict=True))
     report_target(
@@ -124,6 +130,38 @@ def single_requests() -> None:
         least=0.5,
         detail=f"{priced:,.0f} and {idle:,.0f}",
     )
+
+
+def upgrade_offers() -> None:
+    """What it costs to decline an upgrade, beside Uvicorn's own parsers."""
+    body = orjson.dumps(example("unicredit_santander"))
+    offer = "Connection: Upgrade, HTTP2-Settings\r\nUpgrade: h2c\r\nHTTP2-Settings: AAEAAEAA\r\n"
+    with deployed() as deployment:
+        ours, parsers = deployment.server(workers=0), {}
+        for name in ("httptools", "h11"):
+            log, arguments = (
+                deployment.folder / f"{name}.log",
+                ("-c", _WITH_PARSER.format(name), "serve"),
+            )
+            deployment.started.append(
+                Server(log, deployment.settings | {"workers": 0}, arguments=arguments)
+            )
+            parsers[name] = deployment.started[-1].wait_until_ready()
+        cases = {
+            "ours": (ours, ""),
+            "ours, with an offer": (ours, offer),
+            "h11": (parsers["h11"], ""),
+        }
+        for label, (server, headers) in cases.items():
+            ratios = (
+                requests_per_second(server, body, headers)
+                / requests_per_second(parsers["httptools"], body)
+                for _ in range(9)
+            )
+            report(
+                f"speed over plain httptools': {label}",
+                f"{statistics.median(ratios):.2f}",
+            )
 
 
 def _book(trades: int) -> dict[str, Any]:
@@ -152,10 +190,6 @@ def valuations() -> None:
     report("100,000 trades: time over that of 10,000", f"{large.ratio / small.ratio:.1f}")
 
 
-def _moment(timestamp: str) -> float:
-    return datetime.fromisoformat(timestamp).timestamp()
-
-
 def job_latency() -> None:
     body, times = edited("paper_calibration", {"/compare_netted": False}), []
     with default_server() as server:
@@ -167,8 +201,7 @@ def job_latency() -> None:
             assert server.job(job_id, wait=30)["status"] == "succeeded"
             read = time.time()
             started, fitted = (
-                _moment(server.events(f"job {event}")[-1]["time"])
-                for event in ("started", "succeeded")
+                logged_at(server.events(f"job {event}")[-1]) for event in ("started", "succeeded")
             )
             times.append(
                 (
