@@ -8,7 +8,7 @@ from starlette.requests import Request
 from app.http.dispatch import caller_of
 from app.intake.formats import is_packed, unpacked
 from app.intake.json_text import too_large
-from app.problems import CLIENT_LEFT, Refusal, overloaded, time_limit
+from app.problems import CLIENT_LEFT, Refusal, invalid, overloaded, time_limit
 from app.runtime.settings import Settings
 
 SMALL_BODY_BYTES = 4_096
@@ -76,6 +76,17 @@ class Body:
         if self._held:
             self._room.add(caller_of(self._request), -self._held)
             self._held = 0
+
+
+def refuse_unknown_packing(request: Request, raw: bytes) -> None:
+    """Brotli and bare deflate have no signature, and would be taken for text in a code page."""
+    if raw.startswith(b"{") or is_packed(raw) or raw.isascii():
+        return
+    encoding = request.headers.get("content-encoding", "").strip().lower()
+    if encoding in ("br", "deflate", "compress"):
+        raise invalid(
+            (), f"the body is packed as {encoding!r} in a form that is not read: use gzip"
+        )
 
 
 def plain_size(raw: bytes, up_to: int) -> int:

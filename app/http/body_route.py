@@ -13,7 +13,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 import pricing
-from app.http.bodies import SMALL_BODY_BYTES, Body, plain_size
+from app.http.bodies import SMALL_BODY_BYTES, Body, plain_size, refuse_unknown_packing
 from app.http.preferences import prefers_a_job, wants_picture
 from app.http.service import service_of
 from app.intake.requests import read_request
@@ -66,6 +66,7 @@ class BodyRoute(APIRoute):
         async def answer(request: Request, raw: bytes, held: Body) -> Response:
             service, size = service_of(request), plain_size(raw, _LARGE_BODY_BYTES)
             settings, lanes = service.settings, service.dispatcher
+            refuse_unknown_packing(request, raw)
             if not service.warm.is_set():
                 await service.until_warm(request)
             body = read_request(model, raw, settings) if size <= SMALL_BODY_BYTES else None

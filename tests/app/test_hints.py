@@ -116,6 +116,12 @@ def test_a_packed_body_is_unpacked_within_the_limit(client_with, pack):
     assert "cut short" in refusal(client.post("/v1/prices", content=pack(PRICES)[:-20]))[1]
 
 
+def test_a_packing_with_no_signature_is_known_by_its_header(client):
+    bare = zlib.compress(PRICES, wbits=-15)
+    reply = client.post("/v1/prices", content=bare, headers={"Content-Encoding": "deflate"})
+    assert refusal(reply)[1].endswith("use gzip")
+
+
 def workbook():
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         archive.writestr("xl/workbook.xml", "[" * 40)
