@@ -91,7 +91,9 @@ class Runner:
         try:
             limits = Limits.model_construct(**payload.get("limits", {}) | _LIFTED)
             request = read_again(operation.request, stored.opened(payload, "request"), progress)
-            output = stored.stored_output(operation.answer(request, limits, progress), progress)
+            output = stored.stored_output(
+                payload, operation.answer(request, limits, progress), progress
+            )
             outcome = "succeeded"
             return output
         except database_errors.IntegrityError:

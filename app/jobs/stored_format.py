@@ -2,10 +2,15 @@
 
 A job is one DBOS workflow, named after its kind, with one step. Its input is
 `{"format", "request"}`, its output `{"format", "result"}`, and its error's message a JSON problem.
-The input of a kind that also runs at once has the `"limits"` that it was accepted under.
+
+Calibrations and simulations are in format 1. The kinds that also run at once are in format 2: the
+input has the `"limits"` that it was accepted under, and the result is JSON text, deflated and in
+base64. It can be hundreds of megabytes, which DBOS would take minutes to store as objects.
 """
 
+import base64
 import json
+import zlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -19,7 +24,8 @@ from schemas.fields import Request
 from schemas.jobs import JobStatus
 from schemas.problems import Problem
 
-FORMAT = 1
+_PLAIN, _PACKED = _FORMATS = 1, 2
+_PACKED_AT_ONCE = 2**22  # Bytes.
 APPLICATION = "mutualis"
 # DBOS hands a job only to workers of the version that enqueued it. Its default version is a hash of
 # the code, which would strand jobs at every upgrade.
@@ -49,22 +55,34 @@ class JobFailedError(Exception):
 
 
 def stored_input(request: Request, limits: Limits | None) -> dict[str, Any]:
-    stored = {"format": FORMAT, "request": json.loads(request.model_dump_json())}
+    stored = {"format": _PLAIN, "request": json.loads(request.model_dump_json())}
     if limits:
-        stored["limits"] = limits.model_dump(include=set(Limits.model_fields))
+        stored |= {"format": _PACKED, "limits": limits.model_dump(include=set(Limits.model_fields))}
     return stored
 
 
-def stored_output(result: Mapping[str, object], progress: Progress) -> dict[str, Any]:
-    return {"format": FORMAT, "result": orjson.loads(to_json(result, progress))}
+def stored_output(
+    stored: Mapping[str, Any], result: Mapping[str, object], progress: Progress
+) -> dict[str, Any]:
+    """In the format of its `stored` input."""
+    text = to_json(result, progress)
+    if stored["format"] == _PLAIN:
+        return {"format": _PLAIN, "result": json.loads(text)}
+    packer, packed = zlib.compressobj(level=1), bytearray()
+    for first in range(0, len(text), _PACKED_AT_ONCE):
+        progress(1.0)
+        packed += packer.compress(text[first : first + _PACKED_AT_ONCE])
+    return {"format": _PACKED, "result": base64.b64encode(packed + packer.flush()).decode()}
 
 
 def opened(stored: Mapping[str, Any], part: str) -> Any:
-    """The request or the result, in today's format. Migrations from older formats belong here."""
-    if stored["format"] != FORMAT:
+    """The request, or the result as `to_json` takes it. Migrations belong here."""
+    if stored["format"] not in _FORMATS:
         raise Refusal(
             409, f"this job is in format {stored['format']}, from a later release: upgrade"
         )
+    if (stored["format"], part) == (_PACKED, "result"):
+        return orjson.Fragment(zlib.decompress(base64.b64decode(stored[part])))
     return stored[part]
 
 

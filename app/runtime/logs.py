@@ -27,9 +27,9 @@ class _JsonLines(logging.Formatter):
 
 
 def _is_news(record: logging.LogRecord) -> bool:
-    """DBOS reports a job that was cancelled as an error."""
+    """DBOS reports a cancelled or refused job as an error of its own. We log how each ends."""
     raised = record.exc_info and type(record.exc_info[1]).__name__
-    return raised != "DBOSAwaitedWorkflowCancelledError"
+    return raised not in ("DBOSAwaitedWorkflowCancelledError", "JobFailedError")
 
 
 def configure_logs(level: str) -> None:

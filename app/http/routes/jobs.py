@@ -1,16 +1,19 @@
 """Routes that follow jobs."""
 
 import asyncio
+import json
 import time
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
+import pricing
 from app.http.openapi import operation_id
 from app.http.preferences import OR_A_PICTURE, PNG, wants_picture
 from app.http.replies import job_response, json_response
 from app.http.service import owner_of, service_of
 from app.jobs.stored_format import ENDED
+from app.output.json_reply import to_json
 from app.output.pictures import PICTURES
 from app.use_cases.operations import JOBS
 from schemas import fields
@@ -32,11 +35,12 @@ async def _job_or_picture(job: Job, request: Request) -> Response:
     if not (draw and wants_picture(request)):
         return await lanes.call_store(request, lambda: job_response(job))  # It may be large.
     await service.until_warm(request)
-    picture = await lanes.run(
-        request,
-        lanes.ordinary,
-        lambda progress: draw(operation.to_draw(None, job["result"], service.settings, progress)),
-    )
+
+    def drawn(progress: pricing.Progress) -> bytes:
+        result = json.loads(to_json(job))["result"]  # The store may have left it as text.
+        return draw(operation.to_draw(None, result, service.settings, progress))
+
+    picture = await lanes.run(request, lanes.ordinary, drawn)
     return Response(picture, media_type=PNG)
 
 

@@ -10,10 +10,14 @@ from tests.support.processes import Deployment
 from tests.support.reference import DATA, FOUR_BANKS, example
 
 
+def restore(folder, dump):
+    with contextlib.closing(sqlite3.connect(folder / "jobs.sqlite")) as store:
+        store.executescript((DATA / dump).read_text())
+
+
 @pytest.mark.slow
 def test_format_1_opens_and_its_queued_jobs_run(tmp_path):
-    with contextlib.closing(sqlite3.connect(tmp_path / "jobs.sqlite")) as store:
-        store.executescript((DATA / "store_format_1.sql").read_text())
+    restore(tmp_path, "store_format_1.sql")
     simulation, calibration, *ended = json.loads((DATA / "store_format_1.json").read_text())
     assert [job["status"] for job in ended] == ["cancelled", "failed", "succeeded", "succeeded"]
 
@@ -32,3 +36,16 @@ def test_format_1_opens_and_its_queued_jobs_run(tmp_path):
             server.submit("/v1/calibrations", example("paper_calibration"), headers=key)
             == ended[-1]["id"]
         )
+
+
+@pytest.mark.slow
+def test_format_2_opens_and_its_queued_job_runs(tmp_path):
+    restore(tmp_path, "store_format_2.sql")
+    queued, *ended = json.loads((DATA / "store_format_2.json").read_text())
+    assert {job["kind"] for job in ended} == {"batch", "surface", "valuation", "clearing"}
+
+    with Deployment(tmp_path) as deployment:
+        server = deployment.server(job_retention_days=18_000)
+        banks = server.ended(queued["id"])["result"]["banks"]
+        assert [bank["payment_ratio"] for bank in banks] == pytest.approx([33 / 56, 53 / 56, 1])
+        assert [server.job(job["id"]) for job in ended] == ended
