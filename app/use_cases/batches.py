@@ -1,6 +1,7 @@
 """Prices for many requests, each of which may be refused alone."""
 
 from collections.abc import Iterator, Sequence
+from http import HTTPStatus
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -33,6 +34,8 @@ def _alone(accepted: _Accepted, limits: Limits, progress: pricing.Progress) -> _
     try:
         return price_given(accepted.request, accepted.given, limits, progress)
     except Refusal as refusal:
+        if refusal.status != HTTPStatus.UNPROCESSABLE_ENTITY:
+            raise  # From `progress`, so it is meant for the whole batch.
         return {"error": refusal.problem()}
     except pricing.ConvergenceError as error:
         return {"error": unresolved(error).problem()}

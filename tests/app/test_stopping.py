@@ -8,7 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from app.http import dispatch
+from app.problems import Refusal
+from app.runtime.settings import Limits
 from app.use_cases import batches
+from schemas.prices import BatchRequest
 from tests.support.processes import Deployment, eventually, is_running
 from tests.support.reference import example
 from tests.support.requests import long_requests, refusal, send_without_waiting
@@ -96,6 +99,18 @@ def test_api_processes_do_not_outlive_a_killed_parent(alone):
     finally:
         for orphan in filter(is_running, family):
             orphan.kill()
+
+
+def test_a_stop_is_not_taken_for_the_refusal_of_one_request_in_a_batch():
+    stops = [Refusal(504, "too late")]
+
+    def stop_once(share):
+        if share and stops:
+            raise stops.pop()
+
+    batch = BatchRequest(requests=[example("paper_finite_difference")] * 2)
+    with pytest.raises(Refusal, match="too late"):
+        batches.price_batch(batch, Limits(), stop_once)
 
 
 def test_work_that_is_restarted_to_make_way_still_gets_its_answer(client_with, monkeypatch):
