@@ -29,10 +29,14 @@ public class Tour {
         ValuationRequest book = json.convertValue(fit.getSystem(), ValuationRequest.class);
         book.addTradesItem(trade.maturity("5Y").notional(new BigDecimal("1e7")));
         TradeRisk valued = api.valueBook(book, null, null).getTrades().get(0);
+        String location = api.valueBookWithHttpInfo(book, "respond-async", null)
+            .getHeaders().get("location").get(0);
+        Job later = new JobsApi(client).getJob(new File(location).getName(), BigDecimal.TEN);
 
         System.out.println(json.writeValueAsString(Map.of(
             "joint_survival", prices.getResults().get(0).getJointSurvival(),
             "matched", fit.getMatched(),
+            "job", later.getKind(),
             "par_spread_bp", valued.getParSpreadBp())));
     }
 }

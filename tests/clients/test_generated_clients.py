@@ -20,6 +20,7 @@ ANNOTATIONS = Path("/usr/share/java/geronimo-annotation-1.3-spec.jar")
 EXPECTED = {
     "joint_survival": pytest.approx(0.383664827553, abs=1e-7),
     "matched": True,
+    "job": "valuation",
     "par_spread_bp": pytest.approx(95.17, abs=0.01),  # The quote that was fitted.
 }
 

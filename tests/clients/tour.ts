@@ -23,11 +23,14 @@ async function tour() {
   const trade: mutualis.Trade = {
     id: "5Y", contract: "cds", bank: "Goldman Sachs", maturity: "5Y", notional: 1e7,
   };
-  const book = await api.valueBook({ valuationRequest: { ...fit.system, trades: [trade] } });
+  const valuationRequest = { ...fit.system, trades: [trade] };
+  const book = await api.valueBook({ valuationRequest });
+  const accepted = await api.valueBookRaw({ valuationRequest, prefer: "respond-async" });
 
   return {
     joint_survival: prices.results[0].jointSurvival,
     matched: fit.matched,
+    job: mutualis.JobFromJSON(await accepted.raw.json()).kind,
     par_spread_bp: book.trades[0].parSpreadBp,
   };
 }
