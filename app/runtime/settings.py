@@ -69,9 +69,7 @@ class Settings(Limits):
     workers: Annotated[int, Field(ge=0)] = 2
     threads: PositiveInt | None = None  # The library reads it itself. Here it is checked at once.
     root_path: str = ""
-    keep_alive_seconds: PositiveInt = (
-        75  # Above the 60 of common proxies, so that they close first.
-    )
+    keep_alive_seconds: PositiveInt = 75  # Common proxies wait 60, and so close first.
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     max_concurrent_requests: PositiveInt = 512
