@@ -55,7 +55,9 @@ def long_requests():
     surface = edited("surface", {"/difference": None})
     system = {name: value for name, value in curves.items() if name != "maturities"}
     book = example("jpmorgan_goldman_book")
-    stresses = [{"name": str(at), "correlation_change": -at / 4e3} for at in range(1_000)]
+    stresses = [
+        {"name": str(at), "spread_change_bp": {"Goldman Sachs": 1 + at / 20}} for at in range(1_000)
+    ]
     first = book["trades"][0]
     trades = [
         first | {"id": str(at), "maturity": 1 + at / 7, "counterparty": None} for at in range(200)
