@@ -44,7 +44,9 @@ def _failure(pair: BankPair, axes: tuple[Axis, Axis], bank: int) -> _Failure:
     return _Failure(share, loss) if bank == 0 else _Failure(share.T, loss.T)
 
 
-def _at_maturity(pair: BankPair, maturity: float, axes: tuple[Axis, Axis]) -> Records:
+def _at_maturity(
+    pair: BankPair, maturity: float, axes: tuple[Axis, Axis], progress: Progress
+) -> Records:
     discount, threshold = np.exp(-pair.rate * maturity), pair.boundaries.threshold
     joint = np.outer(*(1 - axes[bank].share_below(threshold[bank]) for bank in range(2)))
     figures = np.zeros(joint.shape, FIGURES)
@@ -53,6 +55,7 @@ def _at_maturity(pair: BankPair, maturity: float, axes: tuple[Axis, Axis]) -> Re
     both_fail = first.share + second.share - (1 - joint)
     paid_first = both_fail * first_loss(first.loss, second.loss)
     for bank, failure in enumerate(failures):
+        progress(0.0)
         figures["default_probability"][..., bank] = failure.share
         figures["protection_leg"][..., bank] = discount * failure.share * failure.loss
         paid_first += (failure.share - both_fail) * failure.loss
@@ -90,4 +93,4 @@ def conditions(
         return values
 
     barriers = on_barrier(0), on_barrier(1)
-    return Conditions(times, _at_maturity(pair, maturity, axes), barriers)
+    return Conditions(times, _at_maturity(pair, maturity, axes, progress), barriers)

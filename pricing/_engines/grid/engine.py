@@ -42,7 +42,10 @@ def _solve(
     waiting = stage(progress, 0.0, 0.0)
     conditions = reading.conditions(pair, maturity, (first, second), sizes[2], waiting)
     operators = stencils(first), stencils(second), float(pair.correlation)
-    solutions = {figure: conditions.at_maturity(figure) for figure in wanted}
+    solutions = {}
+    for figure in wanted:
+        progress(0.0)
+        solutions[figure] = conditions.at_maturity(figure)
 
     def advance(steps: slice, figure: Figure, _progress: Progress) -> None:
         on_barriers, sources = conditions.during(figure, steps)
