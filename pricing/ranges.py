@@ -11,9 +11,12 @@ class Range(NamedTuple):
 # Far wider than any currency needs, and narrow enough that no product or ratio overflows.
 MONEY = Range(0.0, 1e30)
 ASSETS = Range(1e-30, MONEY.high)
+EQUITY = Range(-MONEY.high, MONEY.high)
+TOTALS_TOLERANCE = 1e-9  # Debts may pass a published total by this share of it, as rounding.
 RECOVERY = Range(0.0, 1.0)
 VOLATILITY = Range(0.001, 3.0)
 ROLLED_OVER_VOLATILITY = Range(0.0001, VOLATILITY.high)
+EQUITY_VOLATILITY = Range(0.001, 5.0)
 BARRIER_RATIO = Range(0.0, 1.0)
 INTENSITY = Range(0.0, 10.0)
 UNTIL = Range(1e-9, 1000.0)  # The end of an intensity's piece, in years.

@@ -1,14 +1,24 @@
 """Banks and the debts between them, stored in proportion to the number of debts."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from pricing import ranges
 from pricing._base.arrays import Floats, Integers
 from pricing._base.checks import checked, checked_list, first_index
+from pricing._base.columns import Columns, shown
 from pricing._base.errors import InputError
+from pricing._base.frames import entries_of
 from pricing._model import rules
+
+Names = NDArray[Any]
+"""The banks' names, or else their positions."""
 
 
 def per_bank(field: str, values: ArrayLike, supported: ranges.Range, banks: int) -> Floats:
@@ -19,20 +29,52 @@ def per_bank(field: str, values: ArrayLike, supported: ranges.Range, banks: int)
     return np.full(banks, array)
 
 
-def _positions(field: str, values: ArrayLike, banks: int, debts: int) -> Integers:
-    array = checked(field, values, ranges.Range(0, banks - 1))
-    if array.shape != (debts,) or (array % 1).any():
-        raise InputError(field, f"needs a bank's position for each of the {debts} amounts")
+def checked_names(names: Sequence[str] | None, banks: int) -> Names:
+    if names is None:
+        return np.arange(banks)
+    listed = entries_of(names)
+    if len(listed) != banks or len(set(listed)) != banks or {*map(type, listed)} != {str}:
+        raise InputError("names", f"needs a different text for each of the {banks} banks")
+    return np.array(listed, object)
+
+
+def bank_positions(field: str, banks: ArrayLike, names: Names) -> Integers:
+    """From a list of positions, or of names where the banks have them."""
+    if names.dtype == object and np.ndim(banks) == 1:
+        listed, places = entries_of(banks), {name: at for at, name in enumerate(names)}
+        for at, bank in enumerate(listed):
+            if isinstance(bank, str) and bank not in places:
+                raise InputError(field, f"no bank is named {bank!r}", (at,))
+        banks = [places.get(bank, bank) for bank in listed]
+    array = checked(field, banks, ranges.Range(0, len(names) - 1))
+    if array.ndim != 1 or (array % 1).any():
+        raise InputError(field, "must be a list of banks' positions")
     return array.astype(np.int64)
+
+
+def checked_debts(
+    debtors: ArrayLike, creditors: ArrayLike, amounts: ArrayLike, names: Names
+) -> sparse.csr_array:
+    """Element (i, j) is what bank i owes bank j. A debt of zero is stored too."""
+    sums = checked("amounts", amounts, ranges.MONEY).ravel()
+    rows = bank_positions("debtors", debtors, names)
+    columns = bank_positions("creditors", creditors, names)
+    for field, banks in (("debtors", rows), ("creditors", columns)):
+        if len(banks) != len(sums):
+            raise InputError(field, f"needs a bank's position for each of the {len(sums)} amounts")
+    if (own := (rows == columns) & (sums > 0.0)).any():  # A matrix has zeros there.
+        raise InputError("creditors", "a bank cannot owe itself", first_index(own))
+    return sparse.csr_array((sums, (rows, columns)), shape=(len(names), len(names)))
 
 
 class Network:
     """Balance sheets: bank `debtors[k]` owes bank `creditors[k]` the sum `amounts[k]`.
 
-    Banks are given by position. Amounts for the same debtor and creditor add up.
+    Banks are given by position, or by name if they have `names`, which results then carry.
+    Amounts for the same debtor and creditor add up.
     """
 
-    __slots__ = ("_assets", "_external", "_owes")
+    __slots__ = ("_assets", "_external", "_names", "_owes")
 
     def __init__(
         self,
@@ -42,27 +84,63 @@ class Network:
         debtors: ArrayLike = (),
         creditors: ArrayLike = (),
         amounts: ArrayLike = (),
+        names: Sequence[str] | None = None,
     ) -> None:
         self._assets = checked_list("external_assets", external_assets, ranges.MONEY)
         banks = len(self._assets)
         self._external = per_bank("external_liabilities", external_liabilities, ranges.MONEY, banks)
-        self._assets.flags.writeable = self._external.flags.writeable = False
-        sums = checked("amounts", amounts, ranges.MONEY).ravel()
-        rows = _positions("debtors", debtors, banks, len(sums))
-        columns = _positions("creditors", creditors, banks, len(sums))
-        if (own := (rows == columns) & (sums > 0.0)).any():  # A matrix has zeros there.
-            raise InputError("creditors", "a bank cannot owe itself", first_index(own))
-        self._owes = sparse.csr_array((sums, (rows, columns)), shape=(banks, banks))
+        self._names = checked_names(names, banks)
+        for array in (self._assets, self._external, self._names):
+            array.flags.writeable = False
+        self._owes = checked_debts(debtors, creditors, amounts, self._names)
+
+    @classmethod
+    def from_totals(
+        cls,
+        *,
+        total_assets: ArrayLike,
+        equity: ArrayLike,
+        debtors: ArrayLike = (),
+        creditors: ArrayLike = (),
+        amounts: ArrayLike = (),
+        names: Sequence[str] | None = None,
+    ) -> Network:
+        """From banks as they are published. What is external is the totals less these debts."""
+        totals = checked_list("total_assets", total_assets, ranges.MONEY)
+        equities = per_bank("equity", equity, ranges.EQUITY, len(totals))
+        owes = checked_debts(debtors, creditors, amounts, checked_names(names, len(totals)))
+        assets, owed = totals - owes.sum(axis=0), totals - equities - owes.sum(axis=1)
+        for field, rest, reason in (
+            ("total_assets", assets, "is less than the bank's claims on the others"),
+            ("equity", owed, "leaves total liabilities below the bank's debts to the others"),
+        ):
+            if (short := rest < -ranges.TOTALS_TOLERANCE * totals).any():
+                raise InputError(field, reason, first_index(short))
+        return cls(
+            external_assets=assets.clip(0.0),
+            external_liabilities=owed.clip(0.0),
+            debtors=debtors,
+            creditors=creditors,
+            amounts=amounts,
+            names=names,
+        )
 
     def __len__(self) -> int:
         return len(self._assets)
 
     @property
+    def names(self) -> Names:
+        """The banks' names, or else their positions."""
+        return self._names
+
+    @property
     def external_assets(self) -> Floats:
+        """Each bank's assets outside the network."""
         return self._assets
 
     @property
     def external_liabilities(self) -> Floats:
+        """Each bank's debt outside the network."""
         return self._external
 
     @property
@@ -75,10 +153,26 @@ class Network:
         """What the other banks owe each bank."""
         return self._owes.sum(axis=0)
 
-    def netted(self) -> "Network":
+    def netted(self) -> Network:
         """The same banks with their mutual debts netted into their external liabilities."""
         debt = rules.netted_debt(self.debt, self.claims)
-        return Network(external_assets=self._assets, external_liabilities=debt)
+        netted = Network(external_assets=self._assets, external_liabilities=debt)
+        netted._names = self._names
+        return netted
+
+    def to_columns(self) -> Columns:
+        """A row for each bank, ready for `pandas.DataFrame`."""
+        return {
+            "bank": self._names,
+            "external_assets": self._assets,
+            "external_liabilities": self._external,
+            "claims": self.claims,
+            "debt": self.debt,
+            "equity": self._assets + self.claims - self.debt,
+        }
+
+    def __repr__(self) -> str:
+        return shown(f"Network with {self._owes.count_nonzero():,} debts", self.to_columns())
 
 
 def liability_matrix(network: Network) -> sparse.csr_array:
