@@ -1,44 +1,36 @@
 """Eisenberg and Noe's clearing payments, by their fictitious default algorithm.
 
 Each round settles the banks known to fail, assuming that the others pay in full, and finds whom
-that brings down. Payments only ever fall, so the result is the greatest solution.
+that brings down. Payments only ever fall, so the result is the greatest solution. That holds with
+Rogers and Veraart's default costs too, which make a payment drop at the moment of failure.
 """
 
-from dataclasses import dataclass
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from pricing import ranges
 from pricing._base.arrays import Floats, Integers
+from pricing._base.checks import checked
+from pricing._base.frames import with_default
 from pricing._base.progress import Progress, ignore_progress
 from pricing._compiled.decorators import entry_point, formula
 from pricing._model import rules
-from pricing._model.network import Network, liability_matrix
+from pricing._model.network import Network, bank_positions, liability_matrix, per_bank
 from pricing._networks.circular_debts import Circle, payment_ratios
+from pricing._networks.cleared import Clearing
 
 _SETTLED = 1e-15  # A payment that falls by a smaller share of itself is only rounded.
 _PATIENCE = 300  # Updates of one bank in one round before the round is solved as a linear system.
 _WORK_BETWEEN_REPORTS = 4_000_000  # Debts visited: under a tenth of a second.
 _MOST_PAUSES = 5  # Within one round, before it is solved as a linear system.
 _DONE, _PAUSED, _MID_ROUND, _STALLED = range(4)
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class Clearing:
-    """Each bank after clearing."""
-
-    payment_ratio: Floats
-    equity: Floats
-    shortfall: Floats
-    round: Integers
-    """0 if it is solvent, 1 if it fails even when paid in full, and later for contagion."""
-
-    @property
-    def status(self) -> NDArray[np.str_]:
-        return np.array(["solvent", "outright", "contagion"])[np.minimum(self.round, 2)]
+_NOT_FAILED = -1.0
 
 
 class _Debts(NamedTuple):
@@ -60,6 +52,10 @@ class _Ledger(NamedTuple):
     owed: _Debts
     assets: Floats
     debt: Floats
+    external_recovery: float
+    interbank_recovery: float
+    imposed: Floats
+    """The payment ratio of a bank that is failed by decree, or else `_NOT_FAILED`."""
     group: Integers
     may_fail: Integers
     """By group, how many more of its banks can fail."""
@@ -75,6 +71,7 @@ def _groups(network: Network) -> tuple[Integers, Integers]:
 
     If they owe nobody else, whatever they pay comes back to them, so one of them pays in full
     (Eisenberg and Noe's Lemma 1). It may have nothing to spare, and rounding must not fell it.
+    The lemma fails once default costs or a decree take something out of the circle.
     """
     owes = liability_matrix(network) > 0.0
     count, group = csgraph.connected_components(owes, connection="strong")
@@ -96,12 +93,24 @@ def _recount(ledger: _Ledger, bank: int) -> int:
 
 @formula
 def _fails(ledger: _Ledger, bank: int) -> bool:
+    if ledger.imposed[bank] != _NOT_FAILED:
+        return not ledger.round[bank]
     if ledger.round[bank] or not ledger.may_fail[ledger.group[bank]]:
         return False
     if not rules.cannot_pay(ledger.resources[bank], ledger.debt[bank]):
         return False
     _recount(ledger, bank)
     return rules.cannot_pay(ledger.resources[bank], ledger.debt[bank])
+
+
+@formula
+def _ratio_in_default(ledger: _Ledger, bank: int) -> float:
+    """A failed bank realises only a share of its external assets, and of what it is paid."""
+    if ledger.imposed[bank] != _NOT_FAILED:
+        return ledger.imposed[bank]
+    on_assets = (ledger.external_recovery - ledger.interbank_recovery) * ledger.assets[bank]
+    realised = ledger.interbank_recovery * ledger.resources[bank] + on_assets
+    return max(realised, 0.0) / ledger.debt[bank]
 
 
 @formula
@@ -143,7 +152,7 @@ def _run_rounds(ledger: _Ledger, mid_round: bool) -> int:
             wave, falling = falling, falling[:0]
             for bank in wave:
                 listed[bank] = False
-                ratio = ledger.resources[bank] / ledger.debt[bank]
+                ratio = _ratio_in_default(ledger, bank)
                 if ratio >= ledger.ratio[bank] * (1.0 - _SETTLED):
                     continue
                 updates[bank] = updates[bank] + 1 if updated_in[bank] == current else 1
@@ -160,38 +169,91 @@ def _run_rounds(ledger: _Ledger, mid_round: bool) -> int:
     return _PAUSED
 
 
-def _circle(network: Network, failed: NDArray[np.bool_]) -> Circle:
-    owes = liability_matrix(network)
-    return Circle(
-        owes[failed][:, failed],
-        (network.external_liabilities + owes @ ~failed)[failed],
-        (network.external_assets + ~failed @ owes)[failed],
-    )
+class Settler:
+    """A network made ready once, to be cleared in many states."""
+
+    def __init__(
+        self, network: Network, external_recovery: float, interbank_recovery: float
+    ) -> None:
+        self._network, self._owes, self._debt = network, liability_matrix(network), network.debt
+        self._recoveries = (
+            float(checked("external_recovery", external_recovery, ranges.RECOVERY)),
+            float(checked("interbank_recovery", interbank_recovery, ranges.RECOVERY)),
+        )
+        self._owed = sparse.csr_array(self._owes.T)
+        self._debts = _debts(self._owes), _debts(self._owed)
+        self._group, self._may_fail = _groups(network)
+
+    def _ledger(self, assets: Floats, failed: Integers, recovery: Floats) -> _Ledger:
+        banks, may_fail = len(assets), self._may_fail.copy()
+        imposed = np.full(banks, _NOT_FAILED)
+        imposed[failed] = recovery[failed]
+        may_fail[self._group[failed] if self._recoveries[1] == 1.0 else ...] = banks
+        fixed = *self._debts, assets, self._debt, *self._recoveries, imposed, self._group
+        state = np.empty(banks), np.empty(banks), np.ones(banks), np.zeros(banks, np.int64)
+        return _Ledger(*fixed, may_fail, *state)
+
+    def _circle(self, ledger: _Ledger, among: NDArray[np.bool_]) -> Circle:
+        """What default costs take from a payment leaks out of the circle."""
+        owes, (of_assets, of_payments) = self._owes, self._recoveries
+        inside = owes[among][:, among]
+        outside = (self._network.external_liabilities + owes @ ~among)[among]
+        income = of_assets * ledger.assets + of_payments * ((ledger.ratio * ~among) @ owes)
+        leak = outside + (1.0 - of_payments) * inside.sum(axis=1)
+        return Circle(of_payments * inside, leak, income[among])
+
+    def settle(
+        self, assets: Floats, failed: Integers, recovery: Floats, progress: Progress
+    ) -> Clearing:
+        """On these external assets, where each of the `failed` banks pays its `recovery`."""
+        ledger = self._ledger(assets.copy(), failed, recovery)
+        ratio, rounds, debt = ledger.ratio, ledger.round, self._debt
+
+        def report() -> None:
+            progress(np.count_nonzero(rounds) / len(rounds))
+
+        outcome, pauses = _PAUSED, 0
+        while outcome != _DONE:
+            report()
+            outcome = _run_rounds(ledger, pauses > 0)
+            pauses = pauses + 1 if outcome == _MID_ROUND else 0
+            if outcome == _STALLED or pauses == _MOST_PAUSES:
+                among, pauses = (rounds > 0) & (ledger.imposed == _NOT_FAILED), 0
+                ratio[failed] = recovery[failed]
+                settled = payment_ratios(self._circle(ledger, among), ratio[among], report)
+                ratio[among] = settled.clip(0.0, ratio[among])
+        equity = np.where(rounds, 0.0, np.maximum(assets + self._owed @ ratio - debt, 0.0))
+        return Clearing(ratio, equity, (1 - ratio) * debt, rounds, _network=self._network)
 
 
-def clear(network: Network, *, progress: Progress = ignore_progress) -> Clearing:
+def decreed_recovery(network: Network, recovery: ArrayLike) -> Floats:
+    return per_bank("recovery", with_default(recovery, 0.0), ranges.RECOVERY, len(network))
+
+
+def clear(
+    network: Network,
+    *,
+    asset_change: ArrayLike = 0.0,
+    defaults: ArrayLike = (),
+    recovery: ArrayLike = 0.0,
+    external_recovery: float = 1.0,
+    interbank_recovery: float = 1.0,
+    progress: Progress = ignore_progress,
+) -> Clearing:
     """Settle every debt now, with all creditors ranking equally.
+
+    `asset_change` first moves external assets: −0.1 is a fall of 10%, for all banks or for each.
+    The banks listed in `defaults` fail whatever they own, and pay their `recovery` of each debt.
+    Any other bank that fails realises only `external_recovery` of its external assets, and
+    `interbank_recovery` of what it is paid.
 
     `progress` is told the share of the banks that have failed so far.
     """
-    owes, assets, debt = liability_matrix(network), network.external_assets, network.debt
-    owed, banks = sparse.csr_array(owes.T), len(network)
-    ratio, rounds = np.ones(banks), np.zeros(banks, np.int64)
-    resources, counted = np.empty((2, banks))
-    fixed = _debts(owes), _debts(owed), assets, debt
-    ledger = _Ledger(*fixed, *_groups(network), resources, counted, ratio, rounds)
-
-    def report() -> None:
-        progress(np.count_nonzero(rounds) / banks)
-
-    outcome, pauses = _PAUSED, 0
-    while outcome != _DONE:
-        report()
-        outcome = _run_rounds(ledger, pauses > 0)
-        pauses = pauses + 1 if outcome == _MID_ROUND else 0
-        if outcome == _STALLED or pauses == _MOST_PAUSES:
-            failed, pauses = rounds > 0, 0
-            settled = payment_ratios(_circle(network, failed), ratio[failed], report)
-            ratio[failed] = settled.clip(0.0, ratio[failed])
-    equity = np.where(rounds, 0.0, np.maximum(assets + owed @ ratio - debt, 0.0))
-    return Clearing(ratio, equity, (1 - ratio) * debt, rounds)
+    change = with_default(asset_change, 0.0)
+    shares = per_bank("asset_change", change, ranges.RELATIVE_CHANGE, len(network))
+    return Settler(network, external_recovery, interbank_recovery).settle(
+        network.external_assets * (1.0 + shares),
+        bank_positions("defaults", defaults, network.names),
+        decreed_recovery(network, recovery),
+        progress,
+    )

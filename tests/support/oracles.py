@@ -107,3 +107,41 @@ def clearing_in_fractions(external_assets, external_liabilities, debtors, credit
         income = [assets[i] + sum(owes[j][i] for j in banks if not rounds[j]) for i in failed]
         for bank, paid in zip(failed, _solve_exactly(matrix, income), strict=True):
             ratio[bank] = paid
+
+
+def clearing_by_iteration(assets, external, owes, *, recoveries=(1, 1), imposed=None):
+    """Payment ratios, down from full payment. `imposed` maps banks to their decreed ratios."""
+    debt, ratio = external + owes.sum(axis=1), np.ones(len(assets))
+    for _ in range(200_000):
+        received = ratio @ owes
+        realised = recoveries[0] * assets + recoveries[1] * received
+        fails = assets + received < debt * (1 - 1e-12)
+        after = np.where(fails, realised / np.where(fails, debt, 1), 1.0)
+        for bank, decreed in (imposed or {}).items():
+            after[bank] = decreed
+        if np.abs(after - ratio).max() < 1e-15:
+            return after
+        ratio = after
+    raise ArithmeticError("the iteration did not settle")
+
+
+def entropy_by_dense_scaling(lent, borrowed, open_pairs, tolerance=1e-13):
+    """The textbook's method on a whole matrix, whose rows are borrowers. The sums must agree."""
+    matrix = np.outer(borrowed, lent) * open_pairs
+    for _ in range(100_000):
+        matrix *= (borrowed / np.maximum(matrix.sum(axis=1), 1e-300))[:, None]
+        sums = matrix.sum(axis=0)
+        if (np.abs(sums - lent) <= tolerance * lent).all():
+            return matrix
+        matrix *= lent / np.maximum(sums, 1e-300)
+    raise ArithmeticError("the scaling did not settle")
+
+
+def totals_can_be_met(lent, borrowed, open_pairs):
+    """By a linear program."""
+    rows, columns = np.nonzero(open_pairs)
+    banks = np.arange(len(lent))[:, None]
+    sums = np.vstack([rows == banks, columns == banks]).astype(float)
+    if not len(rows):
+        return not lent.any()
+    return optimize.linprog(0 * rows, A_eq=sums, b_eq=np.append(borrowed, lent)).success

@@ -1,0 +1,75 @@
+"""Failing each bank in turn, to find whose failure costs the others most."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pricing._base.arrays import Floats, Integers
+from pricing._base.columns import Columns, shown
+from pricing._base.progress import Progress, ignore_progress
+from pricing._model.network import Names, Network
+from pricing._networks.clearing import Settler, decreed_recovery
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Ranking:
+    """What each bank's failure adds to the clearing of the network as it is, by bank."""
+
+    bank: Names
+    losses: Floats
+    """Of the other banks, on their claims."""
+    other_shortfall: Floats
+    """The debt that the other banks leave unpaid."""
+    banks_brought_down: Integers
+    rounds: Integers
+    """The length of its cascade: 1 if it falls alone."""
+
+    @property
+    def order(self) -> Integers:
+        """The banks' positions, from the greatest `losses` down."""
+        return np.argsort(-self.losses, kind="stable")
+
+    def to_columns(self) -> Columns:
+        """A row for each bank in `order`, ready for `pandas.DataFrame`."""
+        ranks = {"rank": np.arange(1, len(self.losses) + 1)}
+        return ranks | {name: getattr(self, name)[self.order] for name in self.__slots__}
+
+    def __repr__(self) -> str:
+        return shown("Ranking", self.to_columns())
+
+
+def fail_each(
+    network: Network,
+    *,
+    recovery: ArrayLike = 0.0,
+    external_recovery: float = 1.0,
+    interbank_recovery: float = 1.0,
+    progress: Progress = ignore_progress,
+) -> Ranking:
+    """Clear the network once for each bank, with that one failed. The arguments are `clear`'s."""
+    settler, banks = Settler(network, external_recovery, interbank_recovery), len(network)
+    recoveries, everyone = decreed_recovery(network, recovery), np.arange(banks)
+    assets, figures = network.external_assets, np.empty((4, banks))
+    before = settler.settle(assets, everyone[:0], recoveries, lambda _: progress(0.0))
+    lost_before = before.interbank_loss
+    # A decree must not make a bank that fails anyway pay more than it did.
+    recoveries = np.minimum(recoveries, before.payment_ratio)
+    for bank in range(banks):
+
+        def waiting(_failed: float, done: float = bank / banks) -> None:
+            progress(done)
+
+        after = settler.settle(assets, everyone[bank : bank + 1], recoveries, waiting)
+        others = everyone != bank
+        fallen = after.round[others & (before.round == 0)]
+        figures[:, bank] = (
+            (after.interbank_loss - lost_before)[others].sum(),
+            (after.shortfall - before.shortfall)[others].sum(),
+            np.count_nonzero(fallen),
+            fallen.max(initial=1),
+        )
+    progress(1.0)
+    return Ranking(network.names, *figures[:2].clip(0.0), *figures[2:].astype(np.int64))
