@@ -25,7 +25,10 @@ from pricing._model.network import Network
 from pricing._model.pair import BankPair
 from pricing._model.rules import Boundaries
 from pricing._model.survival import SurvivalCurves
-from pricing._networks.clearing import Clearing, clear
+from pricing._networks.cleared import Clearing
+from pricing._networks.clearing import clear
+from pricing._networks.exposures import Exposures, RebuildMethod, rebuild_debts
+from pricing._networks.ranking import Ranking, fail_each
 from pricing._pricers.analytic import ACCURACY, price, survival_curves
 from pricing._pricers.grid import GRID_ACCURACY, price_on_grid
 from pricing._pricers.surface import Surface, surface
@@ -62,6 +65,7 @@ __all__ = [
     "CounterpartyRisk",
     "Debt",
     "Default",
+    "Exposures",
     "FittedParameter",
     "FittedQuote",
     "Grid",
@@ -77,6 +81,8 @@ __all__ = [
     "PricesRecord",
     "Progress",
     "Quote",
+    "Ranking",
+    "RebuildMethod",
     "Scenario",
     "ScenarioOutcome",
     "Settlement",
@@ -90,11 +96,13 @@ __all__ = [
     "clear",
     "convert",
     "correlation_matrix",
+    "fail_each",
     "map_in_threads",
     "price",
     "price_on_grid",
     "quadrant_survival",
     "ranges",
+    "rebuild_debts",
     "require_calibratable",
     "require_enough_quotes",
     "require_simulable",

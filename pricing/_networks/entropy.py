@@ -1,0 +1,84 @@
+"""The most even debts that meet the totals (Upper and Worms, 2004).
+
+Wherever i may owe j, the debt is a factor of i's times a factor of j's. Only those are sought.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from pricing._base.arrays import Floats
+from pricing._base.progress import Progress
+from pricing._networks.totals import Totals
+
+_SETTLED, _CLOSE = 1e-14, 1e-12  # Of each total.
+_MOST_SCALINGS, _MOST_STEPS = 300, 1_000
+_LEAST_OPEN = 0.01  # With a smaller share of a sum left, the subtraction has cost too many digits.
+_RIDGE = 1e-14  # The factors of each connected group are fixed only up to a constant.
+
+
+def _factors(wanted: Floats, others: Floats, closed: Floats) -> Floats | None:
+    reach = (whole := others.sum()) - closed
+    if (reach <= _LEAST_OPEN * whole)[wanted > 0.0].any():
+        return None
+    return wanted / np.where(wanted > 0.0, reach, 1.0)
+
+
+def by_scaling(totals: Totals, progress: Progress) -> Floats | None:
+    """Scale rows and columns in turn. A row's sum is that of all factors less the few that are
+    closed to it, so no matrix is needed until the end. `None` if the totals are too tight."""
+    to_borrow, to_lend, taken, _ = totals
+    lenders, transposed = to_lend, taken.T
+    for _ in range(_MOST_SCALINGS):
+        progress(0.0)
+        before, borrowers = lenders, _factors(to_borrow, lenders, taken @ lenders)
+        if borrowers is None:
+            return None
+        if (scaled := _factors(to_lend, borrowers, transposed @ borrowers)) is None:
+            return None
+        if (np.abs((lenders := scaled) - before) <= _SETTLED * before).all():
+            matrix = np.einsum("i,j->ij", borrowers, lenders)
+            matrix[taken.nonzero()] = 0.0
+            return matrix
+    return None
+
+
+def _usable_pairs(totals: Totals, network: Floats) -> NDArray[np.bool_]:
+    """Those on which some network has a debt: they lie on a cycle that can shift this one's."""
+    pairs = totals.open_pairs()
+    shifts = sparse.block_array(
+        [[None, sparse.coo_array(pairs)], [sparse.coo_array(network.T), None]]
+    )
+    borrowers, lenders = np.split(csgraph.connected_components(shifts, connection="strong")[1], 2)
+    return pairs & (borrowers[:, None] == lenders)
+
+
+def _newton_step(debts: Floats, to_borrow: Floats, misses: Floats) -> Floats:
+    """The Hessian is a Laplacian, so its diagonal is a sum and no digit is lost in it. Adding the
+    misses to that keeps every step within ±1, by the maximum principle."""
+    shared = debts.T @ (debts / to_borrow[:, None])
+    np.fill_diagonal(shared, 0.0)
+    scale = (shared.sum(axis=1) + np.abs(misses) + _RIDGE * debts.sum(axis=0)) ** -0.5
+    hessian = np.eye(len(scale)) - shared * scale * scale[:, None]
+    return scale * np.linalg.solve(hessian, scale * misses)
+
+
+def by_newton(totals: Totals, network: Floats, progress: Progress) -> Floats:
+    """With the totals of this network, however little room they leave. Scaling would take for ever
+    to shrink the debts that have none; Newton's method on the lenders' factors does not."""
+    pairs, matrix = _usable_pairs(totals, network), np.zeros(network.shape)
+    rows, columns = np.flatnonzero(pairs.any(axis=1)), np.flatnonzero(pairs.any(axis=0))
+    to_borrow, to_lend = network.sum(axis=1)[rows], network.sum(axis=0)[columns]
+    debts, close = pairs[np.ix_(rows, columns)] * to_lend, _CLOSE * totals.whole[1, columns]
+    for step in range(_MOST_STEPS):
+        progress(1.0)
+        debts *= (to_borrow / debts.sum(axis=1))[:, None]
+        misses = to_lend - (lent := debts.sum(axis=0))
+        if (np.abs(misses) <= close).all():
+            break
+        # Chasing the rounding of large totals would keep the small ones from settling.
+        misses -= misses.clip(-_SETTLED * to_lend, _SETTLED * to_lend)
+        debts *= np.exp(_newton_step(debts, to_borrow, misses)) if step % 2 else to_lend / lent
+    matrix[np.ix_(rows, columns)] = debts
+    return totals.without_dust(matrix)

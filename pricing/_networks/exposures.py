@@ -1,0 +1,151 @@
+"""Debts between banks, rebuilt from each bank's totals (docs/networks.md, "Rebuilding")."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from pricing import ranges
+from pricing._base.arrays import Floats, Integers
+from pricing._base.checks import checked_count, checked_list, first_index
+from pricing._base.columns import Columns, shown
+from pricing._base.errors import ConvergenceError, InputError
+from pricing._base.progress import Progress, ignore_progress, stage
+from pricing._model.network import Names, checked_debts, checked_names, per_bank
+from pricing._networks.entropy import by_newton, by_scaling
+from pricing._networks.few_links import few_links
+from pricing._networks.totals import NEGLIGIBLE, Totals
+
+RebuildMethod = Literal["maximum_entropy", "minimum_density"]
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Exposures:
+    """Rebuilt debts. `debtors`, `creditors` and `amounts` are as `Network` takes them."""
+
+    bank: Names
+    matrix: Floats
+    """Element (i, j) is what bank i owes bank j."""
+    assets_outside: Floats
+    """What each bank is taken to have lent to banks that are not in the system."""
+    liabilities_outside: Floats
+    """What each is taken to have borrowed from them."""
+
+    @property
+    def debtors(self) -> Integers:
+        """The position of each debt's borrower."""
+        return np.nonzero(self.matrix)[0]
+
+    @property
+    def creditors(self) -> Integers:
+        """The position of each debt's lender."""
+        return np.nonzero(self.matrix)[1]
+
+    @property
+    def amounts(self) -> Floats:
+        """Each debt."""
+        return self.matrix[self.matrix > 0.0]
+
+    def to_columns(self) -> Columns:
+        """A row for each debt, ready for `pandas.DataFrame`."""
+        debts = np.nonzero(self.matrix)
+        debtors, creditors = (self.bank[banks] for banks in debts)
+        return {"debtor": debtors, "creditor": creditors, "amount": self.matrix[debts]}
+
+    def __repr__(self) -> str:
+        return shown(f"Exposures among {len(self.bank):,} banks", self.to_columns())
+
+
+def _beyond_known(field: str, totals: Floats, known: Floats) -> Floats:
+    if (over := known > totals * (1.0 + ranges.TOTALS_TOLERANCE)).any():
+        at = first_index(over)
+        reason = (
+            f"{totals[at]:,.10g} is less than its known debts, which add up to {known[at]:,.10g}"
+        )
+        raise InputError(field, reason, at)
+    return np.where(totals - known > NEGLIGIBLE * totals, totals - known, 0.0)
+
+
+def _scaled_down(totals: Floats, known: Floats, wanted: float) -> Floats:
+    """What is `wanted` beyond the known debts, by one factor on the totals. A bank whose known
+    debts would not fit in its share keeps just those."""
+    scaled = totals > known
+    while scaled.any():
+        factor = (wanted + math.fsum(known[scaled])) / math.fsum(totals[scaled])
+        rest = np.where(scaled, factor * totals - known, 0.0)
+        if (fits := scaled & (rest > NEGLIGIBLE * totals))[scaled].all():
+            return rest
+        scaled = fits
+    return np.zeros_like(totals)
+
+
+def _to_place(lent: Floats, borrowed: Floats, known: sparse.csr_array) -> Totals:
+    known_lent, known_borrowed = known.sum(axis=0), known.sum(axis=1)
+    to_lend = _beyond_known("interbank_assets", lent, known_lent)
+    to_borrow = _beyond_known("interbank_liabilities", borrowed, known_borrowed)
+    supply, demand = math.fsum(to_lend), math.fsum(to_borrow)
+    if supply - demand > NEGLIGIBLE * lent.sum():
+        to_lend = _scaled_down(lent, known_lent, demand)
+    elif demand - supply > NEGLIGIBLE * borrowed.sum():
+        to_borrow = _scaled_down(borrowed, known_borrowed, supply)
+    taken = sparse.csr_array((np.ones(known.nnz), known.indices, known.indptr), known.shape)
+    whole = np.array([to_borrow + known_borrowed, to_lend + known_lent])
+    return Totals(to_borrow, to_lend, taken.maximum(sparse.eye_array(len(lent))).tocsr(), whole)
+
+
+def _placed(totals: Totals, method: RebuildMethod, seed: int, progress: Progress) -> Floats:
+    if method == "maximum_entropy" and (matrix := by_scaling(totals, progress)) is not None:
+        return matrix
+    # This also finds a bank whose totals cannot be met, or else totals free of rounding.
+    matrix = few_links(totals, np.random.default_rng(seed), stage(progress, 0.0, 0.9))
+    if method == "minimum_density":
+        return matrix
+    return by_newton(totals, matrix, lambda _: progress(0.9))
+
+
+def rebuild_debts(
+    *,
+    interbank_assets: ArrayLike,
+    interbank_liabilities: ArrayLike,
+    method: RebuildMethod = "maximum_entropy",
+    debtors: ArrayLike = (),
+    creditors: ArrayLike = (),
+    amounts: ArrayLike = (),
+    names: Sequence[str] | None = None,
+    seed: int = 0,
+    progress: Progress = ignore_progress,
+) -> Exposures:
+    """Debts that meet what each bank has lent to banks and borrowed from them, to 1e-9 of each.
+
+    "maximum_entropy" spreads them as evenly as the totals allow, and tends to understate
+    contagion. "minimum_density" draws few links from the `seed`, and tends to overstate it.
+    Known debts, given as for a `Network`, are kept exactly, and one of zero rules its pair out.
+    If lending and borrowing differ in sum, the larger side is scaled down.
+    """
+    if method not in get_args(RebuildMethod):
+        choices = " or ".join(map(repr, get_args(RebuildMethod)))
+        raise InputError("method", f"must be {choices}, not {method!r}")
+    lent = checked_list("interbank_assets", interbank_assets, ranges.MONEY)
+    borrowed = per_bank("interbank_liabilities", interbank_liabilities, ranges.MONEY, len(lent))
+    banks = checked_names(names, len(lent))
+    known = checked_debts(debtors, creditors, amounts, banks)
+    totals = _to_place(lent, borrowed, known)
+    matrix = _placed(totals, method, checked_count("seed", seed, 0, 2**63 - 1), progress)
+    ones, outside = np.ones(len(lent)), []
+    for placed, wanted, whole, kept in (
+        (ones @ matrix, totals.to_lend, lent, known.sum(axis=0)),
+        (matrix @ ones, totals.to_borrow, borrowed, known.sum(axis=1)),
+    ):
+        if not (np.abs(placed - wanted) <= ranges.TOTALS_TOLERANCE * (wanted + kept)).all():
+            raise ConvergenceError("the totals differ too much in size to be met to 1e-9")
+        rest = whole - wanted - kept
+        outside.append(np.where(rest > NEGLIGIBLE * whole, rest, 0.0))
+    matrix[known.tocoo().coords] = known.data
+    progress(1.0)
+    return Exposures(banks, matrix, *outside)
