@@ -1,29 +1,26 @@
 """What to say about fitted curves: how firm each volatility is, and why a quote is missed."""
 
-import decimal
 import functools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from pricing import ranges
+from pricing._calibration import reasons as why
 from pricing._calibration.curve_problem import CurveProblem
 from pricing._calibration.curves import CurveFit, fit_curves
 from pricing._calibration.identification import IDENTIFIED_WITHIN
 from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote, is_missed
 from pricing._calibration.wording import (
-    as_fitted,
-    as_quoted,
     at_bound,
     moved_too_far,
+    no_barrier,
     parameter_name,
-    quote_name,
 )
 from pricing._model.pair import BankPair, on_barriers, varied
 
 _LOWEST, _HIGHEST = ranges.ROLLED_OVER_VOLATILITY
 _STEP = 1e-4  # In log volatility.
-_FOUR_DIGITS_DOWN = decimal.Context(prec=4, rounding=decimal.ROUND_DOWN)
 
 
 def _with_volatility(pair: BankPair, bank: int, volatility: float) -> BankPair:
@@ -51,7 +48,7 @@ def ruled_volatilities(
         value, subject = float(fit.pair.volatility[bank]), parameter_name(bank, names)
         change = None
         if fit.pair.boundaries.barrier_after_default[bank] <= 0.0:
-            warnings.append(f"{subject} is not identified: with no barrier, it moves no price.")
+            warnings.append(no_barrier(subject))
         elif not _LOWEST * (1 + 1e-9) < value < _HIGHEST * (1 - 1e-9):
             warnings.append(at_bound(subject, value))
         elif fit.pieces[bank].room_bp.min() > MATCHED_BP:
@@ -102,19 +99,11 @@ class _Diagnosis:
 
         pair, name = fit.pair, names[bank]
         if exceeded_on(_without_barrier(pair, bank), common_shock=False):
-            if piece == 0:
-                return "It needs a negative hazard rate: it is below the price with no risk at all."
-            return (
-                "It needs a negative hazard rate after the maturity before it, even in the "
-                "standard model: check both quotes."
-            )
+            return why.negative_hazard(piece)
         if exceeded_on(_without_barrier(pair, bank)):
-            return "The common shock alone leaves no room for it: lower `common_shock_intensity`."
+            return why.COMMON_SHOCK
         if exceeded_on(_without_contagion(pair, bank)):
-            return (
-                f"{name} is so near its barrier that even the lowest volatility is too high: lower "
-                "its `barrier_ratio`, or check its equity."
-            )
+            return why.too_near_barrier(name)
         refit = self._with_free_volatility
         room = refit.pieces[bank].room_bp
         if room[piece] < -MATCHED_BP:
@@ -124,35 +113,22 @@ class _Diagnosis:
                 "Check the debts between them."
             )
         given, highest = float(pair.volatility[bank]), float(refit.pair.volatility[bank])
-        rounded = float(_FOUR_DIGITS_DOWN.create_decimal(highest))
-        if room.min() < -MATCHED_BP:
-            return (
-                f"It would need a negative intensity at the volatility of {given:.6g}. Another "
-                "would fit it, but none fits every quote."
-            )
-        return (
-            f"It would need a negative intensity, as the volatility of {given:.6g} is too "
-            f"{'high' if given > highest else 'low'}. The highest volatility that would fit every "
-            f"quote is {rounded:g}; leave `volatility` out to fit it."
-        )
+        return why.wrong_volatility(given, highest if room.min() >= -MATCHED_BP else None)
 
     def why_missed(self, piece: int) -> str:
         fit, bank = self._fit, self._bank
         pieces = fit.pieces[bank]
         if fit.pair.recovery[bank] == 1.0:
-            return f"With a recovery of 1, the CDS on {self._names[bank]} pays nothing."
+            return why.pays_nothing(self._names[bank])
         if pieces.room_bp[piece] < -MATCHED_BP:
             return self._why_exceeded(piece)
         if (
             pieces.room_bp[piece]
             > pieces.slopes[piece, piece] * pieces.intensities[piece] + MATCHED_BP
         ):
-            return (
-                f"No intensity up to {ranges.INTENSITY.high:g} a year reaches it: check the "
-                "quote, its unit and the recovery."
-            )
+            return why.OUT_OF_REACH
         if np.count_nonzero(self._problem.curves[bank].pieces_quoted == piece) > 1:
-            return "The quotes at that maturity disagree, and the fit takes their weighted mean."
+            return why.DISAGREEMENT
         return (
             "No fit of both curves was found: each bank's default all but fells the other, so "
             "their quotes are hardly independent. Check the debts between them."
@@ -167,7 +143,4 @@ def why_curves_miss(
         quoted = zip(curve.pieces_quoted.tolist(), curve.rows.tolist(), strict=True)
         for piece, row in sorted(quoted):
             if is_missed(quote := quotes[row]):
-                yield (
-                    f"The {quote_name(quote, names)} is quoted at {as_quoted(quote)}, and "
-                    f"the closest fit gives {as_fitted(quote)}. " + diagnosis.why_missed(piece)
-                )
+                yield why.missed(quote, names) + diagnosis.why_missed(piece)

@@ -79,6 +79,11 @@ def highest_volatility(
     """The lowest, if no volatility leaves room. `room` should remember its values."""
     if pair.boundaries.barrier_after_default[bank] <= 0.0:
         return start
+    return roomy_volatility(room, start, tolerance)
+
+
+def roomy_volatility(room: Room, start: Root, tolerance: float) -> Root:
+    """The same, for a bank that has a barrier."""
     root = _zero_from(room, start, tolerance)
     if room(root.log_volatility) < -tolerance and room(best := _roomiest(room)) > 0.0:
         return _zero_from(room, Root(best, 0.0), tolerance)

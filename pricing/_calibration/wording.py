@@ -40,3 +40,7 @@ def at_bound(subject: str, value: float) -> str:
 def moved_too_far(subject: str, change_per_bp: float | None) -> str:
     moves = "anywhere" if change_per_bp is None else f"by about {change_per_bp:.2g}"
     return f"{subject} is not identified: a 1 bp change in the quotes moves it {moves}."
+
+
+def no_barrier(subject: str) -> str:
+    return f"{subject} is not identified: with no barrier, it moves no price."

@@ -15,7 +15,7 @@ from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._contracts.payoffs import losses_by_trigger
 from pricing._contracts.strip import PREMIUM_RATE, Strip, owed_at_default
 from pricing._curves.forwards import Forwards
-from pricing._model.survival import SurvivalCurves, chances, quadrature, read
+from pricing._model.survival import Quadrature, SurvivalCurves, chances, quadrature, read
 
 
 class Rule(NamedTuple):
@@ -64,7 +64,11 @@ class Contracts:
         return sparse.csr_array((values, (rows, columns)), shape=(len(strip.years), 3 * count))
 
     def rule_for(self, curves: SurvivalCurves) -> Rule:
-        times, weights, ends = quadrature(curves, self.cuts)
+        return self.rule_on(quadrature(curves, self.cuts))
+
+    def rule_on(self, intervals: Quadrature) -> Rule:
+        """Each of the `cuts` must end an interval."""
+        times, weights, ends = intervals
         rates = self.forwards.rates[self.forwards.piece_at(ends), None]
         integrals = np.empty((len(ends), 3, times.shape[1]))
         discounted = integrals[:, 0] = weights * self.forwards.factors(times)

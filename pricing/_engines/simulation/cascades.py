@@ -46,6 +46,9 @@ class Defaults(NamedTuple):
     time: Floats
     loss: Floats
     order: Integers
+    position: Floats
+    barrier: Floats
+    """With `position`, as they were when it fell to its barrier or in a cascade."""
 
 
 class Workspace(NamedTuple):
@@ -119,6 +122,7 @@ def cascade(
 ) -> int:
     """Default the `first` bank for this cause, and wave by wave those that it takes down."""
     absorbed = count
+    defaults.position[first], defaults.barrier[first] = positions[first], balances.barrier[first]
     count = _record(defaults, count, first, cause, time, loss_at_default(banks.recovery[first]))
     while absorbed < count:
         for at in range(absorbed, count):
@@ -127,6 +131,8 @@ def cascade(
         for bank in range(len(positions)):
             if positions[bank] <= balances.barrier[bank]:
                 loss = loss_at_default(banks.recovery[bank])
+                defaults.position[bank] = positions[bank]
+                defaults.barrier[bank] = balances.barrier[bank]
                 count = _record(defaults, count, bank, CONTAGION, time, loss)
         _larger_loss_first(defaults, absorbed, count)
     return count

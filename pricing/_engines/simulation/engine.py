@@ -1,5 +1,7 @@
 """The simulation engine's Python face."""
 
+from __future__ import annotations
+
 import math
 from itertools import chain, pairwise
 
@@ -10,12 +12,13 @@ from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.checks import checked, checked_count, first_index
 from pricing._base.errors import ConvergenceError, InputError
+from pricing._base.frames import with_default
 from pricing._base.progress import Progress, ignore_progress
 from pricing._base.threads import map_in_pool, thread_count
 from pricing._contracts.quoting import Quoting
 from pricing._contracts.strip import strip_of
 from pricing._curves.dates import MaturityLike, read_maturity_list
-from pricing._curves.intensity import IntensityLike, as_intensities
+from pricing._curves.intensity import Intensity, IntensityLike, as_intensities
 from pricing._curves.market import NO_MARKET, Market, forwards_of
 from pricing._engines.simulation.bridges import motion_of
 from pricing._engines.simulation.cascades import Banks
@@ -23,7 +26,7 @@ from pricing._engines.simulation.dependence import GROUPS, Groups
 from pricing._engines.simulation.estimates import Simulation, estimates
 from pricing._engines.simulation.legs import terms_of
 from pricing._engines.simulation.paths import run_paths
-from pricing._engines.simulation.shocks import Shocks, shocks_of
+from pricing._engines.simulation.shocks import shocks_of
 from pricing._engines.simulation.tally import Tally
 from pricing._model import rules
 from pricing._model.correlation import correlation_matrix
@@ -45,7 +48,7 @@ def _barrier_ratios(
     ratios = barrier_ratio_on(
         checked_debt(debt, barrier_ratio=barrier_ratio), barrier_ratio, recoveries
     )
-    return per_bank("barrier_ratio", ratios, ranges.BARRIER_RATIO, banks)
+    return per_bank("barrier_ratio", with_default(ratios, 1.0), ranges.BARRIER_RATIO, banks)
 
 
 def require_simulable(
@@ -67,11 +70,30 @@ def require_simulable(
         raise InputError("external_assets", reason, at)
 
 
-def _shocks(
+def banks_of(
+    network: Network,
+    recovery: ArrayLike,
+    volatility: ArrayLike,
+    debt: Debt,
+    barrier_ratio: ArrayLike | None,
+) -> Banks:
+    size = len(network)
+    return Banks(
+        network.external_assets.copy(),
+        network.external_liabilities.copy(),
+        liability_matrix(network).toarray(order="C"),
+        per_bank("recovery", recovery, ranges.RECOVERY, size),
+        per_bank("volatility", volatility, supported_range("volatility", debt), size),
+        _barrier_ratios(size, recovery, debt, barrier_ratio),
+    )
+
+
+def intensities_of(
     banks: int, own: IntensityLike | None, common: IntensityLike | None, market: Market
-) -> Shocks:
+) -> list[Intensity]:
+    """Each bank's, and then the common one."""
     each, shared = (
-        as_intensities("shock_intensity", own, market.valuation_date),
+        as_intensities("shock_intensity", with_default(own, 0.0), market.valuation_date),
         as_intensities("common_shock_intensity", common, market.valuation_date),
     )
     if each.shape not in ((), (banks,)):
@@ -80,7 +102,7 @@ def _shocks(
         )
     if shared.shape:
         raise InputError("common_shock_intensity", "must be one intensity")
-    return shocks_of([*np.broadcast_to(each, banks), shared.item()])
+    return [*np.broadcast_to(each, banks), shared.item()]
 
 
 def simulate(
@@ -116,7 +138,7 @@ def simulate(
     )
     market = market or NO_MARKET
     require_simulable(network, recovery, debt=debt, barrier_ratio=barrier_ratio)
-    shocks = _shocks(size, shock_intensity, common_shock_intensity, market)
+    shocks = shocks_of(intensities_of(size, shock_intensity, common_shock_intensity, market))
     wanted = read_maturity_list("maturities", maturities, market.valuation_date)
     rate = float(checked("rate", rate, ranges.RATE))
     paths, seed = (
@@ -124,14 +146,7 @@ def simulate(
         checked_count("seed", seed, 0, 2**63 - 1),
     )
     motion = motion_of(correlation_matrix(correlation, banks=size))
-    banks = Banks(
-        network.external_assets.copy(),
-        network.external_liabilities.copy(),
-        liability_matrix(network).toarray(order="C"),
-        per_bank("recovery", recovery, ranges.RECOVERY, size),
-        per_bank("volatility", volatility, supported_range("volatility", debt), size),
-        _barrier_ratios(size, recovery, debt, barrier_ratio),
-    )
+    banks = banks_of(network, recovery, volatility, debt, barrier_ratio)
     ascending, positions = wanted.distinct()
     terms = terms_of(strip_of(market, ascending), forwards_of(market, rate))
     block, overlap = max(_BANK_PATHS_PER_BLOCK // size, 1), _OVERLAP / math.sqrt(paths)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pricing._base.arrays import Floats
-from pricing._compiled.decorators import entry_point, formula
+from pricing._compiled.decorators import entry_point, formula, routine
 from pricing._engines.simulation import bridges
 from pricing._engines.simulation.cascades import (
     STANDING,
@@ -27,7 +27,7 @@ from pricing._model.causes import OWN_BARRIER, OWN_SHOCK
 _MOST_HALVINGS = 40
 
 
-class _Path(NamedTuple):
+class Path(NamedTuple):
     positions: Floats
     ends: Floats
     """A stack of drawn future positions, the nearest on top."""
@@ -35,6 +35,17 @@ class _Path(NamedTuple):
     chances: Floats
     balances: Balances
     defaults: Defaults
+    shock_times: Floats
+
+
+@routine
+def new_path(banks: Banks, shocks: Shocks) -> Path:
+    size, stack = len(banks.assets), _MOST_HALVINGS + 1
+    causes, order, floats = np.full(size, STANDING), np.empty(size, np.int64), np.empty((6, size))
+    defaults = Defaults(causes, floats[0], floats[1], order, floats[2], floats[3])
+    ends, end_times, balances = np.empty((stack, size)), np.empty(stack), opening_balances(banks)
+    shock_times = np.empty(len(shocks.rates))
+    return Path(floats[4], ends, end_times, floats[5], balances, defaults, shock_times)
 
 
 @formula
@@ -42,7 +53,7 @@ def _advance(
     random: np.random.Generator,
     banks: Banks,
     motion: bridges.Motion,
-    path: _Path,
+    path: Path,
     count: int,
     time: float,
     maturity: float,
@@ -77,7 +88,7 @@ def _advance(
 
 
 @formula
-def _strike(banks: Banks, path: _Path, count: int, shock: int, time: float) -> int:
+def _strike(banks: Banks, path: Path, count: int, shock: int, time: float) -> int:
     """Apply a bank's own shock or the common one, and return the new number of defaults."""
     if shock == len(banks.assets):
         return fell_all(banks, path.balances, path.defaults, count, time)
@@ -92,6 +103,39 @@ def _strike(banks: Banks, path: _Path, count: int, shock: int, time: float) -> i
 def _copy(source: Floats, target: Floats) -> None:
     for index in range(len(source)):
         target[index] = source[index]
+
+
+@formula
+def begin(random: np.random.Generator, shocks: Shocks, path: Path) -> None:
+    draw_shock_times(random, shocks, path.shock_times)
+    path.positions[:] = 0.0
+
+
+@formula
+def follow(
+    random: np.random.Generator,
+    banks: Banks,
+    motion: bridges.Motion,
+    path: Path,
+    count: int,
+    time: float,
+    maturity: float,
+    overlap: float,
+) -> int:
+    """Like `_advance`, through any shocks on the way."""
+    while True:
+        shock, until = next_shock(path.shock_times, maturity)
+        count = _advance(random, banks, motion, path, count, time, until, overlap)
+        if shock < 0:
+            return count
+        count, time = _strike(banks, path, count, shock, until), until
+
+
+@formula
+def undo_defaults(path: Path, opening: Balances) -> None:
+    path.defaults.cause[:] = STANDING
+    for field in range(len(opening)):
+        _copy(opening[field], path.balances[field])
 
 
 @entry_point
@@ -112,31 +156,17 @@ def run_paths(
     """
     size, maturities = len(banks.assets), terms.strip.years
     tally = empty_tally(len(maturities), size)
-    opening, balances = opening_balances(banks), opening_balances(banks)
-    defaults = Defaults(
-        np.full(size, STANDING), np.empty(size), np.empty(size), np.empty(size, np.int64)
-    )
-    stack = _MOST_HALVINGS + 1
-    path = _Path(
-        np.empty(size), np.empty((stack, size)), np.empty(stack), np.empty(size), balances, defaults
-    )
+    opening, path = opening_balances(banks), new_path(banks, shocks)
+    balances, defaults = path.balances, path.defaults
     work = Workspace(np.empty(size), np.empty(size), np.empty(size), np.empty((size, size + 1)))
-    shock_times = np.empty(len(shocks.rates))
     for _ in range(paths):
-        draw_shock_times(random, shocks, shock_times)
-        path.positions[:] = 0.0
+        begin(random, shocks, path)
         count, time = 0, 0.0
         for term, maturity in enumerate(maturities):
             if abandoned[0]:
                 return tally
-            while True:
-                shock, until = next_shock(shock_times, maturity)
-                count = _advance(random, banks, motion, path, count, time, until, overlap)
-                time = until
-                if shock < 0:
-                    break
-                count = _strike(banks, path, count, shock, time)
-            failed = count
+            count = follow(random, banks, motion, path, count, time, maturity, overlap)
+            failed, time = count, maturity
             if debt_is_due:
                 failed = clear_at_maturity(
                     banks, balances, defaults, count, maturity, path.positions, work
@@ -146,7 +176,5 @@ def run_paths(
             for nth in range(count, failed):
                 defaults.cause[defaults.order[nth]] = STANDING
         if count > 0:
-            defaults.cause[:] = STANDING
-            for field in range(len(opening)):
-                _copy(opening[field], balances[field])
+            undo_defaults(path, opening)
     return tally

@@ -56,3 +56,14 @@ def next_shock(times: Floats, until: float) -> tuple[int, float]:
     if first >= 0:
         times[first] = math.inf
     return first, until
+
+
+@formula
+def integrated_intensity(shocks: Shocks, row: int, time: float) -> float:
+    if not len(shocks.rates):
+        return 0.0
+    piece, pieces = 0, shocks.rates.shape[1]
+    while piece + 1 < pieces and 0.0 < shocks.starts[row, piece + 1] <= time:
+        piece += 1
+    since = time - shocks.starts[row, piece]
+    return shocks.integrated[row, piece] + shocks.rates[row, piece] * since
