@@ -1,5 +1,6 @@
 """Results as flat columns, for a data frame and for a short repr."""
 
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -11,7 +12,7 @@ from pricing._base.errors import InputError
 Columns = dict[str, NDArray[Any]]
 """Flat arrays of one length, as `pandas.DataFrame` takes them. A gap is masked."""
 
-_ROWS_SHOWN, _COLUMNS_SHOWN, _WIDEST_CELL = 6, 7, 24
+_ROWS_SHOWN, _COLUMNS_SHOWN, _WIDEST_CELL, _WIDEST_WARNING = 6, 7, 24, 80
 
 
 def flat_columns(figures: Mapping[str, Any]) -> Columns:
@@ -65,7 +66,7 @@ def _cell(value: Any) -> str:
     return text if len(text) <= _WIDEST_CELL else text[: _WIDEST_CELL - 1] + "…"
 
 
-def shown(title: str, columns: Columns, *starts: str) -> str:
+def shown(title: str, columns: Columns, *starts: str, warnings: Sequence[str] = ()) -> str:
     """The first and last rows of the columns whose names start so, or of all."""
     names = [name for start in starts or [""] for name in columns if name.startswith(start)]
     count, half = len(columns[names[0]]), _ROWS_SHOWN // 2
@@ -76,4 +77,9 @@ def shown(title: str, columns: Columns, *starts: str) -> str:
     ]
     aligned = [[cell.rjust(max(map(len, column))) for cell in column] for column in cells]
     size = f" ({count:,} rows)" * (count > _ROWS_SHOWN)
-    return "\n  ".join([title + size, *map("  ".join, zip(*aligned, strict=True))])
+    lines = [title + size, *map("  ".join, zip(*aligned, strict=True))]
+    if warnings:
+        lines.append(
+            f"warnings ({len(warnings)}): {textwrap.shorten(warnings[0], _WIDEST_WARNING)}"
+        )
+    return "\n  ".join(lines)

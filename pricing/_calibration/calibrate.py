@@ -21,7 +21,7 @@ from pricing._calibration.explanation import (
 from pricing._calibration.identification import Assessment, choose, fitted_parameters
 from pricing._calibration.missed import doubted
 from pricing._calibration.objective import Objective
-from pricing._calibration.quotes import Calibration, FittedParameter, Quote, is_missed
+from pricing._calibration.quotes import Calibration, FittedParameter, Quote, is_missed, read_quotes
 from pricing._calibration.search import search
 from pricing._calibration.targets import Targets
 from pricing._contracts.quoting import BASIS_POINT
@@ -134,7 +134,7 @@ def require_calibratable(
     fit_intensity: tuple[bool, bool] = (False, False),
 ) -> None:
     """Raise the `InputError` that `calibrate` would, without fitting anything."""
-    _plan(pair, quotes, fit_volatility, fit_correlation, fit_intensity)
+    _plan(pair, read_quotes(quotes, ()), fit_volatility, fit_correlation, fit_intensity)
 
 
 def calibrate(
@@ -152,10 +152,12 @@ def calibrate(
     A fitted intensity has a piece for each of its bank's quoted maturities, and matches them all.
     That bank's volatility, if fitted, is the highest that allows it. The rest is weighted least
     squares on running spreads. The pair's own values of the fitted parameters are ignored.
+    `quotes` may be a data frame with the fields of a `Quote`.
 
     Quotes that cannot be reached give the closest fit, with `matched` false and the reason among
     the warnings, which call the banks by `names`.
     """
+    quotes = read_quotes(quotes, names)
     plan = _plan(pair, quotes, fit_volatility, fit_correlation, fit_intensity)
     parameters: list[FittedParameter] = []
     warnings: list[str] = []
