@@ -9,7 +9,16 @@ from pricing._base.errors import AccuracyWarning, ConvergenceError, InputError
 from pricing._base.progress import Progress
 from pricing._base.threads import map_in_threads
 from pricing._calibration.calibrate import calibrate, require_calibratable, require_enough_quotes
-from pricing._calibration.quotes import MATCHED_BP, Calibration, FittedParameter, FittedQuote, Quote
+from pricing._calibration.network.calibrate import calibrate_network, require_network_calibratable
+from pricing._calibration.network.results import NetworkCalibration
+from pricing._calibration.quotes import (
+    MATCHED_BP,
+    MATCHED_ERRORS,
+    Calibration,
+    FittedParameter,
+    FittedQuote,
+    Quote,
+)
 from pricing._contracts.converter import Conversion, convert
 from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord
 from pricing._curves.intensity import Intensity
@@ -51,6 +60,7 @@ __all__ = [
     "DEFAULT_CAUSES",
     "GRID_ACCURACY",
     "MATCHED_BP",
+    "MATCHED_ERRORS",
     "MEASURES",
     "SHOCK_CAUSES",
     "AccuracyWarning",
@@ -77,6 +87,7 @@ __all__ = [
     "Market",
     "Measure",
     "Network",
+    "NetworkCalibration",
     "Prices",
     "PricesRecord",
     "Progress",
@@ -93,6 +104,7 @@ __all__ = [
     "Valuation",
     "available_cores",
     "calibrate",
+    "calibrate_network",
     "clear",
     "convert",
     "correlation_matrix",
@@ -105,6 +117,7 @@ __all__ = [
     "rebuild_debts",
     "require_calibratable",
     "require_enough_quotes",
+    "require_network_calibratable",
     "require_simulable",
     "simulate",
     "surface",

@@ -30,6 +30,10 @@ def warm_kernels() -> None:
     pricing.surface(pair, 1, assets=(2, 2), grid=pricing.Grid(nodes=(64, 64), steps=16))
     pricing.clear(network)
     pricing.simulate(network, 1, recovery=0.5, volatility=0.3, correlation=0, paths=2)
+    quote = pricing.Quote(contract="cds", bank=0, maturity=1, par_spread_bp=100)
+    pricing.calibrate_network(
+        network, [quote], recovery=0.5, volatility=0.1, correlation=0, paths=100
+    )
 
 
 def report_accuracy_in_replies_only() -> None:

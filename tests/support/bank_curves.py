@@ -6,7 +6,7 @@ import json
 
 import numpy as np
 
-from pricing import BankPair, Intensity, Market, Quote, calibrate, price
+from pricing import BankPair, Intensity, Market, Network, Quote, calibrate, price
 from tests.support.reference import DATA
 
 _PUBLISHED = json.loads((DATA / "bank_curves.json").read_text())
@@ -97,3 +97,38 @@ def round_trip(seed, *, most_lost=0.9):
     )
     quotes = [one for bank in range(2) for one in _quotes(generator, pair, bank, maturities[bank])]
     return pair, [quotes[at] for at in generator.permutation(len(quotes))]
+
+
+def as_network(pair):
+    """A pair's network, and what else `calibrate_network` is given."""
+    network = Network(
+        external_assets=pair.external_assets,
+        external_liabilities=pair.external_liabilities,
+        debtors=[0, 1],
+        creditors=[1, 0],
+        amounts=pair.interbank_liabilities,
+    )
+    names = ("recovery", "correlation", "barrier_ratio", "common_shock_intensity", "rate", "market")
+    return network, {name: getattr(pair, name) for name in names}
+
+
+def five_real_banks(*, lent=0.5):
+    """The network, quotes and terms. Each is assumed to lend a share of its equity to the rest."""
+    banks = [bank for bank in _PUBLISHED["banks"] if bank["date"] == "2015-06-30"][:5]
+    equity = np.array([bank["market_equity"] for bank in banks])
+    debtors, creditors = np.nonzero(~np.eye(5, dtype=bool))
+    network = Network.from_totals(
+        names=[bank["bank"] for bank in banks],
+        total_assets=equity + [bank["total_assets"] - bank["book_equity"] for bank in banks],
+        equity=equity,
+        debtors=debtors,
+        creditors=creditors,
+        amounts=lent / 4 * equity[creditors],
+    )
+    quotes = [
+        Quote(contract="cds", bank=at, maturity=tenor, par_spread_bp=spread)
+        for at, bank in enumerate(banks)
+        for tenor, spread in zip(bank["tenors"], bank["par_spreads_bp"], strict=True)
+    ]
+    market = Market(valuation_date="2015-06-30", discount_curve=USD_CURVE)
+    return network, quotes, {"recovery": 0.4, "correlation": 0.6, "market": market}

@@ -1,0 +1,104 @@
+"""Alternating between one simulation of all banks and a closed-form fit of each.
+
+The random numbers are the same in every sweep, so the sweeps come to rest. Steps are relaxed by
+Aitken's rule, since banks that fell each other would otherwise overshoot in turn.
+"""
+
+import math
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing import ranges
+from pricing._base.arrays import Floats
+from pricing._base.progress import Progress, stage
+from pricing._calibration.network.problem import NetworkProblem
+from pricing._calibration.network.sample import Sample, Trial
+from pricing._calibration.volatility_rule import HIGHEST, LOWEST
+from pricing._engines.simulation.contagion import Draws
+
+# In standard errors. A path whose steps are halved differently is drawn anew, which leaves noise.
+_SETTLED, _ROUGHLY_SETTLED = 0.5, 1.0
+_MOST_SWEEPS, _PATIENCE = 40, 8
+_USUAL_SWEEPS = 5  # For progress alone.
+_ROUGH_SHARE, _LEAST_ROUGH_PATHS = 8, 2_000  # The first sweeps need few paths.
+_LONGEST_STEP = 0.7  # In log volatility.
+_GAINS = ranges.Range(0.15, 3.0)
+_LOG_PER_INTENSITY = 30.0  # Each then moves a spread by about as much.
+
+
+class Solution(NamedTuple):
+    samples: dict[int, Sample]
+    distances: dict[int, float]
+    """Of each bank from fitted, in standard errors."""
+
+    @property
+    def trials(self) -> dict[int, Trial]:
+        return {bank: sample.trial for bank, sample in self.samples.items()}
+
+
+class _Stepper:
+    """Moves one bank. Its gain grows while steps repeat, and shrinks when they turn back."""
+
+    def __init__(self) -> None:
+        self._gain, self._last = 1.0, np.zeros(0)
+
+    def _relaxed(self, step: Floats) -> float:
+        if self._last.any() and (turn := self._last - step).any():
+            growth = float(self._last @ turn / (turn @ turn))
+            self._gain = float(np.clip(self._gain * (growth if growth > 0.0 else 1.0), *_GAINS))
+        self._last = step
+        return self._gain
+
+    def next_trial(self, sample: Sample, wanted: float) -> Trial:
+        if sample.is_exact:
+            return sample.at(wanted)
+        log_volatility, rates = sample.trial
+        rise = float(np.clip(wanted - log_volatility, -_LONGEST_STEP, _LONGEST_STEP))
+        changes = sample.at(log_volatility + rise).rates - rates
+        gain = self._relaxed(np.append(rise, _LOG_PER_INTENSITY * changes))
+        rise = float(np.clip(gain * rise, -_LONGEST_STEP, _LONGEST_STEP))
+        return Trial(
+            min(max(log_volatility + rise, LOWEST), HIGHEST),
+            (rates + gain * changes).clip(*ranges.INTENSITY),
+        )
+
+
+def _sweep_until(
+    settled: float,
+    problem: NetworkProblem,
+    trials: Mapping[int, Trial],
+    free: Collection[int],
+    draws: Draws,
+    progress: Progress,
+) -> Solution:
+    """The best that was reached."""
+    steppers, best, least, best_at = {bank: _Stepper() for bank in trials}, None, math.inf, 0
+    for sweep in range(_MOST_SWEEPS):
+        start, end = (1.0 - math.exp(-done / _USUAL_SWEEPS) for done in (sweep, sweep + 1))
+        samples = problem.sampled(trials, draws, stage(progress, start, end))
+        trials, distances = {}, {}
+        for bank, sample in samples.items():
+            progress(end)
+            wanted = sample.best_volatility() if bank in free else sample.trial.log_volatility
+            distances[bank] = sample.distance_to(wanted)
+            trials[bank] = steppers[bank].next_trial(sample, wanted)
+        if best is None or max(distances.values()) < least:
+            best, least, best_at = Solution(samples, distances), max(distances.values()), sweep
+        if least <= settled or sweep - best_at >= _PATIENCE:
+            break
+    assert best
+    return best
+
+
+def solve(
+    problem: NetworkProblem, free: Collection[int], draws: Draws, progress: Progress
+) -> Solution:
+    """The volatilities of the `free` banks are fitted too."""
+    trials = {bank: problem.first_trial(bank, free=bank in free) for bank in problem.quoted}
+    free = [bank for bank in free if problem.highest_barriers[bank] > 0.0]
+    if (rough := draws.paths // _ROUGH_SHARE) >= _LEAST_ROUGH_PATHS:
+        few, first = draws._replace(paths=rough), stage(progress, 0.0, 0.2)
+        trials = _sweep_until(_ROUGHLY_SETTLED, problem, trials, free, few, first).trials
+    return _sweep_until(_SETTLED, problem, trials, free, draws, stage(progress, 0.2, 1.0))
