@@ -1,5 +1,7 @@
 """Spreading work over the cores. Kernels release the GIL, so plain threads are enough."""
 
+from __future__ import annotations
+
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence

@@ -1,5 +1,7 @@
 """The calibrator's Python face."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 

@@ -1,5 +1,7 @@
 """The standard converter between quoted spreads and upfronts. It needs no bank."""
 
+from __future__ import annotations
+
 import datetime
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +12,7 @@ from numpy.typing import ArrayLike
 from pricing import ranges
 from pricing._base.arrays import Floats, Integers
 from pricing._base.checks import checked, common_shape, first_index
+from pricing._base.columns import Columns, flat_columns, positions, shown
 from pricing._base.errors import InputError
 from pricing._base.progress import Progress, ignore_progress
 from pricing._contracts.quoting import BASIS_POINT, Quoting, accrued_premium
@@ -18,7 +21,7 @@ from pricing._curves.dates import Days, Maturities, MaturityLike, read_maturitie
 from pricing._curves.market import Market
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Conversion:
     """Standard contracts, per unit notional. A positive upfront is paid by the buyer."""
 
@@ -34,6 +37,15 @@ class Conversion:
     def cash_settlement(self) -> Floats:
         """What changes hands: the upfront, less the accrued premium that the seller pays back."""
         return self.upfront - self.accrued
+
+    def to_columns(self) -> Columns:
+        """A row for each contract in C order, ready for `pandas.DataFrame`."""
+        figures = {name: getattr(self, name) for name in (*self.__slots__, "cash_settlement")}
+        figures["cash_settlement_date"] = np.datetime64(self.cash_settlement_date)
+        return flat_columns(positions(np.shape(self.upfront)) | figures)
+
+    def __repr__(self) -> str:
+        return shown("Conversion", self.to_columns(), "maturity", "quoted", "upfront", "accrued")
 
 
 def _require_loss(quoting: Quoting) -> None:
@@ -116,7 +128,7 @@ def convert(
         np.datetime64(market.valuation_date) + (1 - days),
         cash_settlement_date(market).item(),
         days,
-        spreads,
-        upfronts,
+        spreads[()],
+        upfronts[()],
         accrued_premium(coupons, days),
     )

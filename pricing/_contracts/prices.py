@@ -1,5 +1,7 @@
 """Prices as a caller sees them, whichever engine gave them."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import Callable, Iterator
@@ -11,12 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing._base.arrays import Floats, MaskedFloats, Records
+from pricing._base.columns import Columns, by_bank, flat_columns, positions, shown
 from pricing._base.errors import AccuracyWarning, ConvergenceError, InputError
 from pricing._base.progress import Progress, ignore_progress
+from pricing._base.scalars import as_scalar
 from pricing._contracts.figures import FIGURES_WITH_CAUSES
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._contracts.quoting import BASIS_POINT, Quoting, accrued_premium
 from pricing._curves.dates import Days, Maturities
+from pricing._model.causes import cause_figures
 from pricing._model.pair import BankPair
 from pricing._model.rules import Amount
 
@@ -26,7 +31,8 @@ _RESOLUTION = 100.0
 
 def _masked_ratio(numerator: Floats, denominator: Floats, error: Floats) -> MaskedFloats:
     resolved = denominator > _RESOLUTION * error
-    return np.ma.MaskedArray(numerator / np.where(resolved, denominator, np.inf), mask=~resolved)
+    ratio = numerator / np.where(resolved, denominator, np.inf)
+    return as_scalar(np.ma.MaskedArray(ratio, mask=~resolved))
 
 
 def _ratio(numerator: float, denominator: float, error: float) -> float | None:
@@ -68,7 +74,7 @@ class PricesRecord(NamedTuple):
     error_estimate: float
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Legs:
     """The two legs of a contract, per unit notional. The annuity is in years, and is clean."""
 
@@ -115,13 +121,27 @@ class Legs:
         A contract on several banks is quoted at the lowest of their recoveries.
         """
         quoting = self._quoting
-        return quoting.quoted_spread_bp(coupon_bp, quoting.upfront(self.value(coupon_bp)), progress)
+        upfront = quoting.upfront(self.value(coupon_bp))
+        return as_scalar(quoting.quoted_spread_bp(coupon_bp, upfront, progress))
 
-    def __getitem__(self, index: Any) -> "Legs":
+    def __getitem__(self, index: Any) -> Legs:
         """Select contracts, as from the arrays."""
         errors = np.broadcast_to(self._annuity_error, self.annuity.shape)
         quoting = self._quoted and self._quoting.at(self.annuity.shape, index)
         return Legs(self.protection_leg[index], self.annuity[index], errors[index], quoting)
+
+    def to_columns(self) -> Columns:
+        """A row for each contract in C order, ready for `pandas.DataFrame`."""
+        return flat_columns(positions(self.annuity.shape) | leg_figures(self))
+
+    def __repr__(self) -> str:
+        return shown("Legs", self.to_columns())
+
+
+def leg_figures(legs: Any, prefix: str = "") -> dict[str, Any]:
+    """Of `Legs`, or of their standard errors."""
+    names = ("par_spread_bp", "protection_leg", "annuity")
+    return {prefix + name: getattr(legs, name) for name in names}
 
 
 def legs_record(protection_leg: float, annuity: float, annuity_error: float) -> LegsRecord:
@@ -129,7 +149,7 @@ def legs_record(protection_leg: float, annuity: float, annuity_error: float) -> 
     return LegsRecord(protection_leg, annuity, spread)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Prices:
     """Survival and contract legs. Figures that each bank has carry a last axis for the banks.
 
@@ -148,6 +168,7 @@ class Prices:
 
     @property
     def survival(self) -> Floats:
+        """Each bank's chance of not having defaulted."""
         return 1.0 - self.default_probability
 
     @property
@@ -183,6 +204,25 @@ class Prices:
             first_legs = legs_record(protection, annuity, annuity_error)
             yield PricesRecord(maturity, joint, defaults, correlation, cds, first_legs, error)
 
+    def to_columns(self) -> Columns:
+        """A row for each system and maturity in C order, ready for `pandas.DataFrame`.
+
+        A bank's figures end in its position, as in `cds_par_spread_bp_0`.
+        """
+        each = {"survival": self.survival, "default_probability": self.default_probability}
+        return flat_columns(
+            positions(self.maturity.shape)
+            | {"maturity": self.maturity, "joint_survival": self.joint_survival}
+            | by_bank(each | leg_figures(self.cds, "cds_") | cause_figures(self.default_causes))
+            | leg_figures(self.first_to_default, "first_to_default_")
+            | {name: getattr(self, name) for name in ("default_correlation", "error_estimate")}
+        )
+
+    def __repr__(self) -> str:
+        title = f"Prices, error estimate {np.max(self.error_estimate, initial=0.0):.0e}"
+        wanted = "maturity", "joint_survival", "cds_par", "first_to_default_par"
+        return shown(title, self.to_columns(), *wanted)
+
 
 def warn_if_inaccurate(errors: Floats, promised: float) -> None:
     worst = max(errors.ravel().tolist(), default=0.0)
@@ -207,14 +247,19 @@ def prices_from(figures: Records, pair: BankPair, maturities: Maturities) -> Pri
     error = figures["error_estimate"]
     annuity_error, quoting = error * maturities.years, partial(_quoting, pair, maturities)
     cds, first = (..., slice(pair.banks)), (..., FIRST_TO_DEFAULT)
-    return Prices(
-        maturities.years,
-        figures["joint_survival"],
+    return Prices(  # Indexing by () makes floats of the figures for scalar input.
+        maturities.years[()],
+        figures["joint_survival"][()],
         figures["default_probability"][cds],
         Legs(
             protection[cds], annuity[cds], annuity_error[..., None], partial(quoting, by_bank=True)
         ),
-        Legs(protection[first], annuity[first], annuity_error, partial(quoting, by_bank=False)),
-        error,
+        Legs(
+            protection[first][()],
+            annuity[first][()],
+            annuity_error,
+            partial(quoting, by_bank=False),
+        ),
+        error[()],
         figures["default_causes"][*cds, :] if figures.dtype == FIGURES_WITH_CAUSES else None,
     )

@@ -1,5 +1,7 @@
 """Shock intensities, which are constant piece by piece."""
 
+from __future__ import annotations
+
 import bisect
 import datetime
 from collections.abc import Mapping, Sequence
@@ -12,6 +14,7 @@ from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.checks import as_array, as_floats, checked, flat_list
 from pricing._base.errors import InputError
+from pricing._base.frames import is_frame, rows_in, with_default
 from pricing._curves.dates import DateLike, Maturities, MaturityLike, read_maturities, read_today
 from pricing._curves.discount import riskless_annuity
 
@@ -54,10 +57,12 @@ class Intensity:
 
     @property
     def until(self) -> tuple[float, ...]:
+        """The end of each piece, in years."""
         return self._until
 
     @property
     def intensity(self) -> tuple[float, ...]:
+        """Shocks a year, in each piece."""
         return self._intensity
 
     def __eq__(self, other: object) -> bool:
@@ -107,7 +112,9 @@ def _from_pieces(
 
 def _converted(field: str, given: Any, index: tuple[int, ...], today: datetime.date | None) -> Any:
     if not isinstance(given, Intensity | float | list | tuple):
-        array = as_array(field, given)
+        if is_frame(given) and "until" in given.columns:
+            return _from_pieces(field, rows_in(given), index, today)
+        array = as_array(field, with_default(given, 0.0))
         given = (array if array.dtype == object else as_floats(field, array)).tolist()
     if isinstance(given, list | tuple):
         if given and isinstance(given[0], Mapping):
@@ -152,7 +159,7 @@ class Schedule(NamedTuple):
         piece = self.starts.searchsorted(times, side="right") - 1
         return before[:, piece] + self.rates[:, piece] * (times - self.starts[piece])
 
-    def plus(self, row: int, ends: Floats, rates: Floats) -> "Schedule":
+    def plus(self, row: int, ends: Floats, rates: Floats) -> Schedule:
         """With pieces added to one intensity. The last of them goes on for ever."""
         if not ends.size:
             return self

@@ -1,5 +1,7 @@
 """What the day gives every contract: its date, its discount curve and its holidays."""
 
+from __future__ import annotations
+
 import datetime
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,6 +13,7 @@ from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.checks import checked
 from pricing._base.errors import InputError
+from pricing._base.frames import entries_of, rows_in
 from pricing._curves.dates import (
     DateLike,
     Days,
@@ -90,7 +93,11 @@ def _forwards(rows: Sequence[Mapping[str, Any]], today: datetime.date | None) ->
 
 
 def _holidays(holidays: Iterable[DateLike], today: datetime.date | None) -> Days:
-    days = [read_date("holidays", day, (at,)) for at, day in enumerate(holidays)]
+    days = [
+        read_date("holidays", day, (at,))
+        for at, day in enumerate(entries_of(holidays))
+        if day is not None
+    ]
     if not days:
         return np.array([], "datetime64[D]")
     if today is None:
@@ -107,6 +114,7 @@ class Market:
 
     Dates are `datetime.date`s or ISO text, and model time is days from `valuation_date` over 365.
     Each row of `discount_curve` maps `maturity`, and `discount_factor` or a continuous `zero_rate`.
+    A data frame with those columns will do, gaps included.
     Wherever a market is taken, any `rate` beside it is added to the whole curve.
     """
 
@@ -122,10 +130,13 @@ class Market:
         today = read_today(valuation_date)
         self._today, self._holidays = today, _holidays(holidays, today)
         self._has_curve = discount_curve is not None
-        self._forwards = NO_DISCOUNT if discount_curve is None else _forwards(discount_curve, today)
+        self._forwards = (
+            NO_DISCOUNT if discount_curve is None else _forwards(rows_in(discount_curve), today)
+        )
 
     @property
     def valuation_date(self) -> datetime.date | None:
+        """Today."""
         return self._today
 
     def years(self, maturity: MaturityLike) -> Floats:

@@ -1,5 +1,7 @@
 """The paper's closed-form series for survival in a quadrant with drift (`App1`), corrected."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

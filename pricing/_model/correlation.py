@@ -1,5 +1,7 @@
 """Correlation matrices."""
 
+from __future__ import annotations
+
 import math
 import warnings
 

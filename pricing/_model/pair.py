@@ -1,5 +1,7 @@
 """Two banks that owe each other money, or an array of such pairs."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any, Literal, Self
 
@@ -8,7 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from pricing._base.arrays import Floats, Records
 from pricing._base.checks import as_floats, checked, checked_count, common_shape, first_index
+from pricing._base.columns import Columns, by_bank, flat_columns, positions
 from pricing._base.errors import InputError
+from pricing._base.frames import with_default
 from pricing._curves.intensity import IntensityLike, Schedule, as_intensities, schedule_of
 from pricing._curves.market import NO_MARKET, Market
 from pricing._model import rules
@@ -86,7 +90,7 @@ class BankPair:
         )
         self._market: Market = market or NO_MARKET
         self._banks = 2 if banks == 2 else checked_count("banks", banks, 1, 2)
-        given["barrier_ratio"] = barrier_ratio_on(debt, barrier_ratio, recovery)
+        given["barrier_ratio"] = barrier_ratio_on(debt, with_default(barrier_ratio, 1.0), recovery)
         for name, field in FIELDS.items():
             array = arrays[name] = as_floats(name, given[name])
             shapes[name] = _shape_of_pairs(name, array) if field.per_bank else array.shape
@@ -126,14 +130,17 @@ class BankPair:
 
     @property
     def debt(self) -> Debt:
+        """Whether it is "due" at maturity or "rolled_over"."""
         return "due" if self._shocks is None else "rolled_over"
 
     @property
     def market(self) -> Market:
+        """Its date, discount curve and holidays."""
         return self._market
 
     @property
     def banks(self) -> int:
+        """How many are priced: 1 or 2."""
         return self._banks
 
     @property
@@ -148,10 +155,12 @@ class BankPair:
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """That of the array of pairs, which is () for one."""
         return tuple(self._records.shape)
 
     @property
     def boundaries(self) -> Boundaries:
+        """The external assets at which each bank defaults."""
         levels = self._levels
         return Boundaries(levels[0], levels[1], levels[2], levels[3])
 
@@ -187,15 +196,24 @@ class BankPair:
         debt = rules.netted_debt(self.external_liabilities + owes, owes[..., ::-1])
         return self.replace(external_liabilities=debt, interbank_liabilities=0.0)
 
-    def __getitem__(self, index: Any) -> "BankPair":
+    def __getitem__(self, index: Any) -> BankPair:
         """Select pairs, as from an array of this `shape`."""
         positions = np.arange(self._records.size).reshape(self.shape)[index]
         shocks = None if self._shocks is None else self._shocks.reshape(-1, 3)[positions]
         return _unchecked(self, np.array(self._records.reshape(-1)[positions]), shocks)
 
+    def to_columns(self) -> Columns:
+        """A row for each pair in C order, ready for `pandas.DataFrame`."""
+        own = {name: self._records[name] for name in FIELDS if FIELDS[name].per_bank}
+        own |= self.boundaries._asdict()
+        shared = {name: self._records[name] for name in FIELDS if name not in own}
+        each = by_bank({name: figure[..., : self._banks] for name, figure in own.items()})
+        return flat_columns(positions(self.shape) | each | shared)
+
     def __repr__(self) -> str:
+        style: dict[str, Any] = {"separator": ", ", "threshold": 8, "edgeitems": 2}
         arguments = (
-            f"{field}={np.array2string(np.asarray(values), separator=', ')}"
+            f"{field}={np.array2string(np.asarray(values), **style)}"
             for field, values in self._arguments().items()
         )
         return f"BankPair({', '.join(arguments)})"

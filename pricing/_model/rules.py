@@ -5,6 +5,8 @@ what those banks owe it. The rules work on floats in compiled code and on arrays
 Names such as `Eq2` are the labels of the paper's equations; docs/paper.md has their corrections.
 """
 
+from __future__ import annotations
+
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The law of default on rolled-over debt: curves that can be read at any time."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from pricing._base.arrays import Floats, Records
 from pricing._base.checks import checked
+from pricing._base.columns import Columns, by_bank, flat_columns
 from pricing._compiled.legendre import NODES, PROJECTIONS
 from pricing._curves.panels import evaluate
 from pricing._model import causes
@@ -29,6 +32,7 @@ class SurvivalCurves:
         self._spans, self._coefficients, self._horizon = _spans, _coefficients, _horizon
 
     def survival(self, times: ArrayLike) -> Floats:
+        """Each bank's chance of not having defaulted."""
         return 1.0 - self.default_probability(times)
 
     def default_probability(self, times: ArrayLike) -> Floats:
@@ -47,13 +51,23 @@ class SurvivalCurves:
         """Of each probability."""
         return self._read(times).error
 
+    def to_columns(self, times: ArrayLike) -> Columns:
+        """A row for each time, ready for `pandas.DataFrame`. A bank's figures end in _0 or _1."""
+        defaults, by_cause, error = self._read(times)
+        each = {"survival": 1.0 - defaults[..., :2], "default_probability": defaults[..., :2]}
+        return flat_columns(
+            {"time": np.asarray(times, float), "joint_survival": 1.0 - defaults[..., 2]}
+            | by_bank(each | causes.cause_figures(by_cause))
+            | {"error_estimate": error}
+        )
+
     def __repr__(self) -> str:
         times = [time for time in (1, 5, 10) if time <= self._horizon]
         return (
             f"<SurvivalCurves: survival to {times} years {self.survival(times).round(6).tolist()}>"
         )
 
-    def _read(self, times: ArrayLike) -> "Reading":
+    def _read(self, times: ArrayLike) -> Reading:
         given = checked("times", times, Range(0.0, self._horizon))
         distinct, places = np.unique(given, return_inverse=True)
         return Reading(*(part[places.reshape(given.shape)] for part in read(self, distinct)))

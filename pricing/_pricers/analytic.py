@@ -1,5 +1,7 @@
 """Exact prices and curves: validate, broadcast, and spread the pairs over the cores."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

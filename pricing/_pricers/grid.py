@@ -1,5 +1,7 @@
 """Prices by finite differences."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 

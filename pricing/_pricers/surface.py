@@ -1,5 +1,7 @@
 """One quantity over a grid of the two banks' assets."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -9,6 +11,7 @@ from numpy.typing import ArrayLike
 from pricing import ranges
 from pricing._base.arrays import MaskedFloats
 from pricing._base.checks import checked, checked_list
+from pricing._base.columns import Columns, flat_columns, positions
 from pricing._base.errors import InputError
 from pricing._base.progress import Progress, ignore_progress
 from pricing._contracts.figures import FIGURES, Figure, every_figure
@@ -23,11 +26,25 @@ from pricing._pricers.grid import GRID_ACCURACY
 
 
 class Surface(NamedTuple):
+    """One quantity's `values` over the two banks' assets, masked where a bank is in default."""
+
     values: MaskedFloats
     """Element (i, j) is at the first bank's i-th assets and the second's j-th. It is masked where a
     bank is already in default, or the figure cannot be resolved."""
     error_estimate: float
     """The largest over the surface, as in `Prices`."""
+
+    def to_columns(self) -> Columns:
+        """A row for each point, with its place on each axis, ready for `pandas.DataFrame`."""
+        return flat_columns(positions(self.values.shape) | {"value": self.values})
+
+    def __repr__(self) -> str:
+        values, (rows, columns) = self.values, self.values.shape
+        span = f"from {values.min():.6g} to {values.max():.6g}, " if values.count() else ""
+        return (
+            f"<Surface of {rows} × {columns} values: {span}{values.size - values.count():,} "
+            f"masked, error estimate {self.error_estimate:.0e}>"
+        )
 
 
 class _Quantity(NamedTuple):

@@ -1,5 +1,7 @@
 """A book of trades, as columns."""
 
+from __future__ import annotations
+
 import datetime
 from collections.abc import Sequence
 from typing import Any
@@ -11,10 +13,12 @@ from pricing import ranges
 from pricing._base.arrays import Floats, MaskedFloats
 from pricing._base.checks import checked_list, first_index
 from pricing._base.errors import InputError
+from pricing._base.frames import entries_of, with_default
 from pricing._contracts.kinds import FIRST_TO_DEFAULT, Contract, contract_position
 from pricing._contracts.quoting import BASIS_POINT
 from pricing._curves.dates import DateLike, Maturities, MaturityLike, read_maturity_list, read_today
 
+_USUAL_COUPON_BP = 100.0
 _ANY_PAST = ranges.Range(-np.inf, ranges.DATED_MATURITY.high)
 
 
@@ -30,14 +34,16 @@ def _with_counterparty(
     counterparty: Sequence[int | None], contracts: NDArray[Any]
 ) -> NDArray[np.bool_]:
     _length("counterparty", counterparty, len(contracts))
-    for at, (named, contract) in enumerate(zip(counterparty, contracts.tolist(), strict=True)):
+    for at, (named, contract) in enumerate(
+        zip(banks := entries_of(counterparty), contracts.tolist(), strict=True)
+    ):
         if named is not None and contract == FIRST_TO_DEFAULT:
             reason = "a first-to-default is on both banks, so neither can be its counterparty"
             raise InputError("counterparty", reason, (at,))
         if named is not None and named != 1 - contract:
             reason = "must be the other bank, and not the one that the CDS is on"
             raise InputError("counterparty", reason, (at,))
-    return np.array([named is not None for named in counterparty])
+    return np.array([named is not None for named in banks])
 
 
 def _read_maturities(maturity: MaturityLike, today: datetime.date | None) -> Maturities:
@@ -55,7 +61,8 @@ class Book:
 
     `bank` is 0 or 1 for a CDS and `None` for a first-to-default. A CDS may have the other bank as
     its `counterparty`. `maturity` takes dates and tenors, given the `valuation_date` of the pair's
-    market. A column of maturities or numbers may be one for all trades.
+    market. A column of maturities or numbers may be one for all trades. A data frame's columns
+    may be given as they are, as in `Book(**frame)`: a gap in one counts as left out.
     """
 
     __slots__ = (
@@ -76,12 +83,12 @@ class Book:
         bank: Sequence[int | None],
         maturity: MaturityLike,
         notional: ArrayLike,
-        coupon_bp: ArrayLike = 100.0,
+        coupon_bp: ArrayLike = _USUAL_COUPON_BP,
         counterparty: Sequence[int | None] | None = None,
         valuation_date: DateLike | None = None,
     ) -> None:
         trades = _length("bank", bank, _length("contract", contract))
-        kinds = list(zip(contract, bank, strict=True))
+        kinds = list(zip(contract, entries_of(bank), strict=True))
         places = {
             kind: contract_position(*kind, (kinds.index(kind),)) for kind in dict.fromkeys(kinds)
         }
@@ -98,7 +105,10 @@ class Book:
 
         signed = ranges.Range(-ranges.MONEY.high, ranges.MONEY.high)
         notionals = column("notional", checked_list("notional", notional, signed))
-        coupons_bp = column("coupon_bp", checked_list("coupon_bp", coupon_bp, ranges.SPREAD_BP))
+        coupons_bp = column(
+            "coupon_bp",
+            checked_list("coupon_bp", with_default(coupon_bp, _USUAL_COUPON_BP), ranges.SPREAD_BP),
+        )
         given = _read_maturities(maturity, self._today)
         self._given = Maturities(column("maturity", given.years), column("maturity", given.dated))
         # A trade that has matured holds nothing, of a contract that is priced anyway.
@@ -111,6 +121,10 @@ class Book:
 
     def __len__(self) -> int:
         return len(self._contracts)
+
+    def __repr__(self) -> str:
+        longest, gross = self._given.years.max(), np.abs(self._notionals).sum()
+        return f"<Book of {len(self):,} trades to {longest:.4g} years, gross notional {gross:,.0f}>"
 
     @property
     def maturities(self) -> Floats:

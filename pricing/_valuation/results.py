@@ -1,10 +1,16 @@
 """What a valuation is asked for, and what it gives."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
+
+import numpy as np
 
 from pricing._base.arrays import Floats, Integers, MaskedFloats
+from pricing._base.columns import Columns, by_bank, chosen_table, flat_columns, shown
+from pricing._base.errors import InputError
 from pricing._contracts.prices import Legs
 from pricing._curves.dates import Days
 
@@ -42,12 +48,16 @@ class Scenario:
 
 
 class Default(NamedTuple):
+    """A bank that falls in a scenario, and why."""
+
     bank: int
     cause: Literal["scenario", "barrier", "contagion"]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class ScenarioOutcome:
+    """Each trade's profit and loss in a scenario, and the banks that default in it."""
+
     profit_and_loss: Floats
     """By trade."""
     defaults: tuple[Default, ...]
@@ -88,9 +98,9 @@ class CounterpartyRisk:
     netted_cva_without_contagion: float | None
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Valuation:
-    """Money by trade, signed by side."""
+    """Each trade's `value` and `measures`, as money signed by side, and each scenario's outcome."""
 
     value: Floats
     legs: Legs
@@ -105,3 +115,43 @@ class Valuation:
     cs01_by_maturity: tuple[Buckets, ...] = ()
     """By bank, if it was asked for."""
     counterparties: tuple[CounterpartyRisk, ...] = ()
+
+    def _by_trade(self) -> dict[str, Any]:
+        figures: dict[str, Any] = {"value": self.value, "par_spread_bp": self.legs.par_spread_bp}
+        figures["risky_annuity"] = self.legs.annuity
+        for name, measure in self.measures.items():
+            figures |= {name: measure} if measure.ndim == 1 else by_bank({name: measure})
+        if self.settlement:
+            figures |= {name: getattr(self.settlement, name) for name in Settlement.__slots__}
+        for risk in self.counterparties:
+            for name in ("cva", "cva_without_contagion"):
+                figures.setdefault(name, np.ma.MaskedArray(np.zeros(len(self.value)), True))
+                if (own := getattr(risk, name)) is not None:
+                    figures[name][risk.trades] = own
+        for at, scenario in enumerate(self.scenarios):
+            figures[f"profit_and_loss_{at}"] = scenario.profit_and_loss
+        return figures
+
+    def _by_bucket(self) -> dict[str, Any]:
+        if not (each := self.cs01_by_maturity):
+            raise InputError("table", 'the measure "cs01_by_maturity" was not asked for')
+        return {
+            "trade": np.arange(len(self.value))[:, None],
+            "bank": np.repeat(range(len(each)), [len(own.maturity) for own in each]),
+            "maturity": np.concatenate([own.maturity for own in each]),
+            "maturity_date": np.concatenate([own.maturity_date for own in each]),
+            "cs01": np.ma.concatenate([own.cs01 for own in each], axis=1),  # type: ignore[no-untyped-call]
+        }
+
+    def to_columns(self, table: str = "trades") -> Columns:
+        """The "trades" or "cs01_by_maturity", ready for `pandas.DataFrame`.
+
+        A trade's figure for a bank or a scenario ends in that one's position, as in `cs01_0`.
+        """
+        tables = {"trades": self._by_trade, "cs01_by_maturity": self._by_bucket}
+        return flat_columns(chosen_table(table, **tables))
+
+    def __repr__(self) -> str:
+        title = f"Valuation: the book is worth {self.value.sum():z,.2f}"
+        wanted = "value", "par_spread_bp", "cs01", "jump_to_default"
+        return shown(title, self.to_columns(), *wanted, warnings=self.warnings)

@@ -1,5 +1,7 @@
 """Valuing a book. Every measure is a change in the legs, so trades at one maturity share it."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple, get_args
 

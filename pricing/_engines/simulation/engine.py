@@ -93,7 +93,7 @@ def intensities_of(
 ) -> list[Intensity]:
     """Each bank's, and then the common one."""
     each, shared = (
-        as_intensities("shock_intensity", with_default(own, 0.0), market.valuation_date),
+        as_intensities("shock_intensity", own, market.valuation_date),
         as_intensities("common_shock_intensity", common, market.valuation_date),
     )
     if each.shape not in ((), (banks,)):
@@ -172,4 +172,4 @@ def simulate(
     in_order = Tally(*(part[positions] for part in sums))
     dependence, error = (figure[positions] for figure in groups.default_correlation())
     riskless = terms.riskless_annuities[positions]
-    return estimates(in_order, paths, riskless, quoting, debt, (dependence, error))
+    return estimates(in_order, paths, riskless, quoting, debt, (dependence, error), network.names)

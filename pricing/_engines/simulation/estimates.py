@@ -1,20 +1,24 @@
 """A simulation's estimates and their standard errors."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pricing._base.arrays import Floats, MaskedFloats
-from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord
+from pricing._base.columns import Columns, chosen_table, flat_columns, shown
+from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord, leg_figures
 from pricing._contracts.quoting import BASIS_POINT, Quoting
 from pricing._engines.simulation import tally as kernel
-from pricing._model.causes import DEFAULT_CAUSES
+from pricing._model.causes import DEFAULT_CAUSES, cause_figures
 from pricing._model.debt import Debt
+from pricing._model.network import Names
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class LegErrors:
     """Standard errors of the figures in `Legs`."""
 
@@ -24,6 +28,7 @@ class LegErrors:
     _legs: Legs
 
     def value(self, coupon_bp: float | Floats) -> Floats:
+        """Of the value at this coupon."""
         coupon = coupon_bp * BASIS_POINT
         variance = (
             self.protection_leg**2 - 2 * coupon * self._covariance + (coupon * self.annuity) ** 2
@@ -38,6 +43,9 @@ class LegErrors:
         return np.ma.MaskedArray(
             self.value(spread.filled(0.0)) / annuity / BASIS_POINT, spread.mask
         )
+
+    def __repr__(self) -> str:
+        return shown("LegErrors", flat_columns(leg_figures(self)))
 
 
 class StandardErrors(NamedTuple):
@@ -56,7 +64,7 @@ def _records(legs: Legs) -> list[LegsRecord]:
     return list(map(LegsRecord, *(column.ravel().tolist() for column in columns)))
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class _SimulatedPrices(Prices):
     """A standard error is no bound on an error, so it does not decide what is resolved."""
 
@@ -80,9 +88,10 @@ class _SimulatedPrices(Prices):
         )
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Simulation:
-    """Every array's first axis is the maturity."""
+    """`prices`, `nth_to_default`, the distribution of the number of defaults, the causes of each
+    bank's, and their `standard_errors`. Every array's first axis is the maturity."""
 
     prices: Prices
     """As from the other engines; `error_estimate` is the largest standard error."""
@@ -96,6 +105,36 @@ class Simulation:
     standard_errors: StandardErrors
     default_correlation_error: MaskedFloats = field(default_factory=lambda: np.ma.MaskedArray([]))
     """The standard error of `prices.default_correlation`."""
+    _names: Names | None = field(default=None, kw_only=True)
+
+    def _by_bank(self) -> dict[str, Any]:
+        prices, errors = self.prices, self.standard_errors
+        banks = np.arange(prices.survival.shape[-1]) if self._names is None else self._names
+        return (
+            {"bank": banks, "default_probability": prices.default_probability}
+            | {"default_probability_error": errors.default_probability}
+            | _with_errors(prices.cds, errors.cds)
+            | cause_figures(self.default_causes)
+        )
+
+    def _by_count(self) -> dict[str, Any]:
+        exactly = self.default_count_distribution[:, 1:]
+        counts = {"n": np.arange(exactly.shape[-1]) + 1, "chance_of_exactly_n": exactly}
+        return counts | _with_errors(self.nth_to_default, self.standard_errors.nth_to_default)
+
+    def to_columns(self, table: str = "banks") -> Columns:
+        """The "banks" or "nth_to_default" at each maturity, ready for `pandas.DataFrame`."""
+        figures = chosen_table(table, banks=self._by_bank, nth_to_default=self._by_count)
+        return flat_columns({"maturity": self.prices.maturity[:, None]} | figures)
+
+    def __repr__(self) -> str:
+        wanted = "maturity", "bank", "default_probability", "par_spread_bp"
+        return shown("Simulation", self.to_columns(), *wanted)
+
+
+def _with_errors(legs: Legs, errors: LegErrors) -> dict[str, Any]:
+    named = {f"{name}_error": error for name, error in leg_figures(errors).items()}
+    return leg_figures(legs) | named
 
 
 def _legs(sums: Floats, paths: int, riskless: Floats, quoting: Quoting) -> tuple[Legs, LegErrors]:
@@ -124,6 +163,7 @@ def estimates(
     quoting: Quoting,
     debt: Debt,
     correlation: tuple[MaskedFloats, MaskedFloats],
+    names: Names,
 ) -> Simulation:
     """`riskless` has the annuities by maturity, and `quoting` is by maturity and bank.
 
@@ -165,4 +205,4 @@ def estimates(
         None if debt == "due" else causes,
         _correlation=correlation[0],
     )
-    return Simulation(prices, nth, counts, causes, errors, correlation[1])
+    return Simulation(prices, nth, counts, causes, errors, correlation[1], _names=names)
