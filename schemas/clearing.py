@@ -22,7 +22,7 @@ from schemas.system import BalanceSheet, Liability
 class ClearingBank(BalanceSheet):
     """A bank in clearing."""
 
-    external_assets: Amount
+    external_assets: Amount | None = None
     """Assets other than claims on the banks in this request. They may be zero."""
     recovery: Recovery | None = None
     """Not used; allowed so that the banks of a price request can be cleared as they are."""

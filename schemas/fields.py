@@ -101,15 +101,25 @@ PerNotional = Annotated[float, unit("fraction of the notional")]
 Years = Annotated[float, unit("years")]
 BasisPoints = Annotated[float, unit("basis points a year")]
 Count = Annotated[int, unit("count")]
+WholeNumber = Annotated[int, unit("whole number")]
 
 # Figures in requests.
 Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_read_name)]
 Amount = Annotated[Money, within(ranges.MONEY), NUMBER]
 Assets = Annotated[Money, within(ranges.ASSETS), NUMBER]
+Equity = Annotated[Money, within(ranges.EQUITY), NUMBER]
 Recovery = Annotated[Decimal, within(ranges.RECOVERY), NUMBER]
 Volatility = Annotated[
     float, unit("decimal, per root year"), within(ranges.ROLLED_OVER_VOLATILITY), NUMBER
 ]
+EquityVolatility = Annotated[
+    float, unit("decimal, per root year"), within(ranges.EQUITY_VOLATILITY), NUMBER
+]
+RelativeChange = Annotated[
+    float, unit("fraction of today's amount"), within(ranges.RELATIVE_CHANGE), NUMBER
+]
+Paths = Annotated[Count, Field(ge=100, le=10**12), NUMBER]
+Seed = Annotated[WholeNumber, Field(ge=0, le=2**63 - 1), NUMBER]
 BarrierRatio = Annotated[Decimal, within(ranges.BARRIER_RATIO), NUMBER]
 Correlation = Annotated[Decimal, within(ranges.CORRELATION), NUMBER]
 Rate = Annotated[float, unit("decimal, per year"), within(ranges.RATE), NUMBER]

@@ -5,20 +5,19 @@ from typing import Annotated, NotRequired
 from pydantic import Field
 
 from schemas.fields import (
-    NUMBER,
     Count,
     Decimal,
+    Paths,
     Probability,
     Reply,
+    Seed,
     Spread,
+    WholeNumber,
     inheritable,
     left_out_if,
-    unit,
 )
 from schemas.prices import Causes, ContractPrice, Maturities, SystemRisk
 from schemas.system import Bank, Correlations, Terms
-
-_Seed = Annotated[int, unit("whole number")]
 
 
 class SimulationRequest(Terms):
@@ -33,9 +32,9 @@ class SimulationRequest(Terms):
     """Years, dates or tenors. All maturities use the same paths."""
     coupon_bp: Spread = 100.0
     """The running premium at which each contract's `value` is stated."""
-    paths: Annotated[Count, Field(ge=100, le=10**12), NUMBER] = 100_000
+    paths: Paths = 100_000
     """Standard errors fall as the square root of this."""
-    seed: Annotated[_Seed, Field(ge=0, le=2**63 - 1), NUMBER] = 0
+    seed: Seed = 0
     """The same request and seed give the same result, on any number of threads."""
 
 
@@ -113,7 +112,7 @@ class SimulationResult(Reply):
 
     paths: Count
     """As requested."""
-    seed: _Seed
+    seed: WholeNumber
     """As requested."""
     results: list[SimulatedResult]
     """In the order of `maturities`."""

@@ -15,6 +15,8 @@ from schemas.fields import (
     BarrierRatio,
     Correlation,
     Decimal,
+    Equity,
+    EquityVolatility,
     Name,
     Rate,
     Recovery,
@@ -42,14 +44,22 @@ ONE_OR_TWO = Field(min_length=1, max_length=2)
 
 
 class BalanceSheet(Request):
-    """A bank's position outside the system."""
+    """A bank's position: its external amounts, or else its published totals."""
 
     name: Name
     """Any text that no other bank in the request has."""
-    external_assets: Assets
+    external_assets: Assets | None = None
     """Assets other than claims on the banks in this request."""
-    external_liabilities: Amount
+    external_liabilities: Amount | None = None
     """Debt other than that owed to the banks in this request."""
+    # The intake turns the published figures into the model's, and only those are written.
+    total_assets: Assets | None = Field(default=None, exclude=True)
+    """With `equity`, in place of the two external amounts: all its assets, claims included."""
+    equity: Equity | None = Field(default=None, exclude=True)
+    """Total assets less all debt. It may be negative."""
+    equity_volatility: EquityVolatility | None = Field(default=None, exclude=True)
+    """On rolled-over debt, in place of `volatility`, which is then this × equity / external assets.
+    Equity is best taken at its market value."""
 
 
 class BankAtRisk(BalanceSheet):
@@ -68,9 +78,9 @@ class BankAtRisk(BalanceSheet):
 class Bank(BankAtRisk):
     """A bank, with what drives its default."""
 
-    volatility: Volatility
+    volatility: Volatility | None = None
     """The volatility of its external assets. Real banks have 0.01 to 0.05. On debt that is due, it
-    is at least 0.001."""
+    is at least 0.001. It is required, unless `equity_volatility` stands in for it."""
 
 
 class Liability(Request):

@@ -16,20 +16,17 @@ from schemas.fields import (
     Decimal,
     Money,
     Name,
+    RelativeChange,
     Reply,
     Request,
     Spread,
     Years,
     inheritable,
-    unit,
     within,
 )
 from schemas.market import AnyMaturity, Day, TimeLeft
 from schemas.system import TwoBankSystem
 
-_Relative = Annotated[
-    float, unit("fraction of today's amount"), within(ranges.RELATIVE_CHANGE), NUMBER
-]
 _SpreadChange = Annotated[BasisPoints, within(ranges.SPREAD_CHANGE_BP), NUMBER]
 _Added = Annotated[Decimal, within(ranges.Range(-3.0, 3.0)), NUMBER]
 
@@ -63,11 +60,11 @@ class Scenario(Request):
 
     name: Name
     """Any text that no other scenario has."""
-    asset_change: Annotated[dict[Name, _Relative], FIRST_ERROR_ONLY] = {}
+    asset_change: Annotated[dict[Name, RelativeChange], FIRST_ERROR_ONLY] = {}
     """By bank: the relative change in its external assets. −0.1 is a fall of 10%."""
     volatility_change: Annotated[dict[Name, _Added], FIRST_ERROR_ONLY] = {}
     """By bank: what is added to its volatility."""
-    liability_change: Annotated[dict[Name, _Relative], FIRST_ERROR_ONLY] = {}
+    liability_change: Annotated[dict[Name, RelativeChange], FIRST_ERROR_ONLY] = {}
     """By debtor: the relative change in what it owes the other bank."""
     correlation_change: _Added = 0.0
     """What is added to the correlation."""

@@ -8,6 +8,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from app.intake.json_text import parse_json
 from app.intake.messages import explain
+from app.intake.published import resolve_published
 from app.problems import MOST_ERRORS, Refusal, enforce, invalid, invalid_fields
 from app.runtime.settings import Limits
 from pricing import Progress
@@ -81,7 +82,9 @@ def validate(
         request = model.model_validate(data | starts if starts else data)
     except ValidationError as failure:
         raise _refusal(model, failure) from None
-    return request.model_copy(update=long_lists) if long_lists else request
+    request = request.model_copy(update=long_lists) if long_lists else request
+    resolve_published(request)
+    return request
 
 
 def read_request(

@@ -9,6 +9,7 @@ _SYNONYMS = {
     "vol": "volatility",
     "sigma": "volatility",
     "asset_volatility": "volatility",
+    "equity_vol": "equity_volatility",
     "rho": "correlation",
     "corr": "correlation",
     "recovery_rate": "recovery",
@@ -23,21 +24,13 @@ _SYNONYMS = {
     "lender": "creditor",
     "trade_date": "valuation_date",
 }
-_LESS_CLAIMS = "its total assets less its claims on the banks in this request"
-_LESS_DEBTS = "its total liabilities less its debts to the banks in this request"
-_OF_ASSETS = (
-    "that of its assets, which is far lower: roughly that of its equity × equity / assets, or "
-    "leave it out of a calibration to fit it"
-)
+_LESS_CLAIMS = "its assets less its claims in this request; `total_assets` is all of them"
+_LESS_DEBTS = "its liabilities less its debts in this request; or give `total_assets` and `equity`"
 # Names for something else, which must not simply be changed: the field nearby, and what it holds.
 _DIFFERENT = {
     "assets": ("external_assets", _LESS_CLAIMS),
-    "total_assets": ("external_assets", _LESS_CLAIMS),
     "liabilities": ("external_liabilities", _LESS_DEBTS),
     "total_liabilities": ("external_liabilities", _LESS_DEBTS),
-    "equity": ("external_liabilities", f"{_LESS_DEBTS}, where liabilities are assets less equity"),
-    "equity_volatility": ("volatility", _OF_ASSETS),
-    "equity_vol": ("volatility", _OF_ASSETS),
     "lgd": ("recovery", "1 less the loss given default"),
     "loss_given_default": ("recovery", "1 less the loss given default"),
     "from": ("debtor", "the bank that owes, and `creditor` the one that lent"),

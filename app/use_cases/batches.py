@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import pricing
+from app.intake.published import as_written
 from app.intake.requests import validate
 from app.problems import Refusal, enforce, unresolved
 from app.runtime.settings import Limits
@@ -36,7 +37,7 @@ def _alone(accepted: _Accepted, limits: Limits, progress: pricing.Progress) -> _
     except Refusal as refusal:
         if refusal.status != HTTPStatus.UNPROCESSABLE_ENTITY:
             raise  # From `progress`, so it is meant for the whole batch.
-        return {"error": refusal.problem()}
+        return {"error": as_written(refusal, accepted.request).problem()}
     except pricing.ConvergenceError as error:
         return {"error": unresolved(error).problem()}
 

@@ -14,8 +14,9 @@ from schemas.system import BalanceSheet, Liability
 def network_of(banks: Sequence[BalanceSheet], liabilities: Sequence[Liability]) -> pricing.Network:
     debts = list(BankIndex(banks).debts(liabilities))
     return pricing.Network(
-        external_assets=[bank.external_assets for bank in banks],
-        external_liabilities=[bank.external_liabilities for bank in banks],
+        names=[bank.name for bank in banks],
+        external_assets=[bank.external_assets or 0.0 for bank in banks],
+        external_liabilities=[bank.external_liabilities or 0.0 for bank in banks],
         debtors=[debtor for debtor, _, _ in debts],
         creditors=[creditor for _, creditor, _ in debts],
         amounts=[amount for _, _, amount in debts],

@@ -59,7 +59,7 @@ def _traced_fit(fit: Fit, progress: pricing.Progress) -> TracedFit:
     curves = [
         TracedCurve(
             name=bank.name,
-            volatility=bank.volatility,
+            volatility=float(pair.volatility[at]),
             shocks_bp=shocks[at].tolist(),
             netted_bp=netted[at].tolist(),
             fitted_bp=mutual[at].tolist(),

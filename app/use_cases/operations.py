@@ -6,7 +6,8 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import pricing
-from app.problems import unresolved
+from app.intake.published import as_written
+from app.problems import Refusal, unresolved
 from app.runtime.settings import Limits
 from app.use_cases import (
     batches,
@@ -92,6 +93,15 @@ class Operation(NamedTuple):
             return self.run(request, limits, progress)
         except pricing.ConvergenceError as error:
             raise unresolved(error) from None
+        except Refusal as refusal:
+            raise as_written(refusal, request) from None
+
+    def check_for_job(self, request: Any, limits: Limits) -> None:
+        assert self.job
+        try:
+            self.job.check(request, limits)
+        except Refusal as refusal:
+            raise as_written(refusal, request) from None
 
 
 def _prices_in(reply: Any) -> int:

@@ -11,7 +11,9 @@ from schemas.intensities import Intensity
 from schemas.system import Bank, BankAtRisk, Terms
 
 # The library takes each field of a bank under the same name.
-BANK_FIELDS = [field for field in Bank.model_fields if field != "name"]
+BANK_FIELDS = [
+    name for name, field in Bank.model_fields.items() if name != "name" and not field.exclude
+]
 _FOR_ROLLED_OVER = ("barrier_ratio", "shock_intensity")
 _FOR_EITHER = [field for field in BANK_FIELDS if field not in _FOR_ROLLED_OVER]
 
@@ -33,7 +35,7 @@ def _require_fit_for_due(terms: Terms, banks: Sequence[Bank]) -> None:
         for field in _FOR_ROLLED_OVER:
             if getattr(bank, field) is not None:
                 raise _only_on_rolled_over("banks", at, field)
-        if bank.volatility < least:
+        if bank.volatility and bank.volatility < least:
             raise invalid(
                 ("banks", at, "volatility"),
                 f"must be at least {least:g} on debt that is due, not {bank.volatility:g}; only "

@@ -67,10 +67,14 @@ _DOUBTS: dict[str, _Doubt] = {
     "recovery": _fraction(-math.inf, math.inf, tiny=0.01),
     "barrier_ratio": _fraction(-math.inf, math.inf, tiny=0.0101),
     "volatility": _fraction(-math.inf, math.inf, tiny=0.001),
+    "equity_volatility": _fraction(-math.inf, math.inf, tiny=0.02),
     "rate": _RATE,
     "zero_rate": _RATE,
     "rate_change": _fraction(-0.1, 0.1),
     "asset_change": _fraction(-0.75, 1.0),
+    "common_asset_change": _fraction(-0.75, 1.0),
+    "external_recovery": _fraction(-math.inf, math.inf, tiny=0.0101),
+    "interbank_recovery": _fraction(-math.inf, math.inf, tiny=0.0101),
     "liability_change": _fraction(-math.inf, 5.0),
     "volatility_change": _fraction(-0.5, 0.5),
     "shock_intensity": _intensity(1.0),
@@ -129,8 +133,8 @@ def _in_balance_sheets(banks: Sequence[Any], debts: Sequence[Liability]) -> Iter
         ):
             meaning = (
                 f"{volatility * 100:g}%, on the assets of a bank with thin equity. If you mean "
-                f"{volatility:g}%, write {volatility / 100:g}; the volatility of its equity is not "
-                "what this takes"
+                f"{volatility:g}%, write {volatility / 100:g}; that of its equity goes in "
+                "`equity_volatility`"
             )
             yield _Finding("volatility", ("banks", at, "volatility"), meaning)
         if 0.0 < owed * _OUT_OF_PROPORTION < assets:

@@ -24,9 +24,9 @@ _PREFER = {
 router = APIRouter(route_class=BodyRoute)
 
 
-def _submit(job: AsJob, body: Any, request: Request) -> Response:
+def _submit(operation: Operation, job: AsJob, body: Any, request: Request) -> Response:
     service, keys = service_of(request), idempotency_keys(request)
-    job.check(body, service.settings)
+    operation.check_for_job(body, service.settings)
     progress_of(request)(0.0)
     accepted = service.store.submit(owner_of(request), job.kind, body, keys)
     response = job_response(accepted, 202)
@@ -57,7 +57,7 @@ def _add(operation: Operation) -> None:
 
     def answer(body: Any, request: Request) -> Response:
         if operation.job and starts_a_job(operation, request):
-            return _submit(operation.job, body, request)
+            return _submit(operation, operation.job, body, request)
         service, progress = service_of(request), progress_of(request)
         reply = operation.answer(body, service.settings, progress)
         if operation.prices_in:
