@@ -11,10 +11,12 @@ from schemas.fields import (
     Contract,
     Decimal,
     Name,
+    Paths,
     PerNotional,
     Probability,
     Reply,
     Request,
+    Seed,
     Spread,
     Upfront,
     Volatility,
@@ -24,8 +26,9 @@ from schemas.fields import (
     within,
 )
 from schemas.market import AnyMaturity, Day
-from schemas.prices import Causes
-from schemas.system import ONE_OR_TWO, BankAtRisk, Correlations, Terms, TwoBankSystem
+from schemas.prices import Causes, Maturities
+from schemas.simulations import SimulationResult
+from schemas.system import Bank, BankAtRisk, Correlations, Terms
 
 _Weight = Annotated[float, unit("relative weight")]
 
@@ -64,16 +67,36 @@ class Quote(Request):
 class CalibrationRequest(Terms):
     """Banks and their quotes. A volatility, intensity or correlation that is left out is fitted."""
 
-    banks: Annotated[list[BankToFit], ONE_OR_TWO]
-    """One bank or two."""
+    banks: Annotated[list[BankToFit], Field(min_length=1)]
+    """One bank or two are fitted exactly. More need rolled-over debt, and are simulated."""
     correlation: Correlations | None = None
-    """Held fixed if it is given, and fitted if it is left out."""
+    """Held fixed if it is given, and fitted if it is left out. A simulated fit needs it."""
     quotes: Annotated[list[Quote], Field(min_length=1)]
     """In any order. At least as many different contracts as there are parameters to fit."""
     per_maturity: bool = False
     """Make one fit for each quoted maturity."""
     compare_netted: bool = False
     """After each fit, add one with the banks' mutual debts netted."""
+    paths: Paths | None = left_out_if(None)
+    """For simulating contagion: by default 100,000. With this, two banks are simulated too."""
+    seed: Seed | None = left_out_if(None)
+    """Of those paths: by default 0."""
+
+
+class FittedSystem(Terms):
+    """Add `maturities` and an exact fit's is a price request. A simulated fit's is a simulation
+    request as it is."""
+
+    banks: Annotated[list[Bank], Field(min_length=1)]
+    """With their volatilities and intensities."""
+    correlation: Correlations | None = left_out_if(None)
+    """As given or fitted, unless there is one bank."""
+    maturities: Maturities | None = left_out_if(None)
+    """In a simulated fit: those that are quoted."""
+    paths: Paths | None = left_out_if(None)
+    """In a simulated fit: as requested."""
+    seed: Seed | None = left_out_if(None)
+    """In a simulated fit: as requested. A simulation draws other paths from it than the fit did."""
 
 
 class FittedQuote(Reply):
@@ -105,6 +128,8 @@ class FittedQuote(Reply):
     """The fitted model's quoted spread."""
     residual_bp: BasisPoints
     """Model less market, as a running spread."""
+    standard_error_bp: NotRequired[BasisPoints]
+    """In a simulated fit: of the residual."""
 
 
 class FittedParameter(Reply):
@@ -121,6 +146,8 @@ class FittedParameter(Reply):
     identified: bool
     """Whether the quotes determine it: its own are matched, 1 bp moves it little, and no other fit
     was found."""
+    standard_error: NotRequired[Decimal]
+    """In a simulated fit: of the value, unless the quotes leave it free."""
 
 
 class DefaultRisk(Reply):
@@ -144,18 +171,22 @@ class DefaultRisk(Reply):
 class Fit(Reply):
     """One fit."""
 
-    system: TwoBankSystem
+    system: FittedSystem
     """The fitted system."""
     maturities: list[Years]
     """The maturities that this fit covers."""
     matched: bool
-    """Whether every quote is repriced within 0.01 bp of running spread."""
+    """Whether every quote is repriced within 0.01 bp of running spread, or in a simulated fit
+    within three standard errors."""
     quotes: list[FittedQuote]
     """The quotes that this fit covers."""
     parameters: list[FittedParameter]
     """The volatilities and the correlation that were left out. Intensities are in `system`."""
     default_risk: NotRequired[list[DefaultRisk]]
-    """On rolled-over debt: for each bank, at each quoted maturity."""
+    """On rolled-over debt: for each bank, at each quoted maturity. A simulated fit has each bank at
+    its own, with the probabilities of `simulation`."""
+    simulation: NotRequired[SimulationResult]
+    """In a simulated fit: that of `system`, with n-th-to-default prices and causes of default."""
     warnings: list[str]
     """A quote that no parameters reach, or a parameter at its bound or not identified."""
 

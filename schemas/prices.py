@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field
 from pricing import Debt
 from schemas.fields import (
     ANY_CASE,
+    FIRST_ERROR_ONLY,
     NUMBER,
     BasisPoints,
     Count,
@@ -19,6 +20,7 @@ from schemas.fields import (
     Spread,
     Years,
     inheritable,
+    left_out_if,
     unit,
 )
 from schemas.market import AnyMaturity, Day
@@ -28,6 +30,7 @@ from schemas.system import TwoBankSystem
 Method = Literal["analytic", "finite_difference"]
 Maturities = Annotated[list[AnyMaturity], Field(min_length=1)]
 ErrorEstimate = Annotated[float, unit("probability, or fraction of the notional")]
+_Label = Annotated[str, Field(max_length=200)]
 _GridSize = Annotated[Count, Field(ge=16, le=100_000), NUMBER]
 
 
@@ -175,6 +178,8 @@ class BatchRequest(Request):
     # Validated one at a time, later, so that each can fail alone.
     requests: list[Any]
     """The price requests."""
+    ids: Annotated[list[_Label], FIRST_ERROR_ONLY] | None = left_out_if(None)
+    """A label for each request, which the reply repeats."""
 
 
 class RefusedPrice(Reply):
@@ -189,3 +194,7 @@ class BatchResponse(Reply):
 
     responses: list[PriceResponse | RefusedPrice]
     """In the order of `requests`."""
+    ids: NotRequired[list[str]]
+    """As in the request."""
+    warnings: NotRequired[list[str]]
+    """About the tables that the batch was read from, if there are any."""

@@ -17,6 +17,9 @@ class Rows(Generic[_Row]):
     def __init__(self, count: int, make: Callable[[slice], list[_Row]]) -> None:
         self._count, self._make = count, make
 
+    def __len__(self) -> int:
+        return self._count
+
     def chunks(self) -> Iterator[list[_Row]]:
         for first in range(0, self._count, _CHUNK):
             yield self._make(slice(first, first + _CHUNK))

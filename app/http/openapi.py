@@ -107,7 +107,10 @@ def operation_id(route: APIRoute) -> str:
     return route.name
 
 
-def finish(document: dict[str, Any]) -> dict[str, Any]:
+def finish(generated: dict[str, Any]) -> dict[str, Any]:
+    # Generated clients have a class of the released name.
+    text = json.dumps(generated).replace("FittedSystem", "TwoBankSystem")
+    document: dict[str, Any] = json.loads(text)
     _finish_schemas(document["components"]["schemas"])
     document["components"]["securitySchemes"] = _KEYS
     problem = {PROBLEM_JSON: {"schema": _reference("Problem")}}

@@ -12,6 +12,7 @@ from app.intake.published import resolve_published
 from app.problems import MOST_ERRORS, Refusal, enforce, invalid, invalid_fields
 from app.runtime.settings import Limits
 from pricing import Progress
+from schemas.calibrations import CalibrationRequest
 from schemas.conversions import ConversionRequest
 from schemas.fields import Request
 
@@ -28,7 +29,15 @@ _LIMIT_ON = {
     "trades": "max_trades",
     "scenarios": "max_scenarios",
 }
-_LIMIT_ON_CONVERSIONS = {"quotes": "max_conversions"}
+
+
+def _limits_on_lists(model: type[Request], data: Any) -> dict[str, str]:
+    if model is ConversionRequest:
+        return {"quotes": "max_conversions"}
+    banks = data.get("banks") if model is CalibrationRequest and isinstance(data, dict) else None
+    if isinstance(banks, list) and len(banks) > 2:
+        return _LIMIT_ON | {"quotes": "max_network_quotes"}
+    return _LIMIT_ON
 
 
 def _refusal(
@@ -68,8 +77,7 @@ def _read_in_slices(
 def validate(
     model: type[AnyRequest], data: Any, limits: Limits, progress: Progress | None = None
 ) -> AnyRequest:
-    limit_on = _LIMIT_ON_CONVERSIONS if model is ConversionRequest else _LIMIT_ON
-    long_lists = {}
+    limit_on, long_lists = _limits_on_lists(model, data), {}
     for field, value in data.items() if isinstance(data, dict) else ():
         if type(value) is list and field in limit_on:
             enforce(limits, limit_on[field], len(value), f"the number of {field}", (field,))

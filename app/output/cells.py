@@ -11,6 +11,7 @@ from rich.text import Text
 from app.output.plain_text import printable
 
 Parts = Iterator[RenderableType]
+MOST_ROWS = 30
 
 
 def number(value: float | None, spec: str) -> str:
@@ -26,6 +27,11 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> 
     for row in rows:
         grid.add_row(*(Text(printable(cell)) for cell in row))
     return Group(Text(printable(title), style="bold"), grid, Text())
+
+
+def first_of(rows: int) -> str:
+    """For the title of a table that is cut short."""
+    return f" (the first {MOST_ROWS} of {rows:,}; --output has all)" * (rows > MOST_ROWS)
 
 
 def warning_lines(warnings: Iterable[str]) -> Parts:

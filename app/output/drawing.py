@@ -44,8 +44,8 @@ def as_text(text: str, **style: Any) -> tuple[str, dict[str, Any]]:
     return shown, {"parse_math": False, "fontfamily": list(families), **style}
 
 
-def short_name(name: str) -> str:
-    return printable(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…")
+def short_name(name: str, longest: int = _LONGEST_NAME) -> str:
+    return printable(name if len(name) <= longest else name[: longest - 1] + "…")
 
 
 def style_curve_axes(axes: Axes, longest: float, figures: Any) -> None:

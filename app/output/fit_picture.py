@@ -1,11 +1,13 @@
 """Fitted curves beside their quotes. Import it on first use: Matplotlib is slow to load."""
 
+import math
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from app.output.drawing import as_text, png_of, short_name, style_curve_axes
-from pricing import MATCHED_BP
-from schemas.calibrations import TracedCurve, TracedFit, TracedFits
+from pricing import MATCHED_BP, MATCHED_ERRORS
+from schemas.calibrations import FittedQuote, TracedCurve, TracedFit, TracedFits
 
 # From the axis upwards. They are apart without colour vision too.
 _PARTS = (
@@ -16,6 +18,11 @@ _PARTS = (
 _QUOTES = ((False, "o", "black", "Quote"), (True, "X", "#d55e00", "Quote that is missed"))
 
 
+def _is_missed(quote: FittedQuote) -> bool:
+    allowed = max(MATCHED_BP, MATCHED_ERRORS * quote.get("standard_error_bp", 0.0))
+    return abs(quote["residual_bp"]) > allowed
+
+
 def _draw_bank(axes: Axes, fit: TracedFit, curve: TracedCurve) -> None:
     years, below = fit["years"], [0.0] * len(fit["years"])
     for field, label, colour in _PARTS:
@@ -24,9 +31,7 @@ def _draw_bank(axes: Axes, fit: TracedFit, curve: TracedCurve) -> None:
         below = above
     axes.plot(years, curve["fitted_bp"], color="black", linewidth=1.2, label="Fitted curve")
     for missed, marker, colour, label in _QUOTES:
-        quotes = [
-            one for one in curve["quotes"] if (abs(one["residual_bp"]) > MATCHED_BP) == missed
-        ]
+        quotes = [one for one in curve["quotes"] if _is_missed(one) == missed]
         if quotes:
             spreads = [one["model_par_spread_bp"] - one["residual_bp"] for one in quotes]
             maturities = [one["maturity"] for one in quotes]
@@ -47,14 +52,21 @@ def _title(traced: TracedFits) -> str:
     return verdict + f", in the first {shown} of {traced['count']} fits" * (shown < traced["count"])
 
 
+def _grid(traced: TracedFits) -> tuple[int, int]:
+    banks = len(traced["fits"][0]["banks"])
+    return math.ceil(len(traced["fits"]) * banks / (across := min(banks, 2))), across
+
+
 def _draw(figure: Figure, traced: TracedFits) -> None:
-    fits = traced["fits"]
-    panels = figure.subplots(len(fits), len(fits[0]["banks"]), squeeze=False)
-    for row, fit in zip(panels, fits, strict=True):
-        for axes, curve in zip(row, fit["banks"], strict=True):
-            _draw_bank(axes, fit, curve)
-            axes.set_ylim(bottom=0.0)
-        row[0].set_ylabel("Par spread, basis points")
+    curves = [(fit, curve) for fit in traced["fits"] for curve in fit["banks"]]
+    panels = figure.subplots(*_grid(traced), squeeze=False)
+    for axes, (fit, curve) in zip(panels.flat, curves, strict=False):
+        _draw_bank(axes, fit, curve)
+        axes.set_ylim(bottom=0.0)
+    for axes in panels[:, 0]:
+        axes.set_ylabel("Par spread, basis points")
+    for axes in panels.flat[len(curves) :]:
+        axes.set_axis_off()
     keys = {
         label: handle
         for axes in panels.flat
@@ -67,4 +79,4 @@ def _draw(figure: Figure, traced: TracedFits) -> None:
 
 
 def fit_png(traced: TracedFits) -> bytes:
-    return png_of(lambda figure: _draw(figure, traced), (10.0, 1.4 + 3.2 * len(traced["fits"])))
+    return png_of(lambda figure: _draw(figure, traced), (10.0, 1.4 + 3.2 * _grid(traced)[0]))

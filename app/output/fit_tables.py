@@ -1,13 +1,23 @@
 """A calibration as tables."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from rich.console import RenderableType
 
 from app.output.cells import Parts, maturity_header, maturity_label, number, table, warning_lines
+from app.output.price_tables import defaults_table
 from schemas.calibrations import CalibrationResult, DefaultRisk, Fit
 
 _MOST_LISTED = 4
+
+
+def _with_error(figure: float, error: float | None, spec: str) -> str:
+    return format(figure, spec) + ("" if error is None else f" ± {error:{spec}}")
+
+
+def _nearest_five_years(rows: Sequence[Mapping[str, Any]]) -> Any:
+    return min(rows, key=lambda row: abs(row["maturity"] - 5.0))
 
 
 def _default_risk(risks: Sequence[DefaultRisk]) -> RenderableType:
@@ -23,7 +33,7 @@ def _default_risk(risks: Sequence[DefaultRisk]) -> RenderableType:
         )
         return [risk["bank"], maturity_label(risk), *(number(part, "z.6f") for part in parts)]
 
-    nearest = min((risk["maturity"] for risk in risks), key=lambda years: abs(years - 5.0))
+    nearest = _nearest_five_years(risks)["maturity"]
     headers = "Default", "Own barrier", "Shocks", "Cascade", "Mutual less netted"
     rows = (row(risk) for risk in risks if risk["maturity"] == nearest)
     title = "Default probability by cause (--json has every maturity)"
@@ -38,7 +48,7 @@ def _fit(fit: Fit) -> Parts:
     parameters = (
         [
             f"{one['name']} {one.get('bank', '')}",
-            f"{one['value']:.6f}",
+            _with_error(one["value"], one.get("standard_error"), ".6f"),
             number(one["change_per_bp"], ".2g"),
             "yes" if one["identified"] else "no",
         ]
@@ -53,7 +63,7 @@ def _fit(fit: Fit) -> Parts:
             f"CDS {quote['bank']}" if "bank" in quote else "First-to-default",
             maturity_label(quote),
             f"{quote['model_par_spread_bp']:,.4f}",
-            f"{quote['residual_bp']:z,.4f}",
+            _with_error(quote["residual_bp"], quote.get("standard_error_bp"), "z,.4f"),
         ]
         for quote in fit["quotes"]
     )
@@ -62,6 +72,9 @@ def _fit(fit: Fit) -> Parts:
     )
     if "default_risk" in fit:
         yield _default_risk(fit["default_risk"])
+    if "simulation" in fit:
+        result = _nearest_five_years(fit["simulation"]["results"])
+        yield defaults_table(f"Defaults by maturity {maturity_label(result)}", result)
     yield from warning_lines(fit["warnings"])
 
 

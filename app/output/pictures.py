@@ -6,6 +6,7 @@ from typing import Any
 
 from app.problems import Refusal
 from schemas.calibrations import CalibrationResult, TracedFits
+from schemas.clearing import ClearingResponse
 from schemas.prices import PriceResponse, TracedPrices
 from schemas.surfaces import SurfaceResponse
 
@@ -40,8 +41,16 @@ def _surface(reply: SurfaceResponse) -> bytes:
     return surface_png(reply)
 
 
+def _cascade(reply: ClearingResponse) -> bytes:
+    _load_matplotlib()
+    from app.output.cascade_picture import cascade_png
+
+    return cascade_png(reply)
+
+
 PICTURES: dict[type, Callable[[Any], bytes]] = {
     PriceResponse: _curves,
     CalibrationResult: _fits,
     SurfaceResponse: _surface,
+    ClearingResponse: _cascade,
 }

@@ -6,11 +6,22 @@ from typing import Any
 from rich.console import RenderableType
 
 from app.output import curves
-from app.output.cells import Parts, maturity_header, maturity_label, number, table, warning_lines
+from app.output.cells import (
+    MOST_ROWS,
+    Parts,
+    first_of,
+    maturity_header,
+    maturity_label,
+    number,
+    table,
+    warning_lines,
+)
 from schemas.conversions import ConversionResponse
-from schemas.prices import ContractPrice, PriceResponse, PriceResult
-from schemas.simulations import SimulatedContract, SimulationResult
+from schemas.prices import BatchResponse, ContractPrice, PriceResponse, PriceResult
+from schemas.simulations import SimulatedContract, SimulatedResult, SimulationResult
+from schemas.surfaces import SurfaceResponse
 
+_SURFACE_STEPS = 6
 _CONTRACT_COLUMNS = ("Spread, bp", "Protection", "Annuity", "Value")
 _DATED_COLUMNS = ("Upfront", "Quoted, bp")
 _DUE_LEVELS = {
@@ -101,6 +112,13 @@ def _spread_with_error(contract: SimulatedContract) -> str:
     return f"{number(contract['par_spread_bp'], ',.2f')} ± {number(error, ',.2f')}"
 
 
+def defaults_table(title: str, result: SimulatedResult) -> RenderableType:
+    spreads = ["", *map(_spread_with_error, result["nth_to_default"])]
+    chances = enumerate(result["default_count_distribution"])
+    rows = ([str(n), f"{chance:.5f}", spreads[n]] for n, chance in chances)
+    return table(title, ("n", "Chance of exactly n", "n-th-to-default spread, bp"), rows)
+
+
 def simulation_tables(reply: SimulationResult) -> Parts:
     for result in reply["results"]:
         banks = (
@@ -114,10 +132,7 @@ def simulation_tables(reply: SimulationResult) -> Parts:
         title = f"{_maturity_title(result)}: {reply['paths']:,} paths, ± one standard error"
         yield table(title, ("", "Survival", "CDS spread, bp"), banks)
         yield causes_table("Default probability by cause", result["banks"], ".5f")
-        spreads = ["", *map(_spread_with_error, result["nth_to_default"])]
-        chances = enumerate(result["default_count_distribution"])
-        rows = ([str(n), f"{chance:.5f}", spreads[n]] for n, chance in chances)
-        yield table("Defaults", ("n", "Chance of exactly n", "n-th-to-default spread, bp"), rows)
+        yield defaults_table("Defaults", result)
     yield from warning_lines(reply["warnings"])
 
 
@@ -142,3 +157,39 @@ def conversion_tables(reply: ConversionResponse) -> Parts:
     )
     yield table(title, headers, rows)
     yield from warning_lines(reply["warnings"])
+
+
+def surface_tables(reply: SurfaceResponse) -> Parts:
+    first, second = (axis["external_assets"] for axis in reply["axes"])
+    rows, columns = (
+        sorted(
+            {round(step * (len(axis) - 1) / _SURFACE_STEPS) for step in range(_SURFACE_STEPS + 1)}
+        )
+        for axis in (first, second)
+    )
+    cells = (
+        [f"{first[row]:,.6g}", *(number(reply["values"][row][at], "z.5g") for at in columns)]
+        for row in rows
+    )
+    down, across = (axis["bank"] for axis in reply["axes"])
+    subject = " ".join(filter(None, [reply["quantity"], reply["bank"], reply["difference"]]))
+    title = f"{subject}, by the assets of {down} (down) and {across} (--output has every point)"
+    yield table(title, ("", *(f"{second[at]:,.6g}" for at in columns)), cells)
+    yield from warning_lines(reply["warnings"])
+
+
+def batch_tables(reply: BatchResponse) -> Parts:
+    responses: Sequence[Mapping[str, Any]] = reply["responses"]
+    ids, rows, warnings = reply.get("ids") or range(1, len(responses) + 1), [], []
+    for label, response in zip(map(str, ids), responses[:MOST_ROWS], strict=False):
+        refusal = [f"refused: {response['error']['detail']}"] if "error" in response else []
+        warnings += [f"{label}: {warning}" for warning in refusal or response["warnings"]]
+        for result in response.get("results", ()):
+            spreads = [number(spread, ",.3f") for spread in curves.spreads_bp(result)]
+            rows.append(
+                [label, maturity_label(result), f"{result['joint_survival']:.7f}", *spreads]
+            )
+    headers = ("", "Maturity", "Joint survival", "Spread 1, bp", "Spread 2, bp", "First-to-default")
+    refused = sum("error" in response for response in responses)
+    yield table(f"Requests, with {refused:,} refused{first_of(len(responses))}", headers, rows)
+    yield from warning_lines([*reply.get("warnings", ()), *warnings])

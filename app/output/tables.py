@@ -6,11 +6,21 @@ from typing import Any
 from app.output.book_tables import valuation_tables
 from app.output.cells import Parts
 from app.output.fit_tables import calibration_tables
-from app.output.price_tables import conversion_tables, price_tables, simulation_tables
+from app.output.network_tables import clearing_tables, exposure_tables
+from app.output.price_tables import (
+    batch_tables,
+    conversion_tables,
+    price_tables,
+    simulation_tables,
+    surface_tables,
+)
 from schemas.calibrations import CalibrationResult
+from schemas.clearing import ClearingResponse
 from schemas.conversions import ConversionResponse
-from schemas.prices import PriceResponse
+from schemas.exposures import ExposuresResponse
+from schemas.prices import BatchResponse, PriceResponse
 from schemas.simulations import SimulationResult
+from schemas.surfaces import SurfaceResponse
 from schemas.valuations import ValuationResponse
 
 TABLES: dict[type, Callable[[Any], Parts]] = {
@@ -19,4 +29,8 @@ TABLES: dict[type, Callable[[Any], Parts]] = {
     CalibrationResult: calibration_tables,
     SimulationResult: simulation_tables,
     ValuationResponse: valuation_tables,
+    BatchResponse: batch_tables,
+    SurfaceResponse: surface_tables,
+    ClearingResponse: clearing_tables,
+    ExposuresResponse: exposure_tables,
 }

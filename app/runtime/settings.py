@@ -43,13 +43,18 @@ class Limits(BaseSettings):
     max_body_bytes: PositiveInt = 32 * 2**20
     max_nesting: Annotated[int, Field(ge=6, le=150)] = 16
     max_json_values: PositiveInt = 3_000_000
+    max_table_cells: PositiveInt = 5_000_000
+    max_unpacked_bytes: PositiveInt = 256 * 2**20
     max_batch_size: PositiveInt = 50_000
     max_maturities: PositiveInt = 200
     max_prices: PositiveInt = 250_000
     max_quotes: PositiveInt = 200
+    max_network_quotes: PositiveInt = 2_500
     max_conversions: PositiveInt = 200_000
     max_banks: PositiveInt = 50_000
     max_liabilities: PositiveInt = 500_000
+    max_rebuilt_banks: PositiveInt = 1_000
+    max_bank_scenarios: PositiveInt = 1_000_000
     max_trades: PositiveInt = 200_000
     max_scenarios: PositiveInt = 1_000
     max_trade_scenarios: PositiveInt = 1_000_000

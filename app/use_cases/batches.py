@@ -10,7 +10,7 @@ import numpy as np
 import pricing
 from app.intake.published import as_written
 from app.intake.requests import validate
-from app.problems import Refusal, enforce, unresolved
+from app.problems import Refusal, enforce, invalid, unresolved
 from app.runtime.settings import Limits
 from app.use_cases.prices import grid_solves, grid_work, price_given, price_reply
 from app.use_cases.progress import part_of, unwatched
@@ -137,12 +137,19 @@ def plan_batch(
     return costs
 
 
+def _require_ids(batch: BatchRequest) -> None:
+    if batch.ids is not None and len(batch.ids) != len(batch.requests):
+        raise invalid(("ids",), f"needs one for each of the {len(batch.requests):,} requests")
+
+
 def check_batch(batch: BatchRequest, limits: Limits) -> None:
+    _require_ids(batch)
     plan_batch(list(batch.requests), limits)
 
 
 def price_batch(batch: BatchRequest, limits: Limits, progress: pricing.Progress) -> BatchResponse:
     """A chunk to a thread: while one reads and writes in Python, the others are in the kernel."""
+    _require_ids(batch)
     requests, costs = batch.requests, plan_batch(batch.requests, limits, progress)
     firsts, total = range(0, len(requests), _CHUNK), sum(costs)
     spent = dict.fromkeys(firsts, 0.0)
@@ -162,4 +169,7 @@ def price_batch(batch: BatchRequest, limits: Limits, progress: pricing.Progress)
     chunks = pricing.map_in_threads(
         price_from, firsts, progress=lambda _: progress(min(sum(spent.values()) / total, 1.0))
     )
-    return {"responses": list(chain.from_iterable(chunks))}
+    reply: BatchResponse = {"responses": list(chain.from_iterable(chunks))}
+    if batch.ids is not None:
+        reply["ids"] = batch.ids
+    return reply

@@ -7,12 +7,12 @@ import numpy as np
 
 import pricing
 from app.runtime.settings import Limits
+from app.use_cases.clearing import network_of
 from app.use_cases.prices import causes_reply, traced_maturities
-from app.use_cases.systems import pair_input, standing_pair
-from schemas.calibrations import DefaultRisk, Fit, TracedCurve, TracedFit, TracedFits
-from schemas.system import TwoBankSystem
+from app.use_cases.systems import mutual_pair, pair_input, standing_pair
+from schemas.calibrations import DefaultRisk, Fit, FittedSystem, TracedCurve, TracedFit, TracedFits
 
-_MOST_DRAWN = 10
+_MOST_DRAWN, _MOST_BANKS_DRAWN = 10, 12
 
 
 def _without_contagion(pair: pricing.BankPair) -> pricing.BankPair | None:
@@ -43,31 +43,57 @@ def default_risk(fit: pricing.Calibration, names: Sequence[str]) -> Iterator[Def
             yield risk
 
 
+def _each_alone(system: FittedSystem) -> Iterator[pricing.BankPair]:
+    """On its debts netted, which leaves it no contagion."""
+    owed = network_of(system.banks, system.liabilities).netted().external_liabilities.tolist()
+    for bank, debt in zip(system.banks[:_MOST_BANKS_DRAWN], owed, strict=False):
+        alone = [bank.model_copy(update={"external_liabilities": debt})]
+        update = {"banks": alone, "liabilities": [], "correlation": None}
+        yield mutual_pair(pair_input(system.model_copy(update=update)))
+
+
+def _with_contagion(netted: Any, years: list[float], quotes: Sequence[Mapping[str, Any]]) -> Any:
+    """Simulated contagion is known at the quotes, and is drawn straight between them."""
+    spreads = {quote["maturity"]: quote["model_par_spread_bp"] for quote in quotes}
+    if not (quoted := sorted(spreads)):
+        return netted
+    added = [spreads[maturity] for maturity in quoted] - np.interp(quoted, years, netted)
+    return netted + np.interp(years, quoted, added, right=np.nan)
+
+
 def _traced_fit(fit: Fit, progress: pricing.Progress) -> TracedFit:
-    system = TwoBankSystem.model_validate(fit["system"])
-    pair, quotes = standing_pair(pair_input(system)), fit["quotes"]
+    system = FittedSystem.model_validate(fit["system"])
+    pairs = list(_each_alone(system)) if system.paths else [standing_pair(pair_input(system))]
+    market, quotes = pairs[0].market, fit["quotes"]
     dated = any("maturity_date" in quote for quote in quotes)
-    maturities = traced_maturities(pair.market if dated else None, fit["maturities"])
+    maturities = traced_maturities(market if dated else None, fit["maturities"])
+    years = market.years(maturities).tolist()
 
     def spreads(priced: pricing.BankPair) -> Any:
         return (
             pricing.price(priced, maturities, progress=progress).cds.par_spread_bp.filled(np.nan).T
         )
 
-    mutual, netted = spreads(pair), spreads(_without_contagion(pair) or pair)
-    shocks = 0.0 * mutual if pair.debt == "due" else spreads(pair.replace(barrier_ratio=0.0))
-    curves = [
-        TracedCurve(
-            name=bank.name,
-            volatility=float(pair.volatility[at]),
-            shocks_bp=shocks[at].tolist(),
-            netted_bp=netted[at].tolist(),
-            fitted_bp=mutual[at].tolist(),
-            quotes=[quote for quote in quotes if quote.get("bank") == bank.name],
-        )
-        for at, bank in enumerate(system.banks)
-    ]
-    years = pair.market.years(maturities).tolist()
+    curves: list[TracedCurve] = []
+    for pair in pairs:
+        shocked = pair.replace(barrier_ratio=0.0) if pair.debt == "rolled_over" else None
+        standing = shocked if shocked and pair.in_default.any() else pair
+        mutual, netted = spreads(standing), spreads(_without_contagion(standing) or standing)
+        shocks = spreads(shocked) if shocked else 0.0 * mutual
+        for at in range(pair.banks):
+            name = system.banks[len(curves)].name
+            own = [quote for quote in quotes if quote.get("bank") == name]
+            fitted = _with_contagion(netted[at], years, own) if system.paths else mutual[at]
+            curves.append(
+                TracedCurve(
+                    name=name,
+                    volatility=float(pair.volatility[at]),
+                    shocks_bp=shocks[at].tolist(),
+                    netted_bp=netted[at].tolist(),
+                    fitted_bp=fitted.tolist(),
+                    quotes=own,
+                )
+            )
     return {
         "interbank": system.interbank,
         "matched": fit["matched"],
@@ -81,4 +107,5 @@ def traced(
 ) -> TracedFits:
     """From the result alone, which may be one that was stored."""
     fits = reply["fits"]
-    return {"fits": [_traced_fit(fit, progress) for fit in fits[:_MOST_DRAWN]], "count": len(fits)}
+    most = 2 if "simulation" in fits[0] else _MOST_DRAWN
+    return {"fits": [_traced_fit(fit, progress) for fit in fits[:most]], "count": len(fits)}

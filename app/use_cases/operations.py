@@ -14,6 +14,7 @@ from app.use_cases import (
     calibrations,
     clearing,
     conversions,
+    exposures,
     fit_parts,
     prices,
     simulations,
@@ -23,6 +24,7 @@ from app.use_cases import (
 from schemas.calibrations import CalibrationRequest, CalibrationResult
 from schemas.clearing import ClearingRequest, ClearingResponse
 from schemas.conversions import ConversionRequest, ConversionResponse
+from schemas.exposures import ExposuresRequest, ExposuresResponse
 from schemas.fields import Request
 from schemas.jobs import JobKind
 from schemas.prices import BatchRequest, BatchResponse, PriceRequest, PriceResponse
@@ -141,6 +143,7 @@ OPERATIONS = (
         reply=BatchResponse,
         run=batches.price_batch,
         examples=("batch",),
+        command="batch",
         prices_in=lambda reply: sum(map(_prices_in, reply["responses"])),
         job=AsJob("batch", batches.check_batch, forecast_error=2.0),
     ),
@@ -179,25 +182,41 @@ OPERATIONS = (
         reply=SurfaceResponse,
         run=surfaces.map_surface,
         examples=("surface",),
+        command="surface",
         job=AsJob("surface", _until_it_starts(surfaces.map_surface), forecast_error=2.0),
     ),
     Operation(
         name="clear_network",
         path="/v1/clearing",
         tag=_NETWORKS,
-        description="Settle any number of banks now, as Eisenberg and Noe describe.",
+        description="Settle any number of banks now, as Eisenberg and Noe describe: as they are, "
+        "under scenarios, or with each failed in turn. JSON, or the cascade for "
+        "`Accept: image/png`.",
         request=ClearingRequest,
         reply=ClearingResponse,
         run=clearing.clear,
-        examples=("clearing",),
-        job=AsJob("clearing", clearing.check_network),
+        examples=("clearing", "stress"),
+        command="clear",
+        to_draw=clearing.traced,
+        job=AsJob("clearing", clearing.plan_clearing),
+    ),
+    Operation(
+        name="rebuild_exposures",
+        path="/v1/exposures",
+        tag=_NETWORKS,
+        description="Rebuild the debts between banks from what each has lent and borrowed in all.",
+        request=ExposuresRequest,
+        reply=ExposuresResponse,
+        run=exposures.rebuild,
+        examples=("exposures",),
+        command="exposures",
     ),
     Operation(
         name="start_calibration",
         path="/v1/calibrations",
         tag=_PAIRS,
         description="Start a job that fits the volatilities, shock intensities and correlation "
-        "that are left out. On rolled-over debt it matches whole curves.",
+        "that are left out. On rolled-over debt it matches whole curves, of any number of banks.",
         request=CalibrationRequest,
         reply=CalibrationResult,
         run=calibrations.calibrate,
@@ -206,6 +225,7 @@ OPERATIONS = (
             "goldman_morgan_2008",
             "unicredit_curve",
             "paper_calibration",
+            "five_us_banks_quotes",
         ),
         command="calibrate",
         to_draw=fit_parts.traced,

@@ -7,6 +7,8 @@ import pricing
 from app.intake.slips import slip_for
 from app.problems import Path, Refusal, invalid
 from app.use_cases.readings import BANK_FIELDS, model_arguments
+from schemas.calibrations import FittedSystem
+from schemas.exposures import BankTotals
 from schemas.prices import Boundary
 from schemas.system import BalanceSheet, Liability, TwoBankSystem
 
@@ -28,7 +30,7 @@ def positions_of(labels: Sequence[str], where: str, field: str) -> dict[str, int
 class BankIndex:
     """Finds banks by name."""
 
-    def __init__(self, banks: Sequence[BalanceSheet]) -> None:
+    def __init__(self, banks: Sequence[BalanceSheet | BankTotals]) -> None:
         self.names = [bank.name for bank in banks]
         self._positions = positions_of(self.names, "banks", "name")
 
@@ -54,7 +56,8 @@ class BankIndex:
         if name is None and len(self.names) == 1:
             return 0
         if name is None:
-            raise invalid(path, f"a CDS needs its `bank`: {' or '.join(map(repr, self.names))}")
+            choices = " or ".join(map(repr, self.names)) if len(self.names) <= _MOST_NAMED else ""
+            raise invalid(path, f"a CDS needs its `bank`: {choices or 'name one in `banks`'}")
         return self.find(name, *path)
 
     def debts(self, liabilities: Sequence[Liability]) -> Iterator[tuple[int, int, float]]:
@@ -67,6 +70,11 @@ class BankIndex:
                     f"{liability.debtor!r} cannot owe itself: name another bank, or remove the row",
                 )
             yield debtor, creditor, liability.amount
+
+    def debt_columns(self, liabilities: Sequence[Liability]) -> dict[str, Any]:
+        """As the library's arguments."""
+        columns = zip(*self.debts(liabilities), strict=True)
+        return dict(zip(("debtors", "creditors", "amounts"), columns, strict=False))
 
 
 def refusal_of(error: pricing.InputError, names: Sequence[str]) -> Refusal:
@@ -108,7 +116,7 @@ class PairInput(NamedTuple):
     netted: bool
 
 
-def pair_input(system: TwoBankSystem) -> PairInput:
+def pair_input(system: TwoBankSystem | FittedSystem) -> PairInput:
     index, owes = BankIndex(system.banks), [0.0, 0.0]
     for debtor, _, amount in index.debts(system.liabilities):
         owes[debtor] += amount

@@ -148,11 +148,11 @@ def _in_balance_sheets(banks: Sequence[Any], debts: Sequence[Liability]) -> Iter
         yield _Finding("amount", ("liabilities", at, "amount"), meaning)
 
 
-def unit_warnings(request: BaseModel) -> list[str]:
+def unit_warnings(request: BaseModel, *, balance_sheets: bool = True) -> list[str]:
     """One for each field, however many rows share the doubt."""
     findings: list[_Finding] = []
     _look_in([request], None, findings)
-    if banks := request.__dict__.get("banks"):
+    if balance_sheets and (banks := request.__dict__.get("banks")):
         findings += _in_balance_sheets(banks, request.__dict__["liabilities"])
     if not findings:
         return []

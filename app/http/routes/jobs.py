@@ -76,7 +76,8 @@ async def get_job(
 ) -> Response:
     """A job, with its result or error once it has ended.
 
-    A calibration or a surface that has succeeded is drawn for `Accept: image/png`.
+    One that has succeeded gives its result as tables for `Accept: text/csv` or the type of an xlsx
+    workbook. A calibration, a surface or a clearing is drawn for `Accept: image/png`.
     """
     service, owner = service_of(request), owner_of(request)
     deadline, pause = time.monotonic() + min(wait, _LONGEST_WAIT), _FIRST_POLL
