@@ -47,7 +47,8 @@ def field_error(path: Path, detail: str) -> FieldError:
 
 def invalid_fields(errors: Sequence[FieldError]) -> Refusal:
     first = errors[0]
-    detail = f"{first['pointer']}: {first['detail']}" if first["pointer"] else first["detail"]
+    place = first.get("source") or first["pointer"]
+    detail = f"{place}: {first['detail']}" if place else first["detail"]
     if len(errors) > 1:
         detail += " (see `errors` for the rest)"
     return Refusal(422, detail, errors=errors[:MOST_ERRORS])
@@ -55,6 +56,11 @@ def invalid_fields(errors: Sequence[FieldError]) -> Refusal:
 
 def invalid(path: Path, detail: str) -> Refusal:
     return invalid_fields([field_error(path, detail)])
+
+
+def invalid_at(source: str, detail: str) -> Refusal:
+    """For a fault in a file, before it has become a request."""
+    return invalid_fields([FieldError(pointer="", detail=detail, source=source)])
 
 
 def try_later(status: int, detail: str, seconds: int = 1) -> Refusal:

@@ -12,6 +12,8 @@ class FieldError(Reply):
     """A JSON pointer into the body; empty for the whole body, or for a header or parameter."""
     detail: str
     """What is wrong there, and what to change."""
+    source: NotRequired[str]
+    """If it came from a table: the file, sheet, row and column."""
 
 
 class Problem(Reply):

@@ -9,7 +9,6 @@ from app.problems import Refusal, invalid
 
 _GZIP, _ZLIB = (b"\x1f\x8b",), (b"x\x01", b"x^", b"x\x9c", b"x\xda")
 _BY_SIGNATURE = {
-    b"\xd0\xcf\x11\xe0": "an old or an encrypted Excel workbook",
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",
     b"PAR1": "a Parquet file",
@@ -23,11 +22,10 @@ _BY_LOOKS = (
     (re.compile(rb"\s*<"), "XML or HTML"),
     (
         re.compile(rb"--\S+\r?\nContent-", re.I),
-        "a multipart form (with curl, use --data-binary @FILE)",
+        "a multipart form, with no Content-Type that says so",
     ),
     (re.compile(rb"@?[\w./\\:~ -]+\.json\s*$"), "the name of a file (with curl, use -d @FILE)"),
     (re.compile(rb"%7B|[\w%.\[\]]+=", re.I), "a web form"),
-    (re.compile(rb"[^\s{\[/#`][^{\n]*[,;\t][^{\n]*(\n|$)"), "a table, such as CSV"),
 )
 _LOOKED_AT = 500
 
@@ -52,13 +50,10 @@ def unpacked(raw: bytes, most: int) -> bytes:
 
 
 def _not_json(kind: str) -> Refusal:
-    return invalid((), f"the body is {kind}: send the request as a JSON object")
+    return invalid((), f"the body is {kind}: send a JSON object, a CSV file or a workbook")
 
 
 def refuse_other_files(raw: bytes) -> None:
-    if raw.startswith(b"PK\x03\x04"):
-        is_workbook = b"xl/workbook" in raw or b"opendocument.spreadsheet" in raw[:_LOOKED_AT]
-        raise _not_json("a workbook" if is_workbook else "a zip archive")
     for signature, kind in _BY_SIGNATURE.items():
         if raw.startswith(signature):
             raise _not_json(kind)

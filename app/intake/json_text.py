@@ -8,7 +8,7 @@ from typing import Any
 import jiter
 import numpy as np
 
-from app.intake.formats import refuse_other_files, refuse_other_text, unpacked
+from app.intake.formats import refuse_other_text, unpacked
 from app.problems import Refusal, enforce, invalid
 from app.runtime.settings import Limits
 
@@ -100,8 +100,6 @@ def parse_json(raw: bytes, limits: Limits) -> Any:
     most = limits.max_body_bytes
     if len(raw) > most or len(raw := unpacked(raw, most)) > most:
         raise too_large(limits)
-    if not raw.startswith(b"{"):
-        refuse_other_files(raw)
     text = _as_utf8(raw)
     if not text or text.isspace():
         raise invalid((), "the body is empty: send a JSON object")

@@ -62,20 +62,20 @@ def _shown(value: Any) -> str:
     return repr(value[:60] if isinstance(value, str) else value)
 
 
-def _fields_within(annotation: Any) -> dict[str, Any]:
+def fields_within(annotation: Any) -> dict[str, Any]:
     """The annotations of the model or typed dictionary that this one holds, if there is one."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return {name: field.annotation for name, field in annotation.model_fields.items()}
     if is_typeddict(annotation):
         return dict(annotation.__annotations__)
-    return next(filter(None, map(_fields_within, get_args(annotation))), {})
+    return next(filter(None, map(fields_within, get_args(annotation))), {})
 
 
 def _unknown_field(model: type[BaseModel], path: list[str | int]) -> str:
-    fields = _fields_within(model)
+    fields = fields_within(model)
     for part in path[:-1]:
         if isinstance(part, str):
-            fields = _fields_within(fields[part]) or fields
+            fields = fields_within(fields[part]) or fields
     return f"unknown field {_shown(path[-1])}: {advice_on(str(path[-1]), fields)}"
 
 

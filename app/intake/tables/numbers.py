@@ -1,0 +1,74 @@
+"""Numbers as spreadsheets write them, with either decimal mark."""
+
+import decimal
+import re
+import unicodedata
+
+_SPACES = " '’"
+_PLAIN = re.compile(r"[-+.0-9eE\n]*")
+_COULD_BE_THOUSANDS = {mark: re.compile(rf"[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}") for mark in ".,"}
+_DRESSED = re.compile(
+    r"(?P<open>\(?)(?P<sign>[-+]?) ?[€$£¥]? ?(?P<late_sign>-?)"
+    rf"(?P<digits>[0-9.,][0-9.,{_SPACES}]*?)(?P<exponent>e[-+]?[0-9]{{1,3}})?"
+    r" ?(?P<unit>%|bps?|[€$£¥])?(?P<close>\)?)",
+    re.I,
+)
+_POWERS = {"": 0, "%": -2, "bp": -4}
+
+
+def _grouped(mark: str, other: str) -> re.Pattern[str]:
+    groups = rf"[1-9][0-9]{{0,2}}(?:[{other}{_SPACES}][0-9]{{2,3}})*[{other}{_SPACES}][0-9]{{3}}"
+    return re.compile(rf"(?:{groups}|[0-9]+|(?=[{mark}][0-9]))(?:[{mark}][0-9]*)?")
+
+
+def _proof(mark: str, other: str) -> re.Pattern[str]:
+    return re.compile(
+        rf"[{mark}](?:[0-9]{{1,2}}|[0-9]{{4,}})(?![0-9.,])|(?<![0-9.,])0?[{mark}][0-9]"
+        rf"|(?:[0-9]|[{other}\s'’])[0-9]{{3}}[{mark}][0-9](?<!\n.{{5}})|[{mark}][0-9]{{3}}[eE]"
+        rf"|[{other}][0-9]{{2,3}}[{other}][0-9]{{3}}"
+    )
+
+
+_VALID = {".": _grouped(".", ","), ",": _grouped(",", ".")}
+PROOF_OF = {".": _proof(".", ","), ",": _proof(",", ".")}
+"""What shows that this is the decimal mark, in cells joined by line breaks."""
+
+
+def in_unit(number: float | str, written: str, wanted: str) -> float:
+    """In decimal arithmetic, so that 7% is exactly the float 0.07."""
+    return float(decimal.Decimal(str(number)).scaleb(_POWERS[written] - _POWERS[wanted]))
+
+
+def plain_numbers(texts: list[str]) -> list[float | None] | None:
+    """The quick way, for a column in which every cell is empty or as a program writes it."""
+    if not _PLAIN.fullmatch("\n".join(texts)):
+        return None
+    try:
+        return [float(text) if text else None for text in texts]
+    except ValueError:
+        return None
+
+
+def digits_and_unit(text: str) -> tuple[str, str, str, str] | None:
+    """The sign, the digits with their marks, any exponent, and the unit."""
+    plain = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text[:100]))
+    parts = _DRESSED.fullmatch(plain)
+    if not parts or len(parts["open"]) != len(parts["close"]):
+        return None
+    signs = parts["open"] + parts["sign"] + parts["late_sign"]
+    if len(signs) > 1:
+        return None
+    unit = (parts["unit"] or "").lower().removesuffix("s")
+    sign = "-" * (signs in ("(", "-"))
+    return sign, parts["digits"], parts["exponent"] or "", unit if unit in _POWERS else ""
+
+
+def could_be_thousands(digits: str, mark: str) -> bool:
+    return bool(_COULD_BE_THOUSANDS[mark].fullmatch(digits))
+
+
+def without_separators(digits: str, mark: str) -> str | None:
+    """`None` if it is no number with this decimal mark."""
+    if not _VALID[mark].fullmatch(digits):
+        return None
+    return re.sub(rf"[^0-9{mark}]", "", digits).replace(",", ".")

@@ -1,0 +1,95 @@
+"""What a user says about how to read tables, and what one reading has learnt so far."""
+
+import codecs
+import copy
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from app.intake.tables.names import key_of
+from app.intake.tables.sheets import shown
+from app.problems import invalid
+from app.runtime.settings import Limits
+from pricing import Progress
+
+CHOICES = {
+    "matrix_rows": ("lenders", "borrowers"),
+    "decimal": ("point", "comma"),
+    "dates": ("day_first", "month_first"),
+    "quoted_as": ("par_spread_bp", "quoted_spread_bp", "upfront"),
+}
+OPTIONS = ("set", "column", "encoding", *CHOICES)
+_ALSO = {"creditors": "lenders", "debtors": "borrowers", "dmy": "day_first", "mdy": "month_first"}
+_MOST_OPTIONS = 200
+
+
+class Options:
+    """From names and values, as flags or parameters give them."""
+
+    def __init__(self, given: Iterable[tuple[str, str]] = (), *, are_flags: bool = False) -> None:
+        self._are_flags = are_flags
+        self.chosen: dict[str, str] = {}
+        self.settings: list[tuple[str, str]] = []
+        self.columns: list[tuple[str, str]] = []
+        """Headers and their fields. One with no field is to be ignored."""
+        for count, (name, value) in enumerate(given):
+            if count >= _MOST_OPTIONS:
+                raise invalid((), f"there may be at most {_MOST_OPTIONS} options")
+            self._add(name, value.strip())
+
+    def __bool__(self) -> bool:
+        return bool(self.chosen or self.settings or self.columns)
+
+    def with_decimal_point(self) -> "Options":
+        changed = copy.copy(self)
+        changed.chosen = self.chosen | {"decimal": "point"}
+        return changed
+
+    def spelt(self, name: str, value: str) -> str:
+        """As this user would write it."""
+        return f"`--{name.replace('_', '-')} {value}`" if self._are_flags else f"`{name}={value}`"
+
+    def either(self, name: str) -> str:
+        return " or ".join(self.spelt(name, choice) for choice in CHOICES[name])
+
+    def _add(self, name: str, value: str) -> None:
+        if name in CHOICES:
+            written = key_of(_ALSO.get(value.lower(), value))
+            found = [one for one in CHOICES[name] if key_of(one) in (written, f"{written}s")]
+            if not found:
+                raise invalid((), f"{shown(value)} is no choice: write {self.either(name)}")
+            self.chosen[name] = found[0]
+        elif name == "encoding":
+            self.chosen[name] = self._encoding(value)
+        elif "=" not in value:
+            form = "NAME=VALUE" if name == "set" else "HEADER=FIELD"
+            raise invalid((), f"{shown(value)} needs an equals sign: {self.spelt(name, form)}")
+        elif name == "set":
+            setting, _, text = value.partition("=")
+            self.settings.append((setting.strip(), text.strip()))
+        else:
+            header, _, target = value.rpartition("=")
+            self.columns.append((header.strip(), target.strip()))
+
+    def _encoding(self, name: str) -> str:
+        try:
+            "".encode(name)  # Which refuses the codecs that are not for text.
+            if codecs.lookup(name).name not in ("idna", "punycode", "undefined"):
+                return name
+        except (LookupError, ValueError):
+            pass
+        example = self.spelt("encoding", "cp1250")
+        raise invalid((), f"{shown(name)} is no known encoding: write one such as {example}")
+
+
+@dataclass
+class Context:
+    options: Options
+    limits: Limits
+    progress: Progress
+    warnings: list[str] = field(default_factory=list)
+    banks: list[str] = field(default_factory=list)
+    """Their names, once they are read."""
+    mapped_headers: set[str] = field(default_factory=set)
+    """Those of `options.columns` that some table has."""
+    money_units: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """The currency and the multiple that headers have stated, each with its place."""

@@ -1,0 +1,76 @@
+"""A grid of cells, and the words for a place in it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from app.problems import Refusal, invalid_at
+
+Cell = str | float | bool
+"""Text is stripped, an empty cell is "", and a date is ISO text."""
+
+_MOST_LISTED, _LONGEST_SHOWN = 8, 60
+
+
+class Upload(NamedTuple):
+    name: str
+    content: bytes
+
+
+class Origin(NamedTuple):
+    source: str
+    no_column: tuple[str, str] | None = None
+    """If no column has the field: the place of the header, and how to add one."""
+
+
+class Part(NamedTuple):
+    """A field of the request."""
+
+    value: Any
+    locate: Callable[[Sequence[str]], Origin]
+    """Finds the cell for a path inside the value."""
+
+
+def text_of(cell: Cell) -> str:
+    return str(int(cell) if type(cell) is float and cell.is_integer() else cell)
+
+
+def shown(cell: Cell) -> str:
+    return repr(text_of(cell)[:_LONGEST_SHOWN])
+
+
+def listed(cells: Sequence[Cell]) -> str:
+    more = len(cells) - _MOST_LISTED
+    return ", ".join(map(shown, cells[:_MOST_LISTED])) + f" and {more:,} more" * (more > 0)
+
+
+def _letters(column: int) -> str:
+    before, last = divmod(column, 26)
+    return (_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+class Sheet(NamedTuple):
+    """Rows may differ in length. Those of a CSV file are numbered as a spreadsheet would."""
+
+    file: str
+    name: str | None
+    rows: list[list[Cell]]
+    delimiter: str = ""
+
+    def filled_rows(self) -> Iterator[int]:
+        return (at for at, row in enumerate(self.rows) if row.count("") < len(row))
+
+    def filled_cells(self, row: int) -> list[int]:
+        return [at for at, cell in enumerate(self.rows[row]) if cell != ""]
+
+    def cells(self, rows: Sequence[int], column: int) -> list[Cell]:
+        chosen = map(self.rows.__getitem__, rows)
+        return [row[column] if column < len(row) else "" for row in chosen]
+
+    def place(self, row: int | None = None, column: int | None = None, header: Cell = "") -> str:
+        parts = [self.file] + ([] if self.name is None else [f"sheet {shown(self.name)}"])
+        parts += [] if row is None else [f"row {row + 1}"]
+        parts += [] if column is None else [f"column {_letters(column)}"]
+        return ", ".join(parts) + f" ({shown(header)})" * (header != "")
+
+    def refusal(self, detail: str, row: int | None = None, column: int | None = None) -> Refusal:
+        return invalid_at(self.place(row, column), detail)

@@ -1,0 +1,48 @@
+"""Which cell each part of a request came from, for refusals and warnings."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from app.intake.tables.sheets import Origin
+from app.problems import Refusal, invalid_fields
+from schemas.problems import FieldError
+
+_MISSING = re.compile("is required|needs its `bank`")
+_POINTER = re.compile(r"(?<=of )/[a-z_]+(?:/[0-9]+(?:/[a-z_]+)?)*(?=[: ])")
+
+
+class Sources:
+    def __init__(self) -> None:
+        self._locators: dict[tuple[str, ...], Callable[[Sequence[str]], Origin]] = {}
+
+    def add(self, path: Sequence[str | int], locate: Callable[[Sequence[str]], Origin]) -> None:
+        self._locators[tuple(map(str, path))] = locate
+
+    def _origin(self, pointer: str) -> Origin | None:
+        path = [part.replace("~1", "/").replace("~0", "~") for part in pointer.split("/")[1:]]
+        for length in range(len(path), 0, -1):
+            if locate := self._locators.get(tuple(path[:length])):
+                return locate(path[length:])
+        return None
+
+    def in_words(self, text: str, prefix: str = "") -> str:
+        """With cells in place of the pointers that it mentions."""
+
+        def cell(pointer: re.Match[str]) -> str:
+            origin = self._origin(prefix + pointer[0])
+            return origin.source if origin and not origin.no_column else pointer[0]
+
+        return _POINTER.sub(cell, text) if self._locators else text
+
+    def located(self, refusal: Refusal, prefix: str = "") -> Refusal:
+        """A column that is missing is reported once, and not for each row."""
+        if not (self._locators and refusal.errors):
+            return refusal
+        errors: dict[tuple[str, str], FieldError] = {}
+        for error in map(FieldError.copy, refusal.errors):
+            if "source" not in error and (origin := self._origin(prefix + error["pointer"])):
+                lacking = origin.no_column if _MISSING.search(error["detail"]) else None
+                error["source"], hint = lacking or (origin.source, "")
+                error["detail"] = self.in_words(error["detail"], prefix) + hint
+            errors.setdefault((error.get("source", error["pointer"]), error["detail"]), error)
+        return invalid_fields(list(errors.values()))
