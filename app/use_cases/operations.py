@@ -16,6 +16,7 @@ from app.use_cases import (
     conversions,
     exposures,
     fit_parts,
+    flat_batches,
     prices,
     simulations,
     surfaces,
@@ -81,6 +82,8 @@ class Operation(NamedTuple):
     examples: tuple[str, ...]
     """Files in examples/."""
     command: str | None = None
+    template: str | None = None
+    """The example that `mutualis template` writes, if it is not the first."""
     job: AsJob | None = None
     prices_in: Callable[[Any], int] | None = None
     """Counts a reply's prices, for the metrics."""
@@ -107,7 +110,7 @@ class Operation(NamedTuple):
 
 
 def _prices_in(reply: Any) -> int:
-    return len(reply.get("results", ()))
+    return 1 if reply is None else len(reply.get("results", ()))
 
 
 _PAIRS, _NETWORKS = "Two banks", "Networks"
@@ -141,7 +144,7 @@ OPERATIONS = (
         "on its own.",
         request=BatchRequest,
         reply=BatchResponse,
-        run=batches.price_batch,
+        run=flat_batches.price_any_batch,
         examples=("batch",),
         command="batch",
         prices_in=lambda reply: sum(map(_prices_in, reply["responses"])),
@@ -197,6 +200,7 @@ OPERATIONS = (
         run=clearing.clear,
         examples=("clearing", "stress"),
         command="clear",
+        template="stress",
         to_draw=clearing.traced,
         job=AsJob("clearing", clearing.plan_clearing),
     ),

@@ -2,9 +2,10 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 from pydantic import BaseModel
 
 from app.problems import Path, pointer_to
@@ -146,6 +147,23 @@ def _in_balance_sheets(banks: Sequence[Any], debts: Sequence[Liability]) -> Iter
         at = [debt.amount for debt in debts].index(largest)
         meaning = f"{largest:,.10g}, against assets of {least:,.10g}. {_ONE_UNIT}"
         yield _Finding("amount", ("liabilities", at, "amount"), meaning)
+
+
+def plainly_sound(figures: Mapping[str, Any]) -> Any:
+    """For rows of pairs, as arrays: whether `unit_warnings` would surely have none."""
+    assets, owed = figures["external_assets"], figures["external_liabilities"]
+    volatility, largest = figures["volatility"], figures["interbank_liabilities"].max(axis=1)
+    thin = (volatility >= _HIGH_VOLATILITY) & (np.abs(assets - owed) < _THIN_EQUITY * assets)
+    sound = ~thin.any(axis=1) | (volatility == _PAPER_VOLATILITIES).all(axis=1)
+    sound &= ~((owed > 0.0) & (owed * _OUT_OF_PROPORTION < assets)).any(axis=1)
+    sound &= (largest == 0.0) | (
+        (largest > _LEAST_DEBT * assets.min(axis=1)) & (largest < _MOST_DEBT * assets.max(axis=1))
+    )
+    for field in figures.keys() & _DOUBTS:
+        distinct = np.unique(figures[field])
+        doubted = list(filter(_DOUBTS[field], distinct[np.isfinite(distinct)].tolist()))
+        sound &= ~np.isin(figures[field], doubted).reshape(len(sound), -1).any(axis=1)
+    return sound
 
 
 def unit_warnings(request: BaseModel, *, balance_sheets: bool = True) -> list[str]:
