@@ -1,13 +1,22 @@
-"""Running a request from a file, with no server."""
+"""Running a request from files, with no server."""
 
+import shlex
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from app.intake.requests import read_request
+from app.intake.reading import read_inputs
+from app.intake.tables.assembly import Inputs
+from app.intake.tables.options import Options
+from app.intake.tables.sheets import Upload
+from app.output.files.csv_file import for_excel, to_csv
+from app.output.files.reply_sheets import every_table, one_table, require_table, warnings_in
+from app.output.files.request_sheets import request_sheets
+from app.output.files.xlsx_file import to_xlsx
 from app.output.json_reply import to_json
 from app.output.pictures import PICTURES
 from app.output.plain_text import printable
@@ -15,21 +24,30 @@ from app.output.tables import TABLES
 from app.problems import Refusal
 from app.runtime.settings import Limits
 from app.runtime.warm_up import report_accuracy_in_replies_only
+from app.use_cases.examples import example
 from app.use_cases.operations import COMMANDS, Operation
 from app.use_cases.progress import unwatched
-from schemas.fields import Request
 
 _REFUSED = 2
 _UNBOUNDED_WIDTH = 400
 
 
-def _read(file: Path, limits: Limits) -> bytes:
+class Tables(NamedTuple):
+    """What the command line says about tables, in and out."""
+
+    files: Mapping[str, Path] = {}
+    options: Sequence[tuple[str, str]] = ()
+    output: Path | None = None
+    table: str | None = None
+
+
+def _read(file: Path, limits: Limits) -> Upload:
     most = limits.max_body_bytes + 1  # One byte more is enough to be refused.
     if str(file) == "-":
-        return sys.stdin.buffer.read(most)
+        return Upload("standard input", sys.stdin.buffer.read(most))
     try:
         with file.open("rb") as stream:
-            return stream.read(most)
+            return Upload(str(file), stream.read(most))
     except OSError as error:
         raise Refusal(400, f"cannot read {file}: {error.strerror}") from None
 
@@ -41,9 +59,15 @@ def _write(file: Path, content: bytes) -> None:
         raise Refusal(400, f"cannot write {file}: {error.strerror}") from None
 
 
-def _with_progress_bar(
-    command: Operation, request: Request, limits: Limits
-) -> Mapping[str, object]:
+def _require_writable(file: Path, inputs: Sequence[Path]) -> None:
+    """Before the work, whose result would otherwise be lost."""
+    if not file.parent.is_dir() or file.is_dir():
+        raise Refusal(400, f"cannot write {file}: it must be a file, in a folder that exists")
+    if file.exists() and any(one.exists() and file.samefile(one) for one in inputs):
+        raise Refusal(400, f"{file} is an input, and would be lost: choose another name")
+
+
+def _with_progress_bar(command: Operation, request: Any, limits: Limits) -> Mapping[str, object]:
     console = Console(stderr=True)
     columns = TextColumn("Working"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     with Progress(
@@ -55,31 +79,113 @@ def _with_progress_bar(
         )
 
 
-def run_file(name: str, file: Path, as_json: bool, plot: Path | None, limits: Limits) -> int:
-    """Print the reply or the refusal, and return the exit status."""
-    report_accuracy_in_replies_only()
-    command = COMMANDS[name]
-    try:
-        request = read_request(command.request, _read(file, limits), limits)
-        reply = _with_progress_bar(command, request, limits)
-        if plot:
-            _write(
-                plot, PICTURES[command.reply](command.to_draw(request, reply, limits, unwatched))
-            )
-    except Refusal as refusal:
-        if as_json:
-            sys.stdout.buffer.write(to_json(refusal.problem()) + b"\n")
-        lines = [f"{error['pointer'] or file}: {error['detail']}" for error in refusal.errors]
-        for line in lines or [refusal.detail]:
-            print(f"error: {printable(line)}", file=sys.stderr)
-        return _REFUSED
-    if as_json:
-        sys.stdout.buffer.write(to_json(reply) + b"\n")
-        return 0
+def _as_file(
+    command: Operation, reply: Mapping[str, Any], output: Path, table: str | None
+) -> bytes:
+    match output.suffix.lower():
+        case ".csv":
+            return for_excel(to_csv(one_table(command.reply, reply, table), unwatched))
+        case ".xlsx":
+            return to_xlsx(every_table(command.reply, reply), unwatched)
+    return to_json(reply) + b"\n"
+
+
+def _answer(
+    command: Operation,
+    file: Path | None,
+    tables: Tables,
+    plot: Path | None,
+    limits: Limits,
+    *,
+    flat: bool,
+) -> Mapping[str, Any]:
+    paths = [*filter(None, [file]), *tables.files.values()]
+    for written in filter(None, (tables.output, plot)):
+        _require_writable(written, paths)
+    require_table(command.reply, tables.table)
+    inputs = Inputs(
+        _read(file, limits) if file else None,
+        {name: _read(path, limits) for name, path in tables.files.items()},
+        Options(tables.options, are_flags=True),
+    )
+    reading = read_inputs(command.request, inputs, limits, unwatched, flat=flat)
+    with reading.naming_cells():
+        reply = reading.finished(_with_progress_bar(command, reading.request, limits))
+    if tables.output:
+        _write(tables.output, _as_file(command, reply, tables.output, tables.table))
+    if plot:
+        drawn = command.to_draw(reading.request, reply, limits, unwatched)
+        _write(plot, PICTURES[command.reply](drawn))
+    return reply
+
+
+def _report(refusal: Refusal) -> int:
+    for error in refusal.errors:
+        place = error.get("source") or error["pointer"]
+        print(f"error: {printable(f'{place}: ' * bool(place) + error['detail'])}", file=sys.stderr)
+    if not refusal.errors:
+        print(f"error: {printable(refusal.detail)}", file=sys.stderr)
+    return _REFUSED
+
+
+def _print_tables(command: Operation, reply: Mapping[str, Any]) -> None:
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     console = Console(markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
         console.width = _UNBOUNDED_WIDTH
     for part in TABLES[command.reply](reply):
         console.print(part)
+
+
+def _print_warnings(reply: Mapping[str, Any]) -> None:
+    warnings, entries = warnings_in(reply), list(filter(None, reply.get("responses", ())))
+    for field, verdict in (("error", "refused"), ("warnings", "priced with warnings")):
+        if count := sum(bool(entry.get(field)) for entry in entries):
+            warnings.append(f"Requests {verdict}: {count:,}. The column `{field}` says why.")
+    for warning in warnings:
+        print(f"warning: {printable(warning)}", file=sys.stderr)
+
+
+def run_file(
+    name: str,
+    file: Path | None,
+    as_json: bool,
+    plot: Path | None,
+    limits: Limits,
+    tables: Tables | None = None,
+) -> int:
+    """Print the reply or the refusal, and return the exit status."""
+    report_accuracy_in_replies_only()
+    command, tables = COMMANDS[name], tables or Tables()
+    flat = bool(tables.output and tables.output.suffix.lower() != ".json" and not as_json)
+    try:
+        reply = _answer(command, file, tables, plot, limits, flat=flat)
+    except Refusal as refusal:
+        if as_json:
+            sys.stdout.buffer.write(to_json(refusal.problem()) + b"\n")
+        return _report(refusal)
+    if as_json:
+        sys.stdout.buffer.write(to_json(reply) + b"\n")
+    elif tables.output:
+        _print_warnings(reply)
+    else:
+        _print_tables(command, reply)
+    return 0
+
+
+def write_template(name: str, output: Path) -> int:
+    """It never replaces a file, which may be a template that has been filled in."""
+    command = COMMANDS[name]
+    try:
+        if output.exists():
+            raise Refusal(400, f"{output} exists: remove it, or choose another with --output")
+        request = example(command.template or command.examples[0])
+        _write(output, to_xlsx(request_sheets(request), unwatched))
+    except Refusal as refusal:
+        return _report(refusal)
+    print(
+        printable(
+            f"Wrote {output}. Edit it, and then run: mutualis {name} {shlex.quote(str(output))}"
+        )
+    )
     return 0

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 from pydantic import ValidationError
 
+from app.cli.requests import COMMANDS, add_command, ending_in
 from app.runtime.address import forget_injected_port
 from app.runtime.folders import prepare_folders
 from app.runtime.settings import Settings
@@ -19,11 +20,6 @@ main = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-_File = Annotated[
-    Path, typer.Argument(metavar="FILE", help="The request as JSON; - reads standard input.")
-]
-_AsJson = Annotated[bool, typer.Option("--json", help="Print the HTTP body in place of tables.")]
 
 
 def _settings() -> Settings:
@@ -42,26 +38,6 @@ def _print_version(wanted: bool) -> None:
     if wanted:
         typer.echo(version("mutualis"))
         raise typer.Exit
-
-
-def _png_path(path: Path | None) -> Path | None:
-    if path and path.suffix.lower() != ".png":  # This also keeps a request from being overwritten.
-        raise typer.BadParameter("the picture is a PNG, so its name must end in .png")
-    return path
-
-
-_Plot = Annotated[
-    Path | None,
-    typer.Option(
-        metavar="FILE.png", callback=_png_path, help="Also draw the curves into this file."
-    ),
-]
-
-
-def _run_file(command: str, file: Path, as_json: bool, plot: Path | None = None) -> None:
-    from app.cli.files import run_file
-
-    raise typer.Exit(run_file(command, file, as_json, plot, _settings()))
 
 
 @main.callback()
@@ -102,34 +78,29 @@ def worker(supervised_as: Annotated[str | None, typer.Option(hidden=True)] = Non
     run_worker(settings, supervised_as)
 
 
-@main.command()
-def price(file: _File, as_json: _AsJson = False, plot: _Plot = None) -> None:
-    """Price one bank or two."""
-    _run_file("price", file, as_json, plot)
+for _name in COMMANDS:
+    add_command(main, _name, _settings)
 
 
 @main.command()
-def convert(file: _File, as_json: _AsJson = False) -> None:
-    """Convert between quoted spreads and upfronts."""
-    _run_file("convert", file, as_json)
+def template(
+    command: Annotated[
+        str, typer.Argument(metavar="COMMAND", help=f"One of {', '.join(COMMANDS)}.")
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.xlsx", callback=ending_in(".xlsx"), help="By default, COMMAND.xlsx."
+        ),
+    ] = None,
+) -> None:
+    """Write a filled-in workbook to start from."""
+    if command not in COMMANDS:
+        raise typer.BadParameter(f"COMMAND must be one of {', '.join(COMMANDS)}")
+    _settings()
+    from app.cli.files import write_template
 
-
-@main.command()
-def calibrate(file: _File, as_json: _AsJson = False, plot: _Plot = None) -> None:
-    """Fit volatilities, shock intensities and the correlation to quotes."""
-    _run_file("calibrate", file, as_json, plot)
-
-
-@main.command()
-def simulate(file: _File, as_json: _AsJson = False) -> None:
-    """Simulate any number of banks."""
-    _run_file("simulate", file, as_json)
-
-
-@main.command()
-def value(file: _File, as_json: _AsJson = False) -> None:
-    """Value a book of trades, with its risk and scenarios."""
-    _run_file("value", file, as_json)
+    raise typer.Exit(write_template(command, output or Path(f"{command}.xlsx")))
 
 
 @main.command()

@@ -1,4 +1,4 @@
-"""Routes that take a JSON body.
+"""Routes that take a body: JSON, or tables.
 
 FastAPI would parse the body on the event loop, strictly and without limits. These routes keep its
 routing and its OpenAPI, but read the body with `app.intake`, in the thread that does the work.
@@ -14,9 +14,12 @@ from starlette.responses import Response
 
 import pricing
 from app.http.bodies import SMALL_BODY_BYTES, Body, plain_size, refuse_unknown_packing
-from app.http.preferences import prefers_a_job, wants_picture
+from app.http.preferences import prefers_a_job, wanted_tables, wants_a_file
 from app.http.service import service_of
+from app.http.uploads import inputs_of, is_plain_json
+from app.intake.reading import Reading, read_inputs
 from app.intake.requests import read_request
+from app.intake.tables.workbooks import SIGNATURES
 from app.use_cases.operations import OPERATIONS, Operation
 from app.use_cases.prices import grid_solves, grid_work
 from app.use_cases.progress import unwatched
@@ -26,7 +29,7 @@ _LARGE_BODY_BYTES = 2**19
 _QUICK_MATURITIES = 10
 _LONG_GRID_WORK = 20_000_000
 
-Endpoint = Callable[[Any, Request], Response]
+Endpoint = Callable[[Reading, Request], Response]
 
 
 def _is_quick(body: object) -> bool:
@@ -45,6 +48,11 @@ def _is_plainly_long(body: object) -> bool:
     )
 
 
+def _may_unpack(raw: bytes) -> bool:
+    """Whether it holds a workbook or a packed file, whose size says little."""
+    return any(signature in raw for signature in (*SIGNATURES, b"\r\n\r\n\x1f\x8b"))
+
+
 def progress_of(request: Request) -> pricing.Progress:
     """It raises once the reply is no longer wanted."""
     progress: pricing.Progress = request.scope.get("mutualis.progress", unwatched)
@@ -56,7 +64,7 @@ def starts_a_job(operation: Operation, request: Request) -> bool:
 
 
 class BodyRoute(APIRoute):
-    """For a plain function `endpoint(body: SomeRequest, request: Request)`."""
+    """For a plain function `endpoint(body: Reading, request: Request)`."""
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         endpoint: Endpoint = self.endpoint
@@ -69,18 +77,29 @@ class BodyRoute(APIRoute):
             refuse_unknown_packing(request, raw)
             if not service.warm.is_set():
                 await service.until_warm(request)
-            body = read_request(model, raw, settings) if size <= SMALL_BODY_BYTES else None
-            if _is_quick(body) and not wants_picture(request):
-                return endpoint(body, request)
+            is_json = is_plain_json(request, raw)
+            body = (
+                read_request(model, raw, settings) if is_json and size <= SMALL_BODY_BYTES else None
+            )
+            if _is_quick(body) and not wants_a_file(request):
+                return endpoint(Reading(body), request)
+
+            def read(progress: pricing.Progress) -> Reading:
+                if is_json:
+                    return Reading(body or read_request(model, raw, settings, progress))
+                flat = bool(wanted_tables(request)) and not starts_a_job(operation, request)
+                inputs = inputs_of(request, raw, model)
+                return read_inputs(model, inputs, settings, progress, flat=flat)
 
             def work(progress: pricing.Progress) -> Response:
                 request.scope["mutualis.progress"] = progress
                 try:
-                    return endpoint(body or read_request(model, raw, settings, progress), request)
+                    with (reading := read(progress)).naming_cells():
+                        return endpoint(reading, request)
                 finally:
                     del request.scope["mutualis.progress"]
 
-            if size > _LARGE_BODY_BYTES:
+            if size > _LARGE_BODY_BYTES or (not is_json and _may_unpack(raw)):
                 lane = lanes.large
             elif starts_a_job(operation, request):
                 lane = lanes.store

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from fastapi.routing import APIRoute
 
 from app.http.replies import PROBLEM_JSON
+from app.http.uploads import form_schema
+from app.use_cases.examples import example
 from app.use_cases.operations import OPERATIONS
 
 DESCRIPTION = """\
@@ -17,13 +18,14 @@ model with mutual obligations*.
 Fractions are decimals, times are years, and a field in basis points ends in `_bp`. Money is in any
 one unit. Every error is `application/problem+json`. If the service has API keys, use **Authorize**.
 
+Every request may also be a workbook, or CSV files in a multipart form. `Accept` gives a reply as a
+workbook or as CSV, of which `?table=` chooses the table.
+
 In the examples, balance sheets and quotes of named banks are public figures; their debts to each
 other and their recoveries are assumed.
 """
 
-# The wheel carries a copy of the examples inside the package.
-_EXAMPLE_FOLDERS = (Path(__file__).parent / "examples", Path(__file__).parents[2] / "examples")
-_EXAMPLES = {operation.name: operation.examples for operation in OPERATIONS}
+_OPERATIONS = {operation.name: operation for operation in OPERATIONS}
 _ALWAYS = {
     "401": "The service has API keys, and none of them was sent.",
     "422": "The request is invalid or beyond a limit. `errors` says what to change.",
@@ -45,9 +47,7 @@ def _reference(schema: str) -> dict[str, str]:
 
 
 def _example(name: str) -> dict[str, Any]:
-    folder = next(folder for folder in _EXAMPLE_FOLDERS if folder.is_dir())
-    body = json.loads((folder / f"{name}.json").read_text(encoding="utf-8"))
-    return {"summary": f"examples/{name}.json", "value": body}
+    return {"summary": f"examples/{name}.json", "value": example(name)}
 
 
 def _problems(path: str, operation: dict[str, Any]) -> dict[str, str]:
@@ -121,7 +121,10 @@ def finish(generated: dict[str, Any]) -> dict[str, Any]:
             operation["responses"] = dict(sorted(operation["responses"].items()))
             if path.startswith("/v1"):
                 operation["security"] = [*({scheme: []} for scheme in _KEYS), {}]
-            if names := _EXAMPLES.get(operation["operationId"]):
-                content = operation["requestBody"]["content"]["application/json"]
-                content["examples"] = {name: _example(name) for name in names}
+            if own := _OPERATIONS.get(operation["operationId"]):
+                content = operation["requestBody"]["content"]
+                content["application/json"]["examples"] = {
+                    one: _example(one) for one in own.examples
+                }
+                content["multipart/form-data"] = {"schema": form_schema(own.request)}
     return document

@@ -5,11 +5,18 @@ from typing import Any
 
 from starlette.requests import Request
 
-PNG = "image/png"
+from app.output.files.xlsx_file import XLSX
+
+PNG, CSV = "image/png", "text/csv"
 RESPOND_ASYNC = "respond-async"
-OR_A_PICTURE: dict[int | str, dict[str, Any]] = {
-    200: {"content": {PNG: {"schema": {"type": "string", "format": "binary"}}}}
-}
+
+
+def other_forms(*, picture: bool) -> dict[int | str, dict[str, Any]]:
+    """For OpenAPI."""
+    forms = [PNG] * picture + [CSV, XLSX]
+    return {
+        200: {"content": {one: {"schema": {"type": "string", "format": "binary"}} for one in forms}}
+    }
 
 
 def _quality(accept: str, media_type: str) -> float:
@@ -24,9 +31,25 @@ def _quality(accept: str, media_type: str) -> float:
     return 0.0
 
 
-def wants_picture(request: Request) -> bool:
+def _preferred(request: Request, *forms: str) -> str | None:
+    """The one that is wanted most, if that is more than JSON is."""
     accept = request.headers.get("accept", "").lower()
-    return PNG in accept and _quality(accept, PNG) > _quality(accept, "application/json")
+    if not (named := [form for form in forms if form in accept]):
+        return None
+    best = max("application/json", *named, key=lambda form: _quality(accept, form))
+    return best if best in named else None
+
+
+def wants_a_file(request: Request) -> bool:
+    return _preferred(request, PNG, CSV, XLSX) is not None
+
+
+def wants_picture(request: Request) -> bool:
+    return _preferred(request, PNG, CSV, XLSX) == PNG
+
+
+def wanted_tables(request: Request) -> str | None:
+    return _preferred(request, CSV, XLSX)
 
 
 def prefers_a_job(request: Request) -> bool:

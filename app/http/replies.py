@@ -1,17 +1,24 @@
 """Replies as HTTP responses."""
 
+import json
 from collections.abc import Mapping
+from typing import Any
 
 from starlette.responses import Response
 from starlette.types import Scope
 
+from app.http.preferences import CSV
 from app.jobs.stored_format import ENDED
+from app.output.files.csv_file import to_csv
+from app.output.files.reply_sheets import every_table, one_table, warnings_in
+from app.output.files.xlsx_file import to_xlsx
 from app.output.json_reply import to_json
 from app.problems import Refusal
 from pricing import Progress
 from schemas.jobs import Job
 
 PROBLEM_JSON = "application/problem+json"
+_MOST_IN_HEADER, _LONGEST_HEADER = 20, 3_000
 
 
 def json_response(
@@ -21,6 +28,31 @@ def json_response(
     progress: Progress | None = None,
 ) -> Response:
     return Response(to_json(reply, progress), status, headers, "application/json")
+
+
+def _warnings_header(warnings: list[str]) -> str:
+    """A JSON list in ASCII, short enough for any proxy."""
+    for count in range(min(len(warnings), _MOST_IN_HEADER), -1, -1):
+        rest = [f"And {len(warnings) - count:,} more: a workbook has them all."] * (
+            count < len(warnings)
+        )
+        if len(text := json.dumps(warnings[:count] + rest)) <= _LONGEST_HEADER:
+            break
+    return text.replace("\x7f", "\\u007f")
+
+
+def tables_response(
+    form: str, kind: type, reply: Mapping[str, Any], table: str | None, progress: Progress
+) -> Response:
+    """A CSV file has no place for warnings, so a header has them."""
+    headers = {
+        "Content-Disposition": f'attachment; filename="mutualis.{"csv" if form == CSV else "xlsx"}"'
+    }
+    if form != CSV:
+        return Response(to_xlsx(every_table(kind, reply), progress), 200, headers, form)
+    if warnings := warnings_in(reply):
+        headers["Mutualis-Warnings"] = _warnings_header(warnings)
+    return Response(to_csv(one_table(kind, reply, table), progress), 200, headers, form)
 
 
 def job_response(job: Job, status: int = 200) -> Response:

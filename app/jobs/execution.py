@@ -10,6 +10,7 @@ from typing import Any
 from dbos import DBOS, WorkflowSerializationFormat
 from sqlalchemy import exc as database_errors
 
+from app.intake.reading import with_warnings
 from app.intake.requests import read_again
 from app.jobs import stored_format as stored
 from app.jobs.deadline import Deadline
@@ -89,11 +90,12 @@ class Runner:
         log(logging.INFO, "job started", None, **job)
         outcome = "stopped"  # Cancelling raises past the handlers below.
         try:
-            limits = Limits.model_construct(**payload.get("limits", {}) | _LIFTED)
+            accepted_under = payload.get("limits", {"max_maturities": math.inf})
+            limits = Limits.model_construct(**accepted_under | _LIFTED)
             request = read_again(operation.request, stored.opened(payload, "request"), progress)
-            output = stored.stored_output(
-                payload, operation.answer(request, limits, progress), progress
-            )
+            reply = operation.answer(request, limits, progress)
+            reply = with_warnings(reply, payload.get("warnings", ()))
+            output = stored.stored_output(payload, reply, progress)
             outcome = "succeeded"
             return output
         except database_errors.IntegrityError:

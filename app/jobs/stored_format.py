@@ -2,6 +2,7 @@
 
 A job is one DBOS workflow, named after its kind, with one step. Its input is
 `{"format", "request"}`, its output `{"format", "result"}`, and its error's message a JSON problem.
+An input that was read from tables may have their `"warnings"` too.
 
 Calibrations and simulations are in format 1. The kinds that also run at once are in format 2: the
 input has the `"limits"` that it was accepted under, and the result is JSON text, deflated and in
@@ -11,7 +12,7 @@ base64. It can be hundreds of megabytes, which DBOS would take minutes to store 
 import base64
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import orjson
@@ -54,8 +55,12 @@ class JobFailedError(Exception):
         super().__init__(json.dumps(refusal.problem()))
 
 
-def stored_input(request: Request, limits: Limits | None) -> dict[str, Any]:
+def stored_input(
+    request: Request, limits: Limits | None, warnings: Sequence[str] = ()
+) -> dict[str, Any]:
     stored = {"format": _PLAIN, "request": json.loads(request.model_dump_json())}
+    if warnings:
+        stored["warnings"] = list(warnings)
     if limits:
         stored |= {"format": _PACKED, "limits": limits.model_dump(include=set(Limits.model_fields))}
     return stored

@@ -6,9 +6,11 @@ from fastapi import APIRouter, Request, Response
 
 from app.http.body_route import BodyRoute, add_operation, progress_of, starts_a_job
 from app.http.idempotency import IDEMPOTENCY_KEY, idempotency_keys
-from app.http.preferences import OR_A_PICTURE, PNG, RESPOND_ASYNC, wants_picture
-from app.http.replies import job_response, json_response
+from app.http.preferences import PNG, RESPOND_ASYNC, other_forms, wanted_tables, wants_picture
+from app.http.replies import job_response, json_response, tables_response
 from app.http.service import owner_of, service_of
+from app.intake.reading import Reading
+from app.output.files.reply_sheets import require_table
 from app.output.pictures import PICTURES
 from app.use_cases.operations import OPERATIONS, AsJob, Operation
 from schemas.jobs import Job
@@ -24,11 +26,13 @@ _PREFER = {
 router = APIRouter(route_class=BodyRoute)
 
 
-def _submit(operation: Operation, job: AsJob, body: Any, request: Request) -> Response:
+def _submit(operation: Operation, job: AsJob, reading: Reading, request: Request) -> Response:
     service, keys = service_of(request), idempotency_keys(request)
-    operation.check_for_job(body, service.settings)
+    operation.check_for_job(reading.request, service.settings)
     progress_of(request)(0.0)
-    accepted = service.store.submit(owner_of(request), job.kind, body, keys)
+    accepted = service.store.submit(
+        owner_of(request), job.kind, reading.request, keys, reading.warnings
+    )
     response = job_response(accepted, 202)
     response.headers["Location"] = f"{request.scope.get('root_path', '')}/v1/jobs/{accepted['id']}"
     if not job.always:
@@ -44,7 +48,7 @@ def _described(operation: Operation) -> dict[str, Any]:
             "response_description": _ACCEPTED,
             "openapi_extra": {"parameters": [IDEMPOTENCY_KEY]},
         }
-    responses = dict(OR_A_PICTURE) if operation.reply in PICTURES else {}
+    responses = other_forms(picture=operation.reply in PICTURES)
     options = {"response_model": operation.reply, "responses": responses}
     if operation.job:
         responses[202] = {"model": Job, "description": f"For `{RESPOND_ASYNC}`. {_ACCEPTED}"}
@@ -55,16 +59,20 @@ def _described(operation: Operation) -> dict[str, Any]:
 def _add(operation: Operation) -> None:
     draw = PICTURES.get(operation.reply)
 
-    def answer(body: Any, request: Request) -> Response:
+    def answer(body: Reading, request: Request) -> Response:
         if operation.job and starts_a_job(operation, request):
             return _submit(operation, operation.job, body, request)
         service, progress = service_of(request), progress_of(request)
-        reply = operation.answer(body, service.settings, progress)
+        if form := wanted_tables(request):
+            require_table(operation.reply, table := request.query_params.get("table"))
+        reply = body.finished(operation.answer(body.request, service.settings, progress))
         if operation.prices_in:
             service.metrics.prices.inc(operation.prices_in(reply))
         if draw and wants_picture(request):
-            picture = draw(operation.to_draw(body, reply, service.settings, progress))
+            picture = draw(operation.to_draw(body.request, reply, service.settings, progress))
             return Response(picture, media_type=PNG)
+        if form:
+            return tables_response(form, operation.reply, reply, table, progress)
         return json_response(reply, progress=progress)
 
     add_operation(router, operation, answer, **_described(operation))

@@ -9,8 +9,8 @@ from fastapi import APIRouter, Path, Query, Request, Response
 
 import pricing
 from app.http.openapi import operation_id
-from app.http.preferences import OR_A_PICTURE, PNG, wants_picture
-from app.http.replies import job_response, json_response
+from app.http.preferences import PNG, other_forms, wanted_tables, wants_picture
+from app.http.replies import job_response, json_response, tables_response
 from app.http.service import owner_of, service_of
 from app.jobs.stored_format import ENDED
 from app.output.json_reply import to_json
@@ -27,21 +27,25 @@ _JobId = Annotated[str, Path(description="The `id` from the reply that accepted 
 router = APIRouter(tags=["Jobs"], generate_unique_id_function=operation_id)
 
 
-async def _job_or_picture(job: Job, request: Request) -> Response:
+async def _job_or_file(job: Job, request: Request) -> Response:
     if "result" not in job:
         return job_response(job)
     service, operation = service_of(request), JOBS[job["kind"]]
-    draw, lanes = PICTURES.get(operation.reply), service.dispatcher
-    if not (draw and wants_picture(request)):
+    draw = PICTURES.get(operation.reply) if wants_picture(request) else None
+    form, lanes = wanted_tables(request), service.dispatcher
+    if not (draw or form):
         return await lanes.call_store(request, lambda: job_response(job))  # It may be large.
     await service.until_warm(request)
 
-    def drawn(progress: pricing.Progress) -> bytes:
+    def as_file(progress: pricing.Progress) -> Response:
         result = json.loads(to_json(job))["result"]  # The store may have left it as text.
-        return draw(operation.to_draw(None, result, service.settings, progress))
+        if draw:
+            picture = draw(operation.to_draw(None, result, service.settings, progress))
+            return Response(picture, media_type=PNG)
+        table = request.query_params.get("table")
+        return tables_response(str(form), operation.reply, result, table, progress)
 
-    picture = await lanes.run(request, lanes.ordinary, drawn)
-    return Response(picture, media_type=PNG)
+    return await lanes.run(request, lanes.ordinary, as_file)
 
 
 @router.get("/v1/jobs", response_model=JobPage)
@@ -63,7 +67,7 @@ async def list_jobs(
     )
 
 
-@router.get("/v1/jobs/{id}", response_model=Job, responses=OR_A_PICTURE)
+@router.get("/v1/jobs/{id}", response_model=Job, responses=other_forms(picture=True))
 async def get_job(
     request: Request,
     id: _JobId,
@@ -89,7 +93,7 @@ async def get_job(
             or service.dispatcher.is_stopping
             or await request.is_disconnected()
         ):
-            return await _job_or_picture(job, request)
+            return await _job_or_file(job, request)
         await asyncio.sleep(min(pause, deadline - time.monotonic()))
         pause = min(pause * _POLL_GROWTH, _SLOWEST_POLL)
 

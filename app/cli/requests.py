@@ -1,0 +1,154 @@
+"""The commands that answer a request. They differ only in their tables and a few shortcuts."""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple
+
+import typer
+
+from app.runtime.settings import Settings
+
+_MARKET = ("discount_curve", "holidays")
+_SYSTEM = (
+    "banks",
+    "liabilities",
+    "correlation",
+    "shock_intensity",
+    "common_shock_intensity",
+    *_MARKET,
+)
+
+
+class Command(NamedTuple):
+    """Its tables are listed here, so that `--help` need not import the schemas."""
+
+    summary: str
+    tables: tuple[str, ...]
+    shortcuts: tuple[str, ...] = ()
+    """Settings that have a flag of their own."""
+    draws: bool = False
+
+
+COMMANDS = {
+    "price": Command("Price one bank or two.", _SYSTEM, ("maturities",), draws=True),
+    "batch": Command("Price many pairs, from a table with a row for each.", ("requests", *_MARKET)),
+    "surface": Command("Map a quantity over two banks' assets.", (*_SYSTEM, "axes"), draws=True),
+    "convert": Command("Convert between quoted spreads and upfronts.", ("quotes", *_MARKET)),
+    "calibrate": Command(
+        "Fit volatilities, shock intensities and the correlation to quotes.",
+        (*_SYSTEM, "quotes"),
+        ("paths", "seed"),
+        draws=True,
+    ),
+    "value": Command(
+        "Value a book of trades, with its risk and scenarios.", (*_SYSTEM, "trades", "scenarios")
+    ),
+    "exposures": Command(
+        "Rebuild the debts between banks from their totals.",
+        ("banks", "liabilities"),
+        ("method", "seed"),
+    ),
+    "clear": Command(
+        "Settle a network now, under scenarios, or with each bank failed in turn.",
+        ("banks", "liabilities", "scenarios"),
+        ("fail_each",),
+        draws=True,
+    ),
+    "simulate": Command("Simulate any number of banks.", _SYSTEM, ("maturities", "paths", "seed")),
+}
+_SHORTCUTS = {
+    "maturities": ("LIST", "Such as 1,5 or 1Y,5Y."),
+    "paths": ("N", "How many to simulate."),
+    "seed": ("N", "Of the random numbers."),
+    "method": ("NAME", "maximum_entropy or minimum_density."),
+}
+_REPEATED = {
+    "set": ("NAME=VALUE", "A setting, or a value for the empty cells of a column."),
+    "column": ("HEADER=FIELD", "The field of a column with another header. With none, ignore it."),
+}
+_READING = {
+    "matrix_rows": ("WHO", "lenders or borrowers: the rows of a matrix of debts."),
+    "quoted_as": ("FIELD", "What a wide table of quotes holds, if not par_spread_bp."),
+    "decimal": ("MARK", "point or comma, where no cell shows it."),
+    "dates": ("ORDER", "day_first or month_first, where no cell shows it."),
+    "encoding": ("NAME", "Of CSV files that are not Unicode, such as cp1250."),
+}
+_ONLY_WITH = {"matrix_rows": "liabilities", "quoted_as": "quotes"}
+
+
+def ending_in(*suffixes: str) -> Callable[[Path | None], Path | None]:
+    def checked(path: Path | None) -> Path | None:
+        if path and path.suffix.lower() not in suffixes:
+            raise typer.BadParameter(f"its name must end in {' or '.join(suffixes)}")
+        return path
+
+    return checked
+
+
+def _parameters(command: Command) -> dict[str, tuple[Any, Any]]:
+    """Each with its type and its declaration."""
+
+    def option(kind: Any, metavar: str, text: str, **more: Any) -> tuple[Any, Any]:
+        return kind | None, typer.Option(metavar=metavar, help=text, show_default=False, **more)
+
+    whole = "The request as JSON or a workbook, or its main table as CSV; - reads standard input."
+    found = {
+        "file": (Path | None, typer.Argument(metavar="FILE", help=whole, show_default=False)),
+        "as_json": (bool, typer.Option("--json", help="Print the HTTP body in place of tables.")),
+        "output": option(
+            Path,
+            "FILE",
+            "Write the reply to an .xlsx, .csv or .json file.",
+            callback=ending_in(".xlsx", ".csv", ".json"),
+        ),
+        "table": option(str, "NAME", "Which of its tables a .csv file gets."),
+    }
+    if command.draws:
+        found["plot"] = option(
+            Path, "FILE.png", "Also draw it into this file.", callback=ending_in(".png")
+        )
+    for name in command.shortcuts:
+        flag = bool, typer.Option("--fail-each", help="Fail each bank in turn, and rank them.")
+        found[name] = option(str, *_SHORTCUTS[name]) if name in _SHORTCUTS else flag
+    for name in (*command.tables, "settings"):
+        found[name] = option(Path, "FILE", "This table, from a CSV file or a workbook.")
+    found |= {name: option(list[str], *about) for name, about in _REPEATED.items()}
+    for name, about in _READING.items():
+        if name not in _ONLY_WITH or _ONLY_WITH[name] in command.tables:
+            found[name] = option(str, *about)
+    return found
+
+
+def add_command(main: typer.Typer, name: str, settings: Callable[[], Settings]) -> None:
+    command = COMMANDS[name]
+
+    def run(**given: Any) -> None:
+        files = {table: given[table] for table in (*command.tables, "settings") if given[table]}
+        if not (given["file"] or files):
+            raise typer.BadParameter(f"give a FILE, or tables such as --{command.tables[0]}")
+        if given["table"] and not str(given["output"]).lower().endswith(".csv"):
+            raise typer.BadParameter("--table needs --output FILE.csv")
+        options = [(option, value) for option in _REPEATED for value in given[option] or ()]
+        options += [(option, given[option]) for option in _READING if given.get(option)]
+        options += [("set", f"{one}={given[one]}") for one in command.shortcuts if given[one]]
+        limits = settings()
+        from app.cli.files import Tables, run_file
+
+        tables = Tables(files, options, given["output"], given["table"])
+        raise typer.Exit(
+            run_file(name, given["file"], given["as_json"], given.get("plot"), limits, tables)
+        )
+
+    parameters = [
+        inspect.Parameter(
+            parameter,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=False if kind is bool else None,
+            annotation=Annotated[kind, declaration],
+        )
+        for parameter, (kind, declaration) in _parameters(command).items()
+    ]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {one.name: one.annotation for one in parameters}
+    main.command(name, help=command.summary)(run)
