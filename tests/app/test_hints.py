@@ -34,8 +34,8 @@ def test_a_slip_or_a_synonym_is_corrected(client, pointer, word):
     [
         "/trades",
         "/date",
-        "/banks/0/equity_volatility",
-        "/banks/0/total_assets",
+        "/banks/0/assets",
+        "/banks/0/total_liabilities",
         "/banks/0/lgd",
         "/liabilities/0/credit",
         "/liabilities/0/from",
