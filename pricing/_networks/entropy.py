@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Floats, Integers
 from pricing._base.progress import Progress
 from pricing._networks.totals import Totals
 
@@ -18,28 +18,34 @@ _LEAST_OPEN = 0.01  # With a smaller share of a sum left, the subtraction has co
 _RIDGE = 1e-14  # The factors of each connected group are fixed only up to a constant.
 
 
-def _factors(wanted: Floats, others: Floats, closed: Floats) -> Floats | None:
-    reach = (whole := others.sum()) - closed
-    if (reach <= _LEAST_OPEN * whole)[wanted > 0.0].any():
-        return None
-    return wanted / np.where(wanted > 0.0, reach, 1.0)
+def _factors(wanted: Floats, others: Floats, own: Integers, known: Integers) -> Floats | None:
+    """The bank at each position in `own` has a known debt with the one in `known`."""
+    reach = (whole := others.sum()) - others
+    if own.size:
+        reach -= np.bincount(own, others[known], len(others))
+    if reach.min() <= _LEAST_OPEN * whole:
+        if (reach <= _LEAST_OPEN * whole)[wanted > 0.0].any():
+            return None
+        reach[wanted == 0.0] = 1.0
+    return wanted / reach
 
 
 def by_scaling(totals: Totals, progress: Progress) -> Floats | None:
     """Scale rows and columns in turn. A row's sum is that of all factors less the few that are
     closed to it, so no matrix is needed until the end. `None` if the totals are too tight."""
-    to_borrow, to_lend, taken, _ = totals
-    lenders, transposed = to_lend, taken.T
+    to_borrow, to_lend, (debtors, creditors), _ = totals
+    lenders = to_lend
     for _ in range(_MOST_SCALINGS):
         progress(0.0)
-        before, borrowers = lenders, _factors(to_borrow, lenders, taken @ lenders)
+        before, borrowers = lenders, _factors(to_borrow, lenders, debtors, creditors)
         if borrowers is None:
             return None
-        if (scaled := _factors(to_lend, borrowers, transposed @ borrowers)) is None:
+        if (scaled := _factors(to_lend, borrowers, creditors, debtors)) is None:
             return None
         if (np.abs((lenders := scaled) - before) <= _SETTLED * before).all():
             matrix = np.einsum("i,j->ij", borrowers, lenders)
-            matrix[taken.nonzero()] = 0.0
+            np.fill_diagonal(matrix, 0.0)
+            matrix[debtors, creditors] = 0.0
             return matrix
     return None
 

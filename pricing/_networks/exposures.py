@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from pricing import ranges
 from pricing._base.arrays import Floats, Integers
@@ -85,28 +84,47 @@ def _scaled_down(totals: Floats, known: Floats, wanted: float) -> Floats:
     return np.zeros_like(totals)
 
 
-def _to_place(lent: Floats, borrowed: Floats, known: sparse.csr_array) -> Totals:
-    known_lent, known_borrowed = known.sum(axis=0), known.sum(axis=1)
+class _Known(NamedTuple):
+    debtors: Integers
+    creditors: Integers
+    amounts: Floats
+
+
+def _known(debtors: ArrayLike, creditors: ArrayLike, amounts: ArrayLike, banks: Names) -> _Known:
+    """One for each pair. Making a sparse matrix of none would take as long as the scaling."""
+    if not any(np.size(given) for given in (debtors, creditors, amounts)):
+        return _Known(np.arange(0), np.arange(0), np.zeros(0))
+    debts = checked_debts(debtors, creditors, amounts, banks).tocoo()
+    return _Known(*(part[debts.row != debts.col] for part in (*debts.coords, debts.data)))
+
+
+def _to_place(lent: Floats, borrowed: Floats, known: _Known) -> Totals:
+    known_borrowed, known_lent = (
+        np.bincount(side, known.amounts, len(lent)).astype(float) for side in known[:2]
+    )
     to_lend = _beyond_known("interbank_assets", lent, known_lent)
     to_borrow = _beyond_known("interbank_liabilities", borrowed, known_borrowed)
-    supply, demand = math.fsum(to_lend), math.fsum(to_borrow)
+    supply, demand = math.fsum(to_lend.tolist()), math.fsum(to_borrow.tolist())
     if supply - demand > NEGLIGIBLE * lent.sum():
         to_lend = _scaled_down(lent, known_lent, demand)
     elif demand - supply > NEGLIGIBLE * borrowed.sum():
         to_borrow = _scaled_down(borrowed, known_borrowed, supply)
-    taken = sparse.csr_array((np.ones(known.nnz), known.indices, known.indptr), known.shape)
     whole = np.array([to_borrow + known_borrowed, to_lend + known_lent])
-    return Totals(to_borrow, to_lend, taken.maximum(sparse.eye_array(len(lent))).tocsr(), whole)
+    return Totals(to_borrow, to_lend, known[:2], whole)
 
 
 def _placed(totals: Totals, method: RebuildMethod, seed: int, progress: Progress) -> Floats:
+    """Scaling that has settled meets the totals by its construction. The rest are checked."""
     if method == "maximum_entropy" and (matrix := by_scaling(totals, progress)) is not None:
         return matrix
     # This also finds a bank whose totals cannot be met, or else totals free of rounding.
     matrix = few_links(totals, np.random.default_rng(seed), stage(progress, 0.0, 0.9))
-    if method == "minimum_density":
-        return matrix
-    return by_newton(totals, matrix, lambda _: progress(0.9))
+    if method == "maximum_entropy":
+        matrix = by_newton(totals, matrix, lambda _: progress(0.9))
+    misses = np.array([matrix.sum(axis=1) - totals.to_borrow, matrix.sum(axis=0) - totals.to_lend])
+    if not (np.abs(misses) <= ranges.TOTALS_TOLERANCE * totals.whole).all():
+        raise ConvergenceError("the totals differ too much in size to be met to 1e-9")
+    return matrix
 
 
 def rebuild_debts(
@@ -134,18 +152,11 @@ def rebuild_debts(
     lent = checked_list("interbank_assets", interbank_assets, ranges.MONEY)
     borrowed = per_bank("interbank_liabilities", interbank_liabilities, ranges.MONEY, len(lent))
     banks = checked_names(names, len(lent))
-    known = checked_debts(debtors, creditors, amounts, banks)
+    known = _known(debtors, creditors, amounts, banks)
     totals = _to_place(lent, borrowed, known)
     matrix = _placed(totals, method, checked_count("seed", seed, 0, 2**63 - 1), progress)
-    ones, outside = np.ones(len(lent)), []
-    for placed, wanted, whole, kept in (
-        (ones @ matrix, totals.to_lend, lent, known.sum(axis=0)),
-        (matrix @ ones, totals.to_borrow, borrowed, known.sum(axis=1)),
-    ):
-        if not (np.abs(placed - wanted) <= ranges.TOTALS_TOLERANCE * (wanted + kept)).all():
-            raise ConvergenceError("the totals differ too much in size to be met to 1e-9")
-        rest = whole - wanted - kept
-        outside.append(np.where(rest > NEGLIGIBLE * whole, rest, 0.0))
-    matrix[known.tocoo().coords] = known.data
+    matrix[totals.known] = known.amounts
+    outside = (published := np.array([lent, borrowed])) - totals.whole[::-1]
+    outside[outside <= NEGLIGIBLE * published] = 0.0
     progress(1.0)
     return Exposures(banks, matrix, *outside)

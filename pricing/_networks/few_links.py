@@ -166,7 +166,7 @@ def _cycle(links: _Links) -> list[int] | None:
 
 def few_links(totals: Totals, random: np.random.Generator, progress: Progress) -> Floats:
     """With no cycle among them, there are fewer links than borrowers and lenders together."""
-    links, matrix = _Links(totals), np.zeros(totals.taken.shape)
+    links, matrix = _Links(totals), np.zeros((len(totals.to_lend),) * 2)
     _load_links(links, random, progress)
     _leave_dead_ends(links, totals, progress)
     while cycle := _cycle(links):

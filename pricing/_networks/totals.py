@@ -1,11 +1,11 @@
 """What the rebuilding methods are asked to meet."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Floats, Integers
 
 NEGLIGIBLE = 1e-13  # A smaller share of a total is only its rounding.
 
@@ -15,14 +15,16 @@ class Totals(NamedTuple):
 
     to_borrow: Floats
     to_lend: Floats
-    taken: Any
-    """Sparse, with 1 at (i, j) if i may not be given a debt to j: it is known, or i is j."""
+    known: tuple[Integers, Integers]
+    """The borrower and the lender of each known debt. Like a bank and itself, they get no other."""
     whole: Floats
     """The totals with the known debts in them, as a borrower and then as a lender."""
 
     def open_pairs(self) -> NDArray[np.bool_]:
         """By borrower and lender, whether a debt may be placed there."""
-        return ~self.taken.astype(bool).toarray()
+        pairs = ~np.eye(len(self.to_lend), dtype=bool)
+        pairs[self.known] = False
+        return pairs
 
     def without_dust(self, matrix: Floats) -> Floats:
         """Drop the debts that are lost in the rounding of both their banks' totals."""
