@@ -84,6 +84,11 @@ class _Assembly:
             del parts[name]
         return parts | settings_in_options(fields, context)
 
+    def forget_cells(self) -> None:
+        """The sources keep the sheets, but need only their names."""
+        for sheet in self._sheets.values():
+            sheet.rows.clear()
+
     def _put(self, name: str, part: Part) -> None:
         self.data[name] = part.value
         self.sources.add([name], part.locate)
@@ -163,14 +168,14 @@ class _Assembly:
         count, columns = len(table.rows), table.columns
         for name in self._sheets.keys() & flat_batch.SHARED_TABLES:
             self._add_table(name, PriceRequest)
-        settings = self._settings(flat_batch.SETTINGS)
+        settings, sheets = self._settings(flat_batch.SETTINGS), self._sheets
         for name, part in settings.items():
             own = columns.get(name, [None] * count)
             columns[name] = [part.value if value is None else value for value in own]
 
         def locate(path: Sequence[str]) -> Origin:
             if path[1:] and path[1] in flat_batch.SHARED_TABLES:
-                return Origin(self._sheets.get(path[1], table.sheet).place())
+                return Origin(sheets.get(path[1], table.sheet).place())
             field = flat_batch.column_at(path[1:], columns)
             if field in settings and field not in table.header.fields:
                 return settings[field].locate(())
@@ -193,4 +198,5 @@ def assemble(model: type[Request], inputs: Inputs, context: Context) -> tuple[An
     assembly = _Assembly(model, inputs, context)
     data = assembly.batch() if model is BatchRequest else assembly.request()
     _require_mappings_used(context)
+    assembly.forget_cells()
     return data, assembly.sources

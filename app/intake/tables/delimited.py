@@ -67,4 +67,4 @@ def read_delimited(upload: Upload, context: Context) -> Sheet:
         raise invalid_at(f"{upload.name}, row {len(rows) + 1}", detail) from None
     if _ESCAPED.search(text):
         rows = [[one[1:] if _ESCAPED.match(one) else one for one in map(str, row)] for row in rows]
-    return Sheet(upload.name, None, rows, delimiter)
+    return Sheet(upload.name, None, rows, delimiter, delimiter != "," or '"' in text)

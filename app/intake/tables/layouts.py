@@ -56,7 +56,7 @@ def _wide_quotes(table: Table, context: Context) -> Part:
         for one in header.extra
     ]
     terms = Column("time", titles, lambda at: sheet.place(header.row, header.extra[at].column))
-    (maturities,), records = read_columns([terms], sheet.delimiter, context), table.records()
+    (maturities,), records = read_columns([terms], sheet, context), table.records()
     places = [
         (row, term)
         for row in range(len(records))

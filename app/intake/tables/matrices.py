@@ -113,7 +113,7 @@ def _entries(
         cells = ["" if cell in DASHES else cell for cell in sheet.cells(rows, at)]
         return Column(kind, cells, lambda down: sheet.place(rows[down], at))
 
-    columns = read_columns(list(map(column, frame.columns.values())), sheet.delimiter, context)
+    columns = read_columns(list(map(column, frame.columns.values())), sheet, context)
     for down, values in zip(frame.rows, zip(*columns, strict=True), strict=False):
         for across, value in zip(frame.columns, values, strict=True):
             if value is not None:

@@ -5,7 +5,8 @@ import re
 import unicodedata
 
 _SPACES = " '’"
-_PLAIN = re.compile(r"[-+.0-9eE\n]*")
+_PLAIN = re.compile(r"[-+.0-9eE]*")
+_AT_ONCE = 1_000  # Cells, which stay in the processor's cache from their check to their reading.
 _COULD_BE_THOUSANDS = {mark: re.compile(rf"[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}") for mark in ".,"}
 _DRESSED = re.compile(
     r"(?P<open>\(?)(?P<sign>[-+]?) ?[€$£¥]? ?(?P<late_sign>-?)"
@@ -41,12 +42,17 @@ def in_unit(number: float | str, written: str, wanted: str) -> float:
 
 def plain_numbers(texts: list[str]) -> list[float | None] | None:
     """The quick way, for a column in which every cell is empty or as a program writes it."""
-    if not _PLAIN.fullmatch("\n".join(texts)):
-        return None
-    try:
-        return [float(text) if text else None for text in texts]
-    except ValueError:
-        return None
+    values: list[float | None] = []
+    for first in range(0, len(texts), _AT_ONCE):
+        if not _PLAIN.fullmatch("".join(part := texts[first : first + _AT_ONCE])):
+            return None
+        try:
+            values += (
+                map(float, part) if all(part) else (float(one) if one else None for one in part)
+            )
+        except ValueError:
+            return None
+    return values
 
 
 def digits_and_unit(text: str) -> tuple[str, str, str, str] | None:

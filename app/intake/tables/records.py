@@ -8,7 +8,7 @@ from typing import Any
 from app.intake.tables.headers import Header, Heading
 from app.intake.tables.names import key_of
 from app.intake.tables.options import Context
-from app.intake.tables.sheets import Origin, Part, Sheet, listed, shown, text_of
+from app.intake.tables.sheets import Cell, Origin, Part, Sheet, listed, shown, text_of
 from app.intake.tables.values import DASHES, Column, Kind, is_gap, kind_of, read_columns
 
 TOTALS = ("total", "totals", "sum", "grandtotal")
@@ -50,9 +50,11 @@ class Table:
         ]
         self.rows = without_footnotes(sheet, rows, context)
         unheaded = self._unheaded()
-        columns = [self._column(kind_of(field), one) for field, one in header.fields.items()]
-        columns += [self._column(extra_kind, one) for one in header.extra]
-        values = read_columns(columns, sheet.delimiter, context)
+        headings = [*header.fields.values(), *header.extra]
+        kinds = [*map(kind_of, header.fields), *[extra_kind] * len(header.extra)]
+        cells = sheet.columns(self.rows, [heading.column for heading in headings])
+        columns = list(map(self._column, kinds, headings, cells))
+        values = read_columns(columns, sheet, context)
         self.columns = dict(zip(header.fields, values, strict=False))
         self.extra = values[len(header.fields) :]
         self._drop_totals()
@@ -67,8 +69,7 @@ class Table:
             )
             context.warnings.append(f"{sheet.place()}: columns not used: {', and '.join(named)}.")
 
-    def _column(self, kind: Kind, heading: Heading) -> Column:
-        cells = self.sheet.cells(self.rows, heading.column)
+    def _column(self, kind: Kind, heading: Heading, cells: list[Cell]) -> Column:
         if heading in self.header.extra:
             cells = ["" if cell in DASHES else cell for cell in cells]
         return Column(kind, cells, lambda at: self.place(at, heading), heading.unit)

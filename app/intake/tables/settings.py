@@ -103,7 +103,7 @@ def _split(entry: _Entry, context: Context) -> list[Cell]:
 
 def _parts(
     entries: Iterator[_Entry],
-    delimiter: str,
+    sheet: Sheet,
     fields: Collection[str],
     known: Collection[str],
     context: Context,
@@ -136,7 +136,7 @@ def _parts(
             place = functools.partial(lambda own, last, at: own.place(min(at, last)), entry, last)
             columns[field] = Column(kind_of(field), cells, place, label.unit)
     parts = {}
-    read = read_columns(list(columns.values()), delimiter, context)
+    read = read_columns(list(columns.values()), sheet, context)
     for (field, column), values in zip(columns.items(), read, strict=True):
         given = [value for value in values if value is not None]
         if field in _SEVERAL or given:
@@ -152,7 +152,7 @@ def settings_in_sheet(
     sheet: Sheet, fields: Collection[str], known: Collection[str], context: Context
 ) -> dict[str, Part]:
     """`known` has the settings of every request, since one sheet may serve several."""
-    parts, unused = _parts(_entries(sheet, known), sheet.delimiter, fields, known, context)
+    parts, unused = _parts(_entries(sheet, known), sheet, fields, known, context)
     if unused:
         context.warnings.append(f"{sheet.place()}: settings not used: {listed(unused)}.")
     return parts
@@ -172,5 +172,9 @@ def settings_in_options(fields: Collection[str], context: Context) -> dict[str, 
 
     own = replace(context, options=options.with_decimal_point())
     return _parts(
-        (entry(*one) for one in dict(options.settings).items()), ",", fields, fields, own
+        (entry(*one) for one in dict(options.settings).items()),
+        Sheet("", None, [], ","),
+        fields,
+        fields,
+        own,
     )[0]

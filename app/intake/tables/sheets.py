@@ -9,6 +9,7 @@ Cell = str | float | bool
 """Text is stripped, an empty cell is "", and a date is ISO text."""
 
 _MOST_LISTED, _LONGEST_SHOWN = 8, 60
+_ROWS_AT_ONCE = 200
 
 
 class Upload(NamedTuple):
@@ -55,6 +56,8 @@ class Sheet(NamedTuple):
     name: str | None
     rows: list[list[Cell]]
     delimiter: str = ""
+    may_have_commas: bool = True
+    """In its cells. A plain CSV file need not be searched for its decimal mark."""
 
     def filled_rows(self) -> Iterator[int]:
         return (at for at, row in enumerate(self.rows) if row.count("") < len(row))
@@ -65,6 +68,14 @@ class Sheet(NamedTuple):
     def cells(self, rows: Sequence[int], column: int) -> list[Cell]:
         chosen = map(self.rows.__getitem__, rows)
         return [row[column] if column < len(row) else "" for row in chosen]
+
+    def columns(self, rows: Sequence[int], wanted: Sequence[int]) -> list[list[Cell]]:
+        """A few rows at a time, while they are in the processor's cache."""
+        columns: list[list[Cell]] = [[] for _ in wanted]
+        for first in range(0, len(rows), _ROWS_AT_ONCE):
+            for cells, column in zip(columns, wanted, strict=True):
+                cells += self.cells(rows[first : first + _ROWS_AT_ONCE], column)
+        return columns
 
     def place(self, row: int | None = None, column: int | None = None, header: Cell = "") -> str:
         parts = [self.file] + ([] if self.name is None else [f"sheet {shown(self.name)}"])

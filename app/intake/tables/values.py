@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 
 from app.intake.tables import dates, numbers
 from app.intake.tables.options import Context
-from app.intake.tables.sheets import Cell, shown, text_of
+from app.intake.tables.sheets import Cell, Sheet, shown, text_of
 from app.problems import Refusal, invalid_at
 
 Kind = Literal["text", "name", "flag", "count", "number", "fraction", "bp", "time"]
@@ -67,12 +67,10 @@ def flag_in(cell: Cell) -> bool | None:
 
 
 class Values:
-    """`delimiter` is that of the columns' file, if it has one."""
-
-    def __init__(self, columns: Sequence[Column], delimiter: str, context: Context) -> None:
+    def __init__(self, columns: Sequence[Column], sheet: Sheet, context: Context) -> None:
         self._columns, self._context, self._options = columns, context, context.options
-        self._is_workbook, self._usual_mark = not delimiter, "." * (delimiter == ",")
-        self._saw_serial = False
+        self._is_workbook, self._usual_mark = not sheet.delimiter, "." * (sheet.delimiter == ",")
+        self._may_have_commas, self._saw_serial = sheet.may_have_commas, False
 
     def _texts(self, *kinds: Kind) -> Iterator[tuple[Column, list[str]]]:
         for column in self._columns:
@@ -94,6 +92,8 @@ class Values:
     def _mark(self) -> str | None:
         if chosen := self._options.chosen.get("decimal"):
             return _MARKS[chosen]
+        if not self._may_have_commas:
+            return "."
         shown_by: dict[str, tuple[Column, str]] = {}
         for column, texts in self._texts("count", "number", "fraction", "bp", "time"):
             if column.kind == "time":
@@ -236,5 +236,5 @@ class Values:
         return values
 
 
-def read_columns(columns: Sequence[Column], delimiter: str, context: Context) -> list[list[Any]]:
-    return list(map(Values(columns, delimiter, context).of, columns))
+def read_columns(columns: Sequence[Column], sheet: Sheet, context: Context) -> list[list[Any]]:
+    return list(map(Values(columns, sheet, context).of, columns))

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
+from typing import Any
 
 from app.intake.tables.options import Context
 from app.intake.tables.sheets import Sheet, Upload
@@ -18,8 +19,8 @@ _TOO_MANY = "Cell limit exceeded"  # The reader's own words, in releases that ha
 _COUNTED = {"max_unpacked_bytes": "bytes once unpacked", "max_table_cells": "cells, empty or not,"}
 
 
-def _output_for(raw: bytes, context: Context) -> bytes | None:
-    """`None` if the reader was ended for want of memory."""
+def _outcome_for(raw: bytes, context: Context) -> Any:
+    """A reader that is ended has run out of memory."""
     limits = map(str, (context.limits.max_unpacked_bytes, context.limits.max_table_cells))
     command, pipe = [sys.executable, "-P", str(_PROGRAM), *limits], subprocess.PIPE
     with (
@@ -32,13 +33,12 @@ def _output_for(raw: bytes, context: Context) -> bytes | None:
                 context.progress(0.0)
         finally:
             process.kill()
-        return None if process.returncode else exchange.result()[0]
+        return ("damaged", _TOO_MANY) if process.returncode else marshal.loads(exchange.result()[0])
 
 
 def read_workbook(upload: Upload, context: Context) -> list[Sheet]:
     """Those that hold anything."""
-    output = _output_for(upload.content, context)
-    outcome, found = marshal.loads(output) if output else ("damaged", _TOO_MANY)
+    outcome, found = _outcome_for(upload.content, context)
     if outcome == "damaged" and found.startswith(_TOO_MANY):
         raise invalid_at(
             upload.name,

@@ -27,7 +27,9 @@ def _batch_rows(request: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     row: dict[str, Any] = {}
     for n, bank in enumerate(request["banks"], start=1):
         owed = sum(
-            debt["amount"] for debt in request["liabilities"] if debt["debtor"] == bank["name"]
+            debt["amount"]
+            for debt in request.get("liabilities", ())
+            if debt["debtor"] == bank["name"]
         )
         row |= {f"{field}_{n}": value for field, value in (bank | {OWED: owed}).items()}
     return (row | dict(request) | {"maturity": maturity} for maturity in request["maturities"])
