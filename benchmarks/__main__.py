@@ -17,6 +17,7 @@ from benchmarks import (
     rolled_over,
     service,
     stopping,
+    tables,
 )
 from benchmarks.measuring import seconds
 
@@ -32,9 +33,14 @@ _SECTIONS = {
     "dated-book": market.dated_books,
     "grid": engines.finite_differences,
     "clearing": networks.clearing,
+    "exposures": networks.rebuilding,
+    "fail-each": networks.failing_each,
+    "network-fit": networks.fitting,
     "simulation": networks.simulation,
     "bias": accuracy.simulation_bias,
     "batch": service.batches,
+    "csv-batch": tables.flat_batches,
+    "tables": tables.reading,
     "release": release.speed_beside_release,
     "single": service.single_requests,
     "upgrade": service.upgrade_offers,

@@ -1,4 +1,4 @@
-"""Clearing and simulation."""
+"""Clearing, simulation, rebuilt debts and fits of many banks."""
 
 import time
 import tracemalloc
@@ -8,7 +8,8 @@ import numpy as np
 
 import pricing
 from benchmarks import numpy_peer
-from benchmarks.measuring import report, report_target, seconds
+from benchmarks.measuring import in_solves, in_turns, report, report_target, seconds
+from tests.support.bank_curves import five_real_banks
 from tests.support.oracles import clearing_by_linear_program
 from tests.support.random_systems import random_debts
 from tests.support.reference import FOUR_BANKS, network_and_risk
@@ -80,3 +81,86 @@ def simulation() -> None:
             f"{banks} banks: cost over that of 10",
             f"{cost / costs[10]:<9.1f}{cost / 0.02:.1f} µs a path",
         )
+
+
+def _totals(banks: int) -> tuple[np.ndarray, np.ndarray]:
+    """As skewed as banks' sizes are, and with one sum."""
+    generator = np.random.default_rng(0)
+    lent, borrowed = generator.lognormal(0, 1.5, banks) * generator.lognormal(0, 0.5, (2, banks))
+    return lent, borrowed * lent.sum() / borrowed.sum()
+
+
+def rebuilding() -> None:
+    lent, borrowed = _totals(1_000)
+    ours = partial(pricing.rebuild_debts, interbank_assets=lent, interbank_liabilities=borrowed)
+    peer = partial(numpy_peer.scaled_matrix, lent, borrowed, tolerance=1e-9)
+    timed, gap = (
+        in_turns(ours, peer, rounds=31),
+        np.abs(ours().matrix - peer()).max() / peer().max(),
+    )
+    report_target(
+        "1,000 banks: times faster than dense scaling",
+        1 / timed.ratio,
+        least=5,
+        detail=f"{1000 * timed.seconds:.1f} ms; they differ by {gap:.0e}",
+    )
+    sparse = in_solves(partial(ours, method="minimum_density"), rounds=3)
+    report("the same by minimum density: solves", f"{sparse.ratio:.1f}")
+
+
+def failing_each() -> None:
+    lent, borrowed = _totals(banks := 121)
+    equity = 0.15 * lent
+    for method in ("maximum_entropy", "minimum_density"):
+        rebuilt = pricing.rebuild_debts(
+            interbank_assets=lent, interbank_liabilities=borrowed, method=method
+        )
+        debts = {name: getattr(rebuilt, name) for name in ("debtors", "creditors", "amounts")}
+        network = pricing.Network.from_totals(
+            total_assets=5 * (lent + borrowed), equity=equity, **debts
+        )
+
+        def peer(network: pricing.Network = network, debts: dict = debts) -> list[float]:
+            """A bank that pays nothing leaves its creditors no claim."""
+            losses = []
+            for bank in range(banks):
+                kept = debts["debtors"] != bank
+                own = (debts[name][kept] for name in debts)
+                ratios = clearing_by_linear_program(
+                    network.external_assets, network.external_liabilities, *own
+                )
+                ratios[bank] = 0.0
+                lost = debts["amounts"] * (1 - ratios[debts["debtors"]])
+                losses.append(lost[debts["creditors"] != bank].sum())
+            return losses
+
+        timed, ranking = (
+            in_turns(partial(pricing.fail_each, network), peer, 5),
+            pricing.fail_each(network),
+        )
+        gap = np.abs(ranking.losses - peer()).max() / ranking.losses.max()
+        report_target(
+            f"121 banks, {method}: times faster than linprog",
+            1 / timed.ratio,
+            least=20,
+            detail=f"{1000 * timed.seconds:.0f} ms; up to {ranking.banks_brought_down.max()} fall; "
+            f"they differ by {gap:.0e}",
+        )
+
+
+def fitting() -> None:
+    network, quotes, terms = five_real_banks()
+    fits: list[pricing.NetworkCalibration] = []
+
+    def fit() -> None:
+        fits.append(
+            pricing.calibrate_network(network, quotes, paths=80_000, seed=len(fits), **terms)
+        )
+
+    timed = in_solves(fit, rounds=5)
+    error = max(
+        one.standard_error_bp for own in fits for one in own.quotes if one.quote.maturity == "5Y"
+    )
+    assert all(own.matched for own in fits)
+    report_target("five banks, fifty quotes, 80,000 paths: solves", timed.ratio, most=200)
+    report_target("the largest standard error at five years, in bp", error, most=0.5)

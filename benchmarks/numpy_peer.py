@@ -40,3 +40,13 @@ def default_probabilities(request: dict[str, Any], paths: int, steps: int) -> np
     for _ in range(25):
         ratio = np.minimum(1.0, (final + (ratio * ~fallen) @ owes) / debt)
     return (fallen | (ratio < 1)).mean(axis=0)
+
+
+def scaled_matrix(lent: np.ndarray, borrowed: np.ndarray, tolerance: float) -> np.ndarray:
+    """Maximum entropy by scaling rows and columns in place. A row is a borrower."""
+    matrix = np.outer(borrowed, lent)
+    np.fill_diagonal(matrix, 0.0)
+    while np.abs((sums := matrix.sum(axis=1)) / borrowed - 1).max() > tolerance:
+        matrix *= (borrowed / sums)[:, None]
+        matrix *= lent / matrix.sum(axis=0)
+    return matrix
