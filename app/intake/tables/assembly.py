@@ -146,7 +146,7 @@ class _Assembly:
                 self._add_table(name, self._model)
             if name == "banks":
                 names = (str(bank.get("name", "")).strip() for bank in _rows(self.data, "banks"))
-                self._context.banks = list(map(name_in, names))
+                self._context.meet_banks(list(map(name_in, names)))
         fills = settings_of(self._model)
         for name, part in self._settings(list(fills)).items():
             if fills[name]:

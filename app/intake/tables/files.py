@@ -41,8 +41,9 @@ def _contents(upload: Upload, context: Context, *, is_a_table: bool = False) -> 
             return [read_delimited(upload, context)]
         return (parse_json(raw, context.limits),)
     except Refusal as refusal:
-        if refusal.errors and "source" not in refusal.errors[0]:
-            raise invalid_at(upload.name, refusal.errors[0]["detail"]) from None
+        first = refusal.errors[0] if refusal.errors else None
+        if first and "source" not in first and not first["detail"].startswith(upload.name):
+            raise invalid_at(upload.name, first["detail"]) from None
         raise
 
 

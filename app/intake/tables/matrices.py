@@ -36,12 +36,16 @@ def _is_figure(cell: Cell) -> bool:
     return type(cell) is not str or is_gap(cell) or cell in DASHES or bool(digits_and_unit(cell))
 
 
+def _bank_in(cell: Cell, context: Context) -> str:
+    return context.bank_named(name_in(cell))
+
+
 def _by_bank(sheet: Sheet, places: Sequence[tuple[int, int]], context: Context) -> dict[str, Any]:
     """The place of each bank's name along one side."""
     found: dict[str, tuple[int, int]] = {}
     known = set(context.banks)
     for row, column in places:
-        name = name_in(sheet.cells([row], column)[0])
+        name = _bank_in(sheet.cells([row], column)[0], context)
         if name not in known and key_of(name) in TOTALS:
             context.warnings.append(f"{sheet.place(row, column)}: {shown(name)} is left out.")
         elif name not in known:
@@ -56,7 +60,7 @@ def _by_bank(sheet: Sheet, places: Sequence[tuple[int, int]], context: Context) 
 def _labelled(sheet: Sheet, top: int, rows: list[int], context: Context) -> _Frame:
     below, headed = [row for row in rows if row > top], sheet.filled_cells(top)
     left = min(sheet.filled_cells(row)[0] for row in (top, *below))
-    has_names = left < headed[0] or name_in(sheet.rows[top][left]) not in context.banks
+    has_names = left < headed[0] or _bank_in(sheet.rows[top][left], context) not in context.banks
     across = [(top, column) for column in headed if column > left or not has_names]
     columns = {name: place[1] for name, place in _by_bank(sheet, across, context).items()}
     for row in below:
@@ -92,9 +96,9 @@ def _frame(sheet: Sheet, context: Context) -> _Frame | None:
     rows, known = without_footnotes(sheet, list(sheet.filled_rows()), context), set(context.banks)
     for top in islice(rows, _ROWS_SEARCHED):
         first, *rest = cells = [sheet.rows[top][column] for column in sheet.filled_cells(top)]
-        names = [name_in(cell) for cell in rest or cells]
+        names = [_bank_in(cell, context) for cell in rest or cells]
         if all(map(_is_figure, cells)):  # Banks may be numbered, and then it takes all of them.
-            if sheet.filled_cells(top)[0] and [name_in(first), *names] == context.banks:
+            if sheet.filled_cells(top)[0] and [_bank_in(first, context), *names] == context.banks:
                 return _labelled(sheet, top, rows, context)
             break
         if 2 * sum(name in known for name in names) >= len(names) and (rest or len(known) == 1):

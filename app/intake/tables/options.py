@@ -2,6 +2,7 @@
 
 import codecs
 import copy
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -81,6 +82,10 @@ class Options:
         raise invalid((), f"{shown(name)} is no known encoding: write one such as {example}")
 
 
+def _loosely(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
 @dataclass
 class Context:
     options: Options
@@ -93,3 +98,13 @@ class Context:
     """Those of `options.columns` that some table has."""
     money_units: dict[str, tuple[str, str]] = field(default_factory=dict)
     """The currency and the multiple that headers have stated, each with its place."""
+    _spellings: dict[str, str] = field(default_factory=dict)
+
+    def meet_banks(self, names: list[str]) -> None:
+        counts = Counter(map(_loosely, names))
+        self._spellings = {_loosely(one): one for one in names if counts[_loosely(one)] == 1}
+        self.banks = names
+
+    def bank_named(self, name: str) -> str:
+        """As the banks spell it, if it differs from just one of them in letter case or spaces."""
+        return self._spellings.get(_loosely(name), name)

@@ -15,6 +15,7 @@ TOTALS = ("total", "totals", "sum", "grandtotal")
 
 _NOTE = re.compile(r"(sources?|notes?)\b|[*#†]|\(?[0-9a-z]\)", re.I)
 _OPTIONAL_NAMES = ("bank", "counterparty", "defaults")
+_BANK_NAMES = (*_OPTIONAL_NAMES, "debtor", "creditor")
 _ROUNDED = 0.01  # Of a row of totals.
 
 
@@ -62,6 +63,11 @@ class Table:
             known = set(context.banks)  # R writes a gap as NA, which may also be a bank.
             gaps = {one for one in set(self.columns[field]) - known if one and is_gap(one)}
             self.columns[field] = [None if one in gaps else one for one in self.columns[field]]
+        for field in self.columns.keys() & _BANK_NAMES:
+            spelt = {one: context.bank_named(one) for one in set(self.columns[field]) if one}
+            self.columns[field] = list(map(spelt.get, self.columns[field]))
+        if not self.rows:
+            context.warnings.append(f"{sheet.place()}: the table has a header and no rows.")
         unused = [one.text for one in header.unused]
         if unused or unheaded:
             named = [listed(unused)] * bool(unused) + [f"{unheaded} with no header"] * bool(

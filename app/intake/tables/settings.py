@@ -2,12 +2,13 @@
 
 import functools
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from app.intake.tables.layouts import LISTS, tables_of
 from app.intake.tables.names import field_for, key_of, label_of, slip_in
+from app.intake.tables.numbers import digits_and_unit
 from app.intake.tables.options import Context
 from app.intake.tables.sheets import Cell, Origin, Part, Sheet, listed, shown, text_of
 from app.intake.tables.values import Column, kind_of, read_columns
@@ -20,7 +21,17 @@ _ONE_NUMBER_OR_TABLE = ("correlation", "common_shock_intensity")
 _SEVERAL = (*LISTS, "grid_nodes")
 _FILLED = ("banks", "quotes", "trades", "axes")
 _TITLES = {"name", "setting", "settings", "key", "parameter", "field", "option"}
-_NOTES = {"note", "notes", "comment", "comments", "description", "meaning"}
+_NOTES = {
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "description",
+    "meaning",
+    "remark",
+    "remarks",
+    "source",
+}
 _BETWEEN_ENTRIES = re.compile(r"\s*;\s*|,\s+|(?<=[A-Za-z]),|(?<=-[0-9]{2}),")
 
 
@@ -59,20 +70,35 @@ def _entries_across(sheet: Sheet, names: int, values: int) -> Iterator[_Entry]:
     return map(entry, sheet.filled_cells(names))
 
 
+def _in_order(sheet: Sheet, row: int, titles: Mapping[int, str]) -> list[int]:
+    """The columns of a row's name and its values, without its notes."""
+    kept = []
+    for at in sheet.filled_cells(row):
+        title = titles.get(min(at, max(titles, default=0)))  # A note may spill to the right.
+        if title not in _NOTES:
+            kept.append(at)
+        elif at - 1 in kept[1:] and digits_and_unit(text_of(sheet.rows[row][at])):
+            detail = "a number is no note: if it is part of the value, put them in one cell"
+            raise sheet.refusal(detail, row, at)
+    return sorted(kept, key=lambda at: titles.get(at) not in _TITLES)
+
+
 def _entries_down(sheet: Sheet, known: Collection[str]) -> Iterator[_Entry]:
     """A name, and its values to the right. A row with one cell is a title."""
-    notes_from = None
+    titles: dict[int, str] = {}
     for row in sheet.filled_rows():
-        first, *rest = sheet.filled_cells(row)
-        rest = [at for at in rest if notes_from is None or at < notes_from]
-        cells, name = [sheet.rows[row][at] for at in rest], text_of(sheet.rows[row][first])
-        if key_of(name) in _TITLES and cells:
-            notes_from = next(
-                (at for at in rest if key_of(text_of(sheet.rows[row][at])) in _NOTES), None
-            )
-        elif cells:
+        keys = {at: key_of(text_of(sheet.rows[row][at])) for at in sheet.filled_cells(row)}
+        words = [key for key in keys.values() if key not in _NOTES]
+        if len(words) > 1 and words[words[0] == "value"] in _TITLES:
+            titles = keys
+            continue
+        if not (columns := _in_order(sheet, row, titles)):
+            continue
+        first, *rest = columns
+        name = text_of(sheet.rows[row][first])
+        if rest:
             places = [sheet.place(row, at) for at in (*rest, first)]
-            yield _Entry(name, cells, places.__getitem__)
+            yield _Entry(name, [sheet.rows[row][at] for at in rest], places.__getitem__)
         elif re.search("[=:]", name) and field_for(label_of(re.split("[=:]", name)[0]), known):
             raise sheet.refusal("put the name in one cell, and its value in the next", row, first)
 

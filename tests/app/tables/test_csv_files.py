@@ -261,3 +261,27 @@ def test_limits_cover_tables(client_with):
     )
     assert "MUTUALIS_MAX_BANKS" in refusal(clear(client_with(max_banks=1), HEADER + ROWS))[1]
     refusal(clear(client_with(max_body_bytes=5_000), gzip.compress(b"a,b\n" * 10_000)), 413)
+
+
+@pytest.mark.parametrize(
+    "debts",
+    [
+        "lender,borrower,amount\nb,SOCIÉTÉ\u00a0 GÉNÉRALE,300\n",
+        "lender,société générale,b\nSociété\u00a0Générale,0,0\nB,300,0\n",
+    ],
+)
+def test_a_bank_is_known_in_another_letter_case_or_spacing(client, debts):
+    reply = clear(client, HEADER + ROWS.replace("Société", "Société Générale"), liabilities=debts)
+    assert reply.text.replace(" Générale", "") == client.post("/v1/clearing", json=CLEAN).text
+
+
+def test_a_name_that_could_be_either_of_two_banks_is_refused(client):
+    banks = HEADER + "Ab,1,1,0\nAB,1,1,0\nC,1,1,0\n"
+    reply = clear(client, banks, liabilities="lender,borrower,amount\nab,C,1\n")
+    assert reply.status_code == 422
+    assert "liabilities.csv, row 2, column A" in reply.json()["detail"]
+
+
+def test_a_table_with_no_rows_is_named_in_a_warning(client):
+    reply = clear(client, HEADER + ROWS, liabilities="lender,borrower,amount\n")
+    assert reply.json()["warnings"] == ["liabilities.csv: the table has a header and no rows."]

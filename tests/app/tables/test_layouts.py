@@ -62,6 +62,8 @@ def test_every_operation_has_a_command_with_a_flag_for_each_table():
     "settings",
     [
         'Setting,Value,Note\nMaturities,"2, 7.5",years\nRate (%),1.5,flat\nTrades,3\n',
+        'Setting,Description,Value,Remarks\nrate,flat,1.5%,a, b\nmaturities,,"2, 7.5",\n,see above',
+        'Value,Name\n1.5%,rate\n"2, 7.5",maturities\n',
         "My settings\nmaturity;2;7,5\nrate;150 bp\n",
         "rate,maturities\n1.5%,2\n,7.5\n",
         '{"rate": 0.015, "maturities": [2, 7.5]}',
@@ -78,6 +80,8 @@ def test_settings_override_json(settings):
     [
         ("corelation,0.5", "row 1, column A: unknown setting 'corelation': did you mean"),
         ("rate,0,015", "row 1, column C: `rate` takes one value"),
+        ("setting,value,note\nrate,0,015", "row 2, column C: a number is no note"),
+        ("setting,value,unit\nrate,0.25,%", "row 2, column C: `rate` takes one value"),
         ('maturities,"1,5"', "one number or two"),
         ("rate,1%\nrate,2%", "given twice"),
         ("rate=0.01", "its value in the next"),
