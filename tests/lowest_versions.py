@@ -8,6 +8,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import pytest
+
 from app.intake.requests import validate
 from app.output.json_reply import to_json
 from app.output.pictures import PICTURES
@@ -16,8 +18,9 @@ from app.use_cases.operations import OPERATIONS
 from app.use_cases.progress import unwatched
 from tests.support.postgres import Cluster, find_binaries
 from tests.support.processes import Server
-from tests.support.reference import example
+from tests.support.reference import ROOT, example
 from tests.support.requests import leaves, nearly
+from tests.support.spreadsheets import XLSX, post_form
 
 
 def check(server, operation, name):
@@ -35,6 +38,15 @@ def check(server, operation, name):
     assert drawn.content.startswith(b"\x89PNG") is (operation.reply in PICTURES), name
 
 
+def check_tables(server):
+    """Through the libraries for forms and for workbooks, in and out."""
+    banks = (ROOT / "examples" / "us_banks" / "banks.csv").read_bytes()
+    debts = post_form(server.client, "exposures", accept=XLSX, banks=banks).content
+    cleared = post_form(server.client, "clearing", "fail_each=yes", banks=banks, liabilities=debts)
+    losses = {row["bank"]: row["losses"] for row in cleared.json()["ranking"]}
+    assert losses["JPMorgan Chase"] == pytest.approx(140_000)  # All that it has borrowed.
+
+
 def serve_examples(python, folder, database_url):
     settings = {"database_url": database_url, "workers": 1}
     server = Server(folder / "log", settings, arguments=("-P", "-m", "app", "serve"), python=python)
@@ -43,6 +55,7 @@ def serve_examples(python, folder, database_url):
         for operation in OPERATIONS:
             for name in operation.examples:
                 check(server, operation, name)
+        check_tables(server)
         for page in ("/docs", "/openapi.json", "/metrics", "/v1/jobs"):
             assert server.answers(page), page
         offer = {"Connection": "Upgrade", "Upgrade": "h2c"}
