@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
 from app.output.drawing import as_text, png_of, short_name
@@ -50,6 +52,13 @@ def _rows(columns: Mapping[str, Sequence[_Bank]]) -> int:
     return min(max(map(len, columns.values()), default=1), _MOST_ROWS + 1)
 
 
+def _bow(cause: Text, victim: Text, columns: int) -> float:
+    """An arrow that ran straight behind a box would seem to come from it."""
+    across, down = np.subtract(victim.get_position(), cause.get_position())
+    is_hidden = across > 1 and not down % across
+    return -0.75 * columns / (across * _WIDTH_INCHES) if is_hidden else 0.0
+
+
 def _draw_cascade(axes: Axes, name: str, banks: Sequence[_Bank]) -> None:
     columns, boxes = _columns(banks), {}
     for across, (title, column) in enumerate(columns.items()):
@@ -64,6 +73,7 @@ def _draw_cascade(axes: Axes, name: str, banks: Sequence[_Bank]) -> None:
         victim, cause = boxes.get(bank["name"]), boxes.get(bank.get("brought_down_by"))
         if victim and cause and cause.get_position()[0] < victim.get_position()[0]:
             arrow = {"arrowstyle": "->", "color": "0.35", "shrinkA": 5, "shrinkB": 4}
+            arrow["connectionstyle"] = f"arc3,rad={_bow(cause, victim, len(columns))}"
             ends = {"xycoords": victim, "textcoords": cause}
             axes.annotate("", (0, 0.5), (1, 0.5), arrowprops=arrow, zorder=1, **ends)  # type: ignore[arg-type]
     failures = sum(bool(bank["round"]) for bank in banks)
@@ -98,7 +108,8 @@ def cascade_png(reply: ClearingResponse) -> bytes:
         (one["name"], one["banks"]) for one in reply.get("scenarios", ())
     ] or [("The network as it is", reply["banks"])]
     ranking, shown = reply.get("ranking", [])[:_MOST_RANKED], cascades[:_MOST_CASCADES]
-    heights = [_INCHES_A_ROW * (_rows(_columns(banks)) + 1) for _, banks in shown]
+    laid_out = [_columns(banks) for _, banks in shown]
+    heights = [_INCHES_A_ROW * (_rows(columns) + 1) if columns else 0.1 for columns in laid_out]
     heights += [0.25 * len(ranking)] * bool(ranking)
 
     def draw(figure: Figure) -> None:
