@@ -15,12 +15,18 @@ from pricing import Progress
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 _MOST_ROWS, _MOST_COLUMNS = 1_048_575, 16_384
+_LARGEST_WHOLE = 10**15  # A longer seed would be rounded.
 _ROWS_AT_ONCE, _ROWS_MEASURED = 500, 200
 _NARROWEST, _WIDEST, _WIDEST_ALONE = 12, 45, 150
-_STYLES = {
-    "header": {"bold": True, "bottom": 1, "bg_color": "#EEEEEE"},
+_HEADER = {"bold": True, "bottom": 1, "bg_color": "#EEEEEE"}
+_TEXT = {"align": "left", "indent": 1}  # Or it would touch the figures beside it.
+_STYLES: dict[str, dict[str, Any]] = {
+    "over figures": _HEADER | {"align": "right"},
+    "over text": _HEADER | _TEXT,
+    "text": _TEXT,
+    "flag": {"num_format": '"TRUE";"TRUE";"FALSE"'},  # Without it, LibreOffice may show 1.
     "date": {"num_format": "yyyy-mm-dd"},
-    "wrapped": {"text_wrap": True},
+    "wrapped": _TEXT | {"text_wrap": True},
 }
 _DATES = re.compile(r".*_date(_[12])?|accrual_start|maturity|maturities|until|holidays|value")
 _DAY = re.compile(r"(19[1-9]|2[0-9]{2})[0-9]-[0-9]{2}-[0-9]{2}")
@@ -35,12 +41,14 @@ def _write_sheet(
     sheet: Any, columns: Columns, styles: Mapping[str, Any], progress: Progress
 ) -> None:
     alone = list(columns) == ["warning"]
-    for across, (header, column) in enumerate(columns.items()):
-        width = _width(header, column, _WIDEST_ALONE if alone else _WIDEST)
-        sheet.set_column(across, across, width, styles["wrapped"] if alone else None)
-        _write_text(sheet, 0, across, header, styles["header"])
-    sheet.freeze_panes(1, 0)
+    text = styles["wrapped" if alone else "text"]
     may_be_date = [bool(_DATES.fullmatch(header)) for header in columns]
+    for across, (header, column) in enumerate(columns.items()):
+        is_text = not may_be_date[across] and str in map(type, column[:_ROWS_MEASURED])
+        width = _width(header, column, _WIDEST_ALONE if alone else _WIDEST)
+        sheet.set_column(across, across, width, text if is_text else None)
+        _write_text(sheet, 0, across, header, styles["over text" if is_text else "over figures"])
+    sheet.freeze_panes(1, 0)
     for down, row in enumerate(zip(*columns.values(), strict=True), start=1):
         if not down % _ROWS_AT_ONCE:
             progress(1.0)
@@ -50,12 +58,10 @@ def _write_sheet(
                 sheet.write_datetime(
                     down, across, datetime.date.fromisoformat(value), styles["date"]
                 )
-            elif kind is str or (
-                kind is int and abs(value) > 10**15
-            ):  # A long seed would be rounded.
+            elif kind is str or (kind is int and abs(value) > _LARGEST_WHOLE):
                 _write_text(sheet, down, across, str(value))
             elif kind is bool:
-                sheet.write_boolean(down, across, value)
+                sheet.write_boolean(down, across, value, styles["flag"])
             elif value is not None:
                 sheet.write_number(down, across, value)
 
