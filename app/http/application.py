@@ -15,13 +15,15 @@ from starlette.exceptions import HTTPException
 
 from app.http import openapi
 from app.http.gate import Gate
-from app.http.replies import problem_response
+from app.http.replies import json_response, problem_response
 from app.http.routes import computations, jobs, probes
 from app.http.service import Service
 from app.problems import Refusal, field_error, invalid_fields
 from app.runtime.kernel_cache import load_kernels
 from app.runtime.logs import log
 from app.runtime.settings import Settings
+
+_PAGE_DOCUMENT = "openapi-with-forms.json"  # Relative to /docs, so that it follows any prefix.
 
 
 async def _routing_problem(request: Request, error: Any) -> Response:
@@ -67,7 +69,11 @@ def create_app(settings: Settings) -> FastAPI:
         redoc_url=None,
         separate_input_output_schemas=False,
         # The online validator's badge would be the page's one call to the internet.
-        swagger_ui_parameters={"validatorUrl": None, "displayRequestDuration": True},
+        swagger_ui_parameters={
+            "validatorUrl": None,
+            "displayRequestDuration": True,
+            "url": _PAGE_DOCUMENT,
+        },
         exception_handlers={
             HTTPException: _routing_problem,
             RequestValidationError: _parameter_problem,
@@ -80,4 +86,11 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(Gate, service=service)
     generate = app.openapi
     app.openapi = functools.cache(lambda: openapi.finish(generate()))  # type: ignore[method-assign]
+
+    @app.get(f"/{_PAGE_DOCUMENT}", include_in_schema=False)
+    def page_document(request: Request) -> Response:
+        prefix = request.scope.get("root_path", "").rstrip("/")
+        servers = {"servers": [{"url": prefix}]} if prefix else {}
+        return json_response(openapi.with_forms(app.openapi()) | servers)
+
     return app

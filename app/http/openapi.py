@@ -1,5 +1,6 @@
 """Finishing the OpenAPI document: examples, units, problem replies and keys."""
 
+import copy
 import json
 from collections.abc import Iterator
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from fastapi.routing import APIRoute
 
 from app.http.replies import PROBLEM_JSON
-from app.http.uploads import form_schema
+from app.http.uploads import form_parts
 from app.use_cases.examples import example
 from app.use_cases.operations import OPERATIONS
 
@@ -19,7 +20,8 @@ Fractions are decimals, times are years, and a field in basis points ends in `_b
 one unit. Every error is `application/problem+json`. If the service has API keys, use **Authorize**.
 
 Every request may also be a workbook, or CSV files in a multipart form. `Accept` gives a reply as a
-workbook or as CSV, of which `?table=` chooses the table.
+workbook or as CSV, of which `?table=` chooses the table. Generate clients from `openapi.json`,
+which leaves the forms out.
 
 In the examples, balance sheets and quotes of named banks are public figures; their debts to each
 other and their recoveries are assumed.
@@ -126,5 +128,14 @@ def finish(generated: dict[str, Any]) -> dict[str, Any]:
                 content["application/json"]["examples"] = {
                     one: _example(one) for one in own.examples
                 }
-                content["multipart/form-data"] = {"schema": form_schema(own.request)}
+    return document
+
+
+def with_forms(document: dict[str, Any]) -> dict[str, Any]:
+    """For the page. Given a second kind of body, generators write clients that do not compile."""
+    document = copy.deepcopy(document)
+    for own in OPERATIONS:
+        form = {"type": "object", "properties": form_parts(own.request)}
+        content = document["paths"][own.path]["post"]["requestBody"]["content"]
+        content["multipart/form-data"] = {"schema": form}
     return document

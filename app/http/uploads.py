@@ -104,8 +104,8 @@ def inputs_of(request: Request, raw: bytes, model: type[fields.Request]) -> Inpu
     return Inputs(files.pop("request", None), files, Options(options))
 
 
-def form_schema(model: type[fields.Request]) -> dict[str, Any]:
-    """For OpenAPI."""
+def form_parts(model: type[fields.Request]) -> dict[str, Any]:
+    """For OpenAPI. Without an empty example, its page would send a guess for each option."""
     file = {"type": "string", "format": "binary"}
     parts: dict[str, Any] = {"request": file | {"description": "A workbook, or JSON."}}
     for table in table_names(model):
@@ -113,5 +113,5 @@ def form_schema(model: type[fields.Request]) -> dict[str, Any]:
     for option, description in _DESCRIPTIONS.items():
         text = {"type": "string"} | ({"enum": list(CHOICES[option])} if option in CHOICES else {})
         form = {"type": "array", "items": text} if option in ("set", "column") else text
-        parts[option] = form | {"description": description}
-    return {"type": "object", "properties": parts}
+        parts[option] = form | {"description": description, "example": "" if form is text else []}
+    return parts

@@ -81,8 +81,9 @@ def test_schemathesis_finds_no_server_error_and_no_undocumented_reply(tmp_path):
             "--generation-database=none",
             "--suppress-health-check=all",
         ]
+        document = f"{server.url}/openapi-with-forms.json"
         result = subprocess.run(
-            [*command, "run", f"{server.url}/openapi.json", f"--checks={checks}", *options],
+            [*command, "run", document, f"--checks={checks}", *options],
             cwd=tmp_path,
             capture_output=True,
             text=True,
@@ -130,3 +131,21 @@ def test_the_docs_page_works_offline_with_a_key(tmp_path):
             assert reply.ok, (operation_id, reply.text())
             job_id = reply.json()["id"] if reply.status == 202 else job_id
         assert outside == []
+
+
+@pytest.mark.slow
+def test_the_docs_page_uploads_a_table(tmp_path):
+    chromium = shutil.which("chromium") or pytest.skip("Chromium is not installed")
+    with Deployment(tmp_path) as deployment, sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        page.goto(deployment.server(workers=0).url)
+        block = page.locator("[id$='-clear_network']")
+        block.locator(".opblock-summary-control").click()
+        block.get_by_role("button", name="Try it out").click()
+        block.locator(".body-param-content-type select").select_option(index=1)
+        banks = block.locator("[data-property-name='banks'] input[type='file']")
+        banks.set_input_files(ROOT / "examples" / "us_banks" / "banks.csv")
+        with page.expect_response("**/v1/clearing") as sent:
+            block.get_by_role("button", name="Execute").click()
+        assert sent.value.ok, sent.value.text()
+        assert sent.value.json()["banks"][0]["equity"] == 178_746

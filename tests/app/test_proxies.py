@@ -44,7 +44,8 @@ def test_everything_stays_under_the_prefix(tmp_path, settings, forwarding):
             page = client.get(f"{PREFIX}/", follow_redirects=True)
             links = re.findall(r"""(?:src=|href=|url: )["']([^"']+)""", page.text)
             assert [client.get(link).status_code for link in links] == [200] * 4
-            assert client.get(f"{PREFIX}/openapi.json").json()["servers"] == [{"url": PREFIX}]
+            for document in ("openapi.json", "openapi-with-forms.json"):
+                assert client.get(f"{PREFIX}/{document}").json()["servers"] == [{"url": PREFIX}]
             assert (
                 client.get(f"{PREFIX}/v1/jobs/?kind=batch").headers["location"]
                 == f"{PREFIX}/v1/jobs?kind=batch"
