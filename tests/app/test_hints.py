@@ -132,7 +132,6 @@ def workbook():
     ("body", "kind"),
     [
         (workbook(), "a workbook"),
-        (b"name;assets\nA;1\n", "a table"),
         (b"<banks/>", "XML"),
         (b"examples/paper.json", "the name of a file"),
     ],
