@@ -9,7 +9,8 @@ from pricing._calibration.network.sample import Sample
 from pricing._calibration.quotes import MATCHED_ERRORS
 from pricing._calibration.volatility_rule import HIGHEST, LOWEST
 
-STEP = 0.03  # In log volatility. A smaller one would be lost among the paths that it changes.
+# In log volatility. A simulation needs the longer, or it is lost among the paths that it changes.
+_STEP, SIMULATED_STEP = 0.03, 0.1
 _LEAST_SHARE = 0.25  # Of a slope, that feedback between the banks is taken to leave.
 
 
@@ -30,40 +31,44 @@ def _feedback(own: Floats, together: Floats, others: int) -> float:
     return max(min(ratio, 1.0 - (ratio - 1.0) / max(others, 1)), _LEAST_SHARE)
 
 
-def _of_least_squares(sample: Sample, lower: Sample, others: int) -> Firmness:
+def _of_least_squares(sample: Sample, without_each: Floats, lower: Sample, others: int) -> Firmness:
     bank, (log_volatility, rates) = sample.bank, sample.trial
-    now, alone, together = (
-        bank.spreads(fallen, rates).residuals
-        for fallen in (sample.fallen, sample.guessed_fallen(log_volatility - STEP), lower.fallen)
+    guesses = (sample.guessed_fallen(log_volatility - step) for step in (_STEP, SIMULATED_STEP))
+    now, near, alone, together = (
+        bank.spreads(fallen, rates).residuals for fallen in (sample.fallen, *guesses, lower.fallen)
     )
-    slopes = (now - alone) / STEP * _feedback(now - alone, now - together, others)
+    slopes = (now - near) / _STEP * _feedback(now - alone, now - together, others)
     weighted = bank.quotes.targets.weights * slopes
     response = weighted / max(float(weighted @ slopes), 1e-150)
-    noise = sample.noise(bank.spreads(sample.without_each, rates).residuals @ response)
+    noise = sample.noise(bank.spreads(without_each, rates).residuals @ response)
     error = np.hypot(noise, np.linalg.norm(response * sample.one_fall_bp))
     return Firmness(float(np.linalg.norm(response)) if slopes.any() else np.inf, float(error))
 
 
-def _of_the_rule(sample: Sample, lower: Sample, others: int) -> Firmness:
+def _of_the_rule(sample: Sample, without_each: Floats, lower: Sample, others: int) -> Firmness:
     """Any piece with little room may be the one that binds, so the error spans them all."""
     bank, (log_volatility, rates), pieces = sample.bank, sample.trial, sample.pieces
     responses = np.diag(pieces.slopes)[:, None] * np.linalg.pinv(pieces.slopes)
-    misses = bank.curve.by_piece(bank.spreads(sample.without_each, rates).residuals.T)
+    misses = bank.curve.by_piece(bank.spreads(without_each, rates).residuals.T)
     errors = np.hypot(sample.noise((responses @ misses).T), bank.curve.by_piece(sample.one_fall_bp))
 
     def room(move: float) -> Floats:
         moved = min(max(log_volatility + move, LOWEST), HIGHEST)
         return bank.pieces(sample.guessed_fallen(moved), rates).room_bp
 
-    own = room(-STEP) - pieces.room_bp
-    tight = int(np.argmin(room(STEP) / sample.piece_errors_bp))
-    share = _feedback(own[[tight]], (lower.pieces.room_bp - pieces.room_bp)[[tight]], others)
-    slope = max(abs(own[tight]) / STEP * share, 1e-150)
+    tight = int(np.argmin(room(_STEP) / sample.piece_errors_bp))
+    near, alone, together = (
+        (moved - pieces.room_bp)[[tight]]
+        for moved in (room(-_STEP), room(-SIMULATED_STEP), lower.pieces.room_bp)
+    )
+    share = _feedback(alone, together, others)
+    slope = max(abs(near[0]) / _STEP * share, 1e-150)
     least, most = (sample.by_rule(sign * MATCHED_ERRORS * errors) for sign in (-1.0, 1.0))
     reach = max(log_volatility - least, most - log_volatility) * (not sample.is_exact)
     return Firmness(float(np.linalg.norm(responses[tight]) / slope), reach / share / MATCHED_ERRORS)
 
 
-def firmness(sample: Sample, lower: Sample, others: int) -> Firmness:
-    """In the `lower` sample its volatility is a `STEP` down, with those of so many `others`."""
-    return (_of_least_squares if sample.bank.given else _of_the_rule)(sample, lower, others)
+def firmness(sample: Sample, without_each: Floats, lower: Sample, others: int) -> Firmness:
+    """In `lower`, its volatility and those of so many `others` are a `SIMULATED_STEP` down."""
+    measure = _of_least_squares if sample.bank.given else _of_the_rule
+    return measure(sample, without_each, lower, others)

@@ -69,10 +69,10 @@ class QuotedBank:
         self._rule = self._contracts.rule_on(Quadrature(*(part[:count] for part in intervals)))
         self.times, self.loss = self._rule.times, float(loss_at_default(quotes.alone.recovery[0]))
         self.curve = QuotedCurve(self._targets, 0, self.loss)
-        self.no_common_shock = self._unshocked(common)
+        self.no_common_shock = self.unshocked(common)
         self.barrier = float(quotes.alone.boundaries.barrier[0])
 
-    def _unshocked(self, intensity: Intensity) -> Floats:
+    def unshocked(self, intensity: Intensity) -> Floats:
         return np.exp(-schedule_of([intensity]).integrated(self.times)[0])
 
     def intensity(self, rates: Floats) -> Intensity:
@@ -96,7 +96,7 @@ class QuotedBank:
 
     def survival(self, fallen: Floats, rates: Floats) -> Floats:
         """`fallen` may have a row for each of several cases."""
-        return (1.0 - fallen) * self.no_common_shock * self._unshocked(self.intensity(rates))
+        return (1.0 - fallen) * self.no_common_shock * self.unshocked(self.intensity(rates))
 
     def legs(self, fallen: Floats, rates: Floats) -> tuple[Floats, Floats]:
         """The protection leg and annuity, with a last axis for its quotes."""

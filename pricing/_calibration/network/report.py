@@ -1,14 +1,16 @@
 """What to say about a network's fit: how firm each volatility is, and why a quote is missed."""
 
 import functools
+import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 
 import numpy as np
 
-from pricing._base.progress import Progress
+from pricing._base.progress import Progress, stage
 from pricing._calibration import reasons as why
 from pricing._calibration.identification import IDENTIFIED_WITHIN
-from pricing._calibration.network.firmness import STEP, firmness
+from pricing._calibration.network.firmness import SIMULATED_STEP, firmness
+from pricing._calibration.network.passed_noise import with_passed_noise
 from pricing._calibration.network.problem import NetworkProblem
 from pricing._calibration.network.sample import Sample
 from pricing._calibration.network.sweeps import Solution
@@ -43,8 +45,10 @@ def fitted_volatilities(
         return [], []
     trials = solution.trials
     for bank in free:
-        trials[bank] = solution.samples[bank].at(max(trials[bank].log_volatility - STEP, LOWEST))
+        lowered = max(trials[bank].log_volatility - SIMULATED_STEP, LOWEST)
+        trials[bank] = solution.samples[bank].at(lowered)
     lower, parameters, warnings = problem.sampled(trials, draws, progress), [], []
+    noisy = with_passed_noise(solution.samples, free, problem.banks.owes, stage(progress, 1.0, 1.0))
     for bank in free:
         progress(1.0)
         sample, subject = solution.samples[bank], parameter_name(bank, names)
@@ -56,11 +60,17 @@ def fitted_volatilities(
         elif solution.distances[bank] > MATCHED_ERRORS:
             doubt = f"{subject} is not identified. {_UNSETTLED}"
         else:
-            change, error = (value * one for one in firmness(sample, lower[bank], len(free) - 1))
+            firm = firmness(sample, noisy[bank], lower[bank], len(free) - 1)
+            change, error = (value * one for one in firm)
+            error *= math.hypot(1.0, solution.distances[bank])  # The sweeps stop short by that.
             if change > np.exp(HIGHEST):
                 change = error = None
             if change is None or change > IDENTIFIED_WITHIN * value:
                 doubt = moved_too_far(subject, change)
+            elif error and error > IDENTIFIED_WITHIN * value:
+                doubt = (
+                    f"{subject} is not identified: its standard error is {error:.2g}. Add paths."
+                )
             elif any(is_missed(quotes[row]) for row in sample.bank.quotes.rows):
                 doubt = f"{subject} is not identified: the fit misses a quote that sets it."
         parameters.append(FittedParameter("volatility", bank, value, change, not doubt, error))

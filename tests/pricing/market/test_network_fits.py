@@ -44,7 +44,7 @@ def exact_residuals(pair, fit):
     + [round_trip(seed) for seed in (2, 3, 4, 21)],
 )
 def test_two_banks_agree_with_the_analytic_fit(pair, quotes):
-    exact, fit = fit_curves(pair, quotes), fit_pair(pair, quotes, paths=40_000)
+    exact, fit = fit_curves(pair, quotes), fit_pair(pair, quotes, paths=100_000)
     assert fit.matched
     for ours, theirs in zip(fit.parameters, exact.parameters, strict=True):
         assert abs(ours.value - theirs.value) < 3 * ours.standard_error < 0.25 * theirs.value
@@ -66,6 +66,17 @@ def test_the_stated_errors_are_the_true_scatter():
 
 
 @pytest.mark.slow
+def test_the_stated_errors_hold_when_each_bank_has_lent_the_other_all_its_equity():
+    pair, quotes = real_pair(REAL_PAIRS[2], lent=1.0)
+    exact = fit_curves(pair, quotes).pair.volatility
+    fits = [fit_pair(pair, quotes, paths=20_000, seed=seed) for seed in range(16)]
+    misses = [
+        (fit.volatility - exact) / [one.standard_error for one in fit.parameters] for fit in fits
+    ]
+    assert np.sqrt(np.mean(np.square(misses), axis=0)) == pytest.approx([1, 1], abs=0.6)
+
+
+@pytest.mark.slow
 def test_a_fresh_simulation_of_five_banks_reprices_every_quote():
     network, quotes, terms = five_real_banks()
     fit = pricing.calibrate_network(network, quotes, paths=60_000, **terms)
@@ -84,6 +95,13 @@ def test_a_fresh_simulation_of_five_banks_reprices_every_quote():
     effect = (fresh.prices.default_probability - netted.prices.default_probability).T.ravel()
     assert effect.max() > 0.02
     assert fit.mutual_less_netted.data == pytest.approx(effect, abs=0.005)
+
+
+def test_a_volatility_that_is_lost_in_the_noise_is_not_identified():
+    fitted = [one for seed in range(4) for one in fit_pair(paths=100, seed=seed).parameters]
+    lost = [one for one in fitted if (one.standard_error or 0) > 0.25 * one.value]
+    assert lost
+    assert not any(one.identified for one in lost)
 
 
 def test_a_bank_that_feels_no_contagion_is_fitted_exactly():
