@@ -18,6 +18,7 @@ from benchmarks import (
     service,
     stopping,
     tables,
+    worked_example,
 )
 from benchmarks.measuring import seconds
 
@@ -36,6 +37,7 @@ _SECTIONS = {
     "exposures": networks.rebuilding,
     "fail-each": networks.failing_each,
     "network-fit": networks.fitting,
+    "rebuilding": worked_example.dependence_on_method,
     "simulation": networks.simulation,
     "bias": accuracy.simulation_bias,
     "batch": service.batches,
