@@ -29,6 +29,7 @@ def warm_kernels() -> None:
     pricing.value_book(pair.replace(debt="rolled_over", market=market), book, measures=())
     pricing.surface(pair, 1, assets=(2, 2), grid=pricing.Grid(nodes=(64, 64), steps=16))
     pricing.clear(network)
+    pricing.rebuild_debts(interbank_assets=[1, 1], interbank_liabilities=[1, 1])
     pricing.simulate(network, 1, recovery=0.5, volatility=0.3, correlation=0, paths=2)
     quote = pricing.Quote(contract="cds", bank=0, maturity=1, par_spread_bp=100)
     pricing.calibrate_network(

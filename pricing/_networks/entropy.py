@@ -10,6 +10,7 @@ from scipy.sparse import csgraph
 
 from pricing._base.arrays import Floats, Integers
 from pricing._base.progress import Progress
+from pricing._compiled.decorators import entry_point
 from pricing._networks.totals import Totals
 
 _SETTLED, _CLOSE = 1e-14, 1e-12  # Of each total.
@@ -30,6 +31,15 @@ def _factors(wanted: Floats, others: Floats, own: Integers, known: Integers) -> 
     return wanted / reach
 
 
+@entry_point
+def _fill_products(matrix: Floats, borrowers: Floats, lenders: Floats) -> None:
+    """Writing the matrix is most of the work, and NumPy's outer product takes twice as long."""
+    for row, factor in enumerate(borrowers):
+        for column in range(len(lenders)):
+            matrix[row, column] = factor * lenders[column]
+        matrix[row, row] = 0.0
+
+
 def by_scaling(totals: Totals, progress: Progress) -> Floats | None:
     """Scale rows and columns in turn. A row's sum is that of all factors less the few that are
     closed to it, so no matrix is needed until the end. `None` if the totals are too tight."""
@@ -43,8 +53,7 @@ def by_scaling(totals: Totals, progress: Progress) -> Floats | None:
         if (scaled := _factors(to_lend, borrowers, creditors, debtors)) is None:
             return None
         if (np.abs((lenders := scaled) - before) <= _SETTLED * before).all():
-            matrix = np.einsum("i,j->ij", borrowers, lenders)
-            np.fill_diagonal(matrix, 0.0)
+            _fill_products(matrix := np.empty((len(lenders),) * 2), borrowers, lenders)
             matrix[debtors, creditors] = 0.0
             return matrix
     return None
