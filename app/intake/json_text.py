@@ -95,12 +95,16 @@ def _why_unreadable(text: bytes, error: ValueError) -> str:
     return f"the body is not valid JSON: {message}"
 
 
-def parse_json(raw: bytes, limits: Limits) -> Any:
-    """Decode UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and packed or not."""
+def unpacked_within(raw: bytes, limits: Limits) -> bytes:
     most = limits.max_body_bytes
     if len(raw) > most or len(raw := unpacked(raw, most)) > most:
         raise too_large(limits)
-    text = _as_utf8(raw)
+    return raw
+
+
+def parse_json(raw: bytes, limits: Limits) -> Any:
+    """Decode UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and packed or not."""
+    text = _as_utf8(unpacked_within(raw, limits))
     if not text or text.isspace():
         raise invalid((), "the body is empty: send a JSON object")
     if _COLLECTION.match(text):

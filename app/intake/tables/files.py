@@ -5,8 +5,8 @@ import re
 from collections.abc import Collection
 from typing import Any
 
-from app.intake.formats import refuse_other_files, unpacked
-from app.intake.json_text import parse_json, too_large
+from app.intake.formats import refuse_other_files
+from app.intake.json_text import parse_json, unpacked_within
 from app.intake.tables.delimited import read_delimited
 from app.intake.tables.names import Label, field_for, slip_in
 from app.intake.tables.options import Context
@@ -29,10 +29,8 @@ def _is_table(upload: Upload, given_as_one: bool) -> bool:
 
 def _contents(upload: Upload, context: Context, *, is_a_table: bool = False) -> list[Sheet] | Any:
     """Sheets, or else whatever the JSON holds inside a tuple."""
-    most = context.limits.max_body_bytes
     try:
-        if len(upload.content) > most or len(raw := unpacked(upload.content, most)) > most:
-            raise too_large(context.limits)
+        raw = unpacked_within(upload.content, context.limits)
         upload = upload._replace(content=raw)
         if raw.startswith(SIGNATURES):
             return read_workbook(upload, context)
