@@ -45,10 +45,13 @@ def field_error(path: Path, detail: str) -> FieldError:
     return FieldError(pointer=pointer_to(path), detail=detail)
 
 
+def with_its_place(error: FieldError) -> str:
+    place = error.get("source") or error["pointer"]
+    return f"{place}: {error['detail']}" if place else error["detail"]
+
+
 def invalid_fields(errors: Sequence[FieldError]) -> Refusal:
-    first = errors[0]
-    place = first.get("source") or first["pointer"]
-    detail = f"{place}: {first['detail']}" if place else first["detail"]
+    detail = with_its_place(errors[0])
     if len(errors) > 1:
         detail += " (see `errors` for the rest)"
     return Refusal(422, detail, errors=errors[:MOST_ERRORS])

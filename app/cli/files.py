@@ -21,7 +21,7 @@ from app.output.json_reply import to_json
 from app.output.pictures import PICTURES
 from app.output.plain_text import printable
 from app.output.tables import TABLES
-from app.problems import Refusal
+from app.problems import Refusal, with_its_place
 from app.runtime.settings import Limits
 from app.runtime.warm_up import report_accuracy_in_replies_only
 from app.use_cases.examples import example
@@ -120,11 +120,8 @@ def _answer(
 
 
 def _report(refusal: Refusal) -> int:
-    for error in refusal.errors:
-        place = error.get("source") or error["pointer"]
-        print(f"error: {printable(f'{place}: ' * bool(place) + error['detail'])}", file=sys.stderr)
-    if not refusal.errors:
-        print(f"error: {printable(refusal.detail)}", file=sys.stderr)
+    for line in [*map(with_its_place, refusal.errors)] or [refusal.detail]:
+        print(f"error: {printable(line)}", file=sys.stderr)
     return _REFUSED
 
 
