@@ -11,8 +11,12 @@ _Reply = Mapping[str, Any]
 _NOTES = ("error", "warnings")
 
 
+def maturity_cells(result: _Reply) -> dict[str, Any]:
+    return {field: result[field] for field in ("maturity", "maturity_date") if field in result}
+
+
 def price_row(result: _Reply) -> dict[str, Any]:
-    row = {field: result[field] for field in ("maturity", "maturity_date") if field in result}
+    row = maturity_cells(result)
     for n, bank in enumerate(result["banks"], start=1):
         row |= {f"{field}_{n}": value for field, value in flat(bank).items()}
     return row | flat(result)

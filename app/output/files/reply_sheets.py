@@ -42,10 +42,6 @@ def _scenario(scenario: _Row) -> _Row:
     return {"scenario": scenario["name"]}
 
 
-def _maturity(result: _Row) -> _Row:
-    return {field: result[field] for field in ("maturity", "maturity_date") if field in result}
-
-
 def _summary(reply: _Row) -> Columns:
     return columns_of([reply])
 
@@ -88,7 +84,7 @@ def _by_count(reply: _Row) -> Iterator[_Row]:
         errors = result["standard_error"]["default_count_distribution"]
         for n, contract in enumerate([dict[str, Any](), *result["nth_to_default"]]):
             exactly = {"chance_of_exactly_n": chances[n], "standard_error_chance": errors[n]}
-            yield {**_maturity(result), "n": n, **exactly, **contract}
+            yield {**price_sheets.maturity_cells(result), "n": n, **exactly, **contract}
 
 
 def _in_fits(rows: Callable[[_Row], Iterable[_Row]]) -> _Sheet:
@@ -136,7 +132,7 @@ _SHEETS: dict[type, dict[str, _Sheet]] = {
         "outside": _listed("outside"),
     },
     SimulationResult: {
-        "banks": _nested("results", "banks", _maturity),
+        "banks": _nested("results", "banks", price_sheets.maturity_cells),
         "nth_to_default": _made(_by_count),
         "system": _made(lambda reply: ({**reply, **result} for result in reply["results"])),
     },
