@@ -27,7 +27,7 @@ In the examples, balance sheets and quotes of named banks are public figures; th
 other and their recoveries are assumed.
 """
 
-_OPERATIONS = {operation.name: operation for operation in OPERATIONS}
+_EXAMPLES = {operation.name: operation.examples for operation in OPERATIONS}
 _ALWAYS = {
     "401": "The service has API keys, and none of them was sent.",
     "422": "The request is invalid or beyond a limit. `errors` says what to change.",
@@ -123,11 +123,9 @@ def finish(generated: dict[str, Any]) -> dict[str, Any]:
             operation["responses"] = dict(sorted(operation["responses"].items()))
             if path.startswith("/v1"):
                 operation["security"] = [*({scheme: []} for scheme in _KEYS), {}]
-            if own := _OPERATIONS.get(operation["operationId"]):
-                content = operation["requestBody"]["content"]
-                content["application/json"]["examples"] = {
-                    one: _example(one) for one in own.examples
-                }
+            if names := _EXAMPLES.get(operation["operationId"]):
+                content = operation["requestBody"]["content"]["application/json"]
+                content["examples"] = {name: _example(name) for name in names}
     return document
 
 
