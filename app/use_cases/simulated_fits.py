@@ -83,10 +83,11 @@ def _simulated_fit(
     request: CalibrationRequest,
     limits: Limits,
     given: FittedSystem,
+    network: pricing.Network,
+    model: dict[str, Any],
     quotes: Quotes,
     progress: pricing.Progress,
 ) -> Fit:
-    network, model = _model(request, given, limits)
     paths, seed = request.paths or _PATHS, request.seed or 0
     fitting = part_of(progress, 0.0, 1.0 / _FITTING_SHARE)
     fit = pricing.calibrate_network(
@@ -113,10 +114,11 @@ def plan_simulated_fits(
 ) -> list[Callable[[pricing.Progress], Fit]]:
     _require_simulated_terms(request, limits)
     systems = systems_to_fit(request)
-    (network, model), *_ = [_model(request, system, limits) for system in systems]
+    models = [_model(request, system, limits) for system in systems]
+    network, model = models[0]
     require = functools.partial(pricing.require_network_calibratable, network, **model)
     return [
-        functools.partial(_simulated_fit, request, limits, system, quotes)
+        functools.partial(_simulated_fit, request, limits, system, *own, quotes)
         for quotes in quotes_by_fit(request, require)
-        for system in systems
+        for system, own in zip(systems, models, strict=True)
     ]
