@@ -92,3 +92,7 @@ def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
         except ValueError:
             raise InputError(field, f"shape {shape} does not broadcast with {result}") from None
     return result
+
+
+def checked_seed(seed: int) -> int:
+    return checked_count("seed", seed, 0, 2**63 - 1)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from pricing import ranges
 from pricing._base.arrays import Floats, Integers
-from pricing._base.checks import checked_count, checked_list, first_index
+from pricing._base.checks import checked_list, checked_seed, first_index
 from pricing._base.columns import Columns, shown
 from pricing._base.errors import ConvergenceError, InputError
 from pricing._base.progress import Progress, ignore_progress, stage
@@ -154,7 +154,7 @@ def rebuild_debts(
     banks = checked_names(names, len(lent))
     known = _known(debtors, creditors, amounts, banks)
     totals = _to_place(lent, borrowed, known)
-    matrix = _placed(totals, method, checked_count("seed", seed, 0, 2**63 - 1), progress)
+    matrix = _placed(totals, method, checked_seed(seed), progress)
     matrix[totals.known] = known.amounts
     outside = (published := np.array([lent, borrowed])) - totals.whole[::-1]
     outside[outside <= NEGLIGIBLE * published] = 0.0

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from pricing import ranges
 from pricing._base.arrays import Floats, MaskedFloats
-from pricing._base.checks import checked, checked_count
+from pricing._base.checks import checked, checked_count, checked_seed
 from pricing._base.errors import InputError
 from pricing._base.frames import entries_of
 from pricing._base.progress import Progress, ignore_progress, stage
@@ -156,7 +156,7 @@ def calibrate_network(
     )
     draws = Draws(
         checked_count("paths", paths, 100, 10**12),
-        checked_count("seed", seed, 0, 2**63 - 1),
+        checked_seed(seed),
         threads,
     )
     names = [name if isinstance(name, str) else f"bank {name}" for name in network.names.tolist()]

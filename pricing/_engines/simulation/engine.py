@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from pricing import ranges
 from pricing._base.arrays import Floats
-from pricing._base.checks import checked, checked_count, first_index
+from pricing._base.checks import checked, checked_count, checked_seed, first_index
 from pricing._base.errors import ConvergenceError, InputError
 from pricing._base.frames import with_default
 from pricing._base.progress import Progress, ignore_progress
@@ -143,7 +143,7 @@ def simulate(
     rate = float(checked("rate", rate, ranges.RATE))
     paths, seed = (
         checked_count("paths", paths, 2, 10**12),
-        checked_count("seed", seed, 0, 2**63 - 1),
+        checked_seed(seed),
     )
     motion = motion_of(correlation_matrix(correlation, banks=size))
     banks = banks_of(network, recovery, volatility, debt, barrier_ratio)
