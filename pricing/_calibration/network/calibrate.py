@@ -103,8 +103,7 @@ def _by_quote(
     rows: dict[int, Any] = {}
     for bank, sample in solution.samples.items():
         own, trial, netted = sample.bank, sample.trial, problem.netted_barriers[bank]
-        order = own.times.argsort()
-        at = order[own.times.searchsorted(own.quotes.targets.maturities.years, sorter=order)]
+        at = own.places_of(own.quotes.targets.maturities.years)
         mutual, alone = (
             own.survival(fallen, trial.rates)[at]
             for fallen in (sample.fallen, own.touched(trial.volatility, netted))

@@ -10,6 +10,7 @@ import numpy as np
 
 from pricing._base.arrays import Floats
 from pricing._base.progress import Progress
+from pricing._calibration.network.problem import NetworkProblem
 from pricing._calibration.network.sample import Sample
 from pricing._engines.simulation.dependence import GROUPS
 
@@ -21,8 +22,7 @@ _MOST_PASSED = 0.85  # At 1, banks that always fell each other would have no err
 
 def _on_times(sample: Sample, times: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """Its chances of no shock, of default by contagion and of any other; and each group's noise."""
-    bank, order = sample.bank, sample.bank.times.argsort()
-    nearest = order[bank.times[order].searchsorted(times).clip(max=len(order) - 1)]
+    bank, nearest = sample.bank, sample.bank.places_of(times)
     unshocked = bank.unshocked(bank.intensity(sample.trial.rates))[nearest]
     contagion = unshocked * sample.contagion[nearest]
     own = unshocked * sample.fallen[nearest] - contagion + _SHOCKS_WEIGHT * (1.0 - unshocked)
@@ -35,11 +35,13 @@ def _on_times(sample: Sample, times: Floats) -> tuple[Floats, Floats, Floats, Fl
 
 
 def with_passed_noise(
-    samples: Mapping[int, Sample], free: Collection[int], owes: Floats, progress: Progress
+    problem: NetworkProblem,
+    samples: Mapping[int, Sample],
+    free: Collection[int],
+    progress: Progress,
 ) -> dict[int, Floats]:
     """Each bank's `without_each`, as it would be if the other banks were fitted again too."""
-    banks = list(samples)
-    times = np.unique(np.concatenate([sample.bank.times for sample in samples.values()]))
+    banks, times, owes = list(samples), problem.times, problem.banks.owes
     by_bank = (_on_times(sample, times) for sample in samples.values())
     unshocked, contagion, own, noise = (np.stack(part, 1) for part in zip(*by_bank, strict=True))
     claims = owes[np.ix_(banks, banks)].T

@@ -62,7 +62,7 @@ class NetworkProblem:
             )
             for bank, own in own_quotes.items()
         }
-        self._times = np.unique(np.concatenate([one.times for one in self.quoted.values()]))
+        self.times = np.unique(np.concatenate([one.times for one in self.quoted.values()]))
 
     def first_trial(self, bank: int, *, free: bool) -> Trial:
         quoted = self.quoted[bank]
@@ -86,11 +86,11 @@ class NetworkProblem:
         banks = self.banks._replace(volatility=volatility)
         shocks = shocks_of([*self.intensities(trials), none])
         by_group, lifted = simulate_contagion(
-            banks, self._motion, shocks, self._times, draws, progress
+            banks, self._motion, shocks, self.times, draws, progress
         )
         samples = {}
         for bank, quoted in self.quoted.items():
             feels = self._claims[bank] > 0.0 and self.highest_barriers[bank] > quoted.barrier
-            own = by_group[:, bank, self._times.searchsorted(quoted.times)] if feels else None
+            own = by_group[:, bank, self.times.searchsorted(quoted.times)] if feels else None
             samples[bank] = Sample(quoted, trials[bank], own, lifted[bank], draws.paths)
         return samples

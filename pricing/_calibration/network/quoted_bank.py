@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Floats, Integers
 from pricing._base.errors import InputError
 from pricing._calibration.bootstrap import Pieces, QuotedCurve
 from pricing._calibration.quotes import FittedQuote, Quote
@@ -71,6 +71,11 @@ class QuotedBank:
         self.curve = QuotedCurve(self._targets, 0, self.loss)
         self.no_common_shock = self.unshocked(common)
         self.barrier = float(quotes.alone.boundaries.barrier[0])
+
+    def places_of(self, times: Floats) -> Integers:
+        """Among its own, which are in no order: the first at or after each, or else the last."""
+        order = self.times.argsort()
+        return order[self.times.searchsorted(times, sorter=order).clip(max=len(order) - 1)]
 
     def unshocked(self, intensity: Intensity) -> Floats:
         return np.exp(-schedule_of([intensity]).integrated(self.times)[0])

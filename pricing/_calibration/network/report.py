@@ -48,7 +48,7 @@ def fitted_volatilities(
         lowered = max(trials[bank].log_volatility - SIMULATED_STEP, LOWEST)
         trials[bank] = solution.samples[bank].at(lowered)
     lower, parameters, warnings = problem.sampled(trials, draws, progress), [], []
-    noisy = with_passed_noise(solution.samples, free, problem.banks.owes, stage(progress, 1.0, 1.0))
+    noisy = with_passed_noise(problem, solution.samples, free, stage(progress, 1.0, 1.0))
     for bank in free:
         progress(1.0)
         sample, subject = solution.samples[bank], parameter_name(bank, names)
