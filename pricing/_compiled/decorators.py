@@ -5,11 +5,18 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
 
+from pricing._compiled.linking import Linked
 from pricing._compiled.sources import digest_of_sources
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _callable_when_compiled(function: _Function, **options: bool) -> _Function:
+    linked = Linked(function, error_model="numpy", **options)
+    # Numba reads a value's type from this attribute. The type does not keep `linked` alive.
+    vars(function).update(_numba_type_=numba.types.Dispatcher(linked), _linked=linked)
+    return function
 
 
 def formula(function: _Function) -> _Function:
@@ -18,13 +25,12 @@ def formula(function: _Function) -> _Function:
     Python can call it too, on floats or arrays, unless it uses a `Pack`: those exist only compiled.
     """
     # Inlined, because a call copies its named tuples and spills every vector register.
-    register = register_jitable(error_model="numpy", _nrt=False, forceinline=True)
-    return cast(_Function, register(function))
+    return _callable_when_compiled(function, _nrt=False, forceinline=True)
 
 
 def routine(function: _Function) -> _Function:
     """Like `formula`, for a function that creates or returns arrays."""
-    return cast(_Function, register_jitable(error_model="numpy", _nrt=True)(function))
+    return _callable_when_compiled(function, _nrt=True)
 
 
 def entry_point(function: _Function) -> _Function:

@@ -1,0 +1,54 @@
+"""Compiling a function that only other compiled code calls.
+
+Numba would optimise each such function and turn it into machine code, and then do both again inside
+every caller, at each level up. Here it stays as LLVM's unoptimised code until a kernel links it in.
+That rests on Numba's internals, as `pack` does.
+"""
+
+from typing import Any
+
+from numba import types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.core.registry import CPUDispatcher
+
+
+class _NoMachineCode:
+    def set_env(self, _name: str, _environment: object) -> None:
+        """Only machine code has a place for one."""
+
+
+class _Unbuilt(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, _name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        return _NoMachineCode() if self._finalized else self._codegen
+
+
+class _LeavingUnbuilt(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Unbuilt(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+class Linked(CPUDispatcher):  # type: ignore[misc]
+    """Python must never call it, as it has no machine code."""
+
+    def __init__(self, function: Any, **options: object) -> None:
+        no_wrappers = {"nopython": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+        super().__init__(
+            function, targetoptions=options | no_wrappers, pipeline_class=_LeavingUnbuilt
+        )
+
+    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
+        # Or a function would be compiled once for bank 0, and again for bank 1.
+        return super().get_call_template(tuple(map(types.unliteral, arguments)), keywords)
