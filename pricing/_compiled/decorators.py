@@ -28,6 +28,11 @@ def formula(function: _Function) -> _Function:
     return _callable_when_compiled(function, _nrt=False, forceinline=True)
 
 
+def subroutine(function: _Function) -> _Function:
+    """Like `formula`, for a long one that is called from several places. It is not inlined."""
+    return _callable_when_compiled(function, _nrt=False)
+
+
 def routine(function: _Function) -> _Function:
     """Like `formula`, for a function that creates or returns arrays."""
     return _callable_when_compiled(function, _nrt=True)

@@ -129,3 +129,10 @@ def gaussian_tail(x: Pack, height: Pack, log_peak: Pack) -> Pack:
     if smallest(x) >= 0.0:
         return tail
     return where_less(x, 0.0, SQRT_TWO_PI * exp(log_peak) - tail, tail)
+
+
+@formula
+def normal_tail(x: Pack) -> Pack:
+    """Φ(−x)."""
+    tail = exp(-0.5 * x * x) * mills_ratio(abs(x)) * (1.0 / SQRT_TWO_PI)
+    return where_less(x, 0.0, 1.0 - tail, tail)

@@ -14,7 +14,14 @@ from numpy.typing import ArrayLike
 from pricing._base.arrays import Floats
 from pricing._compiled.decorators import entry_point, formula
 from pricing._compiled.pack import Pack, fill, lane, minimum, smallest
-from pricing._compiled.special import SQRT_TWO_PI, exp, gaussian_tail, mills_ratio, one_less_exp
+from pricing._compiled.special import (
+    SQRT_TWO_PI,
+    exp,
+    gaussian_tail,
+    mills_ratio,
+    normal_tail,
+    one_less_exp,
+)
 from pricing._curves.discount import riskless_annuity
 
 # Half the least step of the difference quotient in `lost_annuity`: truncation and rounding are
@@ -67,9 +74,8 @@ def default_probability(distance: Pack, gap: float, drift: float, time: float) -
 def touches_or_ends_below(start: Pack, shift: Pack, level: Pack) -> Pack:
     """The same at time 1, written with Mills ratios so that nothing overflows."""
     direct, reflected = start + shift - level, start - shift + level
-    ends_below = gaussian_tail(direct, exp(-0.5 * direct * direct), fill(0.0))
     returns = exp(-2.0 * shift * start - 0.5 * reflected * reflected) * mills_ratio(reflected)
-    return (ends_below + returns) * (1.0 / SQRT_TWO_PI)
+    return normal_tail(direct) + returns * (1.0 / SQRT_TWO_PI)
 
 
 @formula

@@ -14,7 +14,7 @@ import numpy as np
 
 from pricing._base.arrays import Floats
 from pricing._compiled.decorators import formula, routine
-from pricing._compiled.pack import Pack, minimum, where_less
+from pricing._compiled.pack import Pack, fill, largest, minimum, where_less
 from pricing._compiled.special import exp
 
 _STRIP_SHRINK = 0.6
@@ -174,5 +174,7 @@ def images_of(wedge: Wedge, start: float, rule: Diffraction) -> Floats:
 def image_weight(rule: Diffraction, angle_from_image: Pack) -> Pack:
     """One in the light and zero in the shadow. Only poles inside the strip fade an image."""
     shadow = abs(angle_from_image) - math.pi
+    if largest(shadow) < -rule.strip:
+        return fill(1.0)
     fading = 1.0 / (1.0 + exp(minimum(shadow, rule.strip) * (2.0 * math.pi / rule.step)))
     return where_less(shadow, -rule.strip, 1.0, where_less(shadow, rule.strip, fading, 0.0))

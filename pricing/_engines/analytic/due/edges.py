@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from pricing._compiled.decorators import formula
-from pricing._compiled.pack import Pack, fill, largest, minimum, where_less
+from pricing._compiled.pack import Pack, fill, largest, maximum, minimum, where_less
 from pricing._compiled.special import LOG_OF_ZERO, exp
 from pricing._engines.analytic.due.problem import Bank
 from pricing._engines.analytic.due.rays import Density, Rays
@@ -22,7 +22,8 @@ _NO_CUT = -1.0
 _PANEL_DEVIATIONS = 9.0  # Sixteen nodes see every feature of a Gaussian over this span.
 _GRADING = 8.0  # Panels grow by this ratio away from a thin strip along a barrier.
 _THINNEST_STRIP = 1e-7  # The mass in a strip goes as its width squared.
-_NEWTON_STEPS = 40  # Four or five are usual.
+_MOST_STEPS = 40  # Two or three are usual.
+_LAST_STEP = 1e-4  # In log assets. A step leaves a twelfth of its cube.
 
 
 class Edge(NamedTuple):
@@ -72,18 +73,23 @@ def is_empty(edge: Edge) -> bool:
 
 @formula
 def radius_of(edge: Edge, rays: Rays) -> Pack:
-    """Where the rays cross the edge. Newton's method falls to it from the nearer intercept."""
+    """Where the rays cross the edge. Halley's method finds it from the nearer intercept."""
     if is_empty(edge):
         return fill(0.0)
-    radius = minimum(edge.intercepts[0] / rays.climbs[0], edge.intercepts[1] / rays.climbs[1])
+    limit = minimum(edge.intercepts[0] / rays.climbs[0], edge.intercepts[1] / rays.climbs[1])
     first_rate = edge.deviations[0] * rays.climbs[0]
     second_rate = edge.deviations[1] * rays.climbs[1]
-    for _ in range(_NEWTON_STEPS):
+    radius = limit
+    for _ in range(_MOST_STEPS):
         first = exp(edge.log_shares[0] + first_rate * radius)
         second = exp(edge.log_shares[1] + second_rate * radius)
         excess = first + second - 1.0
-        radius -= where_less(0.0, excess, excess / (first * first_rate + second * second_rate), 0.0)
-        if largest(excess) < 1e-7:  # The step just taken has squared it.
+        excess = where_less(radius, limit, excess, maximum(excess, 0.0))  # It may never cross.
+        slope = first * first_rate + second * second_rate
+        bend = first * first_rate * first_rate + second * second_rate * second_rate
+        step = excess * slope / maximum(slope * slope - 0.5 * excess * bend, 1e-300)
+        radius -= step
+        if largest(abs(step * maximum(first_rate, second_rate))) < _LAST_STEP:
             break
     return where_less(radius, 0.0, 0.0, minimum(radius, FAR))
 

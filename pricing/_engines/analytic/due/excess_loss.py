@@ -6,12 +6,20 @@ It is the part of the terminal conditions of `cds` and `FTD` that depends on the
 import math
 from typing import NamedTuple
 
-from pricing._compiled.decorators import formula
-from pricing._compiled.pack import Pack, fill, largest, minimum, where_less
-from pricing._compiled.special import LOG_OF_ZERO
+from pricing._compiled.decorators import formula, subroutine
+from pricing._compiled.pack import Pack, fill, largest, maximum, minimum, smallest, where_less
+from pricing._compiled.special import LOG_OF_ZERO, exp
 from pricing._engines.analytic.due import edges
 from pricing._engines.analytic.due.problem import Bank
-from pricing._engines.analytic.due.rays import Density, Rays, cast_rays, mass_between
+from pricing._engines.analytic.due.rays import (
+    Density,
+    Rays,
+    bell,
+    cast_rays,
+    log_height_at,
+    tail_over_height,
+    term_of,
+)
 
 
 class ExcessLoss(NamedTuple):
@@ -36,48 +44,84 @@ class _Corner(NamedTuple):
     """Positive if the high bank pays the smaller share at the corner."""
 
 
+class _Payments(NamedTuple):
+    """Along a ray, a payment ratio is a sum of two exponentials: one for each bank's assets."""
+
+    rays: Rays
+    tilts: tuple[Pack, Pack]
+    """Their rates of growth with the radius."""
+    at_corner: tuple[Pack, Pack, Pack]
+    """The density's tail from the corner: as it is, and under each tilt."""
+
+
 @formula
-def _shortfall(density: Density, rays: Rays, edge: edges.Edge, inner: Pack, outer: Pack) -> Pack:
-    """The integral between two radii of 1 − payment ratio / the ratio on the edge."""
-    if largest(outer - inner) <= 0.0:
+def _payments(rays: Rays, deviations: tuple[float, float]) -> _Payments:
+    tilts = deviations[0] * rays.climbs[0], deviations[1] * rays.climbs[1]
+    plain = first = second = corner = fill(0.0)
+    for term in range(rays.term_count if rays.log_corner > rays.log_unseen else 0):
+        weight, slope = term_of(rays, term)
+        plain += weight * tail_over_height(slope, corner)
+        first += weight * tail_over_height(slope + tilts[0], corner)
+        second += weight * tail_over_height(slope + tilts[1], corner)
+    height = math.exp(rays.log_corner)
+    return _Payments(rays, tilts, (height * plain, height * first, height * second))
+
+
+@subroutine
+def _shortfall(payments: _Payments, edge: edges.Edge, radius: Pack) -> Pack:
+    """The integral of 1 − payment ratio / the ratio on the edge, out to a radius within it."""
+    if largest(radius) <= 0.0:
         return fill(0.0)
-    first_tilt = edge.deviations[0] * rays.climbs[0]
-    second_tilt = edge.deviations[1] * rays.climbs[1]
-    return (
-        mass_between(density, rays, inner, outer, fill(0.0), 0.0)
-        - mass_between(density, rays, inner, outer, first_tilt, edge.log_shares[0])
-        - mass_between(density, rays, inner, outer, second_tilt, edge.log_shares[1])
-    )
+    rays, tilts, (plain, first, second) = payments
+    log_first, log_second = edge.log_shares
+    result = plain - math.exp(log_first) * first - math.exp(log_second) * second
+    shares = exp(log_first + tilts[0] * radius), exp(log_second + tilts[1] * radius)
+    for term in range(rays.term_count):
+        weight, slope = term_of(rays, term)
+        slopes, lost = (slope + tilts[0], slope + tilts[1]), fill(0.0)
+        if largest(maximum(slopes[0], slopes[1])) > 0.0:
+            lost += bell(rays, slope, 0.0, radius)
+            lost -= bell(rays, slopes[0], log_first, radius)
+            lost -= bell(rays, slopes[1], log_second, radius)
+        log_height = log_height_at(rays, slope, radius)
+        if largest(log_height) > rays.log_unseen:
+            paid = shares[0] * tail_over_height(slopes[0], radius)
+            paid += shares[1] * tail_over_height(slopes[1], radius)
+            lost -= exp(log_height) * (tail_over_height(slope, radius) - paid)
+        result += weight * lost
+    return result
 
 
 @formula
-def _where_high_pays_less(corner: _Corner, rays: Rays, limit: Pack) -> tuple[Pack, Pack]:
-    """The span of each ray, up to `limit`, on which the high bank has the smaller payment ratio."""
-    deviations, gap = corner.low.deviations, corner.log_payment_gap
-    slope = deviations[0] * rays.climbs[0] - deviations[1] * rays.climbs[1]
-    if corner.low_index == 1:
-        slope = -slope
-    if gap > 0.0:
-        return fill(0.0), where_less(slope, 0.0, minimum(-gap / slope, limit), limit)
-    return where_less(0.0, slope, minimum(-gap / slope, limit), limit), limit
+def _crossing(corner: _Corner, payments: _Payments) -> Pack:
+    """The radius at which the bank that pays the smaller share at the corner overtakes."""
+    first, second = payments.tilts
+    widening = first - second if corner.low_index == 0 else second - first
+    closing = -widening if corner.log_payment_gap > 0.0 else widening
+    return where_less(0.0, closing, abs(corner.log_payment_gap) / closing, edges.FAR)
 
 
 @formula
 def _losses(corner: _Corner, angle: Pack) -> tuple[Pack, Pack, Pack]:
-    density, zero = corner.density, fill(0.0)
-    rays = cast_rays(density, angle)
+    rays = cast_rays(corner.density, angle)
+    payments = _payments(rays, corner.low.deviations)
     low_radius = edges.radius_of(corner.low, rays)
-    low = _shortfall(density, rays, corner.low, zero, low_radius)
-    high = _shortfall(density, rays, corner.high, zero, edges.radius_of(corner.high, rays))
+    low = worst = _shortfall(payments, corner.low, low_radius)
+    high = _shortfall(payments, corner.high, edges.radius_of(corner.high, rays))
     # The first-to-default follows the low bank, except where the high bank pays still less.
-    swapped = corner.high_at_low_recovery
-    inner, outer = _where_high_pays_less(corner, rays, edges.radius_of(swapped, rays))
-    gained = _shortfall(density, rays, swapped, inner, outer)
-    replaced = _shortfall(
-        density, rays, corner.low, minimum(inner, low_radius), minimum(outer, low_radius)
-    )
-    first_to_default = corner.low_recovery * (low + gained - replaced)
-    return corner.low_recovery * low, corner.high_recovery * high, first_to_default
+    rival, crossing = corner.high_at_low_recovery, _crossing(corner, payments)
+    overtakes = smallest(crossing - low_radius) < 0.0
+    if overtakes or corner.log_payment_gap > 0.0:
+        rival_radius = edges.radius_of(rival, rays)
+        rival_near = _shortfall(payments, rival, minimum(crossing, rival_radius))
+        low_near = (
+            _shortfall(payments, corner.low, minimum(crossing, low_radius)) if overtakes else low
+        )
+        if corner.log_payment_gap > 0.0:
+            worst = rival_near + low - low_near
+        else:
+            worst = low_near + _shortfall(payments, rival, rival_radius) - rival_near
+    return corner.low_recovery * low, corner.high_recovery * high, corner.low_recovery * worst
 
 
 _integrate_losses = edges.over_angles(_losses)

@@ -14,9 +14,9 @@ from pricing._compiled.pack import (
     LANES,
     Pack,
     fill,
+    lane,
     largest,
     load,
-    maximum,
     store,
     where_less,
 )
@@ -32,6 +32,7 @@ from pricing._engines.analytic.wedge import (
 )
 
 _LOG_SLOPE = 3.0  # A term's mass is its height times its slope, which is seldom above e³.
+_TERM_SHARE = 0.05  # Of the tolerance, since a score of terms may be left out.
 
 
 class Density(NamedTuple):
@@ -51,7 +52,7 @@ class Density(NamedTuple):
 
 
 class Rays(NamedTuple):
-    """Sixteen rays. On each, the density is a sum of weight × exp(slope × r − r²/2 + constant).
+    """Sixteen rays. On each, the density is a sum of weight × exp(slope × r − r²/2 + log_corner).
 
     The terms lie in the density's `room_for_terms`, so casting again spoils the rays cast before.
     """
@@ -61,6 +62,10 @@ class Rays(NamedTuple):
     terms: Floats
     """Rows of weights and of slopes, in turn."""
     term_count: int
+    log_corner: float
+    """Every term's height at the corner."""
+    log_unseen: float
+    """A lower term is left out."""
 
 
 @routine
@@ -91,15 +96,20 @@ def density_at_maturity(
 
 
 @formula
-def _keep_if_visible(density: Density, count: int, weight: Pack, slope: Pack) -> int:
-    """Store a term unless its whole mass is negligible on every ray; return the new count."""
-    crest = maximum(slope, 0.0)
-    height = exp(0.5 * (crest * crest - density.centre_radius**2))
-    # The integral of r × exp(slope × r − r²/2) is below this.
-    bound = height * where_less(slope, 0.0, 1.0 / (1.0 + slope * slope), 1.0 + 3.0 * slope)
-    if largest(abs(weight) * bound) < 0.05 * density.tolerance.absolute:
-        return count
-    store(density.room_for_terms, 2 * count, weight)
+def _is_visible(density: Density, weight: float, slope: Pack) -> bool:
+    """Whether a term's whole mass could matter on any of the rays."""
+    steepest = largest(slope)
+    log_height = 0.5 * (max(steepest, 0.0) ** 2 - density.centre_radius**2)
+    if log_height < -density.tolerance.exponent - 2.0 * _LOG_SLOPE:
+        return False
+    # The integral of r × exp(slope × r − r²/2) is below its height times this.
+    length = 1.0 / (1.0 + steepest * steepest) if steepest < 0.0 else 1.0 + 3.0 * steepest
+    return weight * math.exp(log_height) * length >= _TERM_SHARE * density.tolerance.absolute
+
+
+@formula
+def _keep(density: Density, count: int, weight: Pack, slope: Pack) -> int:
+    store(density.room_for_terms, 2 * count, weight * (0.5 / math.pi))
     store(density.room_for_terms, 2 * count + 1, slope)
     return count + 1
 
@@ -115,61 +125,82 @@ def _pole_pair(
 
 
 @formula
-def cast_rays(density: Density, angle: Pack) -> Rays:
-    wedge, rule = density.wedge, density.rule
-    sine, cosine = sine_and_cosine(angle)
-    drift = wedge.drifts_along[0] * cosine + density.drift * sine
-    count = 0
+def _cast_images(density: Density, angle: Pack, sine: Pack, cosine: Pack, drift: Pack) -> int:
+    rule, count = density.rule, 0
+    low, high, sight = lane(angle, 0), lane(angle, LANES - 1), math.pi + rule.strip
     for row in range(len(density.images)):
         image, image_cosine, image_sine, sign = density.images[row]
-        weight = image_weight(rule, angle - image)
-        alignment = where_less(0.0, weight, cosine * image_cosine + sine * image_sine, -1.0)
-        count = _keep_if_visible(density, count, sign * weight, drift + wedge.radius * alignment)
+        if not low - sight < image < high + sight:
+            continue
+        alignment = cosine * image_cosine + sine * image_sine
+        slope = drift + density.wedge.radius * where_less(
+            abs(angle - image), sight, alignment, -1.0
+        )
+        if _is_visible(density, 1.0, slope):
+            count = _keep(density, count, sign * image_weight(rule, angle - image), slope)
+    return count
 
-    ordered_sine, ordered_cosine = sine_and_cosine(angle * (math.pi / wedge.opening))
+
+@formula
+def _cast_waves(density: Density, angle: Pack, drift: Pack, count: int) -> int:
+    wedge, rule = density.wedge, density.rule
+    sine, cosine = sine_and_cosine(angle * (math.pi / wedge.opening))
     behind_sine, behind_cosine, ahead_sine, ahead_cosine = density.pole_phases
     for node in range(len(rule.nodes)):
         cosh, ordered_cosh = rule.nodes[node, 0], rule.nodes[node, 2]
-        ahead = _pole_pair(ordered_cosh, ordered_sine, ordered_cosine, ahead_sine, ahead_cosine)
-        behind = _pole_pair(ordered_cosh, ordered_sine, ordered_cosine, behind_sine, behind_cosine)
+        ahead = _pole_pair(ordered_cosh, sine, cosine, ahead_sine, ahead_cosine)
+        behind = _pole_pair(ordered_cosh, sine, cosine, behind_sine, behind_cosine)
         weight = (ahead - behind) * (rule.step / (2.0 * wedge.opening))
-        before, count = count, _keep_if_visible(density, count, weight, drift - wedge.radius * cosh)
-        if count == before and ordered_cosh > 2.0:
+        slope = drift - wedge.radius * cosh
+        if _is_visible(density, largest(abs(weight)), slope):
+            count = _keep(density, count, weight, slope)
+        elif ordered_cosh > 2.0:
             break  # Clear of the poles, later waves are lower still.
-    return Rays(
-        (sine, wedge.sine * cosine + wedge.correlation * sine), density.room_for_terms, count
-    )
+    return count
 
 
 @formula
-def _signed_tail(radius: Pack, slope: Pack, log_height: Pack) -> Pack:
-    """The integral of r × Gaussian beyond `radius`, less the whole bell if its crest is beyond."""
+def cast_rays(density: Density, angle: Pack) -> Rays:
+    """At angles that ascend."""
+    wedge = density.wedge
+    sine, cosine = sine_and_cosine(angle)
+    drift = wedge.drifts_along[0] * cosine + density.drift * sine
+    count = _cast_images(density, angle, sine, cosine, drift)
+    if len(density.rule.nodes):
+        count = _cast_waves(density, angle, drift, count)
+    climbs = sine, wedge.sine * cosine + wedge.correlation * sine
+    log_corner = -0.5 * density.centre_radius**2
+    unseen = -density.tolerance.exponent - _LOG_SLOPE
+    return Rays(climbs, density.room_for_terms, count, log_corner, unseen)
+
+
+@formula
+def term_of(rays: Rays, term: int) -> tuple[Pack, Pack]:
+    """Its weight and slope."""
+    return load(rays.terms, 2 * term), load(rays.terms, 2 * term + 1)
+
+
+@formula
+def log_height_at(rays: Rays, slope: Pack, radius: Pack) -> Pack:
+    return rays.log_corner + radius * (slope - 0.5 * radius)
+
+
+@formula
+def tail_over_height(slope: Pack, radius: Pack) -> Pack:
+    """The integral of r × a term beyond `radius`, less its `bell` if the crest lies there.
+
+    Leaving the bell out keeps the digits of a small mass on either side of it.
+    """
     tail = slope * mills_ratio(abs(radius - slope))
-    return exp(log_height) * (1.0 + where_less(radius, slope, -tail, tail))
+    return 1.0 + where_less(radius, slope, -tail, tail)
 
 
 @formula
-def mass_between(
-    density: Density, rays: Rays, inner: Pack, outer: Pack, tilt: Pack, log_factor: float
-) -> Pack:
-    """The integral of exp(log_factor + tilt × r) × density × r dr between two radii."""
-    constant = log_factor - 0.5 * density.centre_radius**2
-    negligible = -density.tolerance.exponent - _LOG_SLOPE
-    result = fill(0.0)
-    for term in range(rays.term_count):
-        slope = load(rays.terms, 2 * term + 1) + tilt
-        log_inner = constant + inner * (slope - 0.5 * inner)
-        log_outer = constant + outer * (slope - 0.5 * outer)
-        log_crest = constant + 0.5 * slope * slope
-        log_crest = where_less(
-            inner, slope, where_less(outer, slope, LOG_OF_ZERO, log_crest), LOG_OF_ZERO
-        )
-        mass = fill(0.0)
-        if largest(log_inner) > negligible:
-            mass += _signed_tail(inner, slope, log_inner)
-        if largest(log_outer) > negligible:
-            mass -= _signed_tail(outer, slope, log_outer)
-        if largest(log_crest) > negligible:
-            mass += SQRT_TWO_PI * slope * exp(log_crest)
-        result += load(rays.terms, 2 * term) * mass
-    return result * (0.5 / math.pi)
+def bell(rays: Rays, slope: Pack, log_factor: float, radius: Pack) -> Pack:
+    """The integral of r × a term over the whole line, where its crest is within `radius`."""
+    log_crest = rays.log_corner + log_factor + 0.5 * slope * slope
+    within = where_less(radius, slope, LOG_OF_ZERO, log_crest)
+    log_crest = where_less(0.0, slope, within, LOG_OF_ZERO)
+    if largest(log_crest) < rays.log_unseen:
+        return fill(0.0)
+    return SQRT_TWO_PI * slope * exp(log_crest)

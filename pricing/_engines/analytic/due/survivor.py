@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pricing._compiled.decorators import formula
 from pricing._compiled.pack import Pack, fill, largest, maximum, smallest
-from pricing._compiled.special import exp
+from pricing._compiled.special import exp, normal_tail
 from pricing._engines.analytic.due.problem import Bank
 from pricing._engines.analytic.flux import Flux
 from pricing._engines.analytic.quadrature import GAUSSIAN_SPAN, adaptive
@@ -14,6 +14,7 @@ from pricing._model import one_bank
 
 _NEAR_CORNER = 0.1  # Panels that start within this share of their length feel the corner.
 _LOG_PANEL = 2.0  # A term's integral is up to a panel's length, about e², times its height.
+_SAFER = 6.0  # In squared deviations: the short cuts cost a twentieth of the truncation.
 
 
 class Aftermath(NamedTuple):
@@ -42,9 +43,18 @@ class _Span(NamedTuple):
     low: float
     high: float
     width: float
-    flat_from: float
-    flat_to: float
-    """Between these two the survivor outlives the contract, but is certain to fail at its end."""
+    clear_from: float
+    """From here the survivor will not touch its raised barrier."""
+    doomed_to: float
+    """Up to here it will end below its raised threshold."""
+
+
+class _Panel(NamedTuple):
+    aftermath: Aftermath
+    moment: Moment
+    in_root_radius: bool
+    clear: bool
+    doomed: bool
 
 
 @formula
@@ -62,24 +72,40 @@ def _flux_at(flux: Flux, moment: Moment, radius: Pack, place: Pack) -> Pack:
 
 
 @formula
-def _survivor_integrand(context: tuple[Aftermath, Moment, bool], x: Pack) -> tuple[Pack, Pack]:
+def _survivor_integrand(panel: _Panel, x: Pack) -> tuple[Pack, Pack]:
     """The flux, times the survivor's default probability and lost annuity."""
-    aftermath, moment, in_root_radius = context
-    if in_root_radius:
+    aftermath, moment = panel.aftermath, panel.moment
+    if panel.in_root_radius:
         radius, place, scale = x * x, x * x - moment.centre, 2.0 * moment.scale * x
     else:
         radius, place, scale = x + moment.centre, x, fill(moment.scale)
     flux = _flux_at(aftermath.flux, moment, radius, place) * scale
+    if panel.clear and panel.doomed:
+        return flux, fill(0.0)
 
     survivor, left = aftermath.survivor, moment.time_left
     distance = maximum(radius * (aftermath.sine * moment.root_time) - survivor.raised_barrier, 0.0)
     gap = survivor.raised_threshold - survivor.raised_barrier
-    defaults = one_bank.default_probability(distance, gap, survivor.drift, left)
-    lost = one_bank.lost_annuity(distance, survivor.drift, aftermath.growth, left)
-    return flux * defaults, flux * lost
+    if panel.clear:
+        margin = (distance + (survivor.drift * left - gap)) * (1.0 / math.sqrt(left))
+        return flux * normal_tail(margin), fill(0.0)
+    lost = flux * one_bank.lost_annuity(distance, survivor.drift, aftermath.growth, left)
+    if panel.doomed:
+        return flux, lost
+    return flux * one_bank.default_probability(distance, gap, survivor.drift, left), lost
 
 
 _integrate = adaptive(_survivor_integrand)
+
+
+@formula
+def _last_place(level: float, width: float, squared: float) -> float:
+    """Where the flux, times the chance of sinking to a level, falls below exp(−squared / 2)."""
+    reach = math.sqrt(squared)
+    if level >= reach:
+        return reach
+    room = squared * (1.0 + width * width) - level * level
+    return (level + width * math.sqrt(room)) / (1.0 + width * width) if room > 0.0 else -reach
 
 
 @formula
@@ -93,21 +119,22 @@ def _truncated(aftermath: Aftermath, moment: Moment) -> _Span:
     sinking = -survivor.drift * moment.time_left / unit
     at_barrier = survivor.raised_barrier / unit - moment.centre
     at_threshold = survivor.raised_threshold / unit - moment.centre + sinking
-    high = reach = math.sqrt(squared)
-    if at_threshold < reach:
-        room = max(squared * (1.0 + width * width) - at_threshold * at_threshold, 0.0)
-        high = (at_threshold + width * math.sqrt(room)) / (1.0 + width * width)
-    flat_from, flat_to = at_barrier + sinking + reach * width, at_threshold - reach * width
-    return _Span(max(at_barrier, -reach), high, width, flat_from, flat_to)
+    return _Span(
+        max(at_barrier, -math.sqrt(squared)),
+        _last_place(at_threshold, width, squared),
+        width,
+        _last_place(at_barrier + sinking, width, squared + _SAFER),
+        -_last_place(-at_threshold, width, squared + _SAFER),
+    )
 
 
 @formula
 def _panel_end(span: _Span, low: float) -> float:
     end, feature = span.high, min(1.0, span.width)
-    if span.flat_from < span.flat_to and low < span.flat_from:
-        end = min(span.high, span.flat_from)
-    elif span.flat_from < span.flat_to and low < span.flat_to:
-        end, feature = min(span.high, span.flat_to), 1.0
+    if span.clear_from < span.doomed_to and low < span.clear_from:
+        end = min(span.high, span.clear_from)
+    elif span.clear_from < span.doomed_to and low < span.doomed_to:
+        end, feature = min(span.high, span.doomed_to), 1.0
     panels = math.ceil((end - low) / (GAUSSIAN_SPAN * feature))
     if panels > 1:
         end = low + (end - low) / panels
@@ -131,7 +158,9 @@ def survivor_risk(aftermath: Aftermath, moment: Moment) -> tuple[tuple[float, fl
     while low < span.high:
         end = _panel_end(span, low)
         in_root_radius, first, last = _variable(moment, low, end)
-        context = (aftermath, moment, in_root_radius)
-        sums, error = _integrate(context, first, last, tolerance, sums, error)
+        panel = _Panel(
+            aftermath, moment, in_root_radius, low >= span.clear_from, end <= span.doomed_to
+        )
+        sums, error = _integrate(panel, first, last, tolerance, sums, error)
         low = end
     return sums, error

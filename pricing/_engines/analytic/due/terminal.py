@@ -3,10 +3,19 @@
 from typing import NamedTuple
 
 from pricing._compiled.decorators import formula
-from pricing._compiled.pack import Pack, fill, minimum
+from pricing._compiled.pack import Pack, fill, largest, minimum, where_less
+from pricing._compiled.special import exp
 from pricing._engines.analytic.due import edges
 from pricing._engines.analytic.due.problem import Bank
-from pricing._engines.analytic.due.rays import Density, cast_rays, mass_between
+from pricing._engines.analytic.due.rays import (
+    Density,
+    Rays,
+    bell,
+    cast_rays,
+    log_height_at,
+    tail_over_height,
+    term_of,
+)
 
 
 class FinalOutcomes(NamedTuple):
@@ -29,18 +38,37 @@ class _Sector(NamedTuple):
 
 
 @formula
+def _tail(rays: Rays, slope: Pack, radius: Pack) -> Pack:
+    log_height = log_height_at(rays, slope, radius)
+    if largest(log_height) < rays.log_unseen:
+        return fill(0.0)
+    return exp(log_height) * tail_over_height(slope, radius)
+
+
+@formula
+def _masses(rays: Rays, inner: Pack, outer: Pack) -> tuple[Pack, Pack, Pack]:
+    """On each ray: the mass beyond both radii, between them, and within both."""
+    beyond, between, within = fill(0.0), fill(0.0), fill(0.0)
+    for term in range(rays.term_count):
+        weight, slope = term_of(rays, term)
+        at_corner = _tail(rays, slope, fill(0.0))
+        at_inner, at_outer = _tail(rays, slope, inner), _tail(rays, slope, outer)
+        whole = bell(rays, slope, 0.0, fill(edges.FAR))
+        past_inner = where_less(inner, slope, whole, 0.0)
+        past_outer = where_less(outer, slope, whole, 0.0)
+        beyond += weight * (at_outer + past_outer)
+        between += weight * (at_inner - at_outer + (past_inner - past_outer))
+        within += weight * (at_corner - at_inner + (whole - past_inner))
+    return beyond, between, within
+
+
+@formula
 def _outcomes(sector: _Sector, angle: Pack) -> tuple[Pack, Pack, Pack]:
     """The mass on each ray where no bank, one bank and both banks fail."""
-    density, zero = sector.density, fill(0.0)
-    rays = cast_rays(density, angle)
+    rays = cast_rays(sector.density, angle)
     climb = rays.climbs[0] if sector.bank == 0 else rays.climbs[1]
     solvent = minimum(sector.threshold / climb, edges.FAR)
-    other_solvent = minimum(edges.radius_of(sector.contagion, rays), solvent)
-    return (
-        mass_between(density, rays, solvent, fill(edges.FAR), zero, 0.0),
-        mass_between(density, rays, other_solvent, solvent, zero, 0.0),
-        mass_between(density, rays, zero, other_solvent, zero, 0.0),
-    )
+    return _masses(rays, minimum(edges.radius_of(sector.contagion, rays), solvent), solvent)
 
 
 _integrate_outcomes = edges.over_angles(_outcomes)
