@@ -90,10 +90,13 @@ def _tail(values: Pack) -> tuple[float, float]:
 
 
 @formula
-def error_of_mean(values: Pack) -> float:
-    """Gauss's rule errs at degree 32. To be safe, the decay is followed only to degree 20."""
+def error_of_mean(values: Pack, smooth: bool) -> float:
+    """Gauss's rule errs at degree 32. To be safe, the decay is followed only to degree 20.
+
+    For a `smooth` function, whose coefficients fall ever faster, it is followed to degree 24.
+    """
     size, decay = _tail(values)
-    return size * decay**3
+    return size * (decay**5 if smooth else decay**3)
 
 
 @formula

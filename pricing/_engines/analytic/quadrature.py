@@ -28,10 +28,17 @@ def adaptive(integrand: Callable[[Any, Pack], tuple[Pack, ...]]) -> Callable[...
 
     The integrator adds the integrals over [start, end] to `sums`, and their error to `error`.
     A panel is halved until each of its integrals is within `absolute + relative × its size`.
+    A `smooth` integrand is made of Gaussians, and is trusted sooner, until it first fails.
     """
 
     def integrate(
-        context: Any, start: float, end: float, tolerance: Any, sums: Integrals, error: float
+        context: Any,
+        start: float,
+        end: float,
+        tolerance: Any,
+        smooth: bool,
+        sums: Integrals,
+        error: float,
     ) -> tuple[Integrals, float]:
         depth, index = 0, 0
         while end > start:
@@ -40,7 +47,7 @@ def adaptive(integrand: Callable[[Any, Pack], tuple[Pack, ...]]) -> Callable[...
             updated, worst, resolved = sums, 0.0, True
             for output in range(len(values)):
                 integral = width * total(values[output] * load(PROJECTIONS, 0))
-                doubt = width * error_of_mean(values[output])
+                doubt = width * error_of_mean(values[output], smooth and depth == 0)
                 if doubt > tolerance.absolute + tolerance.relative * abs(integral):
                     resolved = False
                     if depth < _DEEPEST:

@@ -116,5 +116,5 @@ def early_default(
     span = (earliest - latest) / panels
     for panel in range(panels):
         first, last = math.sqrt(latest + panel * span), math.sqrt(latest + (panel + 1) * span)
-        sums, error = _integrate(touch, first, last, tolerance, sums, error)
+        sums, error = _integrate(touch, first, last, tolerance, False, sums, error)
     return EarlyDefault(sums[0], sums[1], sums[2], sums[3], error + sums[4])

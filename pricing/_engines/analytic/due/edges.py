@@ -188,7 +188,7 @@ def over_angles(integrand: Callable[[Any, Pack], tuple[Pack, ...]]) -> Callable[
         density, error = context.density, 0.0
         while low < high:
             end = _panel_end(density, low, high, cuts)
-            sums, error = integrate_panel(context, low, end, density.tolerance, sums, error)
+            sums, error = integrate_panel(context, low, end, density.tolerance, False, sums, error)
             low = end
         return sums, error
 

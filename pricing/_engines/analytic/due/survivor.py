@@ -161,6 +161,6 @@ def survivor_risk(aftermath: Aftermath, moment: Moment) -> tuple[tuple[float, fl
         panel = _Panel(
             aftermath, moment, in_root_radius, low >= span.clear_from, end <= span.doomed_to
         )
-        sums, error = _integrate(panel, first, last, tolerance, sums, error)
+        sums, error = _integrate(panel, first, last, tolerance, not in_root_radius, sums, error)
         low = end
     return sums, error

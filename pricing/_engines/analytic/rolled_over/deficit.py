@@ -63,7 +63,7 @@ def _inside_wedge(line: Line, low: float, high: float) -> tuple[tuple[float, flo
         for part in range(parts):
             width = (last - first) / parts
             start = first + part * width
-            sums, error = _integrate(line, start, start + width, tolerance, sums, error)
+            sums, error = _integrate(line, start, start + width, tolerance, True, sums, error)
         first = last
     return sums, error
 

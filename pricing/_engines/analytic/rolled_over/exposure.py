@@ -125,8 +125,8 @@ def _add_survivors(
         mass = value_at(work.scratch, _MASS, share) * (rate * width)
         height = bottom + (top - bottom) * (share * share if patch.crowded else share)
         protection, premium = legs_above_barrier(survivor, work.waits, abs(height))
-        doubt = work.largest_mix[0] * error_of_mean(mass * protection)
-        doubt += work.largest_mix[1] * error_of_mean(mass * premium)
+        doubt = work.largest_mix[0] * error_of_mean(mass * protection, False)
+        doubt += work.largest_mix[1] * error_of_mean(mass * premium, False)
         if doubt * years > work.tolerance and depth < _DEEPEST:
             depth, index = depth + 1, 2 * index
             continue
