@@ -1,13 +1,12 @@
 """How functions are compiled and cached."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
+from pricing._compiled.kernel import Kernel
 from pricing._compiled.linking import Linked
-from pricing._compiled.sources import digest_of_sources
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -40,10 +39,4 @@ def routine(function: _Function) -> _Function:
 
 def entry_point(function: _Function) -> _Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    # Numba names a cache entry after the function and checks only that function's own file, so a
-    # change to a formula elsewhere would leave a stale kernel in use.
-    function.__qualname__ += f"_{digest_of_sources(Path(function.__code__.co_filename))}"
-    try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-    except RuntimeError:  # No cache folder is writable, so compile in every process.
-        return cast(_Function, numba.njit(nogil=True, error_model="numpy")(function))
+    return cast(_Function, Kernel(function, error_model="numpy"))

@@ -19,6 +19,9 @@ class _NoMachineCode:
 
 
 class _Unbuilt(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
     def _optimize_final_module(self) -> None:
         pass
 

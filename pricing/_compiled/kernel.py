@@ -1,0 +1,37 @@
+"""A compiled function that Python calls, and its place in the cache on disk."""
+
+import contextlib
+from typing import Any
+
+from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
+
+from pricing._compiled.fingerprint import fingerprint
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # Numba would first import all that it can compile, which takes longer than the rest of a
+        # command. Machine code needs only the allocator.
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
+class Kernel(CPUDispatcher):  # type: ignore[misc]
+    def __init__(self, function: Any, **options: object) -> None:
+        super().__init__(function, targetoptions=options | {"nopython": True, "nogil": True})
+        self._has_sought_cache = False
+
+    @global_compiler_lock
+    def compile(self, signature: Any) -> Any:
+        if not self._has_sought_cache:
+            # Numba names an entry after the function and checks only that function's own file, so
+            # a change to a formula elsewhere would leave a stale kernel in use.
+            self.py_func.__qualname__ += f"_{fingerprint(self.py_func)}"
+            self._has_sought_cache = True
+            with contextlib.suppress(RuntimeError):  # No folder is writable: compile in every run.
+                self._cache = _Cache(self.py_func)
+        return super().compile(signature)
