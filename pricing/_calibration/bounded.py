@@ -6,7 +6,7 @@ SciPy's own methods stay inside the bounds, and take hundreds of steps to approa
 from collections.abc import Callable
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from pricing._base.arrays import Floats
 
@@ -26,7 +26,7 @@ def exact_fit(
             break
         slopes = np.transpose([residuals(point + _STEP * unit) - misses for unit in identity])
         for _ in range(_MOST_RETRIES):
-            step = optimize.lsq_linear(
+            step = scipy.optimize.lsq_linear(
                 np.vstack([slopes / _STEP, damping * identity]),
                 np.append(-misses, np.zeros(len(point))),
                 (low - point, high - point),

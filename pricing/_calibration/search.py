@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from pricing._base.arrays import Floats
 from pricing._calibration.objective import CORRELATION, Objective
@@ -73,7 +73,7 @@ def _descend(objective: Objective, start: Floats, known: list[Solution]) -> Solu
     # Shifted by a whole turn, because MINPACK sizes its first step by the start's magnitude.
     angles = np.arcsin(np.clip((start - middle) / half, -_INSIDE, _INSIDE)) + 2 * np.pi
     try:
-        optimize.leastsq(
+        scipy.optimize.leastsq(
             residuals,
             angles,
             Dfun=jacobian,
@@ -110,7 +110,7 @@ def _polish(objective: Objective, solution: Solution) -> Solution:
         return weights[:, None] * objective.slopes(point, _STEP / 10, ACCURACY)[0]
 
     with np.errstate(divide="ignore", invalid="ignore"):  # SciPy copes with a flat objective.
-        result = optimize.least_squares(
+        result = scipy.optimize.least_squares(
             lambda point: weights * objective.spreads(point[None]).residuals[0],
             solution.point,
             jacobian,

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from pricing import ranges
 from pricing._base.arrays import Floats
@@ -58,7 +58,7 @@ def _zero_from(room: Room, start: Root, tolerance: float) -> Root:
         here = min(max(here + float(np.copysign(max(step, 1e-12), room(here))), LOWEST), HIGHEST)
         slope = (room(here) - room(before)) / (here - before)
         if room(here) * room(before) < 0.0:
-            here = optimize.brentq(
+            here = scipy.optimize.brentq(
                 lambda at: room(at) * (abs(room(at)) > tolerance), before, here, xtol=1e-13
             )
             break
@@ -69,7 +69,7 @@ def _roomiest(room: Room) -> float:
     tried = _TRIED[::2]
     best = int(np.argmax([room(at) for at in tried.tolist()]))
     around = tried[max(best - 1, 0)], tried[min(best + 1, len(tried) - 1)]
-    found = optimize.minimize_scalar(lambda at: -room(at), bounds=around, method="bounded")
+    found = scipy.optimize.minimize_scalar(lambda at: -room(at), bounds=around, method="bounded")
     return max(float(found.x), float(tried[best]), key=room)
 
 

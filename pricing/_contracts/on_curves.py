@@ -6,7 +6,7 @@ Each leg is linear in F, the chance of default by each time (docs/method.md, "Le
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from pricing._base.arrays import Floats, Integers, Records
 from pricing._contracts.bounds import hold_all_to_bounds
@@ -61,7 +61,9 @@ class Contracts:
         )
         columns, values = map(np.concatenate, zip(*entries, strict=True))
         rows = np.tile(strip.owners, len(entries))
-        return sparse.csr_array((values, (rows, columns)), shape=(len(strip.years), 3 * count))
+        return scipy.sparse.csr_array(
+            (values, (rows, columns)), shape=(len(strip.years), 3 * count)
+        )
 
     def rule_for(self, curves: SurvivalCurves) -> Rule:
         return self.rule_on(quadrature(curves, self.cuts))

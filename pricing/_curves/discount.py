@@ -1,8 +1,8 @@
 """Discounting at a flat, continuously compounded rate."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from pricing._base.arrays import Floats
 from pricing._compiled.decorators import formula
@@ -12,7 +12,7 @@ from pricing._compiled.special import mean_decay
 
 def riskless_annuity(rate: ArrayLike, years: ArrayLike) -> Floats:
     """The value of 1 a year, paid continuously: (1 − exp(−rate × years)) / rate."""
-    return years * special.exprel(-np.multiply(rate, years))
+    return years * scipy.special.exprel(-np.multiply(rate, years))
 
 
 @formula

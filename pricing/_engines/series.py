@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from pricing import ranges
 from pricing._base.arrays import Floats
@@ -57,12 +57,12 @@ def _sum_series(start: Floats, drift: Floats, opening: float) -> float:
     a = (nu + k) / 2 + 1
     with np.errstate(over="ignore", invalid="ignore"):
         log_radial = (
-            special.xlogy(k, math.sqrt(2) * speed)
+            scipy.special.xlogy(k, math.sqrt(2) * speed)
             + nu / 2 * math.log(z)
-            + special.gammaln(a)
-            - special.gammaln(k + 1)
-            - special.gammaln(nu + 1)
-            + np.log(special.hyp1f1(a, nu + 1, z))
+            + scipy.special.gammaln(a)
+            - scipy.special.gammaln(k + 1)
+            - scipy.special.gammaln(nu + 1)
+            + np.log(scipy.special.hyp1f1(a, nu + 1, z))
         )
         radial = 2 / opening * np.exp(log_radial - z - drift @ start - speed**2 / 2)
         angular = _angular_integrals(orders, powers, opening, math.atan2(drift[1], drift[0]))

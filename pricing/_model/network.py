@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
 
 from pricing import ranges
 from pricing._base.arrays import Floats, Integers
@@ -54,7 +54,7 @@ def bank_positions(field: str, banks: ArrayLike, names: Names) -> Integers:
 
 def checked_debts(
     debtors: ArrayLike, creditors: ArrayLike, amounts: ArrayLike, names: Names
-) -> sparse.csr_array:
+) -> scipy.sparse.csr_array:
     """Element (i, j) is what bank i owes bank j. A debt of zero is stored too."""
     sums = checked("amounts", amounts, ranges.MONEY).ravel()
     rows = bank_positions("debtors", debtors, names)
@@ -64,7 +64,7 @@ def checked_debts(
             raise InputError(field, f"needs a bank's position for each of the {len(sums)} amounts")
     if (own := (rows == columns) & (sums > 0.0)).any():  # A matrix has zeros there.
         raise InputError("creditors", "a bank cannot owe itself", first_index(own))
-    return sparse.csr_array((sums, (rows, columns)), shape=(len(names), len(names)))
+    return scipy.sparse.csr_array((sums, (rows, columns)), shape=(len(names), len(names)))
 
 
 class Network:
@@ -175,6 +175,6 @@ class Network:
         return shown(f"Network with {self._owes.count_nonzero():,} debts", self.to_columns())
 
 
-def liability_matrix(network: Network) -> sparse.csr_array:
+def liability_matrix(network: Network) -> scipy.sparse.csr_array:
     """Element (i, j) is what bank i owes bank j."""
     return network._owes

@@ -5,13 +5,14 @@ is a sum of debts and never a difference, so no digit is lost. Every step is sho
 by a call to `waiting`.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse import linalg
 
 from pricing._base.arrays import Floats
 from pricing._base.errors import ConvergenceError
@@ -38,20 +39,20 @@ class Circle(NamedTuple):
 
 def _by_krylov(circle: Circle, ratio: Floats, waiting: _Waiting) -> Floats | None:
     """Quick where banks are well connected, which is where elimination fills the matrix."""
-    owed = sparse.csr_array(circle.owes.T)
+    owed = scipy.sparse.csr_array(circle.owes.T)
     # A residual is a small difference of large payments, so it takes the widest floats there are.
     wide = owed.astype(np.longdouble)
     debt = circle.leak + wide.sum(axis=0)
-    shares = sparse.diags_array(1 / debt.astype(float)) @ owed
+    shares = scipy.sparse.diags_array(1 / debt.astype(float)) @ owed
 
     def kept(paid: Floats) -> Floats:
         waiting()
         return paid - shares @ paid
 
-    system = linalg.LinearOperator(shares.shape, kept, dtype=float)
+    system = scipy.sparse.linalg.LinearOperator(shares.shape, kept, dtype=float)
     for _ in range(_REFINEMENTS):
         residual = ((circle.income + wide @ ratio) / debt - ratio).astype(float)
-        step, failed = linalg.lgmres(system, residual, rtol=_GAIN, maxiter=10)
+        step, failed = scipy.sparse.linalg.lgmres(system, residual, rtol=_GAIN, maxiter=10)
         if failed:
             return None
         ratio = ratio + step
@@ -60,7 +61,7 @@ def _by_krylov(circle: Circle, ratio: Floats, waiting: _Waiting) -> Floats | Non
     return None
 
 
-def _strangers(owes: sparse.csr_array, random: np.random.Generator) -> NDArray[np.bool_]:
+def _strangers(owes: scipy.sparse.csr_array, random: np.random.Generator) -> NDArray[np.bool_]:
     """Banks with no debts between them, whose removal adds few new ones (Markowitz's rule)."""
     banks, (debtors, creditors) = owes.shape[0], owes.tocoo().coords
     fill = np.bincount(debtors, minlength=banks) * np.bincount(creditors, minlength=banks)
@@ -109,10 +110,13 @@ def _by_elimination(circle: Circle, waiting: _Waiting) -> Floats:
         waiting()
         gone = _strangers(owes, random)
         debt, of_kept = leak[gone] + owes[gone].sum(axis=1), owes[~gone]
-        to_gone, shares = of_kept[:, gone], sparse.diags_array(1 / debt) @ owes[gone][:, ~gone]
+        to_gone, shares = (
+            of_kept[:, gone],
+            scipy.sparse.diags_array(1 / debt) @ owes[gone][:, ~gone],
+        )
         stages.append((gone, to_gone, income[gone], debt))
         owes = of_kept[:, ~gone] + to_gone @ shares
-        owes = owes - sparse.diags_array(owes.diagonal())  # A debt to itself changes nothing.
+        owes = owes - scipy.sparse.diags_array(owes.diagonal())  # A debt to itself changes nothing.
         leak = leak[~gone] + to_gone @ (leak[gone] / debt)
         income = income[~gone] + income[gone] @ shares
     if len(leak) > _MOST_DENSE_BANKS:

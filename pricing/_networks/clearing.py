@@ -10,9 +10,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from pricing import ranges
 from pricing._base.arrays import Floats, Integers
@@ -41,7 +40,7 @@ class _Debts(NamedTuple):
     amounts: Floats
 
 
-def _debts(matrix: sparse.csr_array) -> _Debts:
+def _debts(matrix: scipy.sparse.csr_array) -> _Debts:
     return _Debts(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data)
 
 
@@ -74,7 +73,7 @@ def _groups(network: Network) -> tuple[Integers, Integers]:
     The lemma fails once default costs or a decree take something out of the circle.
     """
     owes = liability_matrix(network) > 0.0
-    count, group = csgraph.connected_components(owes, connection="strong")
+    count, group = scipy.sparse.csgraph.connected_components(owes, connection="strong")
     debtors, creditors = (group[banks] for banks in owes.tocoo().coords)
     closed = np.ones(count, bool)
     closed[debtors[debtors != creditors]] = closed[group[network.external_liabilities > 0]] = False
@@ -180,7 +179,7 @@ class Settler:
             float(checked("external_recovery", external_recovery, ranges.RECOVERY)),
             float(checked("interbank_recovery", interbank_recovery, ranges.RECOVERY)),
         )
-        self._owed = sparse.csr_array(self._owes.T)
+        self._owed = scipy.sparse.csr_array(self._owes.T)
         self._debts = _debts(self._owes), _debts(self._owed)
         self._group, self._may_fail = _groups(network)
 

@@ -4,9 +4,8 @@ Wherever i may owe j, the debt is a factor of i's times a factor of j's. Only th
 """
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from pricing._base.arrays import Floats, Integers
 from pricing._base.progress import Progress
@@ -62,10 +61,12 @@ def by_scaling(totals: Totals, progress: Progress) -> Floats | None:
 def _usable_pairs(totals: Totals, network: Floats) -> NDArray[np.bool_]:
     """Those on which some network has a debt: they lie on a cycle that can shift this one's."""
     pairs = totals.open_pairs()
-    shifts = sparse.block_array(
-        [[None, sparse.coo_array(pairs)], [sparse.coo_array(network.T), None]]
+    shifts = scipy.sparse.block_array(
+        [[None, scipy.sparse.coo_array(pairs)], [scipy.sparse.coo_array(network.T), None]]
     )
-    borrowers, lenders = np.split(csgraph.connected_components(shifts, connection="strong")[1], 2)
+    borrowers, lenders = np.split(
+        scipy.sparse.csgraph.connected_components(shifts, connection="strong")[1], 2
+    )
     return pairs & (borrowers[:, None] == lenders)
 
 

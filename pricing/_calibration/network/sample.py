@@ -4,7 +4,7 @@ import functools
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from pricing import ranges
 from pricing._base.arrays import Floats
@@ -106,7 +106,7 @@ class Sample:
 
         best = int(np.argmin([cost(tried) for tried in _TRIED.tolist()]))
         around = _TRIED[max(best - 1, 0)], _TRIED[min(best + 1, len(_TRIED) - 1)]
-        found = optimize.minimize_scalar(cost, bounds=around, options={"xatol": 1e-10})
+        found = scipy.optimize.minimize_scalar(cost, bounds=around, options={"xatol": 1e-10})
         return min(float(_TRIED[best]), float(found.x), key=cost)
 
     def best_volatility(self) -> float:

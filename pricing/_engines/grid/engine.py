@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-from scipy.interpolate import RectBivariateSpline
+import scipy
 
 from pricing._base.arrays import Floats, Records
 from pricing._base.errors import ConvergenceError, InputError
@@ -69,7 +69,7 @@ def _read(
 ) -> Floats:
     first, second = axes
     points = np.meshgrid(first.coordinate(assets[0]), second.coordinate(assets[1]), indexing="ij")
-    values = RectBivariateSpline(first.nodes, second.nodes, today).ev(*points)
+    values = scipy.interpolate.RectBivariateSpline(first.nodes, second.nodes, today).ev(*points)
     unseen = np.zeros_like(values)
     for cells in jumps:  # Inside them, every grid interpolates equally wrongly.
         inside = first.covers(cells[0], points[0]) & second.covers(cells[1], points[1])
