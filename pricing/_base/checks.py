@@ -96,3 +96,12 @@ def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
 
 def checked_seed(seed: int) -> int:
     return checked_count("seed", seed, 0, 2**63 - 1)
+
+
+def all_within(given: Any, supported: Range) -> bool:
+    """For a few of Python's own numbers, where NumPy's checks would take longer than the price."""
+    low, high = supported
+    for one in given if type(given) is list else (given,):
+        if type(one) not in (float, int) or not low <= one <= high:
+            return False
+    return True

@@ -24,7 +24,7 @@ def entries_of(column: Any) -> list[Any]:
 
 def with_default(given: Any, default: float) -> Any:
     """A gap in a frame's column means the default. Elsewhere NaN is a fault, left to fail."""
-    if not (hasattr(given, "isna") and given.ndim == 1):
+    if given is None or not (hasattr(given, "isna") and given.ndim == 1):
         return given
     return [default if entry is None else entry for entry in entries_of(given)]
 

@@ -17,7 +17,6 @@ from pricing._base.columns import Columns, by_bank, flat_columns, positions, sho
 from pricing._base.errors import AccuracyWarning, ConvergenceError, InputError
 from pricing._base.progress import Progress, ignore_progress
 from pricing._base.scalars import as_scalar
-from pricing._contracts.figures import FIGURES_WITH_CAUSES
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._contracts.quoting import BASIS_POINT, Quoting, accrued_premium
 from pricing._curves.dates import Days, Maturities
@@ -231,9 +230,11 @@ def warn_if_inaccurate(errors: Floats, promised: float) -> None:
         warnings.warn(message, AccuracyWarning, stacklevel=3)
 
 
-def _quoting(pair: BankPair, maturities: Maturities, *, by_bank: bool) -> Quoting:
-    if not by_bank:
-        return Quoting(pair.market, maturities, pair.rate, pair.recovery.min(axis=-1))
+def _first_quoting(pair: BankPair, maturities: Maturities) -> Quoting:
+    return Quoting(pair.market, maturities, pair.rate, pair.recovery.min(axis=-1))
+
+
+def _cds_quoting(pair: BankPair, maturities: Maturities) -> Quoting:
     each = maturities.at((..., None)), pair.rate[..., None], pair.recovery[..., : pair.banks]
     return Quoting(pair.market, *each)
 
@@ -243,23 +244,25 @@ def prices_from(figures: Records, pair: BankPair, maturities: Maturities) -> Pri
     numbers = np.frombuffer(figures.tobytes())
     if not math.isfinite(sum(numbers.tolist()) if figures.size < 4 else numbers.sum()):
         raise ConvergenceError("the engine did not converge")
-    protection, annuity = figures["protection_leg"], figures["annuity"]
-    error = figures["error_estimate"]
-    annuity_error, quoting = error * maturities.years, partial(_quoting, pair, maturities)
-    cds, first = (..., slice(pair.banks)), (..., FIRST_TO_DEFAULT)
-    return Prices(  # Indexing by () makes floats of the figures for scalar input.
-        maturities.years[()],
-        figures["joint_survival"][()],
-        figures["default_probability"][cds],
-        Legs(
-            protection[cds], annuity[cds], annuity_error[..., None], partial(quoting, by_bank=True)
-        ),
-        Legs(
-            protection[first][()],
-            annuity[first][()],
-            annuity_error,
-            partial(quoting, by_bank=False),
-        ),
-        error[()],
-        figures["default_causes"][*cds, :] if figures.dtype == FIGURES_WITH_CAUSES else None,
+    # Indexing by () makes floats of the figures for scalar input.
+    years, error, banks = maturities.years[()], figures["error_estimate"][()], pair.banks
+    protection, annuity, annuity_error = (
+        figures["protection_leg"],
+        figures["annuity"],
+        error * years,
     )
+    cds = Legs(
+        protection[..., :banks],
+        annuity[..., :banks],
+        np.asarray(annuity_error)[..., None],
+        partial(_cds_quoting, pair, maturities),
+    )
+    first = Legs(
+        protection[..., FIRST_TO_DEFAULT][()],
+        annuity[..., FIRST_TO_DEFAULT][()],
+        annuity_error,
+        partial(_first_quoting, pair, maturities),
+    )
+    joint, defaults = figures["joint_survival"][()], figures["default_probability"][..., :banks]
+    causes = None if pair.debt == "due" else figures["default_causes"][..., :banks, :]
+    return Prices(years, joint, defaults, cds, first, error, causes)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pricing import ranges
 from pricing._base.arrays import Floats
-from pricing._base.checks import as_array, checked, flat_list
+from pricing._base.checks import all_within, as_array, checked, flat_list
 from pricing._base.errors import InputError
 
 DateLike = datetime.date | np.datetime64 | str
@@ -173,6 +173,8 @@ def read_maturities(
     tenor: Tenor = standard_tenor,
 ) -> Maturities:
     """Numbers are years, and anything else is a date or a tenor. Each kind has its own range."""
+    if all_within(given, numbers):
+        return undated(np.array(given, float))
     array = as_array(field, given)
     if array.dtype.kind in "fiubmc":
         return undated(checked(field, array, numbers))

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pricing import ranges
 from pricing._base.arrays import Floats
-from pricing._base.checks import as_array, as_floats, checked, flat_list
+from pricing._base.checks import all_within, as_array, as_floats, checked, flat_list
 from pricing._base.errors import InputError
 from pricing._base.frames import is_frame, rows_in, with_default
 from pricing._curves.dates import DateLike, Maturities, MaturityLike, read_maturities, read_today
@@ -20,6 +20,12 @@ from pricing._curves.discount import riskless_annuity
 
 
 def _checked_pieces(field: str, values: ArrayLike, supported: ranges.Range) -> tuple[float, ...]:
+    if (
+        type(values) is list
+        and 0 < len(values) <= ranges.PIECES.high
+        and all_within(values, supported)
+    ):
+        return tuple(map(float, values))
     array = flat_list(field, as_floats(field, values))
     if len(array) > ranges.PIECES.high:
         raise InputError(field, f"may have at most {ranges.PIECES.high} pieces, not {len(array)}")
@@ -40,7 +46,7 @@ class Intensity:
     ) -> None:
         today = read_today(valuation_date)
         given = read_maturities("until", until, today, numbers=ranges.UNTIL, dates=ranges.UNTIL)
-        ends = self._until = _checked_pieces("until", given.years, ranges.UNTIL)
+        ends = self._until = _checked_pieces("until", given.years.tolist(), ranges.UNTIL)
         self._dated: tuple[bool, ...] = tuple(given.dated.tolist())
         self._intensity = _checked_pieces("intensity", intensity, ranges.INTENSITY)
         if len(ends) != len(self._intensity):
@@ -122,6 +128,8 @@ def _converted(field: str, given: Any, index: tuple[int, ...], today: datetime.d
         return [_converted(field, part, (*index, at), today) for at, part in enumerate(given)]
     if isinstance(given, Intensity):
         return given
+    if all_within(given, ranges.INTENSITY):
+        return _constant(float(given))
     try:
         return _constant(float(checked(field, given, ranges.INTENSITY)))
     except InputError as error:

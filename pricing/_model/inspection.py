@@ -1,4 +1,4 @@
-"""Checking an array of pairs and finding their boundaries, in one compiled pass."""
+"""Checking an array of pairs and finding their boundaries."""
 
 from typing import get_args
 
@@ -18,16 +18,29 @@ LIMITS = {
 
 
 @entry_point
-def inspect_pairs(pairs: Records, limits: Records) -> tuple[bool, bool, Floats]:
-    """Whether all inputs are supported, whether all banks stand, and their boundaries."""
-    supported, standing, levels = True, True, np.empty((4, len(pairs), 2))
-    least, greatest = limits[:1].view(np.float64), limits[1:].view(np.float64)
-    for at, number in enumerate(pairs.view(np.float64)):
-        supported &= least[at % len(least)] <= number <= greatest[at % len(least)]
-    for index, pair in enumerate(pairs):
+def inspect_pairs(pairs: Records, limits: Records) -> tuple[bool, bool]:
+    """Whether all inputs are supported, and whether all banks stand."""
+    supported, standing = True, True
+    numbers, ends = pairs.view(np.float64), limits.view(np.float64)
+    width = len(ends) // 2
+    for index in range(len(pairs)):
+        for at in range(width):
+            supported &= ends[at] <= numbers[index * width + at] <= ends[width + at]
         for bank in range(2):
-            own = rules.boundaries(pair, bank)
+            barrier = rules.boundaries(pairs[index], bank).barrier
+            standing &= pairs[index].external_assets[bank] > barrier
+    return supported, standing
+
+
+@entry_point
+def levels_of(pairs: Records, due: bool) -> Floats:
+    """By field of `Boundaries`, pair and bank."""
+    levels = np.empty((4, len(pairs), 2))
+    for index in range(len(pairs)):
+        for bank in range(2):
+            own = rules.boundaries(pairs[index], bank)
+            if not due:
+                own = rules.Boundaries(own.barrier, 0.0, own.barrier_after_default, 0.0)
             for level in range(len(own)):
                 levels[level, index, bank] = own[level]
-            standing &= pair.external_assets[bank] > own.barrier
-    return supported, standing, levels
+    return levels

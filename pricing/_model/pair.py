@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pricing._base.arrays import Floats, Records
-from pricing._base.checks import as_floats, checked, checked_count, common_shape, first_index
+from pricing._base.checks import checked, checked_count, first_index
 from pricing._base.columns import Columns, by_bank, flat_columns, positions
 from pricing._base.errors import InputError
 from pricing._base.frames import with_default
@@ -18,7 +18,8 @@ from pricing._curves.market import NO_MARKET, Market
 from pricing._model import rules
 from pricing._model.debt import Debt, barrier_ratio_on, checked_debt
 from pricing._model.fields import COMMON, FIELDS, PAIR, supported_range
-from pricing._model.inspection import LIMITS, inspect_pairs
+from pricing._model.inspection import LIMITS, inspect_pairs, levels_of
+from pricing._model.packing import packed, with_shocks
 from pricing._model.rules import Boundaries
 from pricing._model.standing import already_in_default
 
@@ -52,7 +53,7 @@ class BankPair:
     correlation are ignored, and results have one bank.
     """
 
-    __slots__ = ("_banks", "_levels", "_market", "_records", "_shocks", "_standing")
+    __slots__ = ("_banks", "_found", "_market", "_records", "_shocks", "_standing")
 
     external_assets: Floats = _field("external_assets")
     external_liabilities: Floats = _field("external_liabilities")
@@ -80,7 +81,6 @@ class BankPair:
         market: Market | None = None,
         banks: Literal[1, 2] = 2,
     ) -> None:
-        given, arrays, shapes, shocks = dict(locals()), {}, {}, None
         checked_debt(
             debt,
             barrier_ratio=barrier_ratio,
@@ -90,43 +90,50 @@ class BankPair:
         )
         self._market: Market = market or NO_MARKET
         self._banks = 2 if banks == 2 else checked_count("banks", banks, 1, 2)
-        given["barrier_ratio"] = barrier_ratio_on(debt, with_default(barrier_ratio, 1.0), recovery)
-        for name, field in FIELDS.items():
-            array = arrays[name] = as_floats(name, given[name])
-            shapes[name] = _shape_of_pairs(name, array) if field.per_bank else array.shape
+        given = {
+            "external_assets": external_assets,
+            "external_liabilities": external_liabilities,
+            "interbank_liabilities": interbank_liabilities,
+            "recovery": recovery,
+            "volatility": volatility,
+            "barrier_ratio": barrier_ratio_on(debt, with_default(barrier_ratio, 1.0), recovery),
+            "correlation": correlation,
+            "rate": rate,
+        }
+        records, shocks = packed(given), None
         if debt == "rolled_over":
             today = self._market.valuation_date
-            own = as_intensities("shock_intensity", shock_intensity, today)
-            common = as_intensities("common_shock_intensity", common_shock_intensity, today)
-            shapes["shock_intensity"] = _shape_of_pairs("shock_intensity", own)
-            shapes["common_shock_intensity"] = common.shape
-            shocks = np.empty((*common_shape(**shapes), 3), dtype=object)
-            shocks[..., :COMMON], shocks[..., COMMON] = own, common
-        records = np.empty(common_shape(**shapes), PAIR)
-        for name, array in arrays.items():
-            records[name] = array
+            records, shocks = with_shocks(records, shock_intensity, common_shock_intensity, today)
         if banks == 1:
             _leave_alone(records, shocks)
         if not self._adopt(records, shocks):
-            for name in FIELDS:
-                checked(name, arrays[name], supported_range(name, debt))
+            for name, values in given.items():
+                checked(name, values, supported_range(name, debt))
 
     def _adopt(self, records: Records, shocks: Records | None) -> bool:
         """Take these as the pair's own, and say whether the numbers are all supported.
 
         Rolled-over debt has `shocks`, with a last axis for each bank's and the common one.
         """
+        records.setflags(write=False)
         self._records: Records = records
         self._shocks: Records | None = shocks
-        records.flags.writeable = False
-        supported, self._standing, levels = inspect_pairs(records.reshape(-1), LIMITS[self.debt])
+        self._found: Floats | None = None
+        supported, self._standing = inspect_pairs(
+            records_of(self, records.shape), LIMITS[self.debt]
+        )
         if shocks is not None:
-            shocks.flags.writeable = False
-            by_name = Boundaries(*levels)
-            by_name.threshold[:] = by_name.threshold_after_default[:] = 0.0
-        levels.flags.writeable = False
-        self._levels: Floats = levels.reshape(4, *records.shape, 2)
+            shocks.setflags(write=False)
         return supported
+
+    @property
+    def _levels(self) -> Floats:
+        """The `Boundaries` along a first axis. Kernels find their own, so most pairs need none."""
+        if self._found is None:
+            levels = levels_of(records_of(self, self.shape), self.debt == "due")
+            levels.setflags(write=False)
+            self._found = levels.reshape(4, *self.shape, 2)
+        return self._found
 
     @property
     def debt(self) -> Debt:
@@ -156,7 +163,7 @@ class BankPair:
     @property
     def shape(self) -> tuple[int, ...]:
         """That of the array of pairs, which is () for one."""
-        return tuple(self._records.shape)
+        return self._records.shape
 
     @property
     def boundaries(self) -> Boundaries:
@@ -227,12 +234,6 @@ class BankPair:
         return {name: getattr(self, name) for name in names}
 
 
-def _shape_of_pairs(name: str, per_bank: NDArray[Any]) -> tuple[int, ...]:
-    if per_bank.ndim and per_bank.shape[-1] not in (1, 2):
-        raise InputError(name, f"needs a last axis for two banks, not shape {per_bank.shape}")
-    return tuple(per_bank.shape[:-1])
-
-
 def _leave_alone(records: Records, shocks: Records | None) -> None:
     records["interbank_liabilities"] = records["correlation"] = 0.0
     for name, value in _BYSTANDER.items():
@@ -256,8 +257,10 @@ def _copied(pair: BankPair, shape: tuple[int, ...]) -> Records:
 
 def records_of(pair: BankPair, shape: tuple[int, ...]) -> Records:
     """The pairs broadcast to this shape, flat and read-only: the one layout that kernels take."""
-    records = (pair._records if shape == pair._records.shape else _copied(pair, shape)).ravel()
-    records.flags.writeable = False
+    if shape == pair._records.shape:
+        return pair._records.ravel()
+    records = _copied(pair, shape).ravel()
+    records.setflags(write=False)
     return records
 
 

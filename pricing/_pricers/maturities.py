@@ -10,9 +10,9 @@ from pricing._model.pair import BankPair
 def maturities_for(pair: BankPair, maturity: MaturityLike) -> Maturities:
     """New arrays of them, in the shape that they and the pair broadcast to."""
     given = read_maturities("maturity", maturity, pair.market.valuation_date)
-    shape = common_shape(pair=pair.shape, maturity=given.years.shape)
-    if shape == given.years.shape:
+    if not pair.shape:
         return Maturities(given.years.copy(), given.dated)
+    shape = common_shape(pair=pair.shape, maturity=given.years.shape)
     years, dated = np.empty(shape), np.empty(shape, bool)
     years[...], dated[...] = given
     return Maturities(years, dated)
