@@ -8,6 +8,7 @@ from numba.cpython.unsafe.tuple import tuple_setitem
 from pricing._compiled.decorators import formula
 from pricing._compiled.legendre import NODES, PROJECTIONS, error_of_mean
 from pricing._compiled.pack import Pack, load, total
+from pricing._engines.analytic.tolerance import Tolerance
 
 GAUSSIAN_SPAN = 7.0  # Deviations over which sixteen nodes resolve a Gaussian at the first try.
 _DEEPEST = 12  # Bounds the work. A panel that fails even so is kept, and its error is reported.
@@ -23,19 +24,33 @@ def next_half(depth: int, index: int) -> tuple[int, int]:
     return depth, index + 1
 
 
-def adaptive(integrand: Callable[[Any, Pack], tuple[Pack, ...]]) -> Callable[..., Any]:
+@formula
+def _integral_and_doubt(values: Pack, width: float, smooth: bool) -> tuple[float, float]:
+    return width * total(values * load(PROJECTIONS, 0)), width * error_of_mean(values, smooth)
+
+
+@formula
+def _is_too_doubtful(integral: float, doubt: float, tolerance: Tolerance) -> bool:
+    return doubt > tolerance.absolute + tolerance.relative * abs(integral)
+
+
+def adaptive(
+    integrand: Callable[[Any, Pack], tuple[Pack, ...]],
+    screen: Callable[[Any, Pack], Pack] | None = None,
+) -> Callable[..., Any]:
     """Make a compiled integrator for `integrand(context, x)`, which returns a tuple of packs.
 
     The integrator adds the integrals over [start, end] to `sums`, and their error to `error`.
     A panel is halved until each of its integrals is within `absolute + relative × its size`.
     A `smooth` integrand is made of Gaussians, and is trusted sooner, until it first fails.
+    A `screen` is a cheap one of the outputs. Where it fails, the rest are not worked out.
     """
 
     def integrate(
         context: Any,
         start: float,
         end: float,
-        tolerance: Any,
+        tolerance: Tolerance,
         smooth: bool,
         sums: Integrals,
         error: float,
@@ -43,18 +58,21 @@ def adaptive(integrand: Callable[[Any, Pack], tuple[Pack, ...]]) -> Callable[...
         depth, index = 0, 0
         while end > start:
             width = (end - start) / (1 << depth)
-            values = integrand(context, start + width * (index + load(NODES, 0)))
-            updated, worst, resolved = sums, 0.0, True
-            for output in range(len(values)):
-                integral = width * total(values[output] * load(PROJECTIONS, 0))
-                doubt = width * error_of_mean(values[output], smooth and depth == 0)
-                if doubt > tolerance.absolute + tolerance.relative * abs(integral):
-                    resolved = False
-                    if depth < _DEEPEST:
+            x, may_halve = start + width * (index + load(NODES, 0)), depth < _DEEPEST
+            halve, trusted = False, smooth and depth == 0
+            if screen is not None:
+                integral, doubt = _integral_and_doubt(screen(context, x), width, trusted)
+                halve = may_halve and _is_too_doubtful(integral, doubt, tolerance)
+            updated, worst = sums, 0.0
+            if not halve:
+                values = integrand(context, x)
+                for output in range(len(values)):
+                    integral, doubt = _integral_and_doubt(values[output], width, trusted)
+                    if halve := may_halve and _is_too_doubtful(integral, doubt, tolerance):
                         break
-                updated = tuple_setitem(updated, output, sums[output] + integral)
-                worst = max(worst, doubt)
-            if not resolved and depth < _DEEPEST:
+                    updated = tuple_setitem(updated, output, sums[output] + integral)
+                    worst = max(worst, doubt)
+            if halve:
                 depth, index = depth + 1, 2 * index
                 continue
             sums, error = updated, error + worst

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from pricing._compiled.decorators import formula, routine
+from pricing._compiled.decorators import formula, routine, subroutine
 from pricing._compiled.pack import LANES, Pack, fill, lane, sqrt, with_lane
 from pricing._compiled.special import exp, one_less_exp
 from pricing._curves.discount import riskless_annuities
@@ -36,49 +36,83 @@ class _Touch(NamedTuple):
     follow_survivor: bool
 
 
-@formula
-def _time_integrand(touch: _Touch, x: Pack) -> tuple[Pack, Pack, Pack, Pack, Pack]:
-    """The figures of `EarlyDefault` at time exp(−x²).
+class _Times(NamedTuple):
+    """Sixteen of them: exp(−x²).
 
     That variable is logarithmic for a start next to the barrier, and removes the square root of
     the time left.
     """
-    bank, aftermath = touch.bank, touch.aftermath
-    barrier, growth = aftermath.flux, aftermath.growth
-    time = exp(-x * x)
-    root_time = sqrt(time)
-    score = (bank.start + bank.drift * time) / root_time
-    log_height = -0.5 * score * score
-    scale = touch.radius / math.pi * x / root_time
-    flux = scale * flux_beyond(barrier, 0.0, time, log_height)
-    paid = riskless_annuities(growth, time)
-    defaults, lost, error = fill(0.0), fill(0.0), fill(0.0)
-    if not touch.follow_survivor:
-        return flux, flux * paid, defaults, lost, error
 
-    time_left = one_less_exp(x * x)
-    centre = (barrier.start_along + barrier.drift_along * time) / root_time
+    time: Pack
+    root: Pack
+    log_height: Pack
+    scale: Pack
+    """It turns `flux_beyond` into a flux for each unit of x."""
+
+
+@formula
+def _times_at(touch: _Touch, x: Pack) -> _Times:
+    time = exp(-x * x)
+    root = sqrt(time)
+    score = (touch.bank.start + touch.bank.drift * time) / root
+    return _Times(time, root, -0.5 * score * score, touch.radius / math.pi * x / root)
+
+
+@subroutine
+def _flux(touch: _Touch, x: Pack, radius: float) -> Pack:
+    """From this radius along the barrier outwards."""
+    now = _times_at(touch, x)
+    return now.scale * flux_beyond(touch.aftermath.flux, radius, now.time, now.log_height)
+
+
+@formula
+def _survivor_figures(touch: _Touch, x: Pack, flux: Pack) -> tuple[Pack, Pack, Pack]:
+    """Its default probability and lost annuity, as valued at each time; and their error."""
+    aftermath, barrier = touch.aftermath, touch.aftermath.flux
+    now, left = _times_at(touch, x), one_less_exp(x * x)
+    centre = (barrier.start_along + barrier.drift_along * now.time) / now.root
     radius = aftermath.survivor.raised_barrier / aftermath.sine
-    standing = scale * flux_beyond(barrier, radius, time, log_height) if radius > 0.0 else flux
+    standing = _flux(touch, x, radius) if radius > 0.0 else flux
+    defaults, lost, error = fill(0.0), fill(0.0), fill(0.0)
     for node in range(LANES):
         if lane(standing, node) > 0.1 * barrier.tolerance.absolute:
             moment = Moment(
-                lane(time_left, node),
-                lane(root_time, node),
+                lane(left, node),
+                lane(now.root, node),
                 lane(centre, node),
-                lane(log_height, node),
-                lane(scale, node),
+                lane(now.log_height, node),
+                lane(now.scale, node),
             )
             sums, doubt = survivor_risk(aftermath, moment)
             defaults = with_lane(defaults, node, sums[0])
             lost = with_lane(lost, node, sums[1])
             error = with_lane(error, node, doubt)
     fallen = flux - standing
-    lost += fallen * riskless_annuities(growth, time_left)
-    return flux, flux * paid, defaults + fallen, exp(-growth * time) * lost, error
+    return defaults + fallen, lost + fallen * riskless_annuities(aftermath.growth, left), error
 
 
-_integrate = adaptive(_time_integrand)
+@formula
+def _time_integrand(touch: _Touch, x: Pack) -> tuple[Pack, Pack, Pack, Pack, Pack]:
+    """The figures of `EarlyDefault`."""
+    flux, time, growth = _flux(touch, x, 0.0), exp(-x * x), touch.aftermath.growth
+    defaults = lost = error = fill(0.0)
+    if touch.follow_survivor:
+        defaults, lost, error = _survivor_figures(touch, x, flux)
+    return (
+        flux,
+        flux * riskless_annuities(growth, time),
+        defaults,
+        exp(-growth * time) * lost,
+        error,
+    )
+
+
+@formula
+def _flux_before_survivor(touch: _Touch, x: Pack) -> Pack:
+    return _flux(touch, x, 0.0) if touch.follow_survivor else fill(0.0)
+
+
+_integrate = adaptive(_time_integrand, screen=_flux_before_survivor)
 
 
 @formula
