@@ -24,7 +24,8 @@ class Sources(NamedTuple):
     rule: Diffraction
     opening: float
     angle: float
-    """The start's."""
+    direction: tuple[float, float]
+    """The start's angle, and its cosine and sine."""
     images: Floats
     half_phases: tuple[float, float, float, float]
     """The sine and cosine of κ(π − angle) / 2 and of κ(π + angle) / 2."""
@@ -55,7 +56,8 @@ def sources_for(wedge: Wedge, index: int, rule: Diffraction) -> Sources:
     angle, half_order = wedge.angles[index], 0.5 * math.pi / wedge.opening
     behind, ahead = half_order * (math.pi - angle), half_order * (math.pi + angle)
     phases = math.sin(behind), math.cos(behind), math.sin(ahead), math.cos(ahead)
-    return Sources(rule, wedge.opening, angle, images_of(wedge, angle, rule), phases)
+    direction = math.cos(angle), math.sin(angle)
+    return Sources(rule, wedge.opening, angle, direction, images_of(wedge, angle, rule), phases)
 
 
 @formula
@@ -73,9 +75,11 @@ def _images(line: Line, points: _Points, start: tuple[float, float]) -> tuple[Pa
             continue
         turn = points.angle - angle
         light = image_weight(sources.rule, turn)
-        fading = light * (1.0 - light) * (2.0 * math.pi / sources.rule.step) * points.turning
         # With one barrier, the start and its reflection have a weight of one everywhere.
         missing = (1.0 if abs(angle) == sources.angle else 0.0) - light
+        if largest(abs(missing)) == 0.0:
+            continue
+        fading = light * (1.0 - light) * (2.0 * math.pi / sources.rule.step) * points.turning
         height = sign * exp(where_less(0.0, abs(missing), exponent, LOG_OF_ZERO))
         deficit += height * missing
         slope += height * (where_less(turn, 0.0, -fading, fading) - above * missing)
@@ -110,12 +114,14 @@ def _waves(line: Line, points: _Points, start: tuple[float, float]) -> tuple[Pac
     sources, unseen = line.sources, -line.tolerance.exponent - LOG_STEEPNESS
     order, nodes = math.pi / sources.opening, sources.rule.nodes
     behind_sine, behind_cosine, ahead_sine, ahead_cosine = sources.half_phases
-    sine, cosine = sine_and_cosine(0.5 * order * points.angle)
     aside, above = points.along - line.shift_along, line.height - line.shift_across
     tilt = line.shift_along * start[0] + line.shift_across * start[1]
     log_base = -tilt - 0.5 * (line.radius**2 + above * above) - 0.5 * aside * aside
-    outward = line.height / points.radius
     density, slope = fill(0.0), fill(0.0)
+    if not len(nodes) or largest(log_base - line.radius * points.radius) < unseen:
+        return density, slope
+    sine, cosine = sine_and_cosine(0.5 * order * points.angle)
+    outward = line.height / points.radius
     for node in range(len(nodes)):
         decay = line.radius * nodes[node, 0]
         exponent = log_base - decay * points.radius
@@ -137,7 +143,7 @@ def deficit_at(line: Line, along: Pack, radius: Pack) -> tuple[Pack, Pack]:
     """The deficit at points of the line, and its derivative across the line."""
     angle = angle_above(along, line.height, radius)
     points = _Points(along, radius, angle, along / (radius * radius))
-    start = line.radius * math.cos(line.sources.angle), line.radius * math.sin(line.sources.angle)
+    start = line.radius * line.sources.direction[0], line.radius * line.sources.direction[1]
     (deficit, slope), (waves, waves_slope) = (
         _images(line, points, start),
         _waves(line, points, start),
