@@ -59,7 +59,7 @@ def report_reference_speed(
 
 
 def analytic() -> None:
-    report_reference_speed("all outputs", TWO_BANK_CASES, median=1000, slowest=100)
+    report_reference_speed("all outputs", TWO_BANK_CASES, median=2500, slowest=100)
 
 
 def calibration() -> None:

@@ -14,8 +14,8 @@ _HARD_CASES = 20_000
 
 
 def speed() -> None:
-    report_reference_speed("one maturity", ROLLED_OVER_CASES, median=100)
-    report_reference_speed("forty quarters", ROLLED_OVER_CASES, median=25, maturities=_QUARTERS)
+    report_reference_speed("one maturity", ROLLED_OVER_CASES, median=200)
+    report_reference_speed("forty quarters", ROLLED_OVER_CASES, median=50, maturities=_QUARTERS)
 
 
 def accuracy() -> None:

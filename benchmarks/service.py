@@ -77,7 +77,7 @@ def batches() -> None:
             post(large)
         detail = f"{1000 * small_time.seconds:.0f} ms"
         report_target(
-            "batch of 2,000: prices per solve", 2_000 / small_time.ratio, least=1000, detail=detail
+            "batch of 2,000: prices per solve", 2_000 / small_time.ratio, least=1600, detail=detail
         )
         report(
             "batch of 20,000: time over that of 2,000",

@@ -3,18 +3,20 @@
 Each leg is linear in F, the chance of default by each time (docs/method.md, "Legs").
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
 from pricing._base.arrays import Floats, Integers, Records
+from pricing._compiled.decorators import entry_point
 from pricing._contracts.bounds import hold_all_to_bounds
 from pricing._contracts.figures import FIGURES_WITH_CAUSES
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._contracts.payoffs import losses_by_trigger
 from pricing._contracts.strip import PREMIUM_RATE, Strip, owed_at_default
-from pricing._curves.forwards import Forwards
+from pricing._curves.forwards import Forwards, integrated_rate
 from pricing._model.survival import Quadrature, SurvivalCurves, chances, quadrature, read
 
 
@@ -30,14 +32,45 @@ class Rule(NamedTuple):
     """The interval that ends at each cut."""
 
 
+@entry_point
+def _rule(
+    nodes: Floats,
+    weights: Floats,
+    ends: Floats,
+    cuts: Floats,
+    starts: Floats,
+    rates: Floats,
+    integrated: Floats,
+) -> tuple[Floats, Floats, Integers]:
+    """The parts of a `Rule`, from those of a `Quadrature` and of `Forwards`."""
+    forwards = Forwards(starts, rates, integrated)
+    count, width = nodes.shape
+    times, integrals = np.empty(nodes.size + len(cuts)), np.empty((count, 3, width))
+    last, cut, piece = np.empty(len(cuts), np.int64), 0, 0
+    for interval in range(count):
+        while piece + 1 < len(forwards.starts) and forwards.starts[piece + 1] < ends[interval]:
+            piece += 1
+        for node in range(width):
+            time = times[interval * width + node] = nodes[interval, node]
+            discounted = weights[interval, node] * math.exp(-integrated_rate(forwards, piece, time))
+            interest = discounted * forwards.rates[piece]
+            integrals[interval, 0, node], integrals[interval, 1, node] = discounted, interest
+            integrals[interval, 2, node] = discounted - time * interest
+        if cut < len(cuts) and cuts[cut] <= ends[interval]:
+            times[nodes.size + cut], last[cut] = cuts[cut], interval
+            cut += 1
+    return times, integrals, last
+
+
 class Contracts:
     """A strip on a discount curve, ready to be priced on any survival curves."""
 
     def __init__(self, strip: Strip, forwards: Forwards) -> None:
         self.strip, self.forwards = strip, forwards
-        self.horizon = float(strip.years.max())
-        knots = forwards.starts[1 : forwards.starts.searchsorted(self.horizon)]
-        self.cuts = np.unique(np.concatenate([strip.years, strip.ends, knots]))
+        years = strip.years.tolist()
+        self.horizon: float = max(years)
+        knots = [start for start in forwards.starts[1:].tolist() if start < self.horizon]
+        self.cuts = np.array(sorted({*years, *strip.ends.tolist(), *knots}))
         self.riskless_annuities = strip.riskless_annuities(forwards)
         self._factors = forwards.factors(self.cuts)[:, None]
         self._maturity_cuts = self.cuts.searchsorted(strip.years)
@@ -70,13 +103,7 @@ class Contracts:
 
     def rule_on(self, intervals: Quadrature) -> Rule:
         """Each of the `cuts` must end an interval."""
-        times, weights, ends = intervals
-        rates = self.forwards.rates[self.forwards.piece_at(ends), None]
-        integrals = np.empty((len(ends), 3, times.shape[1]))
-        discounted = integrals[:, 0] = weights * self.forwards.factors(times)
-        integrals[:, 1] = discounted * rates
-        integrals[:, 2] = discounted - times * integrals[:, 1]
-        return Rule(np.append(times, self.cuts), integrals, ends.searchsorted(self.cuts))
+        return Rule(*_rule(*intervals, self.cuts, *self.forwards))
 
     def paid_and_lost(self, rule: Rule, defaults: Floats) -> tuple[Floats, Floats]:
         """The value of 1 paid at default, and the annuity that default takes away.
@@ -96,7 +123,7 @@ class Contracts:
     def legs(self, curves: SurvivalCurves, recovery: Floats) -> tuple[Floats, Floats]:
         """Protection legs and annuities by maturity and contract, held to no bounds."""
         rule, losses = self.rule_for(curves), losses_by_trigger(recovery)
-        paid, lost = self.paid_and_lost(rule, np.hstack(chances(curves, rule.times)))
+        paid, lost = self.paid_and_lost(rule, chances(curves, rule.times))
         protection = paid[:, :3] * losses
         protection[:, FIRST_TO_DEFAULT] = paid[:, 3:] @ losses
         return protection, self.riskless_annuities[:, None] - lost[:, :3]

@@ -43,8 +43,8 @@ class Forwards(NamedTuple):
 
         That is the last discount factor plus all its rises and falls: 1, unless a rate is negative.
         """
-        if self.rates.min() >= 0.0:
-            return np.ones_like(times)
+        if min(self.rates.tolist()) >= 0.0:
+            return np.ones(times.shape)
         at_starts, piece = np.exp(-self.integrated), self.piece_at(times)
         rises = np.append(0.0, np.diff(at_starts).clip(0.0).cumsum())[piece]
         return 1.0 + 2.0 * (rises + (self.factors(times) - at_starts[piece]).clip(0.0))

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing._base.arrays import Floats, Records
+from pricing._base.arrays import Floats, Record, Records
 from pricing._base.checks import checked
 from pricing._base.columns import Columns, by_bank, flat_columns
+from pricing._compiled.decorators import entry_point, formula
 from pricing._compiled.legendre import NODES, PROJECTIONS
+from pricing._compiled.pack import LANES, load, minimum, store
 from pricing._curves.panels import evaluate
 from pricing._model import causes
 from pricing._model.one_bank import NEGLIGIBLE
@@ -82,17 +85,31 @@ class Reading(NamedTuple):
     error: Floats
 
 
-def _defaults(values: Records) -> Floats:
-    otherwise = values["otherwise"]
-    otherwise[otherwise < NEGLIGIBLE] = 0.0
-    return otherwise - np.expm1(-values["shocks"]) * (1.0 - otherwise)
+@formula
+def _default_chance(values: Record, curve: int) -> float:
+    otherwise = _otherwise(values, curve)
+    return otherwise - math.expm1(-values.shocks[curve]) * (1.0 - otherwise)
 
 
-def chances(curves: SurvivalCurves, times: Floats) -> tuple[Floats, Floats]:
-    """The `defaults` of a `Reading`, held to no bounds; and the chance that the first default has
-    come from each bank, and from the common shock."""
-    values = evaluate(curves._spans, curves._coefficients, times)
-    return _defaults(values), values["first"]
+@formula
+def _otherwise(values: Record, curve: int) -> float:
+    return float(values.otherwise[curve]) if values.otherwise[curve] >= NEGLIGIBLE else 0.0
+
+
+@entry_point
+def _chances(values: Records) -> Floats:
+    table = np.empty((len(values), 6))
+    for row in range(len(values)):
+        for curve in range(3):
+            table[row, curve] = _default_chance(values[row], curve)
+            table[row, 3 + curve] = values[row].first[curve]
+    return table
+
+
+def chances(curves: SurvivalCurves, times: Floats) -> Floats:
+    """Six columns: the `defaults` of a `Reading`, held to no bounds; and then the chance that the
+    first default has come from each bank, and from the common shock."""
+    return _chances(evaluate(curves._spans, curves._coefficients, times))
 
 
 def unshocked_survival(curves: SurvivalCurves, times: Floats, bank: int) -> Floats:
@@ -100,27 +117,43 @@ def unshocked_survival(curves: SurvivalCurves, times: Floats, bank: int) -> Floa
     return 1.0 - evaluate(curves._spans, curves._coefficients, times)["otherwise"][:, bank]
 
 
-def _causes(values: Records, defaults: Floats) -> Floats:
-    parts, most = np.zeros((*defaults.shape, causes.CAUSES)), values["otherwise"][:, :2]
-    parts[..., causes.CONTAGION] = np.minimum(values["contagion"], most)
-    parts[..., causes.OWN_SHOCK] = values["own_shock"]
-    parts[..., causes.COMMON_SHOCK] = values["common_shock"]
-    parts[..., causes.OWN_BARRIER] = np.minimum(defaults - parts.sum(axis=-1), most)
-    np.maximum(parts, 0.0, out=parts)
+@formula
+def _split(values: Record, bank: int, defaults: float, parts: Floats) -> None:
+    most = _otherwise(values, bank)
+    contagion = min(values.contagion[bank], most)
+    own, common = values.own_shock[bank], values.common_shock[bank]
+    parts[causes.OWN_BARRIER] = max(min(defaults - (contagion + own + common), most), 0.0)
+    parts[causes.CONTAGION] = max(contagion, 0.0)
+    parts[causes.OWN_SHOCK], parts[causes.COMMON_SHOCK] = max(own, 0.0), max(common, 0.0)
     # The parts are integrated apart from their sum, which they miss by no more than the error.
-    return parts * (defaults / np.maximum(parts.sum(axis=-1), 1e-300))[..., None]
+    summed = 0.0
+    for part in parts:
+        summed += part
+    for cause in range(causes.CAUSES):
+        parts[cause] *= defaults / max(summed, 1e-300)
+
+
+@entry_point
+def _held_and_split(values: Records) -> tuple[Floats, Floats]:
+    """Where a curve is flat, rounding must not make it turn back."""
+    defaults, parts = np.empty((len(values), 3)), np.zeros((len(values), 2, causes.CAUSES))
+    first = second = either = 0.0
+    for row in range(len(values)):
+        first = max(_default_chance(values[row], 0), first)
+        second = max(_default_chance(values[row], 1), second)
+        either = max(_default_chance(values[row], 2), either)
+        defaults[row, 0], defaults[row, 1] = min(first, 1.0), min(second, 1.0)
+        defaults[row, 2] = min(max(either, first, second), first + second, 1.0)
+        for bank in range(2):
+            _split(values[row], bank, defaults[row, bank], parts[row, bank])
+    return defaults, parts
 
 
 def read(curves: SurvivalCurves, times: Floats) -> Reading:
-    """At times that ascend. Where a curve is flat, rounding must not make it turn back."""
+    """At times that ascend."""
     spans = curves._spans
-    values = evaluate(spans, curves._coefficients, times)
-    defaults = np.maximum.accumulate(np.maximum(_defaults(values), 0.0))
-    first, second, either = defaults.T
-    either[:] = np.minimum(np.maximum(either, np.maximum(first, second)), first + second)
-    np.minimum(defaults, 1.0, out=defaults)
-    error = spans["error"][np.searchsorted(spans["end"], times)] + _ROUNDING
-    return Reading(defaults, _causes(values, defaults[:, :2]), error)
+    defaults, parts = _held_and_split(evaluate(spans, curves._coefficients, times))
+    return Reading(defaults, parts, spans["error"][spans["end"].searchsorted(times)] + _ROUNDING)
 
 
 class Quadrature(NamedTuple):
@@ -131,16 +164,24 @@ class Quadrature(NamedTuple):
     ends: Floats
 
 
+@entry_point
+def _intervals(spans: Records, cuts: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each lies within a panel, and has Gauss's nodes in that panel's root."""
+    most = len(spans) + len(cuts)
+    times, weights, ends = np.empty((most, LANES)), np.empty((most, LANES)), np.empty(most)
+    panel, cut, count, start = 0, 0, 0, 0.0
+    while cut < len(cuts):
+        span = spans[panel]
+        end = ends[count] = min(span.end, cuts[cut]) if panel + 1 < len(spans) else cuts[cut]
+        low, high = math.sqrt(max(start - span.origin, 0.0)), math.sqrt(end - span.origin)
+        root = low + (high - low) * load(NODES, 0)
+        store(times, count, minimum(span.origin + root * root, end))
+        store(weights, count, 2.0 * (high - low) * root * load(PROJECTIONS, 0))
+        panel, cut = (panel, cut + 1) if end == cuts[cut] else (panel + 1, cut)
+        count, start = count + 1, end
+    return times[:count], weights[:count], ends[:count]
+
+
 def quadrature(curves: SurvivalCurves, cuts: Floats) -> Quadrature:
     """From today to the last of the `cuts`, which ascend and which each end an interval."""
-    panel_ends = curves._spans["end"]
-    ends = np.concatenate([panel_ends[: np.searchsorted(panel_ends, cuts[-1])], cuts])
-    ends.sort()
-    origins = curves._spans["origin"][np.searchsorted(panel_ends, ends)]
-    high = np.sqrt(ends - origins)
-    low = np.zeros_like(high)
-    low[1:] = np.sqrt(np.maximum(ends[:-1] - origins[1:], 0.0))
-    width = (high - low)[:, None]
-    roots = low[:, None] + width * NODES[0]
-    times = np.minimum(origins[:, None] + roots * roots, ends[:, None])
-    return Quadrature(times, roots * width * (2.0 * PROJECTIONS[0]), ends)
+    return Quadrature(*_intervals(curves._spans, cuts))

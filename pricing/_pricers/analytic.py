@@ -10,7 +10,7 @@ from pricing._base.arrays import Floats, Records
 from pricing._base.checks import checked
 from pricing._base.errors import InputError
 from pricing._base.progress import Progress, ignore_progress
-from pricing._base.threads import map_in_threads
+from pricing._base.threads import map_in_threads, thread_count
 from pricing._contracts.figures import FIGURES_WITH_CAUSES
 from pricing._contracts.on_curves import Contracts
 from pricing._contracts.prices import Prices, prices_from, warn_if_inaccurate
@@ -71,19 +71,25 @@ def strip_figures(pair: BankPair, strip: Strip, accuracy: float, waiting: Progre
 def _rolled_over_figures(
     pair: BankPair, maturities: Maturities, accuracy: float, threads: int | None, progress: Progress
 ) -> Records:
-    flat, count = (
-        Maturities(maturities.years.ravel(), maturities.dated.ravel()),
-        math.prod(pair.shape),
-    )
+    flat = Maturities(maturities.years.ravel(), maturities.dated.ravel())
     figures = np.empty(flat.years.size, FIGURES_WITH_CAUSES)
     if not figures.size:
         return figures
+    if not pair.shape:
+        thread_count(threads, 1)
+        order = flat.years.argsort(kind="stable")
+        figures[order] = strip_figures(
+            pair, strip_of(pair.market, flat.at(order)), accuracy, progress
+        )
+        progress(1.0)
+        return figures
+    count = math.prod(pair.shape)
     owners = np.broadcast_to(np.arange(count).reshape(pair.shape), maturities.years.shape)
     places = np.lexsort((flat.years, owners.ravel())).reshape(count, -1)
 
     def price_one(owner: int, waiting: Progress) -> Records:
-        one = element(pair, owner) if pair.shape else pair
-        return strip_figures(one, strip_of(pair.market, flat.at(places[owner])), accuracy, waiting)
+        strip = strip_of(pair.market, flat.at(places[owner]))
+        return strip_figures(element(pair, owner), strip, accuracy, waiting)
 
     priced = map_in_threads(price_one, range(count), threads=threads, progress=progress)
     for owner, own in enumerate(priced):

@@ -136,5 +136,5 @@ class ParCurves:
     def survival_rises(self) -> bool:
         """Whether the last move gave a bank a negative hazard rate."""
         curves = self._curves_at(self._shifts)
-        defaults = chances(curves, np.sort(self._contracts.rule_for(curves).times))[0]
+        defaults = chances(curves, np.sort(self._contracts.rule_for(curves).times))[:, :3]
         return bool((np.maximum.accumulate(defaults.clip(0.0)) - defaults).max() > 100 * ACCURACY)

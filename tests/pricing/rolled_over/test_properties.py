@@ -34,7 +34,8 @@ def test_the_error_estimate_covers_the_error_and_keeps_the_promise(prices):
 def test_the_law_is_a_law_before_it_is_held_to_its_bounds():
     for at in range(0, len(MATURITY), 2):
         curves = survival_curves(PAIR[at])
-        (defaults, first), error = chances(curves, TIMES), curves.error_estimate(TIMES)[:, None]
+        defaults, first = np.hsplit(chances(curves, TIMES), 2)
+        error = curves.error_estimate(TIMES)[:, None]
         assert ((defaults > -error) & (defaults < 1 + error)).all()
         assert (np.diff(np.hstack([defaults, first]), axis=0) > -error[1:]).all()
         each, either = defaults[:, :2], defaults[:, 2:]

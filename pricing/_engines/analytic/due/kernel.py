@@ -11,7 +11,7 @@ from pricing._base.arrays import Floats, Record, Records
 from pricing._base.errors import ConvergenceError
 from pricing._compiled.decorators import entry_point, formula, routine
 from pricing._compiled.pack import fill, lane
-from pricing._contracts.bounds import hold_to_bounds
+from pricing._contracts.bounds import held_to_bounds
 from pricing._contracts.figures import FIGURES
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._contracts.payoffs import first_loss, loss_at_default, protection_leg
@@ -123,7 +123,13 @@ def _price_pair(
     error = quadrature + abs(mass - 1.0) + 2.0 * tolerance.absolute
     figures.error_estimate = error * max(1.0, discount)
     if bounded:
-        hold_to_bounds(figures, maturity * riskless)
+        figures.joint_survival = held_to_bounds(
+            figures.joint_survival,
+            figures.default_probability,
+            figures.protection_leg,
+            figures.annuity,
+            maturity * riskless,
+        )
 
 
 @entry_point
