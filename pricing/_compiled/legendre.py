@@ -74,17 +74,17 @@ def value_at(table: Floats, row: int, share: Pack) -> Pack:
 
 
 @formula
-def _size_at(values: Pack, degree: int) -> float:
+def _size_at(values: Pack, projections: Floats, degree: int) -> float:
     """The size of two neighbouring coefficients; one alone may vanish by symmetry."""
-    even, odd = load(PROJECTIONS, degree), load(PROJECTIONS, degree + 1)
+    even, odd = load(projections, degree), load(projections, degree + 1)
     return abs(total(values * even)) + abs(total(values * odd))
 
 
 @formula
-def _tail(values: Pack) -> tuple[float, float]:
+def tail_of(values: Pack, projections: Floats) -> tuple[float, float]:
     """The last coefficients' size, and their decay over two degrees: the slower of two rates."""
-    low, middle, high = _size_at(values, 10), _size_at(values, 12), _size_at(values, 14)
-    tiny = 1e-300
+    low, middle = _size_at(values, projections, 10), _size_at(values, projections, 12)
+    high, tiny = _size_at(values, projections, 14), 1e-300
     decay = min(1.0, max(high / (middle + tiny), middle / (low + tiny)))
     return max(high, middle * decay), decay
 
@@ -95,12 +95,12 @@ def error_of_mean(values: Pack, smooth: bool) -> float:
 
     For a `smooth` function, whose coefficients fall ever faster, it is followed to degree 24.
     """
-    size, decay = _tail(values)
+    size, decay = tail_of(values, PROJECTIONS)
     return size * (decay**5 if smooth else decay**3)
 
 
 @formula
 def error_between_nodes(values: Pack) -> float:
     """Interpolation errs by the terms from degree 16, and as much again by their aliases."""
-    size, decay = _tail(values)
+    size, decay = tail_of(values, PROJECTIONS)
     return 2.0 * size * decay

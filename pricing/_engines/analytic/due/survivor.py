@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple
 
+from pricing._compiled import hermite
 from pricing._compiled.decorators import formula
-from pricing._compiled.pack import Pack, fill, largest, maximum, smallest
+from pricing._compiled.pack import Pack, fill, largest, load, maximum, smallest
 from pricing._compiled.special import exp, normal_tail
 from pricing._engines.analytic.due.problem import Bank
 from pricing._engines.analytic.flux import Flux
@@ -14,6 +15,8 @@ from pricing._model import one_bank
 
 _NEAR_CORNER = 0.1  # Panels that start within this share of their length feel the corner.
 _LOG_PANEL = 2.0  # A term's integral is up to a panel's length, about e², times its height.
+# A survivor whose functions are this wide needs one Hermite rule, in place of several panels.
+_WIDE, _SHORT = 1.5, 5.0
 _SAFER = 6.0  # In squared deviations: the short cuts cost a twentieth of the truncation.
 
 
@@ -47,6 +50,8 @@ class _Span(NamedTuple):
     """From here the survivor will not touch its raised barrier."""
     doomed_to: float
     """Up to here it will end below its raised threshold."""
+    is_open: bool
+    """Whether the flux fades out before it reaches the raised barrier."""
 
 
 class _Panel(NamedTuple):
@@ -78,7 +83,7 @@ def _survivor_integrand(panel: _Panel, x: Pack) -> tuple[Pack, Pack]:
     if panel.in_root_radius:
         radius, place, scale = x * x, x * x - moment.centre, 2.0 * moment.scale * x
     else:
-        radius, place, scale = x + moment.centre, x, fill(moment.scale)
+        radius, place, scale = maximum(x + moment.centre, 0.0), x, fill(moment.scale)
     flux = _flux_at(aftermath.flux, moment, radius, place) * scale
     if panel.clear and panel.doomed:
         return flux, fill(0.0)
@@ -114,7 +119,7 @@ def _truncated(aftermath: Aftermath, moment: Moment) -> _Span:
     survivor, unit = aftermath.survivor, aftermath.sine * moment.root_time
     squared = reach_squared(aftermath.flux.tolerance, moment.log_height)
     if squared <= 0.0:
-        return _Span(0.0, 0.0, 0.0, 0.0, 0.0)
+        return _Span(0.0, 0.0, 0.0, 0.0, 0.0, False)
     width = math.sqrt(moment.time_left) / unit
     sinking = -survivor.drift * moment.time_left / unit
     at_barrier = survivor.raised_barrier / unit - moment.centre
@@ -125,6 +130,7 @@ def _truncated(aftermath: Aftermath, moment: Moment) -> _Span:
         width,
         _last_place(at_barrier + sinking, width, squared + _SAFER),
         -_last_place(-at_threshold, width, squared + _SAFER),
+        at_barrier < -math.sqrt(squared + _SAFER),
     )
 
 
@@ -151,10 +157,23 @@ def _variable(moment: Moment, low: float, end: float) -> tuple[bool, float, floa
 
 
 @formula
+def _over_whole_line(panel: _Panel) -> tuple[tuple[float, float], float]:
+    defaults, lost = _survivor_integrand(panel, load(hermite.NODES, 0))
+    chance, annuity = hermite.integral_and_error(defaults), hermite.integral_and_error(lost)
+    return (chance[0], annuity[0]), max(chance[1], annuity[1])
+
+
+@formula
 def survivor_risk(aftermath: Aftermath, moment: Moment) -> tuple[tuple[float, float], float]:
     """Its default probability and lost annuity where it does not fall at once, and their error."""
     sums, error, span = (0.0, 0.0), 0.0, _truncated(aftermath, moment)
     low, tolerance = span.low, aftermath.flux.tolerance
+    if span.is_open and span.width > _WIDE and span.high - low > _SHORT:
+        whole, doubt = _over_whole_line(
+            _Panel(aftermath, moment, False, low >= span.clear_from, False)
+        )
+        if doubt < tolerance.absolute:
+            return whole, doubt
     while low < span.high:
         end = _panel_end(span, low)
         in_root_radius, first, last = _variable(moment, low, end)
