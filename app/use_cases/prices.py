@@ -79,23 +79,25 @@ def accuracy_warnings(method: Method, error: float, maturity: float) -> list[str
     ]
 
 
+def result_warnings(method: Method, results: Sequence[PriceResult]) -> list[str]:
+    warnings = []
+    for result in results:
+        warnings += accuracy_warnings(method, result["error_estimate"], result["maturity"])
+    return warnings + null_warnings(results, _TOO_CERTAIN)
+
+
 def price_reply(
     request: PriceRequest,
     names: Sequence[str],
     records: Iterable[pricing.PricesRecord],
     levels: Sequence[Sequence[float]],
 ) -> PriceResponse:
-    records = list(records)
-    results, warnings = [], unit_warnings(request)
-    for record in records:
-        results.append(_result(record, names, request.coupon_bp))
-        warnings += accuracy_warnings(request.method, record.error_estimate, record.maturity)
-    warnings += null_warnings(records, _TOO_CERTAIN)
+    results = [_result(record, names, request.coupon_bp) for record in records]
     return {
         "method": request.method,
         "results": results,
         "boundaries": boundary_replies(names, levels),
-        "warnings": warnings,
+        "warnings": unit_warnings(request) + result_warnings(request.method, results),
     }
 
 

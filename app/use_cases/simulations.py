@@ -172,7 +172,7 @@ def simulate(
     warnings = [
         *unit_warnings(request),
         *_repair_warnings(request.correlation, risk["correlation"]),
-        *null_warnings(records, _TOO_FEW_PATHS),
+        *null_warnings(results, _TOO_FEW_PATHS),
     ]
     warnings += [
         warning for result in results for warning in _rare_event_warnings(result, request.paths)
