@@ -12,6 +12,7 @@ from app.intake.published import as_written
 from app.intake.requests import validate
 from app.problems import Refusal, enforce, invalid, unresolved
 from app.runtime.settings import Limits
+from app.use_cases.plain_requests import price_plain
 from app.use_cases.prices import grid_solves, grid_work, price_given, price_reply
 from app.use_cases.progress import part_of, unwatched
 from app.use_cases.readings import curve_work, enforce_curve_work
@@ -81,9 +82,11 @@ def _price_chunk(
     threads: int | None,
     progress: pricing.Progress,
 ) -> list[_Entry]:
-    entries: dict[int, _Entry] = {}
+    entries: dict[int, _Entry] = {**price_plain(requests, limits, threads, lambda _: progress(0.0))}
     accepted = []
     for position, data in enumerate(requests):
+        if position in entries:
+            continue
         try:
             request = _read(data, limits)
             accepted.append(_Accepted(position, request, pair_input(request)))
