@@ -24,9 +24,9 @@ from pricing._compiled.special import (
 )
 from pricing._curves.discount import riskless_annuity
 
-# Half the least step of the difference quotient in `lost_annuity`: truncation and rounding are
-# both about 3e-11 there.
-_LEAST_HALF_STEP = 2e-5
+# Half the least step of the difference quotient in `lost_annuity`. There, truncation and rounding
+# are both about this share of it.
+_LEAST_HALF_STEP, LOST_ANNUITY_ERROR = 2e-5, 3e-11
 OUT_OF_REACH = 8.0  # Deviations beyond the drift; the chance of going so far is 1e-15.
 NEGLIGIBLE = 1e-14  # A smaller chance comes from a stand-in barrier, and not from the bank.
 _SERIES_REACH = 1.0  # Within it, a dozen terms cost less than four Mills ratios.
