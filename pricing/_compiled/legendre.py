@@ -4,7 +4,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from pricing._base.arrays import Floats
-from pricing._compiled.decorators import formula
+from pricing._compiled.decorators import formula, subroutine
 from pricing._compiled.pack import LANES, Pack, fill, lane, load, total
 
 
@@ -39,7 +39,7 @@ _CONSTANT = np.eye(1, LANES)
 RECURRENCE = np.array([((2 * n + 1) / (n + 1), n / (n + 1)) for n in range(LANES + 1)])
 
 
-@formula
+@subroutine
 def _transformed(matrix: Floats, values: Pack) -> Pack:
     result = fill(0.0)
     for node in range(LANES):
@@ -63,7 +63,7 @@ def value_at_end(table: Floats, row: int) -> float:
     return float(total(load(table, row)))
 
 
-@formula
+@subroutine
 def value_at(table: Floats, row: int, share: Pack) -> Pack:
     """The polynomial with this row of coefficients, by Clenshaw's recurrence."""
     x, later, latest = 2.0 * share - 1.0, fill(0.0), fill(0.0)
@@ -99,7 +99,7 @@ def error_of_mean(values: Pack, smooth: bool) -> float:
     return size * (decay**5 if smooth else decay**3)
 
 
-@formula
+@subroutine
 def error_between_nodes(values: Pack) -> float:
     """Interpolation errs by the terms from degree 16, and as much again by their aliases."""
     size, decay = tail_of(values, PROJECTIONS)

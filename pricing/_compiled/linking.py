@@ -1,7 +1,7 @@
 """Compiling a function that only other compiled code calls.
 
 Numba would optimise each such function and turn it into machine code, and then do both again inside
-every caller, at each level up. Here it stays as LLVM's unoptimised code until a kernel links it in.
+every caller, at each level up. Here it stays as LLVM's own code until a kernel links it in.
 That rests on Numba's internals, as `pack` does.
 """
 
@@ -20,7 +20,12 @@ class _NoMachineCode:
 
 class _Unbuilt(JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
+        """Just enough to put variables in registers, which makes all later work shorter."""
         module.data_layout = self._codegen._data_layout
+        for function in module.functions:
+            if not function.is_declaration:
+                passes, builder = self._codegen._function_pass_manager(opt=1)
+                passes.run(function, builder)
 
     def _optimize_final_module(self) -> None:
         pass

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing._base.arrays import Floats
-from pricing._compiled.decorators import entry_point, formula
+from pricing._compiled.decorators import entry_point, formula, subroutine
 from pricing._compiled.pack import Pack, fill, lane, minimum, smallest
 from pricing._compiled.special import (
     SQRT_TWO_PI,
@@ -112,7 +112,7 @@ def lost_annuity(distance: Pack, drift: float, rate: float, time: float) -> Pack
     return quotient * (2.0 * time / SQRT_TWO_PI)
 
 
-@formula
+@subroutine
 def _scaled_mills_sum(
     start: Pack, shift: float, growth: float, square: float, height: Pack
 ) -> Pack:

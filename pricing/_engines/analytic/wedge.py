@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from pricing._base.arrays import Floats
-from pricing._compiled.decorators import formula, routine
+from pricing._compiled.decorators import formula, routine, subroutine
 from pricing._compiled.pack import Pack, fill, largest, minimum, where_less
 from pricing._compiled.special import exp
 
@@ -90,7 +90,7 @@ def _log_height_at(wedge: Wedge, outward: float, cosh: float, time: float) -> fl
     return (crest * crest - distance_squared) / (2.0 * time)
 
 
-@formula
+@subroutine
 def _log_height(wedge: Wedge, cosh: float) -> float:
     """The log of the highest point of the wave with this cosh β, over the wedge and over time.
 

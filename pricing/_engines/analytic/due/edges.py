@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from pricing._compiled.decorators import formula
+from pricing._compiled.decorators import formula, subroutine
 from pricing._compiled.pack import Pack, fill, largest, maximum, minimum, where_less
 from pricing._compiled.special import LOG_OF_ZERO, exp
 from pricing._engines.analytic.due.problem import Bank
@@ -34,14 +34,14 @@ class Edge(NamedTuple):
     """Each bank's position where the edge meets the other's barrier; zeros if it is not there."""
 
 
-@formula
+@subroutine
 def _solve_position(log_share: float, deviation: float, log_other_term: float) -> float:
     if log_other_term >= 0.0:
         return 0.0
     return min(FAR, max(0.0, (math.log(-math.expm1(log_other_term)) - log_share) / deviation))
 
 
-@formula
+@subroutine
 def _edge(banks: tuple[Bank, Bank], index: int, log_own: float, log_other: float) -> Edge:
     first, second = (log_own, log_other) if index == 0 else (log_other, log_own)
     deviations = banks[0].deviation, banks[1].deviation
@@ -71,7 +71,7 @@ def is_empty(edge: Edge) -> bool:
     return min(edge.intercepts) <= 0.0
 
 
-@formula
+@subroutine
 def radius_of(edge: Edge, rays: Rays) -> Pack:
     """Where the rays cross the edge. Halley's method finds it from the nearer intercept."""
     if is_empty(edge):
@@ -133,7 +133,7 @@ def _cut_if_hidden(density: Density, angle: float, window: float, abrupt: bool) 
     return angle if abrupt or from_barrier < window / 16.0 else _NO_CUT
 
 
-@formula
+@subroutine
 def cuts_for(edge: Edge, banks: tuple[Bank, Bank], density: Density) -> tuple[float, float, float]:
     """The angles of features that could hide between nodes, negative where there is none.
 

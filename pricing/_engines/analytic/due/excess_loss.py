@@ -127,7 +127,7 @@ def _losses(corner: _Corner, angle: Pack) -> tuple[Pack, Pack, Pack]:
 _integrate_losses = edges.over_angles(_losses)
 
 
-@formula
+@subroutine
 def _is_negligible(edge: edges.Edge, banks: tuple[Bank, Bank], density: Density) -> bool:
     """Whether the quadrant that holds the edge's region is out of the free motion's reach."""
     if edges.is_empty(edge):

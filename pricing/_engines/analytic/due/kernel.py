@@ -123,6 +123,11 @@ def _price_pair(
     closed_forms = LOST_ANNUITY_ERROR * max(alone[0].lost_annuity, alone[1].lost_annuity)
     error = quadrature + closed_forms + abs(mass - 1.0) + 2.0 * tolerance.absolute
     figures.error_estimate = error * max(1.0, discount)
+    summed = error + figures.joint_survival
+    for contract in range(3):
+        summed += figures.protection_leg[contract] + figures.annuity[contract]
+    if not math.isfinite(summed):
+        raise ConvergenceError("the analytic engine did not converge")
     if bounded:
         figures.joint_survival = held_to_bounds(
             figures.joint_survival,
@@ -139,6 +144,4 @@ def price_pairs(pairs: Records, maturities: Floats, accuracy: float, bounded: bo
     figures = np.empty(len(pairs), FIGURES)
     for index in range(len(pairs)):
         _price_pair(pairs[index], maturities[index], accuracy, bounded, figures[index])
-    if not math.isfinite(figures.view(np.float64).sum()):
-        raise ConvergenceError("the analytic engine did not converge")
     return figures

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from pricing._base.arrays import Record
-from pricing._compiled.decorators import formula
+from pricing._compiled.decorators import formula, subroutine
 from pricing._compiled.pack import fill, lane
 from pricing._compiled.special import LOG_OF_ZERO
 from pricing._model import one_bank, rules
@@ -43,7 +43,7 @@ def _log(amount: float) -> float:
     return math.log(amount) if amount > 0.0 else LOG_OF_ZERO
 
 
-@formula
+@subroutine
 def bank_of(pair: Record, index: int, maturity: float) -> Bank:
     assets, levels = pair.external_assets[index], rules.boundaries(pair, index)
     deviation = pair.volatility[index] * math.sqrt(maturity)
@@ -65,7 +65,7 @@ def bank_of(pair: Record, index: int, maturity: float) -> Bank:
     )
 
 
-@formula
+@subroutine
 def standalone(bank: Bank, barrier: float, threshold: float, growth: float) -> Standalone:
     """The one-bank closed forms, with the barrier and threshold at the given positions."""
     distance = fill(max(bank.start - barrier, 0.0))
@@ -75,6 +75,6 @@ def standalone(bank: Bank, barrier: float, threshold: float, growth: float) -> S
     )
 
 
-@formula
+@subroutine
 def touch_probability(bank: Bank) -> float:
     return float(lane(one_bank.default_probability(fill(bank.start), 0.0, bank.drift, 1.0), 0))

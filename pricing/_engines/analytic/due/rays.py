@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing._base.arrays import Floats
-from pricing._compiled.decorators import formula, routine
+from pricing._compiled.decorators import formula, routine, subroutine
 from pricing._compiled.pack import (
     LANES,
     Pack,
@@ -159,7 +159,7 @@ def _cast_waves(density: Density, angle: Pack, drift: Pack, count: int) -> int:
     return count
 
 
-@formula
+@subroutine
 def cast_rays(density: Density, angle: Pack) -> Rays:
     """At angles that ascend."""
     wedge = density.wedge

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pricing._compiled.decorators import formula
+from pricing._compiled.decorators import formula, subroutine
 from pricing._compiled.pack import Pack, fill, largest, minimum, where_less
 from pricing._compiled.special import exp
 from pricing._engines.analytic.due import edges
@@ -74,7 +74,7 @@ def _outcomes(sector: _Sector, angle: Pack) -> tuple[Pack, Pack, Pack]:
 _integrate_outcomes = edges.over_angles(_outcomes)
 
 
-@formula
+@subroutine
 def _sector_outcomes(
     banks: tuple[Bank, Bank], density: Density, index: int, low: float, high: float
 ) -> tuple[tuple[float, float, float], float]:

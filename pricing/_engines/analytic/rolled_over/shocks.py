@@ -7,7 +7,7 @@ import numpy as np
 
 from pricing._base.arrays import Floats, Record, Records
 from pricing._base.progress import Progress
-from pricing._compiled.decorators import entry_point, formula
+from pricing._compiled.decorators import entry_point, formula, subroutine
 from pricing._compiled.legendre import (
     LEFT_BY_INTEGRATING,
     NODES,
@@ -93,7 +93,7 @@ def _nodes(stretch: _Stretch, touches: Record, span: Record) -> _Nodes:
     )
 
 
-@formula
+@subroutine
 def _accumulate(before: Floats, curves: Floats, row: int, rate: Pack, nodes: _Nodes) -> float:
     """Continue a curve that grows at this rate, and return the doubt."""
     growth = rate * nodes.elapsing

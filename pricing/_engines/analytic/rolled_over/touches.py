@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing._base.arrays import Record, Records
-from pricing._compiled.decorators import entry_point, formula, routine
+from pricing._compiled.decorators import entry_point, formula, routine, subroutine
 from pricing._compiled.legendre import (
     LEFT_BY_INTEGRATING,
     NODES,
@@ -72,7 +72,7 @@ class Octave(NamedTuple):
     tolerance: Tolerance
 
 
-@formula
+@subroutine
 def _touched_at_start(walk: Walk) -> float:
     return lane(one_bank.default_probability(fill(walk.start), 0.0, walk.drift, 0.25), 0)
 
@@ -92,7 +92,7 @@ def octave_at(pair: Record, last_root: float, accuracy: Accuracy) -> Octave:
     return Octave(last_root, walks, wedge, fluxes, sources, tolerance)
 
 
-@formula
+@subroutine
 def _flux(octave: Octave, bank: int, radius: float, root: Pack) -> Pack:
     walk, time = octave.walks[bank], root * root
     score = (walk.start + walk.drift * time) / root

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from pricing._base.arrays import Record
-from pricing._compiled.decorators import formula
+from pricing._compiled.decorators import formula, subroutine
 from pricing._engines.analytic.tolerance import Tolerance, tolerance_for
 from pricing._model import one_bank, rules
 
@@ -31,7 +31,7 @@ class Accuracy(NamedTuple):
     """No default probability of interest is smaller, so none needs more digits."""
 
 
-@formula
+@subroutine
 def walk_of(pair: Record, index: int, root_years: float) -> Walk:
     """With root_years² as the unit of time, and as the time for which it is followed."""
     assets, levels = pair.external_assets[index], rules.boundaries(pair, index)
