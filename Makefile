@@ -1,12 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 # A test process may run a server, its workers and PostgreSQL, so more than four only crowd.
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
 .PHONY: run test test-quick test-lowest lint bench figures openapi pins
 
 run: .venv/runtime
-	$(BIN)/mutualis serve $(ARGS)
+	@$(BIN)/mutualis serve $(ARGS)
 
 test: .venv/development
 	$(PYTEST) $(ARGS)
@@ -43,11 +44,13 @@ pins: .venv/development
 
 .venv/runtime: pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Mutualis needs Python 3.11 or later: try make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install -q -r requirements.txt
-	$(BIN)/pip install -q --no-deps -e .
-	touch $@
+	@echo "Installing Mutualis into .venv. This takes a minute or so, and is done once." >&2
+	@$(PYTHON) -m venv .venv
+	@$(PIP) -r requirements.txt
+	@$(PIP) --no-deps -e .
+	@touch $@
 
 .venv/development: .venv/runtime requirements-dev.txt
-	$(BIN)/pip install -q -r requirements-dev.txt
-	touch $@
+	@echo "Installing the tools for development." >&2
+	@$(PIP) -r requirements-dev.txt
+	@touch $@

@@ -10,7 +10,9 @@ from pydantic import ValidationError
 
 from app.cli.requests import COMMANDS, add_command, ending_in
 from app.runtime.address import forget_injected_port
+from app.runtime.collector import collecting_seldom
 from app.runtime.folders import prepare_folders
+from app.runtime.logs import configure_logs
 from app.runtime.settings import Settings
 
 main = typer.Typer(
@@ -64,7 +66,12 @@ def serve(
 ) -> None:
     """Run the API and its job workers."""
     settings = _settings()
-    from app.runtime import server
+    with collecting_seldom():
+        from app.runtime.kernel_cache import load_kernels
+
+        configure_logs(settings)
+        load_kernels(())  # A first start compiles while the rest is imported.
+        from app.runtime import server
 
     server.serve(settings, host, port)
 
@@ -73,7 +80,8 @@ def serve(
 def worker(supervised_as: Annotated[str | None, typer.Option(hidden=True)] = None) -> None:
     """Run a job worker alone."""
     settings = _settings()
-    from app.jobs.worker import run_worker
+    with collecting_seldom():
+        from app.jobs.worker import run_worker
 
     run_worker(settings, supervised_as)
 
@@ -114,6 +122,7 @@ def openapi() -> None:
 @main.command()
 def warm() -> None:
     """Compile the kernels into the cache now, so that the first start is quick."""
-    from app.runtime.warm_up import warm_kernels
+    with collecting_seldom():
+        from app.runtime.warm_up import warm_kernels
 
-    warm_kernels()
+        warm_kernels()

@@ -7,6 +7,7 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
+from app.runtime.collector import collecting_seldom
 from app.runtime.settings import Settings
 
 _MARKET = ("discount_curve", "holidays")
@@ -133,12 +134,14 @@ def add_command(main: typer.Typer, name: str, settings: Callable[[], Settings]) 
         options += [(option, given[option]) for option in _READING if given.get(option)]
         options += [("set", f"{one}={given[one]}") for one in command.shortcuts if given[one]]
         limits = settings()
-        from app.cli.files import Tables, run_file
+        with collecting_seldom():
+            from app.cli.files import Tables, run_file
 
-        tables = Tables(files, options, given["output"], given["table"])
-        raise typer.Exit(
-            run_file(name, given["file"], given["as_json"], given.get("plot"), limits, tables)
-        )
+            tables = Tables(files, options, given["output"], given["table"])
+            status = run_file(
+                name, given["file"], given["as_json"], given.get("plot"), limits, tables
+            )
+        raise typer.Exit(status)
 
     parameters = [
         inspect.Parameter(

@@ -19,9 +19,10 @@ from app.http.replies import json_response, problem_response
 from app.http.routes import computations, jobs, probes
 from app.http.service import Service
 from app.problems import Refusal, field_error, invalid_fields
-from app.runtime.kernel_cache import load_kernels
+from app.runtime.kernel_cache import FIRST_PART, load_kernels
 from app.runtime.logs import log
 from app.runtime.settings import Settings
+from app.runtime.warm_up import PARTS
 
 _PAGE_DOCUMENT = "openapi-with-forms.json"  # Relative to /docs, so that it follows any prefix.
 
@@ -47,8 +48,11 @@ async def _parameter_problem(request: Request, error: Any) -> Response:
 def _get_ready(service: Service) -> None:
     with contextlib.suppress(Refusal):  # It is logged, and tried again at each use.
         service.store.check()
-    load_kernels()
-    service.warm.set()
+    for part in PARTS:
+        load_kernels([part])
+        service.warm.add(part)
+        if part == FIRST_PART:
+            log(logging.INFO, "ready to price")
     log(logging.INFO, "kernels warm")
 
 

@@ -4,7 +4,7 @@ FastAPI would parse the body on the event loop, strictly and without limits. The
 routing and its OpenAPI, but read the body with `app.intake`, in the thread that does the work.
 """
 
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Iterable
 from typing import Any
 
 from fastapi import APIRouter
@@ -20,6 +20,7 @@ from app.http.uploads import inputs_of, is_plain_json
 from app.intake.reading import Reading, read_inputs
 from app.intake.requests import read_request
 from app.intake.tables.workbooks import SIGNATURES
+from app.runtime.warm_up import PARTS
 from app.use_cases.operations import OPERATIONS, Operation
 from app.use_cases.prices import grid_solves, grid_work
 from app.use_cases.progress import unwatched
@@ -40,6 +41,11 @@ def _is_quick(body: object) -> bool:
         and body.debt == "due"
         and len(body.maturities) <= _QUICK_MATURITIES
     )
+
+
+def _parts_for(body: object) -> Iterable[str]:
+    """The kernels that it needs, as far as can be told at a glance."""
+    return [body.debt] if isinstance(body, PriceRequest) and body.method == "analytic" else PARTS
 
 
 def _is_plainly_long(body: object) -> bool:
@@ -75,12 +81,12 @@ class BodyRoute(APIRoute):
             service, size = service_of(request), plain_size(raw, _LARGE_BODY_BYTES)
             settings, lanes = service.settings, service.dispatcher
             refuse_unknown_packing(request, raw)
-            if not service.warm.is_set():
-                await service.until_warm(request)
             is_json = is_plain_json(request, raw)
             body = (
                 read_request(model, raw, settings) if is_json and size <= SMALL_BODY_BYTES else None
             )
+            if len(service.warm) < len(PARTS):
+                await service.until_warm(request, _parts_for(body))
             if _is_quick(body) and not wants_a_file(request):
                 return endpoint(Reading(body), request)
 

@@ -1,7 +1,7 @@
 """What the routes of one application share."""
 
 import asyncio
-import threading
+from collections.abc import Iterable
 
 from starlette.requests import Request
 
@@ -11,6 +11,7 @@ from app.http.metrics import Metrics
 from app.jobs.store import JobStore
 from app.problems import try_later
 from app.runtime.settings import Settings
+from app.runtime.warm_up import PARTS
 
 _COLD_START_SECONDS = 300
 
@@ -18,22 +19,24 @@ _COLD_START_SECONDS = 300
 class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.store, self.metrics = settings, JobStore(settings), Metrics()
-        self.dispatcher, self.warm = Dispatcher(settings), threading.Event()
+        self.dispatcher = Dispatcher(settings)
+        self.warm: set[str] = set()
+        """The parts of the kernels that are loaded."""
         # Apart, so that the bodies of long work leave room for the rest.
         self.room, self.long_room = Room(settings), Room(settings)
 
-    def require_warm(self) -> None:
-        if not self.warm.is_set():
+    def require_warm(self, parts: Iterable[str]) -> None:
+        if not self.warm.issuperset(parts):
             raise try_later(503, "the kernels are still being compiled", 2)
 
-    async def until_warm(self, request: Request) -> None:
+    async def until_warm(self, request: Request, parts: Iterable[str] = PARTS) -> None:
         """A first request just after a first start waits for its answer, and is not refused."""
         for _ in range(10 * _COLD_START_SECONDS):
-            if self.warm.is_set():
-                break
+            if self.warm.issuperset(parts):
+                return
             await asyncio.sleep(0.1)
             await self.dispatcher.require_wanted(request)
-        self.require_warm()
+        self.require_warm(parts)
 
     def close(self) -> None:
         self.dispatcher.close()

@@ -16,7 +16,7 @@ _STOP_SECONDS = 3.0
 
 def _spawn(worker_id: str) -> subprocess.Popen[bytes]:
     # The pipe closes if we are killed, and the worker then stops.
-    command = own_command("worker", "--supervised-as", worker_id)
+    command = own_command("app", "worker", "--supervised-as", worker_id)
     return subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
 
 

@@ -15,3 +15,9 @@ def own_address() -> tuple[str, int]:
     forget_injected_port()
     host = os.environ.get("MUTUALIS_HOST") or "127.0.0.1"
     return _EVERY_ADDRESS.get(host, host), int(os.environ.get("MUTUALIS_PORT") or 8000)
+
+
+def url_of(host: str, port: int) -> str:
+    """Where a browser on this machine finds it."""
+    host = _EVERY_ADDRESS.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

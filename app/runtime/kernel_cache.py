@@ -1,23 +1,30 @@
 """Getting the kernels into a long-lived process without compiling them there.
 
-Compiling leaves some 300 MB behind for good, so a short-lived child fills the cache instead.
+Compiling leaves some 300 MB behind for good, so short-lived children fill the cache instead.
+The kernels come in parts, and a price waits only for its own.
 """
 
 import atexit
-import functools
 import logging
 import subprocess
 import sys
 import threading
+import time
+from collections.abc import Iterable
+from concurrent.futures import Future
 from typing import Any
 
 from numba.core import event
 
 from app.runtime.logs import log
-from app.runtime.warm_up import warm_kernels
+from app.runtime.warm_up import PARTS, warm_kernels
+from pricing import available_cores
 
-_LOADING = threading.Lock()
-_COMPILERS: list[subprocess.Popen[bytes]] = []
+FIRST_PART = next(iter(PARTS))
+"""The service is ready once it has these kernels."""
+
+_MOST_COMPILERS = 2  # Each takes some 400 MB.
+_LOOK_SECONDS = 0.02
 
 
 class _NotCachedError(Exception):
@@ -38,30 +45,87 @@ class _RefuseToCompile(event.Listener):  # type: ignore[misc]
         pass
 
 
-def own_command(*arguments: str) -> list[str]:
+def own_command(module: str, *arguments: str) -> list[str]:
     """-P keeps a folder named `app` in the working directory from standing in for ours."""
-    return [sys.executable, "-P", "-m", "app", *arguments]
+    return [sys.executable, "-P", "-m", module, *arguments]
+
+
+def _load_if_cached(part: str) -> bool:
+    try:
+        with event.install_listener("numba:compile", _RefuseToCompile()):
+            warm_kernels([part])
+    except _NotCachedError:
+        return False
+    return True
+
+
+class _Loader:
+    def __init__(self) -> None:
+        self._loaded = {part: Future[None]() for part in PARTS}
+        self._compilers: dict[str, subprocess.Popen[bytes]] = {}
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._changing, self._stopped = threading.Lock(), False
+
+    def wait_for(self, parts: Iterable[str]) -> None:
+        with self._changing:
+            if self._thread.ident is None:
+                self._thread.start()
+        for part in parts:
+            self._loaded[part].result()
+
+    def stop(self) -> None:
+        with self._changing:
+            self._stopped = True
+            for child in self._compilers.values():
+                child.kill()
+                child.wait()
+
+    def _run(self) -> None:
+        waiting = list(PARTS)
+        try:
+            while (waiting or self._compilers) and not self._stopped:
+                if waiting and self._has_room():
+                    self._begin(waiting.pop(0))
+                else:
+                    time.sleep(_LOOK_SECONDS)
+                    self._load_finished()
+        except Exception as error:
+            for loaded in self._loaded.values():
+                if not loaded.done():
+                    loaded.set_exception(error)
+
+    def _has_room(self) -> bool:
+        """Two cores are often halves of one, so there nothing may slow the first part."""
+        cores = available_cores() // (2 if FIRST_PART in self._compilers else 1)
+        return len(self._compilers) < min(max(cores, 1), _MOST_COMPILERS)
+
+    def _begin(self, part: str) -> None:
+        if _load_if_cached(part):
+            self._loaded[part].set_result(None)
+            return
+        log(logging.INFO, "compiling kernels", part=part)
+        with self._changing:
+            if not self._stopped:
+                command = own_command(warm_kernels.__module__, part)
+                self._compilers[part] = subprocess.Popen(command, start_new_session=True)
+
+    def _load_finished(self) -> None:
+        for part, child in list(self._compilers.items()):
+            if child.poll() is not None and not self._stopped:
+                warm_kernels([part])  # If the child failed, this compiles here after all.
+                self._loaded[part].set_result(None)
+                with self._changing:
+                    del self._compilers[part]
+
+
+_LOADER = _Loader()
+
+
+def load_kernels(parts: Iterable[str] = PARTS) -> None:
+    """Begin to load them all, and return once these parts are loaded."""
+    _LOADER.wait_for(parts)
 
 
 @atexit.register
 def stop_compiling() -> None:
-    for child in _COMPILERS:
-        child.kill()
-        child.wait()
-
-
-def load_kernels() -> None:
-    with _LOADING:
-        _load_once()
-
-
-@functools.cache
-def _load_once() -> None:
-    try:
-        with event.install_listener("numba:compile", _RefuseToCompile()):
-            warm_kernels()
-    except _NotCachedError:
-        log(logging.INFO, "compiling the kernels, once; this takes about a minute")
-        _COMPILERS.append(child := subprocess.Popen(own_command("warm"), start_new_session=True))
-        child.wait()
-        warm_kernels()  # If the child failed, this compiles here after all.
+    _LOADER.stop()

@@ -1,16 +1,24 @@
-"""Structured logs: one JSON object a line, on standard error. No request data goes into them."""
+"""Logs on standard error: JSON lines, or words on a terminal. No request data goes into them."""
 
 import json
 import logging
 import traceback
+from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
+
+from app.runtime.log_words import in_words
+from app.runtime.settings import Settings
 
 _ENCODER = json.JSONEncoder(default=str)  # It escapes every control and non-ASCII character.
 _LOGGER = logging.getLogger("mutualis")
 
 
-class _JsonLines(logging.Formatter):
+class _Lines(logging.Formatter):
+    def __init__(self, write: Callable[[dict[str, Any]], str]) -> None:
+        super().__init__()
+        self._write = write
+
     def format(self, record: logging.LogRecord) -> str:
         entry = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
@@ -23,7 +31,7 @@ class _JsonLines(logging.Formatter):
             entry["exception"] = type(record.exc_info[1]).__name__
             frames = traceback.extract_tb(record.exc_info[2])
             entry["traceback"] = [f"{at.filename}:{at.lineno} in {at.name}" for at in frames]
-        return _ENCODER.encode(entry)
+        return self._write(entry)
 
 
 def _is_news(record: logging.LogRecord) -> bool:
@@ -32,13 +40,14 @@ def _is_news(record: logging.LogRecord) -> bool:
     return raised not in ("DBOSAwaitedWorkflowCancelledError", "JobFailedError")
 
 
-def configure_logs(level: str) -> None:
-    handler = logging.StreamHandler()
-    handler.setFormatter(_JsonLines())
+def configure_logs(settings: Settings) -> None:
+    handler, form = logging.StreamHandler(), settings.log_format
+    plain = form == "plain" or (form == "auto" and handler.stream.isatty())
+    handler.setFormatter(_Lines(in_words if plain else _ENCODER.encode))
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False  # Never shown.
     logging.captureWarnings(True)
-    _LOGGER.setLevel(level.upper())
+    _LOGGER.setLevel(settings.log_level.upper())
     dbos = logging.getLogger("dbos")
     dbos.addFilter(_is_news)
     dbos.handlers, dbos.propagate = [handler], False  # It adds a plain handler if it finds none.

@@ -19,6 +19,7 @@ from app.http.application import create_app
 from app.http.metrics import SHARED_FOLDER
 from app.http.protocol import UpgradeDecliningProtocol
 from app.jobs.supervisor import Supervisor
+from app.runtime.address import url_of
 from app.runtime.folders import scratch_folder
 from app.runtime.kernel_cache import load_kernels
 from app.runtime.logs import configure_logs, log
@@ -52,7 +53,7 @@ def _stop_api_processes() -> None:
 def api_process() -> FastAPI:
     """What Uvicorn calls in each API process."""
     settings = Settings()
-    configure_logs(settings.log_level)
+    configure_logs(settings)
     app = create_app(settings)
     tune_interpreter()
     _ON_STOP.append(app.state.service.dispatcher.begin_stopping)
@@ -79,11 +80,11 @@ def _share_metrics() -> None:
 
 
 def serve(settings: Settings, host: str, port: int) -> None:
-    configure_logs(settings.log_level)
+    configure_logs(settings)
     if not settings.api_keys and not _is_loopback(host):
         log(logging.WARNING, "serving beyond loopback with no API key: set MUTUALIS_API_KEYS")
-    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-    log(logging.INFO, "serving", docs=f"{url}/docs")
+    url = f"{url_of(host, port)}{settings.root_path}"
+    log(logging.INFO, "serving", docs=f"{url}/docs", explore=f"{url}/explore")
     supervisor = Supervisor(settings.workers, settings.worker_timeout_seconds)
     _ON_STOP.append(supervisor.begin_stopping)
 

@@ -76,6 +76,7 @@ class Settings(Limits):
     root_path: str = ""
     keep_alive_seconds: PositiveInt = 75  # Common proxies wait 60, and so close first.
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+    log_format: Literal["auto", "json", "plain"] = "auto"
 
     max_concurrent_requests: PositiveInt = 512
     max_waiting_requests: Annotated[int, Field(ge=0)] = 32
@@ -108,10 +109,10 @@ class Settings(Limits):
             raise ValueError("must be a path such as /mutualis, of letters, digits and _.~-")
         return prefix
 
-    @field_validator("log_level", mode="before")
+    @field_validator("log_level", "log_format", mode="before")
     @classmethod
-    def _any_case(cls, level: Any) -> Any:
-        return level.strip().lower() if isinstance(level, str) else level
+    def _any_case(cls, choice: Any) -> Any:
+        return choice.strip().lower() if isinstance(choice, str) else choice
 
     @field_validator("database_url")
     @classmethod

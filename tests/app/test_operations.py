@@ -60,7 +60,7 @@ def test_a_request_id_is_echoed_only_if_it_is_plain(client):
 
 def test_it_is_not_ready_until_the_kernels_are_warm(tmp_path, monkeypatch):
     compiled = threading.Event()
-    monkeypatch.setattr(application, "load_kernels", lambda: compiled.wait(60))
+    monkeypatch.setattr(application, "load_kernels", lambda _: compiled.wait(60))
     with TestClient(
         application.create_app(Settings(database_url=f"sqlite:///{tmp_path}/j"))
     ) as client:

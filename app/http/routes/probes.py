@@ -6,6 +6,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from app.http.openapi import operation_id
 from app.http.service import service_of
+from app.runtime.kernel_cache import FIRST_PART
 from schemas.jobs import Health
 
 router = APIRouter(tags=["Operations"], generate_unique_id_function=operation_id)
@@ -19,10 +20,10 @@ async def is_live() -> Health:
 
 @router.get("/readyz")
 def is_ready(request: Request) -> Health:
-    """Whether the kernels are warm and the job store answers."""
+    """Whether it can price and the job store answers. Other work may still wait for its kernels."""
     service = service_of(request)
     service.store.check()
-    service.require_warm()
+    service.require_warm([FIRST_PART])
     return {"status": "ok"}
 
 
