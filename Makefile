@@ -48,6 +48,7 @@ pins: .venv/development
 	@$(PYTHON) -m venv .venv
 	@$(PIP) -r requirements.txt
 	@$(PIP) --no-deps -e .
+	@$(BIN)/python -m compileall -q app pricing schemas
 	@touch $@
 
 .venv/development: .venv/runtime requirements-dev.txt

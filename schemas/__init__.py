@@ -3,3 +3,7 @@
 Requests are Pydantic models. Replies are typed dictionaries, which document and type-check the same
 way and cost nothing to build. A docstring under a field is its description in OpenAPI.
 """
+
+READS_DESCRIPTIONS = True
+"""Only OpenAPI shows the fields' docstrings, which take a tenth of a command's time to find. A
+command turns this off before it imports any schema."""

@@ -15,6 +15,7 @@ from pydantic import (
 from typing_extensions import TypedDict
 
 from pricing import ranges
+from schemas import READS_DESCRIPTIONS
 
 _PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
@@ -130,10 +131,12 @@ Contract = Annotated[Literal["cds", "first_to_default"], ANY_CASE]
 
 
 class Request(BaseModel):
-    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
+    model_config = ConfigDict(
+        extra="forbid", use_attribute_docstrings=READS_DESCRIPTIONS, defer_build=True
+    )
 
 
-@with_config(ConfigDict(use_attribute_docstrings=True))
+@with_config(ConfigDict(use_attribute_docstrings=READS_DESCRIPTIONS))
 class Reply(TypedDict):
     pass
 
@@ -143,6 +146,8 @@ _Base = TypeVar("_Base", bound=type)
 
 def inheritable(reply: _Base) -> _Base:
     """Move a reply's field docstrings into its annotations, which are all that a subclass gets."""
+    if not READS_DESCRIPTIONS:
+        return reply
     for name, described in TypeAdapter(reply).json_schema()["properties"].items():
         description = Field(description=described["description"])
         reply.__annotations__[name] = Annotated[reply.__annotations__[name], description]

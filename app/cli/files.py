@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from app.intake.reading import read_inputs
 from app.intake.tables.assembly import Inputs
@@ -68,11 +67,12 @@ def _require_writable(file: Path, inputs: Sequence[Path]) -> None:
 
 
 def _with_progress_bar(command: Operation, request: Any, limits: Limits) -> Mapping[str, object]:
-    console = Console(stderr=True)
+    if not (console := Console(stderr=True)).is_terminal:
+        return command.answer(request, limits, unwatched)
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
     columns = TextColumn("Working"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
+    with Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("", total=None)
         return command.answer(
             request, limits, lambda share: bar.update(task, total=1, completed=share)

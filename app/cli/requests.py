@@ -7,6 +7,7 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
+import schemas
 from app.runtime.collector import collecting_seldom
 from app.runtime.settings import Settings
 
@@ -134,6 +135,7 @@ def add_command(main: typer.Typer, name: str, settings: Callable[[], Settings]) 
         options += [(option, given[option]) for option in _READING if given.get(option)]
         options += [("set", f"{one}={given[one]}") for one in command.shortcuts if given[one]]
         limits = settings()
+        schemas.READS_DESCRIPTIONS = False
         with collecting_seldom():
             from app.cli.files import Tables, run_file
 

@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from pricing._compiled.linking import OPTIONS
+
 # These shape every kernel without being named in it.
 _MACHINERY = [
     Path(__file__).with_name(f"{name}.py") for name in ("decorators", "kernel", "linking", "pack")
@@ -26,7 +28,7 @@ def _codes(code: CodeType) -> Iterator[CodeType]:
 
 def _of_function(function: FunctionType, seen: set[FunctionType]) -> Iterator[object]:
     seen.add(function)
-    yield getattr(getattr(function, "_linked", None), "targetoptions", None), function.__defaults__
+    yield OPTIONS.get(function), function.__defaults__
     for cell in function.__closure__ or ():
         yield from _parts(cell.cell_contents, seen)
     for code in _codes(function.__code__):
@@ -44,7 +46,7 @@ def _is_our_module(value: Any) -> bool:
 
 
 def _parts(value: Any, seen: set[FunctionType]) -> Iterator[object]:
-    if isinstance(value, FunctionType) and hasattr(value, "_linked") and value not in seen:
+    if isinstance(value, FunctionType) and value in OPTIONS and value not in seen:
         yield from _of_function(value, seen)
     elif isinstance(value, np.ndarray):
         yield value.dtype, value.shape, value.tobytes()

@@ -5,12 +5,20 @@ every caller, at each level up. Here it stays as LLVM's own code until a kernel 
 That rests on Numba's internals, as `pack` does.
 """
 
-from typing import Any
+import functools
+from types import FunctionType
+from typing import Any, TypeVar
 
 from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
+from numba.extending import typeof_impl
+
+_Function = TypeVar("_Function")
+
+OPTIONS: dict[Any, dict[str, object]] = {}
+"""How to compile each function that is `linkable`."""
 
 
 class _NoMachineCode:
@@ -48,15 +56,32 @@ class _LeavingUnbuilt(Compiler):  # type: ignore[misc]
         return super().compile_extra(function)
 
 
-class Linked(CPUDispatcher):  # type: ignore[misc]
+class _Linked(CPUDispatcher):  # type: ignore[misc]
     """Python must never call it, as it has no machine code."""
 
-    def __init__(self, function: Any, **options: object) -> None:
+    def __init__(self, function: Any) -> None:
         no_wrappers = {"nopython": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
         super().__init__(
-            function, targetoptions=options | no_wrappers, pipeline_class=_LeavingUnbuilt
+            function, targetoptions=OPTIONS[function] | no_wrappers, pipeline_class=_LeavingUnbuilt
         )
 
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
         # Or a function would be compiled once for bank 0, and again for bank 1.
         return super().get_call_template(tuple(map(types.unliteral, arguments)), keywords)
+
+
+_linked = functools.cache(_Linked)
+_type_of_other_functions = typeof_impl.dispatch(FunctionType)
+
+
+@typeof_impl.register(FunctionType)
+def _type_of(function: FunctionType, context: Any) -> Any:
+    if function in OPTIONS:
+        return types.Dispatcher(_linked(function))
+    return _type_of_other_functions(function, context)
+
+
+def linkable(function: _Function, **options: object) -> _Function:
+    """Let compiled code call it. It stays a plain function, and costs nothing until then."""
+    OPTIONS[function] = options
+    return function
