@@ -14,7 +14,7 @@ from starlette.responses import Response
 
 import pricing
 from app.http.bodies import SMALL_BODY_BYTES, Body, plain_size, refuse_unknown_packing
-from app.http.preferences import prefers_a_job, wanted_tables, wants_a_file
+from app.http.preferences import prefers_a_job, wanted_tables, wants_a_file, wants_echo
 from app.http.service import service_of
 from app.http.uploads import inputs_of, is_plain_json
 from app.intake.reading import Reading, read_inputs
@@ -85,7 +85,7 @@ class BodyRoute(APIRoute):
             body = (
                 read_request(model, raw, settings) if is_json and size <= SMALL_BODY_BYTES else None
             )
-            if len(service.warm) < len(PARTS):
+            if len(service.warm) < len(PARTS) and not wants_echo(request):
                 await service.until_warm(request, _parts_for(body))
             if _is_quick(body) and not wants_a_file(request):
                 return endpoint(Reading(body), request)
@@ -93,7 +93,9 @@ class BodyRoute(APIRoute):
             def read(progress: pricing.Progress) -> Reading:
                 if is_json:
                     return Reading(body or read_request(model, raw, settings, progress))
-                flat = bool(wanted_tables(request)) and not starts_a_job(operation, request)
+                flat = bool(wanted_tables(request)) and not (
+                    starts_a_job(operation, request) or wants_echo(request)
+                )
                 inputs = inputs_of(request, raw, model)
                 return read_inputs(model, inputs, settings, progress, flat=flat)
 

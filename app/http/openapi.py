@@ -14,13 +14,14 @@ from app.use_cases.operations import OPERATIONS
 
 DESCRIPTION = """\
 Credit risk between banks that owe each other money, after Itkin and Lipton's *Structural default
-model with mutual obligations*.
+model with mutual obligations*. To see what it does, open the [explorer](explore).
 
 Fractions are decimals, times are years, and a field in basis points ends in `_bp`. Money is in any
 one unit. Every error is `application/problem+json`. If the service has API keys, use **Authorize**.
 
 Every request may also be a workbook, or CSV files in a multipart form. `Accept` gives a reply as a
-workbook or as CSV, of which `?table=` chooses the table. Generate clients from `openapi.json`,
+workbook or as CSV, of which `?table=` chooses the table. `?echo=true` computes nothing, and gives
+back the `request` as it was read. Generate clients from `openapi.json`,
 which leaves the forms out.
 
 In the examples, balance sheets and quotes of named banks are public figures; their debts to each

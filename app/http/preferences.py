@@ -1,4 +1,4 @@
-"""Reading the `Accept` and `Prefer` headers."""
+"""What a request wants back: its `Accept` and `Prefer` headers, and `?echo`."""
 
 import re
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from starlette.requests import Request
 
 from app.output.files.xlsx_file import XLSX
+from app.problems import invalid
 
 PNG, CSV = "image/png", "text/csv"
 RESPOND_ASYNC = "respond-async"
@@ -55,3 +56,13 @@ def wanted_tables(request: Request) -> str | None:
 def prefers_a_job(request: Request) -> bool:
     preferences = ",".join(request.headers.getlist("prefer")).lower().split(",")
     return any(re.split("[;=]", one)[0].strip() == RESPOND_ASYNC for one in preferences)
+
+
+def wants_echo(request: Request) -> bool:
+    """Whether it asks for its own body as it was read, and for no work."""
+    if not request.scope["query_string"]:
+        return False
+    given = request.query_params.get("echo", "false").lower()
+    if given not in ("true", "false"):
+        raise invalid((), "the parameter `echo`: must be true or false")
+    return given == "true"

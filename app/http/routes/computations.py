@@ -6,7 +6,14 @@ from fastapi import APIRouter, Request, Response
 
 from app.http.body_route import BodyRoute, add_operation, progress_of, starts_a_job
 from app.http.idempotency import IDEMPOTENCY_KEY, idempotency_keys
-from app.http.preferences import PNG, RESPOND_ASYNC, other_forms, wanted_tables, wants_picture
+from app.http.preferences import (
+    PNG,
+    RESPOND_ASYNC,
+    other_forms,
+    wanted_tables,
+    wants_echo,
+    wants_picture,
+)
 from app.http.replies import job_response, json_response, tables_response
 from app.http.service import owner_of, service_of
 from app.intake.reading import Reading
@@ -40,6 +47,11 @@ def _submit(operation: Operation, job: AsJob, reading: Reading, request: Request
     return response
 
 
+def _echo(reading: Reading) -> Response:
+    as_read = reading.request.model_dump(mode="json", exclude_none=True)
+    return json_response({"request": as_read, "warnings": list(reading.warnings)})
+
+
 def _described(operation: Operation) -> dict[str, Any]:
     if operation.job and operation.job.always:
         return {
@@ -60,6 +72,8 @@ def _add(operation: Operation) -> None:
     draw = PICTURES.get(operation.reply)
 
     def answer(body: Reading, request: Request) -> Response:
+        if wants_echo(request):
+            return _echo(body)
         if operation.job and starts_a_job(operation, request):
             return _submit(operation, operation.job, body, request)
         service, progress = service_of(request), progress_of(request)
