@@ -28,5 +28,5 @@ def pytest_sessionstart():
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"server", "deployment", "cluster"} & set(item.fixturenames):
+        if {"server", "deployment", "cluster", "page"} & set(item.fixturenames):
             item.add_marker("slow")

@@ -16,7 +16,7 @@ from starlette.exceptions import HTTPException
 from app.http import openapi
 from app.http.gate import Gate
 from app.http.replies import json_response, problem_response
-from app.http.routes import computations, jobs, probes
+from app.http.routes import computations, explorer, jobs, probes
 from app.http.service import Service
 from app.problems import Refusal, field_error, invalid_fields
 from app.runtime.kernel_cache import FIRST_PART, load_kernels
@@ -84,7 +84,7 @@ def create_app(settings: Settings) -> FastAPI:
         },
     )
     # Not `include_router`, which matches every request twice more; and prices come first.
-    routers = (computations.router, jobs.router, probes.router)
+    routers = (computations.router, jobs.router, probes.router, explorer.router)
     app.router.routes[:0] = [route for router in routers for route in router.routes]
     app.state.service = service
     app.add_middleware(Gate, service=service)

@@ -1,8 +1,10 @@
 import contextlib
 import json
+import shutil
 
 import pytest
 from fastapi.testclient import TestClient
+from playwright.sync_api import sync_playwright
 
 from app.cli.files import run_file
 from app.http.application import create_app
@@ -53,6 +55,27 @@ def server(tmp_path_factory):
     """`mutualis serve` on SQLite, shared by tests that do it no harm."""
     with Deployment(tmp_path_factory.mktemp("server")) as deployment:
         yield deployment.server()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def page(browser):
+    """It may raise no error, and ask for nothing beyond loopback."""
+    page, faults = browser.new_page(), []
+    page.on("pageerror", lambda error: faults.append(error))
+    page.route(
+        lambda url: not url.startswith("http://127.0.0.1:"),
+        lambda route: (faults.append(route.request.url), route.abort()),
+    )
+    yield page
+    page.close()
+    assert faults == []
 
 
 @pytest.fixture(scope="session")

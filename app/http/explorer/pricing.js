@@ -1,0 +1,44 @@
+// Asking for the replies behind one picture, and never letting an older picture replace a newer.
+
+import { price } from "./api.js";
+import { requestsOf } from "./system.js";
+
+const PAUSE_MS = 60;
+
+/** The mutual prices must come. A bank that cannot stand is an answer to the other questions. */
+async function repliesFor(system, signal) {
+  const { mutual, netted, after, safe } = requestsOf(system);
+  const asked = [mutual, netted, ...after, ...safe].map((request) => price(request, signal));
+  const settled = await Promise.allSettled(asked);
+  const isFallen = ({ errors }) => errors?.some(({ detail }) => /already in default/.test(detail));
+  const failed = settled.find(({ reason }, at) => reason && !(at > 0 && at < 4 && isFallen(reason)));
+  if (failed) throw failed.reason;
+  const replies = settled.map(({ value }) => value);
+  const notes = settled[1].reason?.errors.map(({ detail }) => detail) ?? [];
+  return { mutual: replies[0], netted: replies[1], after: replies.slice(2, 4), safe: replies.slice(4), notes };
+}
+
+/** `deliver` gets each system with its `replies` or its `refusal`. The result takes a new system. */
+export function latestOnly(deliver) {
+  let underWay = [];
+  let waiting, timer;
+
+  async function start() {
+    const [system, own] = [waiting, new AbortController()];
+    // The oldest goes on, so that a slow link still redraws while a slider moves.
+    for (const other of underWay.splice(1, Infinity, own)) other.abort();
+    waiting = timer = undefined;
+    const outcome = await repliesFor(system, own.signal).then(
+      (replies) => ({ replies }),
+      (refusal) => ({ refusal }),
+    );
+    if (!underWay.includes(own)) return;
+    for (const older of underWay.splice(0, underWay.indexOf(own) + 1)) older.abort();
+    deliver({ system, ...outcome, isLatest: !underWay.length && !waiting });
+  }
+
+  return (system) => {
+    waiting = structuredClone(system);
+    timer ??= setTimeout(start, underWay.length ? PAUSE_MS : 0);
+  };
+}

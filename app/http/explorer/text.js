@@ -1,0 +1,37 @@
+// Elements and figures. Whatever a user wrote goes into the page as a text node, never as markup.
+
+export const byId = (id) => document.getElementById(id);
+
+function filled(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+export const html = (tag, attributes = {}, ...children) =>
+  filled(document.createElement(tag), attributes, children);
+
+export const svg = (tag, attributes = {}, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+/** Spell out the characters that would reorder a line, or steer a terminal. */
+export const printable = (text) =>
+  text.replace(
+    /[\0-\t\v-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g,
+    (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+
+export const figure = (value, decimals) =>
+  value
+    .toLocaleString("en-US", {
+      minimumFractionDigits: decimals,
+      maximumFractionDigits: decimals,
+      signDisplay: "negative",
+    })
+    .replace("-", "−");
+
+// The service gives null for a figure that is lost in its error, and a warning says so.
+export const basisPoints = (value) =>
+  value === null ? "n/a" : `${figure(value, Math.abs(value) < 1000 ? 1 : 0)} bp`;
+
+export const percent = (value) => `${figure(100 * value, 2)}%`;
