@@ -4,6 +4,6 @@ Requests are Pydantic models. Replies are typed dictionaries, which document and
 way and cost nothing to build. A docstring under a field is its description in OpenAPI.
 """
 
-READS_DESCRIPTIONS = True
-"""Only OpenAPI shows the fields' docstrings, which take a tenth of a command's time to find. A
-command turns this off before it imports any schema."""
+FOR_OPENAPI = True
+"""A command turns this off before it imports any schema. It then reads no docstrings, and builds
+only the validators that it uses, which saves a fifth of its time."""

@@ -15,7 +15,7 @@ from pydantic import (
 from typing_extensions import TypedDict
 
 from pricing import ranges
-from schemas import READS_DESCRIPTIONS
+from schemas import FOR_OPENAPI
 
 _PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
@@ -132,11 +132,11 @@ Contract = Annotated[Literal["cds", "first_to_default"], ANY_CASE]
 
 class Request(BaseModel):
     model_config = ConfigDict(
-        extra="forbid", use_attribute_docstrings=READS_DESCRIPTIONS, defer_build=True
+        extra="forbid", use_attribute_docstrings=FOR_OPENAPI, defer_build=not FOR_OPENAPI
     )
 
 
-@with_config(ConfigDict(use_attribute_docstrings=READS_DESCRIPTIONS))
+@with_config(ConfigDict(use_attribute_docstrings=FOR_OPENAPI))
 class Reply(TypedDict):
     pass
 
@@ -146,7 +146,7 @@ _Base = TypeVar("_Base", bound=type)
 
 def inheritable(reply: _Base) -> _Base:
     """Move a reply's field docstrings into its annotations, which are all that a subclass gets."""
-    if not READS_DESCRIPTIONS:
+    if not FOR_OPENAPI:
         return reply
     for name, described in TypeAdapter(reply).json_schema()["properties"].items():
         description = Field(description=described["description"])

@@ -135,7 +135,7 @@ def add_command(main: typer.Typer, name: str, settings: Callable[[], Settings]) 
         options += [(option, given[option]) for option in _READING if given.get(option)]
         options += [("set", f"{one}={given[one]}") for one in command.shortcuts if given[one]]
         limits = settings()
-        schemas.READS_DESCRIPTIONS = False
+        schemas.FOR_OPENAPI = False
         with collecting_seldom():
             from app.cli.files import Tables, run_file
 
