@@ -4,7 +4,7 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 # A test process may run a server, its workers and PostgreSQL, so more than four only crowd.
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
-.PHONY: run test test-quick test-lowest lint bench figures openapi pins
+.PHONY: run test test-quick test-lowest lint bench figures replies openapi pins
 
 run: .venv/runtime
 	@$(BIN)/mutualis serve $(ARGS)
@@ -31,6 +31,9 @@ bench: .venv/development
 
 figures: .venv/runtime
 	$(BIN)/python examples/paper_figures.py build/figures
+
+replies: .venv/development
+	$(BIN)/python -m tests.support.recording
 
 openapi: .venv/runtime
 	$(BIN)/mutualis openapi > .venv/openapi.json

@@ -7,9 +7,9 @@ from typing import Any
 
 from fastapi.routing import APIRoute
 
+from app.http.openapi_examples import add_examples
 from app.http.replies import PROBLEM_JSON
 from app.http.uploads import form_parts
-from app.use_cases.examples import example
 from app.use_cases.operations import OPERATIONS
 
 DESCRIPTION = """\
@@ -28,7 +28,6 @@ In the examples, balance sheets and quotes of named banks are public figures; th
 other and their recoveries are assumed.
 """
 
-_EXAMPLES = {operation.name: operation.examples for operation in OPERATIONS}
 _ALWAYS = {
     "401": "The service has API keys, and none of them was sent.",
     "422": "The request is invalid or beyond a limit. `errors` says what to change.",
@@ -47,10 +46,6 @@ _KEYS = {
 
 def _reference(schema: str) -> dict[str, str]:
     return {"$ref": f"#/components/schemas/{schema}"}
-
-
-def _example(name: str) -> dict[str, Any]:
-    return {"summary": f"examples/{name}.json", "value": example(name)}
 
 
 def _problems(path: str, operation: dict[str, Any]) -> dict[str, str]:
@@ -124,9 +119,7 @@ def finish(generated: dict[str, Any]) -> dict[str, Any]:
             operation["responses"] = dict(sorted(operation["responses"].items()))
             if path.startswith("/v1"):
                 operation["security"] = [*({scheme: []} for scheme in _KEYS), {}]
-            if names := _EXAMPLES.get(operation["operationId"]):
-                content = operation["requestBody"]["content"]["application/json"]
-                content["examples"] = {name: _example(name) for name in names}
+    add_examples(document)
     return document
 
 

@@ -1,6 +1,7 @@
 """The OpenAPI document, and the service's fidelity to it."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -8,8 +9,11 @@ import jsonschema
 import pytest
 from playwright.sync_api import expect
 
+from app.http.openapi_examples import RECORDED
 from tests.support.processes import Deployment
+from tests.support.recording import record
 from tests.support.reference import ROOT
+from tests.support.requests import leaves, nearly
 
 DOCUMENT = json.loads((ROOT / "docs" / "openapi.json").read_text())
 OPERATIONS = {
@@ -31,6 +35,34 @@ def test_every_field_has_a_description_and_every_number_a_unit():
                 f'"type": "{kind}"' in json.dumps(described) for kind in ("number", "integer")
             )
             assert ("Unit:" in described["description"]) is is_numeric, (name, field)
+
+
+def test_every_reply_has_an_example_and_both_readings_have_a_request():
+    for name, (_, operation) in OPERATIONS.items():
+        for status, response in operation["responses"].items():
+            for kind, content in response.get("content", {}).items():
+                assert content.get("examples") or "json" not in kind, (name, status)
+    for name in (
+        "price",
+        "price_batch",
+        "value_book",
+        "map_surface",
+        "start_calibration",
+        "start_simulation",
+    ):
+        examples = OPERATIONS[name][1]["requestBody"]["content"]["application/json"]["examples"]
+        readings = {one["summary"].split(":")[0] for one in examples.values()}
+        assert readings == {"Debt due at maturity", "Rolled-over debt"}, name
+
+
+@pytest.mark.slow
+def test_the_example_replies_are_what_the_service_gives():
+    def lasting(replies):
+        passing = re.compile(r".*/(id|request_id|\w+_at|residual_bp)")
+        return {at: leaf for at, leaf in leaves(replies).items() if not passing.fullmatch(at)}
+
+    recorded = nearly(lasting(json.loads(RECORDED.read_text())), rel=1e-4, abs=1e-3)
+    assert lasting(record()) == recorded, "run `make replies openapi`"
 
 
 def closed(schema):
