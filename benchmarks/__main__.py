@@ -16,6 +16,7 @@ from benchmarks import (
     release,
     rolled_over,
     service,
+    starting,
     stopping,
     tables,
     worked_example,
@@ -24,6 +25,7 @@ from benchmarks.measuring import seconds
 
 _SECTIONS = {
     "core": engines.analytic,
+    "core-avx2": engines.analytic_on_avx2,
     "accuracy": accuracy.analytic,
     "curves": rolled_over.speed,
     "curves-accuracy": rolled_over.accuracy,
@@ -48,7 +50,7 @@ _SECTIONS = {
     "upgrade": service.upgrade_offers,
     "valuation": service.valuations,
     "jobs": service.job_latency,
-    "start": service.start_up,
+    "start": starting.start_up,
     "load": load.mixed_load,
     "stopping": stopping.stopping,
     "starvation": stopping.starvation,

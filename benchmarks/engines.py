@@ -1,10 +1,14 @@
 """The two-bank engines and the calibrator, as a library user calls them."""
 
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import llvmlite.binding
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,7 +16,7 @@ import pricing
 from benchmarks import quantlib_peer
 from benchmarks.measuring import in_solves, report, report_target, seconds
 from tests.support.random_systems import quoted_systems
-from tests.support.reference import TWO_BANK_CASES, figures, pair_arguments, paper_pair
+from tests.support.reference import ROOT, TWO_BANK_CASES, figures, pair_arguments, paper_pair
 
 _PAPER_JOINT_SURVIVAL = 0.383664827553
 _FIGURES = (
@@ -60,6 +64,18 @@ def report_reference_speed(
 
 def analytic() -> None:
     report_reference_speed("all outputs", TWO_BANK_CASES, median=2500, slowest=100)
+
+
+def analytic_on_avx2() -> None:
+    """The same kernel, compiled for the first processors that had AVX2."""
+    if not llvmlite.binding.get_host_cpu_features().get("avx2"):
+        report("not measured", "this processor has no AVX2")
+        return
+    narrow = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
+    script = (
+        f"from {__name__} import *; report_reference_speed('all outputs', TWO_BANK_CASES, median=0)"
+    )
+    subprocess.run([sys.executable, "-c", script], env=os.environ | narrow, cwd=ROOT, check=True)
 
 
 def calibration() -> None:

@@ -22,7 +22,7 @@ _LEAST_SPEED = 0.9
 _Timer = Callable[[object], float]
 
 
-def _importing_from(tree: Path) -> dict[str, str]:
+def importing_from(tree: Path) -> dict[str, str]:
     """Without the safe path, the working folder's code would come before the tree's."""
     return {"PYTHONPATH": str(tree), "PYTHONSAFEPATH": "1"}
 
@@ -30,7 +30,7 @@ def _importing_from(tree: Path) -> dict[str, str]:
 @contextlib.contextmanager
 def _kernel_timer(tree: Path) -> Iterator[_Timer]:
     command = [sys.executable, Path(__file__).with_name("pricing_timer.py")]
-    environment, pipe = os.environ | _importing_from(tree), subprocess.PIPE
+    environment, pipe = os.environ | importing_from(tree), subprocess.PIPE
     with subprocess.Popen(command, env=environment, stdin=pipe, stdout=pipe, text=True) as child:
 
         def seconds(work: object) -> float:
@@ -44,7 +44,7 @@ def _kernel_timer(tree: Path) -> Iterator[_Timer]:
 def _http_timer(tree: Path) -> Iterator[_Timer]:
     """For a batch, or for the bytes of a single request."""
     with deployed() as deployment:
-        server = deployment.server(workers=0, environment=_importing_from(tree))
+        server = deployment.server(workers=0, environment=importing_from(tree))
 
         def seconds(work: object) -> float:
             if isinstance(work, bytes):
@@ -58,13 +58,19 @@ def _speeds(before: _Timer, now: _Timer, works: Sequence[object], rounds: int) -
     return [statistics.median(before(work) / now(work) for _ in range(rounds)) for work in works]
 
 
-def speed_beside_release() -> None:
+@contextlib.contextmanager
+def released_tree() -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", _RELEASE], cwd=ROOT)
         subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        yield Path(folder)
+
+
+def speed_beside_release() -> None:
+    with released_tree() as release:
         requests = (case["request"] for case in TWO_BANK_CASES)
         cases = [(pair_arguments(request), *request["maturities"]) for request in requests]
-        with _kernel_timer(Path(folder)) as before, _kernel_timer(ROOT) as now:
+        with _kernel_timer(release) as before, _kernel_timer(ROOT) as now:
             speeds = _speeds(before, now, cases, rounds=15)
         report_target(
             "kernel: speed over the release's, median case",
@@ -72,7 +78,7 @@ def speed_beside_release() -> None:
             least=_LEAST_SPEED,
             detail=f"from {min(speeds):.2f} to {max(speeds):.2f}",
         )
-        with _http_timer(Path(folder)) as before, _http_timer(ROOT) as now:
+        with _http_timer(release) as before, _http_timer(ROOT) as now:
             (speed,) = _speeds(before, now, [{"requests": distinct_requests(2_000)}], rounds=61)
             body = json.dumps(example("unicredit_santander")).encode()
             (single,) = _speeds(before, now, [body], rounds=11)

@@ -15,7 +15,6 @@ import orjson
 from benchmarks.measuring import (
     in_solves,
     logged_at,
-    megabytes,
     report,
     report_target,
     sampling_memory,
@@ -112,7 +111,13 @@ def requests_per_second(server: Server, body: bytes, headers: str = "") -> float
 
 
 def single_requests() -> None:
-    body = orjson.dumps(example("unicredit_santander"))
+    """The kernel's cheapest case, its dearest, and whole curves on rolled-over debt."""
+    (slowest,) = (case["request"] for case in TWO_BANK_CASES if case["name"] == "thirty years")
+    bodies = {
+        "light": example("unicredit_santander"),
+        "heavy": slowest,
+        "two curves": example("jpmorgan_goldman_2015"),
+    }
     with deployed() as deployment:
         ours = deployment.server(workers=2).wait_for_workers(2)
         empty = Server(
@@ -120,16 +125,18 @@ def single_requests() -> None:
         )
         deployment.started.append(empty)
         empty.wait_until_ready("/openapi.json")
-        rates = [
-            (requests_per_second(ours, body), requests_per_second(empty, body)) for _ in range(7)
-        ]
-    priced, idle = map(statistics.median, zip(*rates, strict=True))
-    report_target(
-        "requests a second over an empty route's",
-        priced / idle,
-        least=0.5,
-        detail=f"{priced:,.0f} and {idle:,.0f}",
-    )
+        for name, body in zip(bodies, map(orjson.dumps, bodies.values()), strict=True):
+            rates = [
+                (requests_per_second(ours, body), requests_per_second(empty, body))
+                for _ in range(7 if name == "light" else 3)
+            ]
+            priced, idle = map(statistics.median, zip(*rates, strict=True))
+            label = f"{name}: requests a second over an empty route's"
+            detail = f"{priced:,.0f} and {idle:,.0f}"
+            if name == "light":
+                report_target(label, priced / idle, least=0.5, detail=detail)
+            else:
+                report(label, f"{priced / idle:<9.3g}{detail}")
 
 
 def upgrade_offers() -> None:
@@ -217,15 +224,3 @@ def job_latency() -> None:
     )
     report("submit to result for a three-parameter fit, on SQLite", whole)
     report("of which: storing; queue; fit; saving and reading", "; ".join(parts))
-
-
-def start_up() -> None:
-    with deployed() as deployment:
-        cache = {"NUMBA_CACHE_DIR": str(deployment.folder / "kernels")}
-        for state in ("cold", "warm"):
-            started = time.perf_counter()
-            server = deployment.server(workers=2, environment=cache)
-            report(f"start to ready, {state}", f"{time.perf_counter() - started:.1f} s")
-            api, *workers = megabytes(server.wait_for_workers(2))
-            report(f"MB at rest, {state}: the API; each worker", f"{api:.0f}; {max(workers):.0f}")
-            server.kill()
