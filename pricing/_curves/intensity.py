@@ -21,7 +21,7 @@ from pricing._curves.discount import riskless_annuity
 
 def _checked_pieces(field: str, values: ArrayLike, supported: ranges.Range) -> tuple[float, ...]:
     if (
-        type(values) is list
+        isinstance(values, list)
         and 0 < len(values) <= ranges.PIECES.high
         and all_within(values, supported)
     ):

@@ -1,6 +1,6 @@
 """Checking an array of pairs and finding their boundaries."""
 
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
@@ -40,7 +40,8 @@ def levels_of(pairs: Records, due: bool) -> Floats:
         for bank in range(2):
             own = rules.boundaries(pairs[index], bank)
             if not due:
-                own = rules.Boundaries(own.barrier, 0.0, own.barrier_after_default, 0.0)
+                none: Any = 0.0
+                own = rules.Boundaries(own.barrier, none, own.barrier_after_default, none)
             for level in range(len(own)):
                 levels[level, index, bank] = own[level]
     return levels

@@ -25,8 +25,8 @@ from pricing._compiled.special import (
 from pricing._curves.discount import riskless_annuity
 
 # Half the least step of the difference quotient in `lost_annuity`. There, truncation and rounding
-# are both about this share of it.
-_LEAST_HALF_STEP, LOST_ANNUITY_ERROR = 2e-5, 3e-11
+# are equal, and together about this share of it.
+_LEAST_HALF_STEP, _QUOTIENT_ERROR = 2e-5, 6e-11
 OUT_OF_REACH = 8.0  # Deviations beyond the drift; the chance of going so far is 1e-15.
 NEGLIGIBLE = 1e-14  # A smaller chance comes from a stand-in barrier, and not from the bank.
 _SERIES_REACH = 1.0  # Within it, a dozen terms cost less than four Mills ratios.
@@ -110,6 +110,12 @@ def lost_annuity(distance: Pack, drift: float, rate: float, time: float) -> Pack
         lower = _scaled_mills_sum(start, shift, growth, middle - half_step, height)
         quotient = (upper - lower) * (0.5 / half_step)
     return quotient * (2.0 * time / SQRT_TWO_PI)
+
+
+@formula
+def error_of_lost_annuity(lost: float, growth: float) -> float:
+    """The quotient's step is the growth, so a larger one rounds less."""
+    return lost * _QUOTIENT_ERROR * _LEAST_HALF_STEP / max(abs(growth), _LEAST_HALF_STEP)
 
 
 @subroutine

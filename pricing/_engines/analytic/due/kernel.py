@@ -29,7 +29,7 @@ from pricing._engines.analytic.due.rays import density_at_maturity
 from pricing._engines.analytic.due.terminal import final_outcomes
 from pricing._engines.analytic.tolerance import Tolerance, tolerance_for
 from pricing._engines.analytic.wedge import diffraction_rule, wedge_between
-from pricing._model.one_bank import LOST_ANNUITY_ERROR, NEGLIGIBLE
+from pricing._model.one_bank import NEGLIGIBLE, error_of_lost_annuity
 
 # A panel may err by this share of the accuracy asked for; a price sums about ten panels.
 _PANEL_SHARE = 0.05
@@ -120,7 +120,7 @@ def _price_pair(
     figures.protection_leg[FIRST_TO_DEFAULT] = first_protection
     figures.annuity[FIRST_TO_DEFAULT] = maturity * first_annuity
     quadrature = early[0].error + early[1].error + late.error + excess.error
-    closed_forms = LOST_ANNUITY_ERROR * max(alone[0].lost_annuity, alone[1].lost_annuity)
+    closed_forms = error_of_lost_annuity(max(alone[0].lost_annuity, alone[1].lost_annuity), growth)
     error = quadrature + closed_forms + abs(mass - 1.0) + 2.0 * tolerance.absolute
     figures.error_estimate = error * max(1.0, discount)
     summed = error + figures.joint_survival
