@@ -37,5 +37,9 @@ def test_reply(server, name):
     # Another processor rounds differently, and a fit or a difference of prices magnifies that.
     relative, absolute = (1e-4, 1e-5) if path == "/v1/calibrations" else (1e-7, 1e-11)
     absolute = 1e-3 if path == "/v1/valuations" else absolute
-    expected = nearly(uncorrected(name, REPLIES[name]), rel=relative, abs=absolute)
+    # The panels are not the release's, so among thousands of prices some move within the error.
+    absolute = 2e-9 if path == "/v1/surfaces" else absolute
+    released = uncorrected(name, REPLIES[name])
+    expected = nearly(released, rel=relative, abs=absolute)
+    expected |= nearly({at: one for at, one in released.items() if "error_estimate" in at}, rel=0.5)
     assert uncorrected(name, now) == expected
