@@ -21,6 +21,7 @@ Room = Callable[[float], float]
 
 LOWEST, HIGHEST = np.log(ranges.ROLLED_OVER_VOLATILITY).tolist()
 _TRIED = np.linspace(LOWEST, HIGHEST, 104)  # Steps of a tenth.
+_COARSE = np.linspace(LOWEST, HIGHEST, 53)
 _FIRST_STRIDE = 0.15
 
 
@@ -65,12 +66,12 @@ def _zero_from(room: Room, start: Root, tolerance: float) -> Root:
     return Root(here, slope)
 
 
-def _roomiest(room: Room) -> float:
-    tried = _TRIED[::2]
-    best = int(np.argmax([room(at) for at in tried.tolist()]))
-    around = tried[max(best - 1, 0)], tried[min(best + 1, len(tried) - 1)]
-    found = scipy.optimize.minimize_scalar(lambda at: -room(at), bounds=around, method="bounded")
-    return max(float(found.x), float(tried[best]), key=room)
+def least_over_volatilities(cost: Callable[[float], float], within: float) -> float:
+    """The log volatility with the least cost: the best of a grid, and then refined."""
+    best = int(np.argmin([cost(at) for at in _COARSE.tolist()]))
+    around = _COARSE[max(best - 1, 0)], _COARSE[min(best + 1, len(_COARSE) - 1)]
+    found = scipy.optimize.minimize_scalar(cost, bounds=around, options={"xatol": within})
+    return min(float(_COARSE[best]), float(found.x), key=cost)
 
 
 def highest_volatility(
@@ -85,6 +86,8 @@ def highest_volatility(
 def roomy_volatility(room: Room, start: Root, tolerance: float) -> Root:
     """The same, for a bank that has a barrier."""
     root = _zero_from(room, start, tolerance)
-    if room(root.log_volatility) < -tolerance and room(best := _roomiest(room)) > 0.0:
-        return _zero_from(room, Root(best, 0.0), tolerance)
+    if room(root.log_volatility) < -tolerance:
+        roomiest = least_over_volatilities(lambda at: -room(at), 1e-5)
+        if room(roomiest) > 0.0:
+            return _zero_from(room, Root(roomiest, 0.0), tolerance)
     return root

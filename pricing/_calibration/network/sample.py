@@ -4,18 +4,20 @@ import functools
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._calibration.bootstrap import Pieces
 from pricing._calibration.network.quoted_bank import QuotedBank
-from pricing._calibration.volatility_rule import HIGHEST, LOWEST, Root, roomy_volatility
+from pricing._calibration.volatility_rule import (
+    Root,
+    least_over_volatilities,
+    roomy_volatility,
+)
 from pricing._contracts.quoting import BASIS_POINT
 
 _EXACT_BP = 1e-3  # Stands in for the standard error of a bank that feels no contagion.
 _MOST_GROWTH = 20.0  # Of the contagion term, in a guess at another volatility.
-_TRIED = np.linspace(LOWEST, HIGHEST, 53)
 
 
 class Trial(NamedTuple):
@@ -104,10 +106,7 @@ class Sample:
             spreads = self.bank.spreads(self.guessed_fallen(log_volatility), self.trial.rates)
             return float(self.bank.quotes.targets.weights @ spreads.residuals**2)
 
-        best = int(np.argmin([cost(tried) for tried in _TRIED.tolist()]))
-        around = _TRIED[max(best - 1, 0)], _TRIED[min(best + 1, len(_TRIED) - 1)]
-        found = scipy.optimize.minimize_scalar(cost, bounds=around, options={"xatol": 1e-10})
-        return min(float(_TRIED[best]), float(found.x), key=cost)
+        return least_over_volatilities(cost, 1e-10)
 
     def best_volatility(self) -> float:
         """Its logarithm, by the rule or by least squares."""
