@@ -5,52 +5,28 @@ from collections.abc import Callable
 from typing import Any
 
 from app.problems import Refusal
-from schemas.calibrations import CalibrationResult, TracedFits
+from schemas.calibrations import CalibrationResult
 from schemas.clearing import ClearingResponse
-from schemas.prices import PriceResponse, TracedPrices
+from schemas.prices import PriceResponse
 from schemas.surfaces import SurfaceResponse
 
 
-def _load_matplotlib() -> None:
-    try:
-        importlib.import_module("matplotlib.font_manager")
-    except OSError:
-        raise Refusal(
-            500, "pictures need a writable folder, and there is none: set TMPDIR"
-        ) from None
+def _drawn_by(module: str, function: str) -> Callable[[Any], bytes]:
+    def draw(reply: Any) -> bytes:
+        try:
+            importlib.import_module("matplotlib.font_manager")
+        except OSError:
+            detail = "pictures need a writable folder, and there is none: set TMPDIR"
+            raise Refusal(500, detail) from None
+        picture: bytes = getattr(importlib.import_module(f"app.output.{module}"), function)(reply)
+        return picture
 
-
-def _curves(prices: TracedPrices) -> bytes:
-    _load_matplotlib()
-    from app.output.curves_picture import curves_png
-
-    return curves_png(prices)
-
-
-def _fits(traced: TracedFits) -> bytes:
-    _load_matplotlib()
-    from app.output.fit_picture import fit_png
-
-    return fit_png(traced)
-
-
-def _surface(reply: SurfaceResponse) -> bytes:
-    _load_matplotlib()
-    from app.output.surface_picture import surface_png
-
-    return surface_png(reply)
-
-
-def _cascade(reply: ClearingResponse) -> bytes:
-    _load_matplotlib()
-    from app.output.cascade_picture import cascade_png
-
-    return cascade_png(reply)
+    return draw
 
 
 PICTURES: dict[type, Callable[[Any], bytes]] = {
-    PriceResponse: _curves,
-    CalibrationResult: _fits,
-    SurfaceResponse: _surface,
-    ClearingResponse: _cascade,
+    PriceResponse: _drawn_by("curves_picture", "curves_png"),
+    CalibrationResult: _drawn_by("fit_picture", "fit_png"),
+    SurfaceResponse: _drawn_by("surface_picture", "surface_png"),
+    ClearingResponse: _drawn_by("cascade_picture", "cascade_png"),
 }
