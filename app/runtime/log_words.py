@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from app.output.plain_text import printable
+
 _SENTENCES = {
     "serving": "Mutualis is starting. Ctrl-C stops it.\n"
     "  Explore it:  {explore}\n"
@@ -26,15 +28,11 @@ _COMPILING = {
 }
 
 
-def _as_text(value: object) -> str:
-    """A library's message may quote what a client sent."""
-    return "".join(one if one.isprintable() else ascii(one)[1:-1] for one in str(value))
-
-
 def in_words(entry: Mapping[str, Any]) -> str:
+    """A library's message may quote what a client sent, so all of it is kept as text."""
     event, level = entry["event"], entry["level"]
     fields = {
-        name: value if isinstance(value, int | float) else _as_text(value)
+        name: value if isinstance(value, int | float) else printable(str(value))
         for name, value in entry.items()
         if name not in ("time", "level", "event", "traceback")
     }
@@ -44,5 +42,5 @@ def in_words(entry: Mapping[str, Any]) -> str:
         return _SENTENCES[event].format_map(fields)
     start = f"{level.capitalize()}: " if level in ("warning", "error", "critical") else ""
     details = ", ".join(f"{name}: {value}" for name, value in fields.items())
-    line = f"{start}{_as_text(event)}{f' ({details})' if details else ''}"
-    return "\n  ".join([line, *map(_as_text, entry.get("traceback", ()))])
+    line = f"{start}{printable(event)}{f' ({details})' if details else ''}"
+    return "\n  ".join([line, *map(printable, entry.get("traceback", ()))])

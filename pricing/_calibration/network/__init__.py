@@ -1,1 +1,1 @@
-"""Fitting any number of banks, with contagion from simulation (docs/method.md, "Many curves")."""
+"""Fitting any number of banks, with contagion from simulation (docs/method.md, "Fitting")."""

@@ -1,1 +1,1 @@
-"""Any number of banks, path by path. See docs/networks.md."""
+"""Any number of banks, path by path. See docs/method.md, "Simulation"."""

@@ -1,4 +1,4 @@
-"""What contagion adds to each bank's chance of default (docs/method.md, "Many curves").
+"""What contagion adds to each bank's chance of default (docs/method.md, "Fitting").
 
 A bank that falls to a lifted barrier at time τ lies some way above its opening one. Alone, it would
 have survived to t with the one-bank chance q(t − τ). So contagion adds the mean of q over such

@@ -3,8 +3,8 @@
 import math
 
 from pricing._compiled.decorators import formula
-from pricing._compiled.pack import LANES, Pack, fill, lane, with_lane
-from pricing._compiled.special import SQRT_TWO_PI, exp, gaussian_tail
+from pricing._compiled.pack import LANES, Pack, lane, with_lane
+from pricing._compiled.special import exp, normal_tail
 from pricing._engines.analytic.quadrature import GAUSSIAN_SPAN, adaptive
 from pricing._engines.analytic.rolled_over.green import LOG_STEEPNESS, Line, Sources, deficit_at
 from pricing._engines.analytic.rolled_over.walks import Walk
@@ -84,7 +84,7 @@ def deficit_and_slope(
     # Beyond the other's barrier, all of the one-bank density is deficit.
     end_of_line = along_barrier(level, 0.0, wedge.correlation, wedge.sine)
     inside = (start_along - end_of_line) / root + drift_along * root
-    beyond = gaussian_tail(inside, exp(-0.5 * inside * inside), fill(0.0)) * (1.0 / SQRT_TWO_PI)
+    beyond = normal_tail(inside)
     density, rise = one_bank.density_and_slope(walk.start / root, walk.drift * root, level / root)
     deficit, slope, worst = beyond * density, beyond * rise, 0.0
     for node in range(LANES):
