@@ -30,7 +30,7 @@ def _integral_and_doubt(values: Pack, width: float, smooth: bool) -> tuple[float
 
 
 @formula
-def _is_too_doubtful(integral: float, doubt: float, tolerance: Tolerance) -> bool:
+def is_too_doubtful(integral: float, doubt: float, tolerance: Tolerance) -> bool:
     return doubt > tolerance.absolute + tolerance.relative * abs(integral)
 
 
@@ -62,13 +62,13 @@ def adaptive(
             halve, trusted = False, smooth and depth == 0
             if screen is not None:
                 integral, doubt = _integral_and_doubt(screen(context, x), width, trusted)
-                halve = may_halve and _is_too_doubtful(integral, doubt, tolerance)
+                halve = may_halve and is_too_doubtful(integral, doubt, tolerance)
             updated, worst = sums, 0.0
             if not halve:
                 values = integrand(context, x)
                 for output in range(len(values)):
                     integral, doubt = _integral_and_doubt(values[output], width, trusted)
-                    if halve := may_halve and _is_too_doubtful(integral, doubt, tolerance):
+                    if halve := may_halve and is_too_doubtful(integral, doubt, tolerance):
                         break
                     updated = tuple_setitem(updated, output, sums[output] + integral)
                     worst = max(worst, doubt)

@@ -9,7 +9,7 @@ from pricing._compiled.pack import Pack, fill, largest, load, maximum, smallest
 from pricing._compiled.special import exp, normal_tail
 from pricing._engines.analytic.due.problem import Bank
 from pricing._engines.analytic.flux import Flux
-from pricing._engines.analytic.quadrature import GAUSSIAN_SPAN, adaptive
+from pricing._engines.analytic.quadrature import GAUSSIAN_SPAN, adaptive, is_too_doubtful
 from pricing._engines.analytic.tolerance import reach_squared
 from pricing._model import one_bank
 
@@ -157,10 +157,15 @@ def _variable(moment: Moment, low: float, end: float) -> tuple[bool, float, floa
 
 
 @formula
-def _over_whole_line(panel: _Panel) -> tuple[tuple[float, float], float]:
+def _over_whole_line(panel: _Panel) -> tuple[tuple[float, float], float, bool]:
+    """The integrals, their error, and whether they pass the test that a panel must pass."""
     defaults, lost = _survivor_integrand(panel, load(hermite.NODES, 0))
     chance, annuity = hermite.integral_and_error(defaults), hermite.integral_and_error(lost)
-    return (chance[0], annuity[0]), max(chance[1], annuity[1])
+    tolerance = panel.aftermath.flux.tolerance
+    fails = is_too_doubtful(chance[0], chance[1], tolerance) or is_too_doubtful(
+        annuity[0], annuity[1], tolerance
+    )
+    return (chance[0], annuity[0]), max(chance[1], annuity[1]), not fails
 
 
 @formula
@@ -169,10 +174,10 @@ def survivor_risk(aftermath: Aftermath, moment: Moment) -> tuple[tuple[float, fl
     sums, error, span = (0.0, 0.0), 0.0, _truncated(aftermath, moment)
     low, tolerance = span.low, aftermath.flux.tolerance
     if span.is_open and span.width > _WIDE and span.high - low > _SHORT:
-        whole, doubt = _over_whole_line(
+        whole, doubt, passes = _over_whole_line(
             _Panel(aftermath, moment, False, low >= span.clear_from, False)
         )
-        if doubt < tolerance.absolute:
+        if passes:
             return whole, doubt
     while low < span.high:
         end = _panel_end(span, low)
