@@ -272,6 +272,13 @@ def test_on_a_phone_nothing_overflows_and_the_figures_stay_in_sight(explorer):
     expect(explorer.locator("#tiles")).to_be_in_viewport()
 
 
+def test_a_refusal_at_the_foot_of_a_phone_comes_into_sight(paper):
+    paper.set_viewport_size({"width": 320, "height": 640})
+    paper.locator("#recovery-1").evaluate("input => input.scrollIntoView({block: 'end'})")
+    paper.fill("#recovery-1", "2")
+    expect(paper.locator("#recovery-1-error")).to_be_in_viewport(ratio=0.9)
+
+
 @pytest.mark.slow
 def test_it_works_with_a_key_behind_a_prefix(page, tmp_path):
     with Deployment(tmp_path) as deployment:

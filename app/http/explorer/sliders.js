@@ -72,7 +72,9 @@ export function showErrors(sliders, errors) {
     const own = errors.find(({ pointer }) => inputAt(pointer) === input.id);
     const [place, text] = [input.nextElementSibling, own ? printable(own.detail) : ""];
     input.setAttribute("aria-invalid", Boolean(own));
-    if (place.textContent !== text) place.textContent = text; // Or it would be read out again.
+    if (place.textContent === text) continue; // Or it would be read out again.
+    place.textContent = text;
+    if (own && input === document.activeElement) place.scrollIntoView({ block: "nearest" });
   }
   return errors.filter(({ pointer }) => !inputs.some((input) => input.id === inputAt(pointer)));
 }
