@@ -80,7 +80,6 @@ def _share_metrics() -> None:
 
 
 def serve(settings: Settings, host: str, port: int) -> None:
-    configure_logs(settings)
     if not settings.api_keys and not _is_loopback(host):
         log(logging.WARNING, "serving beyond loopback with no API key: set MUTUALIS_API_KEYS")
     url = f"{url_of(host, port)}{settings.root_path}"
