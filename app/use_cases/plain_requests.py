@@ -102,10 +102,10 @@ def price_plain(
     requests: Sequence[Any], limits: Limits, threads: int | None, progress: pricing.Progress
 ) -> dict[int, PriceResponse]:
     """The replies of those that could be priced so, by position."""
+    if min(limits.max_banks, limits.max_liabilities) < 2:
+        return {}
     numbers, names, netted, owners = [], [], [], []
-    for position, data in enumerate(
-        requests if min(limits.max_banks, limits.max_liabilities) > 1 else ()
-    ):
+    for position, data in enumerate(requests):
         try:
             pair, rows = _read(data, limits)
         except _NOT_PLAIN:
