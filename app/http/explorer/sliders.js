@@ -1,8 +1,6 @@
 // Each input as a slider and a number, with a place beside it for the service's refusal.
 
-import { html, printable } from "./text.js";
-
-const COLOURS = ["first", "second"];
+import { COLOURS, html, printable } from "./text.js";
 
 /** A power of ten that gives some hundreds of steps. */
 const stepFor = (most) => 10 ** (Math.floor(Math.log10(most)) - 2);

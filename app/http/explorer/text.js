@@ -1,5 +1,8 @@
 // Elements and figures. Whatever a user wrote goes into the page as a text node, never as markup.
 
+/** Each bank's class in the style sheet. */
+export const COLOURS = ["first", "second"];
+
 export const byId = (id) => document.getElementById(id);
 
 function filled(node, attributes, children) {

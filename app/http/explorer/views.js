@@ -2,9 +2,8 @@
 
 import { drawCharts } from "./chart.js";
 import { monthsIn, yearsTo } from "./system.js";
-import { basisPoints, byId, figure, html, percent, printable } from "./text.js";
+import { COLOURS, basisPoints, byId, figure, html, percent, printable } from "./text.js";
 
-const COLOURS = ["first", "second"];
 const BASIS_POINTS = { scale: 1, mark: "", anchor: 0, leastSpan: 0.1, format: basisPoints };
 const CHANCE = { scale: 100, mark: "%", anchor: 0, leastSpan: 0.01, format: percent };
 const SURVIVAL = { ...CHANCE, anchor: 1 };
