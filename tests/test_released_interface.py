@@ -1,15 +1,13 @@
-"""A program written against release 0.1.0 keeps working: things may be added, but not changed."""
+"""A program written against a release keeps working: things may be added, but not changed."""
 
 import json
 
 import pytest
 
 from tests.support import interface
-from tests.support.reference import DATA, ROOT
+from tests.support.reference import RELEASES, ROOT, released_file
 
-RELEASE = DATA / "release_0_1_0"
-LIBRARY = json.loads((RELEASE / "library.json").read_text())
-COMMANDS = json.loads((RELEASE / "commands.json").read_text())
+NAMES = [(release, name) for release in RELEASES for name in released_file(release, "library")]
 _PROSE = {"description", "summary", "title", "examples", "version"}
 _LOWER, _UPPER = ("minimum", "exclusiveMinimum", "minItems"), ("maximum", "maxItems", "maxLength")
 
@@ -22,9 +20,9 @@ def assert_takes_the_same_calls(released, now):
     assert [one for one in now if one not in released and one[2] is None] == []
 
 
-@pytest.mark.parametrize("name", LIBRARY)
-def test_library_name(name):
-    released, now = LIBRARY[name], interface.library()[name]
+@pytest.mark.parametrize(("release", "name"), NAMES)
+def test_library_name(release, name):
+    released, now = released_file(release, "library")[name], interface.library()[name]
     assert_takes_the_same_calls(released.get("parameters", []), now.get("parameters", []))
     for member, parameters in released.get("members", {}).items():
         assert_takes_the_same_calls(parameters, now["members"][member])
@@ -35,10 +33,12 @@ def test_library_name(name):
         assert now.get(fixed) == released.get(fixed)
 
 
-def test_commands_flags_and_settings():
-    for command, flags in COMMANDS["commands"].items():
+@pytest.mark.parametrize("release", RELEASES)
+def test_commands_flags_and_settings(release):
+    released = released_file(release, "commands")
+    for command, flags in released["commands"].items():
         assert set(flags) <= set(interface.commands()[command])
-    assert COMMANDS["settings"].items() <= interface.settings().items()
+    assert released["settings"].items() <= interface.settings().items()
 
 
 def _is_request(schema):
@@ -90,11 +90,17 @@ def broken_promises(released, now, path=""):
     return [] if kept else [path]
 
 
-def test_openapi_fields():
-    released = json.loads((RELEASE / "openapi.json").read_text())
-    now = json.loads((ROOT / "docs" / "openapi.json").read_text())
-    assert broken_promises(released, now) == []
+def _openapi_now():
+    return json.loads((ROOT / "docs" / "openapi.json").read_text())
 
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_openapi_fields(release):
+    assert broken_promises(released_file(release, "openapi"), _openapi_now()) == []
+
+
+def test_a_broken_promise_is_noticed():
+    released, now = released_file(RELEASES[0], "openapi"), _openapi_now()
     bank = now["components"]["schemas"]["Bank"]
     del bank["properties"]["name"]
     bank["properties"]["recovery"]["maximum"] = 0.9

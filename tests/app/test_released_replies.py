@@ -1,23 +1,25 @@
-"""Release 0.1.0's examples still get the replies that they got from it."""
+"""Each release's examples still get the replies that they got from it."""
 
-import json
 import re
 
 import pytest
 
-from tests.support.reference import DATA
+from tests.support.reference import RELEASES, released_file
 from tests.support.requests import leaves, nearly
 
-RELEASE = DATA / "release_0_1_0"
-REPLIES = json.loads((RELEASE / "replies.json").read_text())
-# A null that had no reason, a figure that was null, and short maturities that were not flagged.
-CORRECTED = re.compile(
-    r"surface/warnings.*|five_european_banks/.*/default_correlation"
-    r"|unicredit_curve/fits/[789]/warnings.*"
-)
+# What a release had wrong, by example and place in the reply.
+CORRECTED = {
+    # A null that had no reason, a figure that was null, and short maturities that were not flagged.
+    "release_0_1_0": (
+        r"surface/warnings.*|five_european_banks/.*/default_correlation"
+        r"|unicredit_curve/fits/[789]/warnings.*"
+    ),
+    "release_0_2_0": "",
+}
 EXAMPLES = {
-    name: (path, sample["value"])
-    for path, operations in json.loads((RELEASE / "openapi.json").read_text())["paths"].items()
+    (release, name): (path, sample["value"])
+    for release in RELEASES
+    for path, operations in released_file(release, "openapi")["paths"].items()
     if "requestBody" in operations.get("post", {})
     for name, sample in operations["post"]["requestBody"]["content"]["application/json"][
         "examples"
@@ -25,13 +27,22 @@ EXAMPLES = {
 }
 
 
-def uncorrected(name, reply):
-    return {at: leaf for at, leaf in leaves(reply).items() if not CORRECTED.fullmatch(name + at)}
+def without_new_fields(now, released):
+    """A reply may gain fields, but a list may not gain entries."""
+    if isinstance(now, dict) and isinstance(released, dict):
+        return {key: without_new_fields(now[key], released[key]) for key in now if key in released}
+    if isinstance(now, list) and isinstance(released, list) and len(now) == len(released):
+        return list(map(without_new_fields, now, released))
+    return now
 
 
-@pytest.mark.parametrize("name", REPLIES)
-def test_reply(server, name):
-    path, body = EXAMPLES[name]
+@pytest.mark.parametrize(("release", "name"), EXAMPLES)
+def test_reply(server, release, name):
+    def uncorrected(reply):
+        found = leaves(reply).items()
+        return {at: leaf for at, leaf in found if not re.fullmatch(CORRECTED[release], name + at)}
+
+    path, body = EXAMPLES[release, name]
     reply = server.client.post(path, json=body).raise_for_status()
     now = server.ended(reply.json()["id"])["result"] if reply.status_code == 202 else reply.json()
     # Another processor rounds differently, and a fit or a difference of prices magnifies that.
@@ -39,7 +50,8 @@ def test_reply(server, name):
     absolute = 1e-3 if path == "/v1/valuations" else absolute
     # The panels are not the release's, so among thousands of prices some move within the error.
     absolute = 2e-9 if path == "/v1/surfaces" else absolute
-    released = uncorrected(name, REPLIES[name])
+    whole = released_file(release, "replies")[name]
+    released = uncorrected(whole)
     expected = nearly(released, rel=relative, abs=absolute)
     expected |= nearly({at: one for at, one in released.items() if "error_estimate" in at}, rel=0.5)
-    assert uncorrected(name, now) == expected
+    assert uncorrected(without_new_fields(now, whole)) == expected

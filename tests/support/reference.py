@@ -114,3 +114,10 @@ def expected_figures(expected, maturity):
             expected["ftd_annuity"] / years,
         ]
     )
+
+
+RELEASES = sorted(folder.name for folder in DATA.glob("release_*"))
+
+
+def released_file(release, name):
+    return json.loads((DATA / release / f"{name}.json").read_text())
