@@ -145,7 +145,8 @@ class TradeRisk(Risk):
     """If it is dated: the par spread of the flat hazard rate that gives the same upfront. Null if
     it has matured, or none does."""
     cva: NotRequired[Money]
-    """With a `counterparty`: the expected loss, as positive money, if that bank defaults first."""
+    """With a `counterparty`: the expected loss, as positive money, if that bank defaults first or
+    is brought down by the reference bank."""
     cva_without_contagion: NotRequired[Money | None]
     """The same with the banks' debts netted; null if that puts one at or below its barrier."""
 
@@ -169,7 +170,7 @@ class CounterpartyRisk(Reply):
     value: Money
     """The sum of their values."""
     cva: Money
-    """The expected loss, as positive money, if it defaults first."""
+    """The expected loss, as positive money, if it defaults first or is brought down."""
     cva_without_contagion: Money | None
     """The same with the banks' debts netted; null if that puts one at or below its barrier."""
 

@@ -63,6 +63,7 @@ def close_out(
     cells = np.zeros(len(lengths), CELLS)
     cells["start"], cells["end"] = edges[:-1], edges[1:]
     cells["own_shock"], cells["common_shock"] = rates[1 - bank], rates[COMMON]
+    cells["reference_shock"] = rates[bank]
     cells["spared"] = np.exp(-shocks.integrated(edges[:-1])[1 - bank])
     cells["payout"] = payout @ PROJECTIONS.T
     cells["if_touched"] = cells["payout"] + within

@@ -24,10 +24,11 @@ CELLS = np.dtype(
     [
         ("start", np.float64),
         ("end", np.float64),
-        # The intensities of the counterparty's shock and of the common one,
+        # The intensities of the counterparty's shock, the reference bank's and the common one,
         ("own_shock", np.float64),
+        ("reference_shock", np.float64),
         ("common_shock", np.float64),
-        # and the chance that the former has not come by the start.
+        # and the chance that the first of them has not come by the start.
         ("spared", np.float64),
         # Legendre coefficients by leg: what is paid at a default,
         ("payout", np.float64, (LEGS, LANES)),

@@ -1,4 +1,4 @@
-"""CVA: what is lost when the bank that a CDS is traded with defaults first (docs/valuation.md)."""
+"""CVA: what is lost when the bank that a CDS is traded with fails (docs/valuation.md)."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -61,7 +61,7 @@ def _adjustments(
     forwards, shocks = forwards_of(pair.market, float(pair.rate)), shock_schedule(pair)
     losses, horizon = loss_at_default(pair.recovery), float(maturities.years[terms].max())
     waiting = stage(progress, 0.0, 0.0)
-    places = [whereabouts(one, bank, horizon, tolerance, waiting) for one in pairs]
+    places = [whereabouts(one, shocks, bank, horizon, tolerance, waiting) for one in pairs]
 
     def expected(held: Integers, amounts: Floats, mixes: Floats, report: Progress) -> Floats:
         """CVAs and their errors, by pair and mix. `amounts` has notionals and premiums by term."""

@@ -14,7 +14,8 @@ CORRECTED = {
         r"surface/warnings.*|five_european_banks/.*/default_correlation"
         r"|unicredit_curve/fits/[789]/warnings.*"
     ),
-    "release_0_2_0": "",
+    # A CVA without the seller that the reference bank brings down.
+    "release_0_2_0": r"jpmorgan_goldman_book/.*/cva",
 }
 EXAMPLES = {
     (release, name): (path, sample["value"])

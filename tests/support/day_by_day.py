@@ -114,8 +114,8 @@ class Exposure:
         debt = np.array([bank["external_liabilities"] for bank in self.banks]) + owes
         assets, barriers = [bank["external_assets"] for bank in self.banks], debt - owes[::-1]
         self.starts = np.log(assets / barriers) / self.volatility
-        raised = debt[0] - self.banks[1]["recovery"] * owes[1]
-        self.raised = np.log(raised / barriers[0]) / self.volatility[0]
+        recovered = (np.array([bank["recovery"] for bank in self.banks]) * owes)[::-1]
+        self.raised = np.log((debt - recovered) / barriers) / self.volatility
         self.heights = np.linspace(0, np.sqrt(self.starts[0] + 6 * np.sqrt(horizon)), 400) ** 2
         self.values = self._values(day, trades)
 
@@ -147,28 +147,37 @@ class Exposure:
         return values
 
     def _gain(self, now, heights):
-        return np.interp(heights - self.raised, self.heights, self.values[now]).clip(0)
+        return np.interp(heights - self.raised[0], self.heights, self.values[now]).clip(0)
 
     def _weights(self):
         """By step: the counterparty's loss rate times the chance of no shock yet."""
         total = self.shocks.sum(axis=0) * self.step
         return (1 - self.banks[1]["recovery"]) * np.exp(total / 2 - np.cumsum(total))
 
+    def _below_raised_barrier(self, bank):
+        """By time: the chance that the bank stands, but would not outlive the other's default."""
+        places = (np.arange(2000)[:, None] + 0.5) / 2000 * self.raised[bank]
+        centres = self.starts[bank] - self.volatility[bank] / 2 * self.times
+        density = norm.pdf(places, centres, self.times**0.5)
+        density *= -np.expm1(-2 * self.starts[bank] * places / self.times)
+        return density.mean(axis=0) * self.raised[bank]
+
     def cva_if_independent(self):
-        """With no correlation, the first bank's place does not depend on the second's default."""
+        """With no correlation, one bank's place does not depend on the other's default."""
         start, drift = self.starts[0], -self.volatility[0] / 2
-        touches = -np.diff(
-            _untouched(self.starts[1], self.volatility[1], self.edges[1:]), prepend=1
-        )
-        standing, rates = _untouched(self.starts[1], self.volatility[1], self.times), []
+        walks = self.starts[:, None], self.volatility[:, None]
+        touches = -np.diff(_untouched(*walks, self.edges[1:]), prepend=1)
+        standing, rates = _untouched(*walks, self.times), []
+        reference_falls = touches[0] + self.shocks[0] * self.step * standing[0]
+        brought_down = reference_falls * self._below_raised_barrier(1) * self.values[:, 0].clip(0)
         for now, time in enumerate(self.times):
             places = np.linspace(max(start - 7 * time**0.5, 0), start + 7 * time**0.5, 4001)
             mass = norm.pdf(places, start + drift * time, time**0.5) * (places[1] - places[0])
             mass *= -np.expm1(-2 * start * places / time)
-            own, common = self.shocks[1:, now] * self.step * standing[now]
+            own, common = self.shocks[1:, now] * self.step * standing[1, now]
             payouts = common * mass.sum() * max(self.values[now, 0], 0)
-            rates.append((touches[now] + own) * (mass @ self._gain(now, places)) + payouts)
-        return self._weights() @ rates
+            rates.append((touches[1, now] + own) * (mass @ self._gain(now, places)) + payouts)
+        return self._weights() @ (rates + brought_down)
 
     def simulated_cva(self, paths, seed):
         """With its standard error. Touches and shocks weight a path, and do not end it."""
@@ -183,10 +192,12 @@ class Exposure:
             later = places + mixing @ generator.standard_normal((2, paths))
             later -= self.volatility[:, None] / 2 * self.step
             touch = np.exp(-2 * places.clip(0) * later.clip(0) / self.step)
-            middle, (own, common) = (places + later) / 2, self.shocks[1:, now] * self.step
-            at_touch = middle[0] - rho * middle[1]
-            first = touch[1] * (1 - touch[0] / 2) * self._gain(now, at_touch)
-            shocks = own * self._gain(now, middle[0]) + common * max(self.values[now, 0], 0)
+            middle, (reference, own, common) = (places + later) / 2, self.shocks[:, now] * self.step
+            at_touch, payout = middle - rho * middle[::-1], max(self.values[now, 0], 0)
+            first = touch[1] * (1 - touch[0] / 2) * self._gain(now, at_touch[0])
+            first += touch[0] * (1 - touch[1] / 2) * (at_touch[1] < self.raised[1]) * payout
+            shocks = own * self._gain(now, middle[0])
+            shocks += (common + reference * (middle[1] < self.raised[1])) * payout
             losses += weights[now] * alive * (first + shocks * (1 - touch.sum(axis=0) / 2))
             places, alive = later, alive * (1 - touch).prod(axis=0)
         return losses.mean(), losses.std() / np.sqrt(paths)

@@ -126,12 +126,42 @@ def test_dated_and_netted_trades_agree_with_a_simulation(correlation):
         )
 
 
+def one_way(pair):
+    """The same barriers, with no debt from the first bank to the second."""
+    owed = pair.interbank_liabilities * [0, 1]
+    barriers = pair.boundaries.barrier.clip(0)
+    return pair.replace(
+        interbank_liabilities=[0, min(owed[1], barriers[1])],
+        external_liabilities=barriers + np.array([1, -1]) * min(owed[1], barriers[1]),
+        barrier_ratio=1,
+    )
+
+
+def test_a_seller_that_cannot_outlive_the_reference_bank_never_pays_in_full():
+    """All the seller's assets are a claim on that bank, so its every default fells the seller."""
+    pair = paper_pair(
+        debt="rolled_over",
+        external_assets=[1100, 1e-3],
+        external_liabilities=[500, 400],
+        interbank_liabilities=[500, 0],
+        volatility=[0.05, 0.05],
+        shock_intensity=[0.02, 0],
+    )
+    protection = price(pair, 5).cds.protection_leg[0]
+    risk, _ = risk_of(pair, [1], 5, 0)
+    assert risk.cva[0] == pytest.approx((1 - pair.recovery[1]) * protection, abs=1e-7)
+
+
 @pytest.mark.slow
 def test_over_the_whole_range_protection_that_is_free_loses_what_comes_after_the_counterparty():
-    """With no coupon V is never negative, so the CVA is a difference of prices."""
+    """With no coupon V is never negative, so the CVA is a difference of prices.
+
+    The reference bank owes the counterparty nothing here, and so cannot bring it down.
+    """
     pairs, maturities = hard_rolled_over_pairs(150, seed=11)
     for at, maturity in enumerate(maturities):
         pair = pairs[at].replace(rate=abs(pairs.rate[at]), common_shock_intensity=0)
+        pair = one_way(pair)
         # What protection on the first bank pays when it is the first to default: a first-to-default
         # is linear in the other's loss, which does not move the first default.
         alone = price(pair.replace(recovery=[pair.recovery[0], 1]), maturity).first_to_default

@@ -1,4 +1,4 @@
-"""The expected positive value of trades when their counterparty defaults first.
+"""The expected positive value of trades when their counterparty falls in the first cascade.
 
 It is an integral over that time and over the other bank's place (docs/method.md, "Counterparty
 risk"). A `mix` weights the two legs, so trades that differ in coupon or side share the work.
@@ -156,8 +156,10 @@ def _fill_rates(
         if not patch.low_root <= root < patch.high_root:
             continue
         mass = _mass_at(patch, root)
-        rate, whole = spared * (1.0 if patch.of_flux else cell.own_shock), lane(mass, 0)
-        at_once += 0.0 if patch.of_flux else spared * cell.common_shock * whole
+        shock = cell.reference_shock if patch.of_counterparty else cell.own_shock
+        rate, whole = spared * (1.0 if patch.of_flux else shock), lane(mass, 0)
+        if not (patch.of_flux or patch.of_counterparty):
+            at_once += spared * cell.common_shock * whole
         if patch.felled:
             at_once += rate * whole
         elif rate * abs(whole) * years > 0.01 * work.tolerance:

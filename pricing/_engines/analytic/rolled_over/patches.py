@@ -19,6 +19,8 @@ PATCHES = np.dtype(
         ("felled", np.bool_),
         # It holds the flux through the other's barrier, and not the density of two standing banks.
         ("of_flux", np.bool_),
+        # The roles are swapped: the reference bank defaults, and this is the counterparty's place.
+        ("of_counterparty", np.bool_),
         # Of the mass for each share of the patch: Legendre coefficients by time, and then by place.
         ("coefficients", np.float64, (TIME_NODES, LANES)),
     ],

@@ -1,4 +1,4 @@
-"""Where a bank may be when the other defaults first, as patches that all trades on it share."""
+"""Where each bank may be when the other defaults first, as patches that all trades share."""
 
 import functools
 import itertools
@@ -17,7 +17,7 @@ from pricing._engines.analytic.rolled_over.densities import densities
 from pricing._engines.analytic.rolled_over.patches import PATCHES, TIME_NODES
 from pricing._engines.analytic.rolled_over.walks import Walk, first_root_in_reach, walk_in_years
 from pricing._model.fields import COMMON
-from pricing._model.pair import BankPair, records_of, shock_schedule
+from pricing._model.pair import BankPair, records_of
 
 _REACH = 5.5  # Deviations either side of the centre, beyond which lies 4e-8 of the mass.
 _TIME_SHARES, _TIME_PROJECTIONS = gauss_rule(TIME_NODES)
@@ -34,6 +34,10 @@ class Whereabouts(NamedTuple):
     patches: Records
     drift: float
     error: float
+
+
+def _walk(pair: BankPair, bank: int) -> Walk:
+    return walk_in_years(records_of(pair, ()).view(np.recarray)[0], bank)
 
 
 def _height(edge: _Quadratic, root: float) -> float:
@@ -78,7 +82,8 @@ def _first_patches(
             half = tuple((under + over) / 2 for under, over in zip(bottom, top, strict=True))
             edges = (bottom, half, top) if deviations > GAUSSIAN_SPAN else (bottom, top)
             for under, over in itertools.pairwise(edges):
-                found.append((low, high, under, over, under is floor, floor is barrier, of_flux, 0))
+                kind = under is floor, floor is barrier, of_flux, False
+                found.append((low, high, under, over, *kind, 0))
     return np.array(found, PATCHES)
 
 
@@ -116,40 +121,65 @@ def _fill(pair: BankPair, bank: int, walk: Walk, patches: Records, promised: Flo
     patches["coefficients"] = _TIME_PROJECTIONS @ (values * depth * stretch) @ PROJECTIONS.T
 
 
-def whereabouts(
-    pair: BankPair, bank: int, horizon: float, tolerance: float, progress: Progress
-) -> Whereabouts:
-    """Patches are halved until none adds more than `tolerance` to a chance."""
-    record, shocks = records_of(pair, ()).view(np.recarray)[0], shock_schedule(pair)
-    walk, other = walk_in_years(record, bank), walk_in_years(record, 1 - bank)
+def _outlines(pair: BankPair, bank: int, horizon: float) -> tuple[Records, Records]:
+    """Empty patches for the bank's place: at the other's touch, and while both stand."""
+    walk, other = _walk(pair, bank), _walk(pair, 1 - bank)
     start, correlation = walk.start - walk.raised_barrier, float(pair.correlation)
     at_touch = start - correlation * other.start, 0.0, walk.drift - correlation * other.drift
     last_root, other_reach = math.sqrt(horizon), first_root_in_reach(other, _REACH)
     either_reach = min(other_reach, first_root_in_reach(walk, _REACH))
-    kinds = (
+    return (
         _first_patches(
             walk, at_touch, math.sqrt(1 - correlation**2), (other_reach, last_root), True
         ),
         _first_patches(walk, (start, 0.0, walk.drift), 1.0, (either_reach, last_root), False),
     )
+
+
+def _refined(
+    pair: BankPair,
+    shocks: Schedule,
+    bank: int,
+    outline: Records,
+    tolerance: float,
+    progress: Progress,
+) -> tuple[list[Records], float]:
+    """Patches are halved until none adds more than `tolerance` to a chance."""
+    patches = outline[_weights(outline, shocks, bank) > _NEGLIGIBLE * ~outline["of_flux"]]
     kept, error = [], 0.0
-    for first in kinds:
-        patches = first[_weights(first, shocks, bank) > _NEGLIGIBLE * ~first["of_flux"]]
-        for depth in range(_DEEPEST + 1 if len(patches) else 0):
-            progress(0.0)
-            weights = _weights(patches, shocks, bank)
-            promised = tolerance / np.where(patches["of_flux"], 1.0, weights).clip(_LEAST_WEIGHT)
-            _fill(pair, bank, walk, patches, promised)
-            sizes = np.abs(patches["coefficients"]) * weights[:, None, None]
-            over_time = _KEPT_OVER_TIME * sizes[:, -2:, :2].sum(axis=(1, 2))
-            over_place = _KEPT_OVER_PLACE * sizes[:, :2, -2:].sum(axis=(1, 2))
-            doubt = over_time + over_place
-            unsure = (doubt > tolerance) & (depth < _DEEPEST) & (len(patches) < _MOST_AT_ONCE)
-            kept.append(patches[~unsure])
-            error += doubt[~unsure].sum()
-            if not unsure.any():
-                break
-            patches = _halves(patches[unsure], (over_time > over_place)[unsure])
-    return Whereabouts(
-        np.concatenate([np.zeros(0, PATCHES), *kept], dtype=PATCHES), walk.drift, error
-    )
+    for depth in range(_DEEPEST + 1 if len(patches) else 0):
+        progress(0.0)
+        weights = _weights(patches, shocks, bank)
+        promised = tolerance / np.where(patches["of_flux"], 1.0, weights).clip(_LEAST_WEIGHT)
+        _fill(pair, bank, _walk(pair, bank), patches, promised)
+        sizes = np.abs(patches["coefficients"]) * weights[:, None, None]
+        over_time = _KEPT_OVER_TIME * sizes[:, -2:, :2].sum(axis=(1, 2))
+        over_place = _KEPT_OVER_PLACE * sizes[:, :2, -2:].sum(axis=(1, 2))
+        doubt = over_time + over_place
+        unsure = (doubt > tolerance) & (depth < _DEEPEST) & (len(patches) < _MOST_AT_ONCE)
+        kept.append(patches[~unsure])
+        error += doubt[~unsure].sum()
+        if not unsure.any():
+            break
+        patches = _halves(patches[unsure], (over_time > over_place)[unsure])
+    return kept, error
+
+
+def whereabouts(
+    pair: BankPair,
+    shocks: Schedule,
+    reference: int,
+    horizon: float,
+    tolerance: float,
+    progress: Progress,
+) -> Whereabouts:
+    """The reference bank anywhere, and the counterparty where the reference's default fells it."""
+    outlines = [(reference, outline) for outline in _outlines(pair, reference, horizon)]
+    for outline in _outlines(pair, 1 - reference, horizon):
+        outline["of_counterparty"] = True
+        outlines.append((1 - reference, outline[outline["felled"]]))
+    patches, error = [np.zeros(0, PATCHES)], 0.0
+    for bank, outline in outlines:
+        kept, doubt = _refined(pair, shocks, bank, outline, tolerance, progress)
+        patches, error = patches + kept, error + doubt
+    return Whereabouts(np.concatenate(patches, dtype=PATCHES), _walk(pair, reference).drift, error)
