@@ -23,6 +23,7 @@ from pricing._contracts.converter import Conversion, convert
 from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord
 from pricing._curves.intensity import Intensity
 from pricing._curves.market import Market
+from pricing._curves.par_rates import Currency, RateBasis
 from pricing._engines.grid.mesh import Grid
 from pricing._engines.series import quadrant_survival
 from pricing._engines.simulation.engine import require_simulable, simulate
@@ -73,6 +74,7 @@ __all__ = [
     "ConvergenceError",
     "Conversion",
     "CounterpartyRisk",
+    "Currency",
     "Debt",
     "Default",
     "Exposures",
@@ -93,6 +95,7 @@ __all__ = [
     "Progress",
     "Quote",
     "Ranking",
+    "RateBasis",
     "RebuildMethod",
     "Scenario",
     "ScenarioOutcome",

@@ -13,9 +13,19 @@ from schemas.fields import (
     Request,
     Spread,
     Upfront,
+    left_out_if,
     unit,
 )
-from schemas.market import Date, DateOrTenor, Day, DiscountCurve, Holidays
+from schemas.market import (
+    Currency,
+    Date,
+    DateOrTenor,
+    Day,
+    DiscountCurve,
+    Holidays,
+    ParRates,
+    RateBasis,
+)
 
 
 class QuoteToConvert(Request):
@@ -44,6 +54,12 @@ class ConversionRequest(Request):
     """In place of `rate`. It is log-linear from 1 today, and its last forward rate goes on."""
     holidays: Holidays | None = None
     """Dates that are not business days, besides weekends."""
+    par_rates: ParRates | None = left_out_if(None)
+    """In place of `rate` or `discount_curve`: ISDA's deposit and swap rates."""
+    currency: Currency | None = left_out_if(None)
+    """That of `par_rates`. With no `holidays`, those that ISDA prescribes for it move coupons."""
+    rate_basis: RateBasis | None = left_out_if(None)
+    """That of `par_rates`: `overnight`, the default, or `libor` for USD."""
     quotes: Annotated[list[QuoteToConvert], Field(min_length=1)]
     """The quotes to convert."""
 

@@ -4,8 +4,10 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
+import pricing
 from pricing import ranges
 from schemas.fields import (
+    ANY_CASE,
     FIRST_ERROR_ONLY,
     NUMBER,
     Decimal,
@@ -51,7 +53,7 @@ class DiscountRow(Request):
     """A point of a discount curve, with either `discount_factor` or `zero_rate`."""
 
     maturity: _RowTime
-    """Years, an ISO date, or a tenor, which here is so many calendar months from today."""
+    """Years, an ISO date, or a tenor, which here counts on the calendar from today."""
     discount_factor: Annotated[Decimal, Field(gt=0, allow_inf_nan=False), NUMBER] | None = (
         left_out_if(None)
     )
@@ -60,9 +62,22 @@ class DiscountRow(Request):
     """Continuously compounded, on days over 365."""
 
 
-DiscountCurve = Annotated[
-    list[DiscountRow],
-    Field(min_length=ranges.CURVE_ROWS.low, max_length=ranges.CURVE_ROWS.high),
-    FIRST_ERROR_ONLY,
-]
+class ParRate(Request):
+    """One of ISDA's daily rates: a deposit up to one year, and a swap beyond."""
+
+    maturity: _RowTime
+    """A tenor from the spot date, such as `6M` or `10Y`, or years, or an ISO date."""
+    rate: Rate
+    """As it is quoted, on the conventions of the `currency` and `rate_basis`."""
+
+
+def _in_capitals(value: Any) -> Any:
+    return value.strip().upper() if isinstance(value, str) else value
+
+
+_ROWS = Field(min_length=ranges.CURVE_ROWS.low, max_length=ranges.CURVE_ROWS.high)
+DiscountCurve = Annotated[list[DiscountRow], _ROWS, FIRST_ERROR_ONLY]
+ParRates = Annotated[list[ParRate], _ROWS, FIRST_ERROR_ONLY]
+Currency = Annotated[pricing.Currency, BeforeValidator(_in_capitals)]
+RateBasis = Annotated[pricing.RateBasis, ANY_CASE]
 Holidays = Annotated[list[Date], Field(max_length=10_000), FIRST_ERROR_ONLY]

@@ -26,7 +26,7 @@ from schemas.fields import (
     within,
 )
 from schemas.intensities import Intensity
-from schemas.market import Date, DiscountCurve, Holidays
+from schemas.market import Currency, Date, DiscountCurve, Holidays, ParRates, RateBasis
 
 NUMBER_OR_MATRIX = ("number", "matrix")
 
@@ -117,6 +117,12 @@ class Terms(Request):
     rate goes on."""
     holidays: Holidays | None = left_out_if(None)
     """On rolled-over debt: dates that are not business days, besides weekends."""
+    par_rates: ParRates | None = left_out_if(None)
+    """On rolled-over debt, in place of `rate` or `discount_curve`: ISDA's daily rates."""
+    currency: Currency | None = left_out_if(None)
+    """That of `par_rates`. With no `holidays`, those that ISDA prescribes for it move coupons."""
+    rate_basis: RateBasis | None = left_out_if(None)
+    """That of `par_rates`: `overnight`, the default, or `libor` for USD."""
 
 
 class TwoBankSystem(Terms):

@@ -11,7 +11,7 @@ import schemas
 from app.runtime.collector import collecting_seldom
 from app.runtime.settings import Settings
 
-_MARKET = ("discount_curve", "holidays")
+_MARKET = ("discount_curve", "par_rates", "holidays")
 _SYSTEM = (
     "banks",
     "liabilities",

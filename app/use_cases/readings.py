@@ -6,7 +6,7 @@ from typing import Any
 import pricing
 from app.problems import Path, enforce, invalid
 from app.runtime.settings import Limits
-from app.use_cases.markets import MARKET_FIELDS, market_of
+from app.use_cases.markets import CURVE_FIELDS, MARKET_FIELDS, market_of
 from schemas.intensities import Intensity
 from schemas.system import Bank, BankAtRisk, Terms
 
@@ -21,7 +21,7 @@ _FIXED_WORK = 30  # In pieces. The time for one pair's curves goes as the square
 
 
 def _only_on_rolled_over(*path: str | int) -> Exception:
-    otherwise = "give a flat `rate` instead" if path[-1] == "discount_curve" else "leave this out"
+    otherwise = "give a flat `rate` instead" if path[-1] in CURVE_FIELDS else "leave this out"
     return invalid(
         path,
         f'`{path[-1]}` needs "debt": "rolled_over": {otherwise}, or add that to the request and '

@@ -84,7 +84,7 @@ _DOUBTS: dict[str, _Doubt] = {
     "maturity": _years,
     "maturities": _years,
 }
-_TABLES = ("banks", "quotes", "trades", "scenarios", "discount_curve")
+_TABLES = ("banks", "quotes", "trades", "scenarios", "discount_curve", "par_rates")
 _READ = frozenset([*_DOUBTS, *_TABLES])
 
 

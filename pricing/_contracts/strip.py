@@ -9,7 +9,7 @@ from pricing._base.arrays import Floats, Integers
 from pricing._compiled.decorators import formula
 from pricing._curves.dates import DAYS_A_YEAR, Days, Maturities, days_of, months_after
 from pricing._curves.forwards import Forwards
-from pricing._curves.market import Market, business_days, require_reach
+from pricing._curves.market import Market, business_days_later, coupon_dates, require_reach
 
 PREMIUM_DAYS = 360
 PREMIUM_RATE = DAYS_A_YEAR / PREMIUM_DAYS
@@ -69,7 +69,7 @@ def owed_at_default(start: Any, time: Any) -> Any:
 
 
 def cash_settlement_date(market: Market) -> Any:
-    return business_days(market, np.datetime64(market.valuation_date), _SETTLEMENT_DAYS)
+    return business_days_later(market, _SETTLEMENT_DAYS)
 
 
 def settlement_times(market: Market, dated: NDArray[np.bool_]) -> Floats:
@@ -88,8 +88,8 @@ def _periods(market: Market, maturities: Days) -> tuple[Integers, Days, Days, Da
     owners = np.repeat(np.arange(len(counts)), counts)
     quarters_left = counts.cumsum()[owners] - 1 - np.arange(len(owners))
     own = maturities[owners]
-    starts = business_days(market, months_after(own, -3 * (quarters_left + 1)))
-    payments = np.where(quarters_left == 0, business_days(market, own), np.roll(starts, -1))
+    starts = coupon_dates(market, months_after(own, -3 * (quarters_left + 1)))
+    payments = np.where(quarters_left == 0, coupon_dates(market, own), np.roll(starts, -1))
     ends = np.where(quarters_left == 0, own + 1, payments)
     running = ends > today + 1
     return owners[running], starts[running], ends[running], payments[running]

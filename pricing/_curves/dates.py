@@ -25,7 +25,16 @@ _ROLL_DAY, _QUARTER = 20, 3
 _HALF_YEARLY_ROLL_FROM = datetime.date(2015, 12, 20)
 # Spreadsheets and pandas write a date as its midnight.
 _ISO_DATE = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})(?:[T ]00:00(?::00(?:\.0+)?)?Z?)?")
-_TENOR = re.compile(r"(?:([0-9]{1,3}) ?Y)? ?(?:([0-9]{1,4}) ?M)?")
+_TENOR = re.compile(" ?".join(rf"(?:([0-9]{{1,4}}) ?{unit})?" for unit in "YMWD"))
+_OVERNIGHT = ("ON", "O/N")
+
+
+class Period(NamedTuple):
+    """A tenor."""
+
+    months: int = 0
+    days: int = 0
+    overnight: bool = False
 
 
 class Maturities(NamedTuple):
@@ -78,15 +87,17 @@ def months_after(days: Any, months: Any) -> Days:
     return np.minimum((month + months).astype("datetime64[D]") + (days - month), last)
 
 
-def calendar_tenor(today: datetime.date, months: int) -> datetime.date:
-    return cast(datetime.date, months_after(np.datetime64(today), months).item())
+def calendar_tenor(today: datetime.date, period: Period) -> datetime.date:
+    day = months_after(np.datetime64(today), period.months) + period.days
+    return cast(datetime.date, day.item())
 
 
-def standard_tenor(today: datetime.date, months: int) -> datetime.date:
+def standard_tenor(today: datetime.date, period: Period) -> datetime.date:
     """The last roll date, plus a quarter, plus the tenor."""
-    if months % _QUARTER:
+    if (months := period.months) % _QUARTER or period.days:
+        length = f"{period.days} days" if period.days else f"{months} months"
         raise ValueError(
-            f"no standard contract has a tenor of {months} months: use whole quarters, such as 3M, "
+            f"no standard contract has a tenor of {length}: use whole quarters, such as 3M, "
             "6M or 5Y, or give the date"
         )
     between_rolls = 2 * _QUARTER if today >= _HALF_YEARLY_ROLL_FROM else _QUARTER
@@ -127,23 +138,29 @@ def read_today(valuation_date: DateLike | None) -> datetime.date | None:
     return None if valuation_date is None else read_date("valuation_date", valuation_date)
 
 
-Tenor = Callable[[datetime.date, int], datetime.date]
+def read_period(given: object) -> Period | None:
+    """`None` for anything but a tenor."""
+    if (text := _plain(given)) in _OVERNIGHT:
+        return Period(days=1, overnight=True)
+    if not (parts := _TENOR.fullmatch(text)) or not any(parts.groups()):
+        return None
+    years, months, weeks, days = (int(part or 0) for part in parts.groups())
+    return Period(12 * years + months, 7 * weeks + days) if years < 1000 else None
+
+
+Tenor = Callable[[datetime.date, Period], datetime.date]
 
 
 def _days_until(given: object, today: datetime.date | None, tenor: Tenor) -> int:
-    parts = _TENOR.fullmatch(_plain(given))
-    if parts and any(parts.groups()):
-        day, months = None, 12 * int(parts[1] or 0) + int(parts[2] or 0)
-        if not months:
-            raise ValueError("a tenor must be longer than zero")
-    else:
-        day = _date(given, "a number of years, an ISO date (YYYY-MM-DD) or a tenor (6M, 5Y)")
+    end: Period | datetime.date | None = read_period(given)
+    if end is None:
+        end = _date(given, "a number of years, an ISO date (YYYY-MM-DD) or a tenor (6M, 5Y)")
     if today is None:
         raise ValueError(
             f'{str(given)[:40]!r} needs a `valuation_date`, on "debt": "rolled_over": add what is '
             "missing, or give a number of years"
         )
-    return ((day or tenor(today, months)) - today).days
+    return ((tenor(today, end) if isinstance(end, Period) else end) - today).days
 
 
 def _within(days: int, today: Any, supported: ranges.Range) -> float:
@@ -155,7 +172,7 @@ def _within(days: int, today: Any, supported: ranges.Range) -> float:
     return years
 
 
-def _is_number(text: str) -> bool:
+def is_number(text: str) -> bool:
     try:
         float(text)
     except ValueError:
@@ -185,7 +202,7 @@ def read_maturities(
     read = Maturities(np.empty(len(places)), np.empty(len(places), bool))
     for text, place in places.items():
         try:
-            if _is_number(text):
+            if is_number(text):
                 read.years[place], read.dated[place] = checked(field, text, numbers), False
             else:
                 days = _days_until(text, today, tenor)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import copy
 import datetime
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from pricing._base.arrays import Floats
 from pricing._base.checks import checked
 from pricing._base.errors import InputError
 from pricing._base.frames import entries_of, rows_in
+from pricing._curves.calendars import standard_holidays
 from pricing._curves.dates import (
     DateLike,
     Days,
@@ -24,6 +26,7 @@ from pricing._curves.dates import (
     read_today,
 )
 from pricing._curves.forwards import NO_DISCOUNT, Forwards, forwards_through
+from pricing._curves.par_rates import Currency, ParRate, RateBasis, bootstrapped, read_par_rates
 
 _LONGEST_CLOSURE = 28  # Days. A coupon date that moves further could pass the next.
 _KINDS = ("discount_factor", "zero_rate")
@@ -37,6 +40,13 @@ def _outside(rate: float, limits: ranges.Range = ranges.RATE) -> str:
     return f"{rate:.4g}, outside the supported {limits.low:g} to {limits.high:g}"
 
 
+def _curve_times(maturity: MaturityLike, today: datetime.date | None) -> Floats:
+    limits = ranges.CURVE_MATURITY
+    return read_maturities(
+        "maturity", maturity, today, numbers=limits, dates=limits, tenor=calendar_tenor
+    ).years
+
+
 def _row(row: Mapping[str, Any], today: datetime.date | None) -> tuple[float, float]:
     """A row's time, and the rate integrated up to it."""
     if not isinstance(row, Mapping) or not {"maturity"} <= row.keys() <= {"maturity", *_KINDS}:
@@ -44,16 +54,7 @@ def _row(row: Mapping[str, Any], today: datetime.date | None) -> tuple[float, fl
     factor, rate = map(row.get, _KINDS)
     if (factor is None) == (rate is None):
         raise InputError("", "give either `discount_factor` or `zero_rate`, and not both")
-    years = float(
-        read_maturities(
-            "maturity",
-            row["maturity"],
-            today,
-            numbers=ranges.CURVE_MATURITY,
-            dates=ranges.CURVE_MATURITY,
-            tenor=calendar_tenor,
-        ).years
-    )
+    years = float(_curve_times(row["maturity"], today))
     if factor is None:
         return years, years * float(checked("zero_rate", rate, ranges.RATE))  # type: ignore[arg-type]
     integrated = -math.log(checked("discount_factor", factor, ranges.Range(1e-300, 1e300)))
@@ -109,16 +110,32 @@ def _holidays(holidays: Iterable[DateLike], today: datetime.date | None) -> Days
     return calendar.holidays
 
 
+def _require_one_curve(curve: Any, par_rates: Any, currency: str | None, basis: str) -> None:
+    if currency is not None and currency not in get_args(Currency):
+        known = ", ".join(get_args(Currency))
+        raise InputError("currency", f"must be one of {known}, not {currency!r}")
+    if par_rates is not None and curve is not None:
+        reason = "`par_rates` take the place of `discount_curve`: give one of the two"
+        raise InputError("par_rates", reason)
+    if par_rates is None and basis != "overnight":
+        raise InputError("rate_basis", "it describes `par_rates`: add them, or leave this out")
+
+
 class Market:
     """Today's date, discount curve and holidays. It is immutable.
 
     Dates are `datetime.date`s or ISO text, and model time is days from `valuation_date` over 365.
     Each row of `discount_curve` maps `maturity`, and `discount_factor` or a continuous `zero_rate`.
     A data frame with those columns will do, gaps included.
+
+    In its place, `par_rates` has rows of `maturity` and `rate`: the day's deposits and swaps in a
+    `currency`, on the `rate_basis` "overnight" or "libor". With a `currency` and no `holidays`,
+    those that ISDA prescribes for it move the coupon dates.
+
     Wherever a market is taken, any `rate` beside it is added to the whole curve.
     """
 
-    __slots__ = ("_forwards", "_has_curve", "_holidays", "_today")
+    __slots__ = ("_coupon_holidays", "_forwards", "_has_curve", "_holidays", "_par_rates", "_today")
 
     def __init__(
         self,
@@ -126,13 +143,24 @@ class Market:
         valuation_date: DateLike | None = None,
         discount_curve: Sequence[Mapping[str, Any]] | None = None,
         holidays: Iterable[DateLike] = (),
+        par_rates: Sequence[Mapping[str, Any]] | None = None,
+        currency: Currency | None = None,
+        rate_basis: RateBasis = "overnight",
     ) -> None:
+        _require_one_curve(discount_curve, par_rates, currency, rate_basis)
         today = read_today(valuation_date)
         self._today, self._holidays = today, _holidays(holidays, today)
-        self._has_curve = discount_curve is not None
-        self._forwards = (
-            NO_DISCOUNT if discount_curve is None else _forwards(rows_in(discount_curve), today)
-        )
+        self._coupon_holidays = self._holidays
+        if today and currency and not self._holidays.size:
+            self._coupon_holidays = np.array(standard_holidays(currency, today), "datetime64[D]")
+        self._has_curve = discount_curve is not None or par_rates is not None
+        self._par_rates: list[ParRate] = []
+        self._forwards = NO_DISCOUNT
+        if par_rates is not None:
+            self._par_rates = read_par_rates(rows_in(par_rates), today, currency, rate_basis)
+            self._forwards = bootstrapped(self._par_rates)
+        elif discount_curve is not None:
+            self._forwards = _forwards(rows_in(discount_curve), today)
 
     @property
     def valuation_date(self) -> datetime.date | None:
@@ -144,6 +172,12 @@ class Market:
         years = read_maturities("maturity", maturity, self._today).years
         require_reach(self, years)
         return years
+
+    def discount_factors(self, maturity: MaturityLike) -> Floats:
+        """Today's value of 1 paid after so many years, on a date, or a tenor from today."""
+        years = _curve_times(maturity, self._today)
+        require_reach(self, years)
+        return self._forwards.factors(years)
 
     def __repr__(self) -> str:
         curve = f"{len(self._forwards.starts)} forward rates" if has_curve(self) else "no curve"
@@ -157,14 +191,33 @@ def has_curve(market: Market) -> bool:
     return market._has_curve
 
 
+def curve_field(market: Market) -> str:
+    """The argument that its curve came in."""
+    return "par_rates" if market._par_rates else "discount_curve"
+
+
+def with_par_rates_raised(market: Market, rise: float) -> Market | None:
+    """`None` if its curve was not built from par rates."""
+    if not market._par_rates:
+        return None
+    raised = copy.copy(market)
+    raised._forwards = bootstrapped(market._par_rates, rise)
+    return raised
+
+
 def forwards_of(market: Market, rate: float = 0.0) -> Forwards:
     return market._forwards.shifted(rate)
 
 
-def business_days(market: Market, days: Any, later: int = 0) -> Any:
-    """The business day on or after each day, or the one that is so many `later`."""
-    roll = "backward" if later else "following"
-    return np.busday_offset(days, later, roll, holidays=market._holidays)  # type: ignore[call-overload]
+def coupon_dates(market: Market, days: Any) -> Any:
+    """The business day on or after each day."""
+    return np.busday_offset(days, 0, "following", holidays=market._coupon_holidays)
+
+
+def business_days_later(market: Market, count: int) -> Any:
+    """From today. ISDA's grids show that a currency's own holidays do not delay settlement."""
+    today = np.datetime64(market.valuation_date)
+    return np.busday_offset(today, count, "backward", holidays=market._holidays)
 
 
 def require_reach(market: Market, times: Floats) -> None:
@@ -173,7 +226,7 @@ def require_reach(market: Market, times: Floats) -> None:
         rate = -math.log(market._forwards.factors(horizon)) / horizon
         if not _supported(rate):
             raise InputError(
-                "discount_curve",
+                curve_field(market),
                 f"its last forward rate goes on, and by {horizon:.4g} years makes a zero rate of "
                 f"{_outside(rate)}: add a row at that maturity",
             )

@@ -3,7 +3,10 @@
 export const QUARTERS = 40;
 
 const DAY = 86_400_000;
-const ROLLED_OVER_TERMS = ["common_shock_intensity", "valuation_date", "discount_curve", "holidays"];
+const ROLLED_OVER_TERMS = [
+  "common_shock_intensity", "valuation_date", "discount_curve", "holidays",
+  "par_rates", "currency", "rate_basis",
+];
 
 const pick = (object, names) => Object.fromEntries(names.map((name) => [name, object[name]]));
 const rounded = (amount) => Number(amount.toPrecision(14));

@@ -13,7 +13,9 @@ _NAMED = [
     re.compile(rf"{first}[-/., ]*{second}[-/., ]{gap}(?P<year>[0-9]{{4}}|[0-9]{{2}})")
     for first, second, gap in ((_DAY, _MONTH, "*"), (_MONTH, _DAY, "+"))
 ]
-_TENOR = re.compile(r"(?:([0-9]+) ?y(?:rs?|ears?)?)? ?(?:([0-9]+) ?m(?:o|ths?|onths?)?)?")
+_UNITS = ("y(?:rs?|ears?)?", "m(?:o|ths?|onths?)?", "w(?:ks?|eeks?)?", "d(?:ays?)?")
+_TENOR = re.compile(" ?".join(f"(?:([0-9]+) ?{unit})?" for unit in _UNITS))
+_OVERNIGHT = ("on", "o/n", "overnight")
 _LAST_YEAR = 2079  # Of those written in two digits: a contract may run for fifty.
 _SERIALS, _COMPACT = range(20_000, 80_000), range(19_000_101, 30_000_101)
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
@@ -56,9 +58,11 @@ def date_or_tenor(text: str, order: str | None) -> str | None:
         for number, name in enumerate(_MONTHS.split(), start=1):
             if name.startswith(parts["month"]):
                 return _iso(parts["year"], number, parts["day"])
+    if plain in _OVERNIGHT:
+        return "ON"
     if plain and (parts := _TENOR.fullmatch(plain)):
         return "".join(
-            f"{count}{unit}" for count, unit in zip(parts.groups(), "YM", strict=True) if count
+            f"{count}{unit}" for count, unit in zip(parts.groups(), "YMWD", strict=True) if count
         )
     return None
 

@@ -21,7 +21,7 @@ _OF_THE_PAIR += ["common_shock_intensity", "valuation_date"]
 SETTINGS = [*(f"{field}_{n}" for n in (1, 2) for field in _OF_A_BANK), *_OF_BOTH, "maturity"]
 SETTINGS += _OF_THE_PAIR
 COLUMNS = ["id", *SETTINGS]
-SHARED_TABLES = ("discount_curve", "holidays")
+SHARED_TABLES = ("discount_curve", "par_rates", "holidays")
 
 
 @dataclass

@@ -18,7 +18,7 @@ Kind = Literal["text", "name", "flag", "count", "number", "fraction", "bp", "tim
 
 _KINDS: dict[Kind, str] = {
     "name": "name id bank debtor creditor counterparty defaults",
-    "text": "contract side debt interbank method quantity difference measures",
+    "text": "contract side debt interbank method quantity difference measures currency rate_basis",
     "flag": "per_maturity compare_netted fail_each",
     "count": "paths seed points grid_nodes grid_steps",
     "time": "maturity maturities risk_maturities until valuation_date holidays",

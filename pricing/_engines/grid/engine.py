@@ -12,7 +12,7 @@ from pricing._base.progress import Progress, stage
 from pricing._base.threads import map_in_threads
 from pricing._contracts.figures import LAYOUTS, Figure
 from pricing._curves.discount import riskless_annuity
-from pricing._curves.market import has_curve
+from pricing._curves.market import curve_field, has_curve
 from pricing._engines.grid import due, rolled_over
 from pricing._engines.grid.conditions import Cells
 from pricing._engines.grid.mesh import TRUNCATION, Axis, Grid, place_nodes, stencils
@@ -94,7 +94,7 @@ def grid_figures(
     """
     if has_curve(pair.market):
         reason = "finite differences discount at a flat `rate` only: use the analytic method"
-        raise InputError("discount_curve", reason)
+        raise InputError(curve_field(pair.market), reason)
     first, second = grid.nodes
     (fine, unseen), (half, _), (quarter, _) = (
         _solve(
