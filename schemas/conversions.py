@@ -1,11 +1,12 @@
 """The standard converter between quoted spreads and upfronts."""
 
-from typing import Annotated
+from typing import Annotated, NotRequired
 
 from pydantic import Field
 
 from schemas.fields import (
     BasisPoints,
+    Name,
     PerNotional,
     Rate,
     Recovery,
@@ -41,13 +42,17 @@ class QuoteToConvert(Request):
     """The par spread of the flat hazard rate that gives the upfront."""
     upfront: Upfront | None = None
     """What the buyer pays at cash settlement, before accrued premium. 5 points are 0.05."""
+    name: Name | None = left_out_if(None)
+    """Any label, such as the reference entity, which the reply repeats."""
+    valuation_date: Date | None = left_out_if(None)
+    """Its own trade date, in a history of quotes at a flat `rate`."""
 
 
 class ConversionRequest(Request):
-    """Quotes of one day, on one discount curve."""
+    """Quotes of one day on its discount curve, or of any days at a flat rate."""
 
-    valuation_date: Date
-    """The trade date, as YYYY-MM-DD."""
+    valuation_date: Date | None = left_out_if(None)
+    """The trade date, as YYYY-MM-DD. It is required, unless every quote has its own."""
     rate: Rate = 0.0
     """A flat, continuously compounded rate."""
     discount_curve: DiscountCurve | None = None
@@ -67,6 +72,10 @@ class ConversionRequest(Request):
 class ConvertedQuote(Reply):
     """A standard CDS, to the protection buyer."""
 
+    name: NotRequired[str]
+    """If the quote has one."""
+    valuation_date: NotRequired[Day]
+    """If the quote has its own."""
     maturity_date: Day
     """The last day of protection."""
     accrual_start: Day
