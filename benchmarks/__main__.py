@@ -44,6 +44,7 @@ _SECTIONS = {
     "bias": accuracy.simulation_bias,
     "batch": service.batches,
     "csv-batch": tables.flat_batches,
+    "shared-curve": tables.shared_curve,
     "tables": tables.reading,
     "release": release.speed_beside_release,
     "single": service.single_requests,

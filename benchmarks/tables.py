@@ -19,6 +19,7 @@ from app.use_cases.progress import unwatched
 from benchmarks.measuring import in_solves, in_turns, report, report_target, sampling_memory
 from benchmarks.service import deployed, distinct_requests
 from schemas.clearing import ClearingRequest
+from tests.support.processes import eventually
 from tests.support.reference import paper_pair
 
 _ROWS = 100_000
@@ -79,6 +80,29 @@ def _flat_batch(name: str, rows: pd.DataFrame) -> None:
 def flat_batches() -> None:
     _flat_batch("reference cases", _reference_cases())
     _flat_batch("random pairs", _paper_pairs())
+
+
+def shared_curve() -> None:
+    """What the rows of a batch share is held once."""
+    rows = _paper_pairs()[:50_000].assign(
+        debt="rolled_over", valuation_date="2024-03-05", maturity="5Y"
+    )
+    curve = pd.DataFrame({"maturity": np.arange(1, 1_001) / 30, "zero_rate": 0.02})
+    holidays = pd.DataFrame({"holidays": pd.date_range("2024-01-01", periods=1_000, freq="10D")})
+    tables = {"requests": rows, "discount_curve": curve, "holidays": holidays}
+    files = {name: (f"{name}.csv", table.to_csv(index=False)) for name, table in tables.items()}
+    for form in ("text/csv", "application/json"):
+        with deployed() as deployment:
+            server = deployment.server(workers=0)
+            eventually(partial(server.events, "kernels warm"))
+            with sampling_memory(server) as samples:
+                reply = server.client.post(
+                    "/v1/prices/batch", files=files, headers={"Accept": form}
+                )
+        assert "/discount_curve" not in reply.raise_for_status().text
+        label = f"50,000 rows on a 1,000-row curve, {form}: megabytes added"
+        detail = f"{reply.elapsed.total_seconds():.0f} s"
+        report_target(label, max(samples) - samples[0], most=300, detail=detail)
 
 
 def _debts(rows: int, form: str) -> Inputs:

@@ -75,7 +75,7 @@ def _in_capitals(value: Any) -> Any:
     return value.strip().upper() if isinstance(value, str) else value
 
 
-_ROWS = Field(min_length=ranges.CURVE_ROWS.low, max_length=ranges.CURVE_ROWS.high)
+_ROWS = Field(min_length=int(ranges.CURVE_ROWS.low), max_length=int(ranges.CURVE_ROWS.high))
 DiscountCurve = Annotated[list[DiscountRow], _ROWS, FIRST_ERROR_ONLY]
 ParRates = Annotated[list[ParRate], _ROWS, FIRST_ERROR_ONLY]
 Currency = Annotated[pricing.Currency, BeforeValidator(_in_capitals)]

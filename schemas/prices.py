@@ -23,7 +23,7 @@ from schemas.fields import (
     left_out_if,
     unit,
 )
-from schemas.market import AnyMaturity, Day
+from schemas.market import AnyMaturity, Currency, Day, DiscountCurve, Holidays, ParRates, RateBasis
 from schemas.problems import Problem
 from schemas.system import TwoBankSystem
 
@@ -180,6 +180,16 @@ class BatchRequest(Request):
     """The price requests."""
     ids: Annotated[list[_Label], FIRST_ERROR_ONLY] | None = left_out_if(None)
     """A label for each request, which the reply repeats."""
+    discount_curve: DiscountCurve | None = left_out_if(None)
+    """That of every request. It is read once, and so are the four fields below."""
+    par_rates: ParRates | None = left_out_if(None)
+    """Those of every request."""
+    currency: Currency | None = left_out_if(None)
+    """That of every request."""
+    rate_basis: RateBasis | None = left_out_if(None)
+    """That of every request."""
+    holidays: Holidays | None = left_out_if(None)
+    """Those of every request."""
 
 
 class RefusedPrice(Reply):
@@ -197,4 +207,4 @@ class BatchResponse(Reply):
     ids: NotRequired[list[str]]
     """As in the request."""
     warnings: NotRequired[list[str]]
-    """About the tables that the batch was read from, if there are any."""
+    """About what the requests share, or the tables that they were read from, if there are any."""

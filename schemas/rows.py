@@ -20,9 +20,12 @@ class Rows(Generic[_Row]):
     def __len__(self) -> int:
         return self._count
 
+    def __getitem__(self, part: slice) -> list[_Row]:
+        return self._make(slice(*part.indices(self._count)))
+
     def chunks(self) -> Iterator[list[_Row]]:
         for first in range(0, self._count, _CHUNK):
-            yield self._make(slice(first, first + _CHUNK))
+            yield self[first : first + _CHUNK]
 
     def __iter__(self) -> Iterator[_Row]:
         for chunk in self.chunks():

@@ -135,9 +135,9 @@ def _print_tables(command: Operation, reply: Mapping[str, Any]) -> None:
 
 
 def _print_warnings(reply: Mapping[str, Any]) -> None:
-    warnings, entries = warnings_in(reply), list(filter(None, reply.get("responses", ())))
+    warnings, entries = warnings_in(reply), reply.get("responses", ())
     for field, verdict in (("error", "refused"), ("warnings", "priced with warnings")):
-        if count := sum(bool(entry.get(field)) for entry in entries):
+        if count := sum(bool(entry.get(field)) for entry in entries if entry):
             warnings.append(f"Requests {verdict}: {count:,}. The column `{field}` says why.")
     for warning in warnings:
         print(f"warning: {printable(warning)}", file=sys.stderr)

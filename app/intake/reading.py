@@ -1,7 +1,8 @@
 """A request from files of any kind, and the way back from its reply or refusal to their cells."""
 
 import contextlib
-from collections.abc import Iterator, Mapping, Sequence
+import functools
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from app.intake.requests import validate
@@ -13,16 +14,17 @@ from app.problems import Refusal, enforce
 from app.runtime.settings import Limits
 from pricing import Progress
 from schemas.fields import Request
+from schemas.rows import Rows
 
 _MOST_WARNINGS = 30
 
 
-def with_warnings(reply: Mapping[str, Any], warnings: Sequence[str]) -> Mapping[str, Any]:
+def _with_warnings(reply: Mapping[str, Any], warnings: Sequence[str]) -> Mapping[str, Any]:
     """Those from reading come first. A calibration has warnings only in its fits."""
     if not warnings:
         return reply
     if "fits" in reply:
-        return {**reply, "fits": [with_warnings(fit, warnings) for fit in reply["fits"]]}
+        return {**reply, "fits": [_with_warnings(fit, warnings) for fit in reply["fits"]]}
     return {**reply, "warnings": [*warnings, *reply.get("warnings", ())]}
 
 
@@ -31,12 +33,8 @@ class Reading(NamedTuple):
     warnings: Sequence[str] = ()
     sources: Sources | None = None
 
-    @contextlib.contextmanager
-    def naming_cells(self) -> Iterator[None]:
-        try:
-            yield
-        except Refusal as refusal:
-            raise (self.sources.located(refusal) if self.sources else refusal) from None
+    def naming_cells(self) -> contextlib.AbstractContextManager[None]:
+        return self.sources.naming_cells() if self.sources else contextlib.nullcontext()
 
     def _name_cells_in(self, part: Any, prefix: str = "") -> None:
         assert self.sources
@@ -45,14 +43,21 @@ class Reading(NamedTuple):
         if errors := part.get("error", {}).get("errors"):
             part["error"] = self.sources.located(Refusal(422, "", errors=errors), prefix).problem()
 
+    def _named_responses(self, responses: Rows[Any], part: slice) -> list[Any]:
+        entries = [entry and dict(entry) for entry in responses[part]]
+        for at, entry in enumerate(entries, part.start):
+            if entry:
+                self._name_cells_in(entry, f"/requests/{at}")
+        return entries
+
     def finished(self, reply: Mapping[str, Any]) -> Mapping[str, Any]:
         if self.sources:
             for part in (reply, *reply.get("fits", ())):
                 self._name_cells_in(part)
-            for at, entry in enumerate(reply.get("responses", ())):
-                if entry:
-                    self._name_cells_in(entry, f"/requests/{at}")
-        return with_warnings(reply, self.warnings)
+            if responses := reply.get("responses"):
+                named = functools.partial(self._named_responses, responses)
+                reply = {**reply, "responses": Rows(len(responses), named)}
+        return _with_warnings(reply, self.warnings)
 
 
 def read_inputs(
@@ -68,5 +73,6 @@ def read_inputs(
             enforce(limits, setting, data.count, "the number of rows", ("requests",))
             if flat:
                 return reading
-            data = {"requests": list(map(data.request, range(data.count))), "ids": data.ids}
+            requests = list(map(data.request, range(data.count)))
+            data = dict(data.shared) | {"requests": requests, "ids": data.ids}
         return reading._replace(request=validate(model, data, limits, progress))

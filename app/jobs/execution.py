@@ -10,7 +10,6 @@ from typing import Any
 from dbos import DBOS, WorkflowSerializationFormat
 from sqlalchemy import exc as database_errors
 
-from app.intake.reading import with_warnings
 from app.intake.requests import read_again
 from app.jobs import stored_format as stored
 from app.jobs.deadline import Deadline
@@ -93,8 +92,8 @@ class Runner:
             accepted_under = payload.get("limits", {"max_maturities": math.inf})
             limits = Limits.model_construct(**accepted_under | _LIFTED)
             request = read_again(operation.request, stored.opened(payload, "request"), progress)
-            reply = operation.answer(request, limits, progress)
-            reply = with_warnings(reply, payload.get("warnings", ()))
+            reading = stored.stored_reading(payload, request)
+            reply = reading.finished(operation.answer(request, limits, progress))
             output = stored.stored_output(payload, reply, progress)
             outcome = "succeeded"
             return output

@@ -2,7 +2,7 @@
 
 A job is one DBOS workflow, named after its kind, with one step. Its input is
 `{"format", "request"}`, its output `{"format", "result"}`, and its error's message a JSON problem.
-An input that was read from tables may have their `"warnings"` too.
+An input that was read from tables may have their `"warnings"` too, and a batch its `"cells"`.
 
 Calibrations and simulations are in format 1. The kinds that also run at once are in format 2: the
 input has the `"limits"` that it was accepted under, and the result is JSON text, deflated and in
@@ -12,11 +12,14 @@ base64. It can be hundreds of megabytes, which DBOS would take minutes to store 
 import base64
 import json
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import orjson
 
+from app.intake.reading import Reading
+from app.intake.tables.flat_batch import Cells
+from app.intake.tables.sources import Sources
 from app.output.json_reply import to_json
 from app.problems import Refusal
 from app.runtime.settings import Limits
@@ -55,15 +58,22 @@ class JobFailedError(Exception):
         super().__init__(json.dumps(refusal.problem()))
 
 
-def stored_input(
-    request: Request, limits: Limits | None, warnings: Sequence[str] = ()
-) -> dict[str, Any]:
-    stored = {"format": _PLAIN, "request": json.loads(request.model_dump_json())}
-    if warnings:
-        stored["warnings"] = list(warnings)
+def stored_input(reading: Reading, limits: Limits | None) -> dict[str, Any]:
+    stored = {"format": _PLAIN, "request": json.loads(reading.request.model_dump_json())}
+    if reading.warnings:
+        stored["warnings"] = list(reading.warnings)
+    if reading.sources and reading.sources.batch:
+        stored["cells"] = json.loads(json.dumps(reading.sources.batch._asdict()))
     if limits:
         stored |= {"format": _PACKED, "limits": limits.model_dump(include=set(Limits.model_fields))}
     return stored
+
+
+def stored_reading(stored: Mapping[str, Any], request: Request) -> Reading:
+    sources = Sources()
+    if "cells" in stored:
+        sources.add_batch(Cells(**stored["cells"]))
+    return Reading(request, stored.get("warnings", ()), sources if sources.batch else None)
 
 
 def stored_output(

@@ -1,9 +1,10 @@
 """Prices for many requests, each of which may be refused alone."""
 
+import pickle
 from collections.abc import Iterator, Sequence
 from http import HTTPStatus
-from itertools import chain, islice
-from typing import Any, NamedTuple
+from itertools import islice
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -16,10 +17,14 @@ from app.use_cases.plain_requests import price_plain
 from app.use_cases.prices import grid_solves, grid_work, price_given, price_reply
 from app.use_cases.progress import part_of, unwatched
 from app.use_cases.readings import curve_work, enforce_curve_work
-from app.use_cases.systems import PairInput, pair_input, stacked_pairs
+from app.use_cases.shared_market import SharedMarket
+from app.use_cases.systems import PairInput, stacked_pairs
+from app.use_cases.units import unit_warnings
 from schemas.prices import BatchRequest, BatchResponse, PriceRequest, PriceResponse, RefusedPrice
+from schemas.rows import Rows
 
 _CHUNK = 200  # Requests read and priced together. Only a few chunks' models exist at a time.
+_MOST_UNPACKED = 10_000  # Requests. The replies to more are held pickled, in a sixth of the memory.
 # Rough seconds, so that progress follows the work and not the number of requests.
 _REQUEST_COST, _PRICE_COST, _CURVE_COST, _SOLVE_COST, _NODE_COST = 1e-4, 3e-5, 1e-6, 1e-2, 3e-7
 
@@ -71,25 +76,24 @@ def _together(
         yield position, price_reply(request, given.names, own_records, own_levels)
 
 
-def _read(data: Any, limits: Limits) -> PriceRequest:
-    return data if isinstance(data, PriceRequest) else validate(PriceRequest, data, limits)
-
-
 def _price_chunk(
     requests: Sequence[Any],
     costs: Sequence[float],
+    shared: SharedMarket,
     limits: Limits,
     threads: int | None,
     progress: pricing.Progress,
 ) -> list[_Entry]:
-    entries: dict[int, _Entry] = {**price_plain(requests, limits, threads, lambda _: progress(0.0))}
+    entries: dict[int, _Entry] = {}
+    if not shared.fields:
+        entries |= price_plain(requests, limits, threads, lambda _: progress(0.0))
     accepted = []
     for position, data in enumerate(requests):
         if position in entries:
             continue
         try:
-            request = _read(data, limits)
-            accepted.append(_Accepted(position, request, pair_input(request)))
+            request = validate(PriceRequest, data, limits)
+            accepted.append(_Accepted(position, request, shared.pair_input(request)))
         except Refusal as refusal:
             entries[position] = {"error": refusal.problem()}
     stackable = [one for one in accepted if _is_stackable(one.request)]
@@ -107,14 +111,16 @@ def _price_chunk(
     return [entries[position] for position in range(len(requests))]
 
 
-def plan_batch(
-    requests: list[Any], limits: Limits, progress: pricing.Progress = unwatched
+def _plan(
+    batch: BatchRequest, shared: SharedMarket, limits: Limits, progress: pricing.Progress
 ) -> list[float]:
-    """Each request's cost, within the limits on them all. One that had to be read stays so."""
+    """Each request's cost, within the limits on them all. No model is kept, to spare memory."""
+    requests, days = batch.requests, dict[str | None, None]()
+    if batch.ids is not None and len(batch.ids) != len(requests):
+        raise invalid(("ids",), f"needs one for each of the {len(requests):,} requests")
     prices = nodes = curves = 0
     costs = [_REQUEST_COST] * len(requests)
-    for at, data in enumerate(requests):
-        fields = vars(data) if isinstance(data, PriceRequest) else data
+    for at, fields in enumerate(requests):
         if not (isinstance(fields, dict) and isinstance(listed := fields.get("maturities"), list)):
             continue
         if len(listed) > limits.max_maturities:
@@ -125,9 +131,10 @@ def plan_batch(
             continue
         progress(0.0)
         try:
-            request = requests[at] = _read(data, limits)
+            request = validate(PriceRequest, fields, limits)
         except Refusal:
             continue
+        days[request.valuation_date] = None
         solves, own_curves = grid_solves(request), curve_work(request, request.banks)
         if (own_nodes := grid_work(request.grid, solves)) <= limits.max_grid_work:
             nodes += own_nodes
@@ -137,23 +144,32 @@ def plan_batch(
     enforce_curve_work(limits, curves, "requests on rolled-over debt", ("requests",))
     enforce(limits, "max_prices", prices, "maturities over all requests", ("requests",))
     enforce(limits, "max_grid_work", nodes, "nodes × nodes × steps × solves", ("requests",))
+    if shared.fields:
+        shared.require_usable(days, progress)
     return costs
 
 
-def _require_ids(batch: BatchRequest) -> None:
-    if batch.ids is not None and len(batch.ids) != len(batch.requests):
-        raise invalid(("ids",), f"needs one for each of the {len(batch.requests):,} requests")
-
-
 def check_batch(batch: BatchRequest, limits: Limits) -> None:
-    _require_ids(batch)
-    plan_batch(list(batch.requests), limits)
+    _plan(batch, SharedMarket(batch), limits, unwatched)
+
+
+def _held(chunks: Iterator[list[_Entry]], count: int) -> Rows[_Entry]:
+    packs = count > _MOST_UNPACKED
+    kept: list[Any] = [pickle.dumps(chunk) if packs else chunk for chunk in chunks]
+
+    def make(part: slice) -> list[_Entry]:
+        first, offset = divmod(part.start, _CHUNK)
+        own = kept[first : -(-part.stop // _CHUNK)]
+        entries = [one for chunk in own for one in (pickle.loads(chunk) if packs else chunk)]
+        return entries[offset : offset + part.stop - part.start]
+
+    return Rows(count, make)
 
 
 def price_batch(batch: BatchRequest, limits: Limits, progress: pricing.Progress) -> BatchResponse:
     """A chunk to a thread: while one reads and writes in Python, the others are in the kernel."""
-    _require_ids(batch)
-    requests, costs = batch.requests, plan_batch(batch.requests, limits, progress)
+    requests, shared = batch.requests, SharedMarket(batch)
+    costs = _plan(batch, shared, limits, progress)
     firsts, total = range(0, len(requests), _CHUNK), sum(costs)
     spent = dict.fromkeys(firsts, 0.0)
 
@@ -165,14 +181,16 @@ def price_batch(batch: BatchRequest, limits: Limits, progress: pricing.Progress)
             spent[first] = share * cost
             heed(share)
 
-        entries = _price_chunk(requests[part], costs[part], limits, threads, report)
+        entries = _price_chunk(requests[part], costs[part], shared, limits, threads, report)
         report(1.0)
         return entries
 
     chunks = pricing.map_in_threads(
         price_from, firsts, progress=lambda _: progress(min(sum(spent.values()) / total, 1.0))
     )
-    reply: BatchResponse = {"responses": list(chain.from_iterable(chunks))}
+    reply: BatchResponse = {"responses": cast(list[_Entry], _held(chunks, len(requests)))}
     if batch.ids is not None:
         reply["ids"] = batch.ids
+    if doubts := unit_warnings(batch):
+        reply["warnings"] = doubts
     return reply

@@ -26,9 +26,8 @@ def _cva_work(request: ValuationRequest, book: pricing.Book) -> int:
     years = np.unique(book.years[[bool(trade["counterparty"]) for trade in request.trades]])
     if not years.size or years[-1] <= 0.0:
         return 0
-    fixed = (
-        _CVA_FIXED_WORK + _nodes(request) + len(request.discount_curve or request.par_rates or ())
-    )
+    curve = request.discount_curve or request.par_rates or ()
+    fixed = _CVA_FIXED_WORK + _nodes(request) + len(curve)
     periods = _PERIODS_A_YEAR * years.clip(0.0) + 1
     together = min(periods.sum(), _DAYS_A_YEAR * years[-1] + len(years))
     return int(((periods + fixed) ** 2).sum() + (together + fixed) ** 2)

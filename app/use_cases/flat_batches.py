@@ -19,7 +19,9 @@ from app.use_cases.ordinary_pairs import (
     price_columns,
 )
 from app.use_cases.progress import part_of
+from app.use_cases.shared_market import SharedMarket
 from schemas.prices import BatchRequest
+from schemas.rows import Rows
 
 _ALONE_COST = 10  # Of a row that becomes a request, in rows that do not. For progress alone.
 
@@ -50,7 +52,7 @@ def _columns(batch: FlatBatch) -> PairColumns:
 
 
 def _ordinary_rows(batch: FlatBatch, columns: PairColumns) -> Any:
-    if not batch.count or batch.shared:
+    if not batch.count or SharedMarket(batch.shared).fields:
         return np.arange(0)
     ordinary = columns.are_ordinary()
     for field, column in batch.columns.items():
@@ -70,7 +72,7 @@ def price_any_batch(
     if isinstance(batch, BatchRequest):
         return price_batch(batch, limits, progress)
     rows = _ordinary_rows(batch, columns := _columns(batch))
-    reply: dict[str, Any] = {"responses": [None] * batch.count, "ids": batch.ids}
+    reply: dict[str, Any] = {"ids": batch.ids}
     rest, alone = _ALONE_COST * (batch.count - len(rows)) + 1, np.ones(batch.count, bool)
     whole, done = len(rows) + rest, len(rows)
     if done:
@@ -78,9 +80,14 @@ def price_any_batch(
             priced = price_columns(columns, rows, None, part_of(progress, 0, whole / done))
             reply["together"] = {"rows": priced.rows, "result": priced.result}
             alone[priced.rows[priced.settled]] = False
-    others = np.flatnonzero(alone).tolist()
-    requests = BatchRequest(requests=list(map(batch.request, others)))
-    responses = price_batch(requests, limits, part_of(progress, done / rest, whole / rest))
-    for at, response in zip(others, responses["responses"], strict=True):
-        reply["responses"][at] = response
-    return reply
+    others = np.flatnonzero(alone)
+    requests = batch.shared.model_copy(
+        update={"requests": list(map(batch.request, others.tolist()))}
+    )
+    priced_alone = price_batch(requests, limits, part_of(progress, done / rest, whole / rest))
+
+    def responses(part: slice) -> list[Any]:
+        own = iter(priced_alone["responses"][slice(*others.searchsorted([part.start, part.stop]))])
+        return [next(own) if is_alone else None for is_alone in alone[part].tolist()]
+
+    return {**priced_alone, **reply, "responses": Rows(batch.count, responses)}

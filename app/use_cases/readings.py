@@ -1,6 +1,6 @@
 """A request's banks and terms as the library's arguments, on either reading of its debt."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pricing
@@ -16,6 +16,8 @@ BANK_FIELDS = [
 ]
 _FOR_ROLLED_OVER = ("barrier_ratio", "shock_intensity")
 _FOR_EITHER = [field for field in BANK_FIELDS if field not in _FOR_ROLLED_OVER]
+
+MarketFor = Callable[[Terms], pricing.Market]
 
 _FIXED_WORK = 30  # In pieces. The time for one pair's curves goes as the square of the sum.
 
@@ -61,13 +63,15 @@ def _intensity(
         raise invalid((*path, *error.index, error.field), error.reason) from None
 
 
-def model_arguments(terms: Terms, banks: Sequence[Bank]) -> dict[str, Any]:
+def model_arguments(
+    terms: Terms, banks: Sequence[Bank], market_for: MarketFor = market_of
+) -> dict[str, Any]:
     """The arguments that pricing and simulation share, with a list for each field of the banks."""
     columns = {field: [getattr(bank, field) for bank in banks] for field in _FOR_EITHER}
     if terms.debt == "due":
         _require_fit_for_due(terms, banks)
         return columns | {"rate": terms.rate}
-    market = market_of(terms)
+    market = market_for(terms)
     return columns | {
         "rate": terms.rate,
         "market": market,

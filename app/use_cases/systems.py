@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import pricing
 from app.intake.slips import slip_for
 from app.problems import Path, Refusal, invalid
-from app.use_cases.readings import BANK_FIELDS, model_arguments
+from app.use_cases.markets import market_of
+from app.use_cases.readings import BANK_FIELDS, MarketFor, model_arguments
 from schemas.calibrations import FittedSystem
 from schemas.exposures import BankTotals
 from schemas.prices import Boundary
@@ -116,11 +117,13 @@ class PairInput(NamedTuple):
     netted: bool
 
 
-def pair_input(system: TwoBankSystem | FittedSystem) -> PairInput:
+def pair_input(
+    system: TwoBankSystem | FittedSystem, market_for: MarketFor = market_of
+) -> PairInput:
     index, owes = BankIndex(system.banks), [0.0, 0.0]
     for debtor, _, amount in index.debts(system.liabilities):
         owes[debtor] += amount
-    arguments = model_arguments(system, system.banks)
+    arguments = model_arguments(system, system.banks, market_for)
     arguments["interbank_liabilities"] = owes
     banks = len(system.banks)
     arguments["correlation"] = _pair_correlation(

@@ -106,7 +106,7 @@ def _period_of(maturity: Any) -> Period | None:
 def _schedule(maturity: Any, today: datetime.date, convention: _Convention) -> tuple[Days, Floats]:
     """The start and each payment, and the share of a year that each period accrues."""
     lag, period = convention.spot_days, _period_of(maturity)
-    spot = np.busday_offset(today, lag, "backward" if lag else "following")
+    spot: Any = np.busday_offset(today, lag, "backward" if lag else "following")
     if period is None:
         end = np.datetime64(read_date("maturity", maturity))
     else:

@@ -37,9 +37,7 @@ def _submit(operation: Operation, job: AsJob, reading: Reading, request: Request
     service, keys = service_of(request), idempotency_keys(request)
     operation.check_for_job(reading.request, service.settings)
     progress_of(request)(0.0)
-    accepted = service.store.submit(
-        owner_of(request), job.kind, reading.request, keys, reading.warnings
-    )
+    accepted = service.store.submit(owner_of(request), job.kind, reading, keys)
     response = job_response(accepted, 202)
     response.headers["Location"] = f"{request.scope.get('root_path', '')}/v1/jobs/{accepted['id']}"
     if not job.always:

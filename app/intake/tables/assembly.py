@@ -4,6 +4,7 @@ import functools
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from app.intake.requests import validate
 from app.intake.tables import flat_batch
 from app.intake.tables.files import request_in, table_in
 from app.intake.tables.layouts import PIECES, read_table, tables_of
@@ -168,21 +169,19 @@ class _Assembly:
         count, columns = len(table.rows), table.columns
         for name in self._sheets.keys() & flat_batch.SHARED_TABLES:
             self._add_table(name, PriceRequest)
-        settings, sheets = self._settings(flat_batch.SETTINGS), self._sheets
+        elsewhere = {name: sheet.place() for name, sheet in self._sheets.items()}
+        settings = self._settings([*flat_batch.SETTINGS, *flat_batch.SHARED_SETTINGS])
         for name, part in settings.items():
-            own = columns.get(name, [None] * count)
-            columns[name] = [part.value if value is None else value for value in own]
-
-        def locate(path: Sequence[str]) -> Origin:
-            if path[1:] and path[1] in flat_batch.SHARED_TABLES:
-                return Origin(sheets.get(path[1], table.sheet).place())
-            field = flat_batch.column_at(path[1:], columns)
-            if field in settings and field not in table.header.fields:
-                return settings[field].locate(())
-            return table.origin(int(path[0]) if path else None, field)
-
-        self.sources.add(["requests"], locate)
-        return flat_batch.FlatBatch(columns, self.data, count)
+            elsewhere[name] = part.locate(()).source
+            if name in flat_batch.SHARED_SETTINGS:
+                self._put(name, part)
+            else:
+                own = columns.get(name, [None] * count)
+                columns[name] = [part.value if value is None else value for value in own]
+        self.sources.add_batch(flat_batch.cells_of(table, elsewhere))
+        with self.sources.naming_cells():
+            shared = validate(BatchRequest, self.data | {"requests": []}, self._context.limits)
+        return flat_batch.FlatBatch(columns, shared, count)
 
 
 def _require_mappings_used(context: Context) -> None:

@@ -1,15 +1,16 @@
 """A batch as one table, with a row for each price."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from app.intake.tables.headers import read_header
 from app.intake.tables.names import Label, field_for
 from app.intake.tables.options import Context
 from app.intake.tables.records import Table
-from app.intake.tables.sheets import Sheet, text_of
+from app.intake.tables.sheets import Origin, Sheet, text_of
+from schemas.prices import BatchRequest
 from schemas.system import Bank
 
 OWED = "interbank_liabilities"
@@ -22,14 +23,15 @@ SETTINGS = [*(f"{field}_{n}" for n in (1, 2) for field in _OF_A_BANK), *_OF_BOTH
 SETTINGS += _OF_THE_PAIR
 COLUMNS = ["id", *SETTINGS]
 SHARED_TABLES = ("discount_curve", "par_rates", "holidays")
+SHARED_SETTINGS = ("currency", "rate_basis")
 
 
 @dataclass
 class FlatBatch:
-    """A column has `None` for a gap. `shared` holds what every request has besides."""
+    """A column has `None` for a gap. `shared` is a batch with all but the requests."""
 
     columns: dict[str, list[Any]]
-    shared: dict[str, Any]
+    shared: BatchRequest
     count: int
 
     @property
@@ -50,8 +52,7 @@ class FlatBatch:
             for bank, name, other in zip(banks, names, reversed(names), strict=True)
         ]
         return (
-            self.shared
-            | {field: row[field] for field in _OF_THE_PAIR if field in row}
+            {field: row[field] for field in _OF_THE_PAIR if field in row}
             | {"banks": [both | bank for bank in banks], "liabilities": debts}
             | ({"maturities": [row["maturity"]]} if "maturity" in row else {})
         )
@@ -69,14 +70,54 @@ def table_of_prices(sheet: Sheet, context: Context) -> Table:
     return Table(sheet, header, context)
 
 
-def column_at(path: Sequence[str], columns: Mapping[str, Any]) -> str:
+def _column_at(path: Sequence[str], given: Collection[str]) -> str:
     """The one that a place in a row's request came from."""
     match path:
         case ["banks", bank, field, *_]:
             own = f"{field}_{int(bank) + 1}"
-            return field if own not in columns and field in columns else own
+            return field if own not in given and field in given else own
         case ["liabilities", bank, *_]:
             return f"{OWED}_{int(bank) + 1}"
         case ["maturities", *_]:
             return "maturity"
-    return path[0] if path and path[0] in COLUMNS else ""
+    return path[0] if path else ""
+
+
+class Cells(NamedTuple):
+    """Where a batch's fields were read. It is plain data, which a job stores with its request."""
+
+    sheet: str
+    rows: list[int]
+    """As a spreadsheet numbers them."""
+    columns: dict[str, str]
+    """By field: what follows the row in a cell's place."""
+    elsewhere: dict[str, str]
+    """By field: the setting or table that gave it to all the rows."""
+    missing: dict[str, Sequence[str]]
+    """By field with no column: the header's place, and how to add one."""
+
+    def locate(self, path: Sequence[str]) -> Origin:
+        field = _column_at(path[1:], self.columns | self.elsewhere)
+        if not path:
+            return Origin(self.sheet)
+        row = f"{self.sheet}, row {self.rows[int(path[0])]}"
+        if field in self.columns:
+            return Origin(row + self.columns[field])
+        if field in self.elsewhere:
+            return Origin(self.elsewhere[field])
+        advice = self.missing.get(field)
+        return Origin(row, (advice[0], advice[1]) if advice else None)
+
+
+def cells_of(table: Table, elsewhere: Mapping[str, str]) -> Cells:
+    sheet, headings = table.sheet, table.header.fields
+    return Cells(
+        sheet.place(),
+        [row + 1 for row in table.rows],
+        {
+            field: sheet.place(None, heading.column, heading.text).removeprefix(sheet.place())
+            for field, heading in headings.items()
+        },
+        dict(elsewhere),
+        {field: table.how_to_add(field) for field in COLUMNS if field not in headings},
+    )

@@ -1,8 +1,10 @@
 """Which cell each part of a request came from, for refusals and warnings."""
 
+import contextlib
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
+from app.intake.tables.flat_batch import Cells
 from app.intake.tables.sheets import Origin
 from app.problems import Refusal, invalid_fields
 from schemas.problems import FieldError
@@ -14,6 +16,11 @@ _POINTER = re.compile(r"(?<=of )/[a-z_]+(?:/[0-9]+(?:/[a-z_]+)?)*(?=[: ])")
 class Sources:
     def __init__(self) -> None:
         self._locators: dict[tuple[str, ...], Callable[[Sequence[str]], Origin]] = {}
+        self.batch: Cells | None = None
+
+    def add_batch(self, cells: Cells) -> None:
+        self.batch = cells
+        self.add(["requests"], cells.locate)
 
     def add(self, path: Sequence[str | int], locate: Callable[[Sequence[str]], Origin]) -> None:
         self._locators[tuple(map(str, path))] = locate
@@ -33,6 +40,13 @@ class Sources:
             return origin.source if origin and not origin.no_column else pointer[0]
 
         return _POINTER.sub(cell, text) if self._locators else text
+
+    @contextlib.contextmanager
+    def naming_cells(self) -> Iterator[None]:
+        try:
+            yield
+        except Refusal as refusal:
+            raise self.located(refusal) from None
 
     def located(self, refusal: Refusal, prefix: str = "") -> Refusal:
         """A column that is missing is reported once, and not for each row."""

@@ -9,6 +9,8 @@ from app.output.files.columns import Columns, columns_of, flat
 
 _Reply = Mapping[str, Any]
 _NOTES = ("error", "warnings")
+_OF_A_BANK = ("name", "survival", "default_probability", "cds", "default_causes")
+_OF_THE_PAIR = ("joint_survival", "default_correlation", "first_to_default", "error_estimate")
 
 
 def maturity_cells(result: _Reply) -> dict[str, Any]:
@@ -29,11 +31,23 @@ def _entry_rows(entry: _Reply) -> Iterator[dict[str, Any]]:
         yield price_row(result) | {"warnings": " ".join(entry["warnings"]) or None}
 
 
+def _place_of(field: str) -> tuple[int, int]:
+    """A column's place does not depend on which row had it first."""
+    part = int(field[-1]) if field.endswith(("_1", "_2")) else 0
+    for at, start in enumerate(_OF_A_BANK if part else _OF_THE_PAIR):
+        if field.startswith(start):
+            return part or 3, at
+    return 0, len(field)  # The maturity, and then its date.
+
+
 def batch(reply: _Reply) -> Columns:
     """A request with several maturities has a row for each."""
     entries, together = reply["responses"], reply.get("together")
-    rows = [(at, row) for at, entry in enumerate(entries) if entry for row in _entry_rows(entry)]
-    owners, columns = [at for at, _ in rows], columns_of(row for _, row in rows)
+    rows = (
+        row | {"id": at} for at, entry in enumerate(entries) if entry for row in _entry_rows(entry)
+    )
+    columns = columns_of(rows, "id")
+    owners = columns.pop("id")
     if together:
         alone, columns, count = columns, {}, len(entries)
         for field, figures in price_row(together["result"]).items():
@@ -48,7 +62,8 @@ def batch(reply: _Reply) -> Columns:
         owners = list(range(count))
     notes = {field: columns.pop(field, [None] * len(owners)) for field in _NOTES}
     ids = reply.get("ids") or range(1, len(entries) + 1)
-    return {"id": [ids[at] for at in owners]} | columns | notes
+    figures = {field: columns[field] for field in sorted(columns, key=_place_of)}
+    return {"id": [ids[at] for at in owners]} | figures | notes
 
 
 def surface(reply: _Reply) -> Columns:
