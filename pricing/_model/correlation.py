@@ -12,6 +12,7 @@ from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.checks import as_floats, checked, first_index
 from pricing._base.errors import AccuracyWarning, InputError
+from pricing._base.labels import aligned_matrix
 
 _NOISE = 1e-9
 _SINGLE_PRECISION = 1e-6
@@ -52,6 +53,7 @@ def correlation_matrix(correlation: ArrayLike, *, banks: int) -> Floats:
 
     A matrix that is invalid only through its rounding is repaired, with an `AccuracyWarning`.
     """
+    correlation = aligned_matrix("correlation", correlation)
     given, diagonal = as_floats("correlation", correlation), np.eye(banks, dtype=bool)
     if given.ndim == 0:
         given = np.where(diagonal, 1.0, checked("correlation", given, ranges.CORRELATION))

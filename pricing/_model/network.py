@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,8 @@ from pricing._base.arrays import Floats, Integers
 from pricing._base.checks import checked, checked_list, first_index
 from pricing._base.columns import Columns, shown
 from pricing._base.errors import InputError
-from pricing._base.frames import entries_of
+from pricing._base.frames import entries_of, is_frame
+from pricing._base.labels import Spellings, aligned, aligned_matrix, spellings_of
 from pricing._model import rules
 
 Names = NDArray[Any]
@@ -46,6 +47,8 @@ def bank_positions(field: str, banks: ArrayLike, names: Names) -> Integers:
             if isinstance(bank, str) and bank not in places:
                 raise InputError(field, f"no bank is named {bank!r}", (at,))
         banks = [places.get(bank, bank) for bank in listed]
+    if np.asarray(banks).dtype == bool:
+        raise InputError(field, "must list the banks, and not be true or false for each")
     array = checked(field, banks, ranges.Range(0, len(names) - 1))
     if array.ndim != 1 or (array % 1).any():
         raise InputError(field, "must be a list of banks' positions")
@@ -57,6 +60,10 @@ def checked_debts(
 ) -> scipy.sparse.csr_array:
     """Element (i, j) is what bank i owes bank j. A debt of zero is stored too."""
     sums = checked("amounts", amounts, ranges.MONEY).ravel()
+    if is_frame(amounts) and names.dtype == object:
+        in_order = aligned_matrix("amounts", amounts, [tuple(names)])
+        if not in_order.equals(amounts):
+            raise InputError("amounts", "a matrix must have the banks in the order of `names`")
     rows = bank_positions("debtors", debtors, names)
     columns = bank_positions("creditors", creditors, names)
     for field, banks in (("debtors", rows), ("creditors", columns)):
@@ -71,10 +78,11 @@ class Network:
     """Balance sheets: bank `debtors[k]` owes bank `creditors[k]` the sum `amounts[k]`.
 
     Banks are given by position, or by name if they have `names`, which results then carry.
-    Amounts for the same debtor and creditor add up.
+    Amounts for the same debtor and creditor add up. Here and wherever a network is taken, figures
+    that are labelled by bank are matched to the banks by their labels.
     """
 
-    __slots__ = ("_assets", "_external", "_names", "_owes")
+    __slots__ = ("_assets", "_external", "_names", "_owes", "_spellings")
 
     def __init__(
         self,
@@ -86,9 +94,12 @@ class Network:
         amounts: ArrayLike = (),
         names: Sequence[str] | None = None,
     ) -> None:
-        self._assets = checked_list("external_assets", external_assets, ranges.MONEY)
+        self._spellings = spellings_of(names, external_assets, external_liabilities)
+        assets = aligned("external_assets", external_assets, self._spellings)
+        external = aligned("external_liabilities", external_liabilities, self._spellings)
+        self._assets = checked_list("external_assets", assets, ranges.MONEY)
         banks = len(self._assets)
-        self._external = per_bank("external_liabilities", external_liabilities, ranges.MONEY, banks)
+        self._external = per_bank("external_liabilities", external, ranges.MONEY, banks)
         self._names = checked_names(names, banks)
         for array in (self._assets, self._external, self._names):
             array.flags.writeable = False
@@ -106,6 +117,9 @@ class Network:
         names: Sequence[str] | None = None,
     ) -> Network:
         """From banks as they are published. What is external is the totals less these debts."""
+        spellings = spellings_of(names, total_assets, equity)
+        total_assets = aligned("total_assets", total_assets, spellings)
+        equity = aligned("equity", equity, spellings)
         totals = checked_list("total_assets", total_assets, ranges.MONEY)
         equities = per_bank("equity", equity, ranges.EQUITY, len(totals))
         owes = checked_debts(debtors, creditors, amounts, checked_names(names, len(totals)))
@@ -116,7 +130,7 @@ class Network:
         ):
             if (short := rest < -ranges.TOTALS_TOLERANCE * totals).any():
                 raise InputError(field, reason, first_index(short))
-        return cls(
+        network = cls(
             external_assets=assets.clip(0.0),
             external_liabilities=owed.clip(0.0),
             debtors=debtors,
@@ -124,6 +138,8 @@ class Network:
             amounts=amounts,
             names=names,
         )
+        network._spellings = spellings
+        return network
 
     def __len__(self) -> int:
         return len(self._assets)
@@ -157,7 +173,7 @@ class Network:
         """The same banks with their mutual debts netted into their external liabilities."""
         debt = rules.netted_debt(self.debt, self.claims)
         netted = Network(external_assets=self._assets, external_liabilities=debt)
-        netted._names = self._names
+        netted._names, netted._spellings = self._names, self._spellings
         return netted
 
     def to_columns(self) -> Columns:
@@ -173,6 +189,15 @@ class Network:
 
     def __repr__(self) -> str:
         return shown(f"Network with {self._owes.count_nonzero():,} debts", self.to_columns())
+
+
+def in_order(network: Network, field: str, given: Any, *default: Any) -> Any:
+    """Figures by bank, in the network's order if they are labelled. A mapping may use positions."""
+    spellings: Spellings = network._spellings
+    if isinstance(given, Mapping) and not any(isinstance(label, str) for label in given):
+        spellings = [tuple(range(len(network)))]
+    align = aligned_matrix if field == "correlation" else aligned
+    return align(field, given, spellings, *default)
 
 
 def liability_matrix(network: Network) -> scipy.sparse.csr_array:

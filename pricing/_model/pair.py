@@ -12,7 +12,8 @@ from pricing._base.arrays import Floats, Records
 from pricing._base.checks import checked, checked_count, first_index
 from pricing._base.columns import Columns, by_bank, flat_columns, positions
 from pricing._base.errors import InputError
-from pricing._base.frames import with_default
+from pricing._base.frames import is_frame, with_default
+from pricing._base.labels import Labels, aligned, labels_of, spellings_of
 from pricing._curves.intensity import IntensityLike, Schedule, as_intensities, schedule_of
 from pricing._curves.market import NO_MARKET, Market
 from pricing._model import rules
@@ -32,6 +33,22 @@ _BYSTANDER = {
     "volatility": 0.1,
     "barrier_ratio": 0.0,
 }
+_BY_BANK = {"shock_intensity", *(name for name, field in FIELDS.items() if field.per_bank)}
+_IF_LEFT_OUT = {"interbank_liabilities": 0.0, "barrier_ratio": 1.0, "shock_intensity": 0.0}
+
+
+def _is_by_bank(values: Any) -> bool:
+    """The pieces of an intensity may be a frame too."""
+    return hasattr(values, "keys") and "until" not in (labels_of(values) or ["until"])
+
+
+def _in_order(name: str, values: Any, labels: Sequence[Labels]) -> Any:
+    """A frame's columns, or a row of them, may be called after their field, as in `recovery_1`."""
+    own = set(values.keys())
+    numbered = hasattr(values, "index") and all(str(label)[-1:].isdigit() for label in own)
+    if (is_frame(values) or numbered) and all(map(own.isdisjoint, labels)):
+        return values.to_numpy()
+    return aligned(name, values, labels, *[_IF_LEFT_OUT[name]] if name in _IF_LEFT_OUT else [])
 
 
 def _field(name: str) -> Any:
@@ -49,11 +66,13 @@ class BankPair:
     takes `barrier_ratio` (by default 1), `shock_intensity` and `common_shock_intensity` (0). An
     intensity is a number or an `Intensity`. A `market` gives it dates and a discount curve.
 
+    Arguments that are labelled by bank follow the order of the first of them.
+
     With `banks=1` the first bank stands alone: the second, the debts between them and the
     correlation are ignored, and results have one bank.
     """
 
-    __slots__ = ("_banks", "_found", "_market", "_records", "_shocks", "_standing")
+    __slots__ = ("_banks", "_found", "_labels", "_market", "_records", "_shocks", "_standing")
 
     external_assets: Floats = _field("external_assets")
     external_liabilities: Floats = _field("external_liabilities")
@@ -90,16 +109,24 @@ class BankPair:
         )
         self._market: Market = market or NO_MARKET
         self._banks = 2 if banks == 2 else checked_count("banks", banks, 1, 2)
-        given = {
+        given: dict[str, Any] = {
             "external_assets": external_assets,
             "external_liabilities": external_liabilities,
             "interbank_liabilities": interbank_liabilities,
             "recovery": recovery,
             "volatility": volatility,
-            "barrier_ratio": barrier_ratio_on(debt, with_default(barrier_ratio, 1.0), recovery),
-            "correlation": correlation,
-            "rate": rate,
+            "barrier_ratio": barrier_ratio,
+            "shock_intensity": shock_intensity,
         }
+        self._labels: list[Labels] = []
+        if labelled := [name for name, values in given.items() if _is_by_bank(values)]:
+            self._labels = spellings_of(None, *map(given.get, labelled))
+            given |= {name: _in_order(name, given[name], self._labels) for name in labelled}
+        shock_intensity, ratios = given.pop("shock_intensity"), given["barrier_ratio"]
+        given["barrier_ratio"] = barrier_ratio_on(
+            debt, with_default(ratios, 1.0), given["recovery"]
+        )
+        given["correlation"], given["rate"] = correlation, rate
         records, shocks = packed(given), None
         if debt == "rolled_over":
             today = self._market.valuation_date
@@ -195,7 +222,12 @@ class BankPair:
         arguments = self._arguments()
         if changes.get("debt") == "due":
             arguments |= dict.fromkeys(_FOR_ROLLED_OVER)
-        return type(self)(**(arguments | changes))
+        for name, values in changes.items():
+            if name in _BY_BANK and _is_by_bank(values):
+                changes[name] = _in_order(name, values, self._labels)
+        changed = type(self)(**(arguments | changes))
+        changed._labels = self._labels
+        return changed
 
     def netted(self) -> Self:
         """The same banks with their mutual debts netted into their external liabilities."""
@@ -244,7 +276,7 @@ def _leave_alone(records: Records, shocks: Records | None) -> None:
 
 def _unchecked(like: BankPair, records: Records, shocks: Records | None) -> BankPair:
     pair = BankPair.__new__(BankPair)
-    pair._market, pair._banks = like._market, like._banks
+    pair._market, pair._banks, pair._labels = like._market, like._banks, like._labels
     pair._adopt(records, shocks)
     return pair
 
@@ -302,6 +334,13 @@ def shock_schedule(pair: BankPair) -> Schedule:
     """For one pair on rolled-over debt: each bank's intensity, and then the `COMMON` one."""
     assert pair._shocks is not None
     return schedule_of(pair._shocks.tolist())
+
+
+def in_pairs_order(
+    pair: BankPair, names: Sequence[str], field: str, given: Any, default: Any
+) -> Any:
+    """Figures by bank, matched to these `names` or to the pair's own labels if they have any."""
+    return aligned(field, given, [tuple(names), *pair._labels], default)
 
 
 def require_single(pair: BankPair) -> None:

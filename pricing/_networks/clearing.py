@@ -20,7 +20,7 @@ from pricing._base.frames import with_default
 from pricing._base.progress import Progress, ignore_progress
 from pricing._compiled.decorators import entry_point, formula
 from pricing._model import rules
-from pricing._model.network import Network, bank_positions, liability_matrix, per_bank
+from pricing._model.network import Network, bank_positions, in_order, liability_matrix, per_bank
 from pricing._networks.circular_debts import Circle, payment_ratios
 from pricing._networks.cleared import Clearing
 
@@ -226,7 +226,8 @@ class Settler:
 
 
 def decreed_recovery(network: Network, recovery: ArrayLike) -> Floats:
-    return per_bank("recovery", with_default(recovery, 0.0), ranges.RECOVERY, len(network))
+    recovery = with_default(in_order(network, "recovery", recovery, 0.0), 0.0)
+    return per_bank("recovery", recovery, ranges.RECOVERY, len(network))
 
 
 def clear(
@@ -248,7 +249,7 @@ def clear(
 
     `progress` is told the share of the banks that have failed so far.
     """
-    change = with_default(asset_change, 0.0)
+    change = with_default(in_order(network, "asset_change", asset_change, 0.0), 0.0)
     shares = per_bank("asset_change", change, ranges.RELATIVE_CHANGE, len(network))
     return Settler(network, external_recovery, interbank_recovery).settle(
         network.external_assets * (1.0 + shares),

@@ -15,6 +15,7 @@ from pricing._base.arrays import Floats, Integers
 from pricing._base.checks import checked_list, checked_seed, first_index
 from pricing._base.columns import Columns, shown
 from pricing._base.errors import ConvergenceError, InputError
+from pricing._base.labels import aligned, spellings_of
 from pricing._base.progress import Progress, ignore_progress, stage
 from pricing._model.network import Names, checked_debts, checked_names, per_bank
 from pricing._networks.entropy import by_newton, by_scaling
@@ -149,6 +150,9 @@ def rebuild_debts(
     if method not in get_args(RebuildMethod):
         choices = " or ".join(map(repr, get_args(RebuildMethod)))
         raise InputError("method", f"must be {choices}, not {method!r}")
+    spellings = spellings_of(names, interbank_assets, interbank_liabilities)
+    interbank_assets = aligned("interbank_assets", interbank_assets, spellings)
+    interbank_liabilities = aligned("interbank_liabilities", interbank_liabilities, spellings)
     lent = checked_list("interbank_assets", interbank_assets, ranges.MONEY)
     borrowed = per_bank("interbank_liabilities", interbank_liabilities, ranges.MONEY, len(lent))
     banks = checked_names(names, len(lent))

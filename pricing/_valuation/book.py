@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,21 +22,23 @@ _USUAL_COUPON_BP = 100.0
 _ANY_PAST = ranges.Range(-np.inf, ranges.DATED_MATURITY.high)
 
 
-def _length(field: str, column: Sequence[object], trades: int | None = None) -> int:
-    if isinstance(column, str) or not hasattr(column, "__len__"):
-        raise InputError(field, "must be a list, with one entry for each trade")
-    if trades is not None and (not trades or len(column) != trades):
+def _is_single(column: Any) -> bool:
+    return (
+        isinstance(column, str) or not hasattr(column, "__len__") or not getattr(column, "ndim", 1)
+    )
+
+
+def _for_each(field: str, column: Any, trades: int) -> list[Any]:
+    if isinstance(column, Mapping):
+        raise InputError(field, "must be one for all trades, or a list with one for each")
+    entries = entries_of([np.asarray(column).item()] * trades if _is_single(column) else column)
+    if not trades or len(entries) != trades:
         raise InputError(field, f"needs one entry for each of the trades, and there are {trades}")
-    return len(column)
+    return entries
 
 
-def _with_counterparty(
-    counterparty: Sequence[int | None], contracts: NDArray[Any]
-) -> NDArray[np.bool_]:
-    _length("counterparty", counterparty, len(contracts))
-    for at, (named, contract) in enumerate(
-        zip(banks := entries_of(counterparty), contracts.tolist(), strict=True)
-    ):
+def _with_counterparty(banks: list[int | None], contracts: NDArray[Any]) -> NDArray[np.bool_]:
+    for at, (named, contract) in enumerate(zip(banks, contracts.tolist(), strict=True)):
         if named is not None and contract == FIRST_TO_DEFAULT:
             reason = "a first-to-default is on both banks, so neither can be its counterparty"
             raise InputError("counterparty", reason, (at,))
@@ -61,7 +63,7 @@ class Book:
 
     `bank` is 0 or 1 for a CDS and `None` for a first-to-default. A CDS may have the other bank as
     its `counterparty`. `maturity` takes dates and tenors, given the `valuation_date` of the pair's
-    market. A column of maturities or numbers may be one for all trades. A data frame's columns
+    market. Any column may be one value for all trades. A data frame's columns
     may be given as they are, as in `Book(**frame)`: a gap in one counts as left out.
     """
 
@@ -79,23 +81,26 @@ class Book:
     def __init__(
         self,
         *,
-        contract: Sequence[Contract],
-        bank: Sequence[int | None],
+        contract: Sequence[Contract] | Contract,
+        bank: Sequence[int | None] | int | None,
         maturity: MaturityLike,
         notional: ArrayLike,
         coupon_bp: ArrayLike = _USUAL_COUPON_BP,
-        counterparty: Sequence[int | None] | None = None,
+        counterparty: Sequence[int | None] | int | None = None,
         valuation_date: DateLike | None = None,
     ) -> None:
-        trades = _length("bank", bank, _length("contract", contract))
-        kinds = list(zip(contract, entries_of(bank), strict=True))
+        columns: list[Any] = [contract, bank, counterparty, maturity, notional, coupon_bp]
+        trades = next((len(column) for column in columns if not _is_single(column)), 1)
+        contracts, banks = _for_each("contract", contract, trades), _for_each("bank", bank, trades)
+        kinds = list(zip(contracts, banks, strict=True))
         places = {
             kind: contract_position(*kind, (kinds.index(kind),)) for kind in dict.fromkeys(kinds)
         }
         self._contracts = np.array([places[kind] for kind in kinds])
         self._exposed = np.zeros(trades, bool)
         if counterparty is not None:
-            self._exposed = _with_counterparty(counterparty, self._contracts)
+            others = _for_each("counterparty", counterparty, trades)
+            self._exposed = _with_counterparty(others, self._contracts)
         self._today = read_today(valuation_date)
 
         def column(field: str, array: NDArray[Any]) -> NDArray[Any]:

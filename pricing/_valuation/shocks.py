@@ -1,6 +1,7 @@
 """The bump behind each sensitivity, and the shocks of a scenario."""
 
-from collections.abc import Iterator
+import dataclasses
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from pricing._base.arrays import Floats
 from pricing._base.checks import checked
 from pricing._base.errors import InputError
 from pricing._model.fields import supported_range
-from pricing._model.pair import BankPair
+from pricing._model.pair import BankPair, in_pairs_order
 from pricing._valuation.results import Scenario
 
 
@@ -70,6 +71,14 @@ def bumps_for(measure: str, pair: BankPair, scale: float) -> Iterator[Bump]:
         direction = 1.0 if fits else -1.0
         moved = bumped.moved(pair, direction * change)
         yield Bump(bank, pair.replace(**{bumped.field: moved}), direction * scale)
+
+
+def in_banks_order(pair: BankPair, names: Sequence[str], scenario: Scenario) -> Scenario:
+    by_bank = {
+        field.name: in_pairs_order(pair, names, field.name, getattr(scenario, field.name), 0)
+        for field in dataclasses.fields(scenario)
+    }
+    return Scenario(**by_bank)
 
 
 def shocked(pair: BankPair, scenario: Scenario, position: int) -> BankPair:

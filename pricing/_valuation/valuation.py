@@ -22,7 +22,7 @@ from pricing._valuation.curve_risk import CurveRisk
 from pricing._valuation.par_curves import once_each
 from pricing._valuation.reports import Reporter
 from pricing._valuation.results import MEASURES, Measure, Scenario, ScenarioOutcome, Valuation
-from pricing._valuation.shocks import BUMPS, bumps_for, shocked
+from pricing._valuation.shocks import BUMPS, bumps_for, in_banks_order, shocked
 from pricing._valuation.spread_scenarios import spread_changes, spread_effect
 from pricing._valuation.states import State, price_states
 
@@ -132,6 +132,7 @@ def value_book(
     if risk_maturities is not None:
         given = read_maturity_list("risk_maturities", risk_maturities, pair.market.valuation_date)
         buckets = once_each(given)
+    scenarios = [in_banks_order(pair, names, scenario) for scenario in scenarios]
     chosen = [measure for measure in MEASURES if measure in measures]
     repricings = [
         one for measure in chosen for one in _repricings(pair, measure, netted, bump_scale)

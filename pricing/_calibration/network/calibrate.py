@@ -27,13 +27,14 @@ from pricing._engines.simulation.bridges import motion_of
 from pricing._engines.simulation.contagion import Draws
 from pricing._engines.simulation.engine import banks_of, intensities_of, require_simulable
 from pricing._model.correlation import correlation_matrix
-from pricing._model.network import Network
+from pricing._model.network import Network, in_order
 
 _PLACEHOLDER = 1.0  # For a volatility that will be fitted.
 
 
-def _for_each_bank(field: str, given: Any, banks: int) -> list[Any]:
+def _for_each_bank(field: str, given: Any, network: Network) -> list[Any]:
     """With `None` for what is left out."""
+    given, banks = in_order(network, field, given, None), len(network)
     if given is None or isinstance(given, Intensity) or np.isscalar(given):
         return [given] * banks
     if len(listed := entries_of(given)) != banks:
@@ -51,26 +52,48 @@ def _quoted_banks(quotes: Sequence[Quote], banks: int) -> set[int]:
     return {quote.bank or 0 for quote in quotes}
 
 
-def _posed(
+def problem_of(
     network: Network,
     quotes: Sequence[Quote],
+    curves: Sequence[int],
     *,
     recovery: ArrayLike,
     correlation: ArrayLike,
-    volatility: ArrayLike | None = None,
+    volatility: ArrayLike,
     shock_intensity: IntensityLike | None = None,
     barrier_ratio: ArrayLike | None = None,
     common_shock_intensity: IntensityLike | None = None,
     rate: float = 0.0,
     market: Market | None = None,
-) -> tuple[NetworkProblem, list[int]]:
-    """The problem, and the banks whose volatilities are fitted."""
+) -> NetworkProblem:
+    """The intensities of the banks in `curves` are to be fitted."""
     size, market = len(network), market or NO_MARKET
     require_simulable(network, recovery, debt="rolled_over", barrier_ratio=barrier_ratio)
+    own = in_order(network, "shock_intensity", shock_intensity, 0.0)
+    return NetworkProblem(
+        banks_of(network, recovery, volatility, "rolled_over", barrier_ratio),
+        motion_of(correlation_matrix(in_order(network, "correlation", correlation), banks=size)),
+        intensities_of(size, own, common_shock_intensity, market),
+        curves,
+        quotes,
+        market,
+        float(checked("rate", rate, ranges.RATE)),
+    )
+
+
+def _posed(
+    network: Network,
+    quotes: Sequence[Quote],
+    *,
+    volatility: ArrayLike | None = None,
+    shock_intensity: IntensityLike | None = None,
+    **model: Any,
+) -> tuple[NetworkProblem, list[int]]:
+    """The problem, and the banks whose volatilities are fitted."""
     quotes = read_quotes(quotes, network.names.tolist())
-    quoted = _quoted_banks(quotes, size)
-    volatilities = _for_each_bank("volatility", volatility, size)
-    shocks = _for_each_bank("shock_intensity", shock_intensity, size)
+    quoted = _quoted_banks(quotes, len(network))
+    volatilities = _for_each_bank("volatility", volatility, network)
+    shocks = _for_each_bank("shock_intensity", shock_intensity, network)
     free = [bank for bank, given in enumerate(volatilities) if given is None]
     curves = [bank for bank in sorted(quoted) if shocks[bank] is None]
     if unquoted := set(free) - quoted:
@@ -81,15 +104,7 @@ def _posed(
         raise InputError("quotes", reason)
     known = [_PLACEHOLDER if given is None else given for given in volatilities]
     own = [0.0 if given is None else given for given in shocks]
-    return NetworkProblem(
-        banks_of(network, recovery, known, "rolled_over", barrier_ratio),
-        motion_of(correlation_matrix(correlation, banks=size)),
-        intensities_of(size, own, common_shock_intensity, market),
-        curves,
-        quotes,
-        market,
-        float(checked("rate", rate, ranges.RATE)),
-    ), free
+    return problem_of(network, quotes, curves, volatility=known, shock_intensity=own, **model), free
 
 
 def require_network_calibratable(network: Network, quotes: Sequence[Quote], **model: Any) -> None:

@@ -32,7 +32,7 @@ from pricing._model import rules
 from pricing._model.correlation import correlation_matrix
 from pricing._model.debt import Debt, barrier_ratio_on, checked_debt
 from pricing._model.fields import supported_range
-from pricing._model.network import Network, liability_matrix, per_bank
+from pricing._model.network import Network, in_order, liability_matrix, per_bank
 from pricing._model.standing import already_in_default
 
 # A step's bias is at most the chance of a second touch in it, and in practice far less.
@@ -42,9 +42,12 @@ _BANK_PATHS_PER_BLOCK = 16_384  # Milliseconds of work, as a rule.
 
 
 def _barrier_ratios(
-    banks: int, recovery: ArrayLike, debt: Debt, barrier_ratio: ArrayLike | None
+    network: Network, recovery: ArrayLike, debt: Debt, barrier_ratio: ArrayLike | None
 ) -> Floats:
-    recoveries = per_bank("recovery", recovery, ranges.RECOVERY, banks)
+    banks, barrier_ratio = len(network), in_order(network, "barrier_ratio", barrier_ratio, 1.0)
+    recoveries = per_bank(
+        "recovery", in_order(network, "recovery", recovery), ranges.RECOVERY, banks
+    )
     ratios = barrier_ratio_on(
         checked_debt(debt, barrier_ratio=barrier_ratio), barrier_ratio, recoveries
     )
@@ -60,7 +63,7 @@ def require_simulable(
 ) -> None:
     """Raise `InputError` if a bank has no assets, or is already at or below its barrier."""
     assets = checked("external_assets", network.external_assets, ranges.ASSETS)
-    ratios, owes = _barrier_ratios(len(network), recovery, debt, barrier_ratio), network.debt
+    ratios, owes = _barrier_ratios(network, recovery, debt, barrier_ratio), network.debt
     barriers = rules.barrier(ratios, owes, claims := network.claims)
     if (assets <= barriers).any():
         at = first_index(assets <= barriers)
@@ -77,14 +80,15 @@ def banks_of(
     debt: Debt,
     barrier_ratio: ArrayLike | None,
 ) -> Banks:
-    size = len(network)
+    size, recovery = len(network), in_order(network, "recovery", recovery)
+    volatility = in_order(network, "volatility", volatility)
     return Banks(
         network.external_assets.copy(),
         network.external_liabilities.copy(),
         liability_matrix(network).toarray(order="C"),
         per_bank("recovery", recovery, ranges.RECOVERY, size),
         per_bank("volatility", volatility, supported_range("volatility", debt), size),
-        _barrier_ratios(size, recovery, debt, barrier_ratio),
+        _barrier_ratios(network, recovery, debt, barrier_ratio),
     )
 
 
@@ -138,6 +142,8 @@ def simulate(
     )
     market = market or NO_MARKET
     require_simulable(network, recovery, debt=debt, barrier_ratio=barrier_ratio)
+    shock_intensity = in_order(network, "shock_intensity", shock_intensity, 0.0)
+    correlation = in_order(network, "correlation", correlation)
     shocks = shocks_of(intensities_of(size, shock_intensity, common_shock_intensity, market))
     wanted = read_maturity_list("maturities", maturities, market.valuation_date)
     rate = float(checked("rate", rate, ranges.RATE))
@@ -169,7 +175,7 @@ def simulate(
     if not all(np.isfinite(part).all() for part in sums):
         raise ConvergenceError("clearing broke down on a path: the debts are too nearly circular")
     quoting = Quoting(market, wanted.at(np.s_[:, None]), np.asarray(rate), banks.recovery)
-    in_order = Tally(*(part[positions] for part in sums))
+    as_asked = Tally(*(part[positions] for part in sums))
     dependence, error = (figure[positions] for figure in groups.default_correlation())
     riskless = terms.riskless_annuities[positions]
-    return estimates(in_order, paths, riskless, quoting, debt, (dependence, error), network.names)
+    return estimates(as_asked, paths, riskless, quoting, debt, (dependence, error), network.names)
