@@ -30,7 +30,8 @@ class ClearingBank(BalanceSheet):
     external_assets: Amount | None = None
     """Assets other than claims on the banks in this request. They may be zero."""
     recovery: Recovery | None = None
-    """The share of its debts that it pays if a scenario or `fail_each` fails it: by default 0."""
+    """The share of its debts that it pays if a scenario or `fail_each` fails it: by default 0,
+    and never more than it could pay."""
     volatility: Volatility | None = None
     """Not used; allowed so that the banks of a price request can be cleared as they are."""
     barrier_ratio: BarrierRatio | None = None

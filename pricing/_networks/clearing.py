@@ -54,7 +54,7 @@ class _Ledger(NamedTuple):
     external_recovery: float
     interbank_recovery: float
     imposed: Floats
-    """The payment ratio of a bank that is failed by decree, or else `_NOT_FAILED`."""
+    """The most that a bank that is failed by decree pays of each debt, or else `_NOT_FAILED`."""
     group: Integers
     may_fail: Integers
     """By group, how many more of its banks can fail."""
@@ -105,8 +105,9 @@ def _fails(ledger: _Ledger, bank: int) -> bool:
 @formula
 def _ratio_in_default(ledger: _Ledger, bank: int) -> float:
     """A failed bank realises only a share of its external assets, and of what it is paid."""
-    if ledger.imposed[bank] != _NOT_FAILED:
-        return ledger.imposed[bank]
+    imposed, resources = ledger.imposed[bank], max(ledger.resources[bank], 0.0)
+    if imposed != _NOT_FAILED:
+        return resources / ledger.debt[bank] if resources < imposed * ledger.debt[bank] else imposed
     on_assets = (ledger.external_recovery - ledger.interbank_recovery) * ledger.assets[bank]
     realised = ledger.interbank_recovery * ledger.resources[bank] + on_assets
     return max(realised, 0.0) / ledger.debt[bank]
@@ -194,17 +195,18 @@ class Settler:
 
     def _circle(self, ledger: _Ledger, among: NDArray[np.bool_]) -> Circle:
         """What default costs take from a payment leaks out of the circle."""
-        owes, (of_assets, of_payments) = self._owes, self._recoveries
-        inside = owes[among][:, among]
+        owes, by_decree = self._owes, ledger.imposed != _NOT_FAILED
+        of_assets, of_payments = (np.where(by_decree, 1.0, share) for share in self._recoveries)
+        inside, kept = owes[among][:, among], of_payments[among]
         outside = (self._network.external_liabilities + owes @ ~among)[among]
         income = of_assets * ledger.assets + of_payments * ((ledger.ratio * ~among) @ owes)
-        leak = outside + (1.0 - of_payments) * inside.sum(axis=1)
-        return Circle(of_payments * inside, leak, income[among])
+        leak = outside + inside @ (1.0 - kept)
+        return Circle(scipy.sparse.csr_array(inside * kept), leak, income[among])
 
     def settle(
         self, assets: Floats, failed: Integers, recovery: Floats, progress: Progress
     ) -> Clearing:
-        """On these external assets, where each of the `failed` banks pays its `recovery`."""
+        """On these external assets, where each of the `failed` pays its `recovery` at most."""
         ledger = self._ledger(assets.copy(), failed, recovery)
         ratio, rounds, debt = ledger.ratio, ledger.round, self._debt
 
@@ -217,8 +219,8 @@ class Settler:
             outcome = _run_rounds(ledger, pauses > 0)
             pauses = pauses + 1 if outcome == _MID_ROUND else 0
             if outcome == _STALLED or pauses == _MOST_PAUSES:
-                among, pauses = (rounds > 0) & (ledger.imposed == _NOT_FAILED), 0
-                ratio[failed] = recovery[failed]
+                ratio[failed] = np.minimum(ratio, recovery)[failed]
+                among, pauses = (rounds > 0) & (ratio != ledger.imposed), 0
                 settled = payment_ratios(self._circle(ledger, among), ratio[among], report)
                 ratio[among] = settled.clip(0.0, ratio[among])
         equity = np.where(rounds, 0.0, np.maximum(assets + self._owed @ ratio - debt, 0.0))
@@ -243,17 +245,20 @@ def clear(
     """Settle every debt now, with all creditors ranking equally.
 
     `asset_change` first moves external assets: −0.1 is a fall of 10%, for all banks or for each.
-    The banks listed in `defaults` fail whatever they own, and pay their `recovery` of each debt.
-    Any other bank that fails realises only `external_recovery` of its external assets, and
-    `interbank_recovery` of what it is paid.
+    The banks listed in `defaults` fail whatever they own, and pay their `recovery` of each debt,
+    but never more than they have, or than they would have paid anyway. Any other bank that fails
+    realises only `external_recovery` of its external assets, and `interbank_recovery` of what it
+    is paid.
 
     `progress` is told the share of the banks that have failed so far.
     """
     change = with_default(in_order(network, "asset_change", asset_change, 0.0), 0.0)
     shares = per_bank("asset_change", change, ranges.RELATIVE_CHANGE, len(network))
-    return Settler(network, external_recovery, interbank_recovery).settle(
-        network.external_assets * (1.0 + shares),
-        bank_positions("defaults", defaults, network.names),
-        decreed_recovery(network, recovery),
-        progress,
-    )
+    settler = Settler(network, external_recovery, interbank_recovery)
+    assets, most = network.external_assets * (1.0 + shares), decreed_recovery(network, recovery)
+    failed = bank_positions("defaults", defaults, network.names)
+    # With default costs, a bank that fails by itself pays less than it has.
+    if most[failed].any() and min(external_recovery, interbank_recovery) < 1.0:
+        anyway = settler.settle(assets, failed[:0], most, lambda _: progress(0.0))
+        most = np.minimum(most, anyway.payment_ratio)
+    return settler.settle(assets, failed, most, progress)

@@ -4,7 +4,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pricing import InputError, Network, clear
-from tests.support.oracles import clearing_by_linear_program, clearing_in_fractions
+from tests.support.oracles import (
+    clearing_by_iteration,
+    clearing_by_linear_program,
+    clearing_in_fractions,
+)
 from tests.support.random_systems import degenerate_debts, leaky_ring, random_debts
 
 
@@ -139,3 +143,24 @@ def test_a_round_that_is_paused_to_report_goes_on_where_it_was():
     assert len(shares) > len(set(shares))
     assert cleared.round.tolist() == rounds.tolist()
     assert cleared.payment_ratio == pytest.approx(ratio, abs=1e-11)
+
+
+@pytest.mark.parametrize(("costs", "pays"), [({}, 0.1), ({"external_recovery": 0.5}, 0.05)])
+def test_failing_a_bank_never_raises_what_it_pays(costs, pays):
+    debt = {"debtors": [0], "creditors": [1], "amounts": [10]}
+    network = Network(external_assets=[1, 5], external_liabilities=[0, 8], **debt)
+    cleared = clear(network, defaults=[0], recovery=0.4, **costs)
+    assert (cleared.payment_ratio[0], cleared.round[1] > 0) == (pytest.approx(pays), True)
+
+
+@pytest.mark.parametrize("leak", [1, 1e-3])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_failed_bank_pays_no_more_than_its_own_cascade_leaves_it(seed, leak):
+    debts = random_debts(12, 60, seed)
+    debts["external_assets"] *= leak**1.3
+    debts["external_liabilities"] *= leak
+    assets, external, debtors, creditors, amounts = debts.values()
+    np.add.at(owes := np.zeros((12, 12)), (debtors, creditors), amounts)
+    expected = clearing_by_iteration(assets, external, owes, imposed={0: 0.9, 1: 0.9})
+    cleared = clear(Network(**debts), defaults=[0, 1], recovery=0.9)
+    assert cleared.payment_ratio == pytest.approx(expected, abs=1e-9)

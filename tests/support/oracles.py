@@ -110,15 +110,17 @@ def clearing_in_fractions(external_assets, external_liabilities, debtors, credit
 
 
 def clearing_by_iteration(assets, external, owes, *, recoveries=(1, 1), imposed=None):
-    """Payment ratios, down from full payment. `imposed` maps banks to their decreed ratios."""
+    """Payment ratios, down from full payment. `imposed` maps banks to the most that they pay."""
     debt, ratio = external + owes.sum(axis=1), np.ones(len(assets))
+    anyway = clearing_by_iteration(assets, external, owes, recoveries=recoveries) if imposed else 1
     for _ in range(200_000):
         received = ratio @ owes
         realised = recoveries[0] * assets + recoveries[1] * received
         fails = assets + received < debt * (1 - 1e-12)
         after = np.where(fails, realised / np.where(fails, debt, 1), 1.0)
         for bank, decreed in (imposed or {}).items():
-            after[bank] = decreed
+            has = (assets + received)[bank] / debt[bank] if debt[bank] else 1
+            after[bank] = min(decreed, has, anyway[bank])
         if np.abs(after - ratio).max() < 1e-15:
             return after
         ratio = after
