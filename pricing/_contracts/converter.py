@@ -99,6 +99,8 @@ def convert(
     """
     if (quoted_spread_bp is None) == (upfront is None):
         raise InputError("quoted_spread_bp", "give either quoted_spread_bp or upfront")
+    if market.valuation_date is None:
+        raise InputError("valuation_date", "a standard contract needs the market to have one")
     maturities = read_maturities("maturity", maturity, market.valuation_date)
     if not maturities.dated.all():
         reason = (

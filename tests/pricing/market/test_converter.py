@@ -105,3 +105,10 @@ def test_a_price_that_no_hazard_rate_gives_is_refused(quote, field, cause):
     with pytest.raises(InputError, match=cause) as refused:
         convert(TODAY, "5Y", **PLAIN | quote)
     assert refused.value.field == field
+
+
+def test_no_quotes_give_no_rows_and_no_date_is_refused():
+    none = {"coupon_bp": [], "recovery": [], "upfront": []}
+    assert convert(Market(valuation_date="2020-01-02"), [], **none).upfront.shape == (0,)
+    with pytest.raises(InputError, match="valuation_date"):
+        convert(Market(), [], **none)
