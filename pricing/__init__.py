@@ -10,6 +10,7 @@ from pricing._base.progress import Progress
 from pricing._base.threads import map_in_threads
 from pricing._calibration.calibrate import calibrate, require_calibratable, require_enough_quotes
 from pricing._calibration.network.calibrate import calibrate_network, require_network_calibratable
+from pricing._calibration.network.curves import simulated_par_spreads
 from pricing._calibration.network.results import NetworkCalibration
 from pricing._calibration.quotes import (
     MATCHED_BP,
@@ -123,6 +124,7 @@ __all__ = [
     "require_network_calibratable",
     "require_simulable",
     "simulate",
+    "simulated_par_spreads",
     "surface",
     "survival_curves",
     "value_book",

@@ -9,10 +9,13 @@ import pricing
 from app.runtime.settings import Limits
 from app.use_cases.clearing import network_of
 from app.use_cases.prices import causes_reply, traced_maturities
+from app.use_cases.simulated_fits import as_simulation
+from app.use_cases.simulations import plan_simulation
 from app.use_cases.systems import mutual_pair, pair_input, standing_pair
 from schemas.calibrations import DefaultRisk, Fit, FittedSystem, TracedCurve, TracedFit, TracedFits
 
 _MOST_DRAWN, _MOST_BANKS_DRAWN = 10, 12
+_SIMULATED_POINTS = 24
 
 
 def _without_contagion(pair: pricing.BankPair) -> pricing.BankPair | None:
@@ -52,22 +55,33 @@ def _each_alone(system: FittedSystem) -> Iterator[pricing.BankPair]:
         yield mutual_pair(pair_input(system.model_copy(update=update)))
 
 
-def _with_contagion(netted: Any, years: list[float], quotes: Sequence[Mapping[str, Any]]) -> Any:
-    """Simulated contagion is known at the quotes, and is drawn straight between them."""
-    spreads = {quote["maturity"]: quote["model_par_spread_bp"] for quote in quotes}
-    if not (quoted := sorted(spreads)):
-        return netted
-    added = [spreads[maturity] for maturity in quoted] - np.interp(quoted, years, netted)
-    return netted + np.interp(years, quoted, added, right=np.nan)
+def _simulated_spreads(
+    system: FittedSystem, maturities: list[Any], limits: Limits, progress: pricing.Progress
+) -> Any:
+    """By bank and maturity, on the fit's own paths."""
+    network, model = plan_simulation(as_simulation(system), limits)
+    del model["debt"]
+    draws: dict[str, Any] = {"paths": system.paths, "seed": system.seed}
+    return pricing.simulated_par_spreads(network, maturities, progress=progress, **draws, **model).T
 
 
-def _traced_fit(fit: Fit, progress: pricing.Progress) -> TracedFit:
+def _simulated_places(years: Any, quoted: Sequence[float]) -> list[int]:
+    """Contagion is smooth, so a few of the traced maturities show it: more of them early on."""
+    spaced = np.linspace(0.0, 1.0, _SIMULATED_POINTS) ** 1.5 * (len(years) - 1)
+    nearest = [np.abs(years - maturity).argmin() for maturity in quoted]
+    return sorted({*map(round, spaced), *map(int, nearest)})
+
+
+def _traced_fit(fit: Fit, limits: Limits, progress: pricing.Progress) -> TracedFit:
     system = FittedSystem.model_validate(fit["system"])
     pairs = list(_each_alone(system)) if system.paths else [standing_pair(pair_input(system))]
     market, quotes = pairs[0].market, fit["quotes"]
     dated = any("maturity_date" in quote for quote in quotes)
     maturities = traced_maturities(market if dated else None, fit["maturities"])
-    years = market.years(maturities).tolist()
+    years = market.years(maturities)
+    if system.paths:
+        few = _simulated_places(years, fit["maturities"])
+        simulated = _simulated_spreads(system, [maturities[at] for at in few], limits, progress)
 
     def spreads(priced: pricing.BankPair) -> Any:
         return (
@@ -83,7 +97,10 @@ def _traced_fit(fit: Fit, progress: pricing.Progress) -> TracedFit:
         for at in range(pair.banks):
             name = system.banks[len(curves)].name
             own = [quote for quote in quotes if quote.get("bank") == name]
-            fitted = _with_contagion(netted[at], years, own) if system.paths else mutual[at]
+            fitted = mutual[at]
+            if system.paths:
+                contagion = simulated[len(curves)] - netted[at, few]
+                fitted = netted[at] + np.interp(years, years[few], contagion)
             curves.append(
                 TracedCurve(
                     name=name,
@@ -97,15 +114,15 @@ def _traced_fit(fit: Fit, progress: pricing.Progress) -> TracedFit:
     return {
         "interbank": system.interbank,
         "matched": fit["matched"],
-        "years": years,
+        "years": years.tolist(),
         "banks": curves,
     }
 
 
 def traced(
-    _request: object, reply: Mapping[str, Any], _limits: Limits, progress: pricing.Progress
+    _request: object, reply: Mapping[str, Any], limits: Limits, progress: pricing.Progress
 ) -> TracedFits:
     """From the result alone, which may be one that was stored."""
     fits = reply["fits"]
     most = 2 if "simulation" in fits[0] else _MOST_DRAWN
-    return {"fits": [_traced_fit(fit, progress) for fit in fits[:most]], "count": len(fits)}
+    return {"fits": [_traced_fit(fit, limits, progress) for fit in fits[:most]], "count": len(fits)}

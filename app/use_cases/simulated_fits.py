@@ -18,7 +18,7 @@ _PATHS, _USUAL_SWEEPS = SimulationRequest.model_fields["paths"].default, 20
 _FITTING_SHARE = 0.9
 
 
-def _as_simulation(system: FittedSystem) -> SimulationRequest:
+def as_simulation(system: FittedSystem) -> SimulationRequest:
     return SimulationRequest.model_validate(system.model_dump(exclude_none=True))
 
 
@@ -45,7 +45,7 @@ def _model(
 ) -> tuple[pricing.Network, dict[str, Any]]:
     """The network and the library's arguments, with `None` for what is to be fitted."""
     network, risk = plan_simulation(
-        _as_simulation(system.model_copy(update={"maturities": [1.0], "paths": 100})), limits
+        as_simulation(system.model_copy(update={"maturities": [1.0], "paths": 100})), limits
     )
     del risk["debt"]
     risk["volatility"] = [bank.volatility for bank in request.banks]
@@ -102,7 +102,7 @@ def _simulated_fit(
     system.correlation = request.correlation
     rest = 1.0 - _FITTING_SHARE
     simulating = part_of(progress, _FITTING_SHARE / rest, 1.0 / rest)
-    reply["simulation"] = simulate(_as_simulation(system), limits, simulating)
+    reply["simulation"] = simulate(as_simulation(system), limits, simulating)
     reply["default_risk"] = list(_default_risk(fit, maturities, reply["simulation"]))
     if any(risk["mutual_less_netted"] is None for risk in reply["default_risk"]):
         reply["warnings"].append(NO_NETTED)
