@@ -94,6 +94,7 @@ def shared_curve() -> None:
     for form in ("text/csv", "application/json"):
         with deployed() as deployment:
             server = deployment.server(workers=0)
+            server.client.timeout = 900
             eventually(partial(server.events, "kernels warm"))
             with sampling_memory(server) as samples:
                 reply = server.client.post(
