@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pricing._base.arrays import Floats
 from pricing._base.errors import ConvergenceError
@@ -11,6 +12,9 @@ from pricing._curves.dates import Maturities, joined
 from pricing._model.pair import BankPair
 from pricing._valuation.par_curves import ParCurves, default_nodes, shared_nodes
 from pricing._valuation.spread_risk import SpreadRisk
+
+_ADDS_UP = 0.005  # Of the whole curve's CS01.
+_LEG_WEIGHTS = np.array([1.0, 0.05])  # As at a coupon of 500 bp.
 
 
 def _bumped(curves: ParCurves, bumps: Floats, years: Floats) -> SpreadRisk:
@@ -26,6 +30,27 @@ def _bumped(curves: ParCurves, bumps: Floats, years: Floats) -> SpreadRisk:
         except ConvergenceError:
             determined[at] = ~felt
     return SpreadRisk(change, determined)
+
+
+def _adding_up(curves: ParCurves, bumps: Floats, years: Floats) -> SpreadRisk:
+    """Full bumps, or else local slopes at the maturities where those do not add up to the whole.
+
+    To raise one spread alone beside a short piece, that piece's intensity must move by hundreds of
+    basis points. The last piece goes on for ever, and a longer trade is far from linear in it.
+    """
+    each, whole = _bumped(curves, bumps, years), _bumped(curves, bumps.sum(axis=0)[None], years)
+
+    def size(legs: Floats) -> Floats:
+        return (np.abs(legs) @ _LEG_WEIGHTS).max(axis=-1)
+
+    def adds_up(parts: Floats) -> NDArray[np.bool_]:
+        return size(parts.sum(axis=0) - whole.change[0]) <= _ADDS_UP * size(whole.change[0])
+
+    slopes = np.array([curves.slope(bump) for bump in bumps])
+    sound = each.determined.all(axis=0) & adds_up(each.change)
+    by_slopes = ~sound & whole.determined[0] & adds_up(slopes)
+    each.change[:, by_slopes], each.determined[:, by_slopes] = slopes[:, by_slopes], True
+    return each
 
 
 class CurveRisk:
@@ -55,4 +80,4 @@ class CurveRisk:
         bumps = np.zeros((len(buckets.years), len(curves.banks)))
         places = np.flatnonzero(curves.banks == bank)
         bumps[np.arange(len(places)), places] = 1.0
-        return _bumped(curves, bumps, self._wanted.years)
+        return _adding_up(curves, bumps, self._wanted.years)

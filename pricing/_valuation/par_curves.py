@@ -133,6 +133,11 @@ class ParCurves:
             (shifts, legs), before = self._step(shifts, inverse @ misses, targets, miss), miss
         raise ConvergenceError("no intensities give these spreads")
 
+    def slope(self, changes_bp: Floats) -> Floats:
+        """The change in the legs, to first order."""
+        of_legs, inverse = self._slopes
+        return np.tensordot(inverse @ changes_bp, of_legs, 1)[self._wanted]
+
     def survival_rises(self) -> bool:
         """Whether the last move gave a bank a negative hazard rate."""
         curves = self._curves_at(self._shifts)

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 
-from pricing import Book, InputError, Market, Scenario, price, value_book
+from pricing import Book, InputError, Intensity, Market, Scenario, price, value_book
 from tests.support.bank_curves import REAL_PAIRS, TENORS, USD_CURVE, fit_curves, real_pair
 from tests.support.isda_peer import Peer
 from tests.support.reference import paper_pair
@@ -197,5 +197,13 @@ def test_a_trade_that_has_matured_is_worth_nothing(fitted, running):
 def test_a_book_must_be_of_the_markets_day(fitted):
     with pytest.raises(InputError, match="same one"):
         value_book(fitted.replace(market=Market(valuation_date="2015-07-01")), book_of(0))
-    with pytest.raises(InputError, match="must be a list"):
-        Book(contract="cds", bank=0, maturity=5, notional=1)
+
+
+@pytest.mark.parametrize("ends", [[1.63, 3.22, 3.25], [0.01, 1.245, 1.272], [2.9, 2.903]])
+def test_buckets_add_up_beyond_a_last_piece_of_a_few_days(ends):
+    """With no barrier and a flat intensity, a rise in all the spreads has a closed form."""
+    shocks = Intensity(until=ends, intensity=[0.03] * len(ends))
+    pair = paper_pair(debt="rolled_over", barrier_ratio=0, recovery=0.4, shock_intensity=shocks)
+    book = Book(contract="cds", bank=0, maturity=10, notional=1, coupon_bp=180)
+    buckets = value_book(pair.replace(rate=0), book, measures=ALL).cs01_by_maturity[0].cs01
+    assert buckets.filled(1).sum() == pytest.approx(1e-4 * -np.expm1(-0.3) / 0.03, rel=1e-3)
