@@ -82,8 +82,8 @@ class ValuationRequest(TwoBankSystem):
     trades: Annotated[list[Trade], Field(min_length=1)]
     """The book."""
     measures: Annotated[list[Annotated[Measure, ANY_CASE]], FIRST_ERROR_ONLY] | None = None
-    """What to compute besides values. By default, everything. A trade with a `counterparty`
-    always has its CVA."""
+    """What to compute besides values. By default, everything. A book with counterparties always
+    has their CVA and close-out losses."""
     risk_maturities: Annotated[list[AnyMaturity], Field(min_length=1)] | None = None
     """On rolled-over debt: the buckets of `cs01_by_maturity`. By default they are the ends of each
     bank's pieces, or the usual ten tenors if it has none."""
@@ -95,9 +95,7 @@ class ValuationRequest(TwoBankSystem):
 
 
 @inheritable
-class Risk(Reply):
-    """Money, signed by side. A measure that was not asked for is left out."""
-
+class _Measures(Reply):
     value: Money
     """The value today: clean, and free of counterparty risk."""
     cs01: NotRequired[dict[str, Money | None]]
@@ -116,15 +114,29 @@ class Risk(Reply):
     """The change in value if the correlation rises by 0.01."""
     rate_sensitivity: NotRequired[Money]
     """The change in value if the rate, or the whole discount curve, rises by 1 bp."""
+    recovery01: NotRequired[dict[str, Money | None]]
+    """On rolled-over debt, by bank: the change in value if its recovery rises by 0.01 and every par
+    curve is held, as Bloomberg reports it. Null if no intensities hold them."""
+    ir01: NotRequired[Money | None]
+    """Likewise if `par_rates`, or else all zero rates, rise by 1 bp."""
     liability_sensitivity: NotRequired[dict[str, Money]]
     """By debtor: the change in value if what it owes the other bank rises by 1%."""
     jump_to_default: NotRequired[dict[str, Money]]
-    """By bank: the payout or new value if it defaults now, less the value today."""
+    """By bank: the payout or new value if it defaults now, less the value today. It is free of
+    counterparty risk, so a seller's own default may look like a gain."""
     mutual_obligations: NotRequired[Money]
     """The value, less the value with the banks' mutual debts netted."""
 
 
-class TradeRisk(Risk):
+class Risk(_Measures):
+    """Money, signed by side. A measure that was not asked for is left out."""
+
+    jump_to_default_after_close_out: NotRequired[dict[str, Money]]
+    """By bank, if the book has counterparties: `jump_to_default`, less the close-out loss with
+    every counterparty that falls."""
+
+
+class TradeRisk(_Measures):
     """One trade's value and risk."""
 
     id: str
@@ -162,6 +174,15 @@ class PartialTotal(Reply):
     """By bank and bucket."""
 
 
+class OnSameCurves(Reply):
+    """CVA with less to tie the banks together, and intensities that keep today's par curves."""
+
+    without_contagion: Money | None
+    """With their debts netted. If it is null, `warnings` says why."""
+    independent: Money | None
+    """With no correlation or common shock either."""
+
+
 class CounterpartyRisk(Reply):
     """All the trades with one bank, netted before any loss is taken."""
 
@@ -172,7 +193,13 @@ class CounterpartyRisk(Reply):
     cva: Money
     """The expected loss, as positive money, if it defaults first or is brought down."""
     cva_without_contagion: Money | None
-    """The same with the banks' debts netted; null if that puts one at or below its barrier."""
+    """The same with the banks' debts netted, which also lowers their spreads; null if that puts
+    one at or below its barrier."""
+    cva_on_same_curves: NotRequired[OnSameCurves]
+    """What `cva` is best compared with."""
+    close_out_loss: NotRequired[Money]
+    """What is lost, as positive money, if it defaults now: the part that it does not pay of the
+    trades' value just after that, with accrued premium."""
 
 
 class RiskMaturity(Reply):
@@ -208,7 +235,9 @@ class ScenarioResult(Reply):
     name: str
     """The scenario's name."""
     profit_and_loss: Money
-    """For the whole book."""
+    """For the whole book, and free of counterparty risk."""
+    close_out_loss: NotRequired[Money]
+    """If the book has counterparties: what is lost besides with those that default."""
     trades: list[TradeProfit]
     """In the order of the request."""
     defaults: list[ScenarioDefault]

@@ -10,6 +10,7 @@ from pricing import MEASURES
 from schemas.valuations import ValuationResponse
 
 _MONEY = "z,.2f"
+_MEASURES = ("jump_to_default_after_close_out", *MEASURES, "recovery01", "ir01")
 _MOST_NAMED = 5
 _TRADE_COLUMNS = {
     "value": ("Value", _MONEY),
@@ -21,7 +22,7 @@ _TRADE_COLUMNS = {
 
 
 def _measure_rows(total: Mapping[str, Any], names: Sequence[str]) -> Iterator[list[str]]:
-    for measure in filter(total.__contains__, MEASURES):
+    for measure in filter(total.__contains__, _MEASURES):
         amount = total[measure]
         cells = [amount[name] for name in names] if isinstance(amount, dict) else []
         shared = "" if cells else number(amount, _MONEY)
@@ -55,9 +56,34 @@ def _buckets(reply: ValuationResponse) -> RenderableType:
 
 
 def _counterparties(risks: Sequence[Mapping[str, Any]]) -> RenderableType:
-    fields = ("value", "cva", "cva_without_contagion")
-    rows = ([risk["name"], *(number(risk[field], _MONEY) for field in fields)] for risk in risks)
-    return table("Counterparties, netted", ("", "Value", "CVA", "Without contagion"), rows)
+    rows = (
+        [
+            risk["name"],
+            *(number(risk[field], _MONEY) for field in ("value", "close_out_loss", "cva")),
+            *(number(cva, _MONEY) for cva in risk["cva_on_same_curves"].values()),
+        ]
+        for risk in risks
+    )
+    headers = ("", "Value", "Loss if it fails now", "CVA", "Without contagion", "Independent")
+    return table("Counterparties, netted (each CVA is on today's curves)", headers, rows)
+
+
+def _scenarios(scenarios: Sequence[Mapping[str, Any]]) -> RenderableType:
+    def figures(one: Mapping[str, Any]) -> dict[str, float]:
+        profit = one["profit_and_loss"]
+        if (loss := one.get("close_out_loss")) is None:
+            return {"Profit and loss": profit}
+        return {"After close-out": profit - loss, "Close-out loss": loss, "Before it": profit}
+
+    rows = (
+        [
+            one["name"],
+            *(number(figure, _MONEY) for figure in figures(one).values()),
+            ", ".join(f"{default['bank']} ({default['cause']})" for default in one["defaults"]),
+        ]
+        for one in scenarios
+    )
+    return table("Scenarios", ("", *figures(scenarios[0]), "Defaults"), rows)
 
 
 def valuation_tables(reply: ValuationResponse) -> Parts:
@@ -75,14 +101,6 @@ def valuation_tables(reply: ValuationResponse) -> Parts:
         yield _buckets(reply)
     if "counterparties" in reply:
         yield _counterparties(reply["counterparties"])
-    scenarios = [
-        [
-            one["name"],
-            f"{one['profit_and_loss']:z,.2f}",
-            ", ".join(f"{default['bank']} ({default['cause']})" for default in one["defaults"]),
-        ]
-        for one in reply["scenarios"]
-    ]
-    if scenarios:
-        yield table("Scenarios", ("", "Profit and loss", "Defaults"), scenarios)
+    if reply["scenarios"]:
+        yield _scenarios(reply["scenarios"])
     yield from warning_lines(reply["warnings"])

@@ -9,6 +9,7 @@ import pricing
 from schemas.rows import Rows, rows_of
 from schemas.valuations import (
     CounterpartyRisk,
+    OnSameCurves,
     PartialTotal,
     Risk,
     RiskMaturity,
@@ -131,12 +132,15 @@ def _scenario(
     name: str, outcome: pricing.ScenarioOutcome, ids: list[str], names: Sequence[str]
 ) -> ScenarioResult:
     profits = zip(ids, outcome.profit_and_loss.tolist(), strict=True)
-    return {
+    result: ScenarioResult = {
         "name": name,
         "profit_and_loss": float(outcome.profit_and_loss.sum()),
         "trades": [{"id": trade, "profit_and_loss": profit} for trade, profit in profits],
         "defaults": [{"bank": names[bank], "cause": cause} for bank, cause in outcome.defaults],
     }
+    if outcome.close_out_loss is not None:
+        result["close_out_loss"] = outcome.close_out_loss
+    return result
 
 
 def _risk_maturities(buckets: pricing.Buckets) -> list[RiskMaturity]:
@@ -154,7 +158,9 @@ def _counterparty(
     return {
         "name": names[risk.bank],
         "value": float(valuation.value[risk.trades].sum()),
+        "close_out_loss": risk.close_out_loss,
         "cva": risk.netted_cva,
+        "cva_on_same_curves": cast(OnSameCurves, dict(risk.cva_on_same_curves)),
         "cva_without_contagion": risk.netted_cva_without_contagion,
     }
 
@@ -166,9 +172,11 @@ def valuation_reply(
     names: Sequence[str],
     scenario_names: Sequence[str],
 ) -> ValuationResponse:
-    (total,) = rows_of(
-        {"value": [float(valuation.value.sum())]} | _measures(valuation, names, _summed)
-    )
+    sums = {"value": [float(valuation.value.sum())]} | _measures(valuation, names, _summed)
+    if (jumps := valuation.jump_to_default_after_close_out) is not None:
+        after = {"jump_to_default_after_close_out": _by_bank(jumps[:, None], names)}
+        sums = {"value": sums["value"]} | after | sums
+    (total,) = rows_of(sums)
     outcomes = zip(scenario_names, valuation.scenarios, strict=True)
     reply: ValuationResponse = {
         "trades": cast(list[TradeRisk], _trades(valuation, book, ids, names)),

@@ -26,6 +26,7 @@ from schemas.valuations import (
     ValuationResponse,
 )
 
+_ON_ROLLED_OVER = ("cs01_by_maturity", "recovery01", "ir01")
 _SIGNS = {"buy": 1.0, "sell": -1.0}
 
 
@@ -85,7 +86,7 @@ def _refusal(error: pricing.InputError, names: Sequence[str]) -> Refusal:
 def _measures(request: ValuationRequest) -> Sequence[str]:
     if request.measures is not None:
         return request.measures
-    return pricing.MEASURES + (("cs01_by_maturity",) if request.debt == "rolled_over" else ())
+    return pricing.MEASURES + (_ON_ROLLED_OVER if request.debt == "rolled_over" else ())
 
 
 def value(

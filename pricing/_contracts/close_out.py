@@ -16,7 +16,8 @@ _LONGEST_CELL = 0.27  # Just over a premium period. A cell also spans at most on
 def _edges(strip: Strip, forwards: Forwards, shocks: Schedule) -> Floats:
     kinks = np.unique(np.concatenate([strip.years, strip.ends, forwards.starts, shocks.starts]))
     kinks = kinks[kinks <= strip.years.max()]
-    decay = shocks.at(kinks[1:]).sum(axis=0) + np.abs(forwards.rates[forwards.piece_at(kinks[1:])])
+    rates = np.vstack([shocks.at(kinks[1:]), forwards.rates[forwards.piece_at(kinks[1:])]])
+    decay = np.abs(rates).sum(axis=0)
     parts = np.ceil(np.diff(kinks) * np.maximum(decay, 1.0 / _LONGEST_CELL))
     return np.interp(np.arange(parts.sum() + 1), np.append(0.0, parts.cumsum()), kinks)
 

@@ -50,16 +50,19 @@ class Strip(NamedTuple):
         """Each period's contract."""
         return np.repeat(np.arange(len(self.years)), np.diff(self.first_period))
 
+    def rebates(self, forwards: Forwards) -> Floats:
+        """The accrued premium on a coupon of 1, which the seller pays back at cash settlement."""
+        return self.accrued_days / PREMIUM_DAYS * forwards.factors(self.settlements)
+
     def riskless_annuities(self, forwards: Forwards) -> Floats:
-        """Clean, so less the accrued premium that the seller pays back at cash settlement."""
+        """Clean, so less the rebates."""
         annuities = forwards.annuities(self.years)
         if not self.ends.size:
             return annuities
         paid = np.bincount(
             self.owners, self.coupons * forwards.factors(self.payments), len(annuities)
         )
-        rebates = self.accrued_days / PREMIUM_DAYS * forwards.factors(self.settlements)
-        return np.where(self.dated, paid - rebates, annuities)
+        return np.where(self.dated, paid - self.rebates(forwards), annuities)
 
 
 @formula

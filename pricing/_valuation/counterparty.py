@@ -1,6 +1,6 @@
 """CVA: what is lost when the bank that a CDS is traded with fails (docs/valuation.md)."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from pricing._contracts.close_out import close_out
 from pricing._contracts.payoffs import loss_at_default
 from pricing._contracts.strip import strip_of
 from pricing._curves.dates import Maturities
+from pricing._curves.intensity import Schedule
 from pricing._curves.market import forwards_of
 from pricing._engines.analytic.rolled_over.counterparty import expected_exposures
 from pricing._engines.analytic.rolled_over.whereabouts import whereabouts
@@ -36,10 +37,10 @@ class Exposed(NamedTuple):
 
 
 class Adjustments(NamedTuple):
-    """Money, with a first axis for the pairs."""
+    """Money."""
 
     by_trade: Floats
-    netted: Floats
+    netted: float
     error: float
     """The largest estimate, as a share of the notional."""
 
@@ -50,61 +51,82 @@ def _tasks(kinds: Floats) -> Iterator[Floats]:
         yield from np.split(same, range(_MIXES_PER_TASK, len(same), _MIXES_PER_TASK))
 
 
-def _adjustments(
-    pairs: list[BankPair],
+class _Exposure:
+    """Of some trades, at one tolerance."""
+
+    def __init__(
+        self, pair: BankPair, shocks: Schedule, trades: Exposed, tolerance: float, waiting: Progress
+    ) -> None:
+        self._pair, self._shocks, self._trades, self._tolerance = pair, shocks, trades, tolerance
+        horizon = float(trades.maturities.years[trades.terms].max())
+        self._places = whereabouts(pair, shocks, trades.bank, horizon, tolerance, waiting)
+
+    def _expected(self, held: Integers, amounts: Floats, mixes: Floats, report: Progress) -> Floats:
+        """CVAs and their errors, by mix. `amounts` has notionals and premiums by term."""
+        pair, bank, losses = self._pair, self._trades.bank, loss_at_default(self._pair.recovery)
+        strip = strip_of(pair.market, self._trades.maturities.at(held))
+        forwards = forwards_of(pair.market, float(pair.rate))
+        legs = close_out(strip, forwards, self._shocks, bank, losses[bank] * amounts[0], amounts[1])
+        found = expected_exposures(self._places, legs, mixes, self._tolerance, report)
+        return losses[1 - bank] * np.array(found)
+
+    def netted(self, progress: Progress) -> Adjustments:
+        """With no figures by trade."""
+        _, _, terms, notionals, coupons = self._trades
+        held, places = np.unique(terms, return_inverse=True)
+        amounts = np.array(
+            [np.bincount(places, part) for part in (notionals, notionals * coupons)], float
+        )
+        (cva,), (error,) = self._expected(held, amounts, np.array([[1.0, -1.0]]), progress)
+        return Adjustments(np.zeros(0), float(cva), error / max(np.abs(notionals).sum(), 1e-300))
+
+    def each_and_netted(self, threads: int | None, progress: Progress) -> Adjustments:
+        def per_notional(same: Floats, report: Progress) -> Floats:
+            mixes = np.column_stack([same[:, 1], -same[:, 1] * same[:, 2]])
+            return self._expected(same[:1, 0].astype(np.int64), np.ones((2, 1)), mixes, report)
+
+        _, _, terms, notionals, coupons = self._trades
+        described = np.column_stack([terms, np.sign(notionals), coupons])
+        kinds, kind_of = np.unique(described, axis=0, return_inverse=True)
+        parts = map_in_threads(
+            per_notional, list(_tasks(kinds)), threads=threads, progress=stage(progress, 0.0, 0.7)
+        )
+        each, errors = np.concatenate(list(parts), axis=-1)
+        by_trade = each[kind_of] * np.abs(notionals)
+        if len(kinds) == 1:
+            return Adjustments(by_trade, float(by_trade.sum()), errors.max())
+        _, netted, error = self.netted(stage(progress, 0.7, 1.0))
+        return Adjustments(by_trade, min(netted, float(by_trade.sum())), max(error, errors.max()))
+
+
+def _to_promise(
+    pair: BankPair,
+    shocks: Schedule,
     trades: Exposed,
-    tolerance: float,
-    threads: int | None,
+    work: Callable[[_Exposure, Progress], Adjustments],
     progress: Progress,
 ) -> Adjustments:
-    (bank, maturities, terms, notionals, coupons), pair = trades, pairs[0]
-    forwards, shocks = forwards_of(pair.market, float(pair.rate)), shock_schedule(pair)
-    losses, horizon = loss_at_default(pair.recovery), float(maturities.years[terms].max())
-    waiting = stage(progress, 0.0, 0.0)
-    places = [whereabouts(one, shocks, bank, horizon, tolerance, waiting) for one in pairs]
-
-    def expected(held: Integers, amounts: Floats, mixes: Floats, report: Progress) -> Floats:
-        """CVAs and their errors, by pair and mix. `amounts` has notionals and premiums by term."""
-        strip = strip_of(pair.market, maturities.at(held))
-        legs = close_out(strip, forwards, shocks, bank, losses[bank] * amounts[0], amounts[1])
-        found = [
-            expected_exposures(
-                own, legs, mixes, tolerance, stage(report, at / len(places), (at + 1) / len(places))
-            )
-            for at, own in enumerate(places)
-        ]
-        return losses[1 - bank] * np.swapaxes(found, 0, 1)
-
-    def per_notional(same: Floats, report: Progress) -> Floats:
-        mixes = np.column_stack([same[:, 1], -same[:, 1] * same[:, 2]])
-        return expected(same[:1, 0].astype(np.int64), np.ones((2, 1)), mixes, report)
-
-    described = np.column_stack([terms, np.sign(notionals), coupons])
-    kinds, kind_of = np.unique(described, axis=0, return_inverse=True)
-    parts = map_in_threads(
-        per_notional, list(_tasks(kinds)), threads=threads, progress=stage(progress, 0.0, 0.7)
-    )
-    each, errors = np.concatenate(list(parts), axis=-1)
-    by_trade, error = each[:, kind_of] * np.abs(notionals), float(errors.max())
-    netted = by_trade.sum(axis=1)
-    if len(kinds) > 1:
-        held, places_of = np.unique(terms, return_inverse=True)
-        amounts = np.array(
-            [np.bincount(places_of, part) for part in (notionals, notionals * coupons)], np.float64
+    for tolerance in _TOLERANCES:
+        found = work(
+            _Exposure(pair, shocks, trades, tolerance, stage(progress, 0.0, 0.0)), progress
         )
-        together, errors = expected(
-            held, amounts, np.array([[1.0, -1.0]]), stage(progress, 0.7, 1.0)
-        )
-        netted = np.minimum(together[:, 0], netted)
-        error = max(error, errors.max() / max(np.abs(notionals).sum(), 1e-300))
-    return Adjustments(by_trade, netted, error)
+        if found.error <= PROMISED:
+            break
+        progress = stage(progress, 1.0, 1.0)
+    return found
 
 
 def adjustments(
-    pairs: list[BankPair], trades: Exposed, threads: int | None, progress: Progress
+    pair: BankPair, trades: Exposed, threads: int | None, progress: Progress
 ) -> Adjustments:
-    """On each of some pairs, which differ in their debts alone."""
-    found = _adjustments(pairs, trades, _TOLERANCES[0], threads, progress)
-    if found.error <= PROMISED:
-        return found
-    return _adjustments(pairs, trades, _TOLERANCES[1], threads, stage(progress, 1.0, 1.0))
+    def work(exposure: _Exposure, report: Progress) -> Adjustments:
+        return exposure.each_and_netted(threads, report)
+
+    return _to_promise(pair, shock_schedule(pair), trades, work, progress)
+
+
+def netted_adjustment(
+    pair: BankPair, shocks: Schedule, trades: Exposed, progress: Progress
+) -> Adjustments:
+    """On these intensities, which may be negative, in place of the pair's own."""
+    return _to_promise(pair, shocks, trades, _Exposure.netted, progress)

@@ -1,4 +1,4 @@
-"""CS01 on rolled-over debt: a bank's par curve rises by 1 bp, whole or at one maturity."""
+"""Risk on rolled-over debt in terms of par curves: one rises by 1 bp, or all are held."""
 
 from functools import cached_property
 
@@ -9,6 +9,7 @@ from pricing._base.arrays import Floats
 from pricing._base.errors import ConvergenceError
 from pricing._base.progress import Progress, stage
 from pricing._curves.dates import Maturities, joined
+from pricing._curves.intensity import Schedule
 from pricing._model.pair import BankPair
 from pricing._valuation.par_curves import ParCurves, default_nodes, shared_nodes
 from pricing._valuation.spread_risk import SpreadRisk
@@ -69,6 +70,24 @@ class CurveRisk:
         """By bank."""
         bumps = np.equal.outer(np.arange(self._pair.banks), self._curves.banks).astype(float)
         return _bumped(self._curves, bumps, self._wanted.years)
+
+    def _held(self, pair: BankPair, shocks: Schedule | None = None) -> tuple[Floats, Schedule]:
+        curves = ParCurves(pair, self.nodes, self._wanted, self._waiting, shocks)
+        return curves.moved(self._curves.spreads_bp - curves.spreads_bp), curves.shocks
+
+    def change_on_same_curves(self, pair: BankPair) -> Floats | None:
+        """In the legs, on another pair whose intensities are solved for today's par curves."""
+        try:
+            return self._held(pair)[0] - self._curves.today
+        except ConvergenceError:
+            return None
+
+    def shocks_on_same_curves(self, pair: BankPair, start: Schedule) -> Schedule | None:
+        """The intensities that give another pair today's par curves."""
+        try:
+            return self._held(pair, start)[1]
+        except ConvergenceError:
+            return None
 
     def by_maturity(self, bank: int, buckets: Maturities) -> SpreadRisk:
         """By bucket. The other bank's curve is held at its own nodes."""

@@ -17,7 +17,7 @@ from pricing._base.progress import Progress
 from pricing._contracts.quoting import BASIS_POINT
 from pricing._contracts.strip import strip_of
 from pricing._curves.dates import Maturities, is_standard, joined, read_maturity_list
-from pricing._curves.intensity import piece_ends
+from pricing._curves.intensity import Schedule, piece_ends
 from pricing._engines.analytic.rolled_over.engine import curves_by_schedule
 from pricing._model.pair import BankPair, shock_schedule
 from pricing._model.survival import SurvivalCurves, chances
@@ -65,10 +65,16 @@ class ParCurves:
     """The legs at the `wanted` maturities, by contract and leg, as the par spreads move.
 
     Spreads and changes are in basis points, at the first bank's `nodes` and then the second's.
+    Any `shocks` take the place of the pair's own intensities.
     """
 
     def __init__(
-        self, pair: BankPair, nodes: Sequence[Maturities], wanted: Maturities, waiting: Progress
+        self,
+        pair: BankPair,
+        nodes: Sequence[Maturities],
+        wanted: Maturities,
+        waiting: Progress,
+        shocks: Schedule | None = None,
     ) -> None:
         self.nodes = _in_reach(nodes, float(wanted.years.max()))
         self.banks = np.repeat(np.arange(len(nodes)), [len(own.years) for own in self.nodes])
@@ -77,17 +83,27 @@ class ParCurves:
         self._contracts = contracts = contracts_on(pair, strip_of(pair.market, priced))
         accuracy = curve_accuracy(contracts, ACCURACY)
         self._engine = curves_by_schedule(pair, contracts.horizon, accuracy, waiting)
-        self._shocks, self._recovery, self._waiting = shock_schedule(pair), pair.recovery, waiting
+        self._shocks = shocks or shock_schedule(pair)
+        self._recovery, self._waiting = pair.recovery, waiting
         self._shifts = np.zeros(len(self.banks))
         self._legs = self._legs_at(self._shifts)
         self._slopes = self._slopes_at(self._shifts, self._legs)
         self.today, self.spreads_bp = self._legs[self._wanted], self._spreads(self._legs)
 
-    def _curves_at(self, shifts: Floats) -> SurvivalCurves:
-        self._waiting(0.0)
+    def _shocks_at(self, shifts: Floats) -> Schedule:
         shocks = self._shocks
         for bank, own in enumerate(self.nodes):
             shocks = shocks.plus(bank, own.years, shifts[self.banks == bank])
+        return shocks
+
+    @property
+    def shocks(self) -> Schedule:
+        """The intensities after the last move."""
+        return self._shocks_at(self._shifts)
+
+    def _curves_at(self, shifts: Floats) -> SurvivalCurves:
+        self._waiting(0.0)
+        shocks = self._shocks_at(shifts)
         turning_points = np.append(shocks.starts, self._contracts.horizon)
         if shocks.integrated(turning_points).min() < -_MOST_GROWTH:
             raise ConvergenceError("the intensities are far below zero")
@@ -126,7 +142,7 @@ class ParCurves:
         for _ in range(_MOST_STEPS):
             misses = targets - self._spreads(legs)
             if (miss := float(np.abs(misses).max())) <= _NEAR_BP:
-                self._shifts = shifts
+                self._shifts = shifts + inverse @ misses
                 return (legs + np.tensordot(inverse @ misses, of_legs, 1))[self._wanted]
             if miss > _SLOW * before:
                 of_legs, inverse = self._slopes_at(shifts, legs)

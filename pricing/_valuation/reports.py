@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from pricing._base.arrays import Floats, MaskedFloats
-from pricing._base.progress import Progress, stage
+from pricing._base.progress import Progress
 from pricing._contracts.prices import Legs
 from pricing._contracts.quoting import BASIS_POINT, Quoting, quoted_recoveries
 from pricing._curves.dates import Maturities, days_of, label_of
 from pricing._model.pair import BankPair
 from pricing._pricers.late_default import BENCHMARK_YEARS, late_default_warnings
 from pricing._valuation.book import Book, for_each_trade, trade_risks
-from pricing._valuation.counterparty import PROMISED, Exposed, adjustments
 from pricing._valuation.curve_risk import CurveRisk
-from pricing._valuation.results import Buckets, CounterpartyRisk, Settlement
+from pricing._valuation.results import Buckets, Settlement
+from pricing._valuation.shocks import bumps_on_same_curves
 from pricing._valuation.spread_risk import SpreadRisk, spread_risk
 
 _MOST_LISTED = 6
@@ -131,33 +131,16 @@ class Reporter:
         dates = days_of(nodes, self._pair.market.valuation_date)
         return Buckets(nodes.years, dates, trade_risks(self._book, *risk))
 
-    def counterparty_risks(self, progress: Progress) -> tuple[CounterpartyRisk, ...]:
-        book, pair, risks = self._book, self._pair, []
-        if not book._exposed.any():
-            return ()
-        netted = pair.netted()
-        comparable = not netted.in_default.any()
-        if not comparable:
-            self.warnings.append(
-                "cva_without_contagion is null: netting the debts puts "
-                f"{self._names[int(netted.in_default.argmax())]} at or below its barrier."
-            )
-        pairs = [pair, netted] if comparable and pair.interbank_liabilities.any() else [pair]
-        for counterparty in range(2):
-            rows = np.flatnonzero(book._exposed & (book._contracts == 1 - counterparty))
-            if not rows.size:
-                continue
-            columns = book._terms[rows], book._notionals[rows], book._coupons[rows]
-            trades = Exposed(1 - counterparty, book._maturities, *columns)
-            own = stage(progress, counterparty / 2, (counterparty + 1) / 2)
-            each, together, error = adjustments(pairs, trades, self._threads, own)
-            without = (each[-1], float(together[-1])) if comparable else (None, None)
-            risks.append(
-                CounterpartyRisk(counterparty, rows, each[0], float(together[0]), *without)
-            )
-            if error > PROMISED:
-                self.warnings.append(
-                    f"The cva with {self._names[counterparty]} has an error estimate of "
-                    f"{error:.1e} of the notional, which exceeds the promised {PROMISED:.0e}."
-                )
-        return tuple(risks)
+    def on_same_curves(self, measure: str, curves: CurveRisk) -> MaskedFloats:
+        """`recovery01` by trade and bank, or `ir01` by trade."""
+        bumps, terms = bumps_on_same_curves(measure, self._pair), len(self._book.maturities)
+        changes, known = np.zeros((len(bumps), terms, 3, 2)), np.ones((len(bumps), terms), bool)
+        for at, (bank, bumped, scale) in enumerate(bumps):
+            if (change := curves.change_on_same_curves(bumped)) is None:
+                subject = measure if bank is None else f"{measure} for {self._names[bank]}"
+                self.warnings.append(f"{subject} is null: no intensities then hold the par curves.")
+                known[at] = False
+            else:
+                changes[at] = change / scale
+        risks = trade_risks(self._book, changes, known)
+        return risks[:, 0] if bumps[0].bank is None else risks

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
@@ -25,7 +25,17 @@ _OnEitherDebt = Literal[
     "jump_to_default",
     "mutual_obligations",
 ]
-Measure = Literal[_OnEitherDebt, "cs01_by_maturity", "cva", "cva_without_contagion"]
+Measure = Literal[
+    _OnEitherDebt,
+    "cs01_by_maturity",
+    "recovery01",
+    "ir01",
+    "cva",
+    "cva_without_contagion",
+    "cva_on_same_curves",
+    "close_out_loss",
+    "jump_to_default_after_close_out",
+]
 MEASURES: tuple[Measure, ...] = get_args(_OnEitherDebt)
 """Those that either reading of the debt has."""
 
@@ -59,9 +69,11 @@ class ScenarioOutcome:
     """Each trade's profit and loss in a scenario, and the banks that default in it."""
 
     profit_and_loss: Floats
-    """By trade."""
+    """By trade, and free of counterparty risk."""
     defaults: tuple[Default, ...]
     """In the order in which the banks fall."""
+    close_out_loss: float | None = None
+    """If the book has counterparties: what is lost with those that default, as positive money."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -87,7 +99,8 @@ class Buckets:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class CounterpartyRisk:
-    """The CVA with one bank, as positive money. The last two are `None` if netting fells a bank."""
+    """The CVA with one bank, as positive money. A figure with the debts netted is `None` if that
+    fells a bank."""
 
     bank: int
     trades: Integers
@@ -96,6 +109,10 @@ class CounterpartyRisk:
     netted_cva: float
     cva_without_contagion: Floats | None
     netted_cva_without_contagion: float | None
+    close_out_loss: float = 0.0
+    """What is lost on these trades if the bank defaults now."""
+    cva_on_same_curves: Mapping[str, float | None] = field(default_factory=dict)
+    """The netted CVA "without_contagion", and with the banks "independent", on today's curves."""
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -107,7 +124,7 @@ class Valuation:
     """Per unit notional."""
     measures: Mapping[str, MaskedFloats]
     """Those that were asked for. One that each bank has carries a last axis for the banks. Only an
-    ill-determined `cs01` is ever masked."""
+    ill-determined `cs01`, `recovery01` or `ir01` is ever masked."""
     scenarios: tuple[ScenarioOutcome, ...]
     warnings: tuple[str, ...]
     settlement: Settlement | None = None
@@ -115,6 +132,9 @@ class Valuation:
     cs01_by_maturity: tuple[Buckets, ...] = ()
     """By bank, if it was asked for."""
     counterparties: tuple[CounterpartyRisk, ...] = ()
+    jump_to_default_after_close_out: Floats | None = None
+    """By bank, beside `jump_to_default` on a book with counterparties: the whole book's, less
+    what is lost with every counterparty that falls."""
 
     def _by_trade(self) -> dict[str, Any]:
         figures: dict[str, Any] = {"value": self.value, "par_spread_bp": self.legs.par_spread_bp}

@@ -10,6 +10,8 @@ from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.checks import checked
 from pricing._base.errors import InputError
+from pricing._contracts.quoting import BASIS_POINT
+from pricing._curves.market import with_par_rates_raised
 from pricing._model.fields import supported_range
 from pricing._model.pair import BankPair, in_pairs_order
 from pricing._valuation.results import Scenario
@@ -46,6 +48,8 @@ BUMPS = {
     "rate_sensitivity": (_RATE, 0.0001),
     "liability_sensitivity": (_LIABILITIES, 0.01),
 }
+ON_SAME_CURVES = {"recovery01": "recovery_sensitivity", "ir01": "rate_sensitivity"}
+"""Measures that hold every par curve, each with the one whose bump it takes."""
 _SHOCKS = {
     "asset_change": _ASSETS,
     "volatility_change": _VOLATILITY,
@@ -71,6 +75,13 @@ def bumps_for(measure: str, pair: BankPair, scale: float) -> Iterator[Bump]:
         direction = 1.0 if fits else -1.0
         moved = bumped.moved(pair, direction * change)
         yield Bump(bank, pair.replace(**{bumped.field: moved}), direction * scale)
+
+
+def bumps_on_same_curves(measure: str, pair: BankPair) -> list[Bump]:
+    """`ir01` raises the par rates, where the discount curve was built from them."""
+    if measure == "ir01" and (raised := with_par_rates_raised(pair.market, BASIS_POINT)):
+        return [Bump(None, pair.replace(market=raised), 1.0)]
+    return list(bumps_for(ON_SAME_CURVES[measure], pair, 1.0))
 
 
 def in_banks_order(pair: BankPair, names: Sequence[str], scenario: Scenario) -> Scenario:

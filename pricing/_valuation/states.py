@@ -62,7 +62,7 @@ def _survivor(pair: BankPair, bank: int, strip: Strip, waiting: Progress) -> Alo
     return Alone(*(figures[name][:, bank] for name in Alone._fields))
 
 
-def _legs_after_default(
+def legs_after_default(
     pair: BankPair, defaults: Sequence[Default], strip: Strip, waiting: Progress
 ) -> Floats:
     fallen = defaults[0].bank
@@ -102,7 +102,7 @@ def price_states(
     for index, state in enumerate(states):
         if defaults := state.defaults():
             progress(0.0)
-            legs[index] = _legs_after_default(state.pair, defaults, strip, progress)
+            legs[index] = legs_after_default(state.pair, defaults, strip, progress)
         else:
             standing.append(index)
     pairs = [states[index].pair for index in standing]

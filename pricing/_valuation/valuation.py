@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple, get_args
 
@@ -18,11 +19,13 @@ from pricing._model.debt import checked_debt
 from pricing._model.pair import BankPair, require_single
 from pricing._pricers.analytic import ACCURACY
 from pricing._valuation.book import Book, trade_values
+from pricing._valuation.close_out import CloseOuts
+from pricing._valuation.counterparty_report import CounterpartyReport
 from pricing._valuation.curve_risk import CurveRisk
 from pricing._valuation.par_curves import once_each
 from pricing._valuation.reports import Reporter
 from pricing._valuation.results import MEASURES, Measure, Scenario, ScenarioOutcome, Valuation
-from pricing._valuation.shocks import BUMPS, bumps_for, in_banks_order, shocked
+from pricing._valuation.shocks import BUMPS, ON_SAME_CURVES, bumps_for, in_banks_order, shocked
 from pricing._valuation.spread_scenarios import spread_changes, spread_effect
 from pricing._valuation.states import State, price_states
 
@@ -122,8 +125,9 @@ def value_book(
     change back up. With `netted`, the pair is netted after each bump or shock. Warnings call the
     banks by `names`.
 
-    Rolled-over debt also has the measure "cs01_by_maturity", which `risk_maturities` implies; those
-    are by default the ends of each bank's pieces. A trade with a counterparty always has its CVA.
+    Rolled-over debt also has the measures "recovery01" and "ir01", which hold every par curve, and
+    "cs01_by_maturity", which `risk_maturities` implies; those are by default the ends of each
+    bank's pieces. A book with counterparties always has their CVA and close-out losses.
     """
     _require_valuable(pair, book, measures, risk_maturities)
     bump_scale = float(checked("bump_scale", bump_scale, ranges.BUMP_SCALE))
@@ -133,6 +137,8 @@ def value_book(
         given = read_maturity_list("risk_maturities", risk_maturities, pair.market.valuation_date)
         buckets = once_each(given)
     scenarios = [in_banks_order(pair, names, scenario) for scenario in scenarios]
+    if "jump_to_default_after_close_out" in measures:
+        measures = [*measures, "jump_to_default"]
     chosen = [measure for measure in MEASURES if measure in measures]
     repricings = [
         one for measure in chosen for one in _repricings(pair, measure, netted, bump_scale)
@@ -164,14 +170,15 @@ def value_book(
         results = {"cs01": report.cs01(curves, stage(progress, 0.4, 0.7))} | results
     if curves and (buckets or "cs01_by_maturity" in measures):
         by_maturity = [report.buckets(curves, bank, buckets) for bank in range(pair.banks)]
-    counterparties = report.counterparty_risks(stage(progress, 0.7, 1.0))
+    for measure in ON_SAME_CURVES:
+        if curves and measure in measures:
+            results[measure] = report.on_same_curves(measure, curves)
     if errors.max() > ACCURACY:
         report.warnings.append(
             f"An error estimate of {errors.max():.1e} exceeds the promised {ACCURACY:.0e}."
         )
-    progress(1.0)
     profits = zip(changes[len(repricings) :], stressed, strict=True)
-    return Valuation(
+    valuation = Valuation(
         trade_values(book, legs[0]),
         trade_legs,
         results,
@@ -179,5 +186,13 @@ def value_book(
         tuple(report.warnings),
         settlement,
         tuple(by_maturity),
-        counterparties,
     )
+    if curves and book._exposed.any():
+        close_outs = CloseOuts(today, book, strip, waiting)
+        counterparties = CounterpartyReport(today, book, curves, names)
+        risks = counterparties.risks(close_outs.own, threads, stage(progress, 0.7, 1.0))
+        warnings = (*valuation.warnings, *counterparties.warnings)
+        valuation = dataclasses.replace(valuation, counterparties=risks, warnings=warnings)
+        valuation = close_outs.added_to(valuation, legs[first_scenario:], names)
+    progress(1.0)
+    return valuation

@@ -104,7 +104,15 @@ def test_the_readme_flow(server):
     stored = answer(server.client, "valuations", BOOK)["trades"][0]
     assert stored["cva"] == pytest.approx(trade["cva"], abs=1)
     readme = (ROOT / "README.md").read_text()
-    for figure in (trade["jump_to_default"][JPM], trade["cva"], trade["cva_without_contagion"]):
+    alone = answer(server.client, "valuations", BOOK | {"trades": BOOK["trades"][:1]})
+    (risk,), total = alone["counterparties"], alone["total"]
+    jumps = total["jump_to_default"][JPM], total["jump_to_default_after_close_out"][JPM]
+    for figure in (
+        risk["cva"],
+        *risk["cva_on_same_curves"].values(),
+        risk["close_out_loss"],
+        *jumps,
+    ):
         assert f"{round(figure, -2):,.0f}" in readme
 
 
@@ -217,7 +225,7 @@ def test_one_fit_for_each_dated_maturity():
         ("2020-06-20T17:00:00", "more than a date"),
         ("5X", "a tenor (6M, 5Y)"),
         ("-1Y", "a tenor (6M, 5Y)"),
-        ("0Y", "longer than zero"),
+        ("1W", "whole quarters"),
         ("7M", "whole quarters"),
         ("60Y", "within 50.5 years"),
     ],

@@ -14,8 +14,9 @@ CORRECTED = {
         r"surface/warnings.*|five_european_banks/.*/default_correlation"
         r"|unicredit_curve/fits/[789]/warnings.*"
     ),
-    # A CVA without the seller that the reference bank brings down.
-    "release_0_2_0": r"jpmorgan_goldman_book/.*/cva",
+    # A CVA without the seller that the reference bank brings down, and gains from a seller's
+    # default that had no warning.
+    "release_0_2_0": r"jpmorgan_goldman_book/(.*/cva|warnings.*)",
 }
 EXAMPLES = {
     (release, name): (path, sample["value"])

@@ -75,7 +75,10 @@ def _totals(reply: _Row) -> Iterator[_Row]:
 def _book_scenarios(reply: _Row) -> Iterator[_Row]:
     for one in reply["scenarios"]:
         defaults = ", ".join(f"{own['bank']} ({own['cause']})" for own in one["defaults"])
-        yield {**one, "defaults": defaults or None}
+        first = {"name": one["name"]}
+        if "close_out_loss" in one:
+            first["after_close_out"] = one["profit_and_loss"] - one["close_out_loss"]
+        yield {**first, **one, "defaults": defaults or None}
 
 
 def _by_count(reply: _Row) -> Iterator[_Row]:

@@ -65,7 +65,8 @@ def risk_of(pair, notional, maturity, coupon_bp, bank=0):
         valuation_date=pair.market.valuation_date,
     )
     valuation = value_book(pair, book, measures=[])
-    return valuation.counterparties[0], valuation.warnings
+    doubts = (one for one in valuation.warnings if not one.startswith("cva_on_same_curves"))
+    return valuation.counterparties[0], tuple(doubts)
 
 
 def cvas(request):

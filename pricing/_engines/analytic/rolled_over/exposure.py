@@ -162,7 +162,7 @@ def _fill_rates(
             at_once += spared * cell.common_shock * whole
         if patch.felled:
             at_once += rate * whole
-        elif rate * abs(whole) * years > 0.01 * work.tolerance:
+        elif abs(rate * whole) * years > 0.01 * work.tolerance:
             store(work.scratch, _MASS, mass)
             error += _add_survivors(patch, root, survivor, rate, years, work, rates)
     _add_payouts(survivor, at_once, work, rates)

@@ -101,9 +101,11 @@ def _halves(patches: Records, in_time: Records) -> Records:
 def _weights(patches: Records, shocks: Schedule, bank: int) -> Floats:
     """The most that each patch's mass counts for: its years, or its chance of a shock."""
     start, end = patches["low_root"] ** 2, patches["high_root"] ** 2
-    before, after = shocks.integrated(np.array([start, end])).swapaxes(0, 1)
-    exposed = np.minimum((after - before)[[1 - bank, COMMON]].sum(axis=0), 1.0)
-    return np.exp(-before.sum(axis=0)) * np.where(patches["of_flux"], end - start, exposed)
+    sizes = Schedule(shocks.starts, np.abs(shocks.rates))  # On held curves they may be negative.
+    chances = sizes.integrated(end) - sizes.integrated(start)
+    exposed = np.minimum(chances[[1 - bank, COMMON]].sum(axis=0), 1.0)
+    unshocked = np.exp(-shocks.integrated(np.array([start, end])).sum(axis=0).min(axis=0))
+    return unshocked * np.where(patches["of_flux"], end - start, exposed)
 
 
 def _fill(pair: BankPair, bank: int, walk: Walk, patches: Records, promised: Floats) -> None:
