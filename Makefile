@@ -18,7 +18,7 @@ test-quick: .venv/development
 test-lowest: .venv/development
 	$(BIN)/uv venv -q --clear --python $(BIN)/python .venv/lowest
 	$(BIN)/uv pip install -q --python .venv/lowest --resolution lowest-direct --refresh-package mutualis .
-	$(BIN)/python -m tests.lowest_versions .venv/lowest/bin/python
+	$(BIN)/python -m tests.other_environment .venv/lowest/bin/python
 
 lint: .venv/development
 	$(BIN)/ruff check .
