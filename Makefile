@@ -4,7 +4,7 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 # A test process may run a server, its workers and PostgreSQL, so more than four only crowd.
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
-.PHONY: run test test-quick test-lowest lint bench figures replies openapi pins
+.PHONY: run test test-quick test-lowest test-newest lint bench figures replies openapi pins
 
 run: .venv/runtime
 	@$(BIN)/mutualis serve $(ARGS)
@@ -19,6 +19,11 @@ test-lowest: .venv/development
 	$(BIN)/uv venv -q --clear --python $(BIN)/python .venv/lowest
 	$(BIN)/uv pip install -q --python .venv/lowest --resolution lowest-direct --refresh-package mutualis .
 	$(BIN)/python -m tests.other_environment .venv/lowest/bin/python
+
+test-newest: .venv/development
+	.ci/newest-python
+	$(BIN)/uv pip install -q --python .venv/newest -r requirements.txt --refresh-package mutualis .
+	$(BIN)/python -m tests.other_environment .venv/newest/bin/python
 
 lint: .venv/development
 	$(BIN)/ruff check .

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, cast, get_type_hints
 
 from pydantic import (
     BaseModel,
@@ -136,7 +136,10 @@ class Request(BaseModel):
     )
 
 
-@with_config(ConfigDict(use_attribute_docstrings=FOR_OPENAPI))
+_REPLY = ConfigDict(use_attribute_docstrings=FOR_OPENAPI)
+
+
+@with_config(_REPLY)
 class Reply(TypedDict):
     pass
 
@@ -148,7 +151,12 @@ def inheritable(reply: _Base) -> _Base:
     """Move a reply's field docstrings into its annotations, which are all that a subclass gets."""
     if not FOR_OPENAPI:
         return reply
-    for name, described in TypeAdapter(reply).json_schema()["properties"].items():
-        description = Field(description=described["description"])
-        reply.__annotations__[name] = Annotated[reply.__annotations__[name], description]
-    return reply
+    described = TypeAdapter(reply).json_schema()["properties"]
+    fields = {
+        name: Annotated[hint, Field(description=described[name]["description"])]
+        for name, hint in get_type_hints(reply, include_extras=True).items()
+    }
+    # A new class: from Python 3.14, changes to a class's annotations do not reach its subclasses.
+    rebuilt = cast(Any, TypedDict)(reply.__name__, fields)
+    rebuilt.__doc__, rebuilt.__module__ = reply.__doc__, reply.__module__
+    return cast(_Base, with_config(_REPLY)(rebuilt))

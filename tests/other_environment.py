@@ -1,9 +1,11 @@
 """Serves every example from another environment, and compares the replies with this one's.
 
-`make test-lowest` gives it the installed package with the lowest versions that it declares.
+`make test-lowest` gives it the installed package with the lowest versions that it declares, and
+`make test-newest` the package on the newest Python.
 """
 
 import json
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -21,6 +23,8 @@ from tests.support.processes import Server
 from tests.support.reference import ROOT, example
 from tests.support.requests import leaves, nearly
 from tests.support.spreadsheets import XLSX, post_form
+
+SCHEMAS = json.loads((ROOT / "docs/openapi.json").read_text())["components"]["schemas"].keys()
 
 
 def check(server, operation, name):
@@ -47,6 +51,11 @@ def check_tables(server):
     assert losses["JPMorgan Chase"] == pytest.approx(140_000)  # All that it has borrowed.
 
 
+def check_command(python):
+    request = ROOT / "examples" / "book.json"
+    subprocess.run([python, "-P", "-m", "app", "value", request], check=True, capture_output=True)
+
+
 def serve_examples(python, folder, database_url):
     settings = {"database_url": database_url, "workers": 1}
     server = Server(folder / "log", settings, arguments=("-P", "-m", "app", "serve"), python=python)
@@ -58,6 +67,7 @@ def serve_examples(python, folder, database_url):
         check_tables(server)
         for page in ("/docs", "/openapi.json", "/metrics", "/v1/jobs"):
             assert server.answers(page), page
+        assert server.client.get("/openapi.json").json()["components"]["schemas"].keys() == SCHEMAS
         offer = {"Connection": "Upgrade", "Upgrade": "h2c"}
         assert server.client.post("/v1/prices", json=example("paper"), headers=offer).is_success
     except BaseException:
@@ -68,6 +78,7 @@ def serve_examples(python, folder, database_url):
 
 
 if __name__ == "__main__":
+    check_command(sys.argv[1])
     with tempfile.TemporaryDirectory() as folder:
         serve_examples(sys.argv[1], Path(folder), f"sqlite:///{folder}/jobs.sqlite")
         cluster = Cluster(find_binaries() or sys.exit("PostgreSQL is not installed"))
@@ -75,4 +86,4 @@ if __name__ == "__main__":
             serve_examples(sys.argv[1], Path(folder), cluster.new_database())
         finally:
             cluster.remove()
-    print("The lowest versions served every example, on both databases.")
+    print(f"{sys.argv[1]} served every example, on both databases.")
