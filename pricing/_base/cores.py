@@ -21,7 +21,9 @@ def _control_groups(root: Path) -> Iterator[Path]:
             _, controllers, name = line.split(":", 2)
             if not controllers or "cpu" in controllers.split(","):
                 group = Path(name.lstrip("/"))
-                yield from (mount / controllers / one for one in (group, *group.parents))
+                # Version 1 may list its controllers in another order than their folder has.
+                for folder in {controllers, "cpu,cpuacct", "cpu"} if controllers else {""}:
+                    yield from (mount / folder / one for one in (group, *group.parents))
 
 
 @functools.cache
