@@ -12,6 +12,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi_offline import FastAPIOffline
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
 
 from app.http import openapi
 from app.http.gate import Gate
@@ -27,14 +28,21 @@ from app.runtime.warm_up import PARTS
 _PAGE_DOCUMENT = "openapi-with-forms.json"  # Relative to /docs, so that it follows any prefix.
 
 
+def _allowed(request: Request) -> str:
+    """Starlette names only the methods of the first route that has the path."""
+    routes = (one for one in request.app.routes if one.matches(request.scope)[0] != Match.NONE)
+    methods = {method for route in routes for method in getattr(route, "methods", ["GET"])}
+    return ", ".join(sorted(methods | ({"HEAD"} if "GET" in methods else set())))
+
+
 async def _routing_problem(request: Request, error: Any) -> Response:
     details = {
         404: f"there is no such route: see {request.scope.get('root_path', '')}/docs",
         405: "this route does not take that method",
     }
-    refusal = Refusal(
-        error.status_code, details.get(error.status_code, error.detail), headers=error.headers
-    )
+    status = error.status_code
+    headers = {"Allow": _allowed(request)} if status == 405 else error.headers
+    refusal = Refusal(status, details.get(status, error.detail), headers=headers)
     return problem_response(refusal, request.scope)
 
 

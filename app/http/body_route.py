@@ -16,7 +16,8 @@ import pricing
 from app.http.bodies import SMALL_BODY_BYTES, Body, plain_size, refuse_unknown_packing
 from app.http.preferences import prefers_a_job, wanted_tables, wants_a_file, wants_echo
 from app.http.service import service_of
-from app.http.uploads import inputs_of, is_plain_json
+from app.http.uploads import inputs_of, is_form, is_plain_json
+from app.intake.formats import is_packed
 from app.intake.reading import Reading, read_inputs
 from app.intake.requests import read_request
 from app.intake.tables.workbooks import SIGNATURES
@@ -54,8 +55,10 @@ def _is_plainly_long(body: object) -> bool:
     )
 
 
-def _may_unpack(raw: bytes) -> bool:
+def _may_unpack(request: Request, raw: bytes) -> bool:
     """Whether it holds a workbook or a packed file, whose size says little."""
+    if is_form(request) and is_packed(raw):
+        return True
     return any(signature in raw for signature in (*SIGNATURES, b"\r\n\r\n\x1f\x8b"))
 
 
@@ -96,7 +99,7 @@ class BodyRoute(APIRoute):
                 flat = bool(wanted_tables(request)) and not (
                     starts_a_job(operation, request) or wants_echo(request)
                 )
-                inputs = inputs_of(request, raw, model)
+                inputs = inputs_of(request, raw, model, settings)
                 return read_inputs(model, inputs, settings, progress, flat=flat)
 
             def work(progress: pricing.Progress) -> Response:
@@ -107,7 +110,7 @@ class BodyRoute(APIRoute):
                 finally:
                     del request.scope["mutualis.progress"]
 
-            if size > _LARGE_BODY_BYTES or (not is_json and _may_unpack(raw)):
+            if size > _LARGE_BODY_BYTES or (not is_json and _may_unpack(request, raw)):
                 lane = lanes.large
             elif starts_a_job(operation, request):
                 lane = lanes.store

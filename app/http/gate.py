@@ -8,6 +8,7 @@ import time
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.http.keys import Keys
+from app.http.preferences import VARY
 from app.http.proxies import keep_redirect_on_site, place_under_prefix
 from app.http.replies import problem_response
 from app.http.service import Service
@@ -42,6 +43,8 @@ class Gate:
                 if status == 307:
                     keep_redirect_on_site(message)
                 message["headers"] = [*message["headers"], (b"x-request-id", request_id.encode())]
+                if "mutualis.caller" in scope:
+                    message["headers"].append(VARY)
             await send(message)
 
         try:

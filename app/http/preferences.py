@@ -1,8 +1,11 @@
 """What a request wants back: its `Accept` and `Prefer` headers, and `?echo`."""
 
+import contextlib
+import functools
 import re
 from typing import Any
 
+import mimeparse
 from starlette.requests import Request
 
 from app.output.files.xlsx_file import XLSX
@@ -10,6 +13,9 @@ from app.problems import invalid
 
 PNG, CSV = "image/png", "text/csv"
 RESPOND_ASYNC = "respond-async"
+VARY = b"vary", b"Accept, Prefer"
+
+_JSON, _LONGEST_ACCEPT = "application/json", 2_000
 
 
 def other_forms(*, picture: bool) -> dict[int | str, dict[str, Any]]:
@@ -20,25 +26,23 @@ def other_forms(*, picture: bool) -> dict[int | str, dict[str, Any]]:
     }
 
 
-def _quality(accept: str, media_type: str) -> float:
-    """How much an Accept header wants a type that it names."""
-    for offer in accept.replace(" ", "").split(","):
-        name, *parameters = offer.split(";")
-        if name == media_type:
-            try:
-                return next((float(one[2:]) for one in parameters if one.startswith("q=")), 1.0)
-            except ValueError:
-                return 1.0
-    return 0.0
+def _is_well_formed(media_range: str) -> bool:
+    with contextlib.suppress(ValueError):
+        return bool(mimeparse.parse_media_range(media_range))
+    return False
+
+
+@functools.lru_cache(maxsize=256)
+def _best_of(forms: tuple[str, ...], accept: str) -> str | None:
+    ranges = ",".join(filter(_is_well_formed, accept.lower().split(",")))
+    # Of forms that are wanted equally and named as exactly, the last wins.
+    best = mimeparse.best_match([*reversed(forms), _JSON], ranges)
+    return best if best in forms else None
 
 
 def _preferred(request: Request, *forms: str) -> str | None:
-    """The one that is wanted most, if that is more than JSON is."""
-    accept = request.headers.get("accept", "").lower()
-    if not (named := [form for form in forms if form in accept]):
-        return None
-    best = max("application/json", *named, key=lambda form: _quality(accept, form))
-    return best if best in named else None
+    """The one that is wanted most, by RFC 9110, or `None` for JSON."""
+    return _best_of(forms, ",".join(request.headers.getlist("accept"))[:_LONGEST_ACCEPT])
 
 
 def wants_a_file(request: Request) -> bool:

@@ -7,6 +7,10 @@ from starlette.types import Message, Scope
 from app.runtime.settings import PATH_PREFIX
 
 
+def _is_a_route(scope: Scope, path: str) -> bool:
+    return any(route.path_regex.match(path) for route in scope["app"].routes)
+
+
 def place_under_prefix(scope: Scope, forwarded: bytes | None, configured: str) -> str:
     """Give the scope its root path, and return the path below it."""
     prefix: str = configured or scope.get("root_path", "")
@@ -19,7 +23,9 @@ def place_under_prefix(scope: Scope, forwarded: bytes | None, configured: str) -
         prefix = sent
     path: str = scope["path"]
     if prefix:
-        path = path.removeprefix(prefix) if f"{path}/".startswith(f"{prefix}/") else path
+        # A prefix such as /v1 also starts a path from which the proxy has stripped it.
+        below = path.removeprefix(prefix) if f"{path}/".startswith(f"{prefix}/") else path
+        path = below if _is_a_route(scope, below) or not _is_a_route(scope, path) else path
         scope["root_path"], scope["path"] = prefix, prefix + path
     return path
 

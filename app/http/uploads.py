@@ -6,11 +6,13 @@ from typing import Any
 
 from starlette.requests import Request
 
+from app.intake.json_text import unpacked_within
 from app.intake.tables.assembly import Inputs, table_names
 from app.intake.tables.names import Label, field_for
 from app.intake.tables.options import CHOICES, OPTIONS, Options
 from app.intake.tables.sheets import Upload, shown
 from app.problems import invalid
+from app.runtime.settings import Limits
 from schemas import fields
 
 _MULTIPART = "multipart/form-data"
@@ -35,6 +37,10 @@ def _in_query(request: Request) -> list[tuple[str, str]]:
 
 def is_plain_json(request: Request, raw: bytes) -> bool:
     return bool(raw[:1] == b"{" or _JSON.match(raw)) and not _in_query(request)
+
+
+def is_form(request: Request) -> bool:
+    return request.headers.get("content-type", "").lower().startswith(_MULTIPART)
 
 
 def _parts(raw: bytes, content_type: str) -> list[tuple[str, str | None, bytes]]:
@@ -76,10 +82,11 @@ def _parts(raw: bytes, content_type: str) -> list[tuple[str, str | None, bytes]]
     return named
 
 
-def inputs_of(request: Request, raw: bytes, model: type[fields.Request]) -> Inputs:
+def inputs_of(request: Request, raw: bytes, model: type[fields.Request], limits: Limits) -> Inputs:
     """In a form, a short text under any other name is a setting."""
     options, content_type = _in_query(request), request.headers.get("content-type", "")
-    if not content_type.lower().startswith(_MULTIPART) or b"--" not in raw[:_LONGEST_OPTION]:
+    raw = unpacked_within(raw, limits) if is_form(request) else raw
+    if not is_form(request) or b"--" not in raw[:_LONGEST_OPTION]:
         return Inputs(Upload("the body", raw), {}, Options(options))
     files: dict[str, Upload] = {}
     tables = table_names(model)
