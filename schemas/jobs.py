@@ -30,7 +30,7 @@ class Job(Reply):
     created_at: _Timestamp
     """When it was accepted, in UTC."""
     started_at: _Timestamp | None
-    """When a worker last took it up; null if it is queued or was cancelled."""
+    """When a worker last took it up; null if it is queued, or was cancelled then."""
     finished_at: _Timestamp | None
     """When it ended."""
     progress: Decimal

@@ -1,5 +1,6 @@
 """Prometheus metrics. Every label comes from a fixed set, never from a request."""
 
+import contextlib
 import functools
 import os
 from collections.abc import Iterator
@@ -26,13 +27,14 @@ class _JobCounts(Collector):
         self._store = store
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
-        up = GaugeMetricFamily("mutualis_job_store_up", "Whether the job store answers.", labels=())
-        try:
+        counts, is_up = None, False
+        with contextlib.suppress(Refusal):
             counts, workers = self._store.counts(), self._store.live_workers()
-        except Refusal:
-            counts = None
-        up.add_metric((), counts is not None)
-        yield up
+            self._store.check()
+            is_up = True
+        yield GaugeMetricFamily(
+            "mutualis_job_store_up", "Whether the job store can be read and written.", is_up
+        )
         if counts is None:
             return
         jobs = GaugeMetricFamily("mutualis_jobs", "Jobs in the store.", labels=("kind", "status"))

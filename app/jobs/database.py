@@ -2,6 +2,7 @@
 
 import threading
 import time
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -49,7 +50,8 @@ class Database:
         )
         schema = None if self.is_sqlite else "dbos"
         # DBOS's own table, for what its client does not offer: counts, and a strict order.
-        columns = "workflow_uuid", "name", "status", "created_at", "priority", "authenticated_user"
+        columns = ["workflow_uuid", "name", "status", "created_at", "priority"]
+        columns += ["authenticated_user", "started_at_epoch_ms"]
         self.workflows = sa.table("workflow_status", *map(sa.column, columns), schema=schema)
         self.workers = _workers_table(schema)
         self._migrated, self._migrating = False, threading.Lock()
@@ -116,6 +118,14 @@ class Database:
         fresh = self.workers.c.seen_at > self.clock() - timeout
         with self.engine.connect() as connection:
             return set(connection.scalars(sa.select(self.workers.c.id).where(fresh)))
+
+    def try_writing(self, rows: int) -> None:
+        """Commit so many workers that are long dead, and remove them: a full disk still reads."""
+        ids = [f"probe-{uuid.uuid4()}" for _ in range(rows)]
+        with self.writing() as connection:
+            connection.execute(self.workers.insert(), [{"id": one, "seen_at": 0} for one in ids])
+        with self.writing() as connection:
+            connection.execute(self.workers.delete().where(self.workers.c.id.in_(ids)))
 
     def cause_of(self, error: BaseException) -> dict[str, Any]:
         """Fields for the log."""

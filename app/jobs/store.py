@@ -4,6 +4,7 @@ import hashlib
 import json
 import logging
 import re
+import time
 import uuid
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -27,6 +28,8 @@ from schemas.fields import Request
 from schemas.jobs import Job, JobKind, JobPage, JobStatus
 
 _STORE_FAILURES = (sa.exc.SQLAlchemyError, psycopg.Error, dbos_error.DBOSException, OSError)
+_PROBE_SECONDS = 2.0
+_ROWS_LIKE_A_JOB = 2_000  # Some 200 KB. A disk that refused a job may yet take one row.
 
 
 def timestamp(milliseconds: float, precision: str = "milliseconds") -> str:
@@ -44,6 +47,7 @@ class JobStore:
     def __init__(self, settings: Settings) -> None:
         self._database = Database(settings.database_url.get_secret_value(), patient=False)
         self._client, self._settings = self._database.client, settings
+        self._next_probe, self._refused_a_job = 0.0, False
 
     def close(self) -> None:
         self._database.close()
@@ -60,8 +64,12 @@ class JobStore:
             ) from error
 
     def check(self) -> None:
+        """Refuse unless the store can be read and written."""
         with self._available():
             self._client.list_workflows(limit=1, load_input=False, load_output=False)
+            if self._refused_a_job or time.monotonic() >= self._next_probe:
+                self._database.try_writing(_ROWS_LIKE_A_JOB if self._refused_a_job else 1)
+                self._next_probe, self._refused_a_job = time.monotonic() + _PROBE_SECONDS, False
 
     def counts(self) -> Counter[tuple[str, JobStatus]]:
         """The number of jobs of each kind and status, over all owners."""
@@ -87,6 +95,9 @@ class JobStore:
                 self._enqueue(owner, job_id, kind, reading)
             except dbos_error.DBOSWorkflowIDInUseError:
                 self._require_same(owner, job_id, kind, reading.request)
+            except _STORE_FAILURES:
+                self._refused_a_job = True
+                raise
         return self.get(owner, job_id)
 
     def _enqueue(self, owner: str, job_id: str, kind: JobKind, reading: Reading) -> None:
@@ -221,8 +232,14 @@ class JobStore:
         }
 
     def _stop(self, owner: str, job_id: str) -> None:
-        if stored.STATUS_OF[self._find(owner, job_id).status] not in stored.ENDED:
-            self._client.cancel_workflow(job_id)
+        job, table = self._find(owner, job_id), self._database.workflows
+        if stored.STATUS_OF[job.status] in stored.ENDED:
+            return
+        self._client.cancel_workflow(job_id)
+        if job.dequeued_at:  # Which DBOS forgets when it cancels.
+            own = table.update().where(table.c.workflow_uuid == job_id)
+            with self._database.writing() as connection:
+                connection.execute(own.values(started_at_epoch_ms=job.dequeued_at))
 
     def cancel(self, owner: str, job_id: str) -> Job:
         """A job that has ended stays as it is."""

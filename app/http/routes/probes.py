@@ -20,7 +20,7 @@ async def is_live() -> Health:
 
 @router.get("/readyz")
 def is_ready(request: Request) -> Health:
-    """Whether it can price and the job store answers. Other work may still wait for its kernels."""
+    """Whether it can price and store jobs. Other work may still wait for its kernels."""
     service = service_of(request)
     service.store.check()
     service.require_warm([FIRST_PART])

@@ -22,7 +22,8 @@ def test_a_job_runs_and_cancel_and_delete_stop_the_work(deployment):
         held = client.get(f"/v1/jobs/{job_id}", params={"wait": 0.2})
         assert (held.json()["status"], held.headers["retry-after"]) == ("running", "1")
         if stop == "cancel":
-            assert client.post(f"/v1/jobs/{job_id}/cancel").json()["status"] == "cancelled"
+            job = client.post(f"/v1/jobs/{job_id}/cancel").json()
+            assert (job["status"], job["started_at"]) == ("cancelled", held.json()["started_at"])
         else:
             assert client.delete(f"/v1/jobs/{job_id}").status_code == 204
             assert client.get(f"/v1/jobs/{job_id}").status_code == 404

@@ -4,6 +4,7 @@ import time
 from datetime import datetime
 
 import pytest
+import sqlalchemy as sa
 
 from app.http.routes import computations
 from tests.support.reference import example
@@ -110,3 +111,25 @@ def test_any_text_can_be_stored_and_any_id_looked_up(connect):
         == submit(client, body, Idempotency_Key="a").json()
     )
     refusal(client.get("/v1/jobs/%00%ff'"), 404)
+
+
+def test_a_full_store_is_not_ready_until_it_has_room_again(client_with):
+    client, most_pages = client_with(), []
+    engine = client.app.state.service.store._database.engine
+
+    @sa.event.listens_for(engine, "checkout")
+    def limit(connection, *_):  # SQLite then fails as it does on a full disk.
+        connection.execute(f"PRAGMA max_page_count = {min(most_pages, default=10**9)}")
+
+    def submit():
+        return client.post("/v1/calibrations", json=example("jpmorgan_goldman_quotes"))
+
+    def health():
+        up = "mutualis_job_store_up 1.0" in client.get("/metrics").text
+        return client.get("/readyz").status_code, up
+
+    most_pages.append(1)
+    assert any(submit().status_code == 503 for _ in range(100))
+    assert health() == health() == (503, False)
+    most_pages.clear()
+    assert (health(), submit().status_code) == ((200, True), 202)
