@@ -4,13 +4,13 @@ import shutil
 
 import pytest
 from fastapi.testclient import TestClient
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from app.cli.files import run_file
 from app.http.application import create_app
 from app.runtime.settings import Settings
 from tests.support.postgres import Cluster, find_binaries
-from tests.support.processes import Deployment, eventually
+from tests.support.processes import PATIENCE, Deployment, eventually
 
 
 @contextlib.contextmanager
@@ -68,6 +68,8 @@ def browser():
 def page(browser):
     """It may raise no error, and ask for nothing beyond loopback."""
     page, faults = browser.new_page(), []
+    page.set_default_timeout(1000 * PATIENCE)
+    expect.set_options(timeout=1000 * PATIENCE)
     page.on("pageerror", lambda error: faults.append(error))
     page.route(
         lambda url: not url.startswith("http://127.0.0.1:"),

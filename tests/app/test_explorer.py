@@ -213,7 +213,7 @@ def test_the_fit_button_brings_the_curves_back_to_the_quotes(explorer, server, d
     explorer.fill("#equity-0", "60000")
     assert spreads(explorer)[:2] != as_shown(134.3, 199.9)
     explorer.get_by_role("button", name="Fit the quotes").click()
-    expect(explorer.locator("#fit-note")).to_contain_text("2 quotes are matched", timeout=90_000)
+    expect(explorer.locator("#fit-note")).to_contain_text("2 quotes are matched")
     assert spreads(explorer)[:2] == as_shown(134.3, 199.9)
     expect(explorer.locator("#equity-0")).to_have_value("60000")
     ids = {job["id"] for job in jobs["jobs"]}
@@ -291,9 +291,7 @@ def test_it_works_with_a_key_behind_a_prefix(page, tmp_path):
                 page.fill("#key", key)
                 page.keyboard.press("Enter")
             page.get_by_role("button", name="Fit the quotes").click()
-            expect(page.locator("#fit-note")).to_contain_text(
-                "20 quotes are matched", timeout=90_000
-            )
+            expect(page.locator("#fit-note")).to_contain_text("20 quotes are matched")
             assert spreads(page)[0] == 72.2
             command = page.inner_text("#curl")
             assert f"{port}/risk/v1/prices" in command

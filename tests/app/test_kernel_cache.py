@@ -3,7 +3,7 @@ import signal
 import httpx
 import pytest
 
-from tests.support.processes import Deployment, eventually, is_running
+from tests.support.processes import PATIENCE, Deployment, eventually, is_running
 from tests.support.reference import example
 from tests.support.requests import refusal
 
@@ -18,7 +18,7 @@ def test_a_first_start_compiles_in_a_child_that_stops_with_the_server(tmp_path):
         children = eventually(lambda: server.family()[1:])
         assert "being compiled" in refusal(server.client.get("/readyz"), 503)[1]
         server.process.send_signal(signal.SIGTERM)
-        assert server.popen.wait(30) == 0
+        assert server.popen.wait(PATIENCE) == 0
         assert not any(map(is_running, children))
 
 
@@ -26,6 +26,8 @@ def test_a_first_start_compiles_in_a_child_that_stops_with_the_server(tmp_path):
 def test_it_is_ready_and_prices_while_the_other_kernels_are_still_compiled(tmp_path):
     with Deployment(tmp_path) as deployment:
         server = deployment.server(environment={"NUMBA_CACHE_DIR": str(tmp_path / "kernels")})
+        for compiler in server.family()[1:]:
+            compiler.suspend()
         reply = server.client.post("/v1/prices", json=example("paper")).json()
         assert reply["results"][-1]["joint_survival"] == pytest.approx(0.383664827553, abs=1e-7)
         assert server.events("kernels warm") == []
@@ -40,5 +42,5 @@ def test_so_does_a_worker_on_its_own(tmp_path, monkeypatch):
         worker = deployment.worker()
         children = eventually(lambda: worker.events(COMPILING) and worker.family()[1:])
         worker.process.send_signal(signal.SIGTERM)
-        assert worker.popen.wait(30) == 0
+        assert worker.popen.wait(PATIENCE) == 0
         assert not any(map(is_running, children))

@@ -130,7 +130,8 @@ def try_it_out(page, operation_id, job_id):
     block.get_by_role("button", name="Try it out").click()
     if "{id}" in OPERATIONS[operation_id][0]:
         block.locator('tr[data-param-name="id"] input').fill(job_id)
-        page.wait_for_timeout(500)  # The page takes up what was typed only after a pause.
+        # The page takes up what was typed after a pause, and its timers fire in order.
+        page.evaluate("new Promise(done => setTimeout(done, 500))")
     with page.expect_response(lambda response: response.request.resource_type == "fetch") as caught:
         block.get_by_role("button", name="Execute").click()
     shown = block.locator(".live-responses-table tbody .response-col_status")

@@ -14,7 +14,7 @@ from app.http import application
 from app.runtime import server as serving
 from app.runtime.settings import Settings
 from app.use_cases import batches, prices
-from tests.support.processes import Deployment, eventually
+from tests.support.processes import PATIENCE, Deployment, eventually
 from tests.support.reference import example
 from tests.support.requests import edited, refusal
 
@@ -60,7 +60,7 @@ def test_a_request_id_is_echoed_only_if_it_is_plain(client):
 
 def test_it_is_not_ready_until_the_kernels_are_warm(tmp_path, monkeypatch):
     compiled = threading.Event()
-    monkeypatch.setattr(application, "load_kernels", lambda _: compiled.wait(60))
+    monkeypatch.setattr(application, "load_kernels", lambda _: compiled.wait(PATIENCE))
     with TestClient(
         application.create_app(Settings(database_url=f"sqlite:///{tmp_path}/j"))
     ) as client:
@@ -81,14 +81,14 @@ def test_overload_is_shed_and_a_long_batch_blocks_nothing(
     monkeypatch.setattr(
         batches,
         "_price_chunk",
-        lambda *_: (started.append(1), release.wait(60), [])[2],
+        lambda *_: (started.append(1), release.wait(PATIENCE), [])[2],
     )
     with ThreadPoolExecutor(4) as pool:
         held = [
             pool.submit(client.post, "/v1/prices/batch", json=example("batch")) for _ in range(4)
         ]
         try:
-            eventually(lambda: len(started) == 4, 30)
+            eventually(lambda: len(started) == 4)
             shed = client.post("/v1/prices/batch", json=example("batch"))
             assert next(iter(limit)).upper() in refusal(shed, 503)[1]
             assert shed.headers["retry-after"]
@@ -103,7 +103,7 @@ def test_overload_is_shed_and_a_long_batch_blocks_nothing(
 @pytest.mark.slow
 def test_bodies_that_are_too_large_or_too_slow(tmp_path):
     with Deployment(tmp_path) as deployment:
-        server = deployment.server(workers=0, max_body_bytes=10_000, body_timeout_seconds=0.5)
+        server = deployment.server(workers=0, max_body_bytes=10_000)
         for _ in range(8):  # More than can be held at once, so room that is not given back shows.
             for body in (b" " * 10_001, iter([b" " * 3000] * 4)):
                 assert (
@@ -112,7 +112,8 @@ def test_bodies_that_are_too_large_or_too_slow(tmp_path):
                 )
             padded = iter([json.dumps(PAPER).encode(), b" " * 9000])
             assert server.client.post("/v1/prices", content=padded).is_success
-        with socket.create_connection(("127.0.0.1", server.port), timeout=30) as stalled:
+        server = deployment.server(workers=0, body_timeout_seconds=0.5)
+        with socket.create_connection(("127.0.0.1", server.port), timeout=PATIENCE) as stalled:
             stalled.sendall(b"POST /v1/prices HTTP/1.1\r\nHost: x\r\nContent-Length: 99\r\n\r\n{")
             assert stalled.recv(12) == b"HTTP/1.1 408"
 

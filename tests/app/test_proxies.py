@@ -5,7 +5,7 @@ import re
 import httpx
 import pytest
 
-from tests.support.processes import Deployment, eventually
+from tests.support.processes import PATIENCE, Deployment, eventually
 from tests.support.proxies import nginx
 from tests.support.reference import example
 from tests.support.requests import long_requests, refusal, send_without_waiting
@@ -32,7 +32,7 @@ def test_everything_stays_under_the_prefix(tmp_path, settings, forwarding):
         with (
             nginx(location) as port,
             httpx.Client(
-                base_url=f"http://127.0.0.1:{port}", trust_env=False, timeout=60
+                base_url=f"http://127.0.0.1:{port}", trust_env=False, timeout=PATIENCE
             ) as client,
         ):
             refusal(client.get(f"{PREFIX}/v1/jobs"), 401)

@@ -2,7 +2,7 @@
 
 import json
 import signal
-import time
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -12,7 +12,7 @@ from app.problems import Refusal
 from app.runtime.settings import Limits
 from app.use_cases import batches
 from schemas.prices import BatchRequest
-from tests.support.processes import Deployment, eventually, is_running
+from tests.support.processes import PATIENCE, Deployment, eventually, is_running
 from tests.support.reference import example
 from tests.support.requests import long_requests, refusal, send_without_waiting
 
@@ -84,8 +84,8 @@ def test_sigterm_stops_work_and_tells_its_client(alone, processes):
         assert (reply.status, reply.headers["retry-after"]) == (503, "1")
         assert "stopping" in json.load(reply)["detail"]
         assert held.result()["status"] == "queued"
-    assert server.popen.wait(30) == 0
-    eventually(lambda: not any(map(is_running, family)), 20)
+    assert server.popen.wait(PATIENCE) == 0
+    eventually(lambda: not any(map(is_running, family)))
     assert '"error"' not in server.log.read_text()
 
 
@@ -95,7 +95,7 @@ def test_api_processes_do_not_outlive_a_killed_parent(alone):
     family = server.family()
     server.process.kill()
     try:
-        eventually(lambda: not any(map(is_running, family)), 20)
+        eventually(lambda: not any(map(is_running, family)))
     finally:
         for orphan in filter(is_running, family):
             orphan.kill()
@@ -117,11 +117,16 @@ def test_work_that_is_restarted_to_make_way_still_gets_its_answer(client_with, m
     client, starts, price_chunk = client_with(), [], batches._price_chunk
     expected = client.post("/v1/prices/batch", json=example("batch")).json()
 
+    restarted = threading.Event()
+
     def slowly(*arguments):
+        """Work goes on until some of it has been stopped."""
         starts.append(1)
-        for _ in range(60):
-            arguments[-1](0.0)
-            time.sleep(0.01)
+        try:
+            while not restarted.wait(0.01):
+                arguments[-1](0.0)
+        finally:
+            restarted.set()
         return price_chunk(*arguments)
 
     monkeypatch.setattr(batches, "_price_chunk", slowly)

@@ -7,6 +7,7 @@ import time
 
 import pytest
 
+from tests.support.processes import PATIENCE
 from tests.support.reference import example
 
 BODY = json.dumps(example("paper")).encode()
@@ -39,7 +40,7 @@ def read_reply(stream):
 )
 def test_the_offer_is_declined_and_the_connection_stays_usable(server, writes, requests):
     plain = server.client.post("/v1/prices", content=BODY).content
-    with socket.create_connection(("127.0.0.1", server.port), timeout=30) as connection:
+    with socket.create_connection(("127.0.0.1", server.port), timeout=PATIENCE) as connection:
         stream = connection.makefile("rb")
         for _ in range(2):
             for part in writes:
@@ -49,6 +50,6 @@ def test_the_offer_is_declined_and_the_connection_stays_usable(server, writes, r
 
 
 def test_a_tunnel_is_refused(server):
-    with socket.create_connection(("127.0.0.1", server.port), timeout=30) as connection:
+    with socket.create_connection(("127.0.0.1", server.port), timeout=PATIENCE) as connection:
         connection.sendall(b"CONNECT 127.0.0.1:%d HTTP/1.1\r\nHost: x\r\n\r\n" % server.port)
         assert read_reply(connection.makefile("rb"))[0] == 400

@@ -50,7 +50,7 @@ def _running(name, options, template, **fields):
             shutil.chown(folder, user)
         process = subprocess.Popen([program, *options, "settings"], cwd=folder, user=user)
         try:
-            eventually(lambda: process.poll() is not None or _is_listening(port), 20)
+            eventually(lambda: process.poll() is not None or _is_listening(port))
             assert process.poll() is None
             yield port
         finally:

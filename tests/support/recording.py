@@ -1,16 +1,18 @@
 """Real replies, for the examples in the OpenAPI document. `make replies` runs it."""
 
+import contextlib
 import http.client
 import json
+import socket
 import tempfile
 from collections import defaultdict
 from pathlib import Path
 
 from app.http.openapi_examples import RECORDED
 from app.use_cases.operations import OPERATIONS
-from tests.support.processes import Deployment, eventually
+from tests.support.processes import PATIENCE, Deployment
 from tests.support.reference import example
-from tests.support.requests import edited, on_grid
+from tests.support.requests import edited, long_requests
 
 # Of each operation's examples, those whose replies are short enough to read.
 _SHOWN = {
@@ -24,6 +26,7 @@ _SHOWN = {
     "start_calibration": ("goldman_morgan_2008",),
     "start_simulation": ("simulation_rolled_over",),
 }
+_ASKS_FIRST = {"Expect": "100-continue"}
 
 
 def _replies(working, idle):
@@ -58,35 +61,42 @@ def _replies(working, idle):
     return replies
 
 
-def _problems(strict):
-    post, paper = strict.client.post, example("paper")
+def _stalled(server, length):
+    """A request whose body never ends. It returns once the service is waiting for that body."""
+    connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=PATIENCE)
+    connection.request("POST", "/v1/prices", headers={"Content-Length": length, **_ASKS_FIRST})
+    connection.sock.recv(1, socket.MSG_PEEK)
+    return connection
+
+
+def _problems(deployment):
+    """Each limit has a server of its own, so that no request races another limit."""
+    strict, paper = (
+        deployment.server(workers=0, api_keys="key", max_queued_jobs=1),
+        example("paper"),
+    )
+    post = strict.client.post
     found = [post("/v1/prices", json=paper).json()]
     strict.client.headers["X-API-Key"] = "key"
-    strict.submit("/v1/simulations", example("simulation_rolled_over"))
     found += [
         strict.client.get("/v1/jobs/none").json(),
         post("/v1/prices", json=edited(paper, {"/banks/0/volatility": 30})).json(),
-        post("/v1/simulations", json=example("simulation_rolled_over")).json(),
-        post("/v1/prices", json=on_grid(paper, 500, 900)).json(),
     ]
+    strict.submit("/v1/simulations", example("simulation_rolled_over"))
+    found.append(post("/v1/simulations", json=example("simulation_rolled_over")).json())
 
-    def stalled(length):
-        connection = http.client.HTTPConnection("127.0.0.1", strict.port)
-        connection.request(
-            "POST", "/v1/prices", b"{", {"X-API-Key": "key", "Content-Length": length}
-        )
-        return connection
+    hasty = deployment.server(workers=0, body_timeout_seconds=2, request_time_limit_seconds=2)
+    route, body = long_requests()["grid"]
+    found.append(hasty.client.post(route, json=body).json())
+    found += [json.load(_stalled(hasty, length).getresponse()) for length in (10**9, 99)]
 
-    found.append(json.load(stalled(10**9).getresponse()))
-    slow = stalled(99)
-    found.append(eventually(lambda: (one := post("/v1/prices").json())["status"] == 503 and one, 9))
-    found.append(json.load(slow.getresponse()))
+    full = deployment.server(workers=0, max_concurrent_requests=1, body_timeout_seconds=PATIENCE)
+    with contextlib.closing(_stalled(full, 99)):
+        found.append(full.client.post("/v1/prices").json())
     return {str(one["status"]): one for one in sorted(found, key=lambda one: one["status"])}
 
 
 def record():
-    limits = {"max_queued_jobs": 1, "max_concurrent_requests": 1}
-    limits |= {"body_timeout_seconds": 2, "request_time_limit_seconds": 2}
     with (
         tempfile.TemporaryDirectory() as busy_folder,
         tempfile.TemporaryDirectory() as idle_folder,
@@ -94,10 +104,7 @@ def record():
         Deployment(Path(idle_folder)) as idle,
     ):
         replies = _replies(busy.server(), idle.server(workers=0))
-        return {
-            "replies": replies,
-            "problems": _problems(idle.server(workers=0, api_keys="key", **limits)),
-        }
+        return {"replies": replies, "problems": _problems(idle)}
 
 
 if __name__ == "__main__":

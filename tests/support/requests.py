@@ -6,6 +6,7 @@ import json
 
 import pytest
 
+from tests.support.processes import PATIENCE
 from tests.support.random_systems import leaky_ring
 from tests.support.reference import example
 
@@ -94,7 +95,7 @@ def long_requests():
 
 def send_without_waiting(port, path, body, **headers):
     """The connection, to read the reply from or to hang up."""
-    connection = http.client.HTTPConnection("127.0.0.1", port, timeout=120)
+    connection = http.client.HTTPConnection("127.0.0.1", port, timeout=PATIENCE)
     named = {name.replace("_", "-"): value for name, value in headers.items()}
     connection.request("POST", path, body if isinstance(body, bytes) else json.dumps(body), named)
     return connection

@@ -7,13 +7,13 @@ import sqlite3
 import psutil
 import pytest
 
-from tests.support.processes import Deployment, eventually, is_running
+from tests.support.processes import PATIENCE, Deployment, eventually, is_running
 from tests.support.reference import example
 from tests.support.requests import long_job, refusal
 
 CALIBRATION = example("goldman_morgan_2008")
-A_FEW_SECONDS = long_job(paths=8_000_000)
-QUICK_RECOVERY = {"worker_timeout_seconds": 2}
+A_FEW_SECONDS = long_job(paths=5_000_000)  # On one thread, so however many cores there are.
+QUICK_RECOVERY = {"worker_timeout_seconds": 2, "threads": 1}
 
 
 def kill_busy_worker(server, attempt):
@@ -28,7 +28,7 @@ def test_killing_the_api_and_then_everything(deployment):
     first.under_way(running)
     family = first.family()
     first.process.kill()
-    eventually(lambda: not any(map(is_running, family)), 20)
+    eventually(lambda: not any(map(is_running, family)))
 
     second = deployment.server(**QUICK_RECOVERY)
     eventually(lambda: any(event["job_id"] == running for event in second.events("job started")))
@@ -40,7 +40,7 @@ def test_killing_the_api_and_then_everything(deployment):
 
 
 def test_a_killed_worker_is_replaced_and_a_job_that_keeps_killing_it_fails(deployment):
-    server = deployment.server(job_attempts=2)
+    server = deployment.server(job_attempts=2, threads=1)
     survivor = server.submit("/v1/simulations", A_FEW_SECONDS)
     kill_busy_worker(server, attempt=1)
     assert server.ended(survivor)["status"] == "succeeded"
@@ -155,7 +155,7 @@ def test_a_signal_leaves_no_process_and_keeps_the_job(deployment, number):
     family = server.family()
     assert len(family) == 3
     server.process.send_signal(number)
-    assert server.popen.wait(30) == 0
+    assert server.popen.wait(PATIENCE) == 0
     assert not any(map(is_running, family))
     assert "Traceback" not in server.log.read_text()
     assert deployment.server(workers=0).job(job_id)["status"] in ("queued", "running")

@@ -28,7 +28,7 @@ def test_a_job_runs_and_cancel_and_delete_stop_the_work(deployment):
             assert client.delete(f"/v1/jobs/{job_id}").status_code == 204
             assert client.get(f"/v1/jobs/{job_id}").status_code == 404
         # The one worker could not take this job if it were still computing the other.
-        following = server.job(server.submit("/v1/calibrations", CALIBRATION), wait=30)
+        following = server.ended(server.submit("/v1/calibrations", CALIBRATION))
         assert (following["status"], following["progress"]) == ("succeeded", 1)
         assert following["created_at"] <= following["started_at"] <= following["finished_at"]
     assert client.post(f"/v1/jobs/{following['id']}/cancel").json() == following
@@ -43,18 +43,19 @@ def test_a_key_reused_at_once_after_a_delete_gets_the_new_result(deployment):
     server.under_way(job_id)
     server.client.delete(f"/v1/jobs/{job_id}")
     assert server.submit("/v1/simulations", long_job(paths=1000), **key) == job_id
-    assert server.job(job_id, wait=30)["result"]["paths"] == 1000
+    assert server.ended(job_id)["result"]["paths"] == 1000
 
 
 def test_a_job_fails_at_its_time_limit_and_then_expires(deployment):
-    server = deployment.server(job_time_limit_seconds=0.3, job_retention_days=3 / 86_400)
+    server = deployment.server(job_time_limit_seconds=0.3)
     job = server.ended(server.submit("/v1/simulations", long_job()))
     assert job["status"] == "failed"
     assert "MUTUALIS_JOB_TIME_LIMIT_SECONDS" in job["error"]["detail"]
     assert [one["id"] for one in server.client.get("/v1/jobs?status=failed").json()["jobs"]] == [
         job["id"]
     ]
-    eventually(lambda: server.client.get(f"/v1/jobs/{job['id']}").status_code == 404, 30)
+    deployment.worker(job_retention_days=1 / 86_400)
+    eventually(lambda: server.client.get(f"/v1/jobs/{job['id']}").status_code == 404)
 
 
 def test_simultaneous_submissions_to_two_servers(deployment):
