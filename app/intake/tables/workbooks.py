@@ -13,7 +13,7 @@ from app.problems import enforce, invalid_at
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
-_PROGRAM = Path(__file__).with_name("workbook_process.py")
+_PROGRAM = Path(__file__).with_name("workbook") / "process.py"
 _LOOK_SECONDS = 0.1
 _TOO_MANY = "Cell limit exceeded"  # The reader's own words, in releases that have a limit.
 _COUNTED = {"max_unpacked_bytes": "bytes once unpacked", "max_table_cells": "cells, empty or not,"}
