@@ -18,7 +18,7 @@ _TENOR = re.compile(" ?".join(f"(?:([0-9]+) ?{unit})?" for unit in _UNITS))
 _OVERNIGHT = ("on", "o/n", "overnight")
 _LAST_YEAR = 2079  # Of those written in two digits: a contract may run for fifty.
 _SERIALS, _COMPACT = range(20_000, 80_000), range(19_000_101, 30_000_101)
-_SERIAL_ZERO = datetime.date(1899, 12, 30)
+_SERIAL_ZERO, _SERIAL_ZERO_1904 = datetime.date(1899, 12, 30), datetime.date(1904, 1, 1)
 
 
 def _plain(text: str) -> str:
@@ -71,10 +71,10 @@ def is_serial(number: float) -> bool:
     return number.is_integer() and int(number) in _SERIALS
 
 
-def date_in_number(number: float) -> str | None:
+def date_in_number(number: float, *, from_1904: bool) -> str | None:
     """From a spreadsheet's count of days, or from YYYYMMDD. No number of years is so large."""
     if is_serial(number):
-        return str(_SERIAL_ZERO + datetime.timedelta(number))
+        return str((_SERIAL_ZERO_1904 if from_1904 else _SERIAL_ZERO) + datetime.timedelta(number))
     if number.is_integer() and int(number) in _COMPACT:
         digits = str(int(number))
         return _iso(digits[:4], digits[4:6], digits[6:])

@@ -59,19 +59,6 @@ def header_row(sheet: Sheet, fields: Collection[str], context: Context) -> int |
     return best if best is not None and scores[best] else None
 
 
-def _require_one_money_unit(sheet: Sheet, row: int, heading: Heading, context: Context) -> None:
-    label, place = label_of(text_of(heading.text)), sheet.place(row, heading.column, heading.text)
-    for aspect, stated in (("currency", label.currency), ("multiple", label.multiple)):
-        first, elsewhere = (
-            context.money_units.setdefault(aspect, (stated, place)) if stated else ("", "")
-        )
-        if first != stated:
-            detail = (
-                f"this is in {stated}, and {elsewhere} is in {first}: put all money in one unit"
-            )
-            raise sheet.refusal(detail, row, heading.column)
-
-
 def _headings(sheet: Sheet, row: int, context: Context) -> Iterator[Heading]:
     columns = sheet.filled_cells(row)
     if len(columns) > _WIDEST:
@@ -102,7 +89,9 @@ def _by_field(
                 row,
                 rivals[0].column,
             )
-        _require_one_money_unit(sheet, row, first, context)
+        context.money.note(
+            label_of(text_of(first.text)), sheet.place(row, first.column, first.text)
+        )
         chosen[field] = first
     return chosen
 

@@ -44,7 +44,7 @@ _UNITS = {
     "bp": {"bp", "bps", "basispoints"},
     "": {"years", "decimal", "fraction"},
 }
-_CURRENCIES = {"€": "eur", "$": "usd", "us$": "usd", "£": "gbp", "¥": "jpy"}
+_CURRENCIES = {"€": "eur", "us$": "usd", "£": "gbp"}  # Several currencies share $ and ¥.
 _MULTIPLES = {
     "thousands": "k|thousands?|'?000s?",
     "millions": "m|mn|mm|mio|mln|millions?",
@@ -84,6 +84,13 @@ def label_of(header: str) -> Label:
             ]
             return Label(parts[1], "", _CURRENCIES.get(currency, currency), "".join(sizes))
     return Label(text)
+
+
+@functools.lru_cache(maxsize=256)
+def units_in(text: str) -> Label | None:
+    """Of text that states a unit and nothing else, as "USD bn" does."""
+    label = label_of(f"({text.strip('()[] ')})")
+    return label if not label.words and any(label) else None
 
 
 @functools.cache

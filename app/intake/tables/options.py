@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from app.intake.tables.money import MoneyUnits
 from app.intake.tables.names import key_of
 from app.intake.tables.sheets import shown
 from app.problems import invalid
@@ -96,8 +97,7 @@ class Context:
     """Their names, once they are read."""
     mapped_headers: set[str] = field(default_factory=set)
     """Those of `options.columns` that some table has."""
-    money_units: dict[str, tuple[str, str]] = field(default_factory=dict)
-    """The currency and the multiple that headers have stated, each with its place."""
+    money: MoneyUnits = field(default_factory=MoneyUnits)
     _spellings: dict[str, str] = field(default_factory=dict)
 
     def meet_banks(self, names: list[str]) -> None:

@@ -1,12 +1,27 @@
 """A grid of cells, and the words for a place in it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from app.problems import Refusal, invalid_at
 
-Cell = str | float | bool
+
+class Dressed(NamedTuple):
+    """A workbook's number whose format shows more than its digits."""
+
+    held: float
+    words: str
+    """What is written beside it, such as a currency's sign."""
+    is_percentage: bool
+    thousands: int
+    """The powers of a thousand that it is shown divided by."""
+
+
+Cell = str | float | bool | Dressed
 """Text is stripped, an empty cell is "", and a date is ISO text."""
+
+EVERY_HEADER = 200
+"""As many as any message lists. The one that is left out might be the one that matters."""
 
 _MOST_LISTED, _LONGEST_SHOWN = 8, 60
 _ROWS_AT_ONCE = 200
@@ -32,6 +47,8 @@ class Part(NamedTuple):
 
 
 def text_of(cell: Cell) -> str:
+    if type(cell) is Dressed:
+        return f"{100 * cell.held:.10g}%" if cell.is_percentage else text_of(cell.held)
     return str(int(cell) if type(cell) is float and cell.is_integer() else cell)
 
 
@@ -39,9 +56,9 @@ def shown(cell: Cell) -> str:
     return repr(text_of(cell)[:_LONGEST_SHOWN])
 
 
-def listed(cells: Sequence[Cell]) -> str:
-    more = len(cells) - _MOST_LISTED
-    return ", ".join(map(shown, cells[:_MOST_LISTED])) + f" and {more:,} more" * (more > 0)
+def listed(cells: Sequence[Cell], most: int = _MOST_LISTED) -> str:
+    more = len(cells) - most
+    return ", ".join(map(shown, cells[:most])) + f" and {more:,} more" * (more > 0)
 
 
 def _letters(column: int) -> str:
@@ -58,6 +75,13 @@ class Sheet(NamedTuple):
     delimiter: str = ""
     may_have_commas: bool = True
     """In its cells. A plain CSV file need not be searched for its decimal mark."""
+    across: Mapping[int, Mapping[int, Cell]] = {}
+    """By column and row: a merged cell that starts to the left. Only `cells` sees these, so a
+    merged title or note stays one cell."""
+    hidden: bool = False
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: Sequence[tuple[int, int]] = ()
+    counts_from_1904: bool = False
 
     def filled_rows(self) -> Iterator[int]:
         return (at for at, row in enumerate(self.rows) if row.count("") < len(row))
@@ -67,7 +91,9 @@ class Sheet(NamedTuple):
 
     def cells(self, rows: Sequence[int], column: int) -> list[Cell]:
         chosen = map(self.rows.__getitem__, rows)
-        return [row[column] if column < len(row) else "" for row in chosen]
+        cells = [row[column] if column < len(row) else "" for row in chosen]
+        merged = self.across.get(column)
+        return list(map(merged.get, rows, cells)) if merged else cells
 
     def columns(self, rows: Sequence[int], wanted: Sequence[int]) -> list[list[Cell]]:
         """A few rows at a time, while they are in the processor's cache."""

@@ -10,8 +10,10 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
 from app.intake.tables import dates, numbers
+from app.intake.tables.names import units_in
 from app.intake.tables.options import Context
-from app.intake.tables.sheets import Cell, Sheet, shown, text_of
+from app.intake.tables.sheets import Cell, Dressed, Sheet, shown, text_of
+from app.intake.tables.workbook.grid import EMPTY_FORMULA
 from app.problems import Refusal, invalid_at
 
 Kind = Literal["text", "name", "flag", "count", "number", "fraction", "bp", "time"]
@@ -28,6 +30,7 @@ _MORE_FRACTIONS = ("upfront", "discount_factor", "bump_scale")
 _GAPS = {"", "na", "n/a", "n.a.", "nan", "null", "none", "<na>", "nat"}
 DASHES = ("-", "–", "—")
 _ERROR = re.compile(r"#(N/A|[A-Z_/0]{3,}[!?])|Err:[0-9]+|#{3,}")
+_CURRENCY_SIGN = re.compile("[€$£¥]")
 _YES, _NO = {"yes", "y", "true", "1", "x"}, {"no", "n", "false", "0"}
 _MARKS = {"point": ".", "comma": ","}
 _CELLS_AT_ONCE = 20_000
@@ -47,7 +50,8 @@ class Column(NamedTuple):
     cells: list[Cell]
     place: Callable[[int], str]
     unit: str = ""
-    """As its header states it."""
+    multiple: str = ""
+    """Both as its header states them."""
 
     def refusal(self, at: int, detail: str) -> Refusal:
         return invalid_at(self.place(at), f"{shown(self.cells[at])} {detail}")
@@ -61,6 +65,18 @@ def is_gap(cell: Cell) -> bool:
     return type(cell) is str and cell.lower() in _GAPS
 
 
+def fault_in(cell: Cell) -> str | None:
+    """Why a formula's cell has no value."""
+    if cell == EMPTY_FORMULA:
+        return (
+            "is a formula that is empty or was never calculated, and xls does not say which: open "
+            "the file, and save it as xlsx"
+        )
+    if type(cell) is str and _ERROR.fullmatch(cell):
+        return "is no value: correct the formula, and save the file once it is calculated"
+    return None
+
+
 def flag_in(cell: Cell) -> bool | None:
     word = text_of(cell).lower()
     return True if word in _YES else False if word in _NO else None
@@ -71,6 +87,7 @@ class Values:
         self._columns, self._context, self._options = columns, context, context.options
         self._is_workbook, self._usual_mark = not sheet.delimiter, "." * (sheet.delimiter == ",")
         self._may_have_commas, self._saw_serial = sheet.may_have_commas, False
+        self._from_1904, self._signs = sheet.counts_from_1904, set[str]()
 
     def _texts(self, *kinds: Kind) -> Iterator[tuple[Column, list[str]]]:
         for column in self._columns:
@@ -134,15 +151,33 @@ class Values:
             raise column.refusal(at, f"is not a number with {mark!r} as its decimal mark")
         return plain
 
+    def _note_money(self, column: Column, at: int, words: str) -> None:
+        if column.kind == "number" and words not in self._signs and (label := units_in(words)):
+            self._signs.add(words)
+            self._context.money.note(label, column.place(at))
+
+    def _as_shown(self, column: Column, at: int, cell: Dressed) -> tuple[float, str]:
+        """The number and its unit. Money that is shown scaled down is so only if that is said."""
+        if cell.is_percentage:
+            return numbers.in_unit(cell.held, "", "%"), "%"
+        stated = units_in(cell.words)
+        # A cell that shows 2.5m, and holds 2,500,000, is in no multiple.
+        self._note_money(column, at, stated.currency if stated and cell.thousands else cell.words)
+        scale = 1000**cell.thousands if column.multiple else 1
+        return cell.held / scale, (stated and stated.unit) or column.unit
+
     def _number(self, column: Column, at: int) -> Any:
         cell, unit = column.cells[at], column.unit
         number: Any = cell
+        if type(cell) is Dressed:
+            number, unit = self._as_shown(column, at, cell)
         if type(cell) is str:
             if cell in DASHES:
                 raise column.refusal(at, "may mean zero or no figure: write 0, or leave it empty")
             if not (parts := numbers.digits_and_unit(cell)):
                 return cell
             sign, digits, exponent, own_unit = parts
+            self._note_money(column, at, "".join(_CURRENCY_SIGN.findall(cell)))
             number, unit = (
                 sign + self._plain_digits(column, at, digits) + exponent,
                 own_unit or unit,
@@ -168,7 +203,9 @@ class Values:
                 )
             return dates.date_or_tenor(cell, self._order)
         years = self._number(column, at)
-        if type(years) is not float or not (day := dates.date_in_number(years)):
+        if type(years) is not float or not (
+            day := dates.date_in_number(years, from_1904=self._from_1904)
+        ):
             return years
         if dates.is_serial(years) and not self._saw_serial:
             self._saw_serial = True
@@ -180,10 +217,8 @@ class Values:
 
     def _value(self, column: Column, at: int) -> Any:
         cell = column.cells[at]
-        if type(cell) is str and _ERROR.fullmatch(cell):
-            raise column.refusal(
-                at, "is no value: correct the formula, and save the file once it is calculated"
-            )
+        if fault := fault_in(cell):
+            raise column.refusal(at, fault)
         if column.kind == "name":
             return name_in(cell) or None
         if is_gap(cell):
@@ -193,16 +228,6 @@ class Values:
         if column.kind == "flag":
             return cell if (flag := flag_in(cell)) is None else flag
         return self._time(column, at) if column.kind == "time" else self._number(column, at)
-
-    def _require_clear_percent(self, column: Column) -> None:
-        """A cell that shows 40% holds 0.4, and its format does not reach us."""
-        figures = {at: abs(cell) for at, cell in enumerate(column.cells) if type(cell) is float}
-        if column.unit == "%" and 0.0 < max(figures.values(), default=0.0) <= 1.0:
-            raise column.refusal(
-                max(figures, key=figures.__getitem__),
-                "is ambiguous under a header in percent, as the cell may be formatted as one: take "
-                "the unit out of the header, and give decimals or cells formatted as percentages",
-            )
 
     def _all_plain(self, column: Column) -> list[Any] | None:
         if column.unit or column.kind not in ("number", "fraction", "bp", "time"):
@@ -218,8 +243,6 @@ class Values:
 
     def of(self, column: Column) -> list[Any]:
         """With `None` for a gap."""
-        if self._is_workbook:
-            self._require_clear_percent(column)
         self._context.progress(0.0)
         if (values := self._all_plain(column)) is not None:
             return values

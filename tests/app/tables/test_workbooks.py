@@ -98,7 +98,6 @@ def test_a_cell_that_is_merged_down_fills_its_rows(client):
             "row 5, column D ('Equity'): '2015-01-02' is not a number",
         ),
         ("D5", True, "row 5, column D ('Equity'): must be a number"),
-        ("E3", "Recovery (%)", "row 4, column E ('Recovery (%)'): '0.4' is ambiguous"),
     ],
 )
 def test_a_refusal_names_the_sheet_and_the_cell(client, place, value, cause):
