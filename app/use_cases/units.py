@@ -3,11 +3,13 @@
 import functools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import BaseModel
 
+import pricing
 from app.problems import Path, pointer_to
 from schemas.system import Liability
 from schemas.valuations import Trade
@@ -18,6 +20,8 @@ _THIN_EQUITY, _HIGH_VOLATILITY = 0.2, 0.5  # No bank has both.
 _PAPER_VOLATILITIES = [1.0, 1.0]  # Those of its surfaces, where they are meant.
 _OUT_OF_PROPORTION = 100.0
 _LEAST_DEBT, _MOST_DEBT = 5e-5, 5.0  # The largest between banks, over their external assets.
+_LONGEST_TENOR, _ROUND_YEARS = 60.0, (70, 75, 80, 100)
+_LONGEST_CURVE = 1_000
 _ONE_UNIT = "All money must be in one unit"
 
 
@@ -55,8 +59,31 @@ def _intensity(most: float) -> _Doubt:
 def _years(value: float) -> str | None:
     if value in (24, 36, 48):
         return f"{value:g} years. If you mean {value:g} months, write {value / 12:g}"
+    if value > _LONGEST_TENOR and value not in _ROUND_YEARS:
+        return f"{value:g} years. If you mean {value:g} days, write {value:g}D, or the date"
     return None
 
+
+def _is_among_years(value: float, others: Sequence[float]) -> bool:
+    """Counts of months are multiples of three, and counts of days are far apart."""
+    if value > _LONGEST_TENOR:
+        return len(others) > value / 2
+    return len({one for one in others if one > 3 and one % 3}) >= 3
+
+
+def _starts_a_curve(value: float, others: Sequence[float]) -> bool:
+    """A sound bank's short spreads are a few basis points, and rise smoothly from there."""
+    higher = [one for one in others if one > value]
+    return max(others) > 10.0 and min(higher, default=math.inf) <= 6.0 * value
+
+
+_BORNE_OUT: dict[str, Callable[[float, Sequence[float]], bool]] = {
+    "maturity": _is_among_years,
+    "maturities": _is_among_years,
+    "par_spread_bp": _starts_a_curve,
+    "quoted_spread_bp": _starts_a_curve,
+}
+"""By field: whether a doubted figure is in keeping with those of the same curve."""
 
 _SPREAD, _RATE = _basis_points(3.0, 50_000.0), _fraction(-0.03, 0.2)
 _DOUBTS: dict[str, _Doubt] = {
@@ -100,6 +127,10 @@ def _fields_to_read(kind: type) -> list[tuple[str, _Doubt | None]]:
     return [(field, _DOUBTS.get(field)) for field in fields if field in _READ]
 
 
+def _record(row: Any) -> Mapping[str, Any]:
+    return row if type(row) is dict else row.__dict__
+
+
 def _look_in(rows: Sequence[Any], path: Path | None, findings: list[_Finding]) -> None:
     """The request itself has no path. Every price passes here, so a sound figure costs one call."""
     row_type: type = type(rows[0])
@@ -120,6 +151,36 @@ def _look_in(rows: Sequence[Any], path: Path | None, findings: list[_Finding]) -
                 for key, one in value.items() if kind is dict else enumerate(value):
                     if type(one) is float and (meaning := doubt(one)):
                         findings.append(_Finding(field, (*place, key), meaning))
+
+
+class _Curves:
+    """A request's figures for one field, by the bank or name that they belong to."""
+
+    def __init__(self, request: BaseModel) -> None:
+        self._request, self._by_owner = request, functools.cache(self._grouped)
+
+    @staticmethod
+    def _owner(record: Mapping[str, Any]) -> Any:
+        return record.get("bank") or record.get("name")
+
+    def _grouped(self, table: str, field: str) -> dict[Any, list[float]]:
+        figures: dict[Any, set[float]] = {}
+        for record in map(_record, getattr(self._request, table)):
+            if type(record[field]) is float:
+                figures.setdefault(self._owner(record), set()).add(record[field])
+        return {owner: sorted(own)[-_LONGEST_CURVE:] for owner, own in figures.items()}
+
+    def bear_out(self, finding: _Finding) -> bool:
+        (table, *place), field = finding.path, finding.field
+        if field not in (*_BORNE_OUT, "volatility") or not place:
+            return False
+        rows = getattr(self._request, str(table))
+        if field == "maturities":
+            return _is_among_years(rows[place[0]], [one for one in rows if type(one) is float])
+        record = _record(rows[place[0]])
+        if field == "volatility":  # A fit stops there, and its system is priced as it is.
+            return math.isclose(record[field], pricing.ranges.ROLLED_OVER_VOLATILITY.low)
+        return _BORNE_OUT[field](record[field], self._by_owner(table, field)[self._owner(record)])
 
 
 def _in_balance_sheets(banks: Sequence[Any], debts: Sequence[Liability]) -> Iterator[_Finding]:
@@ -170,6 +231,7 @@ def unit_warnings(request: BaseModel, *, balance_sheets: bool = True) -> list[st
     """One for each field, however many rows share the doubt."""
     findings: list[_Finding] = []
     _look_in([request], None, findings)
+    findings = list(filterfalse(_Curves(request).bear_out, findings)) if findings else []
     if balance_sheets and (banks := request.__dict__.get("banks")):
         findings += _in_balance_sheets(banks, request.__dict__["liabilities"])
     if not findings:
