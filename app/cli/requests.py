@@ -68,10 +68,12 @@ _SHORTCUTS = {
 _REPEATED = {
     "set": ("NAME=VALUE", "A setting, or a value for the empty cells of a column."),
     "column": ("HEADER=FIELD", "The field of a column with another header. With none, ignore it."),
+    "where": ("COLUMN=VALUE", "Keep only such rows, in every table that has the column."),
+    "sheet": ("TABLE=NAME", "The workbook's sheet for a table."),
 }
 _READING = {
     "matrix_rows": ("WHO", "lenders or borrowers: the rows of a matrix of debts."),
-    "quoted_as": ("FIELD", "What a wide table of quotes holds, if not par_spread_bp."),
+    "quoted_as": ("FIELD", "What a wide table of quotes holds, if its headers do not say."),
     "decimal": ("MARK", "point or comma, where no cell shows it."),
     "dates": ("ORDER", "day_first or month_first, where no cell shows it."),
     "encoding": ("NAME", "Of CSV files that are not Unicode, such as cp1250."),

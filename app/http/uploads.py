@@ -9,7 +9,7 @@ from starlette.requests import Request
 from app.intake.json_text import unpacked_within
 from app.intake.tables.assembly import Inputs, table_names
 from app.intake.tables.names import Label, field_for
-from app.intake.tables.options import CHOICES, OPTIONS, Options
+from app.intake.tables.options import CHOICES, OPTIONS, REPEATED, Options
 from app.intake.tables.sheets import Upload, shown
 from app.problems import invalid
 from app.runtime.settings import Limits
@@ -22,6 +22,8 @@ _MOST_PARTS, _LONGEST_OPTION = 200, 10_000
 _DESCRIPTIONS = {
     "set": "NAME=VALUE: a setting, or a value for the empty cells of a column.",
     "column": "HEADER=FIELD: the field of a column with another header.",
+    "where": "COLUMN=VALUE: keep only such rows, in every table that has the column.",
+    "sheet": "TABLE=NAME: the workbook's sheet for a table.",
     "encoding": "Of CSV files that are not Unicode, such as cp1250.",
     "matrix_rows": "Whom the rows of a matrix of debts stand for.",
     "decimal": "The decimal mark, where no cell shows it.",
@@ -119,6 +121,6 @@ def form_parts(model: type[fields.Request]) -> dict[str, Any]:
         parts[table] = file | {"description": "A CSV file or a sheet, which overrides `request`."}
     for option, description in _DESCRIPTIONS.items():
         text = {"type": "string"} | ({"enum": list(CHOICES[option])} if option in CHOICES else {})
-        form = {"type": "array", "items": text} if option in ("set", "column") else text
+        form = {"type": "array", "items": text} if option in REPEATED else text
         parts[option] = form | {"description": description, "example": "" if form is text else []}
     return parts

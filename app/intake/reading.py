@@ -19,6 +19,14 @@ from schemas.rows import Rows
 _MOST_WARNINGS = 30
 
 
+def _most_of(warnings: list[str]) -> list[str]:
+    """Rows that are left out come first, and may be many. What was not read is always told."""
+    rest = warnings[_MOST_WARNINGS:]
+    kept = [one for one in rest if "not used" in one or "by default" in one]
+    more = [f"And {len(rest) - len(kept):,} more about the tables."] * (len(rest) > len(kept))
+    return warnings[:_MOST_WARNINGS] + kept + more
+
+
 def _with_warnings(reply: Mapping[str, Any], warnings: Sequence[str]) -> Mapping[str, Any]:
     """Those from reading come first. A calibration has warnings only in its fits."""
     if not warnings:
@@ -66,7 +74,7 @@ def read_inputs(
     """With `flat`, a batch that came as a table stays one, for a reply that is one too."""
     context = Context(inputs.options, limits, progress)
     data, sources = assemble(model, inputs, context)
-    reading = Reading(data, context.warnings[:_MOST_WARNINGS], sources)
+    reading = Reading(data, _most_of(context.warnings), sources)
     with reading.naming_cells():
         if isinstance(data, FlatBatch):
             setting = "max_prices" if flat else "max_batch_size"

@@ -63,3 +63,10 @@ def post_form(client, route, *options, accept="application/json", **parts):
     ]
     files += [(name, (None, value)) for name, value in (one.split("=", 1) for one in options)]
     return client.post(f"/v1/{route}", files=files, headers={"Accept": accept})
+
+
+def as_read(client, route, *options, **parts):
+    """The request that some tables make, and the warnings about them."""
+    reply = post_form(client, f"{route}?echo=true", *options, **parts)
+    assert reply.status_code == 200, reply.text
+    return reply.json()["request"], reply.json()["warnings"]

@@ -6,15 +6,19 @@ from typing import Any, NamedTuple
 
 from app.intake.requests import validate
 from app.intake.tables import flat_batch
+from app.intake.tables.agreement import recoveries_in, require_one_market, warn_of_defaults
 from app.intake.tables.files import request_in, table_in
 from app.intake.tables.layouts import PIECES, read_table, tables_of
-from app.intake.tables.names import Label, field_for
+from app.intake.tables.names import field_for, key_of, label_of
 from app.intake.tables.options import Context, Options
 from app.intake.tables.settings import GRID, settings_in_options, settings_in_sheet, settings_of
 from app.intake.tables.sheets import Origin, Part, Sheet, Upload, shown
 from app.intake.tables.sources import Sources
+from app.intake.tables.tenors import term_in
 from app.intake.tables.values import name_in
 from app.problems import invalid, invalid_at
+from schemas.calibrations import CalibrationRequest
+from schemas.clearing import ClearingRequest
 from schemas.fields import Request
 from schemas.prices import BatchRequest, PriceRequest
 
@@ -55,13 +59,31 @@ def _rows(data: Mapping[str, Any], table: str) -> list[dict[str, Any]]:
     return rows if isinstance(rows, list) and all(type(row) is dict for row in rows) else []
 
 
+def _always(origin: Origin, _path: Sequence[str]) -> Origin:
+    return origin
+
+
+def _banks_default(model: type[Request], field: str, debt: Any) -> bool:
+    """Whether a bank that lacks the field takes a default, which then counts."""
+    if model is ClearingRequest:
+        return field == "recovery"
+    is_fitted = model is CalibrationRequest and field == PIECES
+    return field != "recovery" and key_of(str(debt)) == "rolledover" and not is_fitted
+
+
 class _Assembly:
     def __init__(self, model: type[Request], inputs: Inputs, context: Context) -> None:
-        self._model, self._context, self.sources = model, context, Sources()
+        self._model, self._context, self.sources = (
+            model,
+            context,
+            Sources(context.options.spelt("where", "COLUMN=VALUE")),
+        )
         names = table_names(model)
         self.data: Any
         self.data, self._sheets = (
-            request_in(inputs.request, names, names[0], context) if inputs.request else ({}, {})
+            request_in(inputs.request, names, inputs.tables, context)
+            if inputs.request
+            else ({}, {})
         )
         if not isinstance(self.data, dict):
             raise invalid((), "the request must be a JSON object")
@@ -140,6 +162,23 @@ class _Assembly:
             for row in part.value:
                 if "bank" in row or len(self._context.banks) == 1:
                     row.setdefault("contract", "cds")
+        if name == "quotes" and "recovery" not in tables_of(model)[name]:
+            self._move_recoveries(part)
+
+    def _move_recoveries(self, quotes: Part) -> None:
+        banks = _rows(self.data, "banks")
+        for bank, at in recoveries_in(quotes, banks, self._context).items():
+            banks[bank]["recovery"] = quotes.value[at]["recovery"]
+            origin = quotes.locate([str(at), "recovery"])
+            self.sources.add(["banks", bank, "recovery"], functools.partial(_always, origin))
+        for quote in quotes.value:
+            quote.pop("recovery", None)
+
+    def _gaps(self, table: str, field: str) -> int:
+        """The rows that take the field's default."""
+        if table == "banks" and not _banks_default(self._model, field, self.data.get("debt")):
+            return 0
+        return sum(field not in row for row in _rows(self.data, table))
 
     def request(self) -> dict[str, Any]:
         for name in tables_of(self._model):
@@ -158,6 +197,9 @@ class _Assembly:
                 self.sources.add(["grid", GRID[name]], part.locate)
             else:
                 self._put(name, part)
+        require_one_market(self.data, self._context)
+        for table in ("banks", "trades"):
+            warn_of_defaults(table, functools.partial(self._gaps, table), self._context)
         return self.data  # type: ignore[no-any-return]
 
     def batch(self) -> flat_batch.FlatBatch | dict[str, Any]:
@@ -178,24 +220,43 @@ class _Assembly:
             else:
                 own = columns.get(name, [None] * count)
                 columns[name] = [part.value if value is None else value for value in own]
+        require_one_market(self.data, self._context)
+        has_curve = not self.data.keys().isdisjoint(("discount_curve", "par_rates"))
+        gaps = {"coupon_bp": count, "rate": 0 if has_curve else count}
+        gaps |= {name: columns[name].count(None) for name in gaps if gaps[name] and name in columns}
+        warn_of_defaults("requests", gaps.__getitem__, self._context)
         self.sources.add_batch(flat_batch.cells_of(table, elsewhere))
         with self.sources.naming_cells():
             shared = validate(BatchRequest, self.data | {"requests": []}, self._context.limits)
         return flat_batch.FlatBatch(columns, shared, count)
 
 
-def _require_mappings_used(context: Context) -> None:
-    for header, field in context.options.columns:
-        place = f"the option for the column {shown(header)}"
-        if field and not field_for(Label(field), _known_anywhere()):
+def _require_known_fields(options: Options) -> None:
+    for header, field in options.columns:
+        label = label_of(field)
+        if field and not (
+            field_for(label._replace(unit="bp"), _known_anywhere()) or term_in(label.words)
+        ):
+            place = f"the option for the column {shown(header)}"
             raise invalid_at(place, f"no table has a field {shown(field)}")
-        if header not in context.mapped_headers:
-            raise invalid_at(place, "no table has that header")
+
+
+def _require_options_used(context: Context) -> None:
+    options = context.options
+    for option, pairs, what, fault in (
+        ("column", options.columns, "column", "no table has that header"),
+        ("where", options.filters, "rows by", "no table has that column"),
+        ("sheet", options.sheets, "sheet of", "no workbook was given for such a table"),
+    ):
+        for name, _ in pairs:
+            if (option, name) not in context.used_options:
+                raise invalid_at(f"the option for the {what} {shown(name)}", fault)
 
 
 def assemble(model: type[Request], inputs: Inputs, context: Context) -> tuple[Any, Sources]:
+    _require_known_fields(context.options)
     assembly = _Assembly(model, inputs, context)
     data = assembly.batch() if model is BatchRequest else assembly.request()
-    _require_mappings_used(context)
+    _require_options_used(context)
     assembly.forget_cells()
     return data, assembly.sources

@@ -2,15 +2,15 @@
 
 import json
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from app.intake.formats import refuse_other_files
 from app.intake.json_text import parse_json, unpacked_within
 from app.intake.tables.delimited import read_delimited
-from app.intake.tables.names import Label, field_for, slip_in
+from app.intake.tables.names import Label, field_for, key_of, slip_in
 from app.intake.tables.options import Context
-from app.intake.tables.sheets import Sheet, Upload, listed, shown
+from app.intake.tables.sheets import EVERY_HEADER, Sheet, Upload, listed, shown
 from app.intake.tables.workbooks import SIGNATURES, read_workbook
 from app.problems import Refusal, invalid_at
 
@@ -49,33 +49,78 @@ def _table_named(sheet: Sheet, tables: Collection[str]) -> str | None:
     return field_for(Label(sheet.name or ""), tables)
 
 
-def request_in(
-    upload: Upload, tables: Collection[str], main: str, context: Context
-) -> tuple[Any, dict[str, Sheet]]:
-    """Any JSON, and any sheets. One alone with no table's name is the `main` table."""
-    if isinstance(sheets := _contents(upload, context), tuple):
-        return sheets[0], {}
-    if not sheets:
-        raise invalid_at(upload.name, "the workbook is empty")
-    if len(sheets) == 1 and not _table_named(sheets[0], tables):
-        return {}, {main: sheets[0]}
+def _names(sheets: Iterable[Sheet]) -> str:
+    return listed([sheet.name or "" for sheet in sheets], EVERY_HEADER)
+
+
+def _picked(sheets: list[Sheet], tables: Collection[str], context: Context) -> dict[str, Sheet]:
+    """By the option `sheet`, which may name a hidden one."""
+    picked: dict[str, Sheet] = {}
+    for given, name in context.options.sheets if sheets[0].name is not None else ():
+        if table := field_for(Label(given), tables):
+            exact = [sheet for sheet in sheets if sheet.name == name]
+            loose = [sheet for sheet in sheets if key_of(sheet.name or "") == key_of(name)]
+            if len(found := exact or loose) != 1:
+                detail = f"no sheet with cells is called {shown(name)}: it has {_names(sheets)}"
+                raise invalid_at(sheets[0].file, detail)
+            if picked.setdefault(table, found[0]) is not found[0]:
+                raise invalid_at(sheets[0].file, f"two sheets are chosen for `{table}`: keep one")
+            context.used_options.add(("sheet", given))
+    return picked
+
+
+def _by_name(sheets: list[Sheet], tables: Collection[str]) -> dict[str, Sheet]:
     found: dict[str, Sheet] = {}
-    unused = []
     for sheet in sheets:
         if table := _table_named(sheet, tables):
             if (first := found.setdefault(table, sheet)) is not sheet:
-                raise sheet.refusal(
-                    f"this and {shown(first.name or '')} are both `{table}`: keep one"
-                )
+                detail = f"this and {shown(first.name or '')} are both `{table}`: keep one"
+                raise sheet.refusal(detail)
         elif meant := slip_in(Label(sheet.name or ""), tables):
             raise sheet.refusal(f"no table is called that: did you mean {meant!r}?")
-        else:
-            unused.append(sheet.name or "")
+    return found
+
+
+def _besides(sheets: list[Sheet], found: Mapping[str, Sheet]) -> list[Sheet]:
+    return [sheet for sheet in sheets if all(sheet is not one for one in found.values())]
+
+
+def _add_hidden(
+    found: dict[str, Sheet], sheets: list[Sheet], tables: Collection[str], context: Context
+) -> None:
+    """One serves for its table only if no sheet that can be seen might have replaced it."""
+    rivals = [sheet for sheet in _besides(sheets, found) if not sheet.hidden]
+    for sheet in _besides(sheets, found):
+        if sheet.hidden and (table := _table_named(sheet, tables)) and table not in found:
+            if rivals:
+                choosing = context.options.spelt("sheet", f"{table}=NAME")
+                detail = f"this is hidden, beside {_names(rivals)}: choose one with {choosing}"
+                raise sheet.refusal(detail)
+            found[table] = sheet
+            context.warnings.append(f"{sheet.place()}: this sheet is hidden, and is read.")
+
+
+def request_in(
+    upload: Upload, tables: Sequence[str], given_apart: Collection[str], context: Context
+) -> tuple[Any, dict[str, Sheet]]:
+    """Its JSON, or its sheets. A lone sheet with another name is the first of the `tables`."""
+    if isinstance(sheets := _contents(upload, context), tuple):
+        return sheets[0], {}
+    found = _picked(sheets, [table for table in tables if table not in given_apart], context)
+    visible = [sheet for sheet in _besides(sheets, found) if not sheet.hidden]
+    if not found and len(visible) == 1 and not _table_named(visible[0], tables):
+        found = {tables[0]: visible[0]}
+    else:
+        found = _by_name(visible, [table for table in tables if table not in found]) | found
+    _add_hidden(found, sheets, [table for table in tables if table not in given_apart], context)
     if not found:
-        detail = f"name each sheet after its table ({', '.join(tables)}); it has {listed(unused)}"
-        raise invalid_at(upload.name, detail)
-    if unused:
-        context.warnings.append(f"{upload.name}: sheets not used: {listed(unused)}.")
+        raise invalid_at(
+            upload.name,
+            f"name each sheet after its table ({', '.join(tables)}), or choose one with "
+            f"{context.options.spelt('sheet', 'TABLE=NAME')}; it has {_names(sheets)}",
+        )
+    if unused := _besides(sheets, found):
+        context.warnings.append(f"{upload.name}: sheets not used: {_names(unused)}.")
     return {}, found
 
 
@@ -84,7 +129,16 @@ def table_in(upload: Upload, table: str, context: Context) -> Sheet | Any:
     if isinstance(sheets := _contents(upload, context, is_a_table=True), tuple):
         (data,) = sheets
         return data.get(table, data) if isinstance(data, dict) else data
-    named = [sheet for sheet in sheets if _table_named(sheet, [table])]
-    if len(chosen := named or sheets) != 1:
-        raise invalid_at(upload.name, f"it needs one sheet called {table!r}, or just one sheet")
+    if picked := _picked(sheets, [table], context):
+        return picked[table]
+    visible = [sheet for sheet in sheets if not sheet.hidden]
+    named = [sheet for sheet in visible if _table_named(sheet, [table])]
+    if len(chosen := named or visible) != 1:
+        raise invalid_at(
+            upload.name,
+            f"it needs one sheet called {table!r}, or just one sheet: choose among "
+            f"{_names(sheets)} with {context.options.spelt('sheet', f'{table}=NAME')}",
+        )
+    if passed_over := [one for one in sheets if one.hidden and _table_named(one, [table])]:
+        context.warnings.append(f"{upload.name}: hidden sheets not used: {_names(passed_over)}.")
     return chosen[0]

@@ -59,7 +59,7 @@ class FlatBatch:
 
 
 def table_of_prices(sheet: Sheet, context: Context) -> Table:
-    header = read_header(sheet, "prices", COLUMNS, context)
+    header = read_header(sheet, "requests", COLUMNS, context)
     for heading in header.unused:
         if (parts := re.fullmatch(r"(.*?)\W*[03]", text_of(heading.text))) and field_for(
             Label(parts[1]), _OF_A_BANK

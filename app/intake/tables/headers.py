@@ -1,131 +1,207 @@
 """Finding a table's header, and the field of each column."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from app.intake.tables.names import Label, field_for, key_of, label_of, slip_in
+from app.intake.tables.headings import WIDEST, Heading, has_units_below, headings_in, title_over
+from app.intake.tables.names import STAND_INS, Label, field_for, key_of, label_of, slip_in
 from app.intake.tables.options import Context
-from app.intake.tables.sheets import Cell, Sheet, shown, text_of
-from app.problems import enforce
+from app.intake.tables.sheets import EVERY_HEADER, Cell, Sheet, listed, shown, text_of
+from app.intake.tables.tenors import Term, form_in, tenor_in, term_in
+from app.intake.tables.values import is_gap, kind_of, name_in, states_its_unit
+from app.problems import Refusal, enforce
 
-_ROWS_SEARCHED, _WIDEST = 30, 2_000
-
-
-class Heading(NamedTuple):
-    column: int
-    text: Cell
-    unit: str = ""
+_ROWS_SEARCHED = 30
 
 
 class Header(NamedTuple):
+    table: str
     row: int
+    first_row: int
+    """Of the records, which may come after a row of units."""
     fields: dict[str, Heading]
-    extra: list[Heading]
-    """Those that the caller asked to keep, though they are no fields."""
+    terms: list[Heading]
+    """The columns of quotes in a wide table."""
     unused: list[Heading]
+    ignored: list[Heading]
+    """By an option."""
 
 
 def _mapped(cell: Cell, context: Context) -> list[str]:
     text = text_of(cell)
     keys = {key_of(text), key_of(label_of(text).words)}
     found = [one for one in context.options.columns if key_of(one[0]) in keys and text]
-    context.mapped_headers.update(header for header, _ in found)
+    context.used_options.update(("column", header) for header, _ in found)
     return [target for _, target in found]
 
 
-def _fields_of(cell: Cell, fields: Collection[str], context: Context) -> list[str]:
-    """An option may give a column two fields, or none."""
-    labels = [*map(Label, _mapped(cell, context))] or [label_of(text_of(cell))]
-    return [field for label in labels if (field := field_for(label, fields))]
+def _labels(heading: Heading, context: Context) -> list[Label]:
+    """An option may give a column two fields, or none, and a unit."""
+    own, chosen = heading.label, map(label_of, _mapped(heading.text, context))
+    return [own._replace(words=one.words, unit=one.unit or own.unit) for one in chosen] or [own]
 
 
-def header_row(sheet: Sheet, fields: Collection[str], context: Context) -> int | None:
-    """The first of those that name most fields. Any above it are titles."""
-    scores = {
-        row: len(
-            {
-                one
-                for cell in sheet.rows[row][:_WIDEST]
-                if cell != ""
-                for one in _fields_of(cell, fields, context)
-            }
-        )
-        for row in islice(sheet.filled_rows(), _ROWS_SEARCHED)
-    }
-    best = max(
-        scores, key=lambda row: (scores[row], len(sheet.filled_cells(row)) > 1), default=None
+def _named_in(
+    cells: list[Cell], fields: Collection[str], context: Context
+) -> tuple[set[str | None], set[Term | None]]:
+    """The fields and the tenors."""
+    headings = [Heading(0, cell, label_of(text_of(cell))) for cell in cells[:WIDEST] if cell != ""]
+    labels = [label for heading in headings for label in _labels(heading, context)]
+    named = {field_for(label, fields) for label in labels}
+    return named - {None}, {tenor_in(label.words) for label in labels} - {None}
+
+
+def header_row(
+    sheet: Sheet, fields: Collection[str], context: Context, *, wide: bool = False
+) -> int | None:
+    """The first of those that name most fields, or tenors. Any above it are titles."""
+    scores, above = dict[int, tuple[int, bool, bool]](), set[str | None]()
+    for row in islice(sheet.filled_rows(), _ROWS_SEARCHED):
+        named, tenors = _named_in(sheet.rows[row], fields, context)
+        terms = len(tenors) * wide
+        count = len(named | above if terms > 1 else named) + terms  # Tenors may be under a title.
+        scores[row], above = (count, bool(named and terms), len(sheet.filled_cells(row)) > 1), named
+    best = max(scores, key=scores.__getitem__, default=None)
+    return best if best is not None and scores[best][0] else None
+
+
+def _no_header(sheet: Sheet, table: str, fields: Collection[str], context: Context) -> Refusal:
+    rows = list(islice(sheet.filled_rows(), _ROWS_SEARCHED))
+    first = next(
+        (row for row in rows if len(sheet.filled_cells(row)) > 1), rows[0] if rows else None
     )
-    return best if best is not None and scores[best] else None
+    found = [] if first is None else [cell for cell in sheet.rows[first] if cell != ""]
+    return sheet.refusal(
+        f"no row is the header of a table of {table}, whose columns are {', '.join(fields)}: add "
+        f"one, or give a header its field with {context.options.spelt('column', 'HEADER=FIELD')}"
+        + f" (found: {listed(found, EVERY_HEADER)})"
+        * bool(found)
+    )
 
 
-def _headings(sheet: Sheet, row: int, context: Context) -> Iterator[Heading]:
-    columns = sheet.filled_cells(row)
-    if len(columns) > _WIDEST:
-        raise sheet.refusal(f"a table may have at most {_WIDEST:,} columns", row)
-    cells = len(columns) * (len(sheet.rows) - row)
-    enforce(context.limits, "max_table_cells", cells, f"cells in {sheet.place()}")
-    for column in columns:
-        yield Heading(column, cell := sheet.rows[row][column], label_of(text_of(cell)).unit)
+class _Reader:
+    def __init__(
+        self, sheet: Sheet, header: Header, fields: Collection[str], context: Context
+    ) -> None:
+        self._sheet, self._header, self._fields, self._context = sheet, header, fields, context
 
-
-def _by_field(
-    sheet: Sheet, row: int, headings: list[Heading], fields: Collection[str], context: Context
-) -> dict[str, Heading]:
-    """An option's choice comes before the field's own name, and that before a synonym."""
-    claims: dict[str, list[tuple[tuple[bool, bool], Heading]]] = {}
-    for heading in headings:
-        words = key_of(label_of(text_of(heading.text)).words)
-        for field in dict.fromkeys(_fields_of(heading.text, fields, context)):
-            by_option = bool(_mapped(heading.text, context))
-            rank = not by_option, not by_option and words != key_of(field)
-            claims.setdefault(field, []).append((rank, heading))
-    chosen = {}
-    for field, ((best, first), *others) in ((one, sorted(own)) for one, own in claims.items()):
-        if rivals := [heading for rank, heading in others if rank == best]:
-            raise sheet.refusal(
-                f"{shown(first.text)} and {shown(rivals[0].text)} are both `{field}`: remove or "
-                f"rename one, or ignore it with {context.options.spelt('column', 'HEADER=')}",
-                row,
-                rivals[0].column,
-            )
-        context.money.note(
-            label_of(text_of(first.text)), sheet.place(row, first.column, first.text)
+    def _cells(self, heading: Heading) -> list[Cell]:
+        cells = self._sheet.cells(
+            range(self._header.first_row, len(self._sheet.rows)), heading.column
         )
-        chosen[field] = first
-    return chosen
+        return [cell for cell in dict.fromkeys(cells) if not is_gap(cell) and cell != heading.text]
+
+    def _field_for(self, heading: Heading, label: Label) -> str | None:
+        """A field in basis points needs a unit: in its header, or else in each of its cells."""
+        if field := field_for(label, self._fields):
+            return field
+        field = field_for(label._replace(unit="bp"), self._fields)
+        return field if field and all(map(states_its_unit, self._cells(heading) or [""])) else None
+
+    def _claims(self, heading: Heading) -> Iterator[tuple[str, int, Heading]]:
+        """An option's choice comes before the field's own name, and that before a synonym."""
+        by_option = bool(_mapped(heading.text, self._context))
+        for label in dict.fromkeys(_labels(heading, self._context)):
+            if field := self._field_for(heading, label):
+                rank = 0 if by_option else 1 if key_of(label.words) == key_of(field) else 2
+                yield field, rank, heading._replace(label=label)
+
+    def give_fields(self, headings: list[Heading]) -> list[Heading]:
+        """It returns the headings that name no field."""
+        claims = sorted(
+            (one for own in map(self._claims, headings) for one in own), key=lambda one: one[1]
+        )
+        best: dict[str, int] = {}
+        for field, rank, heading in claims:
+            first = self._header.fields.setdefault(field, heading)
+            if best.setdefault(field, rank) == rank and first.column != heading.column:
+                ignoring = self._context.options.spelt("column", "HEADER=")
+                raise self._sheet.refusal(
+                    f"{shown(first.text)} and {shown(heading.text)} are both `{field}`: remove or "
+                    f"rename one, or ignore it with {ignoring}",
+                    self._header.row,
+                    heading.column,
+                )
+        claimed = {heading.column for _, _, heading in claims}
+        return [heading for heading in headings if heading.column not in claimed]
+
+    def give_stand_ins(self, unknown: list[Heading]) -> None:
+        """That for `bank` must name one, since vendors have both tickers and names."""
+        by_key = {
+            key_of(one.label.words): one for one in unknown if not _mapped(one.text, self._context)
+        }
+        banks = set(self._context.banks)
+        for field in STAND_INS.keys() & self._fields:
+            for heading in filter(None, map(by_key.get, map(key_of, STAND_INS[field].split()))):
+                names = (self._context.bank_named(name_in(cell)) for cell in self._cells(heading))
+                if field != "bank" or not banks.isdisjoint(names):
+                    self._header.fields.setdefault(field, heading)
+
+    def as_term(self, heading: Heading) -> Heading | None:
+        """It takes from the title over it whatever it does not say itself."""
+        label = _labels(heading, self._context)[0]
+        if not (term := term_in(label.words)):
+            return None
+        title = title_over(self._sheet, self._header.row, heading.column)
+        term = term._replace(form=term.form or form_in(title.words) or "")
+        return heading._replace(label=label._replace(unit=label.unit or title.unit), term=term)
+
+    def require_no_slip(self, heading: Heading) -> None:
+        """Beside a field's own column, a header that is like it is another word."""
+        meant = slip_in(heading.label, self._fields)
+        if meant and meant not in self._header.fields and not _mapped(heading.text, self._context):
+            options, advice = self._context.options, "Rename it"
+            if meant.endswith("_bp"):
+                in_percent = options.spelt("column", f"HEADER={meant}(%)")
+                advice = f"Rename it, give another unit as in {in_percent}"
+            unit = ", in basis points" * meant.endswith("_bp")
+            raise self._sheet.refusal(
+                f"unknown column {shown(heading.text)}: did you mean {meant!r}{unit}? {advice}, "
+                f"or ignore it with {options.spelt('column', 'HEADER=')}",
+                self._header.row,
+                heading.column,
+            )
 
 
 def read_header(
-    sheet: Sheet,
-    table: str,
-    fields: Collection[str],
-    context: Context,
-    is_extra: Callable[[Cell], bool] = lambda _: False,
+    sheet: Sheet, table: str, fields: Collection[str], context: Context, *, wide: bool = False
 ) -> Header:
-    options, row = context.options, header_row(sheet, fields, context)
-    if row is None:
-        raise sheet.refusal(
-            f"no row is the header of a table of {table}, whose columns are {', '.join(fields)}: "
-            f"add one, or give a header its field with {options.spelt('column', 'HEADER=FIELD')}"
-        )
-    headings = list(_headings(sheet, row, context))
-    header = Header(row, _by_field(sheet, row, headings, fields, context), [], [])
+    """With `wide`, a table that has no column of maturities may have a column for each."""
+    if (row := header_row(sheet, fields, context, wide=wide)) is None:
+        raise _no_header(sheet, table, fields, context)
+    headings = list(headings_in(sheet, row, fields))
+    cells = len(headings) * (len(sheet.rows) - row)
+    enforce(context.limits, "max_table_cells", cells, f"cells in {sheet.place()}")
+    header = Header(table, row, row + 1 + has_units_below(sheet, row), {}, [], [], [])
+    reader = _Reader(sheet, header, fields, context)
+    unknown = reader.give_fields(headings)
+    if table != "requests":  # A batch's rows have every field, and stand-ins would catch labels.
+        reader.give_stand_ins(unknown)
     used = {heading.column for heading in header.fields.values()}
-    for heading in headings:
-        if heading.column in used or (mapped := _mapped(heading.text, context)) == [""]:
-            continue
-        is_unknown = not (mapped or _fields_of(heading.text, fields, context))
-        if is_unknown and is_extra(heading.text):
-            header.extra.append(heading)
-        elif is_unknown and (meant := slip_in(label_of(text_of(heading.text)), fields)):
-            unit = ", in basis points" * meant.endswith("_bp")
-            raise sheet.refusal(
-                f"unknown column {shown(heading.text)}: did you mean {meant!r}{unit}? Rename it, "
-                f"or ignore it with {options.spelt('column', 'HEADER=')}",
-                row,
-                heading.column,
-            )
+    for heading in (one for one in headings if one.column not in used):
+        if _mapped(heading.text, context) == [""]:
+            header.ignored.append(heading)
+        elif wide and "maturity" not in header.fields and (term := reader.as_term(heading)):
+            header.terms.append(term)
         else:
+            if heading in unknown:
+                reader.require_no_slip(heading)
             header.unused.append(heading)
+    for field, heading in header.fields.items():
+        if kind_of(field) == "number":
+            context.money.note(heading.label, sheet.place(row, heading.column, heading.text))
+    return header
+
+
+def with_row_names(sheet: Sheet, header: Header, fields: Collection[str]) -> Header:
+    """R and pandas write the names of rows in a first column with no header."""
+    headings = (*header.fields.values(), *header.terms, *header.unused, *header.ignored)
+    first = min(one.column for one in headings) - 1
+    field = next((one for one in ("name", "bank") if one in fields), "")
+    rows = [row for row in sheet.filled_rows() if row >= header.first_row]
+    below = sheet.cells(rows[:1], max(first, 0))
+    is_named = first >= 0 and below and below[0] != "" and not text_of(below[0]).isdigit()
+    if field and field not in header.fields and is_named:
+        header.fields[field] = Heading(first, "", Label(""))
     return header

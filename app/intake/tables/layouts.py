@@ -1,21 +1,17 @@
 """The tables that each request has, and how each is laid out."""
 
 import functools
-from collections.abc import Sequence
 from typing import Any
 
 from app.intake.messages import fields_within
-from app.intake.tables import dates
-from app.intake.tables.headers import header_row, read_header
+from app.intake.tables.headers import header_row, read_header, with_row_names
 from app.intake.tables.matrices import correlations_in_matrix, debts_in_matrix
-from app.intake.tables.names import label_of
-from app.intake.tables.numbers import digits_and_unit
 from app.intake.tables.options import Context
-from app.intake.tables.records import Table, with_row_names
+from app.intake.tables.quotes import quotes_in
+from app.intake.tables.records import Table
 from app.intake.tables.scenarios import scenarios_in
-from app.intake.tables.sheets import Cell, Origin, Part, Sheet, text_of
-from app.intake.tables.values import Column, kind_of, read_columns
-from schemas.calibrations import CalibrationRequest
+from app.intake.tables.sheets import Part, Sheet
+from app.problems import invalid_at
 from schemas.exposures import ExposuresRequest
 from schemas.fields import Request
 
@@ -39,55 +35,14 @@ def tables_of(model: type[Request]) -> dict[str, list[str]]:
     return tables
 
 
-def _is_maturity(cell: Cell) -> bool:
-    text = label_of(text_of(cell)).words
-    return bool(dates.date_or_tenor(text, None) or digits_and_unit(text))
-
-
-def _wide_quotes(table: Table, context: Context) -> Part:
-    """A row for each bank, and a column for each maturity."""
-    sheet, header, options = table.sheet, table.header, context.options
-    if "coupon_bp" in header.fields and "quoted_as" not in options.chosen:
-        detail = f"with a coupon, say what the figures are: {options.either('quoted_as')}"
-        raise sheet.refusal(detail, header.row, header.fields["coupon_bp"].column)
-    form = options.chosen.get("quoted_as", "par_spread_bp")
-    titles: list[Cell] = [
-        label_of(text_of(one.text)).words if type(one.text) is str else one.text
-        for one in header.extra
-    ]
-    terms = Column("time", titles, lambda at: sheet.place(header.row, header.extra[at].column))
-    (maturities,), records = read_columns([terms], sheet, context), table.records()
-    places = [
-        (row, term)
-        for row in range(len(records))
-        for term, column in enumerate(table.extra)
-        if column[row] is not None
-    ]
-
-    def locate(path: Sequence[str]) -> Origin:
-        if not path:
-            return table.origin(None)
-        row, term = places[int(path[0])]
-        if path[1:] == ["maturity"]:
-            return Origin(terms.place(term))
-        if path[1:] in ([], [form]):
-            return Origin(table.place(row, header.extra[term]))
-        return table.origin(row, path[1])
-
-    quotes = [
-        records[row] | {"maturity": maturities[term], form: table.extra[term][row]}
-        for row, term in places
-    ]
-    return Part(quotes, locate)
-
-
-def _quotes(sheet: Sheet, fields: list[str], context: Context) -> Part:
-    header = read_header(sheet, "quotes", fields, context, _is_maturity)
-    if not header.extra or "maturity" in header.fields:
-        header = header._replace(extra=[], unused=header.unused + header.extra)
-        return Table(sheet, header, context).as_part()
-    kind = kind_of(context.options.chosen.get("quoted_as", "par_spread_bp"))
-    return _wide_quotes(Table(sheet, with_row_names(sheet, header, fields), context, kind), context)
+def _banks(sheet: Sheet, fields: list[str], context: Context) -> Part:
+    """With no names it is refused at once, or other tables would be blamed for naming banks."""
+    header = with_row_names(sheet, read_header(sheet, "banks", fields, context), fields)
+    table = Table(sheet, header, context)
+    if "name" not in header.fields:
+        place, advice = table.how_to_add("name")
+        raise invalid_at(place, f"the field 'name' is required{advice}")
+    return table.as_part()
 
 
 def _liabilities(sheet: Sheet, fields: list[str], model: type[Request], context: Context) -> Part:
@@ -122,9 +77,8 @@ def read_table(sheet: Sheet, name: str, model: type[Request], context: Context) 
         return _liabilities(sheet, fields, model, context)
     if name == "scenarios":
         return scenarios_in(sheet, fields, context)
-    if name == "quotes" and model is CalibrationRequest:
-        return _quotes(sheet, fields, context)
-    header = read_header(sheet, name, fields, context)
-    return Table(
-        sheet, with_row_names(sheet, header, fields) if name == "banks" else header, context
-    ).as_part()
+    if name == "quotes":
+        return quotes_in(sheet, fields, context)
+    if name == "banks":
+        return _banks(sheet, fields, context)
+    return Table(sheet, read_header(sheet, name, fields, context), context).as_part()

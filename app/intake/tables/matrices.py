@@ -9,8 +9,9 @@ from app.intake.slips import slip_for
 from app.intake.tables.names import key_of
 from app.intake.tables.numbers import digits_and_unit
 from app.intake.tables.options import Context
-from app.intake.tables.records import TOTALS, without_footnotes
+from app.intake.tables.rows import SUMMARY, without_footnotes
 from app.intake.tables.sheets import Cell, Origin, Part, Sheet, shown, text_of
+from app.intake.tables.unread import warn_of_hidden
 from app.intake.tables.values import DASHES, Column, Kind, is_gap, name_in, read_columns
 from app.problems import enforce, invalid_at
 
@@ -46,7 +47,7 @@ def _by_bank(sheet: Sheet, places: Sequence[tuple[int, int]], context: Context) 
     known = set(context.banks)
     for row, column in places:
         name = _bank_in(sheet.cells([row], column)[0], context)
-        if name not in known and key_of(name) in TOTALS:
+        if name not in known and SUMMARY.match(name):
             context.warnings.append(f"{sheet.place(row, column)}: {shown(name)} is left out.")
         elif name not in known:
             meant = slip_for(name, context.banks)
@@ -59,6 +60,8 @@ def _by_bank(sheet: Sheet, places: Sequence[tuple[int, int]], context: Context) 
 
 def _labelled(sheet: Sheet, top: int, rows: list[int], context: Context) -> _Frame:
     below, headed = [row for row in rows if row > top], sheet.filled_cells(top)
+    if not below:
+        raise sheet.refusal("this matrix has its header and no rows", top)
     left = min(sheet.filled_cells(row)[0] for row in (top, *below))
     has_names = left < headed[0] or _bank_in(sheet.rows[top][left], context) not in context.banks
     across = [(top, column) for column in headed if column > left or not has_names]
@@ -92,8 +95,36 @@ def _bare(sheet: Sheet, rows: list[int], context: Context) -> _Frame | None:
     return _Frame(dict(zip(context.banks, rows, strict=True)), columns)
 
 
+def _numbers_in(cells: Sequence[Cell]) -> bool:
+    """Whether they count from 0 or 1, as pandas's labels do, or R's V1, V2."""
+    texts = [text_of(cell).lstrip("VX") for cell in cells]
+    return any(texts == [str(at + start) for at in range(len(cells))] for start in (0, 1))
+
+
+def _numbered(sheet: Sheet, rows: list[int], context: Context) -> _Frame | None:
+    """A matrix with no names, as R and pandas save it: in the order of the banks."""
+    banks = context.banks
+    if len(rows) != len(banks) + 1 or len(headed := sheet.filled_cells(rows[0])) > len(banks) + 1:
+        return None
+    across = [sheet.rows[rows[0]][column] for column in headed[-len(banks) :]]
+    # write.table has no cell over the rows' labels.
+    right = max(sheet.filled_cells(row)[-1] for row in rows) + 1
+    left = right - len(banks)
+    down = [cell for cell in sheet.cells(rows[1:], left - 1) if cell != ""] if left > 0 else []
+    labels = [name_in(cell) for cell in (*across, *down)]
+    if len(across) < len(banks) or not (_numbers_in(across) and _numbers_in(down)):
+        return None
+    if any(label in banks and label != banks[at % len(banks)] for at, label in enumerate(labels)):
+        return None
+    columns = {name: left + at for at, name in enumerate(banks)}
+    corner = (rows[0], headed[0]) if len(headed) > len(banks) else None
+    return _Frame(dict(zip(banks, rows[1:], strict=True)), columns, corner)
+
+
 def _frame(sheet: Sheet, context: Context) -> _Frame | None:
     rows, known = without_footnotes(sheet, list(sheet.filled_rows()), context), set(context.banks)
+    if known and (numbered := _numbered(sheet, rows, context)):
+        return numbered
     for top in islice(rows, _ROWS_SEARCHED):
         first, *rest = cells = [sheet.rows[top][column] for column in sheet.filled_cells(top)]
         names = [_bank_in(cell, context) for cell in rest or cells]
@@ -112,6 +143,7 @@ def _entries(
     """The bank of the row, that of the column and the value, wherever there is one."""
     size, rows = len(frame.rows) * len(frame.columns), list(frame.rows.values())
     enforce(context.limits, "max_table_cells", size, f"cells in {sheet.place()}")
+    warn_of_hidden(sheet, rows, frame.columns.values(), context)
 
     def column(at: int) -> Column:
         cells = ["" if cell in DASHES else cell for cell in sheet.cells(rows, at)]
@@ -155,6 +187,10 @@ def debts_in_matrix(sheet: Sheet, context: Context, *, keep_zeros: bool) -> Part
         for one, other, amount in _entries(sheet, frame, "number", context)
         if amount != 0.0 or keep_zeros
     ]
+    if not debts and not any(
+        map(any, sheet.columns([*frame.rows.values()], [*frame.columns.values()]))
+    ):
+        context.warnings.append(f"{sheet.place()}: the matrix has no figures, and so no debts.")
     banks = [(debt[down], debt[across]) for debt in debts]
 
     def locate(path: Sequence[str]) -> Origin:

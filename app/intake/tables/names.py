@@ -26,7 +26,9 @@ _SYNONYMS = {
     "recovery": "recovery_rate",
     "correlation": "rho corr correlations",
     "rate": "interest_rate risk_free_rate",
-    "maturity": "tenor maturities maturity_date",
+    "maturity": "tenor maturities maturity_date end_date termination_date",
+    "side": "buy_sell buy_or_sell b_s direction",
+    "coupon_bp": "fixed_rate_bp fixed_coupon_bp running_coupon_bp",
     "maturities": "maturity tenor tenors",
     "valuation_date": "trade_date",
     "par_spread_bp": "spread_bp cds_spread_bp",
@@ -37,6 +39,15 @@ _SYNONYMS = {
     "trades": "book",
     "requests": "batch",
 }
+_ENTITY = "reference_entity short_name entity issuer company firm institution ticker"
+STAND_INS = {
+    "bank": _ENTITY,
+    "name": _ENTITY,
+    "maturity": "expiry term",
+    "valuation_date": "date as_of as_of_date",
+    "rate": "par_rate swap_rate",
+}
+"""Headers that serve, in this order, only for a field that no other column has."""
 _IN_BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _TRAILING = re.compile(r"(.*?)[\s_,-]*(%|(?<=[\s_-])(?:bps?|pct|percent))", re.I)
 _UNITS = {

@@ -5,6 +5,7 @@ import copy
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from app.intake.tables.money import MoneyUnits
 from app.intake.tables.names import key_of
@@ -19,7 +20,13 @@ CHOICES = {
     "dates": ("day_first", "month_first"),
     "quoted_as": ("par_spread_bp", "quoted_spread_bp", "upfront"),
 }
-OPTIONS = ("set", "column", "encoding", *CHOICES)
+REPEATED = {
+    "set": "NAME=VALUE",
+    "column": "HEADER=FIELD",
+    "where": "COLUMN=VALUE",
+    "sheet": "TABLE=NAME",
+}
+OPTIONS = (*REPEATED, "encoding", *CHOICES)
 _ALSO = {"creditors": "lenders", "debtors": "borrowers", "dmy": "day_first", "mdy": "month_first"}
 _MOST_OPTIONS = 200
 
@@ -33,13 +40,15 @@ class Options:
         self.settings: list[tuple[str, str]] = []
         self.columns: list[tuple[str, str]] = []
         """Headers and their fields. One with no field is to be ignored."""
+        self.filters: list[tuple[str, str]] = []
+        self.sheets: list[tuple[str, str]] = []
         for count, (name, value) in enumerate(given):
             if count >= _MOST_OPTIONS:
                 raise invalid((), f"there may be at most {_MOST_OPTIONS} options")
             self._add(name, value.strip())
 
     def __bool__(self) -> bool:
-        return bool(self.chosen or self.settings or self.columns)
+        return bool(self.chosen or self.settings or self.columns or self.filters or self.sheets)
 
     def with_decimal_point(self) -> "Options":
         changed = copy.copy(self)
@@ -63,14 +72,12 @@ class Options:
         elif name == "encoding":
             self.chosen[name] = self._encoding(value)
         elif "=" not in value:
-            form = "NAME=VALUE" if name == "set" else "HEADER=FIELD"
+            form = REPEATED[name]
             raise invalid((), f"{shown(value)} needs an equals sign: {self.spelt(name, form)}")
-        elif name == "set":
-            setting, _, text = value.partition("=")
-            self.settings.append((setting.strip(), text.strip()))
         else:
-            header, _, target = value.rpartition("=")
-            self.columns.append((header.strip(), target.strip()))
+            left, _, right = value.rpartition("=") if name == "column" else value.partition("=")
+            pairs = self.settings, self.columns, self.filters, self.sheets
+            dict(zip(REPEATED, pairs, strict=True))[name].append((left.strip(), right.strip()))
 
     def _encoding(self, name: str) -> str:
         try:
@@ -87,6 +94,15 @@ def _loosely(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
+class Fact(NamedTuple):
+    """The one date or currency that a column gives for its whole table."""
+
+    table: str
+    field: str
+    value: str
+    place: str
+
+
 @dataclass
 class Context:
     options: Options
@@ -95,8 +111,11 @@ class Context:
     warnings: list[str] = field(default_factory=list)
     banks: list[str] = field(default_factory=list)
     """Their names, once they are read."""
-    mapped_headers: set[str] = field(default_factory=set)
-    """Those of `options.columns` that some table has."""
+    used_options: set[tuple[str, str]] = field(default_factory=set)
+    """Each option that some table has taken, with what is left of its equals sign."""
+    partly_read: dict[str, str] = field(default_factory=dict)
+    """The place of each table that has unused columns."""
+    facts: list[Fact] = field(default_factory=list)
     money: MoneyUnits = field(default_factory=MoneyUnits)
     _spellings: dict[str, str] = field(default_factory=dict)
 

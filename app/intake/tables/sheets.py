@@ -61,9 +61,9 @@ def listed(cells: Sequence[Cell], most: int = _MOST_LISTED) -> str:
     return ", ".join(map(shown, cells[:most])) + f" and {more:,} more" * (more > 0)
 
 
-def _letters(column: int) -> str:
+def letters_of(column: int) -> str:
     before, last = divmod(column, 26)
-    return (_letters(before - 1) if before else "") + chr(ord("A") + last)
+    return (letters_of(before - 1) if before else "") + chr(ord("A") + last)
 
 
 class Sheet(NamedTuple):
@@ -106,7 +106,7 @@ class Sheet(NamedTuple):
     def place(self, row: int | None = None, column: int | None = None, header: Cell = "") -> str:
         parts = [self.file] + ([] if self.name is None else [f"sheet {shown(self.name)}"])
         parts += [] if row is None else [f"row {row + 1}"]
-        parts += [] if column is None else [f"column {_letters(column)}"]
+        parts += [] if column is None else [f"column {letters_of(column)}"]
         return ", ".join(parts) + f" ({shown(header)})" * (header != "")
 
     def refusal(self, detail: str, row: int | None = None, column: int | None = None) -> Refusal:

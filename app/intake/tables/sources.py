@@ -10,11 +10,14 @@ from app.problems import Refusal, invalid_fields
 from schemas.problems import FieldError
 
 _MISSING = re.compile("is required|needs its `bank`")
+_TOO_MANY = re.compile("^/(quotes|trades)/.*/bank no bank is named|^/banks .*at most")
 _POINTER = re.compile(r"(?<=of )/[a-z_]+(?:/[0-9]+(?:/[a-z_]+)?)*(?=[: ])")
 
 
 class Sources:
-    def __init__(self) -> None:
+    def __init__(self, filtering: str = "") -> None:
+        """`filtering` is the option that keeps some rows, as the user would write it."""
+        self._filtering = filtering and f". To keep only some rows, use {filtering}"
         self._locators: dict[tuple[str, ...], Callable[[Sequence[str]], Origin]] = {}
         self.batch: Cells | None = None
 
@@ -57,6 +60,8 @@ class Sources:
             if "source" not in error and (origin := self._origin(prefix + error["pointer"])):
                 lacking = origin.no_column if _MISSING.search(error["detail"]) else None
                 error["source"], hint = lacking or (origin.source, "")
+                if _TOO_MANY.search(f"{error['pointer']} {error['detail']}"):
+                    hint = self._filtering
                 error["detail"] = self.in_words(error["detail"], prefix) + hint
             errors.setdefault((error.get("source", error["pointer"]), error["detail"]), error)
         return invalid_fields(list(errors.values()))

@@ -10,17 +10,18 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
 from app.intake.tables import dates, numbers
-from app.intake.tables.names import units_in
+from app.intake.tables.names import key_of, units_in
 from app.intake.tables.options import Context
 from app.intake.tables.sheets import Cell, Dressed, Sheet, shown, text_of
 from app.intake.tables.workbook.grid import EMPTY_FORMULA
 from app.problems import Refusal, invalid_at
 
-Kind = Literal["text", "name", "flag", "count", "number", "fraction", "bp", "time"]
+Kind = Literal["text", "name", "side", "flag", "count", "number", "fraction", "bp", "time"]
 
 _KINDS: dict[Kind, str] = {
     "name": "name id bank debtor creditor counterparty defaults",
-    "text": "contract side debt interbank method quantity difference measures currency rate_basis",
+    "side": "side",
+    "text": "contract debt interbank method quantity difference measures currency rate_basis",
     "flag": "per_maturity compare_netted fail_each",
     "count": "paths seed points grid_nodes grid_steps",
     "time": "maturity maturities risk_maturities until valuation_date holidays",
@@ -32,6 +33,11 @@ DASHES = ("-", "–", "—")
 _ERROR = re.compile(r"#(N/A|[A-Z_/0]{3,}[!?])|Err:[0-9]+|#{3,}")
 _CURRENCY_SIGN = re.compile("[€$£¥]")
 _YES, _NO = {"yes", "y", "true", "1", "x"}, {"no", "n", "false", "0"}
+SIDES = {
+    **dict.fromkeys(("buy", "b", "bought", "buyer", "buyprotection", "protectionbuyer"), "buy"),
+    **dict.fromkeys(("sell", "s", "sold", "seller", "sellprotection", "protectionseller"), "sell"),
+}
+"""Long and short are not here, as one desk means the protection and another the credit."""
 _MARKS = {"point": ".", "comma": ","}
 _CELLS_AT_ONCE = 20_000
 
@@ -75,6 +81,12 @@ def fault_in(cell: Cell) -> str | None:
     if type(cell) is str and _ERROR.fullmatch(cell):
         return "is no value: correct the formula, and save the file once it is calculated"
     return None
+
+
+def states_its_unit(cell: Cell) -> bool:
+    if type(cell) is Dressed:
+        return cell.is_percentage or bool((label := units_in(cell.words)) and label.unit)
+    return type(cell) is str and bool((parts := numbers.digits_and_unit(cell)) and parts[3])
 
 
 def flag_in(cell: Cell) -> bool | None:
@@ -223,6 +235,8 @@ class Values:
             return name_in(cell) or None
         if is_gap(cell):
             return None
+        if column.kind == "side":
+            return SIDES.get(key_of(text_of(cell)), text_of(cell))
         if column.kind == "text":
             return text_of(cell)
         if column.kind == "flag":

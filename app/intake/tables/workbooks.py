@@ -60,4 +60,6 @@ def read_workbook(upload: Upload, context: Context) -> list[Sheet]:
             f"this looks like a workbook, but is damaged or has a password ({found}): save it "
             "again as xlsx (with curl, use --data-binary)",
         )
+    if not found:
+        raise invalid_at(upload.name, "the workbook is empty")
     return [_sheet(upload.name, sheet) for sheet in found]

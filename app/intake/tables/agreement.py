@@ -1,0 +1,70 @@
+"""What tables say of each other and of the settings, once all are read."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, get_args
+
+import pricing
+from app.intake.tables.options import Context
+from app.intake.tables.sheets import Part, shown
+from app.problems import invalid_at
+
+_DEFAULTS = {
+    "trades": {"side": "buy", "coupon_bp": "100"},
+    "requests": {"coupon_bp": "100", "rate": "0"},
+    "banks": {"recovery": "0", "barrier_ratio": "1", "shock_intensity": "0"},
+}
+"""By table: those that set a sign or a price."""
+
+
+def warn_of_defaults(table: str, gaps: Callable[[str], int], context: Context) -> None:
+    """A column that was not read may be the one that was meant to give them."""
+    taken = [
+        f"`{field}` is {default} in {count:,} {'row' if count == 1 else 'rows'}"
+        for field, default in _DEFAULTS[table].items()
+        if table in context.partly_read and (count := gaps(field))
+    ]
+    if taken:
+        context.warnings.append(
+            f"{context.partly_read[table]}: by default, {', and '.join(taken)}. If an unused "
+            f"column has that, name it with {context.options.spelt('column', 'HEADER=FIELD')}."
+        )
+
+
+def require_one_market(request: dict[str, Any], context: Context) -> None:
+    """Rates may give the request its currency."""
+    currencies = [fact for fact in context.facts if fact.field == "currency"]
+    for fact in currencies:
+        if fact.table == "par_rates" and fact.value in get_args(pricing.Currency):
+            request.setdefault("currency", fact.value)
+        given = request.get("currency")
+        wanted, source = (given, "the request") if given else currencies[0][2:]
+        if fact.value != str(wanted).strip().upper():
+            detail = f"this is in {shown(fact.value)}, and {source} is in {shown(str(wanted))}"
+            raise invalid_at(fact.place, f"{detail}: use one currency")
+    today = str(request.get("valuation_date") or "")[:10]
+    for fact in context.facts:
+        if fact.field == "valuation_date" and today and fact.value[:10] != today:
+            context.warnings.append(
+                f"{fact.place}: the rows are of {shown(fact.value)}, and are used on the valuation "
+                f"date {shown(today)}."
+            )
+
+
+def recoveries_in(
+    quotes: Part, banks: Sequence[Mapping[str, Any]], context: Context
+) -> dict[int, int]:
+    """For each bank with no recovery: its position, and that of the quote that gives it one."""
+    positions, found = {name: at for at, name in enumerate(context.banks)}, dict[int, int]()
+    overruled = set()
+    for at, quote in enumerate(quotes.value):
+        bank = positions.get(quote.get("bank"), 0 if len(banks) == 1 else None)
+        if bank is None or (recovery := quote.get("recovery")) is None:
+            continue
+        place = quotes.locate([str(at), "recovery"]).source
+        if "recovery" not in banks[bank]:
+            if quotes.value[found.setdefault(bank, at)]["recovery"] != recovery:
+                raise invalid_at(place, "an earlier quote gives this bank another: keep one")
+        elif banks[bank]["recovery"] != recovery and bank not in overruled:
+            overruled.add(bank)
+            context.warnings.append(f"{place}: this differs from the bank's own, which is used.")
+    return found
