@@ -54,7 +54,8 @@ def _pieces(fitted: pricing.Intensity, own: Sequence[pricing.FittedQuote]) -> li
 
 def fit_reply(given: FittedSystem, quotes: Quotes, fit: _AnyFit, fitted: Any) -> Fit:
     """`fitted` has each bank's `volatility` and `shock_intensity`."""
-    system = given.model_copy(deep=True)
+    # Every fit shares the curve and the debts.
+    system = given.model_copy(update={"banks": [bank.model_copy() for bank in given.banks]})
     for at, bank in enumerate(system.banks):
         bank.volatility = float(fitted.volatility[at])
         own = [one for one in fit.quotes if one.quote.bank == at]
