@@ -174,6 +174,17 @@ class _Assembly:
         for quote in quotes.value:
             quote.pop("recovery", None)
 
+    def _take_as_cds(self, table: str) -> None:
+        """Where no row says what it is on, the column that is missing is `bank`."""
+        rows, columns = _rows(self.data, table), tables_of(self._model).get(table, ())
+        if (
+            table in self._sheets
+            and "contract" in columns
+            and all("contract" not in row for row in rows)
+        ):
+            for row in rows:
+                row["contract"] = "cds"
+
     def _gaps(self, table: str, field: str) -> int:
         """The rows that take the field's default."""
         if table == "banks" and not _banks_default(self._model, field, self.data.get("debt")):
@@ -197,6 +208,8 @@ class _Assembly:
                 self.sources.add(["grid", GRID[name]], part.locate)
             else:
                 self._put(name, part)
+        for table in ("quotes", "trades"):
+            self._take_as_cds(table)
         require_one_market(self.data, self._context)
         for table in ("banks", "trades"):
             warn_of_defaults(table, functools.partial(self._gaps, table), self._context)

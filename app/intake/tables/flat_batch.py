@@ -19,6 +19,7 @@ _OF_A_BANK = [*Bank.model_fields, OWED]
 _OF_BOTH = ["recovery", "volatility", "barrier_ratio", "shock_intensity"]
 _OF_THE_PAIR = ["correlation", "rate", "coupon_bp", "interbank", "debt", "method"]
 _OF_THE_PAIR += ["common_shock_intensity", "valuation_date"]
+_MOST_LISTED = 8  # Unused columns, in advice that every row repeats. A warning has them all.
 SETTINGS = [*(f"{field}_{n}" for n in (1, 2) for field in _OF_A_BANK), *_OF_BOTH, "maturity"]
 SETTINGS += _OF_THE_PAIR
 COLUMNS = ["id", *SETTINGS]
@@ -119,5 +120,9 @@ def cells_of(table: Table, elsewhere: Mapping[str, str]) -> Cells:
             for field, heading in headings.items()
         },
         dict(elsewhere),
-        {field: table.how_to_add(field) for field in COLUMNS if field not in headings},
+        {
+            field: table.how_to_add(field, _MOST_LISTED)
+            for field in COLUMNS
+            if field not in headings
+        },
     )

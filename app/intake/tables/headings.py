@@ -6,7 +6,7 @@ from typing import NamedTuple
 from app.intake.tables.names import Label, field_for, label_of, units_in
 from app.intake.tables.sheets import Cell, Sheet, shown, text_of
 from app.intake.tables.tenors import Term
-from app.intake.tables.values import fault_in
+from app.intake.tables.values import DASHES, fault_in
 
 WIDEST = 2_000
 
@@ -27,7 +27,7 @@ def has_units_below(sheet: Sheet, row: int) -> bool:
     """A lone first cell, such as B or M, is more likely a name."""
     below = sheet.filled_cells(row + 1) if row + 1 < len(sheet.rows) else []
     cells = [cell for at in below if (cell := sheet.rows[row + 1][at]) != _cell(sheet, row, at)]
-    are_units = all(type(cell) is str and units_in(cell) for cell in cells)
+    are_units = all(type(cell) is str and (cell in DASHES or units_in(cell)) for cell in cells)
     return bool(cells) and are_units and below[-1] > sheet.filled_cells(row)[0]
 
 

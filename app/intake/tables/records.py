@@ -83,14 +83,14 @@ class Table:
             return Origin(self.sheet.place(self.rows[at]))
         return Origin(self.sheet.place(self.rows[at]), self.how_to_add(field))
 
-    def how_to_add(self, field: str) -> tuple[str, str]:
+    def how_to_add(self, field: str, most_listed: int = EVERY_HEADER) -> tuple[str, str]:
         """The header's place, and advice for a field that has no column."""
         options, unused = self._context.options, [one.text for one in self.header.unused]
         ways = [f"name one with {options.spelt('column', f'HEADER={field}')}"]
         if kind_of(field) != "name":
             ways.append(f"give every row a value with {options.spelt('set', f'{field}=VALUE')}")
         hint = f". No column is `{field}`: {', or '.join(ways)}"
-        hint += f" (not used: {listed(unused, EVERY_HEADER)})" * bool(unused)
+        hint += f" (not used: {listed(unused, most_listed)})" * bool(unused)
         return self.sheet.place(self.header.row), hint
 
     def records(self) -> list[dict[str, Any]]:

@@ -10,7 +10,7 @@ from app.problems import Refusal, invalid_fields
 from schemas.problems import FieldError
 
 _MISSING = re.compile("is required|needs its `bank`")
-_TOO_MANY = re.compile("^/(quotes|trades)/.*/bank no bank is named|^/banks .*at most")
+_TOO_MANY = re.compile("^/(quotes|trades)/.*/bank no bank is named|^/banks .*one bank or two")
 _POINTER = re.compile(r"(?<=of )/[a-z_]+(?:/[0-9]+(?:/[a-z_]+)?)*(?=[: ])")
 
 

@@ -93,7 +93,9 @@ class Unread:
         """Those of a column that is no field, once each. What cannot be read stays as written."""
         cells = self._distinct(heading)
         if field != "valuation_date":
-            return [*dict.fromkeys(text_of(cell).upper() for cell in cells)]
+            return [
+                *dict.fromkeys((key_of(text_of(cell)) or text_of(cell)).upper() for cell in cells)
+            ]
         quiet = dataclasses.replace(self._context, warnings=[])
         with contextlib.suppress(Refusal):
             (cells,) = read_columns([Column("time", cells, str)], self._sheet, quiet)

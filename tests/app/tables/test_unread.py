@@ -142,3 +142,15 @@ def test_a_volatility_at_the_bound_of_a_fit_is_not_doubted(client):
         client, "prices", *MARKET, "maturities=5", "shock_intensity=0.02", banks=banks
     )
     assert reply.json()["warnings"] == []
+
+
+def test_a_row_of_units_below_the_header(client):
+    table = "Id,Bank,Notional,Tenor,Coupon\n-,-,USD,-,%\nT1,Alder,1000,5Y,5"
+    request, warnings = as_read(client, "valuations", banks=BANKS, trades=table)
+    assert ([trade["coupon_bp"] for trade in request["trades"]], warnings) == ([500], [])
+
+
+def test_trades_on_nothing_lack_a_bank(client):
+    table = "Id,Obligor,Notional,Tenor\nT1,Alder,1000,5Y"
+    reply = post_form(client, "valuations", *MARKET, banks=BANKS, trades=table)
+    assert "`column=HEADER=bank` (not used: 'Obligor')" in refusal(reply)[1]
