@@ -11,7 +11,7 @@ from app.use_cases.readings import curve_work, enforce_curve_work
 from schemas.valuations import ValuationRequest
 
 _PRICES_FOR_ALL_MEASURES = 40  # At each maturity: today's, the bumps, and CS01's iterations.
-_USUAL_TENORS, _HELD_FOR_CVA = 10, 2
+_USUAL_TENORS = 10
 _PERIODS_A_YEAR, _DAYS_A_YEAR, _CVA_FIXED_WORK = 4, 365, 30
 
 
@@ -46,8 +46,6 @@ def enforce_book_limits(
     buckets = given or nodes * ("cs01_by_maturity" in measures)
     enforce(limits, "max_trade_buckets", len(book) * buckets, "trades × CS01 buckets", ("trades",))
     moves = ("cs01" in measures) + sum(bool(one.spread_change_bp) for one in request.scenarios)
-    moves += len(request.banks) * ("recovery01" in measures) + ("ir01" in measures)
-    moves += _HELD_FOR_CVA * any(trade["counterparty"] for trade in request.trades)
     repricings = scenarios + _PRICES_FOR_ALL_MEASURES + moves * nodes + 3 * buckets
     work = repricings * curve_work(request, request.banks, len(request.risk_maturities or ()))
     what = "repricings for scenarios and CS01, which `measures` and `risk_maturities` can cut,"
