@@ -129,7 +129,7 @@ def _cva(pair: pricing.BankPair, maturity: Any, coupon_bp: float) -> Any:
 def cva() -> None:
     requests = [case["request"] for case in ROLLED_OVER_CASES]
     works = [_cva(pair_of(one), one["maturities"], one["coupon_bp"]) for one in requests]
-    _report_solves("value, CVA and CVA without contagion, in solves", works, most=0.1)
+    _report_solves("value, close-out loss and the four CVAs, in solves", works, most=0.1)
     real = _cva(pair_of(example("jpmorgan_goldman_book")), "5Y", 100)
     _report_solves("the same for a standard 5Y on two fitted banks", [real], most=0.1)
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, NotRequired
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, PlainSerializer
 
 from pricing import Debt
 from schemas.fields import (
@@ -175,8 +175,8 @@ class BatchRequest(Request):
     # A job stores them as they came, where a NaN written as null could pass for a default.
     model_config = ConfigDict(ser_json_inf_nan="strings")
 
-    # Validated one at a time, later, so that each can fail alone.
-    requests: list[Any]
+    # Validated one at a time, later, so that each can fail alone. A table gives `Rows` of them.
+    requests: Annotated[list[Any], PlainSerializer(list, return_type=list[Any])]
     """The price requests."""
     ids: Annotated[list[_Label], FIRST_ERROR_ONLY] | None = left_out_if(None)
     """A label for each request, which the reply repeats."""

@@ -81,6 +81,7 @@ def read_inputs(
             enforce(limits, setting, data.count, "the number of rows", ("requests",))
             if flat:
                 return reading
-            requests = list(map(data.request, range(data.count)))
-            data = dict(data.shared) | {"requests": requests, "ids": data.ids}
+            batch = validate(model, dict(data.shared) | {"ids": data.ids}, limits, progress)
+            requests = data.requests(range(data.count))
+            return reading._replace(request=batch.model_copy(update={"requests": requests}))
         return reading._replace(request=validate(model, data, limits, progress))

@@ -81,9 +81,7 @@ def price_any_batch(
             reply["together"] = {"rows": priced.rows, "result": priced.result}
             alone[priced.rows[priced.settled]] = False
     others = np.flatnonzero(alone)
-    requests = batch.shared.model_copy(
-        update={"requests": list(map(batch.request, others.tolist()))}
-    )
+    requests = batch.shared.model_copy(update={"requests": batch.requests(others.tolist())})
     priced_alone = price_batch(requests, limits, part_of(progress, done / rest, whole / rest))
 
     def responses(part: slice) -> list[Any]:

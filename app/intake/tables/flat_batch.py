@@ -11,6 +11,7 @@ from app.intake.tables.options import Context
 from app.intake.tables.records import Table
 from app.intake.tables.sheets import Origin, Sheet, text_of
 from schemas.prices import BatchRequest
+from schemas.rows import Rows
 from schemas.system import Bank
 
 OWED = "interbank_liabilities"
@@ -39,7 +40,11 @@ class FlatBatch:
     def ids(self) -> list[str] | None:
         return [label or "" for label in self.columns["id"]] if "id" in self.columns else None
 
-    def request(self, at: int) -> dict[str, Any]:
+    def requests(self, rows: Sequence[int]) -> Rows[dict[str, Any]]:
+        """Each is made when it is read: together they would take five times the table's memory."""
+        return Rows(len(rows), lambda part: list(map(self._request, rows[part])))
+
+    def _request(self, at: int) -> dict[str, Any]:
         row = {field: own[at] for field, own in self.columns.items() if own[at] is not None}
         first, second = (
             {field: row[f"{field}_{n}"] for field in _OF_A_BANK if f"{field}_{n}" in row}
