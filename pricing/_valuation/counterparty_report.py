@@ -73,11 +73,12 @@ class CounterpartyReport:
             )
             for at, (name, law) in enumerate(self._held.items())
         }
-        if (error := max(one.error for one in (mutual, netted, *held.values()))) > PROMISED:
-            self.warnings.append(
-                f"The cva with {self._names[bank]} has an error estimate of {error:.1e} of the "
-                f"notional, which exceeds the promised {PROMISED:.0e}."
-            )
+        for name, figures in (("cva", (mutual, netted)), ("cva_on_same_curves", held.values())):
+            if (error := max((one.error for one in figures), default=0.0)) > PROMISED:
+                self.warnings.append(
+                    f"The {name} with {self._names[bank]} has an error estimate of {error:.1e} of "
+                    f"the notional, which exceeds the promised {PROMISED:.0e}."
+                )
         return CounterpartyRisk(
             bank,
             rows,
