@@ -63,12 +63,15 @@ def _always(origin: Origin, _path: Sequence[str]) -> Origin:
     return origin
 
 
-def _banks_default(model: type[Request], field: str, debt: Any) -> bool:
+def _banks_default(model: type[Request], field: str, request: Mapping[str, Any]) -> bool:
     """Whether a bank that lacks the field takes a default, which then counts."""
     if model is ClearingRequest:
-        return field == "recovery"
+        decrees = any(scenario.get("defaults") for scenario in _rows(request, "scenarios"))
+        return field == "recovery" and bool(decrees or request.get("fail_each"))
     is_fitted = model is CalibrationRequest and field == PIECES
-    return field != "recovery" and key_of(str(debt)) == "rolledover" and not is_fitted
+    return (
+        field != "recovery" and key_of(str(request.get("debt"))) == "rolledover" and not is_fitted
+    )
 
 
 class _Assembly:
@@ -187,7 +190,7 @@ class _Assembly:
 
     def _gaps(self, table: str, field: str) -> int:
         """The rows that take the field's default."""
-        if table == "banks" and not _banks_default(self._model, field, self.data.get("debt")):
+        if table == "banks" and not _banks_default(self._model, field, self.data):
             return 0
         return sum(field not in row for row in _rows(self.data, table))
 

@@ -154,3 +154,9 @@ def test_trades_on_nothing_lack_a_bank(client):
     table = "Id,Obligor,Notional,Tenor\nT1,Alder,1000,5Y"
     reply = post_form(client, "valuations", *MARKET, banks=BANKS, trades=table)
     assert "`column=HEADER=bank` (not used: 'Obligor')" in refusal(reply)[1]
+
+
+def test_a_default_is_named_only_where_it_counts(client):
+    banks = "bank,total_assets,equity,LGD\nAlder,900,70,0.6"
+    assert len(as_read(client, "clearing", banks=banks)[1]) == 1
+    assert "`recovery` is 0" in as_read(client, "clearing", "fail_each=yes", banks=banks)[1][1]
