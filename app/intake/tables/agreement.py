@@ -1,27 +1,40 @@
 """What tables say of each other and of the settings, once all are read."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, get_args
 
 import pricing
+from app.intake.tables.names import key_of
 from app.intake.tables.options import Context
 from app.intake.tables.sheets import Part, shown
 from app.problems import invalid_at
+from schemas.calibrations import CalibrationRequest
+from schemas.clearing import ClearingRequest
+from schemas.fields import Request
 
-_DEFAULTS = {
-    "trades": {"side": "buy", "coupon_bp": "100"},
-    "requests": {"coupon_bp": "100", "rate": "0"},
-    "banks": {"recovery": "0", "barrier_ratio": "1", "shock_intensity": "0"},
-}
-"""By table: those that set a sign or a price."""
+_DEFAULTS = {"side": "buy", "coupon_bp": 100, "rate": 0}
+_DEFAULTS |= {"recovery": 0, "barrier_ratio": 1, "shock_intensity": 0}
 
 
-def warn_of_defaults(table: str, gaps: Callable[[str], int], context: Context) -> None:
-    """A column that was not read may be the one that was meant to give them."""
+def defaults_that_count(model: type[Request], table: str, request: Mapping[str, Any]) -> list[str]:
+    """The fields of the trades or the banks whose defaults set a sign or a price here."""
+    if table == "trades":
+        return ["side", "coupon_bp"]
+    if model is ClearingRequest:
+        scenarios = request.get("scenarios") if isinstance(request.get("scenarios"), list) else None
+        decrees = any(type(one) is dict and one.get("defaults") for one in scenarios or ())
+        return ["recovery"] * bool(decrees or request.get("fail_each"))
+    if key_of(str(request.get("debt"))) != "rolledover":
+        return []
+    return ["barrier_ratio"] + ["shock_intensity"] * (model is not CalibrationRequest)
+
+
+def warn_of_defaults(table: str, gaps: Mapping[str, int], context: Context) -> None:
+    """A column that was not read may be the one that was meant to fill these `gaps`."""
     taken = [
-        f"`{field}` is {default} in {count:,} {'row' if count == 1 else 'rows'}"
-        for field, default in _DEFAULTS[table].items()
-        if table in context.partly_read and (count := gaps(field))
+        f"`{field}` is {_DEFAULTS[field]} in {count:,} {'row' if count == 1 else 'rows'}"
+        for field, count in gaps.items()
+        if count and table in context.partly_read
     ]
     if taken:
         context.warnings.append(

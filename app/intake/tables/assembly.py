@@ -6,10 +6,15 @@ from typing import Any, NamedTuple
 
 from app.intake.requests import validate
 from app.intake.tables import flat_batch
-from app.intake.tables.agreement import recoveries_in, require_one_market, warn_of_defaults
+from app.intake.tables.agreement import (
+    defaults_that_count,
+    recoveries_in,
+    require_one_market,
+    warn_of_defaults,
+)
 from app.intake.tables.files import request_in, table_in
 from app.intake.tables.layouts import PIECES, read_table, tables_of
-from app.intake.tables.names import field_for, key_of, label_of
+from app.intake.tables.names import field_for, label_of
 from app.intake.tables.options import Context, Options
 from app.intake.tables.settings import GRID, settings_in_options, settings_in_sheet, settings_of
 from app.intake.tables.sheets import Origin, Part, Sheet, Upload, shown
@@ -17,8 +22,6 @@ from app.intake.tables.sources import Sources
 from app.intake.tables.tenors import term_in
 from app.intake.tables.values import name_in
 from app.problems import invalid, invalid_at
-from schemas.calibrations import CalibrationRequest
-from schemas.clearing import ClearingRequest
 from schemas.fields import Request
 from schemas.prices import BatchRequest, PriceRequest
 
@@ -63,24 +66,10 @@ def _always(origin: Origin, _path: Sequence[str]) -> Origin:
     return origin
 
 
-def _banks_default(model: type[Request], field: str, request: Mapping[str, Any]) -> bool:
-    """Whether a bank that lacks the field takes a default, which then counts."""
-    if model is ClearingRequest:
-        decrees = any(scenario.get("defaults") for scenario in _rows(request, "scenarios"))
-        return field == "recovery" and bool(decrees or request.get("fail_each"))
-    is_fitted = model is CalibrationRequest and field == PIECES
-    return (
-        field != "recovery" and key_of(str(request.get("debt"))) == "rolledover" and not is_fitted
-    )
-
-
 class _Assembly:
     def __init__(self, model: type[Request], inputs: Inputs, context: Context) -> None:
-        self._model, self._context, self.sources = (
-            model,
-            context,
-            Sources(context.options.spelt("where", "COLUMN=VALUE")),
-        )
+        self._model, self._context = model, context
+        self.sources = Sources(context.options.spelt("where", "COLUMN=VALUE"))
         names = table_names(model)
         self.data: Any
         self.data, self._sheets = (
@@ -188,12 +177,6 @@ class _Assembly:
             for row in rows:
                 row["contract"] = "cds"
 
-    def _gaps(self, table: str, field: str) -> int:
-        """The rows that take the field's default."""
-        if table == "banks" and not _banks_default(self._model, field, self.data):
-            return 0
-        return sum(field not in row for row in _rows(self.data, table))
-
     def request(self) -> dict[str, Any]:
         for name in tables_of(self._model):
             if name in self._sheets:
@@ -215,7 +198,12 @@ class _Assembly:
             self._take_as_cds(table)
         require_one_market(self.data, self._context)
         for table in ("banks", "trades"):
-            warn_of_defaults(table, functools.partial(self._gaps, table), self._context)
+            rows, fields = (
+                _rows(self.data, table),
+                defaults_that_count(self._model, table, self.data),
+            )
+            gaps = {field: sum(field not in row for row in rows) for field in fields}
+            warn_of_defaults(table, gaps, self._context)
         return self.data  # type: ignore[no-any-return]
 
     def batch(self) -> flat_batch.FlatBatch | dict[str, Any]:
@@ -240,7 +228,7 @@ class _Assembly:
         has_curve = not self.data.keys().isdisjoint(("discount_curve", "par_rates"))
         gaps = {"coupon_bp": count, "rate": 0 if has_curve else count}
         gaps |= {name: columns[name].count(None) for name in gaps if gaps[name] and name in columns}
-        warn_of_defaults("requests", gaps.__getitem__, self._context)
+        warn_of_defaults("requests", gaps, self._context)
         self.sources.add_batch(flat_batch.cells_of(table, elsewhere))
         with self.sources.naming_cells():
             shared = validate(BatchRequest, self.data | {"requests": []}, self._context.limits)
