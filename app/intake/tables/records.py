@@ -38,9 +38,8 @@ class Table:
         self.columns = dict(zip(header.fields, values, strict=False))
         self.quotes = values[len(header.fields) :]
         """By term, in a wide table."""
-        if header.table != "scenarios":  # A scenario may well be called Average.
-            self._drop_summaries()
         self._spell_banks()
+        self._drop_summaries()
         if not self.rows:
             context.warnings.append(f"{sheet.place()}: the table has a header and no rows.")
         unread.check(self.columns.get("side", []))
@@ -53,12 +52,20 @@ class Table:
         return Column(kind, cells, lambda at: self.place(at, heading), label.unit, label.multiple)
 
     def _drop_summaries(self) -> None:
-        """A row's label is in its name, or else in its first cell."""
+        """A row's label is its name, or else its first cell. One that is on a bank has none."""
         labels = self.columns.get("name") or [None] * len(self.rows)
         firsts = (next(filter(None, self.sheet.rows[row]), "") for row in self.rows)
         labels = [label or first for label, first in zip(labels, firsts, strict=True)]
+        banks = set(self._context.banks)
+        for field in self.columns.keys() & _BANK_NAMES:
+            labels = [
+                None if bank in banks else label
+                for label, bank in zip(labels, self.columns[field], strict=True)
+            ]
         money = [one for field, one in self.columns.items() if kind_of(field) == "number"]
-        if dropped := set(summaries(self.sheet, self.rows, labels, money, self._context)):
+        if dropped := set(
+            summaries(self.sheet, self.header, self.rows, labels, money, self._context)
+        ):
             for column in (self.rows, *self.columns.values(), *self.quotes):
                 column[:] = [value for at, value in enumerate(column) if at not in dropped]
 

@@ -15,14 +15,16 @@ from app.intake.tables.sheets import Cell, Sheet, listed, shown, text_of
 from app.problems import invalid_at
 
 _NOTE = re.compile(r"(sources?|notes?)\b|[*#†]|\(?[0-9a-z]\)", re.I)
+_TOTALS = "(grand|sub)?-?totals?|sum|summe|gesamt|totale|all banks|aggregate"
 _SUMMARIES: dict[str, Callable[[Sequence[float]], float]] = {
-    "(grand|sub)?-?totals?|sum|summe|gesamt|totale|all banks|aggregate": math.fsum,
+    _TOTALS: math.fsum,
     "average|avg|mean": statistics.fmean,
     "median": statistics.median,
     "max|maximum": max,
     "min|minimum": min,
 }
 SUMMARY = re.compile(rf"\b(?:{'|'.join(_SUMMARIES)})\b", re.I)
+_TOTAL = re.compile(rf"\b(?:{_TOTALS})\b", re.I)
 _NO_ONES_NAME = re.compile("average|avg|mean|median|subtotal|grandtotal")
 _ROUNDED = 0.01  # Of a row of totals.
 _MOST_SUMMARIES = 500
@@ -103,14 +105,21 @@ def _sums_up(label: str, at: int, groups: list[list[int]], money: list[list[Any]
 
 
 def summaries(
-    sheet: Sheet, rows: list[int], labels: Sequence[Any], money: list[list[Any]], context: Context
+    sheet: Sheet,
+    header: Header,
+    rows: list[int],
+    labels: Sequence[Any],
+    money: list[list[Any]],
+    context: Context,
 ) -> Collection[int]:
     """The positions of totals and averages: of the table, or of the block above or below them.
 
     A company may be called Total, so a row is left out only if its figures bear its label out.
     """
-    banks = set(context.banks)
-    words = {one for one in set(labels) - banks if type(one) is str and SUMMARY.search(one)}
+    # A scenario or a batch's row may well be called Average.
+    known = SUMMARY if header.table in ("banks", "quotes") else _TOTAL
+    texts = set(labels) - set(context.banks)
+    words = {one for one in texts if type(one) is str and known.search(one)}
     marked = [at for at, label in enumerate(labels) if label in words][:_MOST_SUMMARIES]
     others = sorted(set(range(len(rows))) - set(marked)) if marked else []
     found, ends = [], [-1, *marked, len(rows)]
@@ -121,7 +130,7 @@ def summaries(
         is_bare = bool(SUMMARY.fullmatch(label.strip(" :")))
         has_no_money = all(type(column[at]) is not float for column in money)
         if (
-            _sums_up(label, at, [group for group in groups if group], money)
+            _sums_up(label, at, [group for group in groups if len(group) >= 2 - is_bare], money)
             or _NO_ONES_NAME.fullmatch(key_of(label))
             or (is_bare and has_no_money and at > others[-1])
         ):

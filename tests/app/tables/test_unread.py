@@ -160,3 +160,11 @@ def test_a_default_is_named_only_where_it_counts(client):
     banks = "bank,total_assets,equity,LGD\nAlder,900,70,0.6"
     assert len(as_read(client, "clearing", banks=banks)[1]) == 1
     assert "`recovery` is 0" in as_read(client, "clearing", "fail_each=yes", banks=banks)[1][1]
+
+
+def test_a_label_alone_makes_no_summary_of_a_trade_or_a_price(client):
+    table = "id,bank,tenor,notional\na,Alder,5,1\nb,Alder,5,1\nmean,Alder,5,1\nTotal,Alder,5,2"
+    request, warnings = as_read(client, "valuations", banks=BANKS, trades=table)
+    assert (len(request["trades"]), warnings) == (4, [])
+    rows = "id,total_assets_1,volatility\nbase,9,0.1\nlow,9,0.2\naverage,9,0.3\nmax,9,0.4"
+    assert as_read(client, "prices/batch", requests=rows)[0]["ids"][2:] == ["average", "max"]
