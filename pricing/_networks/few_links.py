@@ -18,6 +18,8 @@ from pricing._base.errors import InputError
 from pricing._base.progress import Progress
 from pricing._networks.totals import Totals
 
+_LEAST_SIZE = 1e-200  # In a draw. A ratio to anything smaller could overflow.
+
 _DIGITS = 53
 _ALLOWANCE = ranges.TOTALS_TOLERANCE / 100  # By which a total may be missed, to meet a smaller one.
 _SIDES = ("interbank_liabilities", "borrow", "lend"), ("interbank_assets", "lend", "borrow")
@@ -71,11 +73,11 @@ def _load_links(links: _Links, random: np.random.Generator, progress: Progress) 
     waiting, at_first = np.ones(links.banks, bool), np.count_nonzero(links.sizes)
     while (borrowers := np.flatnonzero(waiting & (needs > 0.0))).size and offers.any():
         progress(1.0 - np.count_nonzero(links.sizes) / at_first)
-        own, others = needs[borrowers], offers[offers > 0.0]
+        own, others = needs[borrowers].clip(_LEAST_SIZE), offers[offers > 0.0].clip(_LEAST_SIZE)
         borrower = int(borrowers[_drawn(random, own * (1.0 / others).sum() + others.sum() / own)])
         lenders = links.partners(borrower)
         if (lenders := lenders[links.sizes[lenders] > 0.0]).size:
-            ratios = links.sizes[lenders] / needs[borrower]
+            ratios = links.sizes[lenders].clip(_LEAST_SIZE) / max(needs[borrower], _LEAST_SIZE)
             lender = int(lenders[_drawn(random, np.maximum(ratios, 1.0 / ratios))])
             links.add(borrower, lender, min(links.left[borrower], links.left[lender]))
         else:

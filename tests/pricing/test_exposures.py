@@ -118,3 +118,9 @@ def test_a_seed_fixes_the_links():
     )
     assert (first == again).all()
     assert (first != other).any()
+
+
+def test_totals_whose_ratio_would_overflow():
+    totals = {"interbank_assets": [7e29, 1e-307, 5e29], "interbank_liabilities": [2e29, 7e29, 3e29]}
+    debts = rebuild_debts(**totals, method="minimum_density").to_columns()
+    assert np.bincount(debts["debtor"], debts["amount"]) == pytest.approx([2e29, 7e29, 3e29])
