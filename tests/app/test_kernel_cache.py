@@ -25,9 +25,12 @@ def test_a_first_start_compiles_in_a_child_that_stops_with_the_server(tmp_path):
 @pytest.mark.slow
 def test_it_is_ready_and_prices_while_the_other_kernels_are_still_compiled(tmp_path):
     with Deployment(tmp_path) as deployment:
-        server = deployment.server(environment={"NUMBA_CACHE_DIR": str(tmp_path / "kernels")})
-        for compiler in server.family()[1:]:
-            compiler.suspend()
+        server = deployment.server(
+            workers=0, environment={"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+        )
+        eventually(lambda: len(server.events(COMPILING)) > 1 and server.family()[1:])
+        for child in server.family()[1:]:
+            child.suspend()  # So the other kernels are never finished, however fast the machine.
         reply = server.client.post("/v1/prices", json=example("paper")).json()
         assert reply["results"][-1]["joint_survival"] == pytest.approx(0.383664827553, abs=1e-7)
         assert server.events("kernels warm") == []

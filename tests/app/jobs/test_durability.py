@@ -54,11 +54,20 @@ def test_a_killed_worker_is_replaced_and_a_job_that_keeps_killing_it_fails(deplo
     assert server.ended(server.submit("/v1/calibrations", CALIBRATION))["status"] == "succeeded"
 
 
+def freeze(process, folder):
+    """Not while it holds SQLite's write lock, which would stop every other process as well."""
+    with contextlib.closing(sqlite3.connect(folder / "jobs.sqlite", timeout=PATIENCE)) as store:
+        store.execute("BEGIN IMMEDIATE")
+        process.suspend()
+        eventually(lambda: process.status() == psutil.STATUS_STOPPED)
+
+
 def test_a_worker_that_never_returns(deployment):
     server, frozen = deployment.server(workers=0), deployment.worker(**QUICK_RECOVERY)
     job_id = server.submit("/v1/simulations", A_FEW_SECONDS)
     eventually(lambda: frozen.events("job started"))
-    frozen.process.suspend()  # Like a lost machine: its connections stay open, and it says nothing.
+    # Like a lost machine: its connections stay open, and it says nothing.
+    freeze(frozen.process, deployment.folder)
     rescuer = deployment.worker(**QUICK_RECOVERY)
     finished = server.ended(job_id)
     assert finished["status"] == "succeeded"
@@ -73,7 +82,7 @@ def test_a_worker_that_never_returns(deployment):
 def test_a_frozen_worker_of_serve_is_replaced(tmp_path):
     with Deployment(tmp_path) as deployment:
         server = deployment.server(**QUICK_RECOVERY).wait_for_workers()
-        (frozen := psutil.Process(server.events("worker ready")[0]["pid"])).suspend()
+        freeze(frozen := psutil.Process(server.events("worker ready")[0]["pid"]), tmp_path)
         assert server.ended(server.submit("/v1/calibrations", CALIBRATION))["status"] == "succeeded"
         assert not is_running(frozen)
 
