@@ -1,5 +1,7 @@
 """Par curves as a fit by simulation prices them: a closed form, and simulated contagion."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

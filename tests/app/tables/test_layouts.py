@@ -47,8 +47,11 @@ def as_json(name, changes=None):
 def test_every_example_comes_back_from_csv_files_and_from_a_workbook(name):
     sheets = request_sheets(example(name))
     files = {table: to_csv(columns, unwatched) for table, columns in sheets.items()}
-    assert read(name, request=b"{}", **files) == as_json(name)
-    assert read(name, request=to_xlsx(sheets, unwatched)) == as_json(name)
+    for request in (
+        read(name, request=b"{}", **files),
+        read(name, request=to_xlsx(sheets, unwatched)),
+    ):
+        assert request.model_dump() == as_json(name).model_dump()
 
 
 def test_every_operation_has_a_command_with_a_flag_for_each_table():
