@@ -28,7 +28,7 @@ from pricing._calibration.search import search
 from pricing._calibration.targets import Targets
 from pricing._contracts.quoting import BASIS_POINT
 from pricing._model.debt import checked_debt
-from pricing._model.pair import BankPair, require_single
+from pricing._model.pair import BankPair, in_pairs_order, require_single
 from pricing._pricers.analytic import ACCURACY
 from pricing._pricers.late_default import late_default_warnings
 
@@ -160,6 +160,8 @@ def calibrate(
     the warnings, which call the banks by `names`.
     """
     quotes = read_quotes(quotes, names)
+    fit_volatility = in_pairs_order(pair, names, "fit_volatility", fit_volatility, True)
+    fit_intensity = in_pairs_order(pair, names, "fit_intensity", fit_intensity, False)
     plan = _plan(pair, quotes, fit_volatility, fit_correlation, fit_intensity)
     parameters: list[FittedParameter] = []
     warnings: list[str] = []

@@ -13,6 +13,7 @@ from pricing._base.arrays import MaskedFloats
 from pricing._base.checks import checked, checked_list
 from pricing._base.columns import Columns, flat_columns, positions
 from pricing._base.errors import InputError
+from pricing._base.frames import is_frame
 from pricing._base.progress import Progress, ignore_progress
 from pricing._contracts.figures import FIGURES, Figure, every_figure
 from pricing._contracts.kinds import FIRST_TO_DEFAULT, Contract
@@ -20,7 +21,7 @@ from pricing._contracts.prices import Legs, Prices, prices_from, warn_if_inaccur
 from pricing._curves.dates import undated
 from pricing._engines.grid.engine import grid_figures
 from pricing._engines.grid.mesh import Grid
-from pricing._model.pair import BankPair, require_single
+from pricing._model.pair import BankPair, in_pairs_order, require_single
 from pricing._pricers.analytic import ACCURACY, analytic_figures
 from pricing._pricers.grid import GRID_ACCURACY
 
@@ -124,7 +125,10 @@ def surface(
     found = _find(quantity, bank)
     maturity = float(checked("maturity", maturity, ranges.MATURITY))
     checked("coupon_bp", coupon_bp, ranges.SPREAD_BP)
-    axes = [checked_list("assets", axis, ranges.ASSETS) for axis in assets]
+    if is_frame(assets):
+        raise InputError("assets", "must be a list for each bank, and not a frame")
+    in_order = in_pairs_order(pair, (), "assets", assets, None)
+    axes = [checked_list("assets", axis, ranges.ASSETS) for axis in in_order]
     standing = [axis > barrier for axis, barrier in zip(axes, pair.boundaries.barrier, strict=True)]
     first, second = axes[0][standing[0]], axes[1][standing[1]]
     values = np.ma.MaskedArray(np.zeros((len(axes[0]), len(axes[1]))), mask=True)

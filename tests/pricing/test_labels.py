@@ -94,6 +94,8 @@ def test_a_pair_follows_its_first_labels():
     assert pair.shock_intensity[0].intensity == (0.01,)
     many = pair.netted().replace(volatility=pd.DataFrame({"A": [0.3, 0.4], "B": [0.1, 0.2]}))
     assert many.volatility.tolist() == [[0.1, 0.3], [0.2, 0.4]]
+    mapped = pricing.surface(pair, 5, assets={"A": [95, 99], "B": [105, 110, 115]})
+    assert mapped.values.shape == (3, 2)
     book = pricing.Book(contract="cds", bank=1, maturity=5, notional=1)
     scenario = pricing.Scenario(asset_change=pd.Series({"A": -0.9, "B": 0}))
     (outcome,) = pricing.value_book(pair, book, measures=[], scenarios=[scenario]).scenarios
@@ -114,6 +116,15 @@ def test_a_pair_follows_its_first_labels():
 def test_refusals(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+def test_the_bank_that_is_named_is_fitted():
+    sheets = {"external_assets": 100, "external_liabilities": 60, "recovery": 0.4}
+    pair = pricing.BankPair(**sheets, volatility=0.2, correlation=0.5)
+    quote = pricing.Quote(contract="cds", bank=1, maturity=5, par_spread_bp=300)
+    chosen = {"fit_volatility": pd.Series({"A": True, "B": False}), "fit_correlation": False}
+    fit = pricing.calibrate(pair, [quote], names=("B", "A"), **chosen)
+    assert (fit.matched, fit.pair.volatility[0]) == (True, 0.2)
 
 
 def test_a_row_of_a_flat_table_goes_by_position():
