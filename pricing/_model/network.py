@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pricing import ranges
 from pricing._base.arrays import Floats, Integers
-from pricing._base.checks import checked, checked_list, first_index
+from pricing._base.checks import as_array, checked, checked_list, first_index
 from pricing._base.columns import Columns, shown
 from pricing._base.errors import InputError
 from pricing._base.frames import entries_of, is_frame
@@ -41,13 +41,13 @@ def checked_names(names: Sequence[str] | None, banks: int) -> Names:
 
 def bank_positions(field: str, banks: ArrayLike, names: Names) -> Integers:
     """From a list of positions, or of names where the banks have them."""
-    if names.dtype == object and np.ndim(banks) == 1:
+    if names.dtype == object and as_array(field, banks).ndim == 1:
         listed, places = entries_of(banks), {name: at for at, name in enumerate(names)}
         for at, bank in enumerate(listed):
             if isinstance(bank, str) and bank not in places:
                 raise InputError(field, f"no bank is named {bank!r}", (at,))
         banks = [places.get(bank, bank) for bank in listed]
-    if np.asarray(banks).dtype == bool:
+    if as_array(field, banks).dtype == bool:
         raise InputError(field, "must list the banks, and not be true or false for each")
     array = checked(field, banks, ranges.Range(0, len(names) - 1))
     if array.ndim != 1 or (array % 1).any():

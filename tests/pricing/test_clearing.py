@@ -153,6 +153,14 @@ def test_failing_a_bank_never_raises_what_it_pays(costs, pays):
     assert (cleared.payment_ratio[0], cleared.round[1] > 0) == (pytest.approx(pays), True)
 
 
+@pytest.mark.parametrize("names", [None, ["A", "B"]])
+def test_a_ragged_list_of_banks_is_refused_by_its_field(names):
+    debts = {"debtors": [[0], [0, 1]], "creditors": [1, 0], "amounts": [1, 1]}
+    with pytest.raises(InputError) as refusal:
+        Network(external_assets=[1, 1], external_liabilities=[1, 1], names=names, **debts)
+    assert refusal.value.field == "debtors"
+
+
 @pytest.mark.parametrize("leak", [1, 1e-3])
 @pytest.mark.parametrize("seed", range(6))
 def test_a_failed_bank_pays_no_more_than_its_own_cascade_leaves_it(seed, leak):
