@@ -29,6 +29,11 @@ def accrued_premium(coupon_bp: ArrayLike, days: Integers) -> Floats:
     return np.multiply(coupon_bp, BASIS_POINT) * days / PREMIUM_DAYS
 
 
+def par_spreads_bp(protection: Floats, annuity: Floats) -> Floats:
+    """Finite even where the annuity is zero, as a solver needs."""
+    return protection / np.maximum(annuity, 1e-300) / BASIS_POINT
+
+
 class FlatLegs(NamedTuple):
     """Those of the flat hazard rate that gives a price."""
 

@@ -14,7 +14,7 @@ from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.errors import ConvergenceError
 from pricing._base.progress import Progress
-from pricing._contracts.quoting import BASIS_POINT
+from pricing._contracts.quoting import par_spreads_bp
 from pricing._contracts.strip import strip_of
 from pricing._curves.dates import Maturities, is_standard, joined, read_maturity_list
 from pricing._curves.intensity import Schedule, piece_ends
@@ -114,7 +114,7 @@ class ParCurves:
 
     def _spreads(self, legs: Floats) -> Floats:
         quoted = legs[..., self._quoted, self.banks, :]
-        return quoted[..., 0] / np.maximum(quoted[..., 1], 1e-300) / BASIS_POINT
+        return par_spreads_bp(quoted[..., 0], quoted[..., 1])
 
     def _slopes_at(self, shifts: Floats, legs: Floats) -> tuple[Floats, Any]:
         """Those of the legs by each shift, and the matrix from changes of spread to shifts."""

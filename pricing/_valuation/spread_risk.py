@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pricing._base.arrays import Floats
 from pricing._base.progress import Progress, stage
 from pricing._contracts.figures import legs_by_contract
-from pricing._contracts.quoting import BASIS_POINT
+from pricing._contracts.quoting import par_spreads_bp
 from pricing._curves.dates import undated
 from pricing._model.fields import supported_range
 from pricing._model.pair import BankPair, varied
@@ -34,7 +34,7 @@ class SpreadRisk(NamedTuple):
 
 
 def _spreads(legs: Floats) -> Floats:
-    return legs[..., 0] / np.maximum(legs[..., 1], 1e-300) / BASIS_POINT
+    return par_spreads_bp(legs[..., 0], legs[..., 1])
 
 
 def _newton_step(spreads: Floats, probed: Floats, targets: Floats) -> Floats:

@@ -32,6 +32,10 @@ from pricing._model.network import Network, in_order
 _PLACEHOLDER = 1.0  # For a volatility that will be fitted.
 
 
+def checked_draws(paths: int, seed: int, threads: int | None) -> Draws:
+    return Draws(checked_count("paths", paths, 100, 10**12), checked_seed(seed), threads)
+
+
 def _for_each_bank(field: str, given: Any, network: Network) -> list[Any]:
     """With `None` for what is left out."""
     given, banks = in_order(network, field, given, None), len(network)
@@ -168,11 +172,7 @@ def calibrate_network(
     problem, free = _posed(
         network, quotes, volatility=volatility, shock_intensity=shock_intensity, **given
     )
-    draws = Draws(
-        checked_count("paths", paths, 100, 10**12),
-        checked_seed(seed),
-        threads,
-    )
+    draws = checked_draws(paths, seed, threads)
     names = [name if isinstance(name, str) else f"bank {name}" for name in network.names.tolist()]
     solution = solve(problem, free, draws, stage(progress, 0.0, 0.85))
     fitted, defaults, effects = _by_quote(problem, solution)

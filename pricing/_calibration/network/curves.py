@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 
 from pricing._base.arrays import Floats
-from pricing._base.checks import checked_count, checked_seed
 from pricing._base.progress import Progress, ignore_progress
-from pricing._calibration.network.calibrate import problem_of
+from pricing._calibration.network.calibrate import checked_draws, problem_of
 from pricing._calibration.network.sample import Trial
 from pricing._calibration.quotes import Quote
-from pricing._contracts.quoting import BASIS_POINT
+from pricing._contracts.quoting import par_spreads_bp
 from pricing._curves.dates import MaturityLike
-from pricing._engines.simulation.contagion import Draws
 from pricing._model.network import Network
 
 
@@ -42,9 +40,9 @@ def simulated_par_spreads(
     ]
     problem = problem_of(network, contracts, [], **model)
     trials = {bank: Trial(np.log(problem.banks.volatility[bank]), np.zeros(0)) for bank in banks}
-    draws = Draws(checked_count("paths", paths, 100, 10**12), checked_seed(seed), threads)
+    draws = checked_draws(paths, seed, threads)
     samples = problem.sampled(trials, draws, progress).values()
     protection, annuity = np.transpose(
         [sample.bank.legs(sample.fallen, sample.trial.rates) for sample in samples], (1, 2, 0)
     )
-    return protection / np.maximum(annuity, 1e-300) / BASIS_POINT
+    return par_spreads_bp(protection, annuity)
