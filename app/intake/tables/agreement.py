@@ -39,7 +39,7 @@ def warn_of_defaults(table: str, gaps: Mapping[str, int], context: Context) -> N
     if taken:
         context.warnings.append(
             f"{context.partly_read[table]}: by default, {', and '.join(taken)}. If an unused "
-            f"column has that, name it with {context.options.spelt('column', 'HEADER=FIELD')}."
+            f"column has that, name it with {context.options.form_of('column')}."
         )
 
 

@@ -69,7 +69,7 @@ def _always(origin: Origin, _path: Sequence[str]) -> Origin:
 class _Assembly:
     def __init__(self, model: type[Request], inputs: Inputs, context: Context) -> None:
         self._model, self._context = model, context
-        self.sources = Sources(context.options.spelt("where", "COLUMN=VALUE"))
+        self.sources = Sources(context.options.form_of("where"))
         names = table_names(model)
         self.data: Any
         self.data, self._sheets = (

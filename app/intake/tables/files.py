@@ -117,7 +117,7 @@ def request_in(
         raise invalid_at(
             upload.name,
             f"name each sheet after its table ({', '.join(tables)}), or choose one with "
-            f"{context.options.spelt('sheet', 'TABLE=NAME')}; it has {_names(sheets)}",
+            f"{context.options.form_of('sheet')}; it has {_names(sheets)}",
         )
     if unused := _besides(sheets, found):
         context.warnings.append(f"{upload.name}: sheets not used: {_names(unused)}.")

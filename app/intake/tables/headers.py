@@ -27,6 +27,10 @@ class Header(NamedTuple):
     ignored: list[Heading]
     """By an option."""
 
+    @property
+    def headings(self) -> tuple[Heading, ...]:
+        return (*self.fields.values(), *self.unused, *self.ignored, *self.terms)
+
 
 def _mapped(cell: Cell, context: Context) -> list[str]:
     text = text_of(cell)
@@ -74,7 +78,7 @@ def _no_header(sheet: Sheet, table: str, fields: Collection[str], context: Conte
     found = [] if first is None else [cell for cell in sheet.rows[first] if cell != ""]
     return sheet.refusal(
         f"no row is the header of a table of {table}, whose columns are {', '.join(fields)}: add "
-        f"one, or give a header its field with {context.options.spelt('column', 'HEADER=FIELD')}"
+        f"one, or give a header its field with {context.options.form_of('column')}"
         + f" (found: {listed(found, EVERY_HEADER)})"
         * bool(found)
     )
@@ -196,8 +200,7 @@ def read_header(
 
 def with_row_names(sheet: Sheet, header: Header, fields: Collection[str]) -> Header:
     """R and pandas write the names of rows in a first column with no header."""
-    headings = (*header.fields.values(), *header.terms, *header.unused, *header.ignored)
-    first = min(one.column for one in headings) - 1
+    first = min(one.column for one in header.headings) - 1
     field = next((one for one in ("name", "bank") if one in fields), "")
     rows = [row for row in sheet.filled_rows() if row >= header.first_row]
     below = sheet.cells(rows[:1], max(first, 0))

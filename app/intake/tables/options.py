@@ -59,6 +59,9 @@ class Options:
         """As this user would write it."""
         return f"`--{name.replace('_', '-')} {value}`" if self._are_flags else f"`{name}={value}`"
 
+    def form_of(self, name: str) -> str:
+        return self.spelt(name, REPEATED[name])
+
     def either(self, name: str) -> str:
         return " or ".join(self.spelt(name, choice) for choice in CHOICES[name])
 
@@ -72,8 +75,7 @@ class Options:
         elif name == "encoding":
             self.chosen[name] = self._encoding(value)
         elif "=" not in value:
-            form = REPEATED[name]
-            raise invalid((), f"{shown(value)} needs an equals sign: {self.spelt(name, form)}")
+            raise invalid((), f"{shown(value)} needs an equals sign: {self.form_of(name)}")
         else:
             left, _, right = value.rpartition("=") if name == "column" else value.partition("=")
             pairs = self.settings, self.columns, self.filters, self.sheets
@@ -90,7 +92,7 @@ class Options:
         raise invalid((), f"{shown(name)} is no known encoding: write one such as {example}")
 
 
-def _loosely(name: str) -> str:
+def loosely(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
@@ -120,10 +122,10 @@ class Context:
     _spellings: dict[str, str] = field(default_factory=dict)
 
     def meet_banks(self, names: list[str]) -> None:
-        counts = Counter(map(_loosely, names))
-        self._spellings = {_loosely(one): one for one in names if counts[_loosely(one)] == 1}
+        counts = Counter(map(loosely, names))
+        self._spellings = {loosely(one): one for one in names if counts[loosely(one)] == 1}
         self.banks = names
 
     def bank_named(self, name: str) -> str:
         """As the banks spell it, if it differs from just one of them in letter case or spaces."""
-        return self._spellings.get(_loosely(name), name)
+        return self._spellings.get(loosely(name), name)

@@ -60,7 +60,7 @@ def _warn_of_repeats(table: Table, context: Context) -> None:
     banks, seen = table.columns.get("bank", []), set()
     for at, bank in enumerate(banks):
         if bank and bank in seen:
-            choosing = context.options.spelt("where", "COLUMN=VALUE")
+            choosing = context.options.form_of("where")
             context.warnings.append(
                 f"{table.origin(at).source}: {shown(bank)} has an earlier row too, and both are "
                 f"read. To choose a tier or a day, use {choosing}."

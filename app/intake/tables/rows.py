@@ -10,7 +10,7 @@ from app.intake.tables import dates
 from app.intake.tables.headers import Header
 from app.intake.tables.headings import Heading
 from app.intake.tables.names import field_for, key_of, label_of
-from app.intake.tables.options import Context
+from app.intake.tables.options import Context, loosely
 from app.intake.tables.sheets import Cell, Sheet, listed, shown, text_of
 from app.problems import invalid_at
 
@@ -51,14 +51,14 @@ def without_footnotes(sheet: Sheet, rows: list[int], context: Context) -> list[i
 
 def _spellings(cell: Cell) -> set[str]:
     """A date is known however it is written, and text in any letter case."""
-    text = " ".join(text_of(cell).casefold().split())
+    text = loosely(text_of(cell))
     orders = [dates.order_shown_by(text)] if not dates.needs_an_order(text) else []
     return {text, *filter(None, (dates.date_or_tenor(text, order) for order in orders))}
 
 
 def _column_called(name: str, header: Header) -> Heading | None:
     """By its own header, or by the field that it is."""
-    for heading in (*header.fields.values(), *header.unused, *header.ignored, *header.terms):
+    for heading in header.headings:
         if key_of(name) in (key_of(text_of(heading.text)), key_of(heading.label.words)):
             return heading
     fields = [field for field in header.fields if (header.table, field) != ("scenarios", "name")]

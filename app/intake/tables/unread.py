@@ -44,8 +44,7 @@ class Unread:
     def _with_no_header(self) -> list[int]:
         """In a CSV file, cells beyond the header show a split cell."""
         sheet, header = self._sheet, self._header
-        headings = (*header.fields.values(), *header.terms, *header.unused, *header.ignored)
-        headed, columns = {heading.column for heading in headings}, set[int]()
+        headed, columns = {heading.column for heading in header.headings}, set[int]()
         width = max(headed) + 1
         for row in self._rows:
             if (
@@ -120,7 +119,7 @@ class Unread:
             if table == "banks" and len(values) > 1:
                 self._context.warnings.append(f"{place}: the rows are of {listed(values)}.")
         elif len(values) > 1:
-            choosing = self._context.options.spelt("where", "COLUMN=VALUE")
+            choosing = self._context.options.form_of("where")
             detail = f"the rows are of several {_PLURALS[field]}, {listed(values)}"
             raise self._refusal(heading, f"{detail}: keep one with {choosing}")
         elif values and table in ("banks", "liabilities"):
