@@ -198,10 +198,10 @@ class _Assembly:
             self._take_as_cds(table)
         require_one_market(self.data, self._context)
         for table in ("banks", "trades"):
-            rows, fields = (
-                _rows(self.data, table),
-                defaults_that_count(self._model, table, self.data),
-            )
+            if table not in self._context.partly_read:
+                continue
+            rows = _rows(self.data, table)
+            fields = defaults_that_count(self._model, table, self.data)
             gaps = {field: sum(field not in row for row in rows) for field in fields}
             warn_of_defaults(table, gaps, self._context)
         return self.data  # type: ignore[no-any-return]

@@ -74,7 +74,8 @@ def read_xlsx(archive: zipfile.ZipFile, book: Book) -> None:
     source = openpyxl.load_workbook(_in_usual_dialect(archive), read_only=True, keep_links=False)
     book.counts_from_1904 = source.epoch.year == 1904
     dates = source.epoch, source._date_formats, source._timedelta_formats
+    placeholders = ("0", "") if _asks_to_be_calculated(archive) else ()
     for sheet in source.worksheets:
         parser = _Parser(sheet._get_source(), sheet._shared_strings, True, *dates)
-        parser.placeholders = ("0", "") if _asks_to_be_calculated(archive) else ()
+        parser.placeholders = placeholders
         _fill(Grid(book, sheet.title, hidden=sheet.sheet_state != "visible"), sheet, parser)

@@ -148,12 +148,13 @@ def _refined(
 ) -> tuple[list[Records], float]:
     """Patches are halved until none adds more than `tolerance` to a chance."""
     patches = outline[_weights(outline, shocks, bank) > _NEGLIGIBLE * ~outline["of_flux"]]
+    walk = _walk(pair, bank)
     kept, error = [], 0.0
     for depth in range(_DEEPEST + 1 if len(patches) else 0):
         progress(0.0)
         weights = _weights(patches, shocks, bank)
         promised = tolerance / np.where(patches["of_flux"], 1.0, weights).clip(_LEAST_WEIGHT)
-        _fill(pair, bank, _walk(pair, bank), patches, promised)
+        _fill(pair, bank, walk, patches, promised)
         sizes = np.abs(patches["coefficients"]) * weights[:, None, None]
         over_time = _KEPT_OVER_TIME * sizes[:, -2:, :2].sum(axis=(1, 2))
         over_place = _KEPT_OVER_PLACE * sizes[:, :2, -2:].sum(axis=(1, 2))
