@@ -37,6 +37,6 @@ def market_from(fields: Mapping[str, Any]) -> pricing.Market:
         raise market_refusal(error) from None
 
 
-def market_of(request: Terms | ConversionRequest) -> pricing.Market:
+def market_of(request: Terms) -> pricing.Market:
     require_one_discounting(request)
     return market_from(vars(request))

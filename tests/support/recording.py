@@ -71,10 +71,8 @@ def _stalled(server, length):
 
 def _problems(deployment):
     """Each limit has a server of its own, so that no request races another limit."""
-    strict, paper = (
-        deployment.server(workers=0, api_keys="key", max_queued_jobs=1),
-        example("paper"),
-    )
+    strict = deployment.server(workers=0, api_keys="key", max_queued_jobs=1)
+    paper = example("paper")
     post = strict.client.post
     found = [post("/v1/prices", json=paper).json()]
     strict.client.headers["X-API-Key"] = "key"

@@ -72,15 +72,12 @@ def header_row(
 
 def _no_header(sheet: Sheet, table: str, fields: Collection[str], context: Context) -> Refusal:
     rows = list(islice(sheet.filled_rows(), _ROWS_SEARCHED))
-    first = next(
-        (row for row in rows if len(sheet.filled_cells(row)) > 1), rows[0] if rows else None
-    )
-    found = [] if first is None else [cell for cell in sheet.rows[first] if cell != ""]
+    likeliest = [row for row in rows if len(sheet.filled_cells(row)) > 1] or rows
+    found = [cell for cell in sheet.rows[likeliest[0]] if cell != ""] if likeliest else []
+    seen = f" (found: {listed(found, EVERY_HEADER)})" if found else ""
     return sheet.refusal(
         f"no row is the header of a table of {table}, whose columns are {', '.join(fields)}: add "
-        f"one, or give a header its field with {context.options.form_of('column')}"
-        + f" (found: {listed(found, EVERY_HEADER)})"
-        * bool(found)
+        f"one, or give a header its field with {context.options.form_of('column')}{seen}"
     )
 
 

@@ -22,13 +22,10 @@ class Table:
         self, sheet: Sheet, header: Header, context: Context, quotes_are: Kind = "bp"
     ) -> None:
         self.sheet, self.header, self._context = sheet, header, context
-        titles, below = (
-            sheet.rows[header.row],
-            (row for row in sheet.filled_rows() if row >= header.first_row),
-        )
-        rows = without_footnotes(
-            sheet, [row for row in below if sheet.rows[row] != titles], context
-        )
+        titles = sheet.rows[header.row]
+        below = (row for row in sheet.filled_rows() if row >= header.first_row)
+        rows = [row for row in below if sheet.rows[row] != titles]
+        rows = without_footnotes(sheet, rows, context)
         self.rows, filtered = matching(sheet, header, rows, context)
         unread = Unread(sheet, header, self.rows, filtered, context)
         headings = [*header.fields.values(), *header.terms]

@@ -109,11 +109,9 @@ class Unread:
         return "currency" if cells and all(code and code.currency for code in codes) else None
 
     def _note_fact(self, field: str, heading: Heading) -> None:
-        table, values, place = (
-            self._header.table,
-            self._values(field, heading),
-            self._place(heading),
-        )
+        table = self._header.table
+        values = self._values(field, heading)
+        place = self._place(heading)
         are_maturities = table in _CURVES and len(values) == len(self._rows)
         if field == "valuation_date" and (are_maturities or table in _OWN_DATES):
             if table == "banks" and len(values) > 1:
