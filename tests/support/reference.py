@@ -13,6 +13,7 @@ TWO_BANK_CASES = json.loads((DATA / "two_banks.json").read_text())
 ROLLED_OVER_CASES = json.loads((DATA / "rolled_over.json").read_text())
 ISDA_CASES = json.loads((DATA / "isda.json").read_text())
 FOUR_BANKS = json.loads((DATA / "four_banks.json").read_text())
+SYSTEM_CASES = json.loads((DATA / "systems.json").read_text())
 MARKET_FIELDS = ("valuation_date", "discount_curve", "holidays")
 
 
