@@ -8,10 +8,7 @@ from pricing._base.cores import available_cores
 from pricing._base.errors import AccuracyWarning, ConvergenceError, InputError
 from pricing._base.progress import Progress
 from pricing._base.threads import map_in_threads
-from pricing._calibration.calibrate import calibrate, require_calibratable, require_enough_quotes
-from pricing._calibration.network.calibrate import calibrate_network, require_network_calibratable
-from pricing._calibration.network.curves import simulated_par_spreads
-from pricing._calibration.network.results import NetworkCalibration
+from pricing._calibration.exact.solver import calibrate, require_calibratable, require_enough_quotes
 from pricing._calibration.quotes import (
     MATCHED_BP,
     MATCHED_ERRORS,
@@ -20,11 +17,15 @@ from pricing._calibration.quotes import (
     FittedQuote,
     Quote,
 )
+from pricing._calibration.simulated.curves import simulated_par_spreads
+from pricing._calibration.simulated.results import NetworkCalibration
+from pricing._calibration.simulated.solver import calibrate_network, require_network_calibratable
 from pricing._contracts.converter import Conversion, convert
 from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord
 from pricing._curves.intensity import Intensity
 from pricing._curves.market import Market
 from pricing._curves.par_rates import Currency, RateBasis
+from pricing._engines.analytic.rolled_over.law import SurvivalCurves
 from pricing._engines.grid.mesh import Grid
 from pricing._engines.series import quadrant_survival
 from pricing._engines.simulation.engine import require_simulable, simulate
@@ -35,7 +36,6 @@ from pricing._model.debt import Debt
 from pricing._model.network import Network
 from pricing._model.pair import BankPair
 from pricing._model.rules import Boundaries
-from pricing._model.survival import SurvivalCurves
 from pricing._networks.cleared import Clearing
 from pricing._networks.clearing import clear
 from pricing._networks.exposures import Exposures, RebuildMethod, rebuild_debts

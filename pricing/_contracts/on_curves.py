@@ -17,7 +17,13 @@ from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._contracts.payoffs import losses_by_trigger
 from pricing._contracts.strip import PREMIUM_RATE, Strip, owed_at_default
 from pricing._curves.forwards import Forwards, integrated_rate
-from pricing._model.survival import Quadrature, SurvivalCurves, chances, quadrature, read
+from pricing._engines.analytic.rolled_over.law import (
+    Quadrature,
+    SurvivalCurves,
+    chances,
+    quadrature,
+    read,
+)
 
 
 class Rule(NamedTuple):

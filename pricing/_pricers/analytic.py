@@ -19,8 +19,8 @@ from pricing._curves.dates import Maturities, MaturityLike
 from pricing._curves.market import forwards_of
 from pricing._engines.analytic.due.kernel import price_pairs
 from pricing._engines.analytic.rolled_over.engine import solve_curves
+from pricing._engines.analytic.rolled_over.law import SurvivalCurves
 from pricing._model.pair import BankPair, element, records_of, require_single
-from pricing._model.survival import SurvivalCurves
 from pricing._pricers.maturities import maturities_for
 from pricing.ranges import MATURITY, Range
 

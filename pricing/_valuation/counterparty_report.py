@@ -9,9 +9,9 @@ from pricing._base.progress import Progress, stage
 from pricing._curves.intensity import Schedule
 from pricing._model.fields import COMMON
 from pricing._model.pair import BankPair, shock_schedule
+from pricing._pricers.cva import PROMISED, Exposed, adjustments, netted_adjustment
 from pricing._valuation.book import Book
 from pricing._valuation.close_out import trades_with
-from pricing._valuation.counterparty import PROMISED, Exposed, adjustments, netted_adjustment
 from pricing._valuation.curve_risk import CurveRisk
 from pricing._valuation.results import CounterpartyRisk
 

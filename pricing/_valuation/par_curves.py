@@ -19,8 +19,8 @@ from pricing._contracts.strip import strip_of
 from pricing._curves.dates import Maturities, is_standard, joined, read_maturity_list
 from pricing._curves.intensity import Schedule, piece_ends
 from pricing._engines.analytic.rolled_over.engine import curves_by_schedule
+from pricing._engines.analytic.rolled_over.law import SurvivalCurves, chances
 from pricing._model.pair import BankPair, shock_schedule
-from pricing._model.survival import SurvivalCurves, chances
 from pricing._pricers.analytic import contracts_on, curve_accuracy
 
 # A risk is a difference of prices, so prices need more digits than a quote does.

@@ -8,10 +8,10 @@ import numpy as np
 from pricing._base.arrays import Floats, Records
 from pricing._base.progress import Progress
 from pricing._base.threads import map_in_threads
-from pricing._contracts.alone import Alone, after_default, price_alone
 from pricing._contracts.figures import legs_by_contract
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._contracts.payoffs import losses_by_trigger
+from pricing._contracts.stand_alone import Alone, after_default, price_alone
 from pricing._contracts.strip import Strip
 from pricing._curves.dates import undated
 from pricing._model.pair import BankPair, on_barriers, stack_pairs

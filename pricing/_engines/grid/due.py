@@ -6,10 +6,10 @@ import numpy as np
 
 from pricing._base.arrays import Floats, Records
 from pricing._base.progress import Progress
-from pricing._contracts.alone import after_default, price_alone
 from pricing._contracts.figures import FIGURES
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
 from pricing._contracts.payoffs import first_loss, loss_at_maturity
+from pricing._contracts.stand_alone import after_default, price_alone
 from pricing._curves.discount import riskless_annuity
 from pricing._engines.grid.conditions import CORNER, TIME_GRADING, Cells, Conditions
 from pricing._engines.grid.mesh import Axis

@@ -29,7 +29,7 @@ from pricing._compiled.pack import (
 )
 from pricing._engines.simulation.bridges import Motion
 from pricing._engines.simulation.cascades import Banks, opening_balances
-from pricing._engines.simulation.dependence import GROUPS
+from pricing._engines.simulation.default_correlation import GROUPS
 from pricing._engines.simulation.paths import begin, follow, new_path, undo_defaults
 from pricing._engines.simulation.shocks import Shocks, integrated_intensity
 from pricing._model.causes import OWN_SHOCK

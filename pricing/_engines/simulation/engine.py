@@ -22,7 +22,7 @@ from pricing._curves.intensity import Intensity, IntensityLike, as_intensities
 from pricing._curves.market import NO_MARKET, Market, forwards_of
 from pricing._engines.simulation.bridges import motion_of
 from pricing._engines.simulation.cascades import Banks
-from pricing._engines.simulation.dependence import GROUPS, Groups
+from pricing._engines.simulation.default_correlation import GROUPS, Groups
 from pricing._engines.simulation.estimates import Simulation, estimates
 from pricing._engines.simulation.legs import terms_of
 from pricing._engines.simulation.paths import run_paths

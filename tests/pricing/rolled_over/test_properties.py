@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pricing import Intensity, price, survival_curves
-from pricing._model.survival import chances
+from pricing._engines.analytic.rolled_over.law import chances
 from tests.support.random_systems import PER_BANK
 from tests.support.reference import figures
 from tests.support.rolled_over_systems import hard_rolled_over_pairs

@@ -9,12 +9,12 @@ from pricing import ranges
 from pricing._base.errors import ConvergenceError
 from pricing._base.progress import Progress
 from pricing._curves.intensity import Schedule
+from pricing._engines.analytic.rolled_over.law import SurvivalCurves
 from pricing._engines.analytic.rolled_over.shocks import law_of_default
 from pricing._engines.analytic.rolled_over.touches import first_touches
 from pricing._engines.analytic.rolled_over.walks import Accuracy
 from pricing._model.fields import COMMON
 from pricing._model.pair import BankPair, records_of, shock_schedule
-from pricing._model.survival import SurvivalCurves
 
 
 def curves_by_schedule(

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from pricing._base.progress import Progress
-from pricing._calibration.network.quoted_bank import BankQuotes, QuotedBank, intervals_for
-from pricing._calibration.network.sample import Sample, Trial
+from pricing._calibration.quoted_bank import BankQuotes, QuotedBank, intervals_for
 from pricing._calibration.quotes import Quote
+from pricing._calibration.simulated.sample import Sample, Trial
 from pricing._curves.intensity import Intensity, schedule_of
 from pricing._curves.market import Market
 from pricing._engines.simulation.bridges import Motion

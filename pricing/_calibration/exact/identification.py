@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pricing._base.arrays import Floats
-from pricing._calibration.objective import CORRELATION, Objective
+from pricing._calibration.exact.objective import CORRELATION, Objective
+from pricing._calibration.exact.search import Solution
 from pricing._calibration.quotes import FittedParameter
-from pricing._calibration.search import Solution
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
 
 IDENTIFIED_WITHIN = 0.25

@@ -13,9 +13,9 @@ from pricing._calibration.volatility_rule import Root, first_guess
 from pricing._contracts.payoffs import loss_at_default
 from pricing._curves.intensity import Schedule, intensity_on
 from pricing._engines.analytic.rolled_over.engine import curves_by_schedule
+from pricing._engines.analytic.rolled_over.law import SurvivalCurves, unshocked_survival
 from pricing._model.fields import COMMON
 from pricing._model.pair import BankPair, on_barriers, shock_schedule, varied
-from pricing._model.survival import SurvivalCurves, unshocked_survival
 from pricing._pricers.analytic import ACCURACY, contracts_on, curve_accuracy
 
 Engine = Callable[[Schedule], SurvivalCurves]

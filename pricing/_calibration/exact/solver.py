@@ -10,21 +10,21 @@ import numpy as np
 from pricing import ranges
 from pricing._base.errors import InputError
 from pricing._base.progress import Progress, ignore_progress, stage
-from pricing._calibration.curve_problem import CurveProblem
-from pricing._calibration.curve_report import ruled_volatilities, why_curves_miss
-from pricing._calibration.curves import fit_curves
-from pricing._calibration.explanation import (
+from pricing._calibration.exact.curve_problem import CurveProblem
+from pricing._calibration.exact.curve_report import ruled_volatilities, why_curves_miss
+from pricing._calibration.exact.curves import fit_curves
+from pricing._calibration.exact.explanation import (
     first_to_default_conflicts,
     impossible_upfronts,
     parameter_warnings,
     unfitted_misses,
     why_unmatched,
 )
-from pricing._calibration.identification import Assessment, choose, fitted_parameters
-from pricing._calibration.missed import doubted
-from pricing._calibration.objective import Objective
+from pricing._calibration.exact.identification import Assessment, choose, fitted_parameters
+from pricing._calibration.exact.missed import doubted
+from pricing._calibration.exact.objective import Objective
+from pricing._calibration.exact.search import search
 from pricing._calibration.quotes import Calibration, FittedParameter, Quote, is_missed, read_quotes
-from pricing._calibration.search import search
 from pricing._calibration.targets import Targets
 from pricing._contracts.quoting import BASIS_POINT
 from pricing._model.debt import checked_debt

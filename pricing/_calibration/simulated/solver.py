@@ -15,12 +15,12 @@ from pricing._base.checks import checked, checked_count, checked_seed
 from pricing._base.errors import InputError
 from pricing._base.frames import entries_of
 from pricing._base.progress import Progress, ignore_progress, stage
-from pricing._calibration.network.problem import NetworkProblem
-from pricing._calibration.network.report import fitted_volatilities, why_curves_miss
-from pricing._calibration.network.results import NetworkCalibration
-from pricing._calibration.network.sample import Sample
-from pricing._calibration.network.sweeps import Solution, solve
 from pricing._calibration.quotes import FittedQuote, Quote, is_missed, read_quotes
+from pricing._calibration.simulated.problem import NetworkProblem
+from pricing._calibration.simulated.report import fitted_volatilities, why_curves_miss
+from pricing._calibration.simulated.results import NetworkCalibration
+from pricing._calibration.simulated.sample import Sample
+from pricing._calibration.simulated.sweeps import Solution, solve
 from pricing._curves.intensity import Intensity, IntensityLike
 from pricing._curves.market import NO_MARKET, Market
 from pricing._engines.simulation.bridges import motion_of

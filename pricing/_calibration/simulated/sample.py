@@ -8,7 +8,7 @@ import numpy as np
 from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._calibration.bootstrap import Pieces
-from pricing._calibration.network.quoted_bank import QuotedBank
+from pricing._calibration.quoted_bank import QuotedBank
 from pricing._calibration.volatility_rule import (
     Root,
     least_over_volatilities,

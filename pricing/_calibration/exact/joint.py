@@ -7,8 +7,8 @@ import numpy as np
 
 from pricing import ranges
 from pricing._base.arrays import Floats
-from pricing._calibration.bounded import exact_fit
-from pricing._calibration.curve_problem import CurveProblem, Engine, Trial
+from pricing._calibration.exact.bounded import exact_fit
+from pricing._calibration.exact.curve_problem import CurveProblem, Engine, Trial
 from pricing._calibration.quotes import MATCHED_BP
 from pricing._calibration.volatility_rule import HIGHEST, LOWEST, Root
 from pricing._model.pair import BankPair

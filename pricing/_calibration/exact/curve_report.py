@@ -7,9 +7,9 @@ import numpy as np
 
 from pricing import ranges
 from pricing._calibration import reasons as why
-from pricing._calibration.curve_problem import CurveProblem
-from pricing._calibration.curves import CurveFit, fit_curves
-from pricing._calibration.identification import IDENTIFIED_WITHIN
+from pricing._calibration.exact.curve_problem import CurveProblem
+from pricing._calibration.exact.curves import CurveFit, fit_curves
+from pricing._calibration.exact.identification import IDENTIFIED_WITHIN
 from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote, is_missed
 from pricing._calibration.wording import (
     at_bound,

@@ -8,12 +8,7 @@ import numpy as np
 
 from pricing._base.progress import Progress, stage
 from pricing._calibration import reasons as why
-from pricing._calibration.identification import IDENTIFIED_WITHIN
-from pricing._calibration.network.firmness import SIMULATED_STEP, firmness
-from pricing._calibration.network.passed_noise import with_passed_noise
-from pricing._calibration.network.problem import NetworkProblem
-from pricing._calibration.network.sample import Sample
-from pricing._calibration.network.sweeps import Solution
+from pricing._calibration.exact.identification import IDENTIFIED_WITHIN
 from pricing._calibration.quotes import (
     MATCHED_BP,
     MATCHED_ERRORS,
@@ -21,6 +16,11 @@ from pricing._calibration.quotes import (
     FittedQuote,
     is_missed,
 )
+from pricing._calibration.simulated.passed_noise import with_passed_noise
+from pricing._calibration.simulated.problem import NetworkProblem
+from pricing._calibration.simulated.sample import Sample
+from pricing._calibration.simulated.sensitivity import SIMULATED_STEP, firmness
+from pricing._calibration.simulated.sweeps import Solution
 from pricing._calibration.volatility_rule import HIGHEST, LOWEST
 from pricing._calibration.wording import at_bound, moved_too_far, no_barrier, parameter_name
 from pricing._engines.simulation.contagion import Draws

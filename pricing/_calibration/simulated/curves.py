@@ -8,9 +8,9 @@ import numpy as np
 
 from pricing._base.arrays import Floats
 from pricing._base.progress import Progress, ignore_progress
-from pricing._calibration.network.calibrate import checked_draws, problem_of
-from pricing._calibration.network.sample import Trial
 from pricing._calibration.quotes import Quote
+from pricing._calibration.simulated.sample import Trial
+from pricing._calibration.simulated.solver import checked_draws, problem_of
 from pricing._contracts.quoting import par_spreads_bp
 from pricing._curves.dates import MaturityLike
 from pricing._model.network import Network

@@ -14,9 +14,9 @@ from pricing._calibration.volatility_rule import first_guess
 from pricing._compiled.legendre import gauss_rule
 from pricing._contracts.payoffs import loss_at_default
 from pricing._curves.intensity import Intensity, intensity_on, schedule_of
+from pricing._engines.analytic.rolled_over.law import Quadrature
 from pricing._model.one_bank import one_bank_law
 from pricing._model.pair import BankPair
-from pricing._model.survival import Quadrature
 from pricing._pricers.analytic import contracts_on
 
 # Six nodes on such intervals give a spread to 1e-8 of itself, up to the highest intensity.

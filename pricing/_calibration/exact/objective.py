@@ -12,7 +12,7 @@ from pricing import ranges
 from pricing._base.arrays import Floats, Integers
 from pricing._base.progress import Progress
 from pricing._calibration.targets import Spreads, Targets
-from pricing._contracts.alone import Alone
+from pricing._contracts.stand_alone import Alone
 from pricing._contracts.under_shocks import under_shocks
 from pricing._model.fields import supported_range
 from pricing._model.pair import BankPair, stack_pairs, varied

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from pricing._calibration.identification import Assessment
-from pricing._calibration.objective import Objective
+from pricing._calibration.exact.identification import Assessment
+from pricing._calibration.exact.objective import Objective
 from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote, is_missed
 from pricing._calibration.wording import (
     as_fitted,

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing._base.arrays import Floats
-from pricing._calibration.network.sample import Sample
 from pricing._calibration.quotes import MATCHED_ERRORS
+from pricing._calibration.simulated.sample import Sample
 from pricing._calibration.volatility_rule import HIGHEST, LOWEST
 
 # In log volatility. A simulation needs the longer, or it is lost among the paths that it changes.

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing._base.arrays import Floats
-from pricing._calibration.objective import CORRELATION, Objective
-from pricing._contracts.alone import price_alone
+from pricing._calibration.exact.objective import CORRELATION, Objective
 from pricing._contracts.kinds import FIRST_TO_DEFAULT
+from pricing._contracts.stand_alone import price_alone
 
 _TRIED_VOLATILITIES = 161  # Steps of 5% to 7% over the supported range.
 _CORRELATIONS = (0.3, 0.93, -0.75)

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing._calibration.bootstrap import Pieces
-from pricing._calibration.curve_problem import CurveProblem, Trial
-from pricing._calibration.joint import any_match, further_starts
+from pricing._calibration.exact.curve_problem import CurveProblem, Trial
+from pricing._calibration.exact.joint import any_match, further_starts
 from pricing._calibration.quotes import MATCHED_BP
 from pricing._calibration.volatility_rule import Root, highest_volatility
 from pricing._model.pair import BankPair

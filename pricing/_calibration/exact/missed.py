@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pricing._base.progress import Progress
-from pricing._calibration.identification import choose
-from pricing._calibration.objective import CORRELATION, Objective
+from pricing._calibration.exact.identification import choose
+from pricing._calibration.exact.objective import CORRELATION, Objective
+from pricing._calibration.exact.search import search
 from pricing._calibration.quotes import FittedParameter, FittedQuote, is_missed
-from pricing._calibration.search import search
 from pricing._calibration.targets import Targets
 from pricing._calibration.wording import parameter_name
 from pricing._model.pair import BankPair

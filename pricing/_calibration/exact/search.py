@@ -7,10 +7,10 @@ import numpy as np
 import scipy
 
 from pricing._base.arrays import Floats
-from pricing._calibration.objective import CORRELATION, Objective
+from pricing._calibration.exact.objective import CORRELATION, Objective
+from pricing._calibration.exact.starts import starting_points
 from pricing._calibration.quotes import MATCHED_BP
-from pricing._calibration.starts import starting_points
-from pricing._contracts.alone import price_alone
+from pricing._contracts.stand_alone import price_alone
 from pricing._pricers.analytic import ACCURACY
 
 _STEP = 1e-4  # Of the forward differences: well above the engine's noise, well below curvature.

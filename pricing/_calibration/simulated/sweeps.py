@@ -13,8 +13,8 @@ import numpy as np
 from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.progress import Progress, stage
-from pricing._calibration.network.problem import NetworkProblem
-from pricing._calibration.network.sample import Sample, Trial
+from pricing._calibration.simulated.problem import NetworkProblem
+from pricing._calibration.simulated.sample import Sample, Trial
 from pricing._calibration.volatility_rule import HIGHEST, LOWEST
 from pricing._engines.simulation.contagion import Draws
 

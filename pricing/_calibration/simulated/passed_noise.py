@@ -10,9 +10,9 @@ import numpy as np
 
 from pricing._base.arrays import Floats
 from pricing._base.progress import Progress
-from pricing._calibration.network.problem import NetworkProblem
-from pricing._calibration.network.sample import Sample
-from pricing._engines.simulation.dependence import GROUPS
+from pricing._calibration.simulated.problem import NetworkProblem
+from pricing._calibration.simulated.sample import Sample
+from pricing._engines.simulation.default_correlation import GROUPS
 
 # A shock fells fewer creditors than a fall in assets does, since theirs have not fallen with it.
 # This weight makes the errors fit the scatter about the analytic fit of two banks.

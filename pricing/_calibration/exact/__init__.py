@@ -1,0 +1,1 @@
+"""The solver for one bank or two, which prices every quote analytically."""
