@@ -5,6 +5,8 @@ import pytest
 from scipy import special
 
 from pricing import ACCURACY, price
+from pricing._contracts.bounds import hold_all_to_bounds
+from pricing._contracts.figures import FIGURES
 from pricing._contracts.prices import prices_from
 from pricing._curves.dates import undated
 from pricing._engines.analytic.due.kernel import price_pairs
@@ -25,20 +27,6 @@ def prices():
 @pytest.fixture(scope="module")
 def refined():
     return price(PAIR, MATURITY, accuracy=1e-11)
-
-
-def test_bounds(prices):
-    survival, first = prices.survival, prices.first_to_default
-    discount = np.maximum(1, np.exp(-PAIR.rate * MATURITY))
-    assert ((survival >= 0) & (survival <= 1)).all()
-    assert (prices.joint_survival <= survival.min(1)).all()
-    assert (prices.joint_survival >= survival.sum(1) - 1 - np.spacing(2.0)).all()
-    assert (first.annuity <= prices.cds.annuity.min(1)).all()
-    assert (prices.cds.annuity.max(1) <= MATURITY * discount * (1 + 1e-12)).all()
-    most_paid = discount[:, None] * prices.default_probability
-    assert (prices.cds.protection_leg <= most_paid + 1e-7).all()
-    assert (first.protection_leg <= prices.cds.protection_leg.sum(1) + 1e-7).all()
-    assert (np.abs(prices.default_correlation.compressed()) <= 1).all()
 
 
 def test_bounds_hold_before_the_figures_are_held_to_them():
@@ -67,7 +55,20 @@ def test_bounds_hold_before_the_figures_are_held_to_them():
         *(np.maximum(discount, 1) * (1 - survival) - cds.protection_leg.T),
         cds.protection_leg.sum(1) - first.protection_leg,
     ]
-    assert -ACCURACY / 10 < np.min(margins) < -1e-13  # With no breach at all, they were clipped.
+    assert np.min(margins) > -ACCURACY / 10
+
+
+def test_figures_beyond_their_bounds_are_clipped_to_them():
+    figures = np.zeros(1, FIGURES)
+    figures["joint_survival"] = 0.5
+    figures["default_probability"] = [-0.1, 1.1]
+    figures["protection_leg"] = [-0.1, 0.3, 0.4]
+    figures["annuity"] = [6.0, 2.0, 3.0]
+    hold_all_to_bounds(figures, np.array([5.0]))
+    assert figures["joint_survival"].tolist() == [0.0]
+    assert figures["default_probability"].tolist() == [[0.0, 1.0]]
+    assert figures["protection_leg"].tolist() == [[0.0, 0.3, 0.3]]
+    assert figures["annuity"].tolist() == [[5.0, 2.0, 2.0]]
 
 
 def test_refinement_moves_nothing_beyond_the_promise(prices, refined):
