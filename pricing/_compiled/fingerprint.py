@@ -15,7 +15,8 @@ from pricing._compiled.linking import OPTIONS
 
 # These shape every kernel without being named in it.
 _MACHINERY = [
-    Path(__file__).with_name(f"{name}.py") for name in ("decorators", "kernel", "linking", "pack")
+    Path(__file__).with_name(f"{name}.py")
+    for name in ("decorators", "deferred", "kernel", "linking", "pack")
 ]
 
 
