@@ -8,7 +8,7 @@ from pricing._base.cores import available_cores
 from pricing._base.errors import AccuracyWarning, ConvergenceError, InputError
 from pricing._base.progress import Progress
 from pricing._base.threads import map_in_threads
-from pricing._calibration.exact.solver import calibrate, require_calibratable, require_enough_quotes
+from pricing._calibration.exact.solver import require_enough_quotes
 from pricing._calibration.quotes import (
     MATCHED_BP,
     MATCHED_ERRORS,
@@ -17,19 +17,21 @@ from pricing._calibration.quotes import (
     FittedQuote,
     Quote,
 )
-from pricing._calibration.simulated.curves import simulated_par_spreads
-from pricing._calibration.simulated.results import NetworkCalibration
-from pricing._calibration.simulated.solver import calibrate_network, require_network_calibratable
 from pricing._contracts.converter import Conversion, convert
 from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord
 from pricing._curves.intensity import Intensity
 from pricing._curves.market import Market
 from pricing._curves.par_rates import Currency, RateBasis
-from pricing._engines.analytic.rolled_over.law import SurvivalCurves
 from pricing._engines.grid.mesh import Grid
 from pricing._engines.series import quadrant_survival
-from pricing._engines.simulation.engine import require_simulable, simulate
 from pricing._engines.simulation.estimates import LegErrors, Simulation, StandardErrors
+from pricing._fronts.network_fits import (
+    NetworkCalibration,
+    calibrate_network,
+    require_network_calibratable,
+)
+from pricing._fronts.pairs import calibrate, require_calibratable, value_book
+from pricing._fronts.simulation import require_simulable, simulate, simulated_par_spreads
 from pricing._model.causes import DEFAULT_CAUSES, SHOCK_CAUSES
 from pricing._model.correlation import correlation_matrix
 from pricing._model.debt import Debt
@@ -40,22 +42,21 @@ from pricing._networks.cleared import Clearing
 from pricing._networks.clearing import clear
 from pricing._networks.exposures import Exposures, RebuildMethod, rebuild_debts
 from pricing._networks.ranking import Ranking, fail_each
-from pricing._pricers.analytic import ACCURACY, price, survival_curves
+from pricing._pricers.analytic import ACCURACY, price
 from pricing._pricers.grid import GRID_ACCURACY, price_on_grid
 from pricing._pricers.surface import Surface, surface
+from pricing._pricers.survival import SurvivalCurves, survival_curves
 from pricing._valuation.book import Book
+from pricing._valuation.measures import MEASURES, Measure
 from pricing._valuation.results import (
-    MEASURES,
     Buckets,
     CounterpartyRisk,
     Default,
-    Measure,
     Scenario,
     ScenarioOutcome,
     Settlement,
     Valuation,
 )
-from pricing._valuation.valuation import value_book
 
 __all__ = [
     "ACCURACY",

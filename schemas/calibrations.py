@@ -96,7 +96,7 @@ class FittedSystem(Terms):
     paths: Paths | None = left_out_if(None)
     """In a simulated fit: as requested."""
     seed: Seed | None = left_out_if(None)
-    """In a simulated fit: as requested. A simulation draws other paths from it than the fit did."""
+    """In a simulated fit: as requested."""
 
 
 class FittedQuote(Reply):

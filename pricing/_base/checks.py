@@ -81,6 +81,23 @@ def checked_list(field: str, values: ArrayLike, supported: Range) -> Floats:
     return flat_list(field, np.array(checked(field, values, supported), ndmin=1))
 
 
+def per_bank(field: str, values: ArrayLike, supported: Range, banks: int) -> Floats:
+    """One number for each bank, from that many or from one for all."""
+    array = checked(field, values, supported)
+    if array.shape not in ((), (banks,)):
+        raise InputError(field, f"needs one number, or one for each of {banks} banks")
+    return np.full(banks, array)
+
+
+def require_positions(field: str, positions: ArrayLike, banks: int) -> None:
+    """Refuse the first of some banks' positions that is beyond the last bank."""
+    if (beyond := np.greater_equal(positions, banks)).any():
+        reason = f"there are only {banks} banks, from position 0"
+        raise InputError(
+            field, "must be 0: there is one" if banks == 1 else reason, first_index(beyond)
+        )
+
+
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
     """The shape that the named shapes broadcast to."""
     result: tuple[int, ...] = ()

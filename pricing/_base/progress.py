@@ -17,3 +17,20 @@ def ignore_progress(_share: float) -> None:
 def stage(progress: Progress, start: float, end: float) -> Progress:
     """For a part of the work, which takes the whole from the share `start` to the share `end`."""
     return lambda share: progress(start + share * (end - start))
+
+
+def equal_stages(progress: Progress, count: int) -> list[Progress]:
+    """For so many parts of the work, which take about as long as each other."""
+    return [stage(progress, done / count, (done + 1) / count) for done in range(count)]
+
+
+def never_falling(progress: Progress) -> Progress:
+    """It repeats the highest share so far, so that a step may report 0 just to be stoppable."""
+    highest = 0.0
+
+    def report(share: float) -> None:
+        nonlocal highest
+        highest = max(highest, share)
+        progress(highest)
+
+    return report

@@ -1,4 +1,4 @@
-"""One bank's intensities from its quotes, when all else that can fell it is known.
+"""One bank's intensities from its quotes, given every other cause of its default.
 
 Its own shock only multiplies its survival by exp(−Λ), so this needs no engine.
 """
@@ -10,7 +10,8 @@ import numpy as np
 from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._calibration.targets import LEAST_ANNUITY, Targets
-from pricing._contracts.on_curves import Contracts, Rule
+from pricing._contracts.kinds import Cds
+from pricing._contracts.on_curves import Rule, StripPricer
 from pricing._contracts.quoting import BASIS_POINT
 
 _MOST_STEPS = 40
@@ -22,7 +23,7 @@ class Pieces(NamedTuple):
     """Each array has an element for each quoted maturity."""
 
     intensities: Floats
-    room_bp: Floats
+    slack_bp: Floats
     """What the piece adds to its quote's spread. If it is negative, the quote is exceeded by so
     much although the intensity is zero."""
     slopes: Floats
@@ -33,7 +34,7 @@ class QuotedCurve:
     """A bank's CDS quotes, with a piece for each maturity. Quotes at one maturity are averaged."""
 
     def __init__(self, targets: Targets, bank: int, loss: float) -> None:
-        self.rows = rows = np.flatnonzero(targets.contracts == bank)
+        self.rows = rows = np.flatnonzero(targets.on(Cds(bank)))
         _, first, piece = np.unique(
             targets.maturities.years[rows], return_index=True, return_inverse=True
         )
@@ -45,16 +46,16 @@ class QuotedCurve:
         self._mean = shares / shares.sum(axis=1, keepdims=True)
 
     def by_piece(self, by_quote: Floats) -> Floats:
-        """From a figure for every quote on either bank."""
+        """The mean of each piece's quotes, from a figure for every one of the targets."""
         return self._mean @ by_quote[self.rows]
 
     def _misses(
-        self, contracts: Contracts, rule: Rule, survival: Floats, exposures: Floats
+        self, pricer: StripPricer, rule: Rule, survival: Floats, exposures: Floats
     ) -> tuple[Floats, Floats]:
         """By piece, its quote's miss in basis points, and the slopes of that."""
         defaults = np.column_stack([1.0 - survival, survival[:, None] * exposures])
-        paid, lost = (part[self._terms] for part in contracts.paid_and_lost(rule, defaults))
-        riskless = contracts.riskless_annuities[self._terms]
+        paid, lost = (part[self._terms] for part in pricer.paid_and_lost(rule, defaults))
+        riskless = pricer.riskless_annuities[self._terms]
         values = self._loss * paid + self._coupons[:, None] * lost
         values[:, 0] -= self._coupons * riskless + self._values
         per_bp = self._mean @ np.maximum(riskless - lost[:, 0], LEAST_ANNUITY) * BASIS_POINT
@@ -62,7 +63,7 @@ class QuotedCurve:
         return spreads[:, 0], spreads[:, 1:]
 
     def bootstrap(
-        self, contracts: Contracts, rule: Rule, otherwise: Floats, start: Floats
+        self, pricer: StripPricer, rule: Rule, otherwise: Floats, start: Floats
     ) -> Pieces:
         """Newton's method from `start`. `otherwise` is its survival at the rule's times with no
         shock of its own.
@@ -71,16 +72,16 @@ class QuotedCurve:
         """
         starts = np.append(0.0, self.ends.years[:-1])
         exposures = (rule.times[:, None] - starts).clip(0.0, np.diff(starts, append=np.inf))
-        intensities, room = start.copy(), np.zeros(len(start))
+        intensities, slack = start.copy(), np.zeros(len(start))
         for _ in range(_MOST_STEPS):
             survival = otherwise * np.exp(-exposures @ intensities)
-            misses, slopes = self._misses(contracts, rule, survival, exposures)
+            misses, slopes = self._misses(pricer, rule, survival, exposures)
             step = np.zeros(len(start))
             for piece, row in enumerate(slopes):
-                room[piece] = row[piece] * intensities[piece] - misses[piece] - row @ step
-                wanted = room[piece] / row[piece] if row[piece] > _LEAST_SLOPE_BP else 0.0
+                slack[piece] = row[piece] * intensities[piece] - misses[piece] - row @ step
+                wanted = slack[piece] / row[piece] if row[piece] > _LEAST_SLOPE_BP else 0.0
                 step[piece] = min(max(wanted, 0.0), ranges.INTENSITY.high) - intensities[piece]
             intensities = (intensities + step).clip(*ranges.INTENSITY)
             if np.abs(slopes * step).max() < _SETTLED_BP:
                 break
-        return Pieces(intensities, room, slopes)
+        return Pieces(intensities, slack, slopes)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Literal
@@ -13,7 +12,7 @@ from pricing._base.checks import checked
 from pricing._base.columns import Columns, chosen_table, shown, with_gaps
 from pricing._base.errors import InputError
 from pricing._base.frames import is_gap, rows_in
-from pricing._contracts.kinds import Contract, contract_position
+from pricing._contracts.kinds import ContractKind, contract_of
 from pricing._curves.dates import DateLike
 from pricing._model.pair import BankPair
 
@@ -39,7 +38,7 @@ class Quote:
     multiplies the quote's squared residual. A data frame's gap counts as left out.
     """
 
-    contract: Contract
+    contract: ContractKind
     maturity: float | DateLike
     bank: int | None = None
     par_spread_bp: float | None = None
@@ -54,8 +53,7 @@ class Quote:
                 object.__setattr__(self, field, None)
         if is_gap(self.weight):
             object.__setattr__(self, "weight", 1.0)
-        in_network = isinstance(self.bank, numbers.Real) and self.bank >= 0 and self.bank % 1 == 0
-        contract_position(self.contract, 0 if in_network else self.bank)
+        contract_of(self.contract, self.bank)
         if self.bank is not None:
             object.__setattr__(self, "bank", int(self.bank))
         if not isinstance(self.maturity, DateLike):  # The rest are read with the valuation date.

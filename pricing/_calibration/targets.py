@@ -4,19 +4,18 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pricing._base.arrays import Floats
+from pricing._base.checks import require_positions
 from pricing._base.errors import InputError
-from pricing._base.progress import Progress
 from pricing._calibration.quotes import FittedQuote, Quote
 from pricing._contracts.converter import upfronts_of
-from pricing._contracts.kinds import contract_position
+from pricing._contracts.kinds import Cds, Contract, contract_of
 from pricing._contracts.quoting import BASIS_POINT, Quoting, quoted_recoveries
 from pricing._contracts.strip import strip_of
 from pricing._curves.dates import read_maturity_list
-from pricing._curves.market import forwards_of
-from pricing._model.pair import BankPair
-from pricing._pricers.analytic import analytic_figures
+from pricing._model.system import System
 
 LEAST_ANNUITY = 1e-12  # Keeps a spread finite where default is all but immediate.
 _SMALL_SPREAD_BP = 1e-3  # Below this, spreads are compared by difference and not by ratio.
@@ -48,28 +47,32 @@ class Targets:
     """
 
     def __init__(
-        self, pair: BankPair, quotes: Sequence[Quote], *, riskless_annuities: bool = False
+        self, system: System, quotes: Sequence[Quote], *, riskless_annuities: bool = False
     ) -> None:
+        market = system.market
         self.quotes = quotes
-        self.contracts = np.array([contract_position(one.contract, one.bank) for one in quotes])
-        if pair.banks == 1 and self.contracts.any():
-            at = int(np.flatnonzero(self.contracts)[0])
-            raise InputError("contract", "with one bank, a quote must be a CDS on it", (at,))
+        self.contracts = [contract_of(one.contract, one.bank) for one in quotes]
+        if len(system) == 1 and (others := np.flatnonzero(~self.on(Cds(0))).tolist()):
+            raise InputError("contract", "with one bank, a quote must be a CDS on it", (others[0],))
+        require_positions("bank", [quote.bank or 0 for quote in quotes], len(system))
         self.maturities = read_maturity_list(
-            "maturity", [one.maturity for one in quotes], pair.market.valuation_date
+            "maturity", [one.maturity for one in quotes], market.valuation_date
         )
         distinct, self.terms = self.maturities.distinct()
-        self.strip = strip_of(pair.market, distinct)
+        self.strip = strip_of(market, distinct)
         self.weights = np.array([one.weight for one in quotes], dtype=np.float64)
         self.coupons_bp = np.array([one.par_spread_bp or one.coupon_bp or 0.0 for one in quotes])
-        recovery = quoted_recoveries(pair.recovery)[self.contracts]
-        self._quoting = Quoting(pair.market, self.maturities, pair.rate, recovery)
+        recovery = quoted_recoveries(self.contracts, system.banks.recovery)
+        self._quoting = Quoting(market, self.maturities, np.asarray(system.rate), recovery)
         self._upfront_per_value = self._quoting.upfront(np.ones(len(quotes)))
         self.values = self._upfronts() / self._upfront_per_value
         self._riskless = None
         if riskless_annuities:
-            forwards = forwards_of(pair.market, float(pair.rate))
-            self._riskless = self.strip.riskless_annuities(forwards)[self.terms]
+            self._riskless = self.strip.riskless_annuities(system.forwards)[self.terms]
+
+    def on(self, contract: Contract) -> NDArray[np.bool_]:
+        """Which of the quotes are on this contract."""
+        return np.array([own == contract for own in self.contracts])
 
     def _upfronts(self) -> Floats:
         upfronts = np.array([one.upfront or 0.0 for one in self.quotes])
@@ -82,17 +85,6 @@ class Targets:
                 at = rows[error.index[0]]
                 raise InputError("quoted_spread_bp", error.reason, (at,)) from None
         return upfronts
-
-    def legs(self, pairs: BankPair, accuracy: float, progress: Progress) -> tuple[Floats, Floats]:
-        """Each quote's protection leg and annuity, for one pair or for a column of pairs."""
-        shape = (*pairs.shape[:-1], len(self.strip.years))
-        maturities = self.strip.maturities.at(np.broadcast_to(np.arange(shape[-1]), shape))
-        figures = analytic_figures(pairs, maturities, accuracy, None, progress)
-        return self.of_quotes(figures["protection_leg"]), self.of_quotes(figures["annuity"])
-
-    def of_quotes(self, leg: Floats) -> Floats:
-        """From a leg whose last axes are the strip's maturity and the contract."""
-        return leg[..., self.terms, self.contracts]
 
     def spreads_from(self, protection: Floats, annuity: Floats) -> Spreads:
         if self._riskless is not None:

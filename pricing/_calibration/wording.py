@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from pricing._calibration.quotes import FittedQuote
+from pricing._contracts.kinds import contract_of
 
 
 def quote_name(fitted: FittedQuote, names: Sequence[str]) -> str:
     quote, day = fitted.quote, fitted.maturity_date
-    contract = "first-to-default" if quote.bank is None else f"CDS on {names[quote.bank]}"
+    contract = contract_of(quote.contract, quote.bank).title(names)
     if day is None:
         return f"{fitted.maturity:g}-year {contract}"
     tenor = str(quote.maturity).strip().upper()
@@ -42,5 +43,5 @@ def moved_too_far(subject: str, change_per_bp: float | None) -> str:
     return f"{subject} is not identified: a 1 bp change in the quotes moves it {moves}."
 
 
-def no_barrier(subject: str) -> str:
-    return f"{subject} is not identified: with no barrier, it moves no price."
+def pays_nothing(name: str) -> str:
+    return f"With a recovery of 1, the CDS on {name} pays nothing."

@@ -2,7 +2,7 @@
 
 from pricing._base.arrays import Floats, Records
 from pricing._compiled.decorators import entry_point, formula
-from pricing._contracts.kinds import FIRST_TO_DEFAULT
+from pricing._contracts.figures import FTD_COLUMN
 
 
 @formula
@@ -19,7 +19,7 @@ def held_to_bounds(
         defaults[bank] = _clip(defaults[bank], 0.0, 1.0)
         protection[bank] = max(protection[bank], 0.0)
         annuity[bank] = _clip(annuity[bank], 0.0, riskless)
-    first = FIRST_TO_DEFAULT
+    first = FTD_COLUMN
     protection[first] = _clip(protection[first], 0.0, protection[0] + protection[1])
     annuity[first] = _clip(annuity[first], 0.0, min(annuity[0], annuity[1]))
     survivals = 1.0 - defaults[0], 1.0 - defaults[1]

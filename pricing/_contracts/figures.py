@@ -1,15 +1,20 @@
 """The figures of one pair at one maturity, as they pass from the pricers to their callers."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pricing._base.arrays import Floats, Records
-from pricing._contracts.kinds import FIRST_TO_DEFAULT
+from pricing._base.errors import InputError
+from pricing._contracts.kinds import Contract, standard_contracts
 from pricing._model.causes import CAUSES, CONTAGION_AT_MATURITY, OUTRIGHT
-from pricing._model.debt import Debt
+from pricing._model.debt import DUE, ROLLED_OVER
 
-# Legs are by contract: the CDS on each bank, and then the first-to-default.
+PAIR_CONTRACTS = standard_contracts(2)
+"""What the two-bank engines price. Their legs have a column for each."""
+FTD_COLUMN = 2
+
 FIGURES = np.dtype(
     [
         ("joint_survival", np.float64),
@@ -20,7 +25,7 @@ FIGURES = np.dtype(
     ]
 )
 FIGURES_WITH_CAUSES = np.dtype([*FIGURES.descr, ("default_causes", np.float64, (2, CAUSES))])
-LAYOUTS: dict[Debt, np.dtype[np.void]] = {"due": FIGURES, "rolled_over": FIGURES_WITH_CAUSES}
+LAYOUTS = {DUE: FIGURES, ROLLED_OVER: FIGURES_WITH_CAUSES}
 _NEVER_ON_ROLLED_OVER = ((OUTRIGHT,), (CONTAGION_AT_MATURITY,))
 
 
@@ -33,7 +38,7 @@ class Figure(NamedTuple):
     @property
     def bank(self) -> int | None:
         """The bank that it belongs to, unless it belongs to both."""
-        return self.place[0] if self.place and self.place[0] != FIRST_TO_DEFAULT else None
+        return self.place[0] if self.place and self.place[0] != FTD_COLUMN else None
 
     def of(self, figures: Records) -> Floats:
         """A view of it in every record."""
@@ -47,6 +52,17 @@ def every_figure(layout: np.dtype[np.void]) -> list[Figure]:
     return [figure for figure in figures if figure.place[1:] not in _NEVER_ON_ROLLED_OVER]
 
 
-def legs_by_contract(figures: Records) -> Floats:
+def columns_of(contracts: Iterable[Contract]) -> list[int]:
+    """The place of each contract among the legs of a pair."""
+    try:
+        return list(map(PAIR_CONTRACTS.index, contracts))
+    except ValueError:
+        raise InputError(
+            "contract", "must be a CDS on one of two banks, or on the first to default"
+        ) from None
+
+
+def legs_by_contract(figures: Records, contracts: Iterable[Contract] = PAIR_CONTRACTS) -> Floats:
     """The legs with two last axes: the contract, then (protection leg, annuity)."""
-    return np.stack([figures["protection_leg"], figures["annuity"]], axis=-1)
+    legs = np.stack([figures["protection_leg"], figures["annuity"]], axis=-1)
+    return legs[..., columns_of(contracts), :]

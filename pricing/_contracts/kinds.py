@@ -1,24 +1,72 @@
-"""The three contracts on a pair of banks."""
+"""The contracts, as values that name their banks by position."""
 
+import numbers
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 from pricing._base.errors import InputError
 
-Contract = Literal["cds", "first_to_default"]
 
-FIRST_TO_DEFAULT = 2
-"""The position of the first-to-default, after the CDS on each bank."""
+@dataclass(frozen=True, slots=True)
+class Cds:
+    """Protection against the default of one bank."""
+
+    reference: int
+
+    def is_on(self, bank: int) -> bool:
+        return bank == self.reference
+
+    def trigger(self, defaults: Sequence[int]) -> int | None:
+        """The bank that it pays on, if any, when these banks default in this order."""
+        return self.reference if self.reference in defaults else None
+
+    def title(self, names: Sequence[str]) -> str:
+        return f"CDS on {names[self.reference]}"
 
 
-def contract_position(contract: Contract, bank: int | None, index: tuple[int, ...] = ()) -> int:
-    if contract == "first_to_default":
+@dataclass(frozen=True, slots=True)
+class NthToDefault:
+    """Protection against the n-th default in a basket, which by default holds every bank."""
+
+    n: int
+    basket: frozenset[int] | None = None
+
+    def is_on(self, bank: int) -> bool:
+        return self.basket is None or bank in self.basket
+
+    def trigger(self, defaults: Sequence[int]) -> int | None:
+        """The bank that it pays on, if any, when these banks default in this order."""
+        in_basket = list(filter(self.is_on, defaults))
+        return in_basket[self.n - 1] if len(in_basket) >= self.n else None
+
+    def title(self, _names: Sequence[str]) -> str:
+        return "first-to-default" if self.n == 1 else f"protection on default number {self.n}"
+
+
+Contract = Cds | NthToDefault
+ContractKind = Literal["cds", "first_to_default"]
+
+FIRST_TO_DEFAULT = NthToDefault(1)
+
+
+def contract_of(kind: ContractKind, bank: object, index: tuple[int, ...] = ()) -> Contract:
+    """From the `contract` and the `bank` of a quote or a trade, whose place is `index`."""
+    if kind == "first_to_default":
         if bank is not None:
             raise InputError("bank", "a first-to-default is on both banks, so leave it out", index)
         return FIRST_TO_DEFAULT
-    if contract != "cds":
-        raise InputError(
-            "contract", f"must be 'cds' or 'first_to_default', not {contract!r}", index
-        )
-    if bank not in (0, 1):
-        raise InputError("bank", f"a CDS needs its bank, 0 or 1, not {bank!r}", index)
-    return int(bank)
+    if kind != "cds":
+        raise InputError("contract", f"must be 'cds' or 'first_to_default', not {kind!r}", index)
+    return Cds(bank_position("bank", bank, index))
+
+
+def bank_position(field: str, bank: object, index: tuple[int, ...]) -> int:
+    if not (isinstance(bank, numbers.Real) and not bank < 0 and bank % 1 == 0):
+        raise InputError(field, f"needs a bank's position, from 0, and not {bank!r}", index)
+    return int(float(bank))
+
+
+def standard_contracts(banks: int) -> list[Contract]:
+    """The CDS on each bank, in their order, and then the first-to-default."""
+    return [*map(Cds, range(banks)), FIRST_TO_DEFAULT]

@@ -4,26 +4,19 @@ Each leg is linear in F, the chance of default by each time (docs/method.md, "Le
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
-from pricing._base.arrays import Floats, Integers, Records
+from pricing._base.arrays import Floats, Integers
 from pricing._compiled.decorators import entry_point
-from pricing._contracts.bounds import hold_all_to_bounds
-from pricing._contracts.figures import FIGURES_WITH_CAUSES
-from pricing._contracts.kinds import FIRST_TO_DEFAULT
-from pricing._contracts.payoffs import losses_by_trigger
+from pricing._contracts.kinds import Contract
+from pricing._contracts.law import DefaultLaw, Quadrature
+from pricing._contracts.payoffs import loss_at_default
 from pricing._contracts.strip import PREMIUM_RATE, Strip, owed_at_default
 from pricing._curves.forwards import Forwards, integrated_rate
-from pricing._engines.analytic.rolled_over.law import (
-    Quadrature,
-    SurvivalCurves,
-    chances,
-    quadrature,
-    read,
-)
 
 
 class Rule(NamedTuple):
@@ -68,8 +61,8 @@ def _rule(
     return times, integrals, last
 
 
-class Contracts:
-    """A strip on a discount curve, ready to be priced on any survival curves."""
+class StripPricer:
+    """A strip on a discount curve, ready to be priced on any law of default."""
 
     def __init__(self, strip: Strip, forwards: Forwards) -> None:
         self.strip, self.forwards = strip, forwards
@@ -104,8 +97,8 @@ class Contracts:
             (values, (rows, columns)), shape=(len(strip.years), 3 * count)
         )
 
-    def rule_for(self, curves: SurvivalCurves) -> Rule:
-        return self.rule_on(quadrature(curves, self.cuts))
+    def rule_for(self, law: DefaultLaw) -> Rule:
+        return self.rule_on(law.quadrature(self.cuts))
 
     def rule_on(self, intervals: Quadrature) -> Rule:
         """Each of the `cuts` must end an interval."""
@@ -126,25 +119,16 @@ class Contracts:
             lost = np.where(self.strip.dated[:, None], by_period, lost)
         return paid[self._maturity_cuts], lost
 
-    def legs(self, curves: SurvivalCurves, recovery: Floats) -> tuple[Floats, Floats]:
-        """Protection legs and annuities by maturity and contract, held to no bounds."""
-        rule, losses = self.rule_for(curves), losses_by_trigger(recovery)
-        paid, lost = self.paid_and_lost(rule, chances(curves, rule.times))
-        protection = paid[:, :3] * losses
-        protection[:, FIRST_TO_DEFAULT] = paid[:, 3:] @ losses
-        return protection, self.riskless_annuities[:, None] - lost[:, :3]
+    def legs(
+        self, law: DefaultLaw, contracts: Sequence[Contract], recovery: Floats
+    ) -> tuple[Floats, Floats]:
+        """Protection legs and annuities by maturity and contract, not clipped to any bounds."""
+        rule = self.rule_for(law)
+        triggered = law.triggered(contracts, loss_at_default(recovery), rule.times)
+        paid, lost = self.paid_and_lost(rule, np.hstack(triggered))
+        count = len(contracts)
+        return paid[:, count:], self.riskless_annuities[:, None] - lost[:, :count]
 
-    def figures(self, curves: SurvivalCurves, recovery: Floats) -> Records:
-        """For a strip whose maturities ascend."""
-        years, dated = self.strip.maturities
-        law, figures = read(curves, years), np.empty(len(years), FIGURES_WITH_CAUSES)
-        figures["joint_survival"] = 1.0 - law.defaults[:, FIRST_TO_DEFAULT]
-        figures["default_probability"] = law.defaults[:, :FIRST_TO_DEFAULT]
-        figures["default_causes"] = law.causes
-        figures["protection_leg"], figures["annuity"] = _, annuities = self.legs(curves, recovery)
-        figures["error_estimate"] = law.error * self.forwards.error_growth(years)
-        hold_all_to_bounds(figures, self.riskless_annuities)
-        if self._premium_losses is not None:
-            # The half day, and payment at once, can make a late default worth more than a coupon.
-            figures["annuity"][dated] = annuities[dated]
-        return figures
+    def law_accuracy(self, accuracy: float) -> float:
+        """The accuracy of a law's probabilities that gives this accuracy in the legs."""
+        return accuracy / float(self.forwards.error_growth(self.cuts[-1:])[0])

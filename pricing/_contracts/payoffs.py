@@ -29,10 +29,10 @@ def first_loss(loss: Amount, other_loss: Amount) -> Amount:
     return np.maximum(loss, other_loss)
 
 
-def losses_by_trigger(recovery: Floats) -> Floats:
-    """What a first-to-default on a pair pays: if either bank falls first, or both to one shock."""
-    losses = loss_at_default(recovery).tolist()
-    return np.array([*losses, first_loss(*losses)])
+def losses_by_trigger(losses: Floats) -> Floats:
+    """What a first-to-default on a pair pays if either bank defaults first, or both at once."""
+    first, second = losses.tolist()
+    return np.array([first, second, first_loss(first, second)])
 
 
 @formula

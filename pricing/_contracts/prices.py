@@ -17,11 +17,11 @@ from pricing._base.columns import Columns, by_bank, flat_columns, positions, sho
 from pricing._base.errors import AccuracyWarning, ConvergenceError, InputError
 from pricing._base.progress import Progress, ignore_progress
 from pricing._base.scalars import as_scalar
-from pricing._contracts.kinds import FIRST_TO_DEFAULT
+from pricing._contracts.figures import FTD_COLUMN
 from pricing._contracts.quoting import BASIS_POINT, Quoting, accrued_premium
 from pricing._curves.dates import Days, Maturities
 from pricing._model.causes import cause_figures
-from pricing._model.pair import BankPair
+from pricing._model.pair import BankPair, debt_of
 from pricing._model.rules import Amount
 
 # A ratio is reported only if its denominator is this many times the error estimate.
@@ -258,11 +258,11 @@ def prices_from(figures: Records, pair: BankPair, maturities: Maturities) -> Pri
         partial(_cds_quoting, pair, maturities),
     )
     first = Legs(
-        protection[..., FIRST_TO_DEFAULT][()],
-        annuity[..., FIRST_TO_DEFAULT][()],
+        protection[..., FTD_COLUMN][()],
+        annuity[..., FTD_COLUMN][()],
         annuity_error,
         partial(_first_quoting, pair, maturities),
     )
     joint, defaults = figures["joint_survival"][()], figures["default_probability"][..., :banks]
-    causes = None if pair.debt == "due" else figures["default_causes"][..., :banks, :]
+    causes = None if debt_of(pair).falls_due else figures["default_causes"][..., :banks, :]
     return Prices(years, joint, defaults, cds, first, error, causes)

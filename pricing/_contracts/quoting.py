@@ -1,5 +1,6 @@
 """How contracts are quoted: upfronts, accrued premium and quoted spreads (docs/contracts.md)."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from pricing._base.arrays import Floats, Integers, MaskedFloats
 from pricing._base.progress import Progress, ignore_progress
 from pricing._contracts.flat_hazard import TARGETS, flat_legs
-from pricing._contracts.kinds import FIRST_TO_DEFAULT
+from pricing._contracts.kinds import Contract
 from pricing._contracts.payoffs import loss_at_default
 from pricing._contracts.strip import PREMIUM_DAYS, Strip, settlement_times, strip_of
 from pricing._curves.dates import Days, Maturities, days_of
@@ -20,9 +21,11 @@ _PERIODS_PER_TASK = 200_000  # Some tens of milliseconds.
 _ROUNDING = 1e-12  # An upfront this close to the least there is has a quoted spread of zero.
 
 
-def quoted_recoveries(recovery: Floats) -> Floats:
-    """For one pair, by contract. The first-to-default is quoted at the lower of the two."""
-    return np.insert(recovery, FIRST_TO_DEFAULT, recovery.min())
+def quoted_recoveries(contracts: Sequence[Contract], recovery: Floats) -> Floats:
+    """The recovery at which each contract is quoted, which is the lowest of its banks'."""
+    banks = range(len(recovery))
+    lowest = {one: recovery[list(filter(one.is_on, banks))].min() for one in set(contracts)}
+    return np.array([lowest[contract] for contract in contracts])
 
 
 def accrued_premium(coupon_bp: ArrayLike, days: Integers) -> Floats:

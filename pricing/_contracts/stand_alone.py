@@ -6,21 +6,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing._base.arrays import Floats, Records
-from pricing._contracts.figures import FIGURES
-from pricing._contracts.kinds import FIRST_TO_DEFAULT
+from pricing._contracts.figures import FIGURES, FTD_COLUMN
 from pricing._contracts.payoffs import loss_at_default, protection_leg
 from pricing._curves.discount import riskless_annuity
 from pricing._model.one_bank import one_bank_law
 from pricing._model.pair import BankPair
 
 
-class Alone(NamedTuple):
+class StandAlone(NamedTuple):
     default_probability: Floats
     protection_leg: Floats
     annuity: Floats
 
 
-def price_alone(
+def price_stand_alone(
     pair: BankPair,
     bank: ArrayLike,
     years: Floats,
@@ -28,7 +27,7 @@ def price_alone(
     after_default: bool = False,
     assets: Floats | None = None,
     volatility: Floats | None = None,
-) -> Alone:
+) -> StandAlone:
     """A CDS on one bank, on its levels of today or `after_default`. The arguments broadcast.
 
     `assets` and `volatility` stand in for the bank's own.
@@ -44,10 +43,10 @@ def price_alone(
     )
     loss = loss_at_default(pair.recovery[bank])
     annuity = np.maximum(riskless_annuity(pair.rate, years) - lost, 0.0)
-    return Alone(defaults, protection_leg(loss, defaults, lost, pair.rate, years), annuity)
+    return StandAlone(defaults, protection_leg(loss, defaults, lost, pair.rate, years), annuity)
 
 
-def after_default(pair: BankPair, fallen: int, survivor: Alone, elapsed: Floats) -> Records:
+def after_default(pair: BankPair, fallen: int, survivor: StandAlone, elapsed: Floats) -> Records:
     """Today's value of every figure, if one bank falls first after `elapsed` years.
 
     `survivor` is the CDS on the other bank as valued then.
@@ -55,7 +54,7 @@ def after_default(pair: BankPair, fallen: int, survivor: Alone, elapsed: Floats)
     figures, other = np.zeros(survivor.annuity.shape, FIGURES), 1 - fallen
     discount, paid = np.exp(-pair.rate * elapsed), riskless_annuity(pair.rate, elapsed)
     figures["default_probability"][..., fallen] = 1.0
-    for ended in (fallen, FIRST_TO_DEFAULT):
+    for ended in (fallen, FTD_COLUMN):
         figures["protection_leg"][..., ended] = discount * loss_at_default(pair.recovery[fallen])
         figures["annuity"][..., ended] = paid
     figures["default_probability"][..., other] = survivor.default_probability

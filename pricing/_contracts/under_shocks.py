@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing._base.arrays import Floats
-from pricing._contracts.kinds import FIRST_TO_DEFAULT
-from pricing._contracts.payoffs import losses_by_trigger
+from pricing._contracts.kinds import Cds, Contract
+from pricing._contracts.payoffs import loss_at_default, losses_by_trigger
 from pricing._curves.intensity import Schedule
 from pricing._model.fields import COMMON
 from pricing._model.pair import BankPair, shock_schedule
@@ -22,11 +22,15 @@ class UnderShocks(NamedTuple):
     """Today's value of 1 paid at that time, if it is still running."""
 
 
-def under_shocks(pair: BankPair, contract: int, times: Floats) -> UnderShocks:
+def under_shocks(pair: BankPair, contract: Contract, times: Floats) -> UnderShocks:
     """A CDS feels its own bank's shock and the common one; the first-to-default feels all."""
-    (starts, rates), losses = shock_schedule(pair), losses_by_trigger(pair.recovery)
-    if contract != FIRST_TO_DEFAULT:
-        rates[1 - contract], losses[COMMON] = 0.0, losses[contract]
+    (starts, rates), losses = (
+        shock_schedule(pair),
+        losses_by_trigger(loss_at_default(pair.recovery)),
+    )
+    if isinstance(contract, Cds):
+        rates[1 - contract.reference] = 0.0
+        losses[COMMON] = losses[contract.reference]
     felt, rate = Schedule(starts, rates), float(pair.rate)
     survival = np.exp(-felt.integrated(times).sum(axis=0))
     (annuity, paid), (_, struck) = felt.exposure(rate, times), felt.exposure(0.0, times)

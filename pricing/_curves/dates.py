@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pricing import ranges
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Floats, distinct_rows
 from pricing._base.checks import all_within, as_array, checked, flat_list
 from pricing._base.errors import InputError
 
@@ -48,8 +48,9 @@ class Maturities(NamedTuple):
 
     def distinct(self) -> tuple["Maturities", NDArray[np.intp]]:
         """Each once and ascending, and the place of every element among those."""
-        found, places = np.unique(self.years + 1j * self.dated, return_inverse=True)
-        return Maturities(found.real.copy(), found.imag > 0), places.reshape(self.years.shape)
+        flat = Maturities(*(part.ravel() for part in np.broadcast_arrays(*self)))
+        first, places = distinct_rows(*flat)
+        return flat.at(first), places.reshape(self.years.shape)
 
 
 def undated(years: Floats) -> Maturities:

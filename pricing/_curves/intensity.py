@@ -92,6 +92,9 @@ def _constant(rate: float) -> Intensity:
     return constant
 
 
+NO_SHOCK = _constant(0.0)
+
+
 def piece_ends(intensity: Intensity) -> Maturities:
     """As they were given. A plain number has none."""
     dated = np.array(intensity._dated, bool)

@@ -18,6 +18,7 @@ _NOISE = 1e-9
 _SINGLE_PRECISION = 1e-6
 _DECIMALS = range(2, 7)  # With fewer a matrix was made up, and not rounded.
 _PROJECTIONS = 60
+_NOT_SEMIDEFINITE = "is not positive semidefinite (its least eigenvalue is {:.3g})"
 
 
 def _rounding_of(matrix: Floats) -> float:
@@ -48,15 +49,23 @@ def _repaired(matrix: Floats) -> Floats | None:
     return None
 
 
+def _uniform_matrix(correlation: float, banks: int) -> Floats:
+    if (least := 1.0 + (banks - 1) * correlation) < -_NOISE:
+        lowest = math.ceil(-1e6 / (banks - 1)) / 1e6
+        advice = f"one number for {banks} banks must be at least {lowest:g}"
+        raise InputError("correlation", f"{_NOT_SEMIDEFINITE.format(least)}: {advice}")
+    return np.where(np.eye(banks), 1.0, correlation)
+
+
 def correlation_matrix(correlation: ArrayLike, *, banks: int) -> Floats:
     """A valid matrix, from a matrix or from one number for every pair. Raises `InputError`.
 
     A matrix that is invalid only through its rounding is repaired, with an `AccuracyWarning`.
     """
-    correlation = aligned_matrix("correlation", correlation)
-    given, diagonal = as_floats("correlation", correlation), np.eye(banks, dtype=bool)
+    given = as_floats("correlation", aligned_matrix("correlation", correlation))
     if given.ndim == 0:
-        given = np.where(diagonal, 1.0, checked("correlation", given, ranges.CORRELATION))
+        return _uniform_matrix(float(checked("correlation", given, ranges.CORRELATION)), banks)
+    diagonal = np.eye(banks, dtype=bool)
     if given.shape != (banks, banks):
         raise InputError("correlation", f"must be one number, or a {banks} × {banks} matrix")
     if (wrong := diagonal & ~(np.abs(given - 1) <= _SINGLE_PRECISION)).any():
@@ -69,17 +78,13 @@ def correlation_matrix(correlation: ArrayLike, *, banks: int) -> Floats:
     matrix = np.where(diagonal, 1.0, (given + given.T) / 2)
     if (least := np.linalg.eigvalsh(matrix)[0]) >= -_NOISE:
         return matrix
-    reason = f"is not positive semidefinite (its least eigenvalue is {least:.3g})"
-    if np.ndim(correlation) == 0:
-        lowest = math.ceil(-1e6 / (banks - 1)) / 1e6
-        reason += f": one number for {banks} banks must be at least {lowest:g}"
-    elif (repaired := _repaired(matrix)) is None:
-        reason += (
-            ", by more than rounding explains: no assets can move like that, so weaken the "
-            "correlations that conflict"
+    reason = _NOT_SEMIDEFINITE.format(least)
+    if (repaired := _repaired(matrix)) is None:
+        raise InputError(
+            "correlation",
+            f"{reason}, by more than rounding explains: no assets can move like that, so weaken "
+            "the correlations that conflict",
         )
-    else:
-        message = f"the correlation matrix {reason}, and was repaired within its rounding"
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
-        return repaired
-    raise InputError("correlation", reason)
+    message = f"the correlation matrix {reason}, and was repaired within its rounding"
+    warnings.warn(message, AccuracyWarning, stacklevel=2)
+    return repaired

@@ -1,32 +1,40 @@
-"""The two readings of the same balance sheets (docs/model.md)."""
+"""The two models of a bank's debt (docs/model.md)."""
 
-from typing import Literal, get_args
+from typing import Literal, NamedTuple
 
-from numpy.typing import ArrayLike
-
+from pricing import ranges
 from pricing._base.errors import InputError
 
 Debt = Literal["due", "rolled_over"]
-_READINGS = get_args(Debt)
 
 
-def checked_debt(debt: Debt, **for_rolled_over: object) -> Debt:
-    """Refuse any of the other arguments that is given, unless the debt is rolled over."""
-    if debt not in _READINGS:
+class DebtModel(NamedTuple):
+    name: Debt
+    falls_due: bool
+    """Whether all debt is settled at each contract's maturity, as in the paper.
+
+    Debt that never falls due gives a bank one default time, and so one survival curve.
+    """
+    volatility: ranges.Range
+
+
+DUE = DebtModel("due", True, ranges.VOLATILITY)
+ROLLED_OVER = DebtModel("rolled_over", False, ranges.ROLLED_OVER_VOLATILITY)
+DEBT_MODELS = {model.name: model for model in (DUE, ROLLED_OVER)}
+
+
+def debt_model(debt: Debt) -> DebtModel:
+    if not isinstance(debt, str) or debt not in DEBT_MODELS:
         raise InputError("debt", f"must be 'due' or 'rolled_over', not {debt!r}")
-    if debt == "due":
-        for field, given in for_rolled_over.items():
-            if given is not None:
-                raise InputError(
-                    field,
-                    "applies to rolled-over debt only: set `debt` to 'rolled_over', or leave "
-                    f"`{field}` out",
-                )
-    return debt
+    return DEBT_MODELS[debt]
 
 
-def barrier_ratio_on(debt: Debt, given: ArrayLike | None, recovery: ArrayLike) -> ArrayLike:
-    """In the paper the recovery sets the barrier. Ours is by default where the equity is gone."""
-    if given is not None:
-        return given
-    return recovery if debt == "due" else 1.0
+def require_rolled_over(debt: DebtModel, **arguments: object) -> None:
+    """Refuse each of the arguments that is not `None`, if the debt falls due."""
+    for field, given in arguments.items():
+        if debt.falls_due and given is not None:
+            raise InputError(
+                field,
+                "applies to rolled-over debt only: set `debt` to 'rolled_over', or leave "
+                f"`{field}` out",
+            )

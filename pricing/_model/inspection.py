@@ -1,20 +1,22 @@
 """Checking an array of pairs and finding their boundaries."""
 
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
 from pricing._base.arrays import Floats, Records
 from pricing._compiled.decorators import entry_point
 from pricing._model import rules
-from pricing._model.debt import Debt
-from pricing._model.fields import FIELDS, PAIR, supported_range
+from pricing._model.debt import DEBT_MODELS
+from pricing._model.fields import PAIR, PAIR_FIELDS, supported_range
 
-# The least and the greatest pair that are supported.
 LIMITS = {
-    debt: np.array(list(zip(*(supported_range(name, debt) for name in FIELDS), strict=True)), PAIR)
-    for debt in get_args(Debt)
+    debt: np.array(
+        [*zip(*(supported_range(name, debt) for name in PAIR_FIELDS), strict=True)], PAIR
+    )
+    for debt in DEBT_MODELS.values()
 }
+"""By debt model: a pair of all the lowest supported values, and one of all the highest."""
 
 
 @entry_point

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pricing import ranges
 from pricing._base.arrays import Floats, Integers
-from pricing._base.checks import as_array, checked, checked_list, first_index
+from pricing._base.checks import as_array, checked, checked_list, first_index, per_bank
 from pricing._base.columns import Columns, shown
 from pricing._base.errors import InputError
 from pricing._base.frames import entries_of, is_frame
@@ -20,14 +20,6 @@ from pricing._model import rules
 
 Names = NDArray[Any]
 """The banks' names, or else their positions."""
-
-
-def per_bank(field: str, values: ArrayLike, supported: ranges.Range, banks: int) -> Floats:
-    """One number for each bank, from that many or from one for all."""
-    array = checked(field, values, supported)
-    if array.shape not in ((), (banks,)):
-        raise InputError(field, f"needs one number, or one for each of {banks} banks")
-    return np.full(banks, array)
 
 
 def checked_names(names: Sequence[str] | None, banks: int) -> Names:

@@ -185,3 +185,12 @@ def one_bank_law(
     return OneBankLaw(
         np.where(fallen, 1.0, defaults), np.where(fallen, riskless_annuity(rate, years), lost)
     )
+
+
+def touch_probability(
+    assets: ArrayLike, barrier: ArrayLike, volatility: ArrayLike, years: ArrayLike
+) -> Floats:
+    """The chance of having touched a fixed barrier. The arguments broadcast."""
+    return one_bank_law(
+        assets=assets, barrier=barrier, threshold=0.0, volatility=volatility, rate=0.0, years=years
+    ).default_probability

@@ -11,10 +11,10 @@ from pricing._base.arrays import Records
 from pricing._base.checks import as_floats, common_shape
 from pricing._base.errors import InputError
 from pricing._curves.intensity import IntensityLike, as_intensities
-from pricing._model.fields import COMMON, FIELDS, PAIR
+from pricing._model.fields import BANK_FIELDS, COMMON, PAIR, PAIR_FIELDS
 
-_WIDTHS = [(name, 2 if field.per_bank else 1) for name, field in FIELDS.items()]
-_PLAIN = {float, int}
+_WIDTHS = [(name, 2 if name in BANK_FIELDS else 1) for name in PAIR_FIELDS]
+_PYTHON_NUMBERS = {float, int}
 
 
 def _shape_of_pairs(name: str, per_bank: NDArray[Any]) -> tuple[int, ...]:
@@ -23,13 +23,13 @@ def _shape_of_pairs(name: str, per_bank: NDArray[Any]) -> tuple[int, ...]:
     return tuple(per_bank.shape[:-1])
 
 
-def _one_plain_pair(given: Mapping[str, Any]) -> Records | None:
-    """From Python's own numbers, in a fifth of the time that broadcasting takes."""
+def _from_python_numbers(given: Mapping[str, Any]) -> Records | None:
+    """One pair, in a fifth of the time that broadcasting takes; `None` if it has any arrays."""
     numbers: list[Any] = []
     for name, width in _WIDTHS:
         value = given[name]
         numbers += value if type(value) is list and len(value) == 2 == width else [value] * width
-    if not _PLAIN.issuperset(map(type, numbers)):
+    if not _PYTHON_NUMBERS.issuperset(map(type, numbers)):
         return None
     try:
         return np.ndarray((), PAIR, np.array(numbers, float))
@@ -38,13 +38,13 @@ def _one_plain_pair(given: Mapping[str, Any]) -> Records | None:
 
 
 def packed(given: Mapping[str, Any]) -> Records:
-    """New records, from a value for each of the `FIELDS`. Their ranges are not checked."""
-    if (records := _one_plain_pair(given)) is not None:
+    """New records, from a value for each of the `PAIR_FIELDS`. Their ranges are not checked."""
+    if (records := _from_python_numbers(given)) is not None:
         return records
     arrays, shapes = {}, {}
-    for name, field in FIELDS.items():
+    for name in PAIR_FIELDS:
         array = arrays[name] = as_floats(name, given[name])
-        shapes[name] = _shape_of_pairs(name, array) if field.per_bank else array.shape
+        shapes[name] = _shape_of_pairs(name, array) if name in BANK_FIELDS else array.shape
     records = np.empty(common_shape(**shapes), PAIR)
     for name, array in arrays.items():
         records[name] = array

@@ -12,33 +12,34 @@ from pricing._base.arrays import Floats, Records
 from pricing._base.checks import checked, checked_count, first_index
 from pricing._base.columns import Columns, by_bank, flat_columns, positions
 from pricing._base.errors import InputError
-from pricing._base.frames import is_frame, with_default
+from pricing._base.frames import is_frame
 from pricing._base.labels import Labels, aligned, labels_of, spellings_of
-from pricing._curves.intensity import IntensityLike, Schedule, as_intensities, schedule_of
+from pricing._curves.intensity import NO_SHOCK, IntensityLike, Schedule, schedule_of
 from pricing._curves.market import NO_MARKET, Market
 from pricing._model import rules
-from pricing._model.debt import Debt, barrier_ratio_on, checked_debt
-from pricing._model.fields import COMMON, FIELDS, PAIR, supported_range
+from pricing._model.debt import DUE, ROLLED_OVER, Debt, DebtModel, debt_model
+from pricing._model.fields import (
+    BANK_DEFAULTS,
+    BANK_FIELDS,
+    COMMON,
+    OWED,
+    PAIR,
+    PAIR_FIELDS,
+    ROLLED_OVER_ARGUMENTS,
+    Banks,
+    bank_columns,
+    supported_range,
+)
 from pricing._model.inspection import LIMITS, inspect_pairs, levels_of
 from pricing._model.packing import packed, with_shocks
 from pricing._model.rules import Boundaries
-from pricing._model.standing import already_in_default
+from pricing._model.system import System, default_names
 
-_FOR_ROLLED_OVER = ("barrier_ratio", "shock_intensity", "common_shock_intensity", "market")
-# Beside one bank stands one that owes nothing and costs nothing: only the common shock fells it.
-_BYSTANDER = {
-    "external_assets": 1.0,
-    "external_liabilities": 0.0,
-    "recovery": 1.0,
-    "volatility": 0.1,
-    "barrier_ratio": 0.0,
-}
-_BY_BANK = {"shock_intensity", *(name for name, field in FIELDS.items() if field.per_bank)}
-_IF_LEFT_OUT = {"interbank_liabilities": 0.0, "barrier_ratio": 1.0, "shock_intensity": 0.0}
+_BY_BANK = (*BANK_FIELDS, "shock_intensity")
 
 
 def _is_by_bank(values: Any) -> bool:
-    """The pieces of an intensity may be a frame too."""
+    """Whether the values are labelled by bank. An intensity's pieces have labels too."""
     return hasattr(values, "keys") and "until" not in (labels_of(values) or ["until"])
 
 
@@ -48,11 +49,11 @@ def _in_order(name: str, values: Any, labels: Sequence[Labels]) -> Any:
     numbered = hasattr(values, "index") and all(str(label)[-1:].isdigit() for label in own)
     if (is_frame(values) or numbered) and all(map(own.isdisjoint, labels)):
         return values.to_numpy()
-    return aligned(name, values, labels, *[_IF_LEFT_OUT[name]] if name in _IF_LEFT_OUT else [])
+    return aligned(name, values, labels, *[BANK_DEFAULTS[name]] if name in BANK_DEFAULTS else [])
 
 
 def _field(name: str) -> Any:
-    return property(lambda pair: pair._records[name], doc=FIELDS[name].doc)
+    return property(lambda pair: pair._records[name], doc=f"Its `{name}`, as a read-only array.")
 
 
 class BankPair:
@@ -100,42 +101,24 @@ class BankPair:
         market: Market | None = None,
         banks: Literal[1, 2] = 2,
     ) -> None:
-        checked_debt(
-            debt,
-            barrier_ratio=barrier_ratio,
-            shock_intensity=shock_intensity,
-            common_shock_intensity=common_shock_intensity,
-            market=market,
-        )
+        arguments = dict(locals())
+        model = debt_model(debt)
         self._market: Market = market or NO_MARKET
         self._banks = 2 if banks == 2 else checked_count("banks", banks, 1, 2)
-        given: dict[str, Any] = {
-            "external_assets": external_assets,
-            "external_liabilities": external_liabilities,
-            "interbank_liabilities": interbank_liabilities,
-            "recovery": recovery,
-            "volatility": volatility,
-            "barrier_ratio": barrier_ratio,
-            "shock_intensity": shock_intensity,
-        }
         self._labels: list[Labels] = []
-        if labelled := [name for name, values in given.items() if _is_by_bank(values)]:
-            self._labels = spellings_of(None, *map(given.get, labelled))
-            given |= {name: _in_order(name, given[name], self._labels) for name in labelled}
-        shock_intensity, ratios = given.pop("shock_intensity"), given["barrier_ratio"]
-        given["barrier_ratio"] = barrier_ratio_on(
-            debt, with_default(ratios, 1.0), given["recovery"]
-        )
-        given["correlation"], given["rate"] = correlation, rate
+        if labelled := [name for name in _BY_BANK if _is_by_bank(arguments[name])]:
+            self._labels = spellings_of(None, *map(arguments.get, labelled))
+            arguments |= {name: _in_order(name, arguments[name], self._labels) for name in labelled}
+        given = bank_columns(model, arguments) | {"correlation": correlation, "rate": rate}
         records, shocks = packed(given), None
-        if debt == "rolled_over":
-            today = self._market.valuation_date
-            records, shocks = with_shocks(records, shock_intensity, common_shock_intensity, today)
+        if not model.falls_due:
+            own, today = arguments["shock_intensity"], self._market.valuation_date
+            records, shocks = with_shocks(records, own, common_shock_intensity, today)
         if banks == 1:
-            _leave_alone(records, shocks)
+            _make_second_bank_riskless(records, shocks)
         if not self._adopt(records, shocks):
             for name, values in given.items():
-                checked(name, values, supported_range(name, debt))
+                checked(name, values, supported_range(name, model))
 
     def _adopt(self, records: Records, shocks: Records | None) -> bool:
         """Take these as the pair's own, and say whether the numbers are all supported.
@@ -147,7 +130,7 @@ class BankPair:
         self._shocks: Records | None = shocks
         self._found: Floats | None = None
         supported, self._standing = inspect_pairs(
-            records_of(self, records.shape), LIMITS[self.debt]
+            records_of(self, records.shape), LIMITS[debt_of(self)]
         )
         if shocks is not None:
             shocks.setflags(write=False)
@@ -157,7 +140,7 @@ class BankPair:
     def _levels(self) -> Floats:
         """The `Boundaries` along a first axis. Kernels find their own, so most pairs need none."""
         if self._found is None:
-            levels = levels_of(records_of(self, self.shape), self.debt == "due")
+            levels = levels_of(records_of(self, self.shape), debt_of(self).falls_due)
             levels.setflags(write=False)
             self._found = levels.reshape(4, *self.shape, 2)
         return self._found
@@ -165,7 +148,7 @@ class BankPair:
     @property
     def debt(self) -> Debt:
         """Whether it is "due" at maturity or "rolled_over"."""
-        return "due" if self._shocks is None else "rolled_over"
+        return debt_of(self).name
 
     @property
     def market(self) -> Market:
@@ -184,7 +167,7 @@ class BankPair:
 
     @property
     def common_shock_intensity(self) -> Records | None:
-        """The same, for the shock that fells both banks."""
+        """The `Intensity` of the shock that makes both default, or `None` on debt that is due."""
         return None if self._shocks is None else self._shocks[..., COMMON]
 
     @property
@@ -206,22 +189,14 @@ class BankPair:
     def require_standing(self) -> None:
         """Raise `InputError` if any bank is already in default."""
         if not self._standing:
-            index = first_index(self.in_default)
-            owes = self.interbank_liabilities
-            reason = already_in_default(
-                self.debt,
-                assets=self.external_assets[index],
-                barrier=self._levels[0][index],
-                debt=(self.external_liabilities + owes)[index],
-                claims=owes[..., ::-1][index],
-            )
-            raise InputError("external_assets", reason, index)
+            index = first_index(self.in_default)[:-1]
+            system_of(self[index]).require_standing(index)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some arguments changed. A change of `debt` to "due" needs no others."""
         arguments = self._arguments()
-        if changes.get("debt") == "due":
-            arguments |= dict.fromkeys(_FOR_ROLLED_OVER)
+        if debt_model(changes.get("debt", self.debt)).falls_due:
+            arguments |= dict.fromkeys(ROLLED_OVER_ARGUMENTS)
         for name, values in changes.items():
             if name in _BY_BANK and _is_by_bank(values):
                 changes[name] = _in_order(name, values, self._labels)
@@ -243,9 +218,8 @@ class BankPair:
 
     def to_columns(self) -> Columns:
         """A row for each pair in C order, ready for `pandas.DataFrame`."""
-        own = {name: self._records[name] for name in FIELDS if FIELDS[name].per_bank}
-        own |= self.boundaries._asdict()
-        shared = {name: self._records[name] for name in FIELDS if name not in own}
+        own = {name: self._records[name] for name in BANK_FIELDS} | self.boundaries._asdict()
+        shared = {name: self._records[name] for name in PAIR_FIELDS if name not in own}
         each = by_bank({name: figure[..., : self._banks] for name, figure in own.items()})
         return flat_columns(positions(self.shape) | each | shared)
 
@@ -258,20 +232,61 @@ class BankPair:
         return f"BankPair({', '.join(arguments)})"
 
     def _arguments(self) -> dict[str, Any]:
-        names = [name for name in FIELDS if name not in _FOR_ROLLED_OVER]
-        if self.debt == "rolled_over":
-            names += ["debt", *_FOR_ROLLED_OVER]
+        names = [name for name in PAIR_FIELDS if name not in ROLLED_OVER_ARGUMENTS]
+        if not debt_of(self).falls_due:
+            names += ["debt", *ROLLED_OVER_ARGUMENTS]
         if self._banks == 1:
             names.append("banks")
         return {name: getattr(self, name) for name in names}
 
 
-def _leave_alone(records: Records, shocks: Records | None) -> None:
-    records["interbank_liabilities"] = records["correlation"] = 0.0
-    for name, value in _BYSTANDER.items():
-        records[name][..., 1] = value
+def debt_of(pair: BankPair) -> DebtModel:
+    return DUE if pair._shocks is None else ROLLED_OVER
+
+
+def _make_second_bank_riskless(records: Records, shocks: Records | None) -> None:
+    """This is how the two-bank engines price one bank. The common shock still strikes both."""
+    records[OWED] = records["correlation"] = 0.0
+    for name, field in BANK_FIELDS.items():
+        records[name][..., 1] = field.riskless
     if shocks is not None:
-        shocks[..., 1] = as_intensities("shock_intensity", None, None)
+        shocks[..., 1] = NO_SHOCK
+
+
+def pair_of(system: System) -> BankPair:
+    """A system of one bank or two, as the two-bank engines take it."""
+    records = np.empty((), PAIR)
+    for name, column in zip(BANK_FIELDS, system.banks, strict=True):
+        records[name] = column.sum(axis=1) if name == OWED else column
+    records["correlation"] = system.correlation[0, -1]
+    records["rate"] = system.rate
+    own = system.shock_intensity
+    shocks = np.array([own[0], own[-1], system.common_shock_intensity], object)
+    if len(system) == 1:
+        _make_second_bank_riskless(records, shocks)
+    pair = BankPair.__new__(BankPair)
+    pair._market, pair._banks, pair._labels = system.market, len(system), []
+    pair._adopt(records, None if system.debt.falls_due else shocks)
+    return pair
+
+
+def system_of(pair: BankPair, names: Sequence[str] = ()) -> System:
+    """The system of one pair, whose banks have these names in warnings."""
+    require_single(pair)
+    size = pair.banks
+    columns = {name: pair._records[name][:size].copy() for name in BANK_FIELDS}
+    columns[OWED] = columns[OWED][:, None] * (1.0 - np.eye(size))
+    shocks = [NO_SHOCK] * 3 if pair._shocks is None else pair._shocks.tolist()
+    return System(
+        list(names)[:size] or default_names(size),
+        Banks(**columns),
+        np.where(np.eye(size), 1.0, pair.correlation),
+        debt_of(pair),
+        tuple(shocks[:size]),
+        shocks[COMMON],
+        pair.market,
+        float(pair.rate),
+    )
 
 
 def _unchecked(like: BankPair, records: Records, shocks: Records | None) -> BankPair:
@@ -305,17 +320,6 @@ def varied(pair: BankPair, shape: tuple[int, ...], **changes: Floats) -> BankPai
     return _unchecked(pair, records, shocks)
 
 
-def on_barriers(pair: BankPair, barriers: Floats) -> BankPair:
-    """One pair on rolled-over debt, with barriers that no default lifts."""
-    return varied(
-        pair,
-        (),
-        external_liabilities=barriers.clip(0.0),
-        interbank_liabilities=np.zeros(2),
-        barrier_ratio=np.ones(2),
-    )
-
-
 def element(pair: BankPair, position: int) -> BankPair:
     """One pair of an array, by its position in C order. Unlike indexing, it copies no others."""
     index = np.unravel_index(position, pair.shape) if pair.shape else ()
@@ -341,6 +345,12 @@ def in_pairs_order(
 ) -> Any:
     """Figures by bank, matched to these `names` or to the pair's own labels if they have any."""
     return aligned(field, given, [tuple(names), *pair._labels], default)
+
+
+def with_labels_of(labelled: BankPair, pair: BankPair) -> BankPair:
+    """The second pair, made to match figures to its banks by the first one's labels."""
+    pair._labels = labelled._labels
+    return pair
 
 
 def require_single(pair: BankPair) -> None:

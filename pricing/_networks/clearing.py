@@ -15,12 +15,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from pricing import ranges
 from pricing._base.arrays import Floats, Integers
-from pricing._base.checks import checked
+from pricing._base.checks import checked, per_bank
 from pricing._base.frames import with_default
 from pricing._base.progress import Progress, ignore_progress
 from pricing._compiled.decorators import entry_point, formula
 from pricing._model import rules
-from pricing._model.network import Network, bank_positions, in_order, liability_matrix, per_bank
+from pricing._model.network import Network, bank_positions, in_order, liability_matrix
 from pricing._networks.circular_debts import Circle, payment_ratios
 from pricing._networks.cleared import Clearing
 

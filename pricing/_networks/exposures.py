@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike
 
 from pricing import ranges
 from pricing._base.arrays import Floats, Integers
-from pricing._base.checks import checked_list, checked_seed, first_index
+from pricing._base.checks import checked_list, checked_seed, first_index, per_bank
 from pricing._base.columns import Columns, shown
 from pricing._base.errors import ConvergenceError, InputError
 from pricing._base.labels import aligned, spellings_of
 from pricing._base.progress import Progress, ignore_progress, stage
-from pricing._model.network import Names, checked_debts, checked_names, per_bank
+from pricing._model.network import Names, checked_debts, checked_names
 from pricing._networks.entropy import by_newton, by_scaling
 from pricing._networks.few_links import few_links
 from pricing._networks.totals import NEGLIGIBLE, Totals

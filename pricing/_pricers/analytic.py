@@ -1,28 +1,27 @@
-"""Exact prices and curves: validate, broadcast, and spread the pairs over the cores."""
+"""Analytic prices of one pair or of an array of them, on every core."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from pricing._base.arrays import Floats, Records
-from pricing._base.checks import checked
-from pricing._base.errors import InputError
+from pricing._base.arrays import Records
+from pricing._base.checks import checked, common_shape
 from pricing._base.progress import Progress, ignore_progress
 from pricing._base.threads import map_in_threads, thread_count
-from pricing._contracts.figures import FIGURES_WITH_CAUSES
-from pricing._contracts.on_curves import Contracts
+from pricing._contracts.bounds import hold_all_to_bounds
+from pricing._contracts.figures import FIGURES_WITH_CAUSES, FTD_COLUMN, PAIR_CONTRACTS
+from pricing._contracts.on_curves import StripPricer
 from pricing._contracts.prices import Prices, prices_from, warn_if_inaccurate
 from pricing._contracts.strip import Strip, strip_of
-from pricing._curves.dates import Maturities, MaturityLike
+from pricing._curves.dates import Maturities, MaturityLike, read_maturities, undated
 from pricing._curves.market import forwards_of
 from pricing._engines.analytic.due.kernel import price_pairs
-from pricing._engines.analytic.rolled_over.engine import solve_curves
-from pricing._engines.analytic.rolled_over.law import SurvivalCurves
-from pricing._model.pair import BankPair, element, records_of, require_single
-from pricing._pricers.maturities import maturities_for
-from pricing.ranges import MATURITY, Range
+from pricing._engines.analytic.rolled_over.engine import solve_law
+from pricing._model.pair import BankPair, debt_of, element, records_of, stack_pairs
+from pricing.ranges import Range
 
 ACCURACY = 1e-7
 """The promised accuracy of probabilities and protection legs, and of annuities per year."""
@@ -33,9 +32,9 @@ _ROWS_ALONE = 1_024  # With nothing to balance, return to Python only so that it
 
 
 def _due_figures(
-    pair: BankPair, maturities: Floats, accuracy: float, threads: int | None, progress: Progress
+    pair: BankPair, maturities: Maturities, accuracy: float, threads: int | None, progress: Progress
 ) -> Records:
-    pairs, years = records_of(pair, maturities.shape), maturities.flatten()
+    pairs, years = records_of(pair, maturities.years.shape), maturities.years.flatten()
     size = _ROWS_ALONE if threads == 1 else _ROWS_PER_TASK
     if len(pairs) <= size and threads in (None, 1):
         figures = price_pairs(pairs, years, accuracy, True)
@@ -52,20 +51,48 @@ def _due_figures(
     return figures
 
 
-def contracts_on(pair: BankPair, strip: Strip) -> Contracts:
-    return Contracts(strip, forwards_of(pair.market, float(pair.rate)))
+def _strip_figures(pair: BankPair, strip: Strip, accuracy: float, waiting: Progress) -> Records:
+    """One pair on rolled-over debt. All the maturities, which ascend, read the same law."""
+    pricer = StripPricer(strip, forwards_of(pair.market, float(pair.rate)))
+    law = solve_law(pair, pricer.horizon, pricer.law_accuracy(accuracy), waiting)
+    chances = law.probabilities(strip.years)
+    protection, annuity = pricer.legs(law, PAIR_CONTRACTS, pair.recovery)
+    figures = np.empty(len(strip.years), FIGURES_WITH_CAUSES)
+    figures["joint_survival"] = 1.0 - chances.defaults[:, FTD_COLUMN]
+    figures["default_probability"] = chances.defaults[:, :FTD_COLUMN]
+    figures["default_causes"] = chances.causes
+    figures["protection_leg"] = protection
+    figures["annuity"] = annuity
+    figures["error_estimate"] = chances.error * pricer.forwards.error_growth(strip.years)
+    hold_all_to_bounds(figures, pricer.riskless_annuities)
+    if strip.ends.size:
+        # The half day, and payment at once, can make a late default worth more than a coupon.
+        figures["annuity"][strip.dated] = annuity[strip.dated]
+    return figures
 
 
-def curve_accuracy(contracts: Contracts, accuracy: float) -> float:
-    """The accuracy of survival curves that gives this accuracy in the legs."""
-    return accuracy / float(contracts.forwards.error_growth(contracts.cuts[-1:])[0])
+def due_strips(
+    pairs: Sequence[BankPair],
+    strip: Strip,
+    accuracy: float,
+    threads: int | None,
+    progress: Progress,
+) -> Records:
+    maturities = undated(np.tile(strip.years, (len(pairs), 1)))
+    return analytic_figures(stack_pairs(pairs)[:, None], maturities, accuracy, threads, progress)
 
 
-def strip_figures(pair: BankPair, strip: Strip, accuracy: float, waiting: Progress) -> Records:
-    """One pair on rolled-over debt. All the maturities, which ascend, read the same curves."""
-    contracts = contracts_on(pair, strip)
-    curves = solve_curves(pair, contracts.horizon, curve_accuracy(contracts, accuracy), waiting)
-    return contracts.figures(curves, pair.recovery)
+def rolled_over_strips(
+    pairs: Sequence[BankPair],
+    strip: Strip,
+    accuracy: float,
+    threads: int | None,
+    progress: Progress,
+) -> Records:
+    def price_one(pair: BankPair, waiting: Progress) -> Records:
+        return _strip_figures(pair, strip, accuracy, waiting)
+
+    return np.stack(list(map_in_threads(price_one, pairs, threads=threads, progress=progress)))
 
 
 def _rolled_over_figures(
@@ -78,7 +105,7 @@ def _rolled_over_figures(
     if not pair.shape:
         thread_count(threads, 1)
         order = flat.years.argsort(kind="stable")
-        figures[order] = strip_figures(
+        figures[order] = _strip_figures(
             pair, strip_of(pair.market, flat.at(order)), accuracy, progress
         )
         progress(1.0)
@@ -89,7 +116,7 @@ def _rolled_over_figures(
 
     def price_one(owner: int, waiting: Progress) -> Records:
         strip = strip_of(pair.market, flat.at(places[owner]))
-        return strip_figures(element(pair, owner), strip, accuracy, waiting)
+        return _strip_figures(element(pair, owner), strip, accuracy, waiting)
 
     priced = map_in_threads(price_one, range(count), threads=threads, progress=progress)
     for owner, own in enumerate(priced):
@@ -101,14 +128,23 @@ def analytic_figures(
     pair: BankPair, maturities: Maturities, accuracy: float, threads: int | None, progress: Progress
 ) -> Records:
     """The figures of pairs that are known to be valid, and that broadcast to the maturities."""
-    if pair.debt == "due":
-        figures = _due_figures(pair, maturities.years, accuracy, threads, progress)
-    else:
-        figures = _rolled_over_figures(pair, maturities, accuracy, threads, progress)
+    kernel = _due_figures if debt_of(pair).falls_due else _rolled_over_figures
+    figures = kernel(pair, maturities, accuracy, threads, progress)
     return figures.reshape(maturities.years.shape)
 
 
-def _checked_accuracy(accuracy: float) -> float:
+def maturities_for(pair: BankPair, maturity: MaturityLike) -> Maturities:
+    """The maturities as new arrays, in the shape that they and the pair broadcast to."""
+    given = read_maturities("maturity", maturity, pair.market.valuation_date)
+    if not pair.shape:
+        return Maturities(given.years.copy(), given.dated)
+    shape = common_shape(pair=pair.shape, maturity=given.years.shape)
+    years, dated = np.empty(shape), np.empty(shape, bool)
+    years[...], dated[...] = given
+    return Maturities(years, dated)
+
+
+def checked_accuracy(accuracy: float) -> float:
     if accuracy == ACCURACY:
         return accuracy
     return float(checked("accuracy", accuracy, Range(FINEST_ACCURACY, ACCURACY)))
@@ -129,24 +165,9 @@ def price(
     Large inputs use `threads` threads, by default one for each available core. An error estimate
     above the promised 1e-7 gives an `AccuracyWarning`. `progress` may raise to stop the work.
     """
-    accuracy = _checked_accuracy(accuracy)
+    accuracy = checked_accuracy(accuracy)
     pair.require_standing()
     maturities = maturities_for(pair, maturity)
     figures = analytic_figures(pair, maturities, accuracy, threads, progress)
     warn_if_inaccurate(figures["error_estimate"], ACCURACY)
     return prices_from(figures, pair, maturities)
-
-
-def survival_curves(pair: BankPair, *, accuracy: float = ACCURACY) -> SurvivalCurves:
-    """The marginal and joint survival curves of one pair on rolled-over debt, out to 50 years."""
-    require_single(pair)
-    if pair.debt == "due":
-        raise InputError(
-            "debt",
-            "must be 'rolled_over': debt that is due gives each maturity a default time of its "
-            "own, and so no one curve; `price` has the survival to each maturity",
-        )
-    pair.require_standing()
-    curves = solve_curves(pair, MATURITY.high, _checked_accuracy(accuracy), ignore_progress)
-    warn_if_inaccurate(curves.error_estimate(MATURITY.high), ACCURACY)
-    return curves

@@ -1,6 +1,6 @@
-"""CVA: what is lost when the bank that a CDS is traded with fails (docs/valuation.md)."""
+"""The analytic CVA of two banks: what is lost when one fails, on CDS on the other."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +11,12 @@ from pricing._base.threads import map_in_threads
 from pricing._contracts.close_out import close_out
 from pricing._contracts.payoffs import loss_at_default
 from pricing._contracts.strip import strip_of
-from pricing._curves.dates import Maturities
+from pricing._contracts.trades import Trades
 from pricing._curves.intensity import Schedule
-from pricing._curves.market import forwards_of
 from pricing._engines.analytic.rolled_over.counterparty import expected_exposures
 from pricing._engines.analytic.rolled_over.whereabouts import whereabouts
-from pricing._model.pair import BankPair, shock_schedule
+from pricing._model.pair import pair_of
+from pricing._model.system import System
 
 PROMISED = 1e-6
 """Of the notional."""
@@ -26,18 +26,8 @@ _TOLERANCES = (0.07 * PROMISED, 0.004 * PROMISED)
 _MIXES_PER_TASK = 256
 
 
-class Exposed(NamedTuple):
-    """CDS on one bank, all with the other as their counterparty."""
-
-    bank: int
-    maturities: Maturities
-    terms: Integers
-    notionals: Floats
-    coupons: Floats
-
-
 class Adjustments(NamedTuple):
-    """Money."""
+    """The CVA of one netting set, as money."""
 
     by_trade: Floats
     netted: float
@@ -52,31 +42,37 @@ def _tasks(kinds: Floats) -> Iterator[Floats]:
 
 
 class _Exposure:
-    """Of some trades, at one tolerance."""
+    """That of one netting set, at one tolerance."""
 
     def __init__(
-        self, pair: BankPair, shocks: Schedule, trades: Exposed, tolerance: float, waiting: Progress
+        self, system: System, shocks: Schedule, trades: Trades, tolerance: float, waiting: Progress
     ) -> None:
-        self._pair, self._shocks, self._trades, self._tolerance = pair, shocks, trades, tolerance
+        self._system = system
+        self._shocks = shocks
+        self._trades = trades
+        self._tolerance = tolerance
+        self._reference = 1 - int(trades.counterparties[0])
         horizon = float(trades.maturities.years[trades.terms].max())
-        self._places = whereabouts(pair, shocks, trades.bank, horizon, tolerance, waiting)
+        pair = pair_of(system)
+        self._places = whereabouts(pair, shocks, self._reference, horizon, tolerance, waiting)
 
     def _expected(self, held: Integers, amounts: Floats, mixes: Floats, report: Progress) -> Floats:
         """CVAs and their errors, by mix. `amounts` has notionals and premiums by term."""
-        pair, bank, losses = self._pair, self._trades.bank, loss_at_default(self._pair.recovery)
-        strip = strip_of(pair.market, self._trades.maturities.at(held))
-        forwards = forwards_of(pair.market, float(pair.rate))
-        legs = close_out(strip, forwards, self._shocks, bank, losses[bank] * amounts[0], amounts[1])
+        system = self._system
+        bank = self._reference
+        losses = loss_at_default(system.banks.recovery)
+        strip = strip_of(system.market, self._trades.maturities.at(held))
+        payouts = losses[bank] * amounts[0]
+        legs = close_out(strip, system.forwards, self._shocks, bank, payouts, amounts[1])
         found = expected_exposures(self._places, legs, mixes, self._tolerance, report)
         return losses[1 - bank] * np.array(found)
 
     def netted(self, progress: Progress) -> Adjustments:
-        """With no figures by trade."""
-        _, _, terms, notionals, coupons = self._trades
-        held, places = np.unique(terms, return_inverse=True)
-        amounts = np.array(
-            [np.bincount(places, part) for part in (notionals, notionals * coupons)], float
-        )
+        """The CVA of the whole set, with no figures by trade."""
+        notionals = self._trades.notionals
+        held, places = np.unique(self._trades.terms, return_inverse=True)
+        premiums = notionals * self._trades.coupons
+        amounts = np.array([np.bincount(places, part) for part in (notionals, premiums)], float)
         (cva,), (error,) = self._expected(held, amounts, np.array([[1.0, -1.0]]), progress)
         return Adjustments(np.zeros(0), float(cva), error / max(np.abs(notionals).sum(), 1e-300))
 
@@ -85,48 +81,35 @@ class _Exposure:
             mixes = np.column_stack([same[:, 1], -same[:, 1] * same[:, 2]])
             return self._expected(same[:1, 0].astype(np.int64), np.ones((2, 1)), mixes, report)
 
-        _, _, terms, notionals, coupons = self._trades
-        described = np.column_stack([terms, np.sign(notionals), coupons])
+        trades = self._trades
+        described = np.column_stack([trades.terms, np.sign(trades.notionals), trades.coupons])
         kinds, kind_of = np.unique(described, axis=0, return_inverse=True)
         parts = map_in_threads(
             per_notional, list(_tasks(kinds)), threads=threads, progress=stage(progress, 0.0, 0.7)
         )
         each, errors = np.concatenate(list(parts), axis=-1)
-        by_trade = each[kind_of] * np.abs(notionals)
+        by_trade = each[kind_of] * np.abs(trades.notionals)
         if len(kinds) == 1:
             return Adjustments(by_trade, float(by_trade.sum()), errors.max())
         _, netted, error = self.netted(stage(progress, 0.7, 1.0))
         return Adjustments(by_trade, min(netted, float(by_trade.sum())), max(error, errors.max()))
 
 
-def _to_promise(
-    pair: BankPair,
+def analytic_cva(
+    system: System,
     shocks: Schedule,
-    trades: Exposed,
-    work: Callable[[_Exposure, Progress], Adjustments],
+    trades: Trades,
+    by_trade: bool,
+    threads: int | None,
     progress: Progress,
 ) -> Adjustments:
+    """For trades with one counterparty, on intensities that take the place of the system's own."""
     for tolerance in _TOLERANCES:
-        found = work(
-            _Exposure(pair, shocks, trades, tolerance, stage(progress, 0.0, 0.0)), progress
+        exposure = _Exposure(system, shocks, trades, tolerance, stage(progress, 0.0, 0.0))
+        found = (
+            exposure.each_and_netted(threads, progress) if by_trade else exposure.netted(progress)
         )
         if found.error <= PROMISED:
             break
         progress = stage(progress, 1.0, 1.0)
     return found
-
-
-def adjustments(
-    pair: BankPair, trades: Exposed, threads: int | None, progress: Progress
-) -> Adjustments:
-    def work(exposure: _Exposure, report: Progress) -> Adjustments:
-        return exposure.each_and_netted(threads, report)
-
-    return _to_promise(pair, shock_schedule(pair), trades, work, progress)
-
-
-def netted_adjustment(
-    pair: BankPair, shocks: Schedule, trades: Exposed, progress: Progress
-) -> Adjustments:
-    """On these intensities, which may be negative, in place of the pair's own."""
-    return _to_promise(pair, shocks, trades, _Exposure.netted, progress)

@@ -12,8 +12,8 @@ from pricing._contracts.figures import LAYOUTS, every_figure
 from pricing._contracts.prices import Prices, prices_from, warn_if_inaccurate
 from pricing._engines.grid.engine import grid_figures
 from pricing._engines.grid.mesh import Grid
-from pricing._model.pair import BankPair, element, varied
-from pricing._pricers.maturities import maturities_for
+from pricing._model.pair import BankPair, debt_of, element, varied
+from pricing._pricers.analytic import maturities_for
 
 GRID_ACCURACY = 2e-3
 """An error estimate above this, from finite differences, gives a warning."""
@@ -36,7 +36,10 @@ def price_on_grid(
         reason = "finite differences price contracts in years only: use the analytic method"
         raise InputError("maturity", reason, first_index(given.dated))
     maturities = given.years
-    pairs, figures = varied(pair, maturities.shape), np.empty(maturities.shape, LAYOUTS[pair.debt])
+    pairs, figures = (
+        varied(pair, maturities.shape),
+        np.empty(maturities.shape, LAYOUTS[debt_of(pair)]),
+    )
     wanted = every_figure(figures.dtype)
     for done, index in enumerate(np.ndindex(maturities.shape)):
         own = stage(progress, done / maturities.size, (done + 1) / maturities.size)

@@ -15,8 +15,8 @@ from pricing._base.columns import Columns, flat_columns, positions
 from pricing._base.errors import InputError
 from pricing._base.frames import is_frame
 from pricing._base.progress import Progress, ignore_progress
-from pricing._contracts.figures import FIGURES, Figure, every_figure
-from pricing._contracts.kinds import FIRST_TO_DEFAULT, Contract
+from pricing._contracts.figures import FIGURES, FTD_COLUMN, Figure, every_figure
+from pricing._contracts.kinds import ContractKind
 from pricing._contracts.prices import Legs, Prices, prices_from, warn_if_inaccurate
 from pricing._curves.dates import undated
 from pricing._engines.grid.engine import grid_figures
@@ -55,7 +55,7 @@ class _Quantity(NamedTuple):
     per_bank: bool
 
 
-def _of_contract(name: Contract) -> dict[str, _Quantity]:
+def _of_contract(name: ContractKind) -> dict[str, _Quantity]:
     def quantity(read: Callable[[Legs, float], ArrayLike], *needs: str) -> _Quantity:
         return _Quantity(
             needs, lambda prices, coupon: read(getattr(prices, name), coupon), name == "cds"
@@ -87,7 +87,7 @@ def _figures_for(quantity: _Quantity, bank: int | None) -> list[Figure]:
     """The fewest figures to solve for."""
     if "joint_survival" in quantity.needs:
         return [figure for figure in every_figure(FIGURES) if figure.name in quantity.needs]
-    return [Figure(name, (FIRST_TO_DEFAULT if bank is None else bank,)) for name in quantity.needs]
+    return [Figure(name, (FTD_COLUMN if bank is None else bank,)) for name in quantity.needs]
 
 
 def _find(quantity: str, bank: int | None) -> _Quantity:

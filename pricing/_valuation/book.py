@@ -10,13 +10,23 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pricing import ranges
-from pricing._base.arrays import Floats, MaskedFloats
-from pricing._base.checks import checked_list, first_index
+from pricing._base.arrays import Floats, Integers
+from pricing._base.checks import checked_list, first_index, require_positions
 from pricing._base.errors import InputError
 from pricing._base.frames import entries_of, with_default
-from pricing._contracts.kinds import FIRST_TO_DEFAULT, Contract, contract_position
+from pricing._contracts.kinds import (
+    Cds,
+    Contract,
+    ContractKind,
+    bank_position,
+    contract_of,
+    standard_contracts,
+)
 from pricing._contracts.quoting import BASIS_POINT
+from pricing._contracts.trades import NO_COUNTERPARTY, Trades
 from pricing._curves.dates import DateLike, Maturities, MaturityLike, read_maturity_list, read_today
+from pricing._model.system import System
+from pricing._pricers.engines import engine_for
 
 _USUAL_COUPON_BP = 100.0
 _ANY_PAST = ranges.Range(-np.inf, ranges.DATED_MATURITY.high)
@@ -37,15 +47,25 @@ def _for_each(field: str, column: Any, trades: int) -> list[Any]:
     return entries
 
 
-def _with_counterparty(banks: list[int | None], contracts: NDArray[Any]) -> NDArray[np.bool_]:
-    for at, (named, contract) in enumerate(zip(banks, contracts.tolist(), strict=True)):
-        if named is not None and contract == FIRST_TO_DEFAULT:
+def _counterparty(named: object, contract: Contract, at: int) -> int:
+    if named is None:
+        return NO_COUNTERPARTY
+    bank = bank_position("counterparty", named, (at,))
+    if contract.is_on(bank):
+        reason = "must be the other bank, and not the one that the CDS is on"
+        if not isinstance(contract, Cds):
             reason = "a first-to-default is on both banks, so neither can be its counterparty"
-            raise InputError("counterparty", reason, (at,))
-        if named is not None and named != 1 - contract:
-            reason = "must be the other bank, and not the one that the CDS is on"
-            raise InputError("counterparty", reason, (at,))
-    return np.array([named is not None for named in banks])
+        raise InputError("counterparty", reason, (at,))
+    return bank
+
+
+def _counterparties(named: list[Any], contracts: list[Contract], kinds: Integers) -> Integers:
+    pairs = list(zip(named, kinds.tolist(), strict=True))
+    found = {
+        (bank, kind): _counterparty(bank, contracts[kind], pairs.index((bank, kind)))
+        for bank, kind in dict.fromkeys(pairs)
+    }
+    return np.array([found[pair] for pair in pairs])
 
 
 def _read_maturities(maturity: MaturityLike, today: datetime.date | None) -> Maturities:
@@ -67,21 +87,12 @@ class Book:
     may be given as they are, as in `Book(**frame)`: a gap in one counts as left out.
     """
 
-    __slots__ = (
-        "_contracts",
-        "_coupons",
-        "_exposed",
-        "_given",
-        "_maturities",
-        "_notionals",
-        "_terms",
-        "_today",
-    )
+    __slots__ = ("_today", "_trades")
 
     def __init__(
         self,
         *,
-        contract: Sequence[Contract] | Contract,
+        contract: Sequence[ContractKind] | ContractKind,
         bank: Sequence[int | None] | int | None,
         maturity: MaturityLike,
         notional: ArrayLike,
@@ -91,16 +102,20 @@ class Book:
     ) -> None:
         columns: list[Any] = [contract, bank, counterparty, maturity, notional, coupon_bp]
         trades = next((len(column) for column in columns if not _is_single(column)), 1)
-        contracts, banks = _for_each("contract", contract, trades), _for_each("bank", bank, trades)
-        kinds = list(zip(contracts, banks, strict=True))
-        places = {
-            kind: contract_position(*kind, (kinds.index(kind),)) for kind in dict.fromkeys(kinds)
-        }
-        self._contracts = np.array([places[kind] for kind in kinds])
-        self._exposed = np.zeros(trades, bool)
+        named = list(
+            zip(
+                _for_each("contract", contract, trades),
+                _for_each("bank", bank, trades),
+                strict=True,
+            )
+        )
+        places = {one: place for place, one in enumerate(dict.fromkeys(named))}
+        contracts = [contract_of(*one, (named.index(one),)) for one in places]
+        kinds = np.array([places[one] for one in named])
+        counterparties = np.full(trades, NO_COUNTERPARTY)
         if counterparty is not None:
             others = _for_each("counterparty", counterparty, trades)
-            self._exposed = _with_counterparty(others, self._contracts)
+            counterparties = _counterparties(others, contracts, kinds)
         self._today = read_today(valuation_date)
 
         def column(field: str, array: NDArray[Any]) -> NDArray[Any]:
@@ -115,45 +130,52 @@ class Book:
             checked_list("coupon_bp", with_default(coupon_bp, _USUAL_COUPON_BP), ranges.SPREAD_BP),
         )
         given = _read_maturities(maturity, self._today)
-        self._given = Maturities(column("maturity", given.years), column("maturity", given.dated))
+        time_left = Maturities(column("maturity", given.years), column("maturity", given.dated))
         # A trade that has matured holds nothing, of a contract that is priced anyway.
-        running = self._given.years > 0.0
-        self._notionals, self._coupons = notionals * running, coupons_bp * BASIS_POINT
-        priced = self._given.at(np.where(running, np.arange(trades), running.argmax()))
-        self._maturities, self._terms = Maturities(
-            np.where(priced.years > 0.0, priced.years, 1.0), priced.dated
-        ).distinct()
+        running = time_left.years > 0.0
+        priced = time_left.at(np.where(running, np.arange(trades), running.argmax()))
+        priced = priced._replace(years=np.where(priced.years > 0.0, priced.years, 1.0))
+        maturities, terms = priced.distinct()
+        self._trades = Trades(
+            contracts,
+            maturities,
+            kinds,
+            terms,
+            time_left,
+            notionals * running,
+            coupons_bp * BASIS_POINT,
+            counterparties,
+        )
 
     def __len__(self) -> int:
-        return len(self._contracts)
+        return len(self._trades)
 
     def __repr__(self) -> str:
-        longest, gross = self._given.years.max(), np.abs(self._notionals).sum()
+        longest = self.years.max()
+        gross = np.abs(self._trades.notionals).sum()
         return f"<Book of {len(self):,} trades to {longest:.4g} years, gross notional {gross:,.0f}>"
 
     @property
     def maturities(self) -> Floats:
         """The distinct ones in years, ascending. The cost of a valuation follows their number."""
-        return self._maturities.years.copy()
+        return self._trades.maturities.years.copy()
 
     @property
     def years(self) -> Floats:
         """Each trade's maturity. That of one that has matured is zero or less."""
-        return self._given.years.copy()
+        return self._trades.time_left.years.copy()
 
 
-def for_each_trade(book: Book, by_contract: NDArray[Any]) -> NDArray[Any]:
-    """Spread figures whose last axes are the maturity and the contract over the trades."""
-    return by_contract[..., book._terms, book._contracts]
-
-
-def trade_values(book: Book, legs: Floats) -> Floats:
-    """Money for each trade, from legs by maturity and contract, or from changes in them."""
-    protection, annuity = for_each_trade(book, legs[..., 0]), for_each_trade(book, legs[..., 1])
-    return book._notionals * (protection - book._coupons * annuity) + 0.0  # No negative zeros.
-
-
-def trade_risks(book: Book, changes: Floats, determined: NDArray[np.bool_]) -> MaskedFloats:
-    """By trade and bump, from changes in the legs and whether each maturity's is known."""
-    unknown = ~determined[:, book._terms] & (book.years > 0.0)
-    return np.ma.MaskedArray(trade_values(book, changes).T, mask=unknown.T)
+def trades_on(system: System, book: Book) -> Trades:
+    """The book's trades, which must suit the system. Its standard contracts are listed first."""
+    trades = book._trades
+    if trades.time_left.dated.any() and book._today != system.market.valuation_date:
+        raise InputError("valuation_date", "the book and the pair's market must have the same one")
+    exposed = trades.counterparties != NO_COUNTERPARTY
+    if exposed.any() and (engine_for(system).cva is None or len(system) == 1):
+        reason = "needs two banks, and `debt` to be 'rolled_over'"
+        raise InputError("counterparty", reason, first_index(exposed))
+    references = [one.reference if isinstance(one, Cds) else 0 for one in trades.contracts]
+    require_positions("bank", np.array(references)[trades.kinds], len(system))
+    require_positions("counterparty", trades.counterparties, len(system))
+    return trades.listing_first(standard_contracts(len(system)))

@@ -1,72 +1,44 @@
 """What is lost with the counterparties that default now (docs/valuation.md)."""
 
-import dataclasses
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from pricing._base.arrays import Floats, Integers
-from pricing._base.progress import Progress
+from pricing._base.arrays import Floats
 from pricing._contracts.payoffs import loss_at_default
-from pricing._contracts.strip import Strip
-from pricing._curves.market import forwards_of
-from pricing._model.pair import BankPair
-from pricing._valuation.book import Book, trade_values
-from pricing._valuation.results import Default, ScenarioOutcome, Valuation
-from pricing._valuation.states import State, legs_after_default
+from pricing._valuation.results import ScenarioOutcome
+from pricing._valuation.revaluation import Revaluation
 
 
-def trades_with(book: Book, counterparty: int) -> Integers:
-    return np.flatnonzero(book._exposed & (book._contracts == 1 - counterparty))
+def close_out_loss(run: Revaluation, legs: Floats, failed: Iterable[int]) -> float:
+    """In a state with these clean legs.
+
+    The trades with a failed bank are netted, with accrued premium. A claim gets its recovery.
+    """
+    with_accrued = legs.copy()
+    with_accrued[..., 1] += run.strip.rebates(run.system.forwards)[:, None]
+    values = run.trades.values(with_accrued)
+    losses = loss_at_default(run.system.banks.recovery)
+    claims = {bank: values[run.trades.rows_with(bank)].sum() for bank in failed}
+    return float(sum(losses[bank] * max(claim, 0.0) for bank, claim in claims.items()))
 
 
-class CloseOuts:
-    """Trades with a failed bank are netted, with accrued premium. A claim gets its recovery."""
-
-    def __init__(self, pair: BankPair, book: Book, strip: Strip, waiting: Progress) -> None:
-        self._book, self._losses = book, loss_at_default(pair.recovery)
-        rebates = strip.rebates(forwards_of(pair.market, float(pair.rate)))
-        self._accrued = rebates[:, None, None] * np.array([0.0, 1.0])
-        self.own, self.in_cascade = np.zeros(2), np.zeros(2)
-        """By the bank that defaults now: the loss with it, and with all that fall."""
-        for bank in range(2):
-            defaults = State(pair, (bank == 0, bank == 1)).defaults()
-            legs = legs_after_default(pair, defaults, strip, waiting)
-            self.own[bank] = self.loss(legs, defaults[:1])
-            self.in_cascade[bank] = self.loss(legs, defaults)
-
-    def loss(self, legs: Floats, defaults: Iterable[Default]) -> float:
-        """In a state with these clean legs."""
-        values = trade_values(self._book, legs + self._accrued)
-        claims = {bank: values[trades_with(self._book, bank)].sum() for bank, _ in defaults}
-        return float(sum(self._losses[bank] * max(claim, 0.0) for bank, claim in claims.items()))
-
-    def added_to(
-        self, valuation: Valuation, scenario_legs: Floats, names: Sequence[str]
-    ) -> Valuation:
-        outcomes = tuple(
-            dataclasses.replace(outcome, close_out_loss=self.loss(legs, outcome.defaults))
-            for outcome, legs in zip(valuation.scenarios, scenario_legs, strict=True)
-        )
-        warnings, after = [*valuation.warnings, *_false_profits(outcomes)], None
-        if "jump_to_default" in valuation.measures:
-            jumps = valuation.measures["jump_to_default"].data.sum(axis=0)
-            after = jumps - self.in_cascade
-            warnings += [
+def jumps_after_close_out(run: Revaluation, jumps: Floats) -> Floats:
+    """The book's jump-to-default by bank, less the loss with every counterparty that then fails."""
+    states, legs = run.each_default
+    losses = [
+        close_out_loss(run, own, state.failed) for state, own in zip(states, legs, strict=True)
+    ]
+    for name, jump, loss in zip(run.names, jumps, losses, strict=True):
+        if jump > 0.0 and loss:
+            run.warnings.append(
                 f"jump_to_default for {name} counts on a failed counterparty paying in full. "
                 "Read jump_to_default_after_close_out."
-                for name, jump, loss in zip(names, jumps, self.in_cascade, strict=True)
-                if jump > 0.0 and loss
-            ]
-        return dataclasses.replace(
-            valuation,
-            scenarios=outcomes,
-            warnings=tuple(warnings),
-            jump_to_default_after_close_out=after,
-        )
+            )
+    return jumps - np.array(losses)
 
 
-def _false_profits(outcomes: Sequence[ScenarioOutcome]) -> Iterator[str]:
+def false_profit_warnings(outcomes: Sequence[ScenarioOutcome]) -> Iterator[str]:
     flattered = [
         at
         for at, outcome in enumerate(outcomes)

@@ -1,103 +1,101 @@
 """Each counterparty's CVA, beside what it would be with less to tie the banks together."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from pricing._base.arrays import Floats
-from pricing._base.progress import Progress, stage
+from pricing._base.progress import Progress, equal_stages, stage
+from pricing._contracts.trades import NO_COUNTERPARTY
 from pricing._curves.intensity import Schedule
-from pricing._model.fields import COMMON
-from pricing._model.pair import BankPair, shock_schedule
-from pricing._pricers.cva import PROMISED, Exposed, adjustments, netted_adjustment
-from pricing._valuation.book import Book
-from pricing._valuation.close_out import trades_with
-from pricing._valuation.curve_risk import CurveRisk
+from pricing._model.system import System
+from pricing._pricers.cva import PROMISED
+from pricing._pricers.engines import engine_for
+from pricing._valuation.close_out import close_out_loss
 from pricing._valuation.results import CounterpartyRisk
+from pricing._valuation.revaluation import Revaluation
 
 _SAME_CURVES = ("without_contagion", "independent")
 _MOST_NEGATIVE = 1e-3  # Of an intensity's integral. Less is only the ripple of its pieces.
 
+_Variants = dict[str, tuple[System, Schedule]]
+"""By name, a system with less dependence, and the intensities that give it today's par curves."""
+
 
 def _without_common_shock(shocks: Schedule) -> Schedule:
     """It joins each bank's own, which leaves their curves nearly as they were."""
-    own = shocks.rates[:COMMON] + shocks.rates[COMMON]
+    own = shocks.rates[:-1] + shocks.rates[-1]
     return Schedule(shocks.starts, np.vstack([own, np.zeros_like(shocks.starts)]))
 
 
-class CounterpartyReport:
-    def __init__(self, pair: BankPair, book: Book, curves: CurveRisk, names: Sequence[str]) -> None:
-        self._pair, self._book, self._curves, self._names = pair, book, curves, names
-        self.warnings: list[str] = []
-        self._netted: BankPair | None = pair.netted()
-        self._held: dict[str, tuple[BankPair, Schedule]] = {}
-        if (fallen := self._netted.in_default).any():
-            self._netted = None
-            self.warnings.append(
-                "cva_without_contagion and cva_on_same_curves are null: netting the debts puts "
-                f"{names[int(fallen.argmax())]} at or below its barrier."
-            )
-        else:
-            shocks, apart = shock_schedule(pair), self._netted.replace(correlation=0.0)
-            self._hold_curves("without_contagion", self._netted, shocks)
-            self._hold_curves("independent", apart, _without_common_shock(shocks))
-
-    def _hold_curves(self, name: str, pair: BankPair, start: Schedule) -> None:
+def _on_same_curves(run: Revaluation, netted: System) -> _Variants:
+    independent = netted.replace(correlation=np.eye(len(netted)))
+    starts = (netted, netted.shocks), (independent, _without_common_shock(netted.shocks))
+    exposed = run.trades.counterparties != NO_COUNTERPARTY
+    horizon = run.trades.time_left.years[exposed].max(keepdims=True).clip(0.0)
+    variants = {}
+    for name, (system, start) in zip(_SAME_CURVES, starts, strict=True):
         subject = f"cva_on_same_curves.{name}"
-        if (shocks := self._curves.shocks_on_same_curves(pair, start)) is None:
-            self.warnings.append(f"{subject} is null: no intensities then give today's par curves.")
-            return
-        self._held[name] = pair, shocks
-        below_zero = Schedule(shocks.starts, shocks.rates.clip(max=0.0))
-        negative = below_zero.integrated(
-            self._book.years[self._book._exposed].max(keepdims=True).clip(0.0)
-        )
+        if (shocks := run.curves.shocks_on_same_curves(system, start)) is None:
+            run.warnings.append(f"{subject} is null: no intensities then give today's par curves.")
+            continue
+        variants[name] = system, shocks
+        negative = Schedule(shocks.starts, shocks.rates.clip(max=0.0)).integrated(horizon)
         if negative.min() < -_MOST_NEGATIVE:
-            self.warnings.append(
-                f"{subject} needs a negative intensity for {self._names[int(negative.argmin())]}, "
+            run.warnings.append(
+                f"{subject} needs a negative intensity for {run.names[int(negative.argmin())]}, "
                 "whose barrier alone then gives more than its spreads. Take it as a rough guide."
             )
+    return variants
 
-    def risk(
-        self, bank: int, close_out_loss: float, threads: int | None, progress: Progress
-    ) -> CounterpartyRisk:
-        book, rows = self._book, trades_with(self._book, bank)
-        columns = book._terms[rows], book._notionals[rows], book._coupons[rows]
-        trades = Exposed(1 - bank, book._maturities, *columns)
-        mutual = netted = adjustments(self._pair, trades, threads, stage(progress, 0.0, 0.35))
-        if self._netted and self._pair.interbank_liabilities.any():
-            netted = adjustments(self._netted, trades, threads, stage(progress, 0.35, 0.7))
-        held = {
-            name: netted_adjustment(
-                *law, trades, stage(progress, 0.7 + 0.15 * at, 0.85 + 0.15 * at)
-            )
-            for at, (name, law) in enumerate(self._held.items())
-        }
-        for name, figures in (("cva", (mutual, netted)), ("cva_on_same_curves", held.values())):
-            if (error := max((one.error for one in figures), default=0.0)) > PROMISED:
-                self.warnings.append(
-                    f"The {name} with {self._names[bank]} has an error estimate of {error:.1e} of "
-                    f"the notional, which exceeds the promised {PROMISED:.0e}."
-                )
-        return CounterpartyRisk(
-            bank,
-            rows,
-            mutual.by_trade,
-            mutual.netted,
-            netted.by_trade if self._netted else None,
-            netted.netted if self._netted else None,
-            close_out_loss,
-            {name: held[name].netted if name in held else None for name in _SAME_CURVES},
-        )
 
-    def risks(
-        self, close_out_losses: Floats, threads: int | None, progress: Progress
-    ) -> tuple[CounterpartyRisk, ...]:
-        banks = [bank for bank in range(2) if trades_with(self._book, bank).size]
-        shares = np.linspace(0.0, 1.0, len(banks) + 1)
-        return tuple(
-            self.risk(
-                bank, float(close_out_losses[bank]), threads, stage(progress, *shares[at:][:2])
+def _risk(
+    run: Revaluation, bank: int, netted: System | None, variants: _Variants, progress: Progress
+) -> CounterpartyRisk:
+    system = run.system
+    cva = engine_for(system).cva
+    assert cva
+    rows = run.trades.rows_with(bank)
+    trades = run.trades.at(rows)
+    mutual = cva(system, system.shocks, trades, True, run.threads, stage(progress, 0.0, 0.35))
+    alone = mutual
+    if netted and system.banks.interbank_liabilities.any():
+        alone = cva(netted, system.shocks, trades, True, run.threads, stage(progress, 0.35, 0.7))
+    held = {}
+    for done, (name, variant) in enumerate(variants.items()):
+        own_progress = stage(progress, 0.7 + 0.15 * done, 0.85 + 0.15 * done)
+        held[name] = cva(*variant, trades, False, run.threads, own_progress)
+    for name, figures in (("cva", (mutual, alone)), ("cva_on_same_curves", held.values())):
+        if (error := max((one.error for one in figures), default=0.0)) > PROMISED:
+            run.warnings.append(
+                f"The {name} with {run.names[bank]} has an error estimate of {error:.1e} of the "
+                f"notional, which exceeds the promised {PROMISED:.0e}."
             )
-            for at, bank in enumerate(banks)
+    _, legs_after_default = run.each_default
+    return CounterpartyRisk(
+        bank,
+        rows,
+        mutual.by_trade,
+        mutual.netted,
+        alone.by_trade if netted else None,
+        alone.netted if netted else None,
+        close_out_loss(run, legs_after_default[bank], [bank]),
+        {name: held[name].netted if name in held else None for name in _SAME_CURVES},
+    )
+
+
+def counterparty_risks(run: Revaluation) -> tuple[CounterpartyRisk, ...]:
+    """For each bank that any trade is with."""
+    banks = np.setdiff1d(run.trades.counterparties, NO_COUNTERPARTY).tolist()
+    if not banks:
+        return ()
+    netted = run.system.netted()
+    stands = not netted.in_default.any()
+    if not stands:
+        run.warnings.append(
+            "cva_without_contagion and cva_on_same_curves are null: netting the debts puts "
+            f"{run.names[int(netted.in_default.argmax())]} at or below its barrier."
         )
+    variants = _on_same_curves(run, netted) if stands else {}
+    stages = equal_stages(run.progress, len(banks))
+    return tuple(
+        _risk(run, bank, netted if stands else None, variants, progress)
+        for bank, progress in zip(banks, stages, strict=True)
+    )

@@ -7,10 +7,11 @@ from numpy.typing import NDArray
 
 from pricing._base.arrays import Floats
 from pricing._base.errors import ConvergenceError
-from pricing._base.progress import Progress, stage
+from pricing._base.progress import Progress
+from pricing._contracts.trades import Trades
 from pricing._curves.dates import Maturities, joined
 from pricing._curves.intensity import Schedule
-from pricing._model.pair import BankPair
+from pricing._model.system import System
 from pricing._valuation.par_curves import ParCurves, default_nodes, shared_nodes
 from pricing._valuation.spread_risk import SpreadRisk
 
@@ -55,48 +56,52 @@ def _adding_up(curves: ParCurves, bumps: Floats, years: Floats) -> SpreadRisk:
 
 
 class CurveRisk:
-    def __init__(self, pair: BankPair, wanted: Maturities, progress: Progress) -> None:
-        self._pair, self._wanted, self._waiting = pair, wanted, stage(progress, 0.0, 0.0)
+    """Changes in the legs of some trades' contracts."""
+
+    def __init__(self, system: System, trades: Trades, waiting: Progress) -> None:
+        self._system = system
+        self._trades = trades
+        self._waiting = waiting
 
     @cached_property
     def nodes(self) -> list[Maturities]:
-        return [default_nodes(self._pair, bank) for bank in range(self._pair.banks)]
+        return [default_nodes(self._system, bank) for bank in range(len(self._system))]
 
     @cached_property
     def _curves(self) -> ParCurves:
-        return ParCurves(self._pair, self.nodes, self._wanted, self._waiting)
+        return ParCurves(self._system, self.nodes, self._trades, self._waiting)
 
     def whole(self) -> SpreadRisk:
-        """By bank."""
-        bumps = np.equal.outer(np.arange(self._pair.banks), self._curves.banks).astype(float)
-        return _bumped(self._curves, bumps, self._wanted.years)
+        """For a rise of 1 bp in each bank's whole curve."""
+        bumps = np.equal.outer(np.arange(len(self._system)), self._curves.banks).astype(float)
+        return _bumped(self._curves, bumps, self._trades.maturities.years)
 
-    def _held(self, pair: BankPair, shocks: Schedule | None = None) -> tuple[Floats, Schedule]:
-        curves = ParCurves(pair, self.nodes, self._wanted, self._waiting, shocks)
+    def _held(self, system: System, shocks: Schedule | None = None) -> tuple[Floats, Schedule]:
+        curves = ParCurves(system, self.nodes, self._trades, self._waiting, shocks)
         return curves.moved(self._curves.spreads_bp - curves.spreads_bp), curves.shocks
 
-    def change_on_same_curves(self, pair: BankPair) -> Floats | None:
-        """In the legs, on another pair whose intensities are solved for today's par curves."""
+    def change_on_same_curves(self, system: System) -> Floats | None:
+        """The change on another system whose intensities are solved for today's par curves."""
         try:
-            return self._held(pair)[0] - self._curves.today
+            return self._held(system)[0] - self._curves.today
         except ConvergenceError:
             return None
 
-    def shocks_on_same_curves(self, pair: BankPair, start: Schedule) -> Schedule | None:
-        """The intensities that give another pair today's par curves."""
+    def shocks_on_same_curves(self, system: System, start: Schedule) -> Schedule | None:
+        """The intensities that give another system today's par curves."""
         try:
-            return self._held(pair, start)[1]
+            return self._held(system, start)[1]
         except ConvergenceError:
             return None
 
     def by_maturity(self, bank: int, buckets: Maturities) -> SpreadRisk:
-        """By bucket. The other bank's curve is held at its own nodes."""
+        """For a rise of 1 bp at each bucket. The other banks' curves are held at their nodes."""
         if buckets is self.nodes[bank]:
             curves = self._curves
         else:
             nodes = [buckets if at == bank else own for at, own in enumerate(self.nodes)]
-            curves = ParCurves(self._pair, nodes, self._wanted, self._waiting)
+            curves = ParCurves(self._system, nodes, self._trades, self._waiting)
         bumps = np.zeros((len(buckets.years), len(curves.banks)))
         places = np.flatnonzero(curves.banks == bank)
         bumps[np.arange(len(places)), places] = 1.0
-        return _adding_up(curves, bumps, self._wanted.years)
+        return _adding_up(curves, bumps, self._trades.maturities.years)

@@ -14,17 +14,15 @@ from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.errors import ConvergenceError
 from pricing._base.progress import Progress
+from pricing._contracts.law import DefaultLaw
+from pricing._contracts.on_curves import StripPricer
 from pricing._contracts.quoting import par_spreads_bp
 from pricing._contracts.strip import strip_of
+from pricing._contracts.trades import Trades
 from pricing._curves.dates import Maturities, is_standard, joined, read_maturity_list
 from pricing._curves.intensity import Schedule, piece_ends
-from pricing._engines.analytic.rolled_over.engine import curves_by_schedule
-from pricing._engines.analytic.rolled_over.law import SurvivalCurves, chances
-from pricing._model.pair import BankPair, shock_schedule
-from pricing._pricers.analytic import contracts_on, curve_accuracy
-
-# A risk is a difference of prices, so prices need more digits than a quote does.
-ACCURACY = 1e-9
+from pricing._model.system import System
+from pricing._pricers.engines import RISK_ACCURACY, engine_for
 
 _QUOTED_YEARS = (0.5, 1, 2, 3, 4, 5, 7, 10, 20, 30)
 _STEP = 1e-6  # In an intensity, for the slopes.
@@ -34,10 +32,10 @@ _MOST_STEPS, _MOST_HALVINGS = 30, 6
 _MOST_GROWTH = 30.0  # The logarithm of what negative intensities may multiply a survival by.
 
 
-def default_nodes(pair: BankPair, bank: int) -> Maturities:
-    """The ends of the bank's pieces, or the usual tenors if its intensity is a plain number."""
-    assert pair.shock_intensity is not None
-    ends, today = piece_ends(pair.shock_intensity[bank]), pair.market.valuation_date
+def default_nodes(system: System, bank: int) -> Maturities:
+    """The ends of the bank's pieces, or the usual tenors if its intensity is a constant."""
+    ends = piece_ends(system.shock_intensity[bank])
+    today = system.market.valuation_date
     ends = ends.at(ends.years >= ranges.MATURITY.low)
     if not ends.years.size:
         tenors = [f"{round(12 * years)}M" for years in _QUOTED_YEARS]
@@ -62,29 +60,33 @@ def _in_reach(nodes: Sequence[Maturities], horizon: float) -> list[Maturities]:
 
 
 class ParCurves:
-    """The legs at the `wanted` maturities, by contract and leg, as the par spreads move.
+    """The legs of some trades' contracts, by maturity, contract and leg, as the par spreads move.
 
-    Spreads and changes are in basis points, at the first bank's `nodes` and then the second's.
-    Any `shocks` take the place of the pair's own intensities.
+    Spreads and changes are in basis points, at each bank's `nodes` in turn. Any `shocks` take the
+    place of the system's own intensities.
     """
 
     def __init__(
         self,
-        pair: BankPair,
+        system: System,
         nodes: Sequence[Maturities],
-        wanted: Maturities,
+        trades: Trades,
         waiting: Progress,
         shocks: Schedule | None = None,
     ) -> None:
+        wanted = trades.maturities
         self.nodes = _in_reach(nodes, float(wanted.years.max()))
         self.banks = np.repeat(np.arange(len(nodes)), [len(own.years) for own in self.nodes])
         priced, places = joined(wanted, *self.nodes).distinct()
         self._wanted, self._quoted = np.split(places, [len(wanted.years)])
-        self._contracts = contracts = contracts_on(pair, strip_of(pair.market, priced))
-        accuracy = curve_accuracy(contracts, ACCURACY)
-        self._engine = curves_by_schedule(pair, contracts.horizon, accuracy, waiting)
-        self._shocks = shocks or shock_schedule(pair)
-        self._recovery, self._waiting = pair.recovery, waiting
+        self._contracts = trades.contracts
+        self._pricer = pricer = StripPricer(strip_of(system.market, priced), system.forwards)
+        laws = engine_for(system).laws
+        assert laws
+        self._law_under = laws(system, pricer.horizon, pricer.law_accuracy(RISK_ACCURACY), waiting)
+        self._shocks = shocks or system.shocks
+        self._recovery = system.banks.recovery
+        self._waiting = waiting
         self._shifts = np.zeros(len(self.banks))
         self._legs = self._legs_at(self._shifts)
         self._slopes = self._slopes_at(self._shifts, self._legs)
@@ -101,18 +103,20 @@ class ParCurves:
         """The intensities after the last move."""
         return self._shocks_at(self._shifts)
 
-    def _curves_at(self, shifts: Floats) -> SurvivalCurves:
+    def _law_at(self, shifts: Floats) -> DefaultLaw:
         self._waiting(0.0)
         shocks = self._shocks_at(shifts)
-        turning_points = np.append(shocks.starts, self._contracts.horizon)
+        turning_points = np.append(shocks.starts, self._pricer.horizon)
         if shocks.integrated(turning_points).min() < -_MOST_GROWTH:
             raise ConvergenceError("the intensities are far below zero")
-        return self._engine(shocks)
+        return self._law_under(shocks)
 
     def _legs_at(self, shifts: Floats) -> Floats:
-        return np.stack(self._contracts.legs(self._curves_at(shifts), self._recovery), axis=-1)
+        legs = self._pricer.legs(self._law_at(shifts), self._contracts, self._recovery)
+        return np.stack(legs, axis=-1)
 
     def _spreads(self, legs: Floats) -> Floats:
+        # The contracts begin with the CDS on each bank.
         quoted = legs[..., self._quoted, self.banks, :]
         return par_spreads_bp(quoted[..., 0], quoted[..., 1])
 
@@ -156,6 +160,8 @@ class ParCurves:
 
     def survival_rises(self) -> bool:
         """Whether the last move gave a bank a negative hazard rate."""
-        curves = self._curves_at(self._shifts)
-        defaults = chances(curves, np.sort(self._contracts.rule_for(curves).times))[:, :3]
-        return bool((np.maximum.accumulate(defaults.clip(0.0)) - defaults).max() > 100 * ACCURACY)
+        law = self._law_at(self._shifts)
+        times = np.sort(self._pricer.rule_for(law).times)
+        defaults = law.triggered(self._contracts, 1.0 - self._recovery, times).probability
+        rise = np.maximum.accumulate(defaults.clip(0.0)) - defaults
+        return bool(rise.max() > 100 * RISK_ACCURACY)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -13,31 +13,6 @@ from pricing._base.columns import Columns, by_bank, chosen_table, flat_columns, 
 from pricing._base.errors import InputError
 from pricing._contracts.prices import Legs
 from pricing._curves.dates import Days
-
-_OnEitherDebt = Literal[
-    "cs01",
-    "asset_sensitivity",
-    "volatility_sensitivity",
-    "recovery_sensitivity",
-    "correlation_sensitivity",
-    "rate_sensitivity",
-    "liability_sensitivity",
-    "jump_to_default",
-    "mutual_obligations",
-]
-Measure = Literal[
-    _OnEitherDebt,
-    "cs01_by_maturity",
-    "recovery01",
-    "ir01",
-    "cva",
-    "cva_without_contagion",
-    "cva_on_same_curves",
-    "close_out_loss",
-    "jump_to_default_after_close_out",
-]
-MEASURES: tuple[Measure, ...] = get_args(_OnEitherDebt)
-"""Those that either reading of the debt has."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -7,11 +7,12 @@ from numpy.typing import NDArray
 
 from pricing._base.arrays import Floats
 from pricing._base.progress import Progress, stage
-from pricing._contracts.figures import legs_by_contract
+from pricing._contracts.figures import columns_of, legs_by_contract
 from pricing._contracts.quoting import par_spreads_bp
+from pricing._contracts.trades import Trades
 from pricing._curves.dates import undated
-from pricing._model.fields import supported_range
-from pricing._model.pair import BankPair, varied
+from pricing._model.pair import pair_of, varied
+from pricing._model.system import System
 from pricing._pricers.analytic import FINEST_ACCURACY, analytic_figures
 
 _ACCURACY = 10 * FINEST_ACCURACY
@@ -47,8 +48,12 @@ def _newton_step(spreads: Floats, probed: Floats, targets: Floats) -> Floats:
 
 
 def spread_risk(
-    pair: BankPair, maturities: Floats, threads: int | None, progress: Progress
+    system: System, trades: Trades, threads: int | None, progress: Progress
 ) -> SpreadRisk:
+    """For each of one bank or two. Each maturity is a problem of its own."""
+    pair = pair_of(system)
+    maturities = trades.maturities.years
+
     def legs_at(years: Floats, log_moves: Floats, iteration: int) -> Floats:
         """Legs with the volatilities scaled, at each maturity. `log_moves` may have more axes."""
         shape, share = log_moves.shape[:-1], iteration / _ITERATIONS
@@ -63,8 +68,8 @@ def spread_risk(
     sizes = np.maximum(_RESOLVED * _spreads(today)[:, :2], 1.0)
     bumps = np.repeat(np.eye(2), terms, axis=0) * sizes
     targets = _spreads(today)[:, :2] + bumps
-    room = np.log(np.divide.outer(supported_range("volatility", pair.debt), pair.volatility))
-    lowest, highest = room.clip(-_FURTHEST_MOVE, _FURTHEST_MOVE)
+    reach = np.log(np.divide.outer(system.debt.volatility, pair.volatility))
+    lowest, highest = reach.clip(-_FURTHEST_MOVE, _FURTHEST_MOVE)
 
     legs, moves, unsolved = today.copy(), np.zeros_like(targets), np.arange(2 * terms)
     for iteration in range(_ITERATIONS):
@@ -85,4 +90,5 @@ def spread_risk(
     leverage = par_values.max(axis=1) / (size * today[..., 1].max(axis=1))
     determined = ~missed.any(axis=1) & (leverage <= _MOST_LEVERAGE)
     change = np.where(determined[:, None, None], (legs - today) / size[:, None, None], 0.0)
-    return SpreadRisk(change.reshape(2, terms, 3, 2), determined.reshape(2, terms))
+    change = change[:, columns_of(trades.contracts)].reshape(2, terms, -1, 2)
+    return SpreadRisk(change[: pair.banks], determined.reshape(2, terms)[: pair.banks])

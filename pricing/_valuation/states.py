@@ -1,111 +1,94 @@
 """The contracts' legs in many states of the world at once, defaults included."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from pricing._base.arrays import Floats, Records
-from pricing._base.progress import Progress
-from pricing._base.threads import map_in_threads
-from pricing._contracts.figures import legs_by_contract
-from pricing._contracts.kinds import FIRST_TO_DEFAULT
-from pricing._contracts.payoffs import losses_by_trigger
-from pricing._contracts.stand_alone import Alone, after_default, price_alone
+from pricing._base.arrays import Floats
+from pricing._base.progress import Progress, stage
+from pricing._contracts.kinds import Contract
+from pricing._contracts.payoffs import loss_at_default
 from pricing._contracts.strip import Strip
-from pricing._curves.dates import undated
-from pricing._model.pair import BankPair, on_barriers, stack_pairs
-from pricing._pricers.analytic import analytic_figures, strip_figures
-from pricing._valuation.par_curves import ACCURACY
+from pricing._model.system import System
+from pricing._pricers.engines import Priced, engine_for
 from pricing._valuation.results import Default
 
 
-class State(NamedTuple):
-    pair: BankPair
-    forced: tuple[bool, bool] = (False, False)
-    """The banks that default now, whatever their assets."""
+class State:
+    """A system in which the `forced` banks default now, as do any at or below their barriers."""
 
+    def __init__(self, system: System, forced: Collection[int] = ()) -> None:
+        self.system = system
+        self._forced = forced
+
+    @cached_property
+    def _waves(self) -> list[list[Default]]:
+        """The defaults of each wave raise the barriers that set off the next."""
+        first = sorted({*self._forced, *np.flatnonzero(self.system.in_default).tolist()})
+        wave = [Default(bank, "scenario" if bank in self._forced else "barrier") for bank in first]
+        waves = []
+        failed: list[int] = []
+        while wave:
+            waves.append(wave)
+            failed += [default.bank for default in wave]
+            below = np.flatnonzero(self.system.after_defaults(failed).in_default).tolist()
+            wave = [Default(bank, "contagion") for bank in below]
+        return waves
+
+    @property
     def defaults(self) -> tuple[Default, ...]:
-        below = self.pair.in_default
-        first = [
-            Default(bank, "scenario" if self.forced[bank] else "barrier")
-            for bank in range(2)
-            if self.forced[bank] or below[bank]
-        ]
-        if len(first) == 1:
-            other = 1 - first[0].bank
-            if (
-                self.pair.external_assets[other]
-                <= self.pair.boundaries.barrier_after_default[other]
-            ):
-                first.append(Default(other, "contagion"))
-        return tuple(first)
+        return tuple(default for wave in self._waves for default in wave)
+
+    @property
+    def failed(self) -> list[int]:
+        """The banks that default, in order. Of simultaneous defaults, the larger loss is first."""
+        recovery = self.system.banks.recovery
+        waves = ([default.bank for default in wave] for wave in self._waves)
+        return [bank for wave in waves for bank in sorted(wave, key=recovery.__getitem__)]
+
+    def running(self, contracts: Sequence[Contract]) -> list[int]:
+        """The places of the contracts that these defaults do not trigger."""
+        failed = self.failed
+        return [at for at, contract in enumerate(contracts) if contract.trigger(failed) is None]
 
 
-class Priced(NamedTuple):
-    legs: Floats
-    """By state, maturity, contract and leg. A payout is a protection leg with no annuity."""
-    errors: Floats
-    """By state and maturity."""
-
-
-def survivor_pair(pair: BankPair, fallen: int) -> BankPair:
-    """The other bank on its raised barrier, beside a bank with none."""
-    return on_barriers(pair, pair.boundaries.barrier_after_default * (np.arange(2) != fallen))
-
-
-def _survivor(pair: BankPair, bank: int, strip: Strip, waiting: Progress) -> Alone:
-    """The CDS on a bank just after the other's default. With shocks it has no closed form."""
-    if pair.debt == "due":
-        return price_alone(pair, bank, strip.years, after_default=True)
-    figures = strip_figures(survivor_pair(pair, 1 - bank), strip, ACCURACY, waiting)
-    return Alone(*(figures[name][:, bank] for name in Alone._fields))
-
-
-def legs_after_default(
-    pair: BankPair, defaults: Sequence[Default], strip: Strip, waiting: Progress
+def _legs_after_defaults(
+    state: State, strip: Strip, contracts: Sequence[Contract], waiting: Progress
 ) -> Floats:
-    fallen = defaults[0].bank
-    if len(defaults) == 1:
-        survivor = _survivor(pair, 1 - fallen, strip, waiting)
-        return legs_by_contract(after_default(pair, fallen, survivor, np.zeros(())))
-    legs, losses = np.zeros((len(strip.years), 3, 2)), losses_by_trigger(pair.recovery)
-    legs[..., 0] = losses
-    if defaults[1].cause == "contagion":
-        legs[:, FIRST_TO_DEFAULT, 0] = losses[fallen]
+    """A payout is a protection leg with no annuity."""
+    failed = state.failed
+    losses = loss_at_default(state.system.banks.recovery)
+    legs = np.zeros((len(strip.years), len(contracts), 2))
+    for at, contract in enumerate(contracts):
+        if (bank := contract.trigger(failed)) is not None:
+            legs[:, at, 0] = losses[bank]
+    if running := state.running(contracts):
+        survivors = state.system.after_defaults(failed)
+        price = engine_for(survivors).price_survivors
+        priced = price([survivors], strip, [contracts[at] for at in running], 1, waiting)
+        legs[:, running] = priced.legs[0]
     return legs
 
 
-def _standing_figures(
-    pairs: Sequence[BankPair], strip: Strip, threads: int | None, progress: Progress
-) -> Records:
-    if pairs[0].debt == "due":
-        maturities = undated(np.tile(strip.years, (len(pairs), 1)))
-        return analytic_figures(
-            stack_pairs(pairs)[:, None], maturities, ACCURACY, threads, progress
-        )
-    priced = map_in_threads(
-        lambda pair, waiting: strip_figures(pair, strip, ACCURACY, waiting),
-        pairs,
-        threads=threads,
-        progress=progress,
-    )
-    return np.stack(list(priced))
-
-
 def price_states(
-    states: Sequence[State], strip: Strip, threads: int | None, progress: Progress
+    states: Sequence[State],
+    strip: Strip,
+    contracts: Sequence[Contract],
+    threads: int | None,
+    progress: Progress,
 ) -> Priced:
-    """One bank alone where the other has defaulted, and one batch for all the rest."""
-    shape = (len(states), len(strip.years))
-    legs, errors, standing = np.empty((*shape, 3, 2)), np.zeros(shape), []
-    for index, state in enumerate(states):
-        if defaults := state.defaults():
+    """Each state with a default by itself, and all the others in one batch."""
+    legs = np.empty((len(states), len(strip.years), len(contracts), 2))
+    errors = np.zeros(legs.shape[:2])
+    standing = []
+    for at, state in enumerate(states):
+        if state.defaults:
             progress(0.0)
-            legs[index] = legs_after_default(state.pair, defaults, strip, progress)
+            legs[at] = _legs_after_defaults(state, strip, contracts, stage(progress, 0.0, 0.0))
         else:
-            standing.append(index)
-    pairs = [states[index].pair for index in standing]
-    figures = _standing_figures(pairs, strip, threads, progress)
-    legs[standing], errors[standing] = legs_by_contract(figures), figures["error_estimate"]
+            standing.append(at)
+    if systems := [states[at].system for at in standing]:
+        price = engine_for(systems[0]).price
+        legs[standing], errors[standing] = price(systems, strip, contracts, threads, progress)
     return Priced(legs, errors)

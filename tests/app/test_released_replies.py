@@ -18,6 +18,7 @@ CORRECTED = {
     # default that had no warning.
     "release_0_2_0": r"jpmorgan_goldman_book/(.*/cva|warnings.*)",
 }
+_GIVEN = re.compile("/maturit|/system/(?!.*(volatility|intensity))")
 EXAMPLES = {
     (release, name): (path, sample["value"])
     for release in RELEASES
@@ -38,6 +39,34 @@ def without_new_fields(now, released):
     return now
 
 
+def standard_error_of(place, figures):
+    """That of a simulated figure, which its reply has beside it or in a `standard_error` above."""
+    parts = place.replace("quoted_spread", "par_spread").replace("upfront", "value").split("/")
+    nested = ("/".join([*parts[:at], "standard_error", *parts[at:]]) for at in range(len(parts)))
+    beside = ("/".join([*parts[:-1], name]) for name in ("standard_error_bp", "standard_error"))
+    return next((figures[one] for one in (*nested, *beside) if one in figures), None)
+
+
+def within_their_noise(released, paths):
+    """Other paths may be drawn. A count of rare defaults may be off by a few."""
+    expected = {}
+    for place, figure in released.items():
+        if not isinstance(figure, float) or _GIVEN.search(place):
+            continue
+        one_path = (1e4 if place.endswith("_bp") else 1.0) / paths
+        if (error := standard_error_of(place, released)) is not None:
+            expected[place] = pytest.approx(figure, abs=4 * 2**0.5 * error + 8 * one_path)
+        elif "/default_risk/" in place:
+            expected[place] = pytest.approx(figure, abs=6 * (figure / paths) ** 0.5 + 8 * one_path)
+        elif "error" in place or "change_per_bp" in place:
+            expected[place] = pytest.approx(figure, rel=0.25, abs=4 * one_path)
+        elif place.endswith("/intensity"):  # It makes up for the noise in its bank's volatility.
+            expected[place] = pytest.approx(figure, abs=5e-4)
+        else:
+            expected[place] = pytest.approx(figure, rel=0.01)
+    return expected
+
+
 @pytest.mark.parametrize(("release", "name"), EXAMPLES)
 def test_reply(server, release, name):
     def uncorrected(reply):
@@ -56,4 +85,6 @@ def test_reply(server, release, name):
     released = uncorrected(whole)
     expected = nearly(released, rel=relative, abs=absolute)
     expected |= nearly({at: one for at, one in released.items() if "error_estimate" in at}, rel=0.5)
+    if paths := next((one for at, one in released.items() if at.endswith("/paths")), None):
+        expected |= within_their_noise(released, paths)
     assert uncorrected(without_new_fields(now, whole)) == expected

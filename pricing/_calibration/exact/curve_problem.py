@@ -1,6 +1,6 @@
 """What is held fixed while whole curves are fitted, and the ways to try out the rest."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,17 +8,19 @@ import numpy as np
 from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._calibration.bootstrap import Pieces, QuotedCurve
-from pricing._calibration.targets import Targets
-from pricing._calibration.volatility_rule import Root, first_guess
+from pricing._calibration.problem import Problem
+from pricing._calibration.volatility_rule import LOWEST, Root, first_guess
+from pricing._contracts.figures import PAIR_CONTRACTS, columns_of
+from pricing._contracts.on_curves import StripPricer
 from pricing._contracts.payoffs import loss_at_default
-from pricing._curves.intensity import Schedule, intensity_on
-from pricing._engines.analytic.rolled_over.engine import curves_by_schedule
-from pricing._engines.analytic.rolled_over.law import SurvivalCurves, unshocked_survival
+from pricing._curves.intensity import NO_SHOCK, Intensity, Schedule, intensity_on
+from pricing._engines.analytic.rolled_over.engine import laws_by_schedule
+from pricing._engines.analytic.rolled_over.law import PairLaw
 from pricing._model.fields import COMMON
-from pricing._model.pair import BankPair, on_barriers, shock_schedule, varied
-from pricing._pricers.analytic import ACCURACY, contracts_on, curve_accuracy
+from pricing._model.pair import BankPair, pair_of, shock_schedule, varied
+from pricing._pricers.analytic import ACCURACY
 
-Engine = Callable[[Schedule], SurvivalCurves]
+Engine = Callable[[Schedule], PairLaw]
 
 _FINEST = 1e-10
 
@@ -38,31 +40,43 @@ class Trial(NamedTuple):
 
 
 class CurveProblem:
-    """For the intensities of some `banks`. It calls `heartbeat` whenever it prices."""
+    """The curves of a problem on one bank or two. It calls `heartbeat` whenever it prices."""
 
-    def __init__(
-        self,
-        pair: BankPair,
-        targets: Targets,
-        banks: Collection[int],
-        heartbeat: Callable[[], None],
-    ) -> None:
-        assert pair.shock_intensity is not None
-        self._pair, self._targets, self._heartbeat = pair, targets, heartbeat
-        self._contracts, losses = contracts_on(pair, targets.strip), loss_at_default(pair.recovery)
-        self.curves = {bank: QuotedCurve(targets, bank, losses[bank]) for bank in banks}
+    def __init__(self, problem: Problem, heartbeat: Callable[[], None]) -> None:
+        system = problem.system
+        losses = loss_at_default(system.banks.recovery)
+        self._system = system
+        self._targets = problem.targets
+        self._columns = columns_of(problem.targets.contracts)
+        self._heartbeat = heartbeat
+        self._pricer = StripPricer(self._targets.strip, system.forwards)
+        self.curves = {
+            bank: QuotedCurve(self._targets, bank, losses[bank]) for bank in problem.curves
+        }
+        self.has_barrier = system.highest_barriers > 0.0
         # A spread is a leg over the annuity, so short quotes need more digits.
-        shortest = min(float(targets.strip.years[0]), 1.0)
-        self._accuracy = max(curve_accuracy(self._contracts, ACCURACY * shortest), _FINEST)
-        self._shocks = [0.0 if bank in banks else pair.shock_intensity[bank] for bank in range(2)]
-        self._given = shock_schedule(pair.replace(shock_intensity=self._shocks))
+        shortest = min(float(self._targets.strip.years[0]), 1.0)
+        self._accuracy = max(self._pricer.law_accuracy(ACCURACY * shortest), _FINEST)
+        unshocked = self._with_intensities(dict.fromkeys(self.curves, NO_SHOCK))
+        self._given = shock_schedule(pair_of(system.replace(shock_intensity=unshocked)))
         none = Trial({bank: np.zeros(len(own.ends.years)) for bank, own in self.curves.items()}, {})
-        no_barriers = on_barriers(pair, np.zeros(2))
-        self.hazards = {bank: self.pieces_on(no_barriers, none, bank).intensities for bank in banks}
+        debts = {name: np.zeros(2) for name in ("external_liabilities", "interbank_liabilities")}
+        no_debts = varied(pair_of(system), (), **debts)
+        self.hazards = {
+            bank: self.pieces_on(no_debts, none, bank).intensities for bank in self.curves
+        }
         """The intensities that would match the quotes if there were no barriers."""
 
+    def _with_intensities(self, fitted: Mapping[int, Intensity]) -> tuple[Intensity, ...]:
+        given = enumerate(self._system.shock_intensity)
+        return tuple(fitted.get(bank, intensity) for bank, intensity in given)
+
     def first_guess(self, bank: int) -> Root:
-        return first_guess(self._pair, bank, self.curves[bank].ends.years, self.hazards[bank])
+        if not self.has_barrier[bank]:
+            return Root(LOWEST, 0.0)
+        assets = self._system.banks.external_assets[bank]
+        ends = self.curves[bank].ends.years
+        return first_guess(assets, self._system.barriers[bank], ends, self.hazards[bank])
 
     def first_trial(self, free: Collection[int]) -> Trial:
         """For a fit of the volatilities of the `free` banks too."""
@@ -70,38 +84,36 @@ class CurveProblem:
         return Trial(halves, {bank: self.first_guess(bank) for bank in free})
 
     def engine(self, pair: BankPair) -> Engine:
-        return curves_by_schedule(
-            pair, self._contracts.horizon, self._accuracy, lambda _: self._heartbeat()
+        return laws_by_schedule(
+            pair, self._pricer.horizon, self._accuracy, lambda _: self._heartbeat()
         )
 
-    def _survival(self, engine: Engine, trial: Trial) -> SurvivalCurves:
+    def _law(self, engine: Engine, trial: Trial) -> PairLaw:
         self._heartbeat()
         schedule = self._given
         for bank, curve in self.curves.items():
             schedule = schedule.plus(bank, curve.ends.years, trial.intensities[bank])
         return engine(schedule)
 
-    def pieces_on(
-        self, pair: BankPair, trial: Trial, bank: int, *, common_shock: bool = True
-    ) -> Pieces:
+    def pieces_on(self, pair: BankPair, trial: Trial, bank: int) -> Pieces:
         """One bank's intensities at the pair's volatilities, with the other's as in the trial."""
-        survival = self._survival(self.engine(pair), trial)
-        rule = self._contracts.rule_for(survival)
-        otherwise = unshocked_survival(survival, rule.times, bank)
-        if common_shock:
-            otherwise *= np.exp(-self._given.integrated(rule.times)[COMMON])
-        return self.curves[bank].bootstrap(
-            self._contracts, rule, otherwise, trial.intensities[bank]
-        )
+        law = self._law(self.engine(pair), trial)
+        rule = self._pricer.rule_for(law)
+        otherwise = law.survival_without_shocks(bank, rule.times)
+        otherwise *= np.exp(-self._given.integrated(rule.times)[COMMON])
+        return self.curves[bank].bootstrap(self._pricer, rule, otherwise, trial.intensities[bank])
 
     def misses_bp(self, engine: Engine, trial: Trial) -> Floats:
-        """By bank and piece, in one row."""
-        legs = self._contracts.legs(self._survival(engine, trial), self._pair.recovery)
-        misses = self._targets.spreads_from(*map(self._targets.of_quotes, legs)).residuals
+        """The model's spreads less the quotes, by bank and piece in one row."""
+        law = self._law(engine, trial)
+        legs = self._pricer.legs(law, PAIR_CONTRACTS, self._system.banks.recovery)
+        quoted = (leg[self._targets.terms, self._columns] for leg in legs)
+        misses = self._targets.spreads_from(*quoted).residuals
         return np.concatenate([curve.by_piece(misses) for curve in self.curves.values()])
 
     def fitted_pair(self, pair: BankPair, trial: Trial) -> BankPair:
-        shocks = list(self._shocks)
-        for bank, curve in self.curves.items():
-            shocks[bank] = intensity_on(curve.ends, trial.intensities[bank].clip(*ranges.INTENSITY))
-        return trial.applied_to(pair).replace(shock_intensity=shocks)
+        fitted = {
+            bank: intensity_on(curve.ends, trial.intensities[bank].clip(*ranges.INTENSITY))
+            for bank, curve in self.curves.items()
+        }
+        return trial.applied_to(pair).replace(shock_intensity=self._with_intensities(fitted))

@@ -1,7 +1,8 @@
 """Fitting both banks' curves together (docs/calibration.md, "Whole curves").
 
 Each bank's defaults are part of the other's spread, so they are fitted in turns until neither
-moves. Where that stalls, or one bank leaves the other no room, everything is moved at once.
+moves. Where that stalls, or one bank's contagion exceeds the other's quotes, everything is moved at
+once.
 """
 
 import functools
@@ -11,16 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing._calibration.bootstrap import Pieces
+from pricing._calibration.diagnosis import Sensitivity
 from pricing._calibration.exact.curve_problem import CurveProblem, Trial
 from pricing._calibration.exact.joint import any_match, further_starts
 from pricing._calibration.quotes import MATCHED_BP
-from pricing._calibration.volatility_rule import Root, highest_volatility
-from pricing._model.pair import BankPair
+from pricing._calibration.volatility_rule import Root, highest_feasible_volatility
+from pricing._model.pair import BankPair, varied
 
 _SETTLED_BP = 1e-5
 _SETTLED_IN_SEARCH_BP = 2e-7  # A search takes differences of fits, so they must settle further.
 # A quote may be exceeded by this much, so a piece that is zero at any volatility stops nothing.
-_SLACK_BP = 2e-5
+_EXCESS_BP = 2e-5
+_STEP = 1e-4  # In log volatility.
 _MOST_ROUNDS = 12  # Real banks settle in five.
 _EARLY_SHARE = 0.01  # While the curves still move, a volatility is found to this share of the move.
 
@@ -44,13 +47,18 @@ def _turn(
         trial.intensities[bank] = pieces.intensities
         return pieces
 
-    def room(log_volatility: float) -> float:
-        return float(pieces_at(log_volatility).room_bp.min()) + _SLACK_BP
+    def slack(log_volatility: float) -> float:
+        return float(pieces_at(log_volatility).slack_bp.min()) + _EXCESS_BP
 
     if start := trial.roots.get(bank):
-        root = highest_volatility(pair, bank, room, start, tolerance)
+        root = start
+        if problem.has_barrier[bank]:
+            root = highest_feasible_volatility(slack, start, tolerance)
         pieces = pieces_at(root.log_volatility)
-        moved, trial.roots[bank] = abs(room(root.log_volatility) - room(start.log_volatility)), root
+        moved, trial.roots[bank] = (
+            abs(slack(root.log_volatility) - slack(start.log_volatility)),
+            root,
+        )
     else:
         pieces = problem.pieces_on(trial.applied_to(pair), trial, bank)
     trial.intensities[bank] = pieces.intensities
@@ -60,7 +68,7 @@ def _turn(
 def _in_turns(
     problem: CurveProblem, pair: BankPair, trial: Trial, settled_bp: float
 ) -> tuple[dict[int, Pieces], bool]:
-    """Each bank's pieces, and whether the turns came to rest."""
+    """Each bank's pieces, and whether the turns converged."""
     pieces, least_move = {}, 1.0
     for _ in range(_MOST_ROUNDS):
         tolerance, moves = max(_EARLY_SHARE * least_move, settled_bp), {}
@@ -79,7 +87,7 @@ def fit_curves(
     settled_bp = _SETTLED_IN_SEARCH_BP if in_search else _SETTLED_BP
     trial = Trial(dict(start.intensities), dict(start.roots))
     pieces, settled = _in_turns(problem, pair, trial, settled_bp)
-    exceeded = min(own.room_bp.min() for own in pieces.values()) < -MATCHED_BP / 2
+    exceeded = min(own.slack_bp.min() for own in pieces.values()) < -MATCHED_BP / 2
     if len(pieces) == 2 and pair.interbank_liabilities.any() and (exceeded or not settled):
         starts = itertools.chain([trial], () if in_search else further_starts(problem, trial.roots))
         matches = (any_match(problem, pair, one, settled_bp) for one in starts)
@@ -87,3 +95,20 @@ def fit_curves(
             trial, moved = match, match.applied_to(pair)
             pieces = {bank: problem.pieces_on(moved, trial, bank) for bank in pieces}
     return CurveFit(problem.fitted_pair(pair, trial), trial, pieces)
+
+
+def volatility_sensitivity(problem: CurveProblem, fit: CurveFit, bank: int) -> Sensitivity | str:
+    """To independent changes in the bank's own quotes, through the piece that binds it."""
+    pieces = fit.pieces[bank]
+    if pieces.slack_bp.min() > MATCHED_BP:
+        return (
+            "It stops before any of its intensities is zero, as more contagion would exceed the "
+            "other bank's quotes. Other values fit too."
+        )
+    volatility = fit.pair.volatility.copy()
+    volatility[bank] *= np.exp(_STEP)
+    higher = problem.pieces_on(varied(fit.pair, (), volatility=volatility), fit.trial, bank)
+    binding = int(np.argmin(higher.slack_bp))
+    slope = (higher.slack_bp[binding] - pieces.slack_bp[binding]) / _STEP
+    response = pieces.slopes[binding, binding] * np.linalg.pinv(pieces.slopes)[binding]
+    return Sensitivity(float(np.linalg.norm(response) / max(abs(slope), 1e-300)))

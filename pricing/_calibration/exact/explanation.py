@@ -1,4 +1,4 @@
-"""A fit's shortcomings, in plain words."""
+"""Why least squares misses a quote, or leaves a parameter in doubt."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -12,10 +12,13 @@ from pricing._calibration.wording import (
     at_bound,
     moved_too_far,
     parameter_name,
+    pays_nothing,
     quote_name,
 )
-from pricing._contracts.quoting import BASIS_POINT
-from pricing._model.pair import BankPair
+from pricing._contracts.kinds import contract_of
+from pricing._contracts.quoting import BASIS_POINT, quoted_recoveries
+from pricing._model.pair import BankPair, debt_of
+from pricing._model.system import System
 
 
 def _market_bp(fitted: FittedQuote) -> float:
@@ -28,15 +31,14 @@ def _is_possible(fitted: FittedQuote) -> bool:
     return fitted.quote.upfront is None or abs(upfront - fitted_upfront) < 0.05
 
 
-def impossible_upfronts(
-    pair: BankPair, quotes: Sequence[FittedQuote], names: Sequence[str]
-) -> Iterator[str]:
+def impossible_upfronts(system: System, quotes: Sequence[FittedQuote]) -> Iterator[str]:
     for fitted in filter(is_missed, quotes):
         quote = fitted.quote
         if quote.upfront is None or quote.coupon_bp is None:
             continue
-        subject = f"The {quote_name(fitted, names)} is quoted at {as_quoted(fitted)}"
-        cap = 1.0 - float(pair.recovery.min() if quote.bank is None else pair.recovery[quote.bank])
+        subject = f"The {quote_name(fitted, system.names)} is quoted at {as_quoted(fitted)}"
+        contract = contract_of(quote.contract, quote.bank)
+        cap = 1.0 - float(quoted_recoveries([contract], system.banks.recovery)[0])
         premiums = quote.coupon_bp * BASIS_POINT * fitted.maturity
         if quote.upfront >= cap:
             yield (
@@ -79,14 +81,15 @@ def _riskless_banks(
     pair: BankPair, quotes: Sequence[FittedQuote], names: Sequence[str]
 ) -> Iterator[str]:
     missed = {fitted.quote.bank for fitted in quotes if fitted.residual_bp < -MATCHED_BP}
+    falls_due = debt_of(pair).falls_due
     for bank in missed & {0, 1}:
         assert bank is not None
-        if pair.debt == "rolled_over" and pair.boundaries.barrier_after_default[bank] <= 0:
+        if not falls_due and pair.boundaries.barrier_after_default[bank] <= 0:
             yield f"{names[bank]} has no barrier, so its shocks alone set its spread."
-        elif pair.debt == "due" and pair.boundaries.threshold_after_default[bank] <= 0:
+        elif falls_due and pair.boundaries.threshold_after_default[bank] <= 0:
             yield f"{names[bank]} has no net debt and cannot default, so its CDS is worth nothing."
         elif pair.recovery[bank] == 1:
-            yield f"With a recovery of 1, the CDS on {names[bank]} pays nothing."
+            yield pays_nothing(names[bank])
 
 
 def _negative_equity(
@@ -95,7 +98,7 @@ def _negative_equity(
     """A bank that is insolvent, or would be, has a floor under its spread."""
     too_wide = {fitted.quote.bank for fitted in quotes if fitted.residual_bp > MATCHED_BP}
     for bank in range(pair.banks):
-        name, other, owes = names[bank], names[1 - bank], pair.interbank_liabilities
+        name, other, owes = names[bank], names[bank - 1], pair.interbank_liabilities
         alone = float(pair.external_assets[bank] - pair.external_liabilities[bank])
         today = alone + float(owes[1 - bank] - owes[bank])
         after = today - float(owes[1 - bank] * (1.0 - pair.recovery[1 - bank]))
@@ -135,7 +138,7 @@ def why_unmatched(
     unknowns = len(objective.fitted)
     yield from _riskless_banks(objective.pair, quotes, names)
     yield from _negative_equity(objective.pair, quotes, names)
-    if objective.pair.debt == "rolled_over":
+    if not debt_of(objective.pair).falls_due:
         yield from _shocks_too_frequent(objective, quotes, names)
     if len(quotes) > unknowns:
         yield (
@@ -182,6 +185,6 @@ def parameter_warnings(
                 f"{rival:.6g} matches the quotes too, or nearly. The one reported is where spreads "
                 "move the usual way, and then where the volatilities are highest."
             )
-        if fit.against_the_grain[at] and not fit.free[at]:
+        if fit.unusual_slope[at] and not fit.free[at]:
             moves = "the first-to-default widens" if bank is None else "its CDS narrows"
             yield f"{subject} lies where {moves} as it rises, which is unusual."

@@ -6,13 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pricing._base.arrays import Floats
+from pricing._calibration.diagnosis import IDENTIFIED_WITHIN
 from pricing._calibration.exact.objective import CORRELATION, Objective
 from pricing._calibration.exact.search import Solution
 from pricing._calibration.quotes import FittedParameter
-from pricing._contracts.kinds import FIRST_TO_DEFAULT
-
-IDENTIFIED_WITHIN = 0.25
-"""A 1 bp change may move a volatility by this share of itself, or the correlation by this much."""
 
 _RECOVERED_WITHIN = 5e-5
 _AS_GOOD_BP = 1e-4  # Fits whose residuals differ by less are equally good.
@@ -29,17 +26,16 @@ class Assessment(NamedTuple):
     """The quotes say next to nothing about it."""
     loose: NDArray[np.bool_]
     at_bound: NDArray[np.bool_]
-    against_the_grain: NDArray[np.bool_]
+    unusual_slope: NDArray[np.bool_]
     """Its own quotes move the unusual way with it."""
     rivals: Floats
     """Its value in another fit that matches the quotes or nearly does, or NaN."""
 
 
-def _against_the_grain(objective: Objective, slopes: Floats) -> NDArray[np.bool_]:
+def _has_unusual_slope(objective: Objective, slopes: Floats) -> NDArray[np.bool_]:
     """A CDS usually widens with its bank's volatility, and a first-to-default narrows with ρ."""
-    own_quotes = objective.contracts[:, None] == objective.fitted
-    usual_sign = np.where(objective.contracts == FIRST_TO_DEFAULT, -1.0, 1.0)
-    return np.less((slopes * own_quotes * usual_sign[:, None]).sum(axis=0), -_AS_GOOD_BP)
+    usual_sign = np.where(objective.fitted == CORRELATION, -1.0, 1.0)
+    return np.less((slopes * objective.own_quotes).sum(axis=0) * usual_sign, -_AS_GOOD_BP)
 
 
 def _assess(objective: Objective, solution: Solution, others: list[Solution]) -> Assessment:
@@ -72,13 +68,13 @@ def _assess(objective: Objective, solution: Solution, others: list[Solution]) ->
         free=doubt > span / 3,
         loose=np.maximum(change, doubt) > IDENTIFIED_WITHIN,
         at_bound=np.minimum(point - objective.low, objective.high - point) < 1e-6,
-        against_the_grain=_against_the_grain(objective, slopes),
+        unusual_slope=_has_unusual_slope(objective, slopes),
         rivals=rivals,
     )
 
 
 def choose(objective: Objective, solutions: list[Solution]) -> Assessment:
-    """Of the best fits, the one that is most often with the grain, and then the most volatile."""
+    """Of the best fits, the one with the fewest unusual slopes, and then the most volatile."""
     best = solutions[0].cost ** 0.5 + _AS_GOOD_BP
     volatilities = objective.fitted != CORRELATION
     candidates = [
@@ -88,7 +84,7 @@ def choose(objective: Objective, solutions: list[Solution]) -> Assessment:
     ]
     return min(
         candidates,
-        key=lambda fit: (fit.against_the_grain.sum(), -fit.solution.point[volatilities].sum()),
+        key=lambda fit: (fit.unusual_slope.sum(), -fit.solution.point[volatilities].sum()),
     )
 
 

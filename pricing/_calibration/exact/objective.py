@@ -9,17 +9,32 @@ from functools import cached_property
 import numpy as np
 
 from pricing import ranges
-from pricing._base.arrays import Floats, Integers
+from pricing._base.arrays import Floats
 from pricing._base.progress import Progress
 from pricing._calibration.targets import Spreads, Targets
-from pricing._contracts.stand_alone import Alone
+from pricing._contracts.figures import columns_of
+from pricing._contracts.kinds import FIRST_TO_DEFAULT, Cds
+from pricing._contracts.stand_alone import StandAlone
 from pricing._contracts.under_shocks import under_shocks
-from pricing._model.fields import supported_range
-from pricing._model.pair import BankPair, stack_pairs, varied
-from pricing._pricers.analytic import ACCURACY
+from pricing._model.pair import BankPair, debt_of, stack_pairs, varied
+from pricing._pricers.analytic import ACCURACY, analytic_figures
 
 CORRELATION = 2
 """The position of the correlation, after each bank's volatility."""
+
+_OWN_CONTRACTS = (Cds(0), Cds(1), FIRST_TO_DEFAULT)
+"""For each of the three parameters, the contract whose quotes say most about it."""
+
+
+def quoted_legs(
+    targets: Targets, pairs: BankPair, accuracy: float, progress: Progress
+) -> tuple[Floats, Floats]:
+    """Each quote's protection leg and annuity, for one pair or for a column of pairs."""
+    shape = (*pairs.shape[:-1], len(targets.strip.years))
+    maturities = targets.strip.maturities.at(np.broadcast_to(np.arange(shape[-1]), shape))
+    figures = analytic_figures(pairs, maturities, accuracy, None, progress)
+    quoted = ..., targets.terms, columns_of(targets.contracts)
+    return figures["protection_leg"][quoted], figures["annuity"][quoted]
 
 
 class Objective:
@@ -39,12 +54,14 @@ class Objective:
         self.pair, self.share_done = pair, 0.0
         self.report: Progress = lambda _: progress(self.share_done)
         self.fitted = np.flatnonzero(fitted)
-        self.volatilities = supported_range("volatility", pair.debt)
+        self.volatilities = debt_of(pair).volatility
         bounds = [np.log(self.volatilities), np.log(self.volatilities), ranges.CORRELATION]
         self.low, self.high = np.array(bounds)[self.fitted].T
-        self.contracts, self.maturities = targets.contracts, targets.maturities.years
+        self.maturities = targets.maturities.years
+        self.own_quotes = np.column_stack([targets.on(_OWN_CONTRACTS[at]) for at in self.fitted])
+        """By quote and fitted parameter: whether the quote is on that parameter's own contract."""
         self.root_weights = np.sqrt(targets.weights / targets.weights.max())
-        self._targets, self._completed = targets, completed
+        self.targets, self._completed = targets, completed
         self._given = np.append(pair.volatility, pair.correlation)
 
     def parameters(self, points: Floats) -> Floats:
@@ -60,18 +77,17 @@ class Objective:
         volatility, correlation = values[..., :CORRELATION], values[..., CORRELATION]
         return varied(self.pair, shape, volatility=volatility, correlation=correlation)
 
-    def spreads_alone(self, bank: int | Integers, alone: Alone) -> Spreads:
+    def spreads_alone(self, bank: int, alone: StandAlone) -> Spreads:
         """Roughly those of a bank that feels no contagion, from its legs with no shocks."""
         protection = alone.protection_leg
-        if self.pair.debt == "rolled_over":
-            shocks = self.shock_spreads[bank, np.arange(len(self.maturities))]
-            protection = protection + shocks * alone.annuity
-        return self._targets.spreads_from(protection, alone.annuity)
+        if not debt_of(self.pair).falls_due:
+            protection = protection + self.shock_spreads[bank] * alone.annuity
+        return self.targets.spreads_from(protection, alone.annuity)
 
     @cached_property
     def shock_spreads(self) -> Floats:
         """By bank and quote's maturity: the par spread, as a decimal, from shocks alone."""
-        banks = (under_shocks(self.pair, bank, self.maturities) for bank in range(2))
+        banks = (under_shocks(self.pair, Cds(bank), self.maturities) for bank in range(2))
         return np.array([legs.protection_leg / legs.annuity for legs in banks])
 
     def legs(self, points: Floats, accuracy: float = ACCURACY) -> tuple[Floats, Floats]:
@@ -80,14 +96,14 @@ class Objective:
             pairs = self.pair_at(points[:, None])
         else:
             pairs = stack_pairs([self._completed(self.pair_at(point)) for point in points])[:, None]
-        return self._targets.legs(pairs, accuracy, self.report)
+        return quoted_legs(self.targets, pairs, accuracy, self.report)
 
     def spreads(self, points: Floats, accuracy: float = ACCURACY) -> Spreads:
-        return self._targets.spreads_from(*self.legs(points, accuracy))
+        return self.targets.spreads_from(*self.legs(points, accuracy))
 
     def slopes(self, point: Floats, step: float, accuracy: float) -> tuple[Floats, Floats]:
         """The derivatives of `residuals` and `log_residuals`, with a row for each quote."""
         steps = np.where(point + step > self.high, -step, step)
         spreads = self.spreads(np.vstack([point, point + np.diag(steps)]), accuracy)
-        plain, logs = spreads.residuals, spreads.log_residuals
-        return (plain[1:] - plain[0]).T / steps, (logs[1:] - logs[0]).T / steps
+        differences, logs = spreads.residuals, spreads.log_residuals
+        return (differences[1:] - differences[0]).T / steps, (logs[1:] - logs[0]).T / steps

@@ -10,7 +10,8 @@ from pricing._base.arrays import Floats
 from pricing._calibration.exact.objective import CORRELATION, Objective
 from pricing._calibration.exact.starts import starting_points
 from pricing._calibration.quotes import MATCHED_BP
-from pricing._contracts.stand_alone import price_alone
+from pricing._contracts.kinds import Cds
+from pricing._contracts.stand_alone import price_stand_alone
 from pricing._pricers.analytic import ACCURACY
 
 _STEP = 1e-4  # Of the forward differences: well above the engine's noise, well below curvature.
@@ -130,15 +131,14 @@ def _ruled_by_own_risk(objective: Objective, solution: Solution) -> bool:
     Its spread then rises with its volatility, and the likely starts cover every branch.
     """
     pair = objective.pair_at(solution.point)
-    banks = np.minimum(objective.contracts, 1)
-    alone = price_alone(pair, banks, objective.maturities)
-    spreads = objective.spreads_alone(banks, alone)
-    explained = spreads.model >= _OWN_SHARE * spreads.market
     levels = pair.boundaries
     highest = np.maximum(levels.threshold_after_default, levels.barrier_after_default)
-    explained &= (pair.external_assets > highest)[banks]
-    volatilities = objective.fitted[objective.fitted != CORRELATION]
-    return all(explained[objective.contracts == bank].any() for bank in volatilities)
+    for bank in objective.fitted[objective.fitted != CORRELATION].tolist():
+        spreads = objective.spreads_alone(bank, price_stand_alone(pair, bank, objective.maturities))
+        explained = (spreads.model >= _OWN_SHARE * spreads.market) & objective.targets.on(Cds(bank))
+        if pair.external_assets[bank] <= highest[bank] or not explained.any():
+            return False
+    return True
 
 
 def search(objective: Objective) -> list[Solution]:

@@ -1,34 +1,31 @@
-"""The calibrator's Python face."""
+"""The exact solver, for one bank or two (docs/calibration.md).
 
-from __future__ import annotations
+Curves are bootstrapped, and their banks' volatilities follow from the rule. What is left is found
+by least squares, with the curves fitted anew at each point.
+"""
 
+import functools
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from pricing import ranges
 from pricing._base.errors import InputError
-from pricing._base.progress import Progress, ignore_progress, stage
+from pricing._base.progress import Progress, stage
+from pricing._calibration import diagnosis
+from pricing._calibration.exact import explanation
 from pricing._calibration.exact.curve_problem import CurveProblem
-from pricing._calibration.exact.curve_report import ruled_volatilities, why_curves_miss
-from pricing._calibration.exact.curves import fit_curves
-from pricing._calibration.exact.explanation import (
-    first_to_default_conflicts,
-    impossible_upfronts,
-    parameter_warnings,
-    unfitted_misses,
-    why_unmatched,
-)
+from pricing._calibration.exact.curves import CurveFit, fit_curves, volatility_sensitivity
 from pricing._calibration.exact.identification import Assessment, choose, fitted_parameters
-from pricing._calibration.exact.missed import doubted
-from pricing._calibration.exact.objective import Objective
+from pricing._calibration.exact.objective import CORRELATION, Objective, quoted_legs
 from pricing._calibration.exact.search import search
-from pricing._calibration.quotes import Calibration, FittedParameter, Quote, is_missed, read_quotes
+from pricing._calibration.problem import Fit, Problem
+from pricing._calibration.quotes import FittedParameter, FittedQuote, Quote, is_missed
 from pricing._calibration.targets import Targets
+from pricing._contracts.kinds import Cds
 from pricing._contracts.quoting import BASIS_POINT
-from pricing._model.debt import checked_debt
-from pricing._model.pair import BankPair, in_pairs_order, require_single
+from pricing._model.pair import BankPair, pair_of, system_of
+from pricing._model.system import System
 from pricing._pricers.analytic import ACCURACY
 from pricing._pricers.late_default import late_default_warnings
 
@@ -51,157 +48,166 @@ def require_enough_quotes(quotes: Sequence[Quote], unknowns: int) -> None:
         )
 
 
-class _Plan(NamedTuple):
-    targets: Targets
-    curves: list[int]
-    """The banks whose intensities are fitted."""
-    ruled: list[int]
-    """Those of them whose volatilities follow from the rule."""
-    searched: list[bool]
-    """Which of the volatilities and the correlation are left to least squares."""
-    others: list[int]
-    """The quotes that no curve takes."""
+def _searched(problem: Problem) -> list[bool]:
+    """Which of the two volatilities and the correlation are left to least squares."""
+    banks = set(problem.volatilities) - set(problem.curves)
+    return [0 in banks, 1 in banks, problem.fits_correlation]
 
 
-def _plan(
-    pair: BankPair,
-    quotes: Sequence[Quote],
-    fit_volatility: tuple[bool, bool],
-    fit_correlation: bool,
-    fit_intensity: tuple[bool, bool],
-) -> _Plan:
-    require_single(pair)
-    pair.require_standing()
-    for field, flags in (("fit_volatility", fit_volatility), ("fit_intensity", fit_intensity)):
-        if np.shape(flags) != (2,):
-            raise InputError(field, "needs one flag for each of the two banks")
-    checked_debt(pair.debt, fit_intensity=any(fit_intensity) or None)
-    curves = [bank for bank in (0, 1) if fit_intensity[bank] and bank in (q.bank for q in quotes)]
-    free = [bank for bank in range(pair.banks) if fit_volatility[bank]]
-    searched = [bank in free and bank not in curves for bank in (0, 1)]
-    searched.append(fit_correlation and pair.banks == 2)
-    others = [at for at, quote in enumerate(quotes) if quote.bank not in curves]
-    if not curves:
-        require_enough_quotes(quotes, sum(searched))
-    elif len({(quotes[at].bank, quotes[at].maturity) for at in others}) < sum(searched):
-        wanted = "the correlation" if searched[-1] else "the other bank's volatility"
+def _off_curves(problem: Problem) -> list[int]:
+    """The places of the quotes that no curve takes."""
+    return [at for at, quote in enumerate(problem.quotes) if quote.bank not in problem.curves]
+
+
+def require_exactly_solvable(problem: Problem) -> Targets:
+    """Raise the `InputError` that `fit_exactly` would."""
+    unknowns = sum(_searched(problem))
+    others = [problem.quotes[at] for at in _off_curves(problem)]
+    if not problem.curves:
+        require_enough_quotes(others, unknowns)
+    elif len({(quote.bank, quote.maturity) for quote in others}) < unknowns:
+        wanted = "the correlation" if problem.fits_correlation else "the other bank's volatility"
         raise InputError(
             "quotes",
             f"a CDS quote on a bank with no `shock_intensity` sets a piece of it, which leaves too "
             f"few quotes to fit {wanted}: give it, or add a first-to-default quote",
         )
-    ruled = [bank for bank in curves if bank in free]
-    return _Plan(Targets(pair, quotes), curves, ruled, searched, others)
+    return problem.targets
 
 
-def _completer(problem: CurveProblem | None, plan: _Plan) -> Callable[[BankPair], BankPair] | None:
-    """What fits the curves at each point of a search, starting from the last."""
-    if problem is None:
-        return None
-    last = problem.first_trial(plan.ruled)
-
-    def completed(pair: BankPair) -> BankPair:
-        nonlocal last
-        fitted, last, _ = fit_curves(problem, pair, last, in_search=True)
-        return fitted
-
-    return completed
-
-
-def _misses_an_upfront(objective: Objective, targets: Targets, found: Assessment) -> bool:
+def _misses_an_upfront(objective: Objective, found: Assessment) -> bool:
     if found.solution.matched:
         return False
+    targets = objective.targets
     protection, annuity = objective.legs(found.solution.point[None])
     misses = protection - targets.coupons_bp * BASIS_POINT * annuity - targets.values
     return bool(((np.abs(misses) > _FAR_UPFRONT) & (targets.values != 0.0)).any())
 
 
-def _short_term_warnings(
-    pair: BankPair, targets: Targets, names: Sequence[str], progress: Progress
-) -> Iterator[str]:
-    for bank in set(targets.contracts.tolist()) & {0, 1}:
-        longest = float(targets.maturities.years[targets.contracts == bank].max())
-        short = (longest * _SHORT_TERMS).clip(ranges.MATURITY.low)
-        yield from late_default_warnings(
-            pair, bank, f"the CDS on {names[bank]}", short, longest, progress
-        )
+class _Solver:
+    def __init__(self, problem: Problem, progress: Progress) -> None:
+        self._problem = problem
+        self._progress = progress
+        self._names = problem.system.names
+        self._objective: Objective | None = None
+        self._ruled = [bank for bank in problem.curves if bank in problem.volatilities]
+        self._curves = CurveProblem(problem, self._heartbeat) if problem.curves else None
 
+    def _heartbeat(self, _share: float = 0.0) -> None:
+        (self._objective.report if self._objective else self._progress)(0.0)
 
-def require_calibratable(
-    pair: BankPair,
-    quotes: Sequence[Quote],
-    *,
-    fit_volatility: tuple[bool, bool] = (True, True),
-    fit_correlation: bool = True,
-    fit_intensity: tuple[bool, bool] = (False, False),
-) -> None:
-    """Raise the `InputError` that `calibrate` would, without fitting anything."""
-    _plan(pair, read_quotes(quotes, ()), fit_volatility, fit_correlation, fit_intensity)
+    def _curve_fitter(self) -> Callable[[BankPair], BankPair] | None:
+        """What fits the curves at each point of a search, starting from the last."""
+        if (curves := self._curves) is None:
+            return None
+        last = curves.first_trial(self._ruled)
 
+        def with_curves(pair: BankPair) -> BankPair:
+            nonlocal last
+            fitted, last, _ = fit_curves(curves, pair, last, in_search=True)
+            return fitted
 
-def calibrate(
-    pair: BankPair,
-    quotes: Sequence[Quote],
-    *,
-    fit_volatility: tuple[bool, bool] = (True, True),
-    fit_correlation: bool = True,
-    fit_intensity: tuple[bool, bool] = (False, False),
-    names: tuple[str, str] = ("bank 0", "bank 1"),
-    progress: Progress = ignore_progress,
-) -> Calibration:
-    """Fit volatilities, the correlation and, on rolled-over debt, shock intensities.
+        return with_curves
 
-    A fitted intensity has a piece for each of its bank's quoted maturities, and matches them all.
-    That bank's volatility, if fitted, is the highest that allows it. The rest is weighted least
-    squares on running spreads. The pair's own values of the fitted parameters are ignored.
-    `quotes` may be a data frame with the fields of a `Quote`.
-
-    Quotes that cannot be reached give the closest fit, with `matched` false and the reason among
-    the warnings, which call the banks by `names`.
-    """
-    quotes = read_quotes(quotes, names)
-    fit_volatility = in_pairs_order(pair, names, "fit_volatility", fit_volatility, True)
-    fit_intensity = in_pairs_order(pair, names, "fit_intensity", fit_intensity, False)
-    plan = _plan(pair, quotes, fit_volatility, fit_correlation, fit_intensity)
-    parameters: list[FittedParameter] = []
-    warnings: list[str] = []
-    objective = problem = None
-
-    def heartbeat(_share: float = 0.0) -> None:
-        (objective.report if objective else progress)(0.0)
-
-    if plan.curves:
-        problem = CurveProblem(pair, plan.targets, plan.curves, heartbeat)
-    if any(plan.searched):
-        others = Targets(pair, [quotes[at] for at in plan.others]) if problem else plan.targets
-        objective = Objective(pair, others, plan.searched, progress, _completer(problem, plan))
-        found = choose(objective, search(objective))
-        if _misses_an_upfront(objective, others, found):
-            others = Targets(pair, others.quotes, riskless_annuities=True)
-            done = stage(progress, objective.share_done, 1.0)
-            objective = Objective(pair, others, plan.searched, done, _completer(problem, plan))
+    def _least_squares(self, pair: BankPair) -> tuple[Objective, Assessment]:
+        problem = self._problem
+        quotes = [problem.quotes[at] for at in _off_curves(problem)]
+        progress = self._progress
+        for riskless_annuities in (False, True):
+            targets = Targets(problem.system, quotes, riskless_annuities=riskless_annuities)
+            objective = Objective(pair, targets, _searched(problem), progress, self._curve_fitter())
+            self._objective = objective
             found = choose(objective, search(objective))
-        pair = objective.pair_at(found.solution.point)
-        parameters = fitted_parameters(objective, found)
-        warnings += parameter_warnings(parameters, found, names)
-    if problem:
-        curves = fit_curves(problem, pair, problem.first_trial(plan.ruled))
-        pair, (ruled, doubts) = curves.pair, ruled_volatilities(problem, curves, names)
-        parameters, warnings = ruled + parameters, doubts + warnings
+            if not _misses_an_upfront(objective, found):
+                break
+            progress = stage(progress, objective.share_done, 1.0)
+        return objective, found
 
-    fitted = plan.targets.fitted_quotes(*plan.targets.legs(pair, ACCURACY, heartbeat))
-    if missed := any(map(is_missed, fitted)):
-        rest = [fitted[at] for at in plan.others]
-        warnings[:0] = (
-            *impossible_upfronts(pair, fitted, names),
-            *first_to_default_conflicts(fitted, names),
-            *(why_curves_miss(problem, curves, fitted, names) if problem else ()),
-            *(why_unmatched(objective, rest, names) if objective else unfitted_misses(rest, names)),
-        )
+    def _why_curves_miss(self, fit: CurveFit, quotes: Sequence[FittedQuote]) -> Iterator[str]:
+        def curve_of(own: CurveFit, bank: int) -> diagnosis.FittedCurve:
+            return diagnosis.FittedCurve(float(own.pair.volatility[bank]), own.pieces[bank])
+
+        @functools.cache
+        def refit(bank: int) -> diagnosis.FittedCurve:
+            assert self._curves
+            start = fit.trial._replace(
+                roots=fit.trial.roots | {bank: self._curves.first_guess(bank)}
+            )
+            return curve_of(fit_curves(self._curves, fit.pair, start), bank)
+
+        curves = {bank: curve_of(fit, bank) for bank in fit.pieces}
+        return diagnosis.why_curves_miss(self._problem, curves, quotes, refit)
+
+    def _value_that_matches(
+        self, system: System, parameter: FittedParameter, quotes: Sequence[FittedQuote]
+    ) -> str:
+        """A sentence on the value that would match a parameter's one quote, if there is one."""
+        own = [fitted.quote for fitted in quotes if fitted.quote.bank == parameter.bank]
+        if not len(own) == 1 < len(quotes):
+            return ""
+        place = CORRELATION if parameter.bank is None else parameter.bank
+        alone = [at == place for at in range(CORRELATION + 1)]
+        objective = Objective(pair_of(system), Targets(system, own), alone, self._heartbeat)
+        solution = choose(objective, search(objective)).solution
+        if not solution.matched:
+            return ""
+        value = objective.parameters(solution.point)[0]
+        return f" With the rest as fitted, {value:.4g} would match that quote, at the others' cost."
+
+    def _short_term_warnings(self, system: System) -> Iterator[str]:
+        targets = self._problem.targets
+        for cds in map(Cds, range(len(system))):
+            if (quoted := targets.on(cds)).any():
+                longest = float(targets.maturities.years[quoted].max())
+                short = (longest * _SHORT_TERMS).clip(ranges.MATURITY.low)
+                yield from late_default_warnings(system, cds, short, longest, self._heartbeat)
+
+    def solve(self) -> Fit:
+        problem = self._problem
+        names = self._names
+        pair = pair_of(problem.system)
+        parameters: list[FittedParameter] = []
+        doubts: list[str] = []
+        if any(_searched(problem)):
+            objective, found = self._least_squares(pair)
+            pair = objective.pair_at(found.solution.point)
+            parameters = fitted_parameters(objective, found)
+            doubts += explanation.parameter_warnings(parameters, found, names)
+        if self._curves:
+            curves = fit_curves(self._curves, pair, self._curves.first_trial(self._ruled))
+            pair = curves.pair
+            for bank in reversed(self._ruled):
+                sensitivity = functools.partial(volatility_sensitivity, self._curves, curves, bank)
+                parameter, doubt = diagnosis.assessed_volatility(
+                    system_of(pair, names), bank, sensitivity
+                )
+                parameters.insert(0, parameter)
+                doubts[:0] = doubt
+        system = system_of(pair, names)
+        legs = quoted_legs(problem.targets, pair, ACCURACY, self._heartbeat)
+        quotes = problem.targets.fitted_quotes(*legs)
+
+        misses: list[str] = []
+        if any(map(is_missed, quotes)):
+            misses += explanation.impossible_upfronts(system, quotes)
+            misses += explanation.first_to_default_conflicts(quotes, names)
+            if self._curves:
+                misses += self._why_curves_miss(curves, quotes)
+            rest = [quotes[at] for at in _off_curves(problem)]
+            if self._objective:
+                misses += explanation.why_unmatched(self._objective, rest, names)
+            else:
+                misses += explanation.unfitted_misses(rest, names)
         for at, parameter in enumerate(parameters):
-            parameters[at], doubts = doubted(pair, parameter, fitted, names, heartbeat)
-            warnings += doubts
-    warnings += _short_term_warnings(pair, plan.targets, names, heartbeat)
+            parameters[at], doubt = diagnosis.doubted_if_missed(parameter, quotes, names)
+            doubts += [one + self._value_that_matches(system, parameter, quotes) for one in doubt]
+        warnings = (*misses, *doubts, *self._short_term_warnings(system))
+        parameters.sort(key=lambda one: (one.bank is None, one.bank))
+        return Fit(system, tuple(quotes), tuple(parameters), warnings)
+
+
+def fit_exactly(problem: Problem, progress: Progress) -> Fit:
+    require_exactly_solvable(problem)
+    fit = _Solver(problem, progress).solve()
     progress(1.0)
-    parameters.sort(key=lambda one: (one.bank is None, one.bank))
-    return Calibration(pair, not missed, tuple(fitted), tuple(parameters), tuple(warnings))
+    return fit

@@ -7,8 +7,8 @@ import numpy as np
 
 from pricing._base.arrays import Floats
 from pricing._calibration.exact.objective import CORRELATION, Objective
-from pricing._contracts.kinds import FIRST_TO_DEFAULT
-from pricing._contracts.stand_alone import price_alone
+from pricing._contracts.kinds import FIRST_TO_DEFAULT, Cds
+from pricing._contracts.stand_alone import price_stand_alone
 
 _TRIED_VOLATILITIES = 161  # Steps of 5% to 7% over the supported range.
 _CORRELATIONS = (0.3, 0.93, -0.75)
@@ -35,7 +35,7 @@ def _crossings(log_volatilities: Floats, misfit: Floats) -> list[float]:
 
 def _implied_alone(objective: Objective, bank: int, after_default: bool) -> list[float]:
     tried = np.log(np.geomspace(*objective.volatilities, num=_TRIED_VOLATILITIES))
-    alone = price_alone(
+    alone = price_stand_alone(
         objective.pair,
         bank,
         objective.maturities,
@@ -44,7 +44,7 @@ def _implied_alone(objective: Objective, bank: int, after_default: bool) -> list
     )
     misfit = objective.spreads_alone(bank, alone).log_residuals
     # Without a quote on the bank itself, any other quote at least gives the order of magnitude.
-    for relevant in (objective.contracts == bank, objective.contracts == FIRST_TO_DEFAULT):
+    for relevant in (objective.targets.on(Cds(bank)), objective.targets.on(FIRST_TO_DEFAULT)):
         if relevant.any():
             return _crossings(tried, misfit[:, relevant].mean(axis=1))
     return _crossings(tried, misfit.mean(axis=1))

@@ -10,14 +10,14 @@ import numpy as np
 
 from pricing._base.arrays import Floats
 from pricing._base.progress import Progress
-from pricing._calibration.simulated.problem import NetworkProblem
-from pricing._calibration.simulated.sample import Sample
-from pricing._engines.simulation.default_correlation import GROUPS
+from pricing._calibration.problem import Problem
+from pricing._calibration.simulated.sample import Sample, shared_times
+from pricing._engines.simulation.blocks import GROUPS
 
-# A shock fells fewer creditors than a fall in assets does, since theirs have not fallen with it.
+# A shock brings down fewer creditors than a fall in assets does, as theirs have not fallen too.
 # This weight makes the errors fit the scatter about the analytic fit of two banks.
 _SHOCKS_WEIGHT = 0.5
-_MOST_PASSED = 0.85  # At 1, banks that always fell each other would have no error to state.
+_MOST_PASSED = 0.85  # At 1, banks that always default together would have no error to state.
 
 
 def _on_times(sample: Sample, times: Floats) -> tuple[Floats, Floats, Floats, Floats]:
@@ -25,23 +25,27 @@ def _on_times(sample: Sample, times: Floats) -> tuple[Floats, Floats, Floats, Fl
     bank, nearest = sample.bank, sample.bank.places_of(times)
     unshocked = bank.unshocked(bank.intensity(sample.trial.rates))[nearest]
     contagion = unshocked * sample.contagion[nearest]
-    own = unshocked * sample.fallen[nearest] - contagion + _SHOCKS_WEIGHT * (1.0 - unshocked)
+    own = unshocked * sample.on_barrier[nearest] - contagion + _SHOCKS_WEIGHT * (1.0 - unshocked)
     noise = (
         np.zeros((GROUPS, 1))
         if sample.is_exact
-        else (sample.without_each - sample.fallen)[:, nearest]
+        else (sample.without_each - sample.on_barrier)[:, nearest]
     )
     return unshocked, contagion, own, (unshocked * noise).T
 
 
 def with_passed_noise(
-    problem: NetworkProblem,
+    problem: Problem,
     samples: Mapping[int, Sample],
     free: Collection[int],
     progress: Progress,
 ) -> dict[int, Floats]:
     """Each bank's `without_each`, as it would be if the other banks were fitted again too."""
-    banks, times, owes = list(samples), problem.times, problem.banks.owes
+    banks, times, owes = (
+        list(samples),
+        shared_times(problem),
+        problem.system.banks.interbank_liabilities,
+    )
     by_bank = (_on_times(sample, times) for sample in samples.values())
     unshocked, contagion, own, noise = (np.stack(part, 1) for part in zip(*by_bank, strict=True))
     claims = owes[np.ix_(banks, banks)].T
@@ -54,6 +58,6 @@ def with_passed_noise(
         noise[time] = np.linalg.solve(coupling, noise[time])
     noise /= np.maximum(unshocked, 1e-100)[..., None]
     return {
-        bank: sample.fallen + noise[times.searchsorted(sample.bank.times), at].T
+        bank: sample.on_barrier + noise[times.searchsorted(sample.bank.times), at].T
         for at, (bank, sample) in enumerate(samples.items())
     }

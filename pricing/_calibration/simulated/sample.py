@@ -1,20 +1,28 @@
 """One bank in one simulation: how far it is from fitted, and what to try next."""
 
 import functools
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing import ranges
 from pricing._base.arrays import Floats
+from pricing._base.progress import Progress
 from pricing._calibration.bootstrap import Pieces
+from pricing._calibration.problem import Problem
 from pricing._calibration.quoted_bank import QuotedBank
 from pricing._calibration.volatility_rule import (
+    LOWEST,
     Root,
+    first_guess,
+    highest_feasible_volatility,
     least_over_volatilities,
-    roomy_volatility,
 )
 from pricing._contracts.quoting import BASIS_POINT
+from pricing._engines.simulation.blocks import Draws
+from pricing._engines.simulation.contagion import simulate_contagion
+from pricing._model.system import System
 
 _EXACT_BP = 1e-3  # Stands in for the standard error of a bank that feels no contagion.
 _MOST_GROWTH = 20.0  # Of the contagion term, in a guess at another volatility.
@@ -32,17 +40,17 @@ class Trial(NamedTuple):
 
 class Sample:
     """`by_group` has the contagion term of each group of paths, and is `None` for a bank with no
-    claim on any other. `lifted` is the barrier on which it typically falls."""
+    claim on any other. `raised` is the barrier on which contagion typically makes it default."""
 
     def __init__(
-        self, bank: QuotedBank, trial: Trial, by_group: Floats | None, lifted: float, paths: int
+        self, bank: QuotedBank, trial: Trial, by_group: Floats | None, raised: float, paths: int
     ) -> None:
-        self.bank, self.trial, self._lifted, self._paths = bank, trial, lifted, paths
+        self.bank, self.trial, self._raised, self._paths = bank, trial, raised, paths
         self.is_exact, self._touched = by_group is None, bank.touched(trial.volatility)
         by_group = np.zeros((2, len(bank.times))) if by_group is None else by_group
         self.contagion = by_group.mean(axis=0)
-        self.fallen = np.minimum(self._touched + self.contagion, 1.0)
-        self.without_each = self.fallen + (self.contagion - by_group) / (len(by_group) - 1)
+        self.on_barrier = np.minimum(self._touched + self.contagion, 1.0)
+        self.without_each = self.on_barrier + (self.contagion - by_group) / (len(by_group) - 1)
         """The same with each group left out in turn, for the jackknife."""
 
     def noise(self, without_each: Floats) -> Floats:
@@ -50,16 +58,18 @@ class Sample:
         return without_each.std(axis=0) * np.sqrt(len(without_each) - 1)
 
     @functools.cached_property
-    def one_fall_bp(self) -> Floats:
-        """What one more path with a fall would add to each quote."""
-        annuity = np.maximum(self.bank.legs(self.fallen, self.trial.rates)[1], ranges.MATURITY.low)
+    def one_default_bp(self) -> Floats:
+        """What one more path with a default would add to each quote."""
+        annuity = np.maximum(
+            self.bank.legs(self.on_barrier, self.trial.rates)[1], ranges.MATURITY.low
+        )
         return self.bank.loss / annuity / BASIS_POINT / self._paths * (not self.is_exact)
 
     @functools.cached_property
     def errors_bp(self) -> Floats:
-        """By quote. One more fall is allowed for, since a short contract's may never have come."""
+        """By quote. One more default is allowed for, since a short contract may have seen none."""
         residuals = self.bank.spreads(self.without_each, self.trial.rates).residuals
-        return np.hypot(self.noise(residuals), self.one_fall_bp)
+        return np.hypot(self.noise(residuals), self.one_default_bp)
 
     @functools.cached_property
     def piece_errors_bp(self) -> Floats:
@@ -67,49 +77,53 @@ class Sample:
 
     @functools.cached_property
     def pieces(self) -> Pieces:
-        return self.bank.pieces(self.fallen, self.trial.rates)
+        return self.bank.pieces(self.on_barrier, self.trial.rates)
 
-    def guessed_fallen(self, log_volatility: float) -> Floats:
-        """At another volatility, where contagion is scaled as one typical lift's effect would be.
-        That only steers the search: at the sample's own volatility it is exact."""
+    def guessed_on_barrier(self, log_volatility: float) -> Floats:
+        """A guess at `on_barrier` at another volatility.
+
+        Contagion is scaled as the effect of one typical rise in the barrier would be. That only
+        steers the search: at the sample's own volatility it is exact."""
         volatility, bank = float(np.exp(log_volatility)), self.bank
         touched = bank.touched(volatility)
         if not self.contagion.any():
             return touched
-        growth = (bank.touched(volatility, self._lifted) - touched + 1e-12) / self._lift_effect
+        growth = (bank.touched(volatility, self._raised) - touched + 1e-12) / self._effect_of_rise
         return np.minimum(touched + self.contagion * growth.clip(0.0, _MOST_GROWTH), 1.0)
 
     @functools.cached_property
-    def _lift_effect(self) -> Floats:
-        lifted = self.bank.touched(self.trial.volatility, self._lifted)
-        return np.maximum(lifted - self._touched, 0.0) + 1e-12
+    def _effect_of_rise(self) -> Floats:
+        raised = self.bank.touched(self.trial.volatility, self._raised)
+        return np.maximum(raised - self._touched, 0.0) + 1e-12
 
     def at(self, log_volatility: float) -> Trial:
-        """With the intensities that should match its quotes there."""
+        """A trial at this volatility, with the intensities that should match its quotes there."""
         if self.bank.given:
             return Trial(log_volatility, self.trial.rates)
-        pieces = self.bank.pieces(self.guessed_fallen(log_volatility), self.trial.rates)
+        pieces = self.bank.pieces(self.guessed_on_barrier(log_volatility), self.trial.rates)
         return Trial(log_volatility, pieces.intensities)
 
     def by_rule(self, allowance_bp: Floats | float = 0.0) -> float:
-        """The highest log volatility that leaves room, with this much added to each piece's."""
+        """The highest feasible log volatility, with this much added to each piece's slack."""
 
         @functools.cache
-        def room(log_volatility: float) -> float:
-            pieces = self.bank.pieces(self.guessed_fallen(log_volatility), self.trial.rates)
-            return float(((pieces.room_bp + allowance_bp) / self.piece_errors_bp).min()) + 0.02
+        def slack(log_volatility: float) -> float:
+            pieces = self.bank.pieces(self.guessed_on_barrier(log_volatility), self.trial.rates)
+            return float(((pieces.slack_bp + allowance_bp) / self.piece_errors_bp).min()) + 0.02
 
-        return roomy_volatility(room, Root(self.trial.log_volatility, 0.0), 0.01).log_volatility
+        return highest_feasible_volatility(
+            slack, Root(self.trial.log_volatility, 0.0), 0.01
+        ).log_volatility
 
     def _by_least_squares(self) -> float:
         def cost(log_volatility: float) -> float:
-            spreads = self.bank.spreads(self.guessed_fallen(log_volatility), self.trial.rates)
-            return float(self.bank.quotes.targets.weights @ spreads.residuals**2)
+            spreads = self.bank.spreads(self.guessed_on_barrier(log_volatility), self.trial.rates)
+            return float(self.bank.targets.weights @ spreads.residuals**2)
 
         return least_over_volatilities(cost, 1e-10)
 
     def best_volatility(self) -> float:
-        """Its logarithm, by the rule or by least squares."""
+        """The log volatility to try next: by the rule, or by least squares on a given intensity."""
         return self._by_least_squares() if self.bank.given else self.by_rule()
 
     def distance_to(self, log_volatility: float) -> float:
@@ -117,10 +131,53 @@ class Sample:
         moved = log_volatility != self.trial.log_volatility
         if self.bank.given:
             now, then = (
-                self.bank.spreads(fallen, self.trial.rates).residuals
-                for fallen in (self.fallen, self.guessed_fallen(log_volatility))
+                self.bank.spreads(on_barrier, self.trial.rates).residuals
+                for on_barrier in (self.on_barrier, self.guessed_on_barrier(log_volatility))
             )
             return float((np.abs(then - now) / np.maximum(self.errors_bp, _EXACT_BP)).max())
         pieces, errors = self.pieces, self.piece_errors_bp
         misses = np.abs(pieces.slopes @ (pieces.intensities - self.trial.rates)) / errors
-        return float(max(misses.max(), abs((pieces.room_bp / errors).min()) * moved))
+        return float(max(misses.max(), abs((pieces.slack_bp / errors).min()) * moved))
+
+
+def first_trial(problem: Problem, bank: int, *, free: bool) -> Trial:
+    """A `free` volatility starts as that of a stand-alone bank."""
+    system = problem.system
+    quoted = problem.quoted[bank]
+    ends = quoted.curve.ends.years
+    hazards = quoted.pieces(np.zeros_like(quoted.times), np.zeros(len(ends))).intensities
+    log_volatility = float(np.log(system.banks.volatility[bank]))
+    if free:
+        assets = system.banks.external_assets[bank]
+        barrier = quoted.barrier if quoted.barrier > 0.0 else system.highest_barriers[bank]
+        guess = first_guess(assets, min(barrier, 0.999 * assets), ends, hazards)
+        log_volatility = guess.log_volatility if barrier > 0.0 else LOWEST
+    return Sample(quoted, Trial(log_volatility, hazards), None, 0.0, 1).at(log_volatility)
+
+
+def system_at(problem: Problem, trials: Mapping[int, Trial]) -> System:
+    volatility = problem.system.banks.volatility.copy()
+    intensities = list(problem.system.shock_intensity)
+    for bank, trial in trials.items():
+        volatility[bank] = trial.volatility
+        intensities[bank] = problem.quoted[bank].intensity(trial.rates)
+    return problem.system.replace(volatility=volatility, shock_intensity=tuple(intensities))
+
+
+def shared_times(problem: Problem) -> Floats:
+    return np.unique(np.concatenate([quoted.times for quoted in problem.quoted.values()]))
+
+
+def sampled(
+    problem: Problem, trials: Mapping[int, Trial], draws: Draws, progress: Progress
+) -> dict[int, Sample]:
+    """One simulation of all the banks."""
+    system = system_at(problem, trials)
+    times = shared_times(problem)
+    by_group, raised = simulate_contagion(system, times, draws, progress)
+    exposed = (system.claims > 0.0) & (system.highest_barriers > system.barriers)
+    samples = {}
+    for bank, quoted in problem.quoted.items():
+        own = by_group[:, bank, times.searchsorted(quoted.times)] if exposed[bank] else None
+        samples[bank] = Sample(quoted, trials[bank], own, raised[bank], draws.paths)
+    return samples

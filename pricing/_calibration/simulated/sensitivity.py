@@ -1,10 +1,9 @@
 """How far the quotes, and the simulation's noise, could move a fitted volatility."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from pricing._base.arrays import Floats
+from pricing._calibration.diagnosis import Sensitivity
 from pricing._calibration.quotes import MATCHED_ERRORS
 from pricing._calibration.simulated.sample import Sample
 from pricing._calibration.volatility_rule import HIGHEST, LOWEST
@@ -14,61 +13,63 @@ _STEP, SIMULATED_STEP = 0.03, 0.1
 _LEAST_SHARE = 0.25  # Of a slope, that feedback between the banks is taken to leave.
 
 
-class Firmness(NamedTuple):
-    """In log volatility."""
-
-    change_per_bp: float
-    standard_error: float
-
-
 def _feedback(own: Floats, together: Floats, others: int) -> float:
     """What is left of a bank's `own` slopes when volatilities move against each other.
 
-    A higher one brings more contagion to the others, whose own must then fall, which leaves room
-    for it to rise again. The slopes when all move `together` show how strong that is.
+    A higher one brings more contagion to the others, whose own must then fall, which allows
+    it to rise again. The slopes when all move `together` show how strong that is.
     """
     ratio = float(own @ together / max(float(own @ own), 1e-300))
     return max(min(ratio, 1.0 - (ratio - 1.0) / max(others, 1)), _LEAST_SHARE)
 
 
-def _of_least_squares(sample: Sample, without_each: Floats, lower: Sample, others: int) -> Firmness:
+def _of_least_squares(
+    sample: Sample, without_each: Floats, lower: Sample, others: int
+) -> Sensitivity:
     bank, (log_volatility, rates) = sample.bank, sample.trial
-    guesses = (sample.guessed_fallen(log_volatility - step) for step in (_STEP, SIMULATED_STEP))
+    guesses = (sample.guessed_on_barrier(log_volatility - step) for step in (_STEP, SIMULATED_STEP))
     now, near, alone, together = (
-        bank.spreads(fallen, rates).residuals for fallen in (sample.fallen, *guesses, lower.fallen)
+        bank.spreads(on_barrier, rates).residuals
+        for on_barrier in (sample.on_barrier, *guesses, lower.on_barrier)
     )
     slopes = (now - near) / _STEP * _feedback(now - alone, now - together, others)
-    weighted = bank.quotes.targets.weights * slopes
+    weighted = bank.targets.weights * slopes
     response = weighted / max(float(weighted @ slopes), 1e-150)
     noise = sample.noise(bank.spreads(without_each, rates).residuals @ response)
-    error = np.hypot(noise, np.linalg.norm(response * sample.one_fall_bp))
-    return Firmness(float(np.linalg.norm(response)) if slopes.any() else np.inf, float(error))
+    error = np.hypot(noise, np.linalg.norm(response * sample.one_default_bp))
+    return Sensitivity(float(np.linalg.norm(response)) if slopes.any() else np.inf, float(error))
 
 
-def _of_the_rule(sample: Sample, without_each: Floats, lower: Sample, others: int) -> Firmness:
-    """Any piece with little room may be the one that binds, so the error spans them all."""
+def _of_the_rule(sample: Sample, without_each: Floats, lower: Sample, others: int) -> Sensitivity:
+    """Any piece with little slack may be the one that binds, so the error spans them all."""
     bank, (log_volatility, rates), pieces = sample.bank, sample.trial, sample.pieces
     responses = np.diag(pieces.slopes)[:, None] * np.linalg.pinv(pieces.slopes)
     misses = bank.curve.by_piece(bank.spreads(without_each, rates).residuals.T)
-    errors = np.hypot(sample.noise((responses @ misses).T), bank.curve.by_piece(sample.one_fall_bp))
+    errors = np.hypot(
+        sample.noise((responses @ misses).T), bank.curve.by_piece(sample.one_default_bp)
+    )
 
-    def room(move: float) -> Floats:
+    def slack(move: float) -> Floats:
         moved = min(max(log_volatility + move, LOWEST), HIGHEST)
-        return bank.pieces(sample.guessed_fallen(moved), rates).room_bp
+        return bank.pieces(sample.guessed_on_barrier(moved), rates).slack_bp
 
-    tight = int(np.argmin(room(_STEP) / sample.piece_errors_bp))
+    binding = int(np.argmin(slack(_STEP) / sample.piece_errors_bp))
     near, alone, together = (
-        (moved - pieces.room_bp)[[tight]]
-        for moved in (room(-_STEP), room(-SIMULATED_STEP), lower.pieces.room_bp)
+        (moved - pieces.slack_bp)[[binding]]
+        for moved in (slack(-_STEP), slack(-SIMULATED_STEP), lower.pieces.slack_bp)
     )
     share = _feedback(alone, together, others)
     slope = max(abs(near[0]) / _STEP * share, 1e-150)
     least, most = (sample.by_rule(sign * MATCHED_ERRORS * errors) for sign in (-1.0, 1.0))
     reach = max(log_volatility - least, most - log_volatility) * (not sample.is_exact)
-    return Firmness(float(np.linalg.norm(responses[tight]) / slope), reach / share / MATCHED_ERRORS)
+    return Sensitivity(
+        float(np.linalg.norm(responses[binding]) / slope), reach / share / MATCHED_ERRORS
+    )
 
 
-def firmness(sample: Sample, without_each: Floats, lower: Sample, others: int) -> Firmness:
+def volatility_sensitivity(
+    sample: Sample, without_each: Floats, lower: Sample, others: int
+) -> Sensitivity:
     """In `lower`, its volatility and those of so many `others` are a `SIMULATED_STEP` down."""
     measure = _of_least_squares if sample.bank.given else _of_the_rule
     return measure(sample, without_each, lower, others)

@@ -1,7 +1,7 @@
 """Alternating between one simulation of all banks and a closed-form fit of each.
 
-The random numbers are the same in every sweep, so the sweeps come to rest. Steps are relaxed by
-Aitken's rule, since banks that fell each other would otherwise overshoot in turn.
+The random numbers are the same in every sweep, so the sweeps converge. Steps are relaxed by
+Aitken's rule, since banks that bring each other down would otherwise overshoot in turn.
 """
 
 import math
@@ -13,10 +13,10 @@ import numpy as np
 from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.progress import Progress, stage
-from pricing._calibration.simulated.problem import NetworkProblem
-from pricing._calibration.simulated.sample import Sample, Trial
+from pricing._calibration.problem import Problem
+from pricing._calibration.simulated.sample import Sample, Trial, first_trial, sampled
 from pricing._calibration.volatility_rule import HIGHEST, LOWEST
-from pricing._engines.simulation.contagion import Draws
+from pricing._engines.simulation.blocks import Draws
 
 # In standard errors. A path whose steps are halved differently is drawn anew, which leaves noise.
 _SETTLED, _ROUGHLY_SETTLED = 0.5, 1.0
@@ -67,17 +67,17 @@ class _Stepper:
 
 def _sweep_until(
     settled: float,
-    problem: NetworkProblem,
+    problem: Problem,
     trials: Mapping[int, Trial],
     free: Collection[int],
     draws: Draws,
     progress: Progress,
 ) -> Solution:
-    """The best that was reached."""
+    """Sweep until every bank is within `settled` standard errors, or else give the best sweep."""
     steppers, best, least, best_at = {bank: _Stepper() for bank in trials}, None, math.inf, 0
     for sweep in range(_MOST_SWEEPS):
         start, end = (1.0 - math.exp(-done / _USUAL_SWEEPS) for done in (sweep, sweep + 1))
-        samples = problem.sampled(trials, draws, stage(progress, start, end))
+        samples = sampled(problem, trials, draws, stage(progress, start, end))
         trials, distances = {}, {}
         for bank, sample in samples.items():
             progress(end)
@@ -92,12 +92,10 @@ def _sweep_until(
     return best
 
 
-def solve(
-    problem: NetworkProblem, free: Collection[int], draws: Draws, progress: Progress
-) -> Solution:
+def solve(problem: Problem, free: Collection[int], draws: Draws, progress: Progress) -> Solution:
     """The volatilities of the `free` banks are fitted too."""
-    trials = {bank: problem.first_trial(bank, free=bank in free) for bank in problem.quoted}
-    free = [bank for bank in free if problem.highest_barriers[bank] > 0.0]
+    trials = {bank: first_trial(problem, bank, free=bank in free) for bank in problem.quoted}
+    free = [bank for bank in free if problem.system.highest_barriers[bank] > 0.0]
     if (rough := draws.paths // _ROUGH_SHARE) >= _LEAST_ROUGH_PATHS:
         few, first = draws._replace(paths=rough), stage(progress, 0.0, 0.2)
         trials = _sweep_until(_ROUGHLY_SETTLED, problem, trials, free, few, first).trials

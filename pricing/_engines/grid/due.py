@@ -6,10 +6,9 @@ import numpy as np
 
 from pricing._base.arrays import Floats, Records
 from pricing._base.progress import Progress
-from pricing._contracts.figures import FIGURES
-from pricing._contracts.kinds import FIRST_TO_DEFAULT
+from pricing._contracts.figures import FIGURES, FTD_COLUMN
 from pricing._contracts.payoffs import first_loss, loss_at_maturity
-from pricing._contracts.stand_alone import after_default, price_alone
+from pricing._contracts.stand_alone import after_default, price_stand_alone
 from pricing._curves.discount import riskless_annuity
 from pricing._engines.grid.conditions import CORNER, TIME_GRADING, Cells, Conditions
 from pricing._engines.grid.mesh import Axis
@@ -59,7 +58,7 @@ def _at_maturity(
         figures["default_probability"][..., bank] = failure.share
         figures["protection_leg"][..., bank] = discount * failure.share * failure.loss
         paid_first += (failure.share - both_fail) * failure.loss
-    figures["protection_leg"][..., FIRST_TO_DEFAULT] = discount * paid_first
+    figures["protection_leg"][..., FTD_COLUMN] = discount * paid_first
     return figures
 
 
@@ -68,7 +67,9 @@ def _on_barrier(
 ) -> Records:
     """Values as one bank touches its barrier, by time and by the other bank's node."""
     left = years_left[:, None]
-    survivor = price_alone(pair, 1 - fallen, left, after_default=True, assets=survivor_axis.assets)
+    survivor = price_stand_alone(
+        pair, 1 - fallen, left, after_default=True, assets=survivor_axis.assets
+    )
     return after_default(pair, fallen, survivor, maturity - left)
 
 

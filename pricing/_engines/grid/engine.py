@@ -17,9 +17,10 @@ from pricing._engines.grid import due, rolled_over
 from pricing._engines.grid.conditions import Cells
 from pricing._engines.grid.mesh import TRUNCATION, Axis, Grid, place_nodes, stencils
 from pricing._engines.grid.scheme import roll_back
-from pricing._model.pair import BankPair
+from pricing._model.debt import DUE, ROLLED_OVER
+from pricing._model.pair import BankPair, debt_of
 
-_READINGS = {"due": due, "rolled_over": rolled_over}
+_CONDITIONS = {DUE: due, ROLLED_OVER: rolled_over}
 _NODES_PER_TASK = 4_000_000  # Nodes × steps: some tens of milliseconds.
 _COARSENINGS = {1: (0.0, 0.87), 2: (0.87, 0.98), 4: (0.98, 1.0)}  # With their shares of the work.
 
@@ -34,13 +35,13 @@ def _solve(
     progress: Progress,
 ) -> Floats:
     """Two tables: the values, and how much of each the grid cannot see."""
-    reading, deviations = _READINGS[pair.debt], pair.volatility * np.sqrt(maturity)
+    model, deviations = _CONDITIONS[debt_of(pair)], pair.volatility * np.sqrt(maturity)
     first, second = (
-        place_nodes(sizes[bank], deviations[bank], assets[bank], reading.levels(pair, bank))
+        place_nodes(sizes[bank], deviations[bank], assets[bank], model.levels(pair, bank))
         for bank in range(2)
     )
     waiting = stage(progress, 0.0, 0.0)
-    conditions = reading.conditions(pair, maturity, (first, second), sizes[2], waiting)
+    conditions = model.conditions(pair, maturity, (first, second), sizes[2], waiting)
     operators = stencils(first), stencils(second), float(pair.correlation)
     solutions = {}
     for figure in wanted:
@@ -56,7 +57,7 @@ def _solve(
         own = stage(progress, done / sizes[2], min((done + stride) / sizes[2], 1.0))
         task = partial(advance, slice(done, done + stride + 1))
         list(map_in_threads(task, wanted, threads=threads, progress=own))
-    jumps = reading.jumps(pair, (first, second))
+    jumps = model.jumps(pair, (first, second))
     tables = []
     for today in solutions.values():
         progress(1.0)
@@ -115,7 +116,7 @@ def grid_figures(
         "annuity": riskless_annuity(pair.rate, maturity),
         "protection_leg": np.maximum(1.0, np.exp(-pair.rate * maturity)),
     }
-    figures = np.zeros(fine.shape[1:], LAYOUTS[pair.debt])
+    figures = np.zeros(fine.shape[1:], LAYOUTS[debt_of(pair)])
     for figure, values, change in zip(wanted, fine, changes, strict=True):
         figure.of(figures)[...] = values.clip(0.0, most.get(figure.name, 1.0))
         change /= maturity if figure.name == "annuity" else 1.0

@@ -8,8 +8,8 @@ import numpy as np
 
 from pricing._base.arrays import Floats, Records
 from pricing._base.progress import Progress
-from pricing._contracts.figures import FIGURES_WITH_CAUSES
-from pricing._contracts.kinds import FIRST_TO_DEFAULT
+from pricing._contracts.figures import FIGURES_WITH_CAUSES, FTD_COLUMN
+from pricing._contracts.kinds import FIRST_TO_DEFAULT, Cds
 from pricing._contracts.payoffs import loss_at_default
 from pricing._contracts.under_shocks import under_shocks
 from pricing._engines.grid.conditions import BY_BARRIER, CORNER, TIME_GRADING, Cells, Conditions
@@ -51,7 +51,7 @@ def _times(pair: BankPair, maturity: float, steps: int) -> Floats:
 
 def _bank_figures(pair: BankPair, bank: int, times: Floats, *, touches: bool) -> Records:
     """Its own figures if it touches its barrier at these times, or if it lasts until them."""
-    own, figures = under_shocks(pair, bank, times), np.zeros(times.shape, FIGURES_WITH_CAUSES)
+    own, figures = under_shocks(pair, Cds(bank), times), np.zeros(times.shape, FIGURES_WITH_CAUSES)
     causes = figures["default_causes"][..., bank, :]
     causes[..., OWN_SHOCK], causes[..., COMMON_SHOCK] = own.struck[bank], own.struck[COMMON]
     causes[..., OWN_BARRIER] = touches * own.survival
@@ -68,8 +68,8 @@ def _first_figures(pair: BankPair, times: Floats, toucher: int | None) -> Record
     figures = np.zeros(times.shape, FIGURES_WITH_CAUSES)
     loss = 0.0 if toucher is None else loss_at_default(pair.recovery[toucher])
     figures["joint_survival"] = first.survival if toucher is None else 0.0
-    figures["protection_leg"][..., FIRST_TO_DEFAULT] = first.protection_leg + loss * first.payout
-    figures["annuity"][..., FIRST_TO_DEFAULT] = first.annuity
+    figures["protection_leg"][..., FTD_COLUMN] = first.protection_leg + loss * first.payout
+    figures["annuity"][..., FTD_COLUMN] = first.annuity
     return figures
 
 
@@ -102,7 +102,7 @@ def _survivor_figures(
         falls = _numbers(_bank_figures(pair, bank, elapsed[at, None] + middles, touches=True))
         in_time = (waits <= years_left[at, None])[..., None]
         _numbers(figures)[at] = lasts + chances.T @ ((falls - lasts) * in_time)
-    at_once = under_shocks(pair, bank, elapsed).survival[:, None] * axis.share_below(raised)
+    at_once = under_shocks(pair, Cds(bank), elapsed).survival[:, None] * axis.share_below(raised)
     figures["default_causes"][..., bank, CONTAGION] += at_once
     figures["default_causes"][..., bank, OWN_BARRIER] -= at_once
     return figures

@@ -1,6 +1,7 @@
 """What happens on one path when a bank defaults, and when the survivors clear at maturity.
 
-The rules are the paper's `defBoundMutual` and `gamProblem`.
+The rules are the paper's `defBoundMutual` and `gamProblem`. A bank's `position` is the logarithm of
+its external assets over today's, divided by its volatility.
 """
 
 import math
@@ -13,20 +14,10 @@ from pricing._compiled.decorators import formula, routine
 from pricing._contracts.payoffs import loss_at_default, loss_at_maturity
 from pricing._model import rules
 from pricing._model.causes import COMMON_SHOCK, CONTAGION, CONTAGION_AT_MATURITY, OUTRIGHT
+from pricing._model.fields import Banks
 
 STANDING = -1
 NO_BARRIER = -1e100  # Far enough never to be touched, and small enough to square.
-
-
-class Banks(NamedTuple):
-    """A position is the log of assets over today's, divided by the volatility."""
-
-    assets: Floats
-    external: Floats
-    owes: Floats
-    recovery: Floats
-    volatility: Floats
-    barrier_ratio: Floats
 
 
 class Balances(NamedTuple):
@@ -40,15 +31,15 @@ class Balances(NamedTuple):
 
 
 class Defaults(NamedTuple):
-    """By bank, except for `order`, which lists the defaulters as they fall."""
+    """One path's defaults so far, by bank."""
 
     cause: Integers
     time: Floats
     loss: Floats
-    order: Integers
-    position: Floats
     barrier: Floats
-    """With `position`, as they were when it fell to its barrier or in a cascade."""
+    """Its barrier when it defaulted, as a position."""
+    order: Integers
+    """The banks that have defaulted, first to last."""
 
 
 class Workspace(NamedTuple):
@@ -64,13 +55,17 @@ def _move_barrier(banks: Banks, balances: Balances, bank: int) -> None:
     level = rules.barrier(banks.barrier_ratio[bank], debt, balances.claims[bank])
     balances.barrier[bank] = NO_BARRIER
     if level > 0.0:
-        balances.barrier[bank] = math.log(level / banks.assets[bank]) / banks.volatility[bank]
+        balances.barrier[bank] = (
+            math.log(level / banks.external_assets[bank]) / banks.volatility[bank]
+        )
 
 
 @routine
 def opening_balances(banks: Banks) -> Balances:
-    interbank_debt, claims = banks.owes.sum(axis=1), banks.owes.sum(axis=0)
-    balances = Balances(banks.external.copy(), interbank_debt, claims, np.empty(len(claims)))
+    external = banks.external_liabilities.copy()
+    interbank_debt = banks.interbank_liabilities.sum(axis=1)
+    claims = banks.interbank_liabilities.sum(axis=0)
+    balances = Balances(external, interbank_debt, claims, np.empty(len(claims)))
     for bank in range(len(claims)):
         _move_barrier(banks, balances, bank)
     return balances
@@ -95,14 +90,17 @@ def _record(defaults: Defaults, count: int, bank: int, cause: int, time: float, 
 
 
 @formula
-def _absorb_default(banks: Banks, balances: Balances, defaults: Defaults, fallen: int) -> None:
-    balances.barrier[fallen] = NO_BARRIER
-    for bank in range(len(banks.assets)):
-        owes, claim = banks.owes[bank, fallen], banks.owes[fallen, bank]
+def _absorb_default(banks: Banks, balances: Balances, defaults: Defaults, defaulter: int) -> None:
+    balances.barrier[defaulter] = NO_BARRIER
+    for bank in range(len(banks.external_assets)):
+        owes, claim = (
+            banks.interbank_liabilities[bank, defaulter],
+            banks.interbank_liabilities[defaulter, bank],
+        )
         if defaults.cause[bank] == STANDING and owes + claim > 0.0:
             external = balances.external[bank] + owes
             balances.external[bank] = rules.debt_after_default(
-                external, claim, banks.recovery[fallen]
+                external, claim, banks.recovery[defaulter]
             )
             balances.interbank_debt[bank] -= owes
             balances.claims[bank] -= claim
@@ -122,7 +120,7 @@ def cascade(
 ) -> int:
     """Default the `first` bank for this cause, and wave by wave those that it takes down."""
     absorbed = count
-    defaults.position[first], defaults.barrier[first] = positions[first], balances.barrier[first]
+    defaults.barrier[first] = balances.barrier[first]
     count = _record(defaults, count, first, cause, time, loss_at_default(banks.recovery[first]))
     while absorbed < count:
         for at in range(absorbed, count):
@@ -131,7 +129,6 @@ def cascade(
         for bank in range(len(positions)):
             if positions[bank] <= balances.barrier[bank]:
                 loss = loss_at_default(banks.recovery[bank])
-                defaults.position[bank] = positions[bank]
                 defaults.barrier[bank] = balances.barrier[bank]
                 count = _record(defaults, count, bank, CONTAGION, time, loss)
         _larger_loss_first(defaults, absorbed, count)
@@ -139,12 +136,16 @@ def cascade(
 
 
 @formula
-def fell_all(banks: Banks, balances: Balances, defaults: Defaults, before: int, time: float) -> int:
+def default_all(
+    banks: Banks, balances: Balances, defaults: Defaults, before: int, time: float
+) -> int:
     """Default every bank that stands, as the common shock does."""
     count = before
-    for bank in range(len(banks.assets)):
+    for bank in range(len(banks.external_assets)):
         if defaults.cause[bank] == STANDING:
-            loss, balances.barrier[bank] = loss_at_default(banks.recovery[bank]), NO_BARRIER
+            loss = loss_at_default(banks.recovery[bank])
+            defaults.barrier[bank] = balances.barrier[bank]
+            balances.barrier[bank] = NO_BARRIER
             count = _record(defaults, count, bank, COMMON_SHOCK, time, loss)
     _larger_loss_first(defaults, before, count)
     return count
@@ -160,7 +161,7 @@ def _settle(banks: Banks, work: Workspace, failed: Integers) -> None:
     for row in range(size):
         bank = failed[row]
         for column in range(size):
-            equations[row, column] = -banks.owes[failed[column], bank]
+            equations[row, column] = -banks.interbank_liabilities[failed[column], bank]
         equations[row, row] = work.debt[bank]
         equations[row, size] = work.ratio[bank] * work.debt[bank] - work.resources[bank]
     for pivot in range(size):
@@ -172,12 +173,14 @@ def _settle(banks: Banks, work: Workspace, failed: Integers) -> None:
                 for column in range(len(target)):
                     target[column] -= factor * pivot_row[column]
     for row in range(size - 1, -1, -1):
-        fall = equations[row, size] / equations[row, row]
+        shortfall = equations[row, size] / equations[row, row]
         for earlier in range(row):
-            equations[earlier, size] -= equations[earlier, row] * fall
-        work.ratio[failed[row]] -= fall
+            equations[earlier, size] -= equations[earlier, row] * shortfall
+        work.ratio[failed[row]] -= shortfall
         for creditor in range(len(work.resources)):
-            work.resources[creditor] -= fall * banks.owes[failed[row], creditor]
+            work.resources[creditor] -= (
+                shortfall * banks.interbank_liabilities[failed[row], creditor]
+            )
 
 
 @formula
@@ -193,7 +196,7 @@ def clear_at_maturity(
     """Add the banks that fail in clearing to the `early` defaults, and return the new count."""
     for bank in range(len(positions)):
         debt, cash = rules.debt_in_clearing(balances.external[bank], balances.interbank_debt[bank])
-        assets = banks.assets[bank] * math.exp(banks.volatility[bank] * positions[bank])
+        assets = banks.external_assets[bank] * math.exp(banks.volatility[bank] * positions[bank])
         work.debt[bank], work.ratio[bank] = debt, 1.0
         work.resources[bank] = assets + cash + balances.claims[bank]
     count, cause = early, OUTRIGHT
@@ -203,6 +206,7 @@ def clear_at_maturity(
             if defaults.cause[bank] == STANDING and rules.cannot_pay(
                 work.resources[bank], work.debt[bank]
             ):
+                defaults.barrier[bank] = balances.barrier[bank]
                 count = _record(defaults, count, bank, cause, time, 0.0)
         if count == settled:
             break

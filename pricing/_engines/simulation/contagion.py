@@ -1,20 +1,18 @@
-"""What contagion adds to each bank's chance of default (docs/method.md, "Fitting").
+"""The reducer for fits: what contagion adds to each bank's chance of default.
 
-A bank that falls to a lifted barrier at time τ lies some way above its opening one. Alone, it would
-have survived to t with the one-bank chance q(t − τ). So contagion adds the mean of q over such
-falls, exactly, and a path on which the bank feels none adds no noise.
+A bank that defaults at time τ on a barrier that others' defaults have raised lies some way above
+its opening barrier. On its own, it would have survived to t with the one-bank chance q(t − τ). So
+contagion adds the mean of q over such defaults, exactly, and a path on which the bank feels no
+contagion adds no noise (docs/method.md, "Fitting").
 """
 
-import ctypes
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pricing._base.arrays import Floats
 from pricing._base.progress import Progress
-from pricing._base.threads import map_in_pool, thread_count
 from pricing._compiled.decorators import entry_point, formula
 from pricing._compiled.pack import (
     LANES,
@@ -27,39 +25,38 @@ from pricing._compiled.pack import (
     total,
     where_less,
 )
-from pricing._engines.simulation.bridges import Motion
-from pricing._engines.simulation.cascades import Banks, opening_balances
-from pricing._engines.simulation.default_correlation import GROUPS
-from pricing._engines.simulation.paths import begin, follow, new_path, undo_defaults
-from pricing._engines.simulation.shocks import Shocks, integrated_intensity
+from pricing._curves.intensity import NO_SHOCK
+from pricing._engines.simulation.blocks import GROUPS, Draws, reduce_paths
+from pricing._engines.simulation.cascades import opening_balances
+from pricing._engines.simulation.paths import Block
+from pricing._engines.simulation.shocks import Shocks, integrated_intensity, shocks_of
 from pricing._model.causes import OWN_SHOCK
+from pricing._model.fields import Banks
 from pricing._model.one_bank import touches_or_ends_below
+from pricing._model.system import System
 
-# As the engine's own, but tighter, since these standard errors are a tenth of a plain count's.
-_OVERLAP = 0.05
-_PATHS_PER_BLOCK = 2_048
 _FAR = 60.0  # Deviations: beyond any drift.
-_STATE_WORDS = 4  # Of NumPy's SFC64 generator.
-
-
-class Draws(NamedTuple):
-    paths: int
-    seed: int
-    threads: int | None
 
 
 class Contagion(NamedTuple):
     by_group: Floats
-    """By group of paths, bank and time: what it adds, if no shock fells the bank itself."""
-    lifted: Floats
-    """By bank, the typical barrier on which it falls, as assets."""
+    """By group of paths, bank and time: what it adds, if no shock strikes the bank itself."""
+    raised_barriers: Floats
+    """By bank, the typical barrier on which contagion makes it default, as assets."""
+
+
+class _Sums(NamedTuple):
+    added: Floats
+    """By bank, and then by time in rows of `LANES`."""
+    barriers: Floats
+    """By bank, in two rows: its barriers at default times their weights, and those weights."""
 
 
 @formula
-def _add_fall(
+def _add_default(
     times: Floats, sums: Floats, time: float, height: float, drift: float, weight: float
 ) -> float:
-    """Add a fall from this height above the opening barrier, and return all that it adds."""
+    """Add a default at this height above the opening barrier, and return all that it adds."""
     added = fill(0.0)
     for row in range(len(times)):
         if times[row, -1] >= time:
@@ -73,76 +70,48 @@ def _add_fall(
 
 
 @entry_point
-def _sum_falls(
-    random: np.random.Generator,
-    state: NDArray[np.uint64],
-    seeds: NDArray[np.uint64],
-    banks: Banks,
-    motion: Motion,
-    shocks: Shocks,
-    times: Floats,
-    overlap: float,
-    abandoned: NDArray[np.bool_],
-) -> tuple[Floats, Floats]:
-    """Each path sets the generator's `state` anew, so that a change to one moves no other."""
-    opening, path = opening_balances(banks), new_path(banks, shocks)
-    defaults, size = path.defaults, len(banks.assets)
-    sums, barriers = np.zeros((size, len(times), LANES)), np.zeros((2, size))
-    for seed in seeds:
-        if abandoned[0]:
-            break
-        for word in range(_STATE_WORDS):
-            state[word] = seed[word]
-        begin(random, shocks, path)
-        count = follow(random, banks, motion, path, 0, 0.0, times[-1, -1], overlap)
-        for bank in defaults.order[:count]:
-            time, barrier = defaults.time[bank], defaults.barrier[bank]
-            if defaults.cause[bank] != OWN_SHOCK and barrier > opening.barrier[bank]:
-                height = max(defaults.position[bank] - opening.barrier[bank], 0.0)
-                weight = math.exp(integrated_intensity(shocks, bank, time))  # No shock had come.
-                drift = -0.5 * banks.volatility[bank]
-                added = _add_fall(times, sums[bank], time, height, drift, weight)
-                barriers[0, bank] += added * barrier
-                barriers[1, bank] += added
-        if count:
-            undo_defaults(path, opening)
-    return sums, barriers
+def _add_block(sums: _Sums, banks: Banks, shocks: Shocks, times: Floats, block: Block) -> None:
+    opening = opening_balances(banks).barrier
+    for default in block.defaults:
+        bank = default.bank
+        if default.cause != OWN_SHOCK and default.barrier > opening[bank]:
+            height = max(block.states[default.state, bank] - opening[bank], 0.0)
+            # The result is conditional on the bank's own shock not coming.
+            weight = math.exp(integrated_intensity(shocks, bank, default.time))
+            drift = -0.5 * banks.volatility[bank]
+            added = _add_default(times, sums.added[bank], default.time, height, drift, weight)
+            sums.barriers[0, bank] += added * default.barrier
+            sums.barriers[1, bank] += added
 
 
-def reseedable() -> tuple[np.random.Generator, NDArray[np.uint64]]:
-    """A generator, and a view of its state. The view is valid while the generator lives."""
-    bits = np.random.SFC64()
-    words = (ctypes.c_uint64 * _STATE_WORDS).from_address(bits.ctypes.state_address)
-    return np.random.Generator(bits), np.ctypeslib.as_array(words)
+class _ContagionTerm(NamedTuple):
+    banks: Banks
+    shocks: Shocks
+    times: Floats
+    overlap: float = 0.05  # Its standard errors are a tenth of those of a count of defaults.
+
+    def empty(self) -> _Sums:
+        size = len(self.banks.recovery)
+        return _Sums(np.zeros((size, *self.times.shape)), np.zeros((2, size)))
+
+    def add(self, sums: _Sums, block: Block) -> None:
+        _add_block(sums, self.banks, self.shocks, self.times, block)
 
 
 def simulate_contagion(
-    banks: Banks,
-    motion: Motion,
-    shocks: Shocks,
-    times: Floats,
-    draws: Draws,
-    progress: Progress,
+    system: System, times: Floats, draws: Draws, progress: Progress
 ) -> Contagion:
-    """At times that ascend. The same seed gives the same paths, whatever the parameters."""
-    paths, seed, threads = draws
-    size, each = len(banks.assets), math.ceil(paths / GROUPS)
-    packs = np.pad(times, (0, -len(times) % LANES), "edge").reshape(-1, LANES)
-    blocks = [(group, at) for group in range(GROUPS) for at in range(0, each, _PATHS_PER_BLOCK)]
-    abandoned = np.zeros(1, bool)
-    setting = banks, motion, shocks, packs, _OVERLAP / math.sqrt(paths), abandoned
-
-    def run_block(block: tuple[int, int], _progress: Progress) -> Any:
-        count = min(_PATHS_PER_BLOCK, each - block[1])
-        seeds = np.random.PCG64([seed, *block, 1]).random_raw((count, _STATE_WORDS))
-        random, state = reseedable()
-        return _sum_falls(random, state, seeds, *setting)
-
-    sums, barriers = np.zeros((GROUPS, size, len(times))), np.zeros((2, size))
-    workers = thread_count(threads, len(blocks))
-    results = map_in_pool(run_block, blocks, workers, progress, lambda: abandoned.fill(True))
-    for (group, _), (own_sums, own_barriers) in zip(blocks, results, strict=True):
-        sums[group] += own_sums.reshape(size, -1)[:, : len(times)] / each
-        barriers += own_barriers
+    """At times that ascend. The common shock only scales survival, so the paths leave it out."""
+    each = math.ceil(draws.paths / GROUPS)
+    packed_times = np.pad(times, (0, -len(times) % LANES), "edge").reshape(-1, LANES)
+    reducer = _ContagionTerm(system.banks, shocks_of(system.shock_intensity), packed_times)
+    by_group = np.zeros((GROUPS, len(system), len(times)))
+    barriers = np.zeros((2, len(system)))
+    own_shocks_only = system.replace(common_shock_intensity=NO_SHOCK)
+    equal_groups = draws._replace(paths=each * GROUPS)
+    for group, sums in reduce_paths(own_shocks_only, times, equal_groups, reducer, progress):
+        by_group[group] += sums.added.reshape(len(system), -1)[:, : len(times)] / each
+        barriers += sums.barriers
     positions = barriers[0] / np.maximum(barriers[1], 1e-300)
-    return Contagion(sums, banks.assets * np.exp(banks.volatility * positions))
+    banks = system.banks
+    return Contagion(by_group, banks.external_assets * np.exp(banks.volatility * positions))

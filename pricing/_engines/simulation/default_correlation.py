@@ -3,9 +3,8 @@
 import numpy as np
 
 from pricing._base.arrays import Floats, MaskedFloats
+from pricing._engines.simulation.blocks import GROUPS
 from pricing._engines.simulation.tally import Tally
-
-GROUPS = 64  # The standard error is then itself good to about a tenth.
 
 
 def _correlation(defaults: Floats, squares: Floats, paths: Floats) -> MaskedFloats:
@@ -24,17 +23,17 @@ class Groups:
     def __init__(self, maturities: int, banks: int) -> None:
         self._defaults = np.zeros((GROUPS, maturities, banks))
         self._squares, self._paths = np.zeros((2, GROUPS, maturities))
-        self._squared_counts, self._added = np.arange(banks + 1.0) ** 2, 0
+        self._squared_counts = np.arange(banks + 1.0) ** 2
 
-    def add(self, tally: Tally) -> None:
-        group, self._added = self._added % GROUPS, self._added + 1
+    def add(self, group: int, tally: Tally) -> None:
         self._defaults[group] += tally.causes.sum(-1)
         self._squares[group] += tally.counts @ self._squared_counts
         self._paths[group] += tally.counts.sum(-1)
 
     def default_correlation(self) -> tuple[MaskedFloats, MaskedFloats]:
         """The estimate, and its standard error by leaving out each group in turn."""
-        sums = [part[: self._added] for part in (self._defaults, self._squares, self._paths)]
+        filled = self._paths.any(axis=1)
+        sums = [part[filled] for part in (self._defaults, self._squares, self._paths)]
         whole = _correlation(*(part.sum(0) for part in sums))
         without = _correlation(*(part.sum(0) - part for part in sums))
         weights = 1.0 - sums[-1] / sums[-1].sum(0)

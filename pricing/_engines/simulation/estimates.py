@@ -14,7 +14,7 @@ from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord, le
 from pricing._contracts.quoting import BASIS_POINT, Quoting
 from pricing._engines.simulation import tally as kernel
 from pricing._model.causes import DEFAULT_CAUSES, cause_figures
-from pricing._model.debt import Debt
+from pricing._model.debt import DebtModel
 from pricing._model.network import Names
 
 
@@ -161,9 +161,8 @@ def estimates(
     paths: int,
     riskless: Floats,
     quoting: Quoting,
-    debt: Debt,
+    debt: DebtModel,
     correlation: tuple[MaskedFloats, MaskedFloats],
-    names: Names,
 ) -> Simulation:
     """`riskless` has the annuities by maturity, and `quoting` is by maturity and bank.
 
@@ -176,11 +175,9 @@ def estimates(
     lowest = quoting._replace(recovery=quoting.recovery.min(keepdims=True))
     cds, cds_errors = _legs(tally.cds, paths, riskless, quoting)
     nth, nth_errors = _legs(tally.nth, paths, riskless, lowest)
-    causes, counts, defaults = (
-        tally.causes[..., : len(DEFAULT_CAUSES) if debt == "due" else None] / paths,
-        tally.counts / paths,
-        tally.causes.sum(-1) / paths,
-    )
+    causes = tally.causes[..., : len(DEFAULT_CAUSES) if debt.falls_due else None] / paths
+    counts = tally.counts / paths
+    defaults = tally.causes.sum(-1) / paths
     errors = StandardErrors(
         error_of(counts[:, 0]),
         error_of(defaults),
@@ -202,7 +199,7 @@ def estimates(
         cds,
         nth[:, 0],
         largest_error,
-        None if debt == "due" else causes,
+        None if debt.falls_due else causes,
         _correlation=correlation[0],
     )
-    return Simulation(prices, nth, counts, causes, errors, correlation[1], _names=names)
+    return Simulation(prices, nth, counts, causes, errors, correlation[1])

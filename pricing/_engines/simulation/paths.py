@@ -1,33 +1,69 @@
-"""Following paths from today through each maturity."""
+"""The path loop: following the banks through time, and writing down their defaults."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Floats, Integers, Records
 from pricing._compiled.decorators import entry_point, formula, routine
 from pricing._engines.simulation import bridges
 from pricing._engines.simulation.cascades import (
     STANDING,
     Balances,
-    Banks,
     Defaults,
     Workspace,
     cascade,
     clear_at_maturity,
-    fell_all,
+    default_all,
     opening_balances,
 )
-from pricing._engines.simulation.legs import Terms
 from pricing._engines.simulation.shocks import Shocks, draw_shock_times, next_shock
-from pricing._engines.simulation.tally import Tally, add_to_tally, empty_tally
 from pricing._model.causes import OWN_BARRIER, OWN_SHOCK
+from pricing._model.fields import Banks
 
 _MOST_HALVINGS = 40
 
+DEFAULT = np.dtype(
+    [
+        ("bank", np.int64),
+        ("cause", np.int64),
+        ("time", np.float64),
+        ("loss", np.float64),  # What protection on the bank pays, per unit notional.
+        ("barrier", np.float64),  # Its barrier at that time, as a position.
+        ("state", np.int64),  # The row of the block's `states` for that time.
+    ]
+)
 
-class Path(NamedTuple):
+
+class Block(NamedTuple):
+    """The defaults on some paths. Those of one path are together, in the order in which they came.
+
+    A failure in clearing belongs to its own maturity alone: under a later one, the debts are not
+    yet due.
+    """
+
+    first: Integers
+    """The place of each path's first default, and last the number of all the defaults."""
+    defaults: Records
+    states: Floats
+    """Every bank's position, with a row for each time at which any bank defaults."""
+
+
+class Dynamics(NamedTuple):
+    """A system, as the path loop takes it."""
+
+    banks: Banks
+    motion: bridges.Motion
+    shocks: Shocks
+    horizon: float
+    clearing_times: Floats
+    """The maturities at which the debts fall due, ascending. Rolled-over debt has none."""
+    overlap: float
+    """The chance of a second touch of a barrier that one step may leave unresolved."""
+
+
+class _Path(NamedTuple):
     positions: Floats
     ends: Floats
     """A stack of drawn future positions, the nearest on top."""
@@ -36,66 +72,33 @@ class Path(NamedTuple):
     balances: Balances
     defaults: Defaults
     shock_times: Floats
+    block: Block
+    written: Integers
+    """How many of the block's defaults and of its states are filled in."""
 
 
 @routine
-def new_path(banks: Banks, shocks: Shocks) -> Path:
-    size, stack = len(banks.assets), _MOST_HALVINGS + 1
-    causes, order, floats = np.full(size, STANDING), np.empty(size, np.int64), np.empty((6, size))
-    defaults = Defaults(causes, floats[0], floats[1], order, floats[2], floats[3])
-    ends, end_times, balances = np.empty((stack, size)), np.empty(stack), opening_balances(banks)
-    shock_times = np.empty(len(shocks.rates))
-    return Path(floats[4], ends, end_times, floats[5], balances, defaults, shock_times)
-
-
-@formula
-def _advance(
-    random: np.random.Generator,
-    banks: Banks,
-    motion: bridges.Motion,
-    path: Path,
-    count: int,
-    time: float,
-    maturity: float,
-    overlap: float,
-) -> int:
-    """Move the path to `maturity`, and return its number of defaults."""
-    positions, barriers, top = path.positions, path.balances.barrier, 0
-    for bank in range(len(positions)):
-        path.ends[0, bank] = positions[bank] - 0.5 * banks.volatility[bank] * (maturity - time)
-    bridges.add_noise(random, motion, maturity - time, path.ends[0])
-    path.end_times[0] = maturity
-    while top >= 0:
-        end, length = path.ends[top], max(path.end_times[top] - time, 1e-100)
-        rivals = bridges.touch_chances(positions, end, barriers, length, path.chances)
-        if rivals > overlap and top < _MOST_HALVINGS:
-            top += 1
-            bridges.draw_between(random, motion, positions, end, length, 0.5, path.ends[top])
-            path.end_times[top] = time + 0.5 * length
-            continue
-        toucher, share = bridges.first_touch(random, positions, end, barriers, length, path.chances)
-        if toucher < 0:
-            _copy(end, positions)
-            time, top = path.end_times[top], top - 1
-            continue
-        bridges.draw_between(random, motion, positions, end, length, share, positions)
-        bridges.pin(motion, positions, toucher, barriers[toucher])
-        time = min(time + share * length, path.end_times[top])
-        count = cascade(
-            banks, path.balances, path.defaults, count, toucher, OWN_BARRIER, time, positions
-        )
-    return count
-
-
-@formula
-def _strike(banks: Banks, path: Path, count: int, shock: int, time: float) -> int:
-    """Apply a bank's own shock or the common one, and return the new number of defaults."""
-    if shock == len(banks.assets):
-        return fell_all(banks, path.balances, path.defaults, count, time)
-    if path.defaults.cause[shock] != STANDING:
-        return count
-    return cascade(
-        banks, path.balances, path.defaults, count, shock, OWN_SHOCK, time, path.positions
+def _new_path(model: Dynamics, paths: int) -> _Path:
+    """Its block can hold the most defaults that so many paths can have."""
+    size = len(model.banks.recovery)
+    clearings = len(model.clearing_times)
+    block = Block(
+        np.zeros(paths + 1, np.int64),
+        np.empty(paths * size * (1 + clearings), DEFAULT),
+        np.empty((paths * (size + clearings), size)),
+    )
+    causes = np.full(size, STANDING)
+    order = np.empty(size, np.int64)
+    return _Path(
+        np.empty(size),
+        np.empty((_MOST_HALVINGS + 1, size)),
+        np.empty(_MOST_HALVINGS + 1),
+        np.empty(size),
+        opening_balances(model.banks),
+        Defaults(causes, np.empty(size), np.empty(size), np.empty(size), order),
+        np.empty(len(model.shocks.rates)),
+        block,
+        np.zeros(2, np.int64),
     )
 
 
@@ -106,75 +109,137 @@ def _copy(source: Floats, target: Floats) -> None:
 
 
 @formula
-def begin(random: np.random.Generator, shocks: Shocks, path: Path) -> None:
-    draw_shock_times(random, shocks, path.shock_times)
-    path.positions[:] = 0.0
+def _write(path: _Path, before: int, count: int) -> int:
+    """Add the defaults that took their number from `before` to `count` to the block."""
+    if count > before:
+        state = path.written[1]
+        _copy(path.positions, path.block.states[state])
+        for nth in range(before, count):
+            bank = path.defaults.order[nth]
+            default = path.block.defaults[path.written[0] + nth - before]
+            default.bank = bank
+            default.cause = path.defaults.cause[bank]
+            default.time = path.defaults.time[bank]
+            default.loss = path.defaults.loss[bank]
+            default.barrier = path.defaults.barrier[bank]
+            default.state = state
+        path.written[0] += count - before
+        path.written[1] += 1
+    return count
 
 
 @formula
-def follow(
-    random: np.random.Generator,
-    banks: Banks,
-    motion: bridges.Motion,
-    path: Path,
-    count: int,
-    time: float,
-    maturity: float,
-    overlap: float,
+def _diffuse(
+    random: np.random.Generator, model: Dynamics, path: _Path, count: int, time: float, until: float
 ) -> int:
-    """Like `_advance`, through any shocks on the way."""
+    """Move a path with `count` defaults through a time with no shock. Return their new number."""
+    banks = model.banks
+    motion = model.motion
+    positions = path.positions
+    barriers = path.balances.barrier
+    for bank in range(len(positions)):
+        path.ends[0, bank] = positions[bank] - 0.5 * banks.volatility[bank] * (until - time)
+    bridges.add_noise(random, motion, until - time, path.ends[0])
+    path.end_times[0] = until
+    top = 0
+    while top >= 0:
+        end = path.ends[top]
+        length = max(path.end_times[top] - time, 1e-100)
+        overlap = bridges.touch_chances(positions, end, barriers, length, path.chances)
+        if overlap > model.overlap and top < _MOST_HALVINGS:
+            top += 1
+            bridges.draw_between(random, motion, positions, end, length, 0.5, path.ends[top])
+            path.end_times[top] = time + 0.5 * length
+            continue
+        toucher, share = bridges.first_touch(random, positions, end, barriers, length, path.chances)
+        if toucher < 0:
+            _copy(end, positions)
+            time = path.end_times[top]
+            top -= 1
+            continue
+        bridges.draw_between(random, motion, positions, end, length, share, positions)
+        bridges.pin(motion, positions, toucher, barriers[toucher])
+        time = min(time + share * length, path.end_times[top])
+        after = cascade(
+            banks, path.balances, path.defaults, count, toucher, OWN_BARRIER, time, positions
+        )
+        count = _write(path, count, after)
+    return count
+
+
+@formula
+def _strike(banks: Banks, path: _Path, count: int, shock: int, time: float) -> int:
+    """Apply a bank's own shock or the common one, and return the new number of defaults."""
+    if shock == len(banks.recovery):
+        return default_all(banks, path.balances, path.defaults, count, time)
+    if path.defaults.cause[shock] != STANDING:
+        return count
+    return cascade(
+        banks, path.balances, path.defaults, count, shock, OWN_SHOCK, time, path.positions
+    )
+
+
+@formula
+def _advance(
+    random: np.random.Generator, model: Dynamics, path: _Path, count: int, time: float, end: float
+) -> int:
+    """Move a path with `count` defaults to the time `end`, and return their new number."""
     while True:
-        shock, until = next_shock(path.shock_times, maturity)
-        count = _advance(random, banks, motion, path, count, time, until, overlap)
+        shock, until = next_shock(path.shock_times, end)
+        count = _diffuse(random, model, path, count, time, until)
         if shock < 0:
             return count
-        count, time = _strike(banks, path, count, shock, until), until
+        count = _write(path, count, _strike(model.banks, path, count, shock, until))
+        time = until
 
 
 @formula
-def undo_defaults(path: Path, opening: Balances) -> None:
-    path.defaults.cause[:] = STANDING
-    for field in range(len(opening)):
-        _copy(opening[field], path.balances[field])
+def _clear(banks: Banks, path: _Path, count: int, time: float, work: Workspace) -> None:
+    """Write down the banks that would fail in clearing now, and leave them standing."""
+    defaults = path.defaults
+    failed = clear_at_maturity(banks, path.balances, defaults, count, time, path.positions, work)
+    _write(path, count, failed)
+    for nth in range(count, failed):
+        defaults.cause[defaults.order[nth]] = STANDING
 
 
 @entry_point
-def run_paths(
+def draw_block(
     random: np.random.Generator,
-    paths: int,
-    banks: Banks,
-    motion: bridges.Motion,
-    shocks: Shocks,
-    debt_is_due: bool,
-    terms: Terms,
-    overlap: float,
+    state: NDArray[np.uint64],
+    seeds: NDArray[np.uint64],
+    model: Dynamics,
     abandoned: NDArray[np.bool_],
-) -> Tally:
-    """The maturities ascend. `overlap` is the chance of a second touch that a step may leave.
+) -> Block:
+    """A path for each row of `seeds`, which it copies into the generator's `state`.
 
-    One path of a large network can take seconds, so another thread may set `abandoned[0]`.
+    So a change of parameters that alters one path's draws moves no other path. One path of a large
+    network can take seconds, so another thread may set `abandoned[0]` to stop the work.
     """
-    size, maturities = len(banks.assets), terms.strip.years
-    tally = empty_tally(len(maturities), size)
-    opening, path = opening_balances(banks), new_path(banks, shocks)
-    balances, defaults = path.balances, path.defaults
+    size = len(model.banks.recovery)
+    clearings = len(model.clearing_times)
+    opening = opening_balances(model.banks)
+    path = _new_path(model, len(seeds))
     work = Workspace(np.empty(size), np.empty(size), np.empty(size), np.empty((size, size + 1)))
-    for _ in range(paths):
-        begin(random, shocks, path)
-        count, time = 0, 0.0
-        for term, maturity in enumerate(maturities):
+    for index in range(len(seeds)):
+        for word in range(len(state)):
+            state[word] = seeds[index, word]
+        draw_shock_times(random, model.shocks, path.shock_times)
+        path.positions[:] = 0.0
+        count = 0
+        time = 0.0
+        for stop in range(max(clearings, 1)):
             if abandoned[0]:
-                return tally
-            count = follow(random, banks, motion, path, count, time, maturity, overlap)
-            failed, time = count, maturity
-            if debt_is_due:
-                failed = clear_at_maturity(
-                    banks, balances, defaults, count, maturity, path.positions, work
-                )
-            add_to_tally(tally, terms, term, defaults, failed)
-            # Under a later maturity the debts are not yet due, so these banks stand again.
-            for nth in range(count, failed):
-                defaults.cause[defaults.order[nth]] = STANDING
-        if count > 0:
-            undo_defaults(path, opening)
-    return tally
+                break
+            end = model.clearing_times[stop] if clearings else model.horizon
+            count = _advance(random, model, path, count, time, end)
+            time = end
+            if clearings:
+                _clear(model.banks, path, count, time, work)
+        path.block.first[index + 1] = path.written[0]
+        if count:
+            path.defaults.cause[:] = STANDING
+            for field in range(len(opening)):
+                _copy(opening[field], path.balances[field])
+    first, defaults, states = path.block
+    return Block(first, defaults[: path.written[0]], states[: path.written[1]])

@@ -1,14 +1,15 @@
-"""Summing what the contracts pay over the paths."""
+"""The reducer for prices: it sums what the contracts pay over the paths."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from pricing._base.arrays import Floats
-from pricing._compiled.decorators import formula, routine
-from pricing._engines.simulation.cascades import Defaults
+from pricing._compiled.decorators import entry_point, formula
+from pricing._curves.forwards import last_at_or_before
 from pricing._engines.simulation.legs import Terms, legs_of_default
-from pricing._model.causes import CAUSES
+from pricing._engines.simulation.paths import Block
+from pricing._model.causes import CAUSES, CONTAGION_AT_MATURITY, OUTRIGHT
 
 MOMENTS = 5
 PROTECTION, LOST, PROTECTION_SQUARED, LOST_SQUARED, PRODUCT = range(MOMENTS)
@@ -18,22 +19,13 @@ class Tally(NamedTuple):
     """Sums over paths. The first axis is the maturity."""
 
     causes: Floats
+    """Defaults, by bank and cause."""
     counts: Floats
-    """Paths by their number of defaults."""
+    """Paths, by their number of defaults."""
     cds: Floats
     """The `MOMENTS` of the protection leg and the lost annuity, by bank."""
     nth: Floats
-    """The same, by the order of default."""
-
-
-@routine
-def empty_tally(maturities: int, banks: int) -> Tally:
-    return Tally(
-        np.zeros((maturities, banks, CAUSES)),
-        np.zeros((maturities, banks + 1)),
-        np.zeros((maturities, banks, MOMENTS)),
-        np.zeros((maturities, banks, MOMENTS)),
-    )
+    """Those moments by the order of default."""
 
 
 @formula
@@ -46,11 +38,48 @@ def _add_moments(moments: Floats, protection: float, lost: float) -> None:
 
 
 @formula
-def add_to_tally(tally: Tally, terms: Terms, term: int, defaults: Defaults, count: int) -> None:
-    tally.counts[term, count] += 1.0
-    for nth in range(count):
-        bank = defaults.order[nth]
-        protection, lost = legs_of_default(terms, term, defaults.loss[bank], defaults.time[bank])
-        tally.causes[term, bank, defaults.cause[bank]] += 1.0
-        _add_moments(tally.cds[term, bank], protection, lost)
-        _add_moments(tally.nth[term, nth], protection, lost)
+def _terms_hit(maturities: Floats, time: float, cause: int) -> tuple[int, int]:
+    """The range of maturities whose contracts a default triggers."""
+    passed = last_at_or_before(maturities, time, -1, len(maturities))
+    if cause in (OUTRIGHT, CONTAGION_AT_MATURITY):
+        return passed, passed + 1
+    return passed + 1, len(maturities)
+
+
+@entry_point
+def _add_block(tally: Tally, terms: Terms, block: Block) -> None:
+    maturities = terms.strip.years
+    counts = np.zeros(len(maturities), np.int64)
+    for path in range(len(block.first) - 1):
+        for at in range(block.first[path], block.first[path + 1]):
+            default = block.defaults[at]
+            first, end = _terms_hit(maturities, default.time, default.cause)
+            for term in range(first, end):
+                protection, lost = legs_of_default(terms, term, default.loss, default.time)
+                tally.causes[term, default.bank, default.cause] += 1.0
+                _add_moments(tally.cds[term, default.bank], protection, lost)
+                _add_moments(tally.nth[term, counts[term]], protection, lost)
+                counts[term] += 1
+        for term in range(len(maturities)):
+            tally.counts[term, counts[term]] += 1.0
+            counts[term] = 0
+
+
+class Payouts(NamedTuple):
+    """A `Reducer`, for the CDS on each bank and each n-th-to-default, on the given terms."""
+
+    terms: Terms
+    banks: int
+    overlap: float = 0.25
+
+    def empty(self) -> Tally:
+        maturities = len(self.terms.strip.years)
+        return Tally(
+            np.zeros((maturities, self.banks, CAUSES)),
+            np.zeros((maturities, self.banks + 1)),
+            np.zeros((maturities, self.banks, MOMENTS)),
+            np.zeros((maturities, self.banks, MOMENTS)),
+        )
+
+    def add(self, sums: Tally, block: Block) -> None:
+        _add_block(sums, self.terms, block)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pricing
-from pricing._engines.simulation.contagion import reseedable
+from pricing._engines.simulation.blocks import reseedable
 from tests.support.bank_curves import (
     REAL_PAIRS,
     as_network,

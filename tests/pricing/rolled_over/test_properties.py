@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from pricing import Intensity, price, survival_curves
-from pricing._engines.analytic.rolled_over.law import chances
 from tests.support.random_systems import PER_BANK
 from tests.support.reference import figures
 from tests.support.rolled_over_systems import hard_rolled_over_pairs
@@ -34,7 +33,7 @@ def test_the_error_estimate_covers_the_error_and_keeps_the_promise(prices):
 def test_the_law_is_a_law_before_it_is_held_to_its_bounds():
     for at in range(0, len(MATURITY), 2):
         curves = survival_curves(PAIR[at])
-        defaults, first = np.hsplit(chances(curves, TIMES), 2)
+        defaults, first = np.hsplit(curves._law.unclipped_chances(TIMES), 2)
         error = curves.error_estimate(TIMES)[:, None]
         assert ((defaults > -error) & (defaults < 1 + error)).all()
         assert (np.diff(np.hstack([defaults, first]), axis=0) > -error[1:]).all()

@@ -12,8 +12,7 @@ from pricing._base.errors import ConvergenceError
 from pricing._compiled.decorators import entry_point, formula, routine
 from pricing._compiled.pack import fill, lane
 from pricing._contracts.bounds import held_to_bounds
-from pricing._contracts.figures import FIGURES
-from pricing._contracts.kinds import FIRST_TO_DEFAULT
+from pricing._contracts.figures import FIGURES, FTD_COLUMN
 from pricing._contracts.payoffs import first_loss, loss_at_default, protection_leg
 from pricing._curves.discount import riskless_annuities
 from pricing._engines.analytic.due.early_default import early_default
@@ -117,8 +116,8 @@ def _price_pair(
     first_protection += protection_leg(larger_loss, late.both_fail / mass, 0.0, growth, 1.0)
 
     figures.joint_survival = late.none_fail / mass
-    figures.protection_leg[FIRST_TO_DEFAULT] = first_protection
-    figures.annuity[FIRST_TO_DEFAULT] = maturity * first_annuity
+    figures.protection_leg[FTD_COLUMN] = first_protection
+    figures.annuity[FTD_COLUMN] = maturity * first_annuity
     quadrature = early[0].error + early[1].error + late.error + excess.error
     closed_forms = error_of_lost_annuity(max(alone[0].lost_annuity, alone[1].lost_annuity), growth)
     error = quadrature + closed_forms + abs(mass - 1.0) + 2.0 * tolerance.absolute

@@ -1,4 +1,4 @@
-"""The survival curves of one pair."""
+"""Solving for the law of default of one pair."""
 
 import math
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from pricing import ranges
 from pricing._base.errors import ConvergenceError
 from pricing._base.progress import Progress
 from pricing._curves.intensity import Schedule
-from pricing._engines.analytic.rolled_over.law import SurvivalCurves
+from pricing._engines.analytic.rolled_over.law import PairLaw
 from pricing._engines.analytic.rolled_over.shocks import law_of_default
 from pricing._engines.analytic.rolled_over.touches import first_touches
 from pricing._engines.analytic.rolled_over.walks import Accuracy
@@ -17,10 +17,10 @@ from pricing._model.fields import COMMON
 from pricing._model.pair import BankPair, records_of, shock_schedule
 
 
-def curves_by_schedule(
+def laws_by_schedule(
     pair: BankPair, horizon: float, accuracy: float, waiting: Progress, least_chance: float = 1.0
-) -> Callable[[Schedule], SurvivalCurves]:
-    """The pair's curves as a function of the three intensities, which may be negative.
+) -> Callable[[Schedule], PairLaw]:
+    """The pair's law as a function of the three intensities, which may be negative.
 
     Most of the work does not depend on them, and is done once. Default probabilities down to
     `least_chance` keep their relative accuracy.
@@ -29,20 +29,18 @@ def curves_by_schedule(
     touches = first_touches(pairs, horizon, accuracy, least_chance)
     wanted = Accuracy(accuracy, least_chance)
 
-    def curves_under(shocks: Schedule) -> SurvivalCurves:
+    def law_under(shocks: Schedule) -> PairLaw:
         spans, curves = law_of_default(pairs, touches, shocks, horizon, wanted, waiting)
         if not math.isfinite(spans["error"][-1] + curves.view(np.float64).sum()):
             raise ConvergenceError("the analytic engine did not converge")
-        return SurvivalCurves(spans, curves, horizon)
+        return PairLaw(spans, curves, horizon)
 
-    return curves_under
+    return law_under
 
 
-def solve_curves(
-    pair: BankPair, horizon: float, accuracy: float, waiting: Progress
-) -> SurvivalCurves:
+def solve_law(pair: BankPair, horizon: float, accuracy: float, waiting: Progress) -> PairLaw:
     """For one standing pair on rolled-over debt, from today to the horizon."""
     starts, rates = shocks = shock_schedule(pair)
     first, day = rates[:, 0].tolist(), min([ranges.MATURITY.low, *starts[1:2].tolist()])
     least_chance = (min(first[:COMMON]) + first[COMMON]) * day
-    return curves_by_schedule(pair, horizon, accuracy, waiting, least_chance)(shocks)
+    return laws_by_schedule(pair, horizon, accuracy, waiting, least_chance)(shocks)

@@ -1,82 +1,27 @@
-"""The law of default on rolled-over debt: curves that can be read at any time."""
-
-from __future__ import annotations
+"""Two banks' law of default on rolled-over debt, held as polynomials through time."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from pricing._base.arrays import Floats, Record, Records
-from pricing._base.checks import checked
-from pricing._base.columns import Columns, by_bank, flat_columns
 from pricing._compiled.decorators import entry_point, formula
 from pricing._compiled.legendre import NODES, PROJECTIONS
 from pricing._compiled.pack import LANES, load, minimum, store
+from pricing._contracts.figures import FTD_COLUMN, columns_of
+from pricing._contracts.kinds import Contract
+from pricing._contracts.law import Quadrature, Triggered
+from pricing._contracts.payoffs import losses_by_trigger
 from pricing._curves.panels import evaluate
 from pricing._model import causes
 from pricing._model.one_bank import NEGLIGIBLE
-from pricing.ranges import Range
 
 _ROUNDING = 3e-14  # Of the sums of polynomials, beside the errors that the engine estimates.
 
 
-class SurvivalCurves:
-    """Two banks' chances of default through time, from `survival_curves`. It is immutable.
-
-    Each method takes times in years, from 0 to 50, in any shape and order. A figure that each bank
-    has gains a last axis for the banks. Among the times of one call, survival never rises.
-    """
-
-    __slots__ = ("_coefficients", "_horizon", "_spans")
-
-    def __init__(self, _spans: Records, _coefficients: Records, _horizon: float) -> None:
-        self._spans, self._coefficients, self._horizon = _spans, _coefficients, _horizon
-
-    def survival(self, times: ArrayLike) -> Floats:
-        """Each bank's chance of not having defaulted."""
-        return 1.0 - self.default_probability(times)
-
-    def default_probability(self, times: ArrayLike) -> Floats:
-        """One less `survival`, keeping its digits when it is tiny."""
-        return self._read(times).defaults[..., :2]
-
-    def joint_survival(self, times: ArrayLike) -> Floats:
-        """The chance that neither bank has defaulted."""
-        return 1.0 - self._read(times).defaults[..., 2]
-
-    def default_causes(self, times: ArrayLike) -> Floats:
-        """By bank, and then by cause in the order of `DEFAULT_CAUSES + SHOCK_CAUSES`."""
-        return self._read(times).causes
-
-    def error_estimate(self, times: ArrayLike) -> Floats:
-        """Of each probability."""
-        return self._read(times).error
-
-    def to_columns(self, times: ArrayLike) -> Columns:
-        """A row for each time, ready for `pandas.DataFrame`. A bank's figures end in _0 or _1."""
-        defaults, by_cause, error = self._read(times)
-        each = {"survival": 1.0 - defaults[..., :2], "default_probability": defaults[..., :2]}
-        return flat_columns(
-            {"time": np.asarray(times, float), "joint_survival": 1.0 - defaults[..., 2]}
-            | by_bank(each | causes.cause_figures(by_cause))
-            | {"error_estimate": error}
-        )
-
-    def __repr__(self) -> str:
-        times = [time for time in (1, 5, 10) if time <= self._horizon]
-        return (
-            f"<SurvivalCurves: survival to {times} years {self.survival(times).round(6).tolist()}>"
-        )
-
-    def _read(self, times: ArrayLike) -> Reading:
-        given = checked("times", times, Range(0.0, self._horizon))
-        distinct, places = np.unique(given, return_inverse=True)
-        return Reading(*(part[places.reshape(given.shape)] for part in read(self, distinct)))
-
-
-class Reading(NamedTuple):
+class Probabilities(NamedTuple):
     """The law at some times, which are the first axis."""
 
     defaults: Floats
@@ -104,17 +49,6 @@ def _chances(values: Records) -> Floats:
             table[row, curve] = _default_chance(values[row], curve)
             table[row, 3 + curve] = values[row].first[curve]
     return table
-
-
-def chances(curves: SurvivalCurves, times: Floats) -> Floats:
-    """Six columns: the `defaults` of a `Reading`, held to no bounds; and then the chance that the
-    first default has come from each bank, and from the common shock."""
-    return _chances(evaluate(curves._spans, curves._coefficients, times))
-
-
-def unshocked_survival(curves: SurvivalCurves, times: Floats, bank: int) -> Floats:
-    """A bank's survival if neither its own shock nor the common one comes."""
-    return 1.0 - evaluate(curves._spans, curves._coefficients, times)["otherwise"][:, bank]
 
 
 @formula
@@ -149,21 +83,6 @@ def _held_and_split(values: Records) -> tuple[Floats, Floats]:
     return defaults, parts
 
 
-def read(curves: SurvivalCurves, times: Floats) -> Reading:
-    """At times that ascend."""
-    spans = curves._spans
-    defaults, parts = _held_and_split(evaluate(spans, curves._coefficients, times))
-    return Reading(defaults, parts, spans["error"][spans["end"].searchsorted(times)] + _ROUNDING)
-
-
-class Quadrature(NamedTuple):
-    """A rule for integrating the curves times a smooth function. A row is an interval."""
-
-    times: Floats
-    weights: Floats
-    ends: Floats
-
-
 @entry_point
 def _intervals(spans: Records, cuts: Floats) -> tuple[Floats, Floats, Floats]:
     """Each lies within a panel, and has Gauss's nodes in that panel's root."""
@@ -182,6 +101,36 @@ def _intervals(spans: Records, cuts: Floats) -> tuple[Floats, Floats, Floats]:
     return times[:count], weights[:count], ends[:count]
 
 
-def quadrature(curves: SurvivalCurves, cuts: Floats) -> Quadrature:
-    """From today to the last of the `cuts`, which ascend and which each end an interval."""
-    return Quadrature(*_intervals(curves._spans, cuts))
+class PairLaw(NamedTuple):
+    """The `DefaultLaw` of the analytic engine, from today to a horizon in years."""
+
+    spans: Records
+    coefficients: Records
+    horizon: float
+
+    def quadrature(self, cuts: Floats) -> Quadrature:
+        return Quadrature(*_intervals(self.spans, cuts))
+
+    def triggered(self, contracts: Sequence[Contract], losses: Floats, times: Floats) -> Triggered:
+        chances = self.unclipped_chances(times)
+        ended, first_defaults = chances[:, :3], chances[:, 3:]
+        by_trigger = losses_by_trigger(losses if len(losses) == 2 else np.append(losses, 0.0))
+        payout = ended * by_trigger
+        payout[:, FTD_COLUMN] = first_defaults @ by_trigger
+        columns = columns_of(contracts)
+        return Triggered(ended[:, columns], payout[:, columns])
+
+    def unclipped_chances(self, times: Floats) -> Floats:
+        """Six columns: the chance that each bank has defaulted and that either has, and then that
+        the first default has come from each bank and from the common shock."""
+        return _chances(evaluate(self.spans, self.coefficients, times))
+
+    def survival_without_shocks(self, bank: int, times: Floats) -> Floats:
+        """A bank's survival if neither its own shock nor the common one comes."""
+        return 1.0 - evaluate(self.spans, self.coefficients, times)["otherwise"][:, bank]
+
+    def probabilities(self, times: Floats) -> Probabilities:
+        """At times that ascend. They are clipped to their bounds, and never fall with time."""
+        defaults, by_cause = _held_and_split(evaluate(self.spans, self.coefficients, times))
+        error = self.spans["error"][self.spans["end"].searchsorted(times)] + _ROUNDING
+        return Probabilities(defaults, by_cause, error)

@@ -1,0 +1,202 @@
+"""What to say about fitted curves, whichever solver found them: why a quote is missed, and how
+well the quotes determine each volatility."""
+
+import dataclasses
+import decimal
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pricing import ranges
+from pricing._base.arrays import Floats
+from pricing._calibration.bootstrap import Pieces
+from pricing._calibration.problem import Problem
+from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote, is_missed
+from pricing._calibration.wording import (
+    as_fitted,
+    as_quoted,
+    at_bound,
+    moved_too_far,
+    parameter_name,
+    pays_nothing,
+    quote_name,
+)
+from pricing._model.system import System
+
+IDENTIFIED_WITHIN = 0.25
+"""A 1 bp change may move a volatility by this share of itself, or the correlation by this much."""
+
+NOT_CONVERGED = (
+    "The fit did not converge: one bank's default all but ensures another's, so their quotes are "
+    "hardly independent. Check the debts between them, or give the volatilities."
+)
+_LOWEST, _HIGHEST = ranges.ROLLED_OVER_VOLATILITY
+_FOUR_DIGITS_DOWN = decimal.Context(prec=4, rounding=decimal.ROUND_DOWN)
+
+
+class FittedCurve(NamedTuple):
+    """One bank, as a solver left it."""
+
+    volatility: float
+    pieces: Pieces
+    tolerance_bp: Floats | float = MATCHED_BP
+    """By piece: how far the model may be from a quote that it matches."""
+
+    @property
+    def exceeded(self) -> NDArray[np.bool_]:
+        """By piece, whether the model's spread is above the quote even at an intensity of zero."""
+        return self.pieces.slack_bp < -self.tolerance_bp
+
+    @property
+    def out_of_reach(self) -> NDArray[np.bool_]:
+        """By piece, whether it is below the quote even at the highest intensity."""
+        added_bp = np.diag(self.pieces.slopes) * self.pieces.intensities
+        return self.pieces.slack_bp > added_bp + self.tolerance_bp
+
+
+Refit = Callable[[int], FittedCurve]
+"""Gives a bank's curve when its volatility is fitted too."""
+
+
+def _negative_hazard(piece: int) -> str:
+    if piece == 0:
+        return "It needs a negative hazard rate: it is below the price with no risk at all."
+    return (
+        "It needs a negative hazard rate after the maturity before it, even in the standard "
+        "model: check both quotes."
+    )
+
+
+def _too_much_contagion(names: Sequence[str], bank: int) -> str:
+    consequence = f"too much of the equity of {names[bank]} for any volatility to fit"
+    if len(names) == 2:
+        return (
+            f"Contagion from {names[1 - bank]} alone exceeds it: as that bank is fitted, its "
+            f"default takes {consequence}. Check the debts between them."
+        )
+    return (
+        "Contagion alone exceeds it: as the other banks are fitted, their defaults take "
+        f"{consequence}. Check their debts to it."
+    )
+
+
+def _wrong_volatility(given: float, refitted: FittedCurve) -> str:
+    if refitted.exceeded.any():
+        return (
+            f"It would need a negative intensity at the volatility of {given:.6g}. Another would "
+            "fit it, but none fits every quote."
+        )
+    highest = float(_FOUR_DIGITS_DOWN.create_decimal(refitted.volatility))
+    return (
+        f"It would need a negative intensity, as the volatility of {given:.6g} is too "
+        f"{'high' if given > refitted.volatility else 'low'}. The highest volatility that would "
+        f"fit every quote is {highest:g}; leave `volatility` out to fit it."
+    )
+
+
+def _why_exceeded(problem: Problem, bank: int, curve: FittedCurve, piece: int, refit: Refit) -> str:
+    """Add the causes of default one at a time, and blame the first that exceeds the quote."""
+    quoted = problem.quoted[bank]
+    no_barrier = np.zeros_like(quoted.times)
+
+    def is_exceeded(on_barrier: Floats, *, common_shock: bool = True) -> bool:
+        pieces = quoted.pieces(on_barrier, curve.pieces.intensities, common_shock=common_shock)
+        return bool(pieces.slack_bp[piece] < -MATCHED_BP)
+
+    if is_exceeded(no_barrier, common_shock=False):
+        return _negative_hazard(piece)
+    if is_exceeded(no_barrier):
+        return "The common shock alone exceeds it: lower `common_shock_intensity`."
+    if is_exceeded(quoted.touched(_LOWEST)):
+        return (
+            f"{problem.system.names[bank]} is so near its barrier that even the lowest volatility "
+            "is too high: lower its `barrier_ratio`, or check its equity."
+        )
+    refitted = curve if bank in problem.volatilities else refit(bank)
+    if refitted.exceeded[piece]:
+        return _too_much_contagion(problem.system.names, bank)
+    return _wrong_volatility(curve.volatility, refitted)
+
+
+def _why_missed(problem: Problem, bank: int, curve: FittedCurve, piece: int, refit: Refit) -> str:
+    quoted = problem.quoted[bank]
+    if not quoted.loss:
+        return pays_nothing(problem.system.names[bank])
+    if quoted.given:
+        return "Its `shock_intensity` is given: leave that out to match every quote."
+    if curve.exceeded[piece]:
+        return _why_exceeded(problem, bank, curve, piece, refit)
+    if curve.out_of_reach[piece]:
+        return (
+            f"No intensity up to {ranges.INTENSITY.high:g} a year reaches it: check the quote, its "
+            "unit and the recovery."
+        )
+    if np.count_nonzero(quoted.curve.pieces_quoted == piece) > 1:
+        return "The quotes at that maturity disagree, and the fit takes their weighted mean."
+    return NOT_CONVERGED
+
+
+def why_curves_miss(
+    problem: Problem, curves: Mapping[int, FittedCurve], quotes: Sequence[FittedQuote], refit: Refit
+) -> Iterator[str]:
+    """A warning for each missed quote on these banks, by bank and then by maturity."""
+    for bank, curve in curves.items():
+        quoted = problem.quoted[bank]
+        for piece, row in sorted(
+            zip(quoted.curve.pieces_quoted.tolist(), quoted.rows, strict=True)
+        ):
+            if is_missed(quote := quotes[row]):
+                yield (
+                    f"The {quote_name(quote, problem.system.names)} is quoted at "
+                    f"{as_quoted(quote)}, and the closest fit gives {as_fitted(quote)}. "
+                    + _why_missed(problem, bank, curve, piece, refit)
+                )
+
+
+class Sensitivity(NamedTuple):
+    """How far a fitted volatility may move, in its logarithm."""
+
+    change_per_bp: float
+    standard_error: float | None = None
+
+
+def assessed_volatility(
+    system: System, bank: int, sensitivity: Callable[[], Sensitivity | str]
+) -> tuple[FittedParameter, list[str]]:
+    """A volatility of the fitted system, with a warning if the quotes do not determine it.
+
+    The solver's `sensitivity` gives a sentence instead, if it knows why there can be none.
+    """
+    value = float(system.banks.volatility[bank])
+    subject = parameter_name(bank, system.names)
+    change = error = warning = None
+    if system.highest_barriers[bank] <= 0.0:
+        warning = f"{subject} is not identified: with no barrier, it moves no price."
+    elif not _LOWEST * (1 + 1e-9) < value < _HIGHEST * (1 - 1e-9):
+        warning = at_bound(subject, value)
+    elif isinstance(found := sensitivity(), str):
+        warning = f"{subject} is not identified. {found}"
+    else:
+        if found.change_per_bp * value < _HIGHEST:
+            change = found.change_per_bp * value
+            error = found.standard_error and found.standard_error * value
+        if change is None or change > IDENTIFIED_WITHIN * value:
+            warning = moved_too_far(subject, change)
+        elif error and error > IDENTIFIED_WITHIN * value:
+            warning = f"{subject} is not identified: its standard error is {error:.2g}. Add paths."
+    parameter = FittedParameter("volatility", bank, value, change, not warning, error)
+    return parameter, [warning] if warning else []
+
+
+def doubted_if_missed(
+    parameter: FittedParameter, quotes: Sequence[FittedQuote], names: Sequence[str]
+) -> tuple[FittedParameter, list[str]]:
+    """A parameter is not identified if a quote of its own is missed, or any where it has none."""
+    own = [fitted for fitted in quotes if fitted.quote.bank == parameter.bank]
+    if not any(map(is_missed, own or quotes)):
+        return parameter, []
+    subject = parameter_name(parameter.bank, names)
+    warning = f"{subject} is not identified: the fit misses a quote that sets it."
+    return dataclasses.replace(parameter, identified=False), [warning]

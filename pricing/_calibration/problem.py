@@ -1,0 +1,57 @@
+"""A calibration problem, which either solver takes, and the fit that either gives."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from pricing._calibration.quoted_bank import QuotedBank, quoted_banks
+from pricing._calibration.quotes import FittedParameter, FittedQuote, Quote, is_missed
+from pricing._calibration.targets import Targets
+from pricing._model.debt import require_rolled_over
+from pricing._model.system import System
+
+
+class Unknowns(NamedTuple):
+    """What is to be fitted. The first two have a flag for each bank."""
+
+    volatility: Sequence[bool]
+    shock_intensity: Sequence[bool]
+    correlation: bool = False
+
+
+class Problem:
+    """A system and its quotes. The system's own values of the unknowns are ignored."""
+
+    def __init__(self, system: System, quotes: Sequence[Quote], unknowns: Unknowns) -> None:
+        system.require_standing()
+        require_rolled_over(system.debt, fit_intensity=any(unknowns.shock_intensity) or None)
+        banks = range(len(system))
+        quoted = {quote.bank for quote in quotes}
+        self.system = system
+        self.quotes = quotes
+        self.curves = [bank for bank in banks if unknowns.shock_intensity[bank] and bank in quoted]
+        """The banks whose intensities are fitted, with a piece for each quoted maturity."""
+        self.volatilities = [bank for bank in banks if unknowns.volatility[bank]]
+        """The banks whose volatilities are fitted."""
+        self.fits_correlation = unknowns.correlation and len(system) > 1
+
+    @cached_property
+    def targets(self) -> Targets:
+        """It raises `InputError` for a quote that does not suit the system."""
+        return Targets(self.system, self.quotes)
+
+    @cached_property
+    def quoted(self) -> dict[int, QuotedBank]:
+        """On rolled-over debt, each bank that has a CDS quote."""
+        return quoted_banks(self.system, self.quotes, self.curves)
+
+
+class Fit(NamedTuple):
+    system: System
+    quotes: tuple[FittedQuote, ...]
+    parameters: tuple[FittedParameter, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def matched(self) -> bool:
+        return not any(map(is_missed, self.quotes))

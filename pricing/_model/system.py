@@ -1,0 +1,185 @@
+"""Any number of banks, with all that the model needs to know about them."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pricing import ranges
+from pricing._base.arrays import Floats
+from pricing._base.checks import checked, first_index, per_bank
+from pricing._base.errors import InputError
+from pricing._curves.forwards import Forwards
+from pricing._curves.intensity import (
+    Intensity,
+    IntensityLike,
+    Schedule,
+    as_intensities,
+    schedule_of,
+)
+from pricing._curves.market import NO_MARKET, Market, forwards_of
+from pricing._model import rules
+from pricing._model.correlation import correlation_matrix
+from pricing._model.debt import Debt, DebtModel, debt_model
+from pricing._model.fields import BANK_FIELDS, OWED, Banks, bank_columns, supported_range
+
+
+@dataclasses.dataclass(frozen=True, slots=True, eq=False)
+class System:
+    """Banks, the debts between them, their dynamics and their market. See `checked_system`."""
+
+    names: Sequence[str]
+    """What warnings call the banks."""
+    banks: Banks
+    correlation: Floats
+    """That of asset returns, as a matrix."""
+    debt: DebtModel
+    shock_intensity: tuple[Intensity, ...]
+    common_shock_intensity: Intensity
+    market: Market
+    rate: float
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def liabilities(self) -> Floats:
+        """All that each bank owes, outside and inside the system."""
+        return self.banks.external_liabilities + self.banks.interbank_liabilities.sum(axis=1)
+
+    @property
+    def claims(self) -> Floats:
+        """What the other banks owe each bank."""
+        return self.banks.interbank_liabilities.sum(axis=0)
+
+    @property
+    def barriers(self) -> Floats:
+        """The external assets at which each bank defaults, while all the others stand."""
+        return rules.barrier(self.banks.barrier_ratio, self.liabilities, self.claims)
+
+    @property
+    def highest_barriers(self) -> Floats:
+        """Each bank's barrier once all the others have defaulted."""
+        debt = self.liabilities - self.banks.recovery @ self.banks.interbank_liabilities
+        return rules.barrier(self.banks.barrier_ratio, debt, np.zeros(len(self)))
+
+    @property
+    def in_default(self) -> NDArray[np.bool_]:
+        """Which banks are at or below their barriers."""
+        return self.banks.external_assets <= self.barriers
+
+    @property
+    def shocks(self) -> Schedule:
+        """Each bank's shock intensity, and last the common one."""
+        return schedule_of([*self.shock_intensity, self.common_shock_intensity])
+
+    @property
+    def forwards(self) -> Forwards:
+        """The discount curve, with the flat rate added."""
+        return forwards_of(self.market, self.rate)
+
+    def replace(self, **changes: Any) -> System:
+        """A copy with some of its own fields or of its banks' changed. Nothing is checked."""
+        banks = self.banks._replace(
+            **{name: changes[name] for name in changes.keys() & BANK_FIELDS}
+        )
+        if self.debt.falls_due:
+            banks = banks._replace(barrier_ratio=banks.recovery)
+        others = {name: changes[name] for name in changes.keys() - BANK_FIELDS}
+        return dataclasses.replace(self, banks=banks, **others)
+
+    def netted(self) -> System:
+        """The same banks with their mutual debts netted into their external liabilities."""
+        return self.replace(
+            external_liabilities=rules.netted_debt(self.liabilities, self.claims),
+            interbank_liabilities=np.zeros((len(self), len(self))),
+        )
+
+    def after_defaults(self, failed: Sequence[int]) -> System:
+        """The balance sheets once these banks have defaulted. They stay, and owe nothing."""
+        external = self.banks.external_liabilities
+        owes = self.banks.interbank_liabilities.copy()
+        for bank in failed:
+            recovery = self.banks.recovery[bank]
+            external = rules.debt_after_default(external + owes[:, bank], owes[bank], recovery)
+            external[bank] = owes[bank] = owes[:, bank] = 0.0
+        return self.replace(external_liabilities=external, interbank_liabilities=owes)
+
+    def require_standing(self, index: tuple[int, ...] = ()) -> None:
+        """Raise `InputError` if a bank is already in default. `index` is the system's own place."""
+        if not (in_default := self.in_default).any():
+            return
+        (bank,) = first_index(in_default)
+        assets = self.banks.external_assets[bank]
+        reason = (
+            f"the bank is already in default: its external assets of {assets:.10g} must be above "
+            f"its barrier of {self.barriers[bank]:.10g}"
+        )
+        if not self.debt.falls_due:
+            debt, claims = self.liabilities[bank], self.claims[bank]
+            reason += (
+                f". Its equity is {assets + claims - debt:.10g}. A `barrier_ratio` of "
+                f"{_admitting_ratio(assets, debt, claims)} would just admit it; one that is lower "
+                "leaves it further from default"
+            )
+        raise InputError("external_assets", reason, (*index, bank))
+
+
+def _admitting_ratio(assets: float, debt: float, claims: float) -> float:
+    """A barrier ratio, in few digits, that leaves the bank just above its barrier."""
+    limit = (assets + claims) / debt
+    digits = 3 - math.floor(math.log10(limit))
+    steps = math.floor(limit * 10**digits)
+    while rules.barrier(steps / 10**digits, debt, claims) >= assets:
+        steps -= 1
+    return steps / 10**digits
+
+
+def default_names(banks: int) -> list[str]:
+    return [f"bank {position}" for position in range(banks)]
+
+
+def checked_system(
+    names: Sequence[str],
+    *,
+    correlation: ArrayLike,
+    debt: Debt = "due",
+    rate: float = 0.0,
+    market: Market | None = None,
+    shock_intensity: IntensityLike | None = None,
+    common_shock_intensity: IntensityLike | None = None,
+    **bank_fields: ArrayLike | None,
+) -> System:
+    """A system whose inputs are all supported, though a bank of it may be in default.
+
+    A field of `Banks` is one number for all the banks, or one for each. The correlation is one
+    number for every pair, or a matrix. An argument that is `None` is left out.
+    """
+    size = len(names)
+    model = debt_model(debt)
+    shocks = {"shock_intensity": shock_intensity, "common_shock_intensity": common_shock_intensity}
+    columns = bank_columns(model, {**bank_fields, **shocks, "market": market})
+    owes = np.full((size, size), checked(OWED, columns.pop(OWED), ranges.MONEY))
+    for name, given in columns.items():
+        columns[name] = per_bank(name, given, supported_range(name, model), size)
+    market = market or NO_MARKET
+    own, common = (as_intensities(*shock, market.valuation_date) for shock in shocks.items())
+    if own.shape not in ((), (size,)):
+        raise InputError("shock_intensity", f"needs one intensity, or one for each of {size} banks")
+    if common.shape:
+        raise InputError("common_shock_intensity", "must be one intensity")
+    return System(
+        names,
+        Banks(interbank_liabilities=owes, **columns),
+        correlation_matrix(correlation, banks=size),
+        model,
+        tuple(own) if own.shape else (own.item(),) * size,
+        common.item(),
+        market,
+        float(checked("rate", rate, ranges.RATE)),
+    )

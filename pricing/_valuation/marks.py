@@ -1,0 +1,74 @@
+"""What each trade reports besides its value: its legs, and its figures as the market quotes it."""
+
+import numpy as np
+
+from pricing._base.arrays import distinct_rows
+from pricing._contracts.prices import Legs
+from pricing._contracts.quoting import BASIS_POINT, Quoting, quoted_recoveries
+from pricing._curves.dates import Maturities, days_of
+from pricing._pricers.late_default import BENCHMARK_YEARS, late_default_warnings
+from pricing._valuation.results import Settlement
+from pricing._valuation.revaluation import Revaluation
+
+
+def trade_legs(run: Revaluation) -> Legs:
+    """Per unit notional. A trade that has matured has none."""
+    trades = run.trades
+    system = run.system
+    running = trades.running
+    time_left = trades.time_left
+    priced = Maturities(np.where(running, time_left.years, 1.0), time_left.dated & running)
+    recovery = quoted_recoveries(trades.contracts, system.banks.recovery)[trades.kinds]
+    legs = Legs(
+        trades.each(run.today.legs[..., 0]) * running,
+        trades.each(run.today.legs[..., 1]) * running,
+        (run.today.errors * trades.maturities.years)[trades.terms],
+        Quoting(system.market, priced, np.asarray(system.rate), recovery),
+    )
+    if (unresolved := legs.par_spread_bp.mask & running).any():
+        run.warnings.append(
+            f"par_spread_bp is null at {run.listed(time_left, unresolved)}: default is so near "
+            "that the annuity is lost in the error."
+        )
+    if matured := np.count_nonzero(~running):
+        subject = "1 trade has" if matured == 1 else f"{matured:,} trades have"
+        when = "on" if time_left.dated[~running].all() else "at"
+        run.warnings.append(
+            f"{subject} matured, {when} {run.listed(time_left, ~running)}. Such a trade is worth "
+            "0, and its spreads are null."
+        )
+    return legs
+
+
+def warn_of_late_defaults(run: Revaluation) -> None:
+    trades = run.trades
+    for kind, contract in enumerate(trades.contracts):
+        terms = np.unique(trades.terms[(trades.notionals != 0.0) & (trades.kinds == kind)])
+        years = trades.maturities.years[terms]
+        run.warnings += late_default_warnings(
+            run.system, contract, years, BENCHMARK_YEARS, run.waiting, run.today.legs[terms, kind]
+        )
+
+
+def settlement(run: Revaluation, legs: Legs) -> Settlement | None:
+    trades = run.trades
+    running = trades.running
+    if not trades.time_left.dated.any():
+        return None
+    # Trades that differ only in their notionals share one search for the quoted spread.
+    first, group_of = distinct_rows(running, trades.terms, trades.kinds, trades.coupons)
+    shared = legs[first]
+    coupons_bp = trades.coupons[first] / BASIS_POINT
+    quoted = shared.quoted_spread_bp(coupons_bp, progress=run.waiting)[group_of]
+    quoted[~running] = np.ma.masked
+    if (unquoted := np.ma.getmaskarray(quoted) & running & trades.time_left.dated).any():
+        run.warnings.append(
+            f"quoted_spread_bp is null at {run.listed(trades.time_left, unquoted)}: no flat hazard "
+            "rate gives that upfront."
+        )
+    return Settlement(
+        days_of(trades.time_left, run.system.market.valuation_date),
+        shared.upfront(coupons_bp)[group_of] * trades.notionals + 0.0,
+        shared.accrued(coupons_bp)[group_of] * trades.notionals + 0.0,
+        quoted,
+    )
