@@ -4,7 +4,7 @@ import os
 import platform
 import sys
 
-from app.runtime.warm_up import report_accuracy_in_replies_only, warm_kernels
+from app.kernels.warm_up import report_accuracy_in_replies_only, warm_kernels
 from benchmarks import (
     accuracy,
     engines,

@@ -5,8 +5,8 @@ import sys
 import uvicorn
 from fastapi import FastAPI
 
-from app.runtime.server import UVICORN_OPTIONS
-from app.runtime.warm_up import tune_interpreter
+from app.kernels.warm_up import tune_interpreter
+from app.server.serving import UVICORN_OPTIONS
 from schemas.prices import PriceRequest
 
 app = FastAPI()

@@ -10,9 +10,9 @@ import QuantLib as ql
 
 import pricing
 from app.intake.requests import validate
+from app.operations.common.progress import unwatched
+from app.operations.conversions.use_case import convert
 from app.runtime.settings import Limits
-from app.use_cases.conversions import convert
-from app.use_cases.progress import unwatched
 from benchmarks.measuring import (
     in_solves,
     in_turns,

@@ -26,7 +26,7 @@ from tests.support.requests import edited
 _CONNECTIONS, _ROUNDS = 8, 400
 _WITH_PARSER = """
 from app.cli.main import main
-from app.runtime.server import UVICORN_OPTIONS
+from app.server.serving import UVICORN_OPTIONS
 UVICORN_OPTIONS["http"] = {!r}
 main()
 """

@@ -12,10 +12,10 @@ from app.intake.reading import read_inputs
 from app.intake.tables.assembly import Inputs
 from app.intake.tables.options import Options
 from app.intake.tables.sheets import Upload
+from app.kernels.warm_up import tune_interpreter
+from app.operations.common.progress import unwatched
 from app.output.files.request_sheets import request_sheets
 from app.runtime.settings import Limits
-from app.runtime.warm_up import tune_interpreter
-from app.use_cases.progress import unwatched
 from benchmarks.measuring import in_solves, in_turns, report, report_target, sampling_memory
 from benchmarks.service import deployed, distinct_requests
 from schemas.clearing import ClearingRequest

@@ -8,10 +8,10 @@ from app.intake.reading import read_inputs
 from app.intake.tables.assembly import Inputs
 from app.intake.tables.options import Options
 from app.intake.tables.sheets import Upload
+from app.operations.common.progress import unwatched
+from app.operations.registry import COMMANDS
 from app.output.json_reply import to_json
 from app.runtime.settings import Limits
-from app.use_cases.operations import COMMANDS
-from app.use_cases.progress import unwatched
 from benchmarks.measuring import report
 from tests.support.reference import ROOT
 

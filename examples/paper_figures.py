@@ -13,11 +13,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 import pricing
-from app.output.surface_picture import surface_png
+from app.kernels.warm_up import report_accuracy_in_replies_only
+from app.operations.common.progress import unwatched
+from app.operations.surfaces.picture import surface_png
+from app.operations.surfaces.use_case import map_surface
 from app.runtime.settings import Limits
-from app.runtime.warm_up import report_accuracy_in_replies_only
-from app.use_cases.progress import unwatched
-from app.use_cases.surfaces import map_surface
 from schemas.surfaces import SurfaceRequest
 
 SYSTEM = json.loads((Path(__file__).parent / "paper.json").read_text())

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from app.runtime.warm_up import warm_kernels
+from app.kernels.warm_up import warm_kernels
 
 
 def pytest_addoption(parser):

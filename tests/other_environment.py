@@ -13,11 +13,11 @@ from pathlib import Path
 import pytest
 
 from app.intake.requests import validate
+from app.operations.common.progress import unwatched
+from app.operations.registry import OPERATIONS
 from app.output.json_reply import to_json
 from app.output.pictures import PICTURES
 from app.runtime.settings import Limits
-from app.use_cases.operations import OPERATIONS
-from app.use_cases.progress import unwatched
 from tests.support.postgres import Cluster, find_binaries
 from tests.support.processes import Server
 from tests.support.reference import ROOT, example

@@ -12,20 +12,20 @@ from app.intake.reading import read_inputs
 from app.intake.tables.assembly import Inputs
 from app.intake.tables.options import Options
 from app.intake.tables.sheets import Upload
+from app.kernels.warm_up import report_accuracy_in_replies_only
+from app.operations.common.examples import example
+from app.operations.common.progress import unwatched
+from app.operations.registry import COMMANDS, Operation
 from app.output.files.csv_file import for_excel, to_csv
 from app.output.files.reply_sheets import every_table, one_table, require_table, warnings_in
 from app.output.files.request_sheets import request_sheets
 from app.output.files.xlsx_file import to_xlsx
 from app.output.json_reply import to_json
 from app.output.pictures import PICTURES
-from app.output.plain_text import printable
 from app.output.tables import TABLES
 from app.problems import Refusal, with_its_place
+from app.runtime.plain_text import printable
 from app.runtime.settings import Limits
-from app.runtime.warm_up import report_accuracy_in_replies_only
-from app.use_cases.examples import example
-from app.use_cases.operations import COMMANDS, Operation
-from app.use_cases.progress import unwatched
 
 _REFUSED = 2
 _UNBOUNDED_WIDTH = 400

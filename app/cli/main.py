@@ -67,13 +67,13 @@ def serve(
     """Run the API and its job workers."""
     settings = _settings()
     with collecting_seldom():
-        from app.runtime.kernel_cache import load_kernels
+        from app.kernels.cache import load_kernels
 
         configure_logs(settings)
         load_kernels(())  # A first start compiles while the rest is imported.
-        from app.runtime import server
+        from app.server import serving
 
-    server.serve(settings, host, port)
+    serving.serve(settings, host, port)
 
 
 @main.command()
@@ -123,6 +123,6 @@ def openapi() -> None:
 def warm() -> None:
     """Compile the kernels into the cache now, so that the first start is quick."""
     with collecting_seldom():
-        from app.runtime.warm_up import warm_kernels
+        from app.kernels.warm_up import warm_kernels
 
         warm_kernels()

@@ -19,11 +19,11 @@ from app.http.gate import Gate
 from app.http.replies import json_response, problem_response
 from app.http.routes import computations, explorer, jobs, probes
 from app.http.service import Service
+from app.kernels.cache import FIRST_PART, load_kernels
+from app.kernels.warm_up import PARTS
 from app.problems import Refusal, field_error, invalid_fields
-from app.runtime.kernel_cache import FIRST_PART, load_kernels
 from app.runtime.logs import log
 from app.runtime.settings import Settings
-from app.runtime.warm_up import PARTS
 
 _PAGE_DOCUMENT = "openapi-with-forms.json"  # Relative to /docs, so that it follows any prefix.
 

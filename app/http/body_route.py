@@ -21,10 +21,10 @@ from app.intake.formats import is_packed
 from app.intake.reading import Reading, read_inputs
 from app.intake.requests import read_request
 from app.intake.tables.workbooks import SIGNATURES
-from app.runtime.warm_up import PARTS
-from app.use_cases.operations import OPERATIONS, Operation
-from app.use_cases.prices import grid_solves, grid_work
-from app.use_cases.progress import unwatched
+from app.kernels.warm_up import PARTS
+from app.operations.common.progress import unwatched
+from app.operations.prices.use_case import grid_solves, grid_work
+from app.operations.registry import OPERATIONS, Operation
 from schemas.prices import PriceRequest
 
 _LARGE_BODY_BYTES = 2**19

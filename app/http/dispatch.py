@@ -15,9 +15,9 @@ from starlette.requests import Request
 
 import pricing
 from app.http.lanes import LOOK_SECONDS, Lane
+from app.operations.common.progress import Pace
 from app.problems import CLIENT_LEFT, Refusal, time_limit, try_later
 from app.runtime.settings import Settings
-from app.use_cases.progress import Pace
 
 _Result = TypeVar("_Result")
 

@@ -12,8 +12,8 @@ from prometheus_client.registry import Collector
 
 from app.jobs.store import JobStore
 from app.jobs.stored_format import DBOS_STATUSES
+from app.operations.registry import JOBS
 from app.problems import Refusal
-from app.use_cases.operations import JOBS
 
 SHARED_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
 _METHODS = frozenset({"GET", "HEAD", "POST", "DELETE"})

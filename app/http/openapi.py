@@ -10,7 +10,7 @@ from fastapi.routing import APIRoute
 from app.http.openapi_examples import add_examples
 from app.http.replies import PROBLEM_JSON
 from app.http.uploads import form_parts
-from app.use_cases.operations import OPERATIONS
+from app.operations.registry import OPERATIONS
 
 DESCRIPTION = """\
 Credit risk between banks that owe each other money, after Itkin and Lipton's *Structural default

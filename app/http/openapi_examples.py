@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from app.use_cases.examples import example
-from app.use_cases.operations import OPERATIONS
+from app.operations.common.examples import example
+from app.operations.registry import OPERATIONS
 
 RECORDED = Path(__file__).with_name("recorded_replies.json")
 """`make replies` writes it, and a test holds it to the service."""

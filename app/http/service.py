@@ -9,9 +9,9 @@ from app.http.bodies import Room
 from app.http.dispatch import Dispatcher
 from app.http.metrics import Metrics
 from app.jobs.store import JobStore
+from app.kernels.warm_up import PARTS
 from app.problems import try_later
 from app.runtime.settings import Settings
-from app.runtime.warm_up import PARTS
 
 _COLD_START_SECONDS = 300
 

@@ -3,10 +3,10 @@
 import time
 
 import pricing
+from app.operations.common.progress import Pace
+from app.operations.registry import AsJob
 from app.problems import Refusal, time_limit
 from app.runtime.settings import Settings
-from app.use_cases.operations import AsJob
-from app.use_cases.progress import Pace
 
 _FORECAST_SECONDS = 1.5
 

@@ -13,10 +13,10 @@ from sqlalchemy import exc as database_errors
 from app.intake.requests import read_again
 from app.jobs import stored_format as stored
 from app.jobs.deadline import Deadline
+from app.operations.registry import JOBS
 from app.problems import Refusal
 from app.runtime.logs import log
 from app.runtime.settings import Limits, Settings
-from app.use_cases.operations import JOBS
 from schemas.jobs import JobKind
 
 _Stored = dict[str, Any]

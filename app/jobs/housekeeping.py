@@ -9,9 +9,9 @@ from dbos import DBOS, WorkflowStatus
 from app.jobs import stored_format as stored
 from app.jobs.database import Database
 from app.jobs.store import timestamp
+from app.operations.registry import JOBS
 from app.runtime.logs import log
 from app.runtime.settings import Settings
-from app.use_cases.operations import JOBS
 
 _EXPIRED_AT_ONCE = 500
 _EXPIRY_SECONDS = 60.0

@@ -20,10 +20,10 @@ from dbos import error as dbos_error
 from app.intake.reading import Reading
 from app.jobs import stored_format as stored
 from app.jobs.database import WAKE_CHANNEL, Database
+from app.operations.registry import JOBS
 from app.problems import Refusal, invalid, try_later
 from app.runtime.logs import log
 from app.runtime.settings import Settings
-from app.use_cases.operations import JOBS
 from schemas.fields import Request
 from schemas.jobs import Job, JobKind, JobPage, JobStatus
 

@@ -7,7 +7,7 @@ import threading
 import time
 import uuid
 
-from app.runtime.kernel_cache import own_command
+from app.kernels.cache import own_command
 from app.runtime.logs import log
 
 _CHECK_SECONDS = 0.25

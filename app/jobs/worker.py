@@ -17,11 +17,11 @@ from app.jobs.database import Database
 from app.jobs.execution import Runner
 from app.jobs.housekeeping import Housekeeper
 from app.jobs.waking import Waker
+from app.kernels.cache import load_kernels, stop_compiling
+from app.kernels.warm_up import tune_interpreter
 from app.runtime.folders import remove_scratch
-from app.runtime.kernel_cache import load_kernels, stop_compiling
 from app.runtime.logs import configure_logs, log
 from app.runtime.settings import Settings
-from app.runtime.warm_up import tune_interpreter
 
 _POLL_SECONDS = 0.5
 _SIGN_OFF_SECONDS = 2.0

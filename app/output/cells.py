@@ -8,7 +8,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from app.output.plain_text import printable
+from app.runtime.plain_text import printable
 
 Parts = Iterator[RenderableType]
 MOST_ROWS = 30

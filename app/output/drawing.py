@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from app.output.plain_text import escaped, printable
+from app.runtime.plain_text import escaped, printable
 
 _DRAWING = threading.Lock()  # Matplotlib is not thread-safe.
 _LONGEST_NAME = 32

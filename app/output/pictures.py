@@ -18,15 +18,17 @@ def _drawn_by(module: str, function: str) -> Callable[[Any], bytes]:
         except OSError:
             detail = "pictures need a writable folder, and there is none: set TMPDIR"
             raise Refusal(500, detail) from None
-        picture: bytes = getattr(importlib.import_module(f"app.output.{module}"), function)(reply)
+        picture: bytes = getattr(
+            importlib.import_module(f"app.operations.{module}.picture"), function
+        )(reply)
         return picture
 
     return draw
 
 
 PICTURES: dict[type, Callable[[Any], bytes]] = {
-    PriceResponse: _drawn_by("curves_picture", "curves_png"),
-    CalibrationResult: _drawn_by("fit_picture", "fit_png"),
-    SurfaceResponse: _drawn_by("surface_picture", "surface_png"),
-    ClearingResponse: _drawn_by("cascade_picture", "cascade_png"),
+    PriceResponse: _drawn_by("prices", "curves_png"),
+    CalibrationResult: _drawn_by("calibrations", "fit_png"),
+    SurfaceResponse: _drawn_by("surfaces", "surface_png"),
+    ClearingResponse: _drawn_by("clearing", "cascade_png"),
 }

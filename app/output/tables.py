@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from typing import Any
 
-from app.output.book_tables import valuation_tables
-from app.output.cells import Parts
-from app.output.fit_tables import calibration_tables
-from app.output.network_tables import clearing_tables, exposure_tables
-from app.output.price_tables import (
+from app.operations.calibrations.tables import calibration_tables
+from app.operations.clearing.tables import clearing_tables, exposure_tables
+from app.operations.prices.tables import (
     batch_tables,
     conversion_tables,
     price_tables,
     simulation_tables,
     surface_tables,
 )
+from app.operations.valuations.tables import valuation_tables
+from app.output.cells import Parts
 from schemas.calibrations import CalibrationResult
 from schemas.clearing import ClearingResponse
 from schemas.conversions import ConversionResponse

@@ -1,1 +1,1 @@
-"""What a process needs in order to run: settings, logs, kernels and the server."""
+"""What every process needs in order to run: settings, folders and logs."""

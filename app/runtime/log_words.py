@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from app.output.plain_text import printable
+from app.runtime.plain_text import printable
 
 _SENTENCES = {
     "serving": "Mutualis is starting. Ctrl-C stops it.\n"

@@ -13,7 +13,8 @@ from app.runtime.settings import Settings
 INJECTED = {"MUTUALIS_PORT": "tcp://10.96.0.7:8000", "MUTUALIS_SERVICE_HOST": "10.96.0.7"}
 SHOW_PORT = """
 from app.cli.main import main
-from app.runtime import address, server
+from app.runtime import address
+from app.server import serving as server
 server.serve = lambda settings, host, port: print(port, address.own_address()[1])
 main(["serve"])
 """

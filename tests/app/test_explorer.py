@@ -7,9 +7,9 @@ import subprocess
 import pytest
 from playwright.sync_api import expect
 
+from app.operations.common.progress import unwatched
 from app.output.files.request_sheets import request_sheets
 from app.output.files.xlsx_file import to_xlsx
-from app.use_cases.progress import unwatched
 from tests.support.processes import Deployment, eventually
 from tests.support.proxies import nginx
 from tests.support.reference import ROOT, example

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from app.operations.calibrations.traces import traced
+from app.operations.common.progress import unwatched
 from app.runtime.settings import Limits
-from app.use_cases.fit_parts import traced
-from app.use_cases.progress import unwatched
 
 SPREADS = {"A": 80, "B": 150, "C": 200}
 THREE_BANKS = {

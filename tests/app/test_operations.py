@@ -11,9 +11,10 @@ from fastapi.testclient import TestClient
 from prometheus_client.parser import text_string_to_metric_families
 
 from app.http import application
-from app.runtime import server as serving
+from app.operations.batches import use_case as batches
+from app.operations.prices import use_case as prices
 from app.runtime.settings import Settings
-from app.use_cases import batches, prices
+from app.server import serving
 from tests.support.processes import PATIENCE, Deployment, eventually
 from tests.support.reference import example
 from tests.support.requests import edited, refusal

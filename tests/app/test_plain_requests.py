@@ -4,9 +4,9 @@ import json
 
 import pytest
 
+from app.operations.batches.plain_requests import price_plain
+from app.operations.common.progress import unwatched
 from app.runtime.settings import Limits
-from app.use_cases.plain_requests import price_plain
-from app.use_cases.progress import unwatched
 from tests.support.reference import TWO_BANK_CASES, example
 from tests.support.requests import REMOVED, edited
 

@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from app.http import dispatch
+from app.operations.batches import use_case as batches
 from app.problems import Refusal
 from app.runtime.settings import Limits
-from app.use_cases import batches
 from schemas.prices import BatchRequest
 from tests.support.processes import PATIENCE, Deployment, eventually, is_running
 from tests.support.reference import example

@@ -9,7 +9,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from app.http.openapi_examples import RECORDED
-from app.use_cases.operations import OPERATIONS
+from app.operations.registry import OPERATIONS
 from tests.support.processes import PATIENCE, Deployment
 from tests.support.reference import example
 from tests.support.requests import edited, long_requests

@@ -17,9 +17,9 @@ from app.http.preferences import (
 from app.http.replies import job_response, json_response, tables_response
 from app.http.service import owner_of, service_of
 from app.intake.reading import Reading
+from app.operations.registry import OPERATIONS, AsJob, Operation
 from app.output.files.reply_sheets import require_table
 from app.output.pictures import PICTURES
-from app.use_cases.operations import OPERATIONS, AsJob, Operation
 from schemas.jobs import Job
 
 _ACCEPTED = "Accepted and stored. `Location` is where to follow the job."

@@ -13,9 +13,9 @@ from app.http.preferences import PNG, other_forms, wanted_tables, wants_picture
 from app.http.replies import job_response, json_response, tables_response
 from app.http.service import owner_of, service_of
 from app.jobs.stored_format import ENDED
+from app.operations.registry import JOBS
 from app.output.json_reply import to_json
 from app.output.pictures import PICTURES
-from app.use_cases.operations import JOBS
 from schemas import fields
 from schemas.jobs import Job, JobKind, JobPage, JobStatus
 

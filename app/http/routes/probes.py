@@ -6,7 +6,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from app.http.openapi import operation_id
 from app.http.service import service_of
-from app.runtime.kernel_cache import FIRST_PART
+from app.kernels.cache import FIRST_PART
 from schemas.jobs import Health
 
 router = APIRouter(tags=["Operations"], generate_unique_id_function=operation_id)

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from app.output.files import price_sheets
+from app.operations.batches import tables as price_sheets
 from app.output.files.columns import Columns, columns_of
 from app.output.files.request_sheets import request_sheets
 from app.problems import invalid

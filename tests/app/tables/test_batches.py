@@ -7,7 +7,7 @@ import sqlite3
 import pandas as pd
 import pytest
 
-from app.use_cases import batches
+from app.operations.batches import use_case as batches
 from tests.support.reference import example
 from tests.support.requests import refusal
 from tests.support.spreadsheets import post_form

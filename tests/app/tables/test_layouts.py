@@ -11,13 +11,13 @@ from app.intake.tables.assembly import Inputs, table_names
 from app.intake.tables.layouts import LISTS
 from app.intake.tables.options import Options
 from app.intake.tables.sheets import Upload
+from app.operations import registry as operations
+from app.operations.common.progress import unwatched
 from app.output.files.csv_file import to_csv
 from app.output.files.request_sheets import request_sheets
 from app.output.files.xlsx_file import to_xlsx
 from app.problems import Refusal
 from app.runtime.settings import Limits
-from app.use_cases import operations
-from app.use_cases.progress import unwatched
 from tests.support.reference import example
 from tests.support.requests import edited
 

@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from app.use_cases.operations import OPERATIONS
+from app.operations.registry import OPERATIONS
 from tests.support.reference import example
 from tests.support.requests import leaves, refusal
 from tests.support.spreadsheets import XLSX, as_csv, post_form, rows_in, sheets_in

@@ -1,0 +1,1 @@
+"""Compiling the kernels, and loading them into a process."""

@@ -1,0 +1,69 @@
+"""What exact and simulated fits both read from a request."""
+
+from collections.abc import Callable
+
+import pricing
+from app.operations.common.markets import market_of
+from app.operations.common.systems import BankIndex, refusal_of
+from app.problems import invalid
+from schemas.calibrations import CalibrationRequest, FittedSystem, Quote
+from schemas.system import TwoBankSystem
+
+_PLACEHOLDER = 0.5  # For a parameter that will be fitted; the calibrator ignores it.
+
+Quotes = list[tuple[Quote, pricing.Quote]]
+"""Each as it was given, and as the library takes it."""
+
+
+def _library_quote(quote: Quote, position: int, banks: BankIndex) -> pricing.Quote:
+    bank = banks.of_contract(quote.contract, quote.bank, "quotes", position, "bank")
+    try:
+        return pricing.Quote(bank=bank, **quote.model_dump(exclude={"bank"}))
+    except pricing.InputError as error:
+        raise invalid(("quotes", position, error.field), error.reason) from None
+
+
+def systems_to_fit(request: CalibrationRequest) -> list[FittedSystem]:
+    """The system, and then any netted twin."""
+    if request.compare_netted and request.interbank == "netted":
+        raise invalid(
+            ("compare_netted",), "the system is netted already: make `interbank` 'mutual'"
+        )
+    given = request.model_dump(include=set(TwoBankSystem.model_fields), exclude_none=True)
+    given["banks"] = [{"volatility": _PLACEHOLDER} | bank for bank in given["banks"]]
+    return [
+        FittedSystem.model_validate(
+            {"correlation": _PLACEHOLDER} | given | {"interbank": interbank}
+        )
+        for interbank in (request.interbank, *["netted"] * request.compare_netted)
+    ]
+
+
+def _groups(request: CalibrationRequest, market: pricing.Market) -> dict[str, list[int]]:
+    """The positions of each fit's quotes, under the words that name it in a refusal."""
+    years = market.years([quote.maturity for quote in request.quotes]).tolist()
+    if not request.per_maturity:
+        return {"": list(range(len(years)))}
+    return {
+        f"at {maturity!r} years, ": [at for at, own in enumerate(years) if own == maturity]
+        for maturity in sorted(set(years))
+    }
+
+
+def quotes_by_fit(
+    request: CalibrationRequest, require_fit_for: Callable[[list[pricing.Quote]], None]
+) -> list[Quotes]:
+    banks = BankIndex(request.banks)
+    quotes = [(quote, _library_quote(quote, at, banks)) for at, quote in enumerate(request.quotes)]
+    label, rows = "", list(range(len(quotes)))
+    try:
+        groups = _groups(request, market_of(request))
+        for label in groups:
+            rows = groups[label]
+            require_fit_for([quotes[at][1] for at in rows])
+    except pricing.InputError as error:
+        if error.field in Quote.model_fields:
+            raise invalid(("quotes", rows[error.index[0]], error.field), error.reason) from None
+        error.reason = label + error.reason
+        raise refusal_of(error, banks.names) from None
+    return [[quotes[at] for at in rows] for rows in groups.values()]

@@ -1,0 +1,83 @@
+"""A calibration as tables."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from rich.console import RenderableType
+
+from app.operations.prices.tables import defaults_table
+from app.output.cells import Parts, maturity_header, maturity_label, number, table, warning_lines
+from schemas.calibrations import CalibrationResult, DefaultRisk, Fit
+
+_MOST_LISTED = 4
+
+
+def _with_error(figure: float, error: float | None, spec: str) -> str:
+    return format(figure, spec) + ("" if error is None else f" ± {error:{spec}}")
+
+
+def _nearest_five_years(rows: Sequence[Mapping[str, Any]]) -> Any:
+    return min(rows, key=lambda row: abs(row["maturity"] - 5.0))
+
+
+def _default_risk(risks: Sequence[DefaultRisk]) -> RenderableType:
+    def row(risk: DefaultRisk) -> list[str]:
+        causes = risk["default_causes"]
+        shocks = causes["own_shock"] + causes["common_shock"]
+        parts = (
+            risk["default_probability"],
+            causes["own_barrier"],
+            shocks,
+            causes["contagion_before_maturity"],
+            risk["mutual_less_netted"],
+        )
+        return [risk["bank"], maturity_label(risk), *(number(part, "z.6f") for part in parts)]
+
+    nearest = _nearest_five_years(risks)["maturity"]
+    headers = "Default", "Own barrier", "Shocks", "Cascade", "Mutual less netted"
+    rows = (row(risk) for risk in risks if risk["maturity"] == nearest)
+    title = "Default probability by cause (--json has every maturity)"
+    return table(title, ("", maturity_header(risks), *headers), rows)
+
+
+def _fit(fit: Fit) -> Parts:
+    years = ", ".join(f"{maturity:g}" for maturity in fit["maturities"])
+    if len(fit["maturities"]) > _MOST_LISTED:
+        years = f"{fit['maturities'][0]:.3g} to {fit['maturities'][-1]:.3g}"
+    verdict = "every quote is matched" if fit["matched"] else "NOT MATCHED"
+    parameters = (
+        [
+            f"{one['name']} {one.get('bank', '')}",
+            _with_error(one["value"], one.get("standard_error"), ".6f"),
+            number(one["change_per_bp"], ".2g"),
+            "yes" if one["identified"] else "no",
+        ]
+        for one in fit["parameters"]
+    )
+    title = f"{fit['system'].interbank.capitalize()} fit at {years} years: {verdict}"
+    if fit["parameters"]:
+        yield table(title, ("", "Value", "Change per bp", "Identified"), parameters)
+        title = "Quotes"
+    quotes = (
+        [
+            f"CDS {quote['bank']}" if "bank" in quote else "First-to-default",
+            maturity_label(quote),
+            f"{quote['model_par_spread_bp']:,.4f}",
+            _with_error(quote["residual_bp"], quote.get("standard_error_bp"), "z,.4f"),
+        ]
+        for quote in fit["quotes"]
+    )
+    yield table(
+        title, ("", maturity_header(fit["quotes"]), "Model spread, bp", "Residual, bp"), quotes
+    )
+    if "default_risk" in fit:
+        yield _default_risk(fit["default_risk"])
+    if "simulation" in fit:
+        result = _nearest_five_years(fit["simulation"]["results"])
+        yield defaults_table(f"Defaults by maturity {maturity_label(result)}", result)
+    yield from warning_lines(fit["warnings"])
+
+
+def calibration_tables(reply: CalibrationResult) -> Parts:
+    for fit in reply["fits"]:
+        yield from _fit(fit)

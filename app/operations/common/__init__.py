@@ -1,0 +1,1 @@
+"""What several operations need from a request."""

@@ -1,0 +1,102 @@
+"""A request's banks and terms as the library's arguments, on either reading of its debt."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pricing
+from app.operations.common.markets import CURVE_FIELDS, MARKET_FIELDS, market_of
+from app.problems import Path, enforce, invalid
+from app.runtime.settings import Limits
+from schemas.intensities import Intensity
+from schemas.system import Bank, BankAtRisk, Terms
+
+# The library takes each field of a bank under the same name.
+BANK_FIELDS = [
+    name for name, field in Bank.model_fields.items() if name != "name" and not field.exclude
+]
+_FOR_ROLLED_OVER = ("barrier_ratio", "shock_intensity")
+_FOR_EITHER = [field for field in BANK_FIELDS if field not in _FOR_ROLLED_OVER]
+
+MarketFor = Callable[[Terms], pricing.Market]
+
+_FIXED_WORK = 30  # In pieces. The time for one pair's curves goes as the square of the sum.
+
+
+def _only_on_rolled_over(*path: str | int) -> Exception:
+    otherwise = "give a flat `rate` instead" if path[-1] in CURVE_FIELDS else "leave this out"
+    return invalid(
+        path,
+        f'`{path[-1]}` needs "debt": "rolled_over": {otherwise}, or add that to the request and '
+        "fit the volatilities on it, since they differ between the two readings",
+    )
+
+
+def _require_fit_for_due(terms: Terms, banks: Sequence[Bank]) -> None:
+    least = pricing.ranges.VOLATILITY.low
+    for at, bank in enumerate(banks):
+        for field in _FOR_ROLLED_OVER:
+            if getattr(bank, field) is not None:
+                raise _only_on_rolled_over("banks", at, field)
+        if bank.volatility and bank.volatility < least:
+            raise invalid(
+                ("banks", at, "volatility"),
+                f"must be at least {least:g} on debt that is due, not {bank.volatility:g}; only "
+                '"debt": "rolled_over" goes lower',
+            )
+    for field in ("common_shock_intensity", *MARKET_FIELDS):
+        if getattr(terms, field) is not None:
+            raise _only_on_rolled_over(field)
+
+
+def _intensity(
+    given: Intensity | None, path: Path, market: pricing.Market
+) -> pricing.Intensity | float:
+    if not isinstance(given, list):
+        return given or 0.0
+    try:
+        return pricing.Intensity(
+            until=[piece.until for piece in given],
+            intensity=[piece.intensity for piece in given],
+            valuation_date=market.valuation_date,
+        )
+    except pricing.InputError as error:
+        raise invalid((*path, *error.index, error.field), error.reason) from None
+
+
+def model_arguments(
+    terms: Terms, banks: Sequence[Bank], market_for: MarketFor = market_of
+) -> dict[str, Any]:
+    """The arguments that pricing and simulation share, with a list for each field of the banks."""
+    columns = {field: [getattr(bank, field) for bank in banks] for field in _FOR_EITHER}
+    if terms.debt == "due":
+        _require_fit_for_due(terms, banks)
+        return columns | {"rate": terms.rate}
+    market = market_for(terms)
+    return columns | {
+        "rate": terms.rate,
+        "market": market,
+        "debt": terms.debt,
+        "barrier_ratio": [
+            1.0 if bank.barrier_ratio is None else bank.barrier_ratio for bank in banks
+        ],
+        "shock_intensity": [
+            _intensity(bank.shock_intensity, ("banks", at, "shock_intensity"), market)
+            for at, bank in enumerate(banks)
+        ],
+        "common_shock_intensity": _intensity(
+            terms.common_shock_intensity, ("common_shock_intensity",), market
+        ),
+    }
+
+
+def curve_work(terms: Terms, banks: Sequence[BankAtRisk], more_pieces: int = 0) -> int:
+    """For one pair's survival curves. Debt that is due has none."""
+    if terms.debt == "due":
+        return 0
+    intensities = [terms.common_shock_intensity, *(bank.shock_intensity for bank in banks)]
+    pieces = sum(len(one) for one in intensities if isinstance(one, list))
+    return (pieces + more_pieces + _FIXED_WORK) ** 2
+
+
+def enforce_curve_work(limits: Limits, work: int, pairs: str, path: Path) -> None:
+    enforce(limits, "max_curve_work", work, f"{pairs} × (intensity pieces + {_FIXED_WORK})²", path)

@@ -1,0 +1,179 @@
+"""From a request's named banks to the arrays that `pricing` takes."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import pricing
+from app.intake.slips import slip_for
+from app.operations.common.arguments import BANK_FIELDS, MarketFor, model_arguments
+from app.operations.common.markets import market_of
+from app.problems import Path, Refusal, invalid
+from schemas.calibrations import FittedSystem
+from schemas.exposures import BankTotals
+from schemas.prices import Boundary
+from schemas.system import BalanceSheet, Liability, TwoBankSystem
+
+_MOST_NAMED = 6
+
+
+def positions_of(labels: Sequence[str], where: str, field: str) -> dict[str, int]:
+    """Each label's position, refusing a repeat."""
+    positions: dict[str, int] = {}
+    for position, label in enumerate(labels):
+        if (first := positions.setdefault(label, position)) != position:
+            raise invalid(
+                (where, position, field),
+                f"{label!r} is already the {field} of /{where}/{first}: make each one different",
+            )
+    return positions
+
+
+class BankIndex:
+    """Finds banks by name."""
+
+    def __init__(self, banks: Sequence[BalanceSheet | BankTotals]) -> None:
+        self.names = [bank.name for bank in banks]
+        self._positions = positions_of(self.names, "banks", "name")
+
+    def find(self, name: str, *path: str | int) -> int:
+        position = self._positions.get(name)
+        if position is None:
+            raise invalid(path, f"no bank is named {name!r}: {self._advice_on(name)}")
+        return position
+
+    def _advice_on(self, name: str) -> str:
+        if meant := slip_for(name, self.names):
+            return f"did you mean {meant!r}?"
+        if len(self.names) > _MOST_NAMED:
+            return "check the name, or add the bank to `banks`"
+        return f"`banks` has {', '.join(map(repr, self.names))}"
+
+    def of_contract(self, contract: str, name: str | None, *path: str | int) -> int | None:
+        """The bank that a CDS is on, or `None` for a first-to-default."""
+        if contract != "cds":
+            if name is not None:
+                raise invalid(path, "a first-to-default is on both banks, so leave `bank` out")
+            return None
+        if name is None and len(self.names) == 1:
+            return 0
+        if name is None:
+            choices = " or ".join(map(repr, self.names)) if len(self.names) <= _MOST_NAMED else ""
+            raise invalid(path, f"a CDS needs its `bank`: {choices or 'name one in `banks`'}")
+        return self.find(name, *path)
+
+    def debts(self, liabilities: Sequence[Liability]) -> Iterator[tuple[int, int, float]]:
+        for row, liability in enumerate(liabilities):
+            debtor = self.find(liability.debtor, "liabilities", row, "debtor")
+            creditor = self.find(liability.creditor, "liabilities", row, "creditor")
+            if debtor == creditor and liability.amount:
+                raise invalid(
+                    ("liabilities", row, "creditor"),
+                    f"{liability.debtor!r} cannot owe itself: name another bank, or remove the row",
+                )
+            yield debtor, creditor, liability.amount
+
+    def debt_columns(self, liabilities: Sequence[Liability]) -> dict[str, Any]:
+        """As the library's arguments."""
+        columns = zip(*self.debts(liabilities), strict=True)
+        return dict(zip(("debtors", "creditors", "amounts"), columns, strict=False))
+
+
+def refusal_of(error: pricing.InputError, names: Sequence[str]) -> Refusal:
+    """Point a refusal by the library at the field of the request that caused it."""
+    path: Path = (error.field, *error.index)
+    if error.field in BANK_FIELDS:
+        bank = error.index[-1]
+        return invalid(("banks", bank, error.field), f"{names[bank]!r}: {error.reason}")
+    if error.field == "maturity":
+        path = ("maturities", *error.index)
+    if error.field in ("interbank_liabilities", "amounts"):
+        path = ("liabilities",)
+    return invalid(path, error.reason)
+
+
+_Correlation = float | list[list[float]]
+
+
+def given_correlation(correlation: _Correlation | None, banks: int) -> _Correlation:
+    if correlation is None and banks > 1:
+        raise invalid(("correlation",), "the field 'correlation' is required")
+    return 0.0 if correlation is None else correlation
+
+
+def _pair_correlation(correlation: _Correlation, banks: int) -> float:
+    if isinstance(correlation, float):
+        return correlation
+    try:
+        return float(pricing.correlation_matrix(correlation, banks=banks)[0, 1:].sum())
+    except pricing.InputError as error:
+        raise refusal_of(error, ()) from None
+
+
+class PairInput(NamedTuple):
+    """A system as the plain arguments of a `BankPair`, so that many can be stacked."""
+
+    names: list[str]
+    arguments: dict[str, Any]
+    netted: bool
+
+
+def pair_input(
+    system: TwoBankSystem | FittedSystem, market_for: MarketFor = market_of
+) -> PairInput:
+    index, owes = BankIndex(system.banks), [0.0, 0.0]
+    for debtor, _, amount in index.debts(system.liabilities):
+        owes[debtor] += amount
+    arguments = model_arguments(system, system.banks, market_for)
+    arguments["interbank_liabilities"] = owes
+    banks = len(system.banks)
+    arguments["correlation"] = _pair_correlation(
+        given_correlation(system.correlation, banks), banks
+    )
+    if banks == 1:
+        arguments["banks"] = 1
+    return PairInput(index.names, arguments, system.interbank == "netted")
+
+
+def stacked_pairs(inputs: Sequence[PairInput]) -> pricing.BankPair:
+    """Two-bank systems on debt that is due, all mutual or all netted, as one array of pairs."""
+    columns: dict[str, Any] = {
+        name: [one.arguments[name] for one in inputs] for name in inputs[0].arguments
+    }
+    pairs = pricing.BankPair(**columns)
+    return pairs.netted() if inputs[0].netted else pairs
+
+
+def mutual_pair(given: PairInput) -> pricing.BankPair:
+    """The pair before any netting."""
+    try:
+        return pricing.BankPair(**given.arguments)
+    except pricing.InputError as error:
+        raise refusal_of(error, given.names) from None
+
+
+def standing_pair(given: PairInput, mutual: pricing.BankPair | None = None) -> pricing.BankPair:
+    """The pair as it is priced, refusing a bank that is already in default."""
+    pair = mutual or mutual_pair(given)
+    try:
+        pair = pair.netted() if given.netted else pair
+        pair.require_standing()
+    except pricing.InputError as error:
+        if given.netted:
+            error.reason = f"once netted, {error.reason}"
+        raise refusal_of(error, given.names) from None
+    return pair
+
+
+def boundary_replies(names: Sequence[str], levels: Sequence[Sequence[float]]) -> list[Boundary]:
+    """`levels` is `pricing.Boundaries` for one pair, as lists."""
+    barrier, threshold, barrier_after, threshold_after = levels
+    return [
+        {
+            "name": name,
+            "barrier": barrier[bank],
+            "threshold": threshold[bank],
+            "barrier_after_default": barrier_after[bank],
+            "threshold_after_default": threshold_after[bank],
+        }
+        for bank, name in enumerate(names)
+    ]

@@ -1,0 +1,184 @@
+"""Prices for one request."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, cast
+
+import numpy as np
+
+import pricing
+from app.operations.common.markets import market_of
+from app.operations.common.systems import (
+    PairInput,
+    boundary_replies,
+    pair_input,
+    refusal_of,
+    standing_pair,
+)
+from app.operations.common.units import unit_warnings
+from app.operations.prices.nulls import null_warnings
+from app.operations.prices.settlement import add_dates
+from app.problems import enforce, invalid
+from app.runtime.settings import Limits
+from schemas.prices import (
+    Causes,
+    ContractPrice,
+    Grid,
+    Method,
+    PriceRequest,
+    PriceResponse,
+    PriceResult,
+    TracedPrices,
+)
+
+_CAUSES = pricing.DEFAULT_CAUSES + pricing.SHOCK_CAUSES
+_DAYS_A_YEAR = 365
+_TRACED = 160  # Points along a curve in a picture.
+_PROMISED = {"analytic": pricing.ACCURACY, "finite_difference": pricing.GRID_ACCURACY}
+_TOO_CERTAIN = "a bank's fate is so nearly certain that the figure is lost in the error"
+_REMEDY = {"analytic": "", "finite_difference": " Use a finer `grid`, or the analytic method."}
+
+
+def contract_reply(
+    protection: float, annuity: float, spread: float | None, value: float
+) -> ContractPrice:
+    return {
+        "protection_leg": protection,
+        "annuity": annuity,
+        "par_spread_bp": spread,
+        "value": value,
+    }
+
+
+def causes_reply(chances: Sequence[float]) -> Causes:
+    """Debt that is due has no shocks, so its list is the shorter."""
+    return cast(Causes, dict(zip(_CAUSES, chances, strict=False)))
+
+
+def _result(record: pricing.PricesRecord, names: Sequence[str], coupon_bp: float) -> PriceResult:
+    first = record.first_to_default
+    return {
+        "maturity": record.maturity,
+        "joint_survival": record.joint_survival,
+        "default_correlation": record.default_correlation,
+        "banks": [
+            {
+                "name": name,
+                "survival": 1.0 - defaults,
+                "default_probability": defaults,
+                "cds": contract_reply(*cds, cds.value(coupon_bp)),
+            }
+            for name, defaults, cds in zip(
+                names, record.default_probability, record.cds, strict=True
+            )
+        ],
+        "first_to_default": contract_reply(*first, first.value(coupon_bp)),
+        "error_estimate": record.error_estimate,
+    }
+
+
+def accuracy_warnings(method: Method, error: float, maturity: float) -> list[str]:
+    if error <= _PROMISED[method]:
+        return []
+    return [
+        f"At {maturity:g} years the error estimate of {error:.1e} exceeds the "
+        f"{_PROMISED[method]:.0e} that this method aims for.{_REMEDY[method]}"
+    ]
+
+
+def result_warnings(method: Method, results: Sequence[PriceResult]) -> list[str]:
+    warnings = []
+    for result in results:
+        warnings += accuracy_warnings(method, result["error_estimate"], result["maturity"])
+    return warnings + null_warnings(results, _TOO_CERTAIN)
+
+
+def price_reply(
+    request: PriceRequest,
+    names: Sequence[str],
+    records: Iterable[pricing.PricesRecord],
+    levels: Sequence[Sequence[float]],
+) -> PriceResponse:
+    results = [_result(record, names, request.coupon_bp) for record in records]
+    return {
+        "method": request.method,
+        "results": results,
+        "boundaries": boundary_replies(names, levels),
+        "warnings": unit_warnings(request) + result_warnings(request.method, results),
+    }
+
+
+def grid_work(grid: Grid | None, solves: int) -> int:
+    grid = grid or Grid()
+    return grid.nodes[0] * grid.nodes[1] * grid.steps * solves
+
+
+def checked_grid(grid: Grid | None, solves: int, limits: Limits) -> pricing.Grid | None:
+    """The grid for this many finite-difference solves; `None` if there are none."""
+    if solves == 0:
+        if grid is not None:
+            raise invalid(("grid",), "a grid needs `method` to be 'finite_difference'")
+        return None
+    grid = grid or Grid()
+    enforce(limits, "max_grid_size", max(*grid.nodes, grid.steps), "nodes or steps", ("grid",))
+    work = grid_work(grid, solves)
+    enforce(limits, "max_grid_work", work, "nodes × nodes × steps × solves", ("grid",))
+    return pricing.Grid(nodes=(grid.nodes[0], grid.nodes[1]), steps=grid.steps)
+
+
+def grid_solves(request: PriceRequest) -> int:
+    return len(request.maturities) if request.method == "finite_difference" else 0
+
+
+def price(request: PriceRequest, limits: Limits, progress: pricing.Progress) -> PriceResponse:
+    return price_given(request, pair_input(request), limits, progress)
+
+
+def price_given(
+    request: PriceRequest, given: PairInput, limits: Limits, progress: pricing.Progress
+) -> PriceResponse:
+    """For a request whose system has been read already."""
+    pair = standing_pair(given)
+    grid = checked_grid(request.grid, grid_solves(request), limits)
+    try:
+        if grid:
+            prices = pricing.price_on_grid(pair, request.maturities, grid=grid, progress=progress)
+        else:
+            prices = pricing.price(pair, request.maturities, progress=progress)
+    except pricing.InputError as error:
+        raise refusal_of(error, given.names) from None
+    levels = [level.tolist() for level in pair.boundaries]
+    reply = price_reply(request, given.names, prices.records(), levels)
+    if prices.default_causes is not None:
+        for result, causes in zip(reply["results"], prices.default_causes.tolist(), strict=True):
+            for bank, chances in zip(result["banks"], causes, strict=True):
+                bank["default_causes"] = causes_reply(chances)
+    if str in map(type, request.maturities):
+        results = reply["results"]
+        cds = [bank["cds"] for result in results for bank in result["banks"]]
+        first = [result["first_to_default"] for result in results]
+        contracts = (cds, prices.cds), (first, prices.first_to_default)
+        reply["warnings"] += add_dates(results, contracts, request.coupon_bp, progress)
+    return reply
+
+
+def traced_maturities(dated_in: pricing.Market | None, years: Sequence[float]) -> list[Any]:
+    """These and enough between them to draw a line: as dates in a market, or else as years."""
+    between = np.linspace(0.0, max(years), _TRACED + 1)[1:].clip(pricing.ranges.MATURITY.low)
+    dense = np.union1d(between, years)
+    if dated_in is None:
+        return cast(list[float], dense.tolist())
+    days = np.unique(np.rint(dense * _DAYS_A_YEAR)).astype(int)
+    return cast(list[str], (np.datetime64(dated_in.valuation_date) + days).astype(str).tolist())
+
+
+def traced(
+    request: PriceRequest, reply: PriceResponse, limits: Limits, progress: pricing.Progress
+) -> TracedPrices:
+    """The reply, with analytic prices close enough together to draw as lines."""
+    dated = any("maturity_date" in result for result in reply["results"])
+    years = [result["maturity"] for result in reply["results"]]
+    maturities = traced_maturities(market_of(request) if dated else None, years)
+    dense = request.model_copy(
+        update={"maturities": maturities, "method": "analytic", "grid": None}
+    )
+    return {**reply, "debt": request.debt, "trace": price(dense, limits, progress)["results"]}

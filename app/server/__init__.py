@@ -1,0 +1,1 @@
+"""The processes behind `mutualis serve`, and their signals."""

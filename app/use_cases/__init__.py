@@ -1,1 +1,0 @@
-"""Request → arrays → `pricing` → reply. Routes, jobs and commands all call these."""
