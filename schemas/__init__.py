@@ -3,7 +3,3 @@
 Requests are Pydantic models. Replies are typed dictionaries, which document and type-check the same
 way and cost nothing to build. A docstring under a field is its description in OpenAPI.
 """
-
-FOR_OPENAPI = True
-"""A command turns this off before it imports any schema. It then reads no docstrings, and builds
-only the validators that it uses, which saves a fifth of its time."""

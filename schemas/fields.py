@@ -15,7 +15,6 @@ from pydantic import (
 from typing_extensions import TypedDict
 
 from pricing import ranges
-from schemas import FOR_OPENAPI
 
 _PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
@@ -131,12 +130,10 @@ Contract = Annotated[Literal["cds", "first_to_default"], ANY_CASE]
 
 
 class Request(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", use_attribute_docstrings=FOR_OPENAPI, defer_build=not FOR_OPENAPI
-    )
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
 
 
-_REPLY = ConfigDict(use_attribute_docstrings=FOR_OPENAPI)
+_REPLY = ConfigDict(use_attribute_docstrings=True)
 
 
 @with_config(_REPLY)
@@ -149,8 +146,6 @@ _Base = TypeVar("_Base", bound=type)
 
 def inheritable(reply: _Base) -> _Base:
     """Move a reply's field docstrings into its annotations, which are all that a subclass gets."""
-    if not FOR_OPENAPI:
-        return reply
     described = TypeAdapter(reply).json_schema()["properties"]
     fields = {
         name: Annotated[hint, Field(description=described[name]["description"])]

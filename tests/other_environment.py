@@ -16,7 +16,6 @@ from app.intake.requests import validate
 from app.operations.common.progress import unwatched
 from app.operations.registry import OPERATIONS
 from app.output.json_reply import to_json
-from app.output.pictures import PICTURES
 from app.runtime.settings import Limits
 from tests.support.postgres import Cluster, find_binaries
 from tests.support.processes import Server
@@ -39,7 +38,7 @@ def check(server, operation, name):
         reply = server.client.post(operation.path, json=example(name)).json()
         drawn = server.client.post(operation.path, json=example(name), headers=picture)
     assert leaves(reply) == nearly(expected, rel=1e-4, abs=1e-3), name
-    assert drawn.content.startswith(b"\x89PNG") is (operation.reply in PICTURES), name
+    assert drawn.content.startswith(b"\x89PNG") is (operation.picture is not None), name
 
 
 def check_tables(server):

@@ -15,14 +15,13 @@ from app.intake.tables.sheets import Upload
 from app.kernels.warm_up import report_accuracy_in_replies_only
 from app.operations.common.examples import example
 from app.operations.common.progress import unwatched
-from app.operations.registry import COMMANDS, Operation
+from app.operations.operation import Operation
+from app.operations.registry import COMMANDS
 from app.output.files.csv_file import for_excel, to_csv
 from app.output.files.reply_sheets import every_table, one_table, require_table, warnings_in
 from app.output.files.request_sheets import request_sheets
 from app.output.files.xlsx_file import to_xlsx
 from app.output.json_reply import to_json
-from app.output.pictures import PICTURES
-from app.output.tables import TABLES
 from app.problems import Refusal, with_its_place
 from app.runtime.plain_text import printable
 from app.runtime.settings import Limits
@@ -66,32 +65,32 @@ def _require_writable(file: Path, inputs: Sequence[Path]) -> None:
         raise Refusal(400, f"{file} is an input, and would be lost: choose another name")
 
 
-def _with_progress_bar(command: Operation, request: Any, limits: Limits) -> Mapping[str, object]:
+def _with_progress_bar(operation: Operation, request: Any, limits: Limits) -> Mapping[str, object]:
     if not (console := Console(stderr=True)).is_terminal:
-        return command.answer(request, limits, unwatched)
+        return operation.answer(request, limits, unwatched)
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
     columns = TextColumn("Working"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     with Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("", total=None)
-        return command.answer(
+        return operation.answer(
             request, limits, lambda share: bar.update(task, total=1, completed=share)
         )
 
 
 def _as_file(
-    command: Operation, reply: Mapping[str, Any], output: Path, table: str | None
+    operation: Operation, reply: Mapping[str, Any], output: Path, table: str | None
 ) -> bytes:
     match output.suffix.lower():
         case ".csv":
-            return for_excel(to_csv(one_table(command.reply, reply, table), unwatched))
+            return for_excel(to_csv(one_table(operation.sheets, reply, table), unwatched))
         case ".xlsx":
-            return to_xlsx(every_table(command.reply, reply), unwatched)
+            return to_xlsx(every_table(operation.sheets, reply), unwatched)
     return to_json(reply) + b"\n"
 
 
 def _answer(
-    command: Operation,
+    operation: Operation,
     file: Path | None,
     tables: Tables,
     plot: Path | None,
@@ -102,20 +101,19 @@ def _answer(
     paths = [*filter(None, [file]), *tables.files.values()]
     for written in filter(None, (tables.output, plot)):
         _require_writable(written, paths)
-    require_table(command.reply, tables.table)
+    require_table(operation.sheets, tables.table)
     inputs = Inputs(
         _read(file, limits) if file else None,
         {name: _read(path, limits) for name, path in tables.files.items()},
         Options(tables.options, are_flags=True),
     )
-    reading = read_inputs(command.request, inputs, limits, unwatched, flat=flat)
+    reading = read_inputs(operation.request, inputs, limits, unwatched, flat=flat)
     with reading.naming_cells():
-        reply = reading.finished(_with_progress_bar(command, reading.request, limits))
+        reply = reading.finished(_with_progress_bar(operation, reading.request, limits))
     if tables.output:
-        _write(tables.output, _as_file(command, reply, tables.output, tables.table))
-    if plot:
-        drawn = command.to_draw(reading.request, reply, limits, unwatched)
-        _write(plot, PICTURES[command.reply](drawn))
+        _write(tables.output, _as_file(operation, reply, tables.output, tables.table))
+    if plot and operation.picture:
+        _write(plot, operation.picture.png(reading.request, reply, limits, unwatched))
     return reply
 
 
@@ -125,12 +123,12 @@ def _report(refusal: Refusal) -> int:
     return _REFUSED
 
 
-def _print_tables(command: Operation, reply: Mapping[str, Any]) -> None:
+def _print_tables(operation: Operation, reply: Mapping[str, Any]) -> None:
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     console = Console(markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
         console.width = _UNBOUNDED_WIDTH
-    for part in TABLES[command.reply](reply):
+    for part in operation.terminal(reply):
         console.print(part)
 
 
@@ -153,10 +151,10 @@ def run_file(
 ) -> int:
     """Print the reply or the refusal, and return the exit status."""
     report_accuracy_in_replies_only()
-    command, tables = COMMANDS[name], tables or Tables()
+    operation, tables = COMMANDS[name], tables or Tables()
     flat = bool(tables.output and tables.output.suffix.lower() != ".json" and not as_json)
     try:
-        reply = _answer(command, file, tables, plot, limits, flat=flat)
+        reply = _answer(operation, file, tables, plot, limits, flat=flat)
     except Refusal as refusal:
         if as_json:
             sys.stdout.buffer.write(to_json(refusal.problem()) + b"\n")
@@ -166,17 +164,17 @@ def run_file(
     elif tables.output:
         _print_warnings(reply)
     else:
-        _print_tables(command, reply)
+        _print_tables(operation, reply)
     return 0
 
 
 def write_template(name: str, output: Path) -> int:
     """It never replaces a file, which may be a template that has been filled in."""
-    command = COMMANDS[name]
+    operation = COMMANDS[name]
     try:
         if output.exists():
             raise Refusal(400, f"{output} exists: remove it, or choose another with --output")
-        request = example(command.template or command.examples[0])
+        request = example(operation.command.template or operation.examples[0])
         _write(output, to_xlsx(request_sheets(request), unwatched))
     except Refusal as refusal:
         return _report(refusal)

@@ -1,4 +1,4 @@
-"""The commands. Each imports what it needs when it runs, so that `--help` is quick."""
+"""The commands. Only those that need the server or the job store import them."""
 
 import json
 from importlib.metadata import version
@@ -8,12 +8,18 @@ from typing import Annotated
 import typer
 from pydantic import ValidationError
 
-from app.cli.requests import COMMANDS, add_command, ending_in
 from app.runtime.address import forget_injected_port
 from app.runtime.collector import collecting_seldom
 from app.runtime.folders import prepare_folders
 from app.runtime.logs import configure_logs
 from app.runtime.settings import Settings
+
+with collecting_seldom():
+    from app.cli.files import write_template
+    from app.cli.requests import add_command, ending_in
+    from app.kernels.cache import load_kernels
+    from app.kernels.warm_up import warm_kernels
+    from app.operations.registry import COMMANDS
 
 main = typer.Typer(
     name="mutualis",
@@ -66,11 +72,9 @@ def serve(
 ) -> None:
     """Run the API and its job workers."""
     settings = _settings()
+    configure_logs(settings)
+    load_kernels(())  # A first start compiles while the rest is imported.
     with collecting_seldom():
-        from app.kernels.cache import load_kernels
-
-        configure_logs(settings)
-        load_kernels(())  # A first start compiles while the rest is imported.
         from app.server import serving
 
     serving.serve(settings, host, port)
@@ -86,8 +90,8 @@ def worker(supervised_as: Annotated[str | None, typer.Option(hidden=True)] = Non
     run_worker(settings, supervised_as)
 
 
-for _name in COMMANDS:
-    add_command(main, _name, _settings)
+for _operation in COMMANDS.values():
+    add_command(main, _operation, _settings)
 
 
 @main.command()
@@ -106,8 +110,6 @@ def template(
     if command not in COMMANDS:
         raise typer.BadParameter(f"COMMAND must be one of {', '.join(COMMANDS)}")
     _settings()
-    from app.cli.files import write_template
-
     raise typer.Exit(write_template(command, output or Path(f"{command}.xlsx")))
 
 
@@ -123,6 +125,4 @@ def openapi() -> None:
 def warm() -> None:
     """Compile the kernels into the cache now, so that the first start is quick."""
     with collecting_seldom():
-        from app.kernels.warm_up import warm_kernels
-
         warm_kernels()

@@ -3,62 +3,17 @@
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 import typer
 
-import schemas
+from app.cli.files import Tables, run_file
+from app.intake.tables.assembly import table_names
+from app.intake.tables.layouts import LISTS
+from app.operations.operation import Operation
 from app.runtime.collector import collecting_seldom
 from app.runtime.settings import Settings
 
-_MARKET = ("discount_curve", "par_rates", "holidays")
-_SYSTEM = (
-    "banks",
-    "liabilities",
-    "correlation",
-    "shock_intensity",
-    "common_shock_intensity",
-    *_MARKET,
-)
-
-
-class Command(NamedTuple):
-    """Its tables are listed here, so that `--help` need not import the schemas."""
-
-    summary: str
-    tables: tuple[str, ...]
-    shortcuts: tuple[str, ...] = ()
-    """Settings that have a flag of their own."""
-    draws: bool = False
-
-
-COMMANDS = {
-    "price": Command("Price one bank or two.", _SYSTEM, ("maturities",), draws=True),
-    "batch": Command("Price many pairs, from a table with a row for each.", ("requests", *_MARKET)),
-    "surface": Command("Map a quantity over two banks' assets.", (*_SYSTEM, "axes"), draws=True),
-    "convert": Command("Convert between quoted spreads and upfronts.", ("quotes", *_MARKET)),
-    "calibrate": Command(
-        "Fit volatilities, shock intensities and the correlation to quotes.",
-        (*_SYSTEM, "quotes"),
-        ("paths", "seed"),
-        draws=True,
-    ),
-    "value": Command(
-        "Value a book of trades, with its risk and scenarios.", (*_SYSTEM, "trades", "scenarios")
-    ),
-    "exposures": Command(
-        "Rebuild the debts between banks from their totals.",
-        ("banks", "liabilities"),
-        ("method", "seed"),
-    ),
-    "clear": Command(
-        "Settle a network now, under scenarios, or with each bank failed in turn.",
-        ("banks", "liabilities", "scenarios"),
-        ("fail_each",),
-        draws=True,
-    ),
-    "simulate": Command("Simulate any number of banks.", _SYSTEM, ("maturities", "paths", "seed")),
-}
 _SHORTCUTS = {
     "maturities": ("LIST", "Such as 1,5 or 1Y,5Y."),
     "paths": ("N", "How many to simulate."),
@@ -90,7 +45,14 @@ def ending_in(*suffixes: str) -> Callable[[Path | None], Path | None]:
     return checked
 
 
-def _parameters(command: Command) -> dict[str, tuple[Any, Any]]:
+def _table_flags(operation: Operation) -> list[str]:
+    """A short list is given as a setting, but holidays come in a file."""
+    return [
+        name for name in table_names(operation.request) if name not in LISTS or name == "holidays"
+    ]
+
+
+def _parameters(operation: Operation) -> dict[str, tuple[Any, Any]]:
     """Each with its type and its declaration."""
 
     def option(kind: Any, metavar: str, text: str, **more: Any) -> tuple[Any, Any]:
@@ -108,42 +70,40 @@ def _parameters(command: Command) -> dict[str, tuple[Any, Any]]:
         ),
         "table": option(str, "NAME", "Which of its tables a .csv file gets."),
     }
-    if command.draws:
+    if operation.picture:
         found["plot"] = option(
             Path, "FILE.png", "Also draw it into this file.", callback=ending_in(".png")
         )
-    for name in command.shortcuts:
+    for name in operation.command.shortcuts:
         flag = bool, typer.Option("--fail-each", help="Fail each bank in turn, and rank them.")
         found[name] = option(str, *_SHORTCUTS[name]) if name in _SHORTCUTS else flag
-    for name in (*command.tables, "settings"):
+    for name in _table_flags(operation):
         found[name] = option(Path, "FILE", "This table, from a CSV file or a workbook.")
     found |= {name: option(list[str], *about) for name, about in _REPEATED.items()}
     for name, about in _READING.items():
-        if name not in _ONLY_WITH or _ONLY_WITH[name] in command.tables:
+        if name not in _ONLY_WITH or _ONLY_WITH[name] in found:
             found[name] = option(str, *about)
     return found
 
 
-def add_command(main: typer.Typer, name: str, settings: Callable[[], Settings]) -> None:
-    command = COMMANDS[name]
+def add_command(main: typer.Typer, operation: Operation, settings: Callable[[], Settings]) -> None:
+    command = operation.command
+    flags = _table_flags(operation)
 
     def run(**given: Any) -> None:
-        files = {table: given[table] for table in (*command.tables, "settings") if given[table]}
+        files = {table: given[table] for table in flags if given[table]}
         if not (given["file"] or files):
-            raise typer.BadParameter(f"give a FILE, or tables such as --{command.tables[0]}")
+            raise typer.BadParameter(f"give a FILE, or tables such as --{flags[0]}")
         if given["table"] and not str(given["output"]).lower().endswith(".csv"):
             raise typer.BadParameter("--table needs --output FILE.csv")
         options = [(option, value) for option in _REPEATED for value in given[option] or ()]
         options += [(option, given[option]) for option in _READING if given.get(option)]
         options += [("set", f"{one}={given[one]}") for one in command.shortcuts if given[one]]
-        limits = settings()
-        schemas.FOR_OPENAPI = False
+        tables = Tables(files, options, given["output"], given["table"])
+        plot = given.get("plot")
         with collecting_seldom():
-            from app.cli.files import Tables, run_file
-
-            tables = Tables(files, options, given["output"], given["table"])
             status = run_file(
-                name, given["file"], given["as_json"], given.get("plot"), limits, tables
+                command.name, given["file"], given["as_json"], plot, settings(), tables
             )
         raise typer.Exit(status)
 
@@ -154,8 +114,8 @@ def add_command(main: typer.Typer, name: str, settings: Callable[[], Settings]) 
             default=False if kind is bool else None,
             annotation=Annotated[kind, declaration],
         )
-        for parameter, (kind, declaration) in _parameters(command).items()
+        for parameter, (kind, declaration) in _parameters(operation).items()
     ]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {one.name: one.annotation for one in parameters}
-    main.command(name, help=command.summary)(run)
+    main.command(command.name, help=command.summary)(run)

@@ -23,8 +23,9 @@ from app.intake.requests import read_request
 from app.intake.tables.workbooks import SIGNATURES
 from app.kernels.warm_up import PARTS
 from app.operations.common.progress import unwatched
+from app.operations.operation import Operation
 from app.operations.prices.use_case import grid_solves, grid_work
-from app.operations.registry import OPERATIONS, Operation
+from app.operations.registry import OPERATIONS
 from schemas.prices import PriceRequest
 
 _LARGE_BODY_BYTES = 2**19

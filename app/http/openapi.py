@@ -1,7 +1,6 @@
 """Finishing the OpenAPI document: examples, units, problem replies and keys."""
 
 import copy
-import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -91,6 +90,9 @@ def _finish_schemas(schemas: dict[str, Any]) -> None:
     for unused in ("HTTPValidationError", "ValidationError"):
         schemas.pop(unused, None)
     schemas["BatchRequest"]["properties"]["requests"]["items"] = _reference("PriceRequest")
+    # Generated clients have a class of the name under which it was released.
+    schemas["TwoBankSystem"] = schemas.pop("FittedSystem") | {"title": "TwoBankSystem"}
+    schemas["Fit"]["properties"]["system"] |= _reference("TwoBankSystem")
     for schema in schemas.values():
         for field in schema.get("properties", {}).values():
             field.pop("title", None)
@@ -106,9 +108,7 @@ def operation_id(route: APIRoute) -> str:
 
 
 def finish(generated: dict[str, Any]) -> dict[str, Any]:
-    # Generated clients have a class of the released name.
-    text = json.dumps(generated).replace("FittedSystem", "TwoBankSystem")
-    document: dict[str, Any] = json.loads(text)
+    document = copy.deepcopy(generated)
     _finish_schemas(document["components"]["schemas"])
     document["components"]["securitySchemes"] = _KEYS
     problem = {PROBLEM_JSON: {"schema": _reference("Problem")}}

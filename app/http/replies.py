@@ -10,7 +10,7 @@ from starlette.types import Scope
 from app.http.preferences import CSV
 from app.jobs.stored_format import ENDED
 from app.output.files.csv_file import to_csv
-from app.output.files.reply_sheets import every_table, one_table, warnings_in
+from app.output.files.reply_sheets import Sheets, every_table, one_table, warnings_in
 from app.output.files.xlsx_file import to_xlsx
 from app.output.json_reply import to_json
 from app.problems import Refusal
@@ -42,17 +42,17 @@ def _warnings_header(warnings: list[str]) -> str:
 
 
 def tables_response(
-    form: str, kind: type, reply: Mapping[str, Any], table: str | None, progress: Progress
+    form: str, sheets: Sheets, reply: Mapping[str, Any], table: str | None, progress: Progress
 ) -> Response:
     """A CSV file has no place for warnings, so a header has them."""
     headers = {
         "Content-Disposition": f'attachment; filename="mutualis.{"csv" if form == CSV else "xlsx"}"'
     }
     if form != CSV:
-        return Response(to_xlsx(every_table(kind, reply), progress), 200, headers, form)
+        return Response(to_xlsx(every_table(sheets, reply), progress), 200, headers, form)
     if warnings := warnings_in(reply):
         headers["Mutualis-Warnings"] = _warnings_header(warnings)
-    return Response(to_csv(one_table(kind, reply, table), progress), 200, headers, form)
+    return Response(to_csv(one_table(sheets, reply, table), progress), 200, headers, form)
 
 
 def job_response(job: Job, status: int = 200) -> Response:

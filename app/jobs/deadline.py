@@ -4,7 +4,7 @@ import time
 
 import pricing
 from app.operations.common.progress import Pace
-from app.operations.registry import AsJob
+from app.operations.operation import AsJob
 from app.problems import Refusal, time_limit
 from app.runtime.settings import Settings
 

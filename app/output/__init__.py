@@ -1,1 +1,1 @@
-"""From a reply to what a caller gets: JSON, tables for a terminal, and pictures."""
+"""From a reply to what a caller gets: JSON, files, and the parts of tables and pictures."""

@@ -46,3 +46,7 @@ def maturity_label(figures: Mapping[str, Any]) -> str:
 
 def maturity_header(rows: Iterable[Mapping[str, Any]]) -> str:
     return "Maturity" if any("maturity_date" in row for row in rows) else "Years"
+
+
+def money(amount: float) -> str:
+    return f"{amount:z,.0f}" if amount >= 1e4 else f"{amount:z,.5g}"

@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from app.cli.main import main
-from app.cli.requests import COMMANDS
+from app.operations.registry import COMMANDS
 from tests.support.processes import eventually
 from tests.support.reference import ROOT, example
 from tests.support.requests import REMOVED, edited, refusal

@@ -17,9 +17,9 @@ from app.http.preferences import (
 from app.http.replies import job_response, json_response, tables_response
 from app.http.service import owner_of, service_of
 from app.intake.reading import Reading
-from app.operations.registry import OPERATIONS, AsJob, Operation
+from app.operations.operation import AsJob, Operation
+from app.operations.registry import OPERATIONS
 from app.output.files.reply_sheets import require_table
-from app.output.pictures import PICTURES
 from schemas.jobs import Job
 
 _ACCEPTED = "Accepted and stored. `Location` is where to follow the job."
@@ -58,7 +58,7 @@ def _described(operation: Operation) -> dict[str, Any]:
             "response_description": _ACCEPTED,
             "openapi_extra": {"parameters": [IDEMPOTENCY_KEY]},
         }
-    responses = other_forms(picture=operation.reply in PICTURES)
+    responses = other_forms(picture=operation.picture is not None)
     options = {"response_model": operation.reply, "responses": responses}
     if operation.job:
         responses[202] = {"model": Job, "description": f"For `{RESPOND_ASYNC}`. {_ACCEPTED}"}
@@ -67,8 +67,6 @@ def _described(operation: Operation) -> dict[str, Any]:
 
 
 def _add(operation: Operation) -> None:
-    draw = PICTURES.get(operation.reply)
-
     def answer(body: Reading, request: Request) -> Response:
         if wants_echo(request):
             return _echo(body)
@@ -76,15 +74,15 @@ def _add(operation: Operation) -> None:
             return _submit(operation, operation.job, body, request)
         service, progress = service_of(request), progress_of(request)
         if form := wanted_tables(request):
-            require_table(operation.reply, table := request.query_params.get("table"))
+            require_table(operation.sheets, table := request.query_params.get("table"))
         reply = body.finished(operation.answer(body.request, service.settings, progress))
         if operation.prices_in:
             service.metrics.prices.inc(operation.prices_in(reply))
-        if draw and wants_picture(request):
-            picture = draw(operation.to_draw(body.request, reply, service.settings, progress))
+        if operation.picture and wants_picture(request):
+            picture = operation.picture.png(body.request, reply, service.settings, progress)
             return Response(picture, media_type=PNG)
         if form:
-            return tables_response(form, operation.reply, reply, table, progress)
+            return tables_response(form, operation.sheets, reply, table, progress)
         return json_response(reply, progress=progress)
 
     add_operation(router, operation, answer, **_described(operation))

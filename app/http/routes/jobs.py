@@ -15,7 +15,6 @@ from app.http.service import owner_of, service_of
 from app.jobs.stored_format import ENDED
 from app.operations.registry import JOBS
 from app.output.json_reply import to_json
-from app.output.pictures import PICTURES
 from schemas import fields
 from schemas.jobs import Job, JobKind, JobPage, JobStatus
 
@@ -31,19 +30,18 @@ async def _job_or_file(job: Job, request: Request) -> Response:
     if "result" not in job:
         return job_response(job)
     service, operation = service_of(request), JOBS[job["kind"]]
-    draw = PICTURES.get(operation.reply) if wants_picture(request) else None
+    picture = operation.picture if wants_picture(request) else None
     form, lanes = wanted_tables(request), service.dispatcher
-    if not (draw or form):
+    if not (picture or form):
         return await lanes.call_store(request, lambda: job_response(job))  # It may be large.
     await service.until_warm(request)
 
     def as_file(progress: pricing.Progress) -> Response:
         result = json.loads(to_json(job))["result"]  # The store may have left it as text.
-        if draw:
-            picture = draw(operation.to_draw(None, result, service.settings, progress))
-            return Response(picture, media_type=PNG)
+        if picture:
+            return Response(picture.png(None, result, service.settings, progress), media_type=PNG)
         table = request.query_params.get("table")
-        return tables_response(str(form), operation.reply, result, table, progress)
+        return tables_response(str(form), operation.sheets, result, table, progress)
 
     return await lanes.run(request, lanes.ordinary, as_file)
 

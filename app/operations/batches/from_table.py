@@ -89,3 +89,7 @@ def price_any_batch(
         return [next(own) if is_alone else None for is_alone in alone[part].tolist()]
 
     return {**priced_alone, **reply, "responses": Rows(batch.count, responses)}
+
+
+def prices_in(reply: Mapping[str, Any]) -> int:
+    return sum(1 if one is None else len(one.get("results", ())) for one in reply["responses"])

@@ -1,30 +1,34 @@
-"""Prices, batches and surfaces as flat tables. A bank's columns end in its number, 1 or 2."""
+"""A batch as tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from app.output.files.columns import Columns, columns_of, flat
+from app.operations.prices import curves
+from app.operations.prices.tables import price_row
+from app.output.cells import (
+    MOST_ROWS,
+    Parts,
+    first_of,
+    maturity_label,
+    number,
+    table,
+    warning_lines,
+)
+from app.output.files.columns import Columns, columns_of
+from app.output.files.reply_sheets import (
+    Row,
+    Sheets,
+)
+from schemas.prices import BatchResponse
 
-_Reply = Mapping[str, Any]
 _NOTES = ("error", "warnings")
 _OF_A_BANK = ("name", "survival", "default_probability", "cds", "default_causes")
 _OF_THE_PAIR = ("joint_survival", "default_correlation", "first_to_default", "error_estimate")
 
 
-def maturity_cells(result: _Reply) -> dict[str, Any]:
-    return {field: result[field] for field in ("maturity", "maturity_date") if field in result}
-
-
-def price_row(result: _Reply) -> dict[str, Any]:
-    row = maturity_cells(result)
-    for n, bank in enumerate(result["banks"], start=1):
-        row |= {f"{field}_{n}": value for field, value in flat(bank).items()}
-    return row | flat(result)
-
-
-def _entry_rows(entry: _Reply) -> Iterator[dict[str, Any]]:
+def _entry_rows(entry: Row) -> Iterator[dict[str, Any]]:
     if "error" in entry:
         yield {"error": entry["error"]["detail"]}
     for result in entry.get("results", ()):
@@ -40,7 +44,7 @@ def _place_of(field: str) -> tuple[int, int]:
     return 0, len(field)  # The maturity, and then its date.
 
 
-def batch(reply: _Reply) -> Columns:
+def _prices(reply: Row) -> Columns:
     """A request with several maturities has a row for each."""
     entries, together = reply["responses"], reply.get("together")
     rows = (
@@ -66,11 +70,21 @@ def batch(reply: _Reply) -> Columns:
     return {"id": [ids[at] for at in owners]} | figures | notes
 
 
-def surface(reply: _Reply) -> Columns:
-    first, second = (axis["external_assets"] for axis in reply["axes"])
-    name = "_".join(filter(None, [reply["quantity"], reply["difference"]]))
-    return {
-        "external_assets_1": [assets for assets in first for _ in second],
-        "external_assets_2": second * len(first),
-        name: [value for row in reply["values"] for value in row],
-    }
+def batch_tables(reply: BatchResponse) -> Parts:
+    responses: Sequence[Mapping[str, Any]] = reply["responses"]
+    ids, rows, warnings = reply.get("ids") or range(1, len(responses) + 1), [], []
+    for label, response in zip(map(str, ids), responses[:MOST_ROWS], strict=False):
+        refusal = [f"refused: {response['error']['detail']}"] if "error" in response else []
+        warnings += [f"{label}: {warning}" for warning in refusal or response["warnings"]]
+        for result in response.get("results", ()):
+            spreads = [number(spread, ",.3f") for spread in curves.spreads_bp(result)]
+            rows.append(
+                [label, maturity_label(result), f"{result['joint_survival']:.7f}", *spreads]
+            )
+    headers = ("", "Maturity", "Joint survival", "Spread 1, bp", "Spread 2, bp", "First-to-default")
+    refused = sum("error" in response for response in responses)
+    yield table(f"Requests, with {refused:,} refused{first_of(len(responses))}", headers, rows)
+    yield from warning_lines([*reply.get("warnings", ()), *warnings])
+
+
+SHEETS: Sheets = {"prices": _prices}

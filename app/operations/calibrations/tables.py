@@ -1,12 +1,19 @@
 """A calibration as tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from rich.console import RenderableType
 
-from app.operations.prices.tables import defaults_table
+from app.operations.simulations.tables import defaults_table, rows_by_count
 from app.output.cells import Parts, maturity_header, maturity_label, number, table, warning_lines
+from app.output.files.reply_sheets import (
+    Row,
+    Sheet,
+    Sheets,
+    fitted_system,
+    from_rows,
+)
 from schemas.calibrations import CalibrationResult, DefaultRisk, Fit
 
 _MOST_LISTED = 4
@@ -81,3 +88,22 @@ def _fit(fit: Fit) -> Parts:
 def calibration_tables(reply: CalibrationResult) -> Parts:
     for fit in reply["fits"]:
         yield from _fit(fit)
+
+
+def _in_fits(rows: Callable[[Row], Iterable[Row]]) -> Sheet:
+    return from_rows(
+        lambda reply: (
+            {"fit": n, **row} for n, fit in enumerate(reply["fits"], 1) for row in rows(fit)
+        )
+    )
+
+
+SHEETS: Sheets = {
+    "fitted_quotes": _in_fits(lambda fit: fit["quotes"]),
+    "parameters": _in_fits(lambda fit: fit["parameters"]),
+    "fits": _in_fits(
+        lambda fit: [{"interbank": fitted_system(fit)["interbank"], "matched": fit["matched"]}]
+    ),
+    "default_risk": _in_fits(lambda fit: fit.get("default_risk", ())),
+    "nth_to_default": _in_fits(lambda fit: rows_by_count(fit.get("simulation", {"results": ()}))),
+}

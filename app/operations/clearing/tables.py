@@ -1,18 +1,19 @@
-"""Clearing and rebuilt debts as tables. A terminal shows the largest rows of a long one."""
+"""A clearing as tables. A terminal shows the largest rows of a long one."""
 
-import heapq
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rich.console import RenderableType
 
-from app.output.cells import MOST_ROWS, Parts, first_of, table, warning_lines
+from app.output.cells import MOST_ROWS, Parts, first_of, money, table, warning_lines
+from app.output.files.reply_sheets import (
+    Sheets,
+    listed,
+    nested,
+    scenario_label,
+    summary,
+)
 from schemas.clearing import ClearingResponse
-from schemas.exposures import ExposuresResponse
-
-
-def _money(amount: float) -> str:
-    return f"{amount:z,.0f}" if amount >= 1e4 else f"{amount:z,.5g}"
 
 
 def _banks(title: str, banks: Sequence[Mapping[str, Any]], stressed: bool) -> RenderableType:
@@ -23,8 +24,8 @@ def _banks(title: str, banks: Sequence[Mapping[str, Any]], stressed: bool) -> Re
             str(bank["round"] or ""),
             f"{bank['payment_ratio']:.6f}",
         ]
-        last = bank.get("brought_down_by", "") if stressed else _money(bank["equity"])
-        return [*cells, _money(bank["shortfall"]), last]
+        last = bank.get("brought_down_by", "") if stressed else money(bank["equity"])
+        return [*cells, money(bank["shortfall"]), last]
 
     if stressed or len(banks) > MOST_ROWS:
         failed = (bank for bank in banks if bank["round"])
@@ -45,7 +46,7 @@ def _banks(title: str, banks: Sequence[Mapping[str, Any]], stressed: bool) -> Re
 def clearing_tables(reply: ClearingResponse) -> Parts:
     def verdict(cleared: Mapping[str, Any]) -> str:
         failures = sum(bool(bank["round"]) for bank in cleared["banks"])
-        shortfall = _money(cleared["total_shortfall"])
+        shortfall = money(cleared["total_shortfall"])
         return f"{failures:,} of {len(cleared['banks']):,} banks fail, and {shortfall} is not paid"
 
     yield _banks(f"As it is: {verdict(reply)}", reply["banks"], stressed=False)
@@ -53,7 +54,7 @@ def clearing_tables(reply: ClearingResponse) -> Parts:
         yield _banks(f"{cascade['name']}: {verdict(cascade)}", cascade["banks"], stressed=True)
     if ranking := reply.get("ranking"):
         rows = (
-            [one["bank"], _money(one["losses"]), str(one["banks_brought_down"]), str(one["rounds"])]
+            [one["bank"], money(one["losses"]), str(one["banks_brought_down"]), str(one["rounds"])]
             for one in ranking[:MOST_ROWS]
         )
         headers = ("", "Losses of the others", "Banks brought down", "Rounds")
@@ -61,10 +62,10 @@ def clearing_tables(reply: ClearingResponse) -> Parts:
     yield from warning_lines(reply.get("warnings", ()))
 
 
-def exposure_tables(reply: ExposuresResponse) -> Parts:
-    debts, method = reply["liabilities"], reply["method"].replace("_", " ")
-    largest = heapq.nlargest(MOST_ROWS, debts, key=lambda debt: debt["amount"])
-    rows = ([debt["debtor"], debt["creditor"], _money(debt["amount"])] for debt in largest)
-    title = f"Debts by {method}, from the largest down{first_of(len(debts))}"
-    yield table(title, ("Borrower", "Lender", "Amount"), rows)
-    yield from warning_lines(reply["warnings"])
+SHEETS: Sheets = {
+    "ranking": listed("ranking"),
+    "scenario_banks": nested("scenarios", "banks", scenario_label),
+    "scenarios": listed("scenarios"),
+    "banks": listed("banks"),
+    "summary": summary,
+}

@@ -1,4 +1,4 @@
-"""Prices and simulations as tables."""
+"""Prices as tables. In a sheet, a bank's columns end in its number, 1 or 2."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,21 +7,17 @@ from rich.console import RenderableType
 
 from app.operations.prices import curves
 from app.output.cells import (
-    MOST_ROWS,
     Parts,
-    first_of,
     maturity_header,
     maturity_label,
     number,
     table,
     warning_lines,
 )
-from schemas.conversions import ConversionResponse
-from schemas.prices import BatchResponse, ContractPrice, PriceResponse, PriceResult
-from schemas.simulations import SimulatedContract, SimulatedResult, SimulationResult
-from schemas.surfaces import SurfaceResponse
+from app.output.files.columns import flat
+from app.output.files.reply_sheets import Row, Sheets, from_rows, listed
+from schemas.prices import ContractPrice, PriceResponse, PriceResult
 
-_SURFACE_STEPS = 6
 _CONTRACT_COLUMNS = ("Spread, bp", "Protection", "Annuity", "Value")
 _DATED_COLUMNS = ("Upfront", "Quoted, bp")
 _DUE_LEVELS = {
@@ -47,7 +43,7 @@ def _contract_cells(contract: ContractPrice) -> list[str]:
     return cells
 
 
-def _maturity_title(result: Mapping[str, Any]) -> str:
+def maturity_title(result: Mapping[str, Any]) -> str:
     label = maturity_label(result)
     return f"Maturity {label}" if "maturity_date" in result else f"{label}-year maturity"
 
@@ -67,7 +63,7 @@ def _one_maturity(result: PriceResult) -> RenderableType:
         for bank in result["banks"]
     ]
     joint = f"{result['joint_survival']:.7f}"
-    title = f"{_maturity_title(result)}: "
+    title = f"{maturity_title(result)}: "
     if len(rows) == 2:
         rows.append(["First-to-default", joint, *_contract_cells(result["first_to_default"])])
         title += f"default correlation {number(result['default_correlation'], '.4f')}, "
@@ -107,98 +103,18 @@ def price_tables(reply: PriceResponse) -> Parts:
     yield from warning_lines(reply["warnings"])
 
 
-def _spread_with_error(contract: SimulatedContract) -> str:
-    error = contract["standard_error"]["par_spread_bp"]
-    return f"{number(contract['par_spread_bp'], ',.2f')} ± {number(error, ',.2f')}"
+def maturity_cells(result: Row) -> dict[str, Any]:
+    return {field: result[field] for field in ("maturity", "maturity_date") if field in result}
 
 
-def defaults_table(title: str, result: SimulatedResult) -> RenderableType:
-    spreads = ["", *map(_spread_with_error, result["nth_to_default"])]
-    chances = enumerate(result["default_count_distribution"])
-    rows = ([str(n), f"{chance:.5f}", spreads[n]] for n, chance in chances)
-    return table(title, ("n", "Chance of exactly n", "n-th-to-default spread, bp"), rows)
+def price_row(result: Row) -> dict[str, Any]:
+    row = maturity_cells(result)
+    for n, bank in enumerate(result["banks"], start=1):
+        row |= {f"{field}_{n}": value for field, value in flat(bank).items()}
+    return row | flat(result)
 
 
-def simulation_tables(reply: SimulationResult) -> Parts:
-    for result in reply["results"]:
-        banks = (
-            [
-                bank["name"],
-                f"{bank['survival']:.5f} ± {bank['standard_error']['survival']:.5f}",
-                _spread_with_error(bank["cds"]),
-            ]
-            for bank in result["banks"]
-        )
-        title = f"{_maturity_title(result)}: {reply['paths']:,} paths, ± one standard error"
-        yield table(title, ("", "Survival", "CDS spread, bp"), banks)
-        yield causes_table("Default probability by cause", result["banks"], ".5f")
-        yield defaults_table("Defaults", result)
-    yield from warning_lines(reply["warnings"])
-
-
-def conversion_tables(reply: ConversionResponse) -> Parts:
-    quotes: list[Mapping[str, Any]] = list(reply["quotes"])
-    labels = {
-        field: header
-        for field, header in (("name", ""), ("valuation_date", "Traded"))
-        if any(field in quote for quote in quotes)
-    }
-    rows = (
-        [
-            *(quote.get(field, "") for field in labels),
-            quote["maturity_date"],
-            f"{quote['quoted_spread_bp']:,.4f}",
-            *(f"{quote[field]:z.8f}" for field in ("upfront", "accrued", "cash_settlement")),
-            str(quote["accrued_days"]),
-        ]
-        for quote in quotes
-    )
-    day, *others = {quote["cash_settlement_date"] for quote in quotes}
-    title = f"Per unit notional, paid by the buyer {'at settlement' if others else f'on {day}'}"
-    headers = (
-        *labels.values(),
-        "Maturity",
-        "Quoted spread, bp",
-        "Upfront",
-        "Accrued",
-        "Cash settlement",
-        "Days accrued",
-    )
-    yield table(title, headers, rows)
-    yield from warning_lines(reply["warnings"])
-
-
-def surface_tables(reply: SurfaceResponse) -> Parts:
-    first, second = (axis["external_assets"] for axis in reply["axes"])
-    rows, columns = (
-        sorted(
-            {round(step * (len(axis) - 1) / _SURFACE_STEPS) for step in range(_SURFACE_STEPS + 1)}
-        )
-        for axis in (first, second)
-    )
-    cells = (
-        [f"{first[row]:,.6g}", *(number(reply["values"][row][at], "z.5g") for at in columns)]
-        for row in rows
-    )
-    down, across = (axis["bank"] for axis in reply["axes"])
-    subject = " ".join(filter(None, [reply["quantity"], reply["bank"], reply["difference"]]))
-    title = f"{subject}, by the assets of {down} (down) and {across} (--output has every point)"
-    yield table(title, ("", *(f"{second[at]:,.6g}" for at in columns)), cells)
-    yield from warning_lines(reply["warnings"])
-
-
-def batch_tables(reply: BatchResponse) -> Parts:
-    responses: Sequence[Mapping[str, Any]] = reply["responses"]
-    ids, rows, warnings = reply.get("ids") or range(1, len(responses) + 1), [], []
-    for label, response in zip(map(str, ids), responses[:MOST_ROWS], strict=False):
-        refusal = [f"refused: {response['error']['detail']}"] if "error" in response else []
-        warnings += [f"{label}: {warning}" for warning in refusal or response["warnings"]]
-        for result in response.get("results", ()):
-            spreads = [number(spread, ",.3f") for spread in curves.spreads_bp(result)]
-            rows.append(
-                [label, maturity_label(result), f"{result['joint_survival']:.7f}", *spreads]
-            )
-    headers = ("", "Maturity", "Joint survival", "Spread 1, bp", "Spread 2, bp", "First-to-default")
-    refused = sum("error" in response for response in responses)
-    yield table(f"Requests, with {refused:,} refused{first_of(len(responses))}", headers, rows)
-    yield from warning_lines([*reply.get("warnings", ()), *warnings])
+SHEETS: Sheets = {
+    "prices": from_rows(lambda reply: map(price_row, reply["results"])),
+    "boundaries": listed("boundaries"),
+}

@@ -1,1 +1,26 @@
-"""The operation for simulations."""
+"""Simulation of any number of banks."""
+
+from app.operations.operation import NETWORKS, AsJob, Command, Operation
+from app.operations.simulations import tables, use_case
+from schemas.simulations import SimulationRequest, SimulationResult
+
+OPERATION = Operation(
+    name="start_simulation",
+    path="/v1/simulations",
+    tag=NETWORKS,
+    description="Start a job that simulates any number of banks, with cascades and final clearing.",
+    request=SimulationRequest,
+    reply=SimulationResult,
+    run=use_case.simulate,
+    examples=("five_european_banks", "simulation_rolled_over"),
+    job=AsJob(
+        "simulation",
+        use_case.plan_simulation,
+        always=True,
+        forecast_error=1.25,
+        uses_every_core=True,
+    ),
+    command=Command("simulate", "Simulate any number of banks.", ("maturities", "paths", "seed")),
+    terminal=tables.simulation_tables,
+    sheets=tables.SHEETS,
+)

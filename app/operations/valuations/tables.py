@@ -6,11 +6,9 @@ from typing import Any
 from rich.console import RenderableType
 
 from app.output.cells import Parts, maturity_label, number, table, warning_lines
-from pricing import MEASURES
 from schemas.valuations import ValuationResponse
 
 _MONEY = "z,.2f"
-_MEASURES = ("jump_to_default_after_close_out", *MEASURES, "recovery01", "ir01")
 _MOST_NAMED = 5
 _TRADE_COLUMNS = {
     "value": ("Value", _MONEY),
@@ -22,8 +20,9 @@ _TRADE_COLUMNS = {
 
 
 def _measure_rows(total: Mapping[str, Any], names: Sequence[str]) -> Iterator[list[str]]:
-    for measure in filter(total.__contains__, _MEASURES):
-        amount = total[measure]
+    for measure, amount in total.items():
+        if measure in ("value", "cs01_by_maturity"):  # They have tables of their own.
+            continue
         cells = [amount[name] for name in names] if isinstance(amount, dict) else []
         shared = "" if cells else number(amount, _MONEY)
         yield [measure, *([number(cell, _MONEY) for cell in cells] or [""] * len(names)), shared]

@@ -4,11 +4,9 @@ import json
 
 import pytest
 
-from app.cli.requests import COMMANDS
 from app.intake.reading import read_inputs
 from app.intake.requests import validate
-from app.intake.tables.assembly import Inputs, table_names
-from app.intake.tables.layouts import LISTS
+from app.intake.tables.assembly import Inputs
 from app.intake.tables.options import Options
 from app.intake.tables.sheets import Upload
 from app.operations import registry as operations
@@ -52,13 +50,6 @@ def test_every_example_comes_back_from_csv_files_and_from_a_workbook(name):
         read(name, request=to_xlsx(sheets, unwatched)),
     ):
         assert request.model_dump() == as_json(name).model_dump()
-
-
-def test_every_operation_has_a_command_with_a_flag_for_each_table():
-    assert len(COMMANDS) == len(operations.OPERATIONS)
-    for name, command in COMMANDS.items():
-        tables = set(table_names(operations.COMMANDS[name].request))
-        assert tables - set(LISTS) <= {*command.tables, "settings"} <= tables
 
 
 @pytest.mark.parametrize(
