@@ -130,7 +130,7 @@ Contract = Annotated[Literal["cds", "first_to_default"], ANY_CASE]
 
 
 class Request(BaseModel):
-    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
 
 
 _REPLY = ConfigDict(use_attribute_docstrings=True)

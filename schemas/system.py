@@ -124,6 +124,14 @@ class Terms(Request):
     rate_basis: RateBasis | None = left_out_if(None)
     """That of `par_rates`: `overnight`, the default, or `libor` for USD."""
 
+    @property
+    def falls_due(self) -> bool:
+        return self.debt == "due"
+
+    @property
+    def is_netted(self) -> bool:
+        return self.interbank == "netted"
+
 
 class TwoBankSystem(Terms):
     """Two banks, or one. Add `maturities` and it is a price request."""

@@ -40,7 +40,7 @@ def _is_quick(body: object) -> bool:
     return (
         isinstance(body, PriceRequest)
         and body.method == "analytic"
-        and body.debt == "due"
+        and body.falls_due
         and len(body.maturities) <= _QUICK_MATURITIES
     )
 
@@ -50,7 +50,7 @@ def _parts_for(body: object) -> Iterable[str]:
     return [body.debt] if isinstance(body, PriceRequest) and body.method == "analytic" else PARTS
 
 
-def _is_plainly_long(body: object) -> bool:
+def _is_known_to_be_long(body: object) -> bool:
     return isinstance(body, PriceRequest) and (
         grid_work(body.grid, grid_solves(body)) >= _LONG_GRID_WORK
     )
@@ -116,7 +116,7 @@ class BodyRoute(APIRoute):
             elif starts_a_job(operation, request):
                 lane = lanes.store
             else:
-                lane = lanes.long if _is_plainly_long(body) else lanes.ordinary
+                lane = lanes.long if _is_known_to_be_long(body) else lanes.ordinary
             return await lanes.run(request, lane, work, lambda: held.move_to(service.long_room))
 
         async def handle(request: Request) -> Response:

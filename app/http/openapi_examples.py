@@ -10,14 +10,14 @@ from app.operations.registry import OPERATIONS
 RECORDED = Path(__file__).with_name("recorded_replies.json")
 """`make replies` writes it, and a test holds it to the service."""
 
-_READINGS = {"due": "Debt due at maturity", "rolled_over": "Rolled-over debt"}
+_DEBT_MODELS = {"due": "Debt due at maturity", "rolled_over": "Rolled-over debt"}
 
 
 def _request_example(name: str) -> dict[str, Any]:
     body, summary = example(name), f"examples/{name}.json"
     system = body.get("requests", [body])[0]
     if any("recovery" in bank for bank in system.get("banks", ())):
-        summary = f"{_READINGS[system.get('debt', 'due')]}: {summary}"
+        summary = f"{_DEBT_MODELS[system.get('debt', 'due')]}: {summary}"
     return {"summary": summary, "value": body}
 
 

@@ -55,11 +55,11 @@ def _set_external(bank: Any, at: int, claims: float, debts: float) -> None:
     bank.external_liabilities = max(owed - debts, 0.0)
 
 
-def _set_volatility(bank: Any, at: int, debt: str, net_claims: float) -> None:
+def _set_volatility(bank: Any, at: int, falls_due: bool, net_claims: float) -> None:
     path = ("banks", at, "equity_volatility")
     if bank.volatility is not None:
         raise invalid(path, "give `volatility` or `equity_volatility`, and not both")
-    if debt != "rolled_over":
+    if falls_due:
         raise invalid(
             path,
             'it needs "debt": "rolled_over", where equity is the distance to default: add that to '
@@ -79,7 +79,7 @@ def _set_volatility(bank: Any, at: int, debt: str, net_claims: float) -> None:
     bank.volatility = volatility
 
 
-def _is_plain(bank: Any) -> bool:
+def _is_in_model_terms(bank: Any) -> bool:
     return (
         bank.total_assets is bank.equity is bank.equity_volatility is None
         and bank.external_assets is not None
@@ -95,7 +95,7 @@ def _banks_of(request: Request) -> Sequence[Any]:
 
 def resolve_published(request: Any) -> None:
     """Give each bank its external amounts and its volatility, or refuse it."""
-    if all(map(_is_plain, banks := _banks_of(request))):
+    if all(map(_is_in_model_terms, banks := _banks_of(request))):
         return
     claims: Any = Counter()
     debts: Any = Counter()
@@ -108,7 +108,7 @@ def resolve_published(request: Any) -> None:
         if bank.total_assets is not None:
             _set_external(bank, at, lent, borrowed)
         if bank.equity_volatility is not None and not isinstance(bank, ClearingBank):
-            _set_volatility(bank, at, request.debt, lent - borrowed)
+            _set_volatility(bank, at, request.falls_due, lent - borrowed)
         if type(bank) is Bank and bank.volatility is None:
             raise invalid(("banks", at, "volatility"), "the field 'volatility' is required")
 

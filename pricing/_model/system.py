@@ -100,6 +100,18 @@ class System:
             interbank_liabilities=np.zeros((len(self), len(self))),
         )
 
+    def stand_alone(self, bank: int) -> System:
+        """One of the banks by itself, with its debts netted."""
+        own = slice(bank, bank + 1)
+        netted = self.netted()
+        banks = Banks(*(column[own] for column in netted.banks))
+        return netted.replace(
+            names=self.names[own],
+            correlation=np.ones((1, 1)),
+            shock_intensity=self.shock_intensity[own],
+            **banks._replace(interbank_liabilities=np.zeros((1, 1)))._asdict(),
+        )
+
     def after_defaults(self, failed: Sequence[int]) -> System:
         """The balance sheets once these banks have defaulted. They stay, and owe nothing."""
         external = self.banks.external_liabilities

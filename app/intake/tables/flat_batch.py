@@ -10,14 +10,13 @@ from app.intake.tables.names import Label, field_for
 from app.intake.tables.options import Context
 from app.intake.tables.records import Table
 from app.intake.tables.sheets import Origin, Sheet, text_of
+from pricing._internal import OWED
 from schemas.prices import BatchRequest
 from schemas.rows import Rows
-from schemas.system import Bank
+from schemas.system import BalanceSheet, Bank
 
-OWED = "interbank_liabilities"
-"""What a bank owes the other."""
 _OF_A_BANK = [*Bank.model_fields, OWED]
-_OF_BOTH = ["recovery", "volatility", "barrier_ratio", "shock_intensity"]
+_OF_BOTH = [field for field in Bank.model_fields if field not in BalanceSheet.model_fields]
 _OF_THE_PAIR = ["correlation", "rate", "coupon_bp", "interbank", "debt", "method"]
 _OF_THE_PAIR += ["common_shock_intensity", "valuation_date"]
 _MOST_LISTED = 8  # Unused columns, in advice that every row repeats. A warning has them all.

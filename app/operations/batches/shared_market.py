@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import pricing
 from app.operations.common.markets import MARKET_FIELDS, market_from, require_one_discounting
-from app.operations.common.systems import PairInput, pair_input
+from app.operations.common.systems import SystemInput, system_input
 from app.problems import Refusal, invalid, invalid_fields
 from schemas.prices import BatchRequest, PriceRequest
 from schemas.system import Terms
@@ -45,9 +45,9 @@ class SharedMarket:
         if faults:
             raise faults[0]
 
-    def pair_input(self, request: PriceRequest) -> PairInput:
+    def system_input(self, request: PriceRequest) -> SystemInput:
         if not self.fields:
-            return pair_input(request)
+            return system_input(request)
         for field in _FIELDS:
             if getattr(request, field) is not None:
                 raise invalid(
@@ -55,4 +55,4 @@ class SharedMarket:
                     f"the batch gives `{next(iter(self.fields))}` for all its requests: give the "
                     "curve and holidays there, or else in each request",
                 )
-        return pair_input(request.model_copy(update=self.fields), self._market_of)
+        return system_input(request.model_copy(update=self.fields), self._market_of)

@@ -11,15 +11,16 @@ import numpy as np
 import pricing
 from app.intake.published import as_written
 from app.intake.requests import validate
-from app.operations.batches.plain_requests import price_plain
+from app.operations.batches.columns import PAIR_COLUMNS, price_columns
 from app.operations.batches.shared_market import SharedMarket
 from app.operations.common.arguments import curve_work, enforce_curve_work
-from app.operations.common.progress import part_of, unwatched
-from app.operations.common.systems import PairInput, stacked_pairs
+from app.operations.common.progress import unwatched
+from app.operations.common.systems import SystemInput
 from app.operations.common.units import unit_warnings
 from app.operations.prices.use_case import grid_solves, grid_work, price_given, price_reply
 from app.problems import Refusal, enforce, invalid, unresolved
 from app.runtime.settings import Limits
+from pricing._internal import OWED, stage
 from schemas.prices import BatchRequest, BatchResponse, PriceRequest, PriceResponse, RefusedPrice
 from schemas.rows import Rows
 
@@ -34,7 +35,7 @@ _Entry = PriceResponse | RefusedPrice
 class _Accepted(NamedTuple):
     position: int
     request: PriceRequest
-    given: PairInput
+    given: SystemInput
 
 
 def _alone(accepted: _Accepted, limits: Limits, progress: pricing.Progress) -> _Entry:
@@ -48,32 +49,41 @@ def _alone(accepted: _Accepted, limits: Limits, progress: pricing.Progress) -> _
         return {"error": unresolved(error).problem()}
 
 
-def _is_stackable(request: PriceRequest) -> bool:
-    plain = request.method == "analytic" and request.debt == "due" and not request.grid
-    return plain and len(request.banks) == 2 and str not in map(type, request.maturities)
+def _suits_columns(request: PriceRequest) -> bool:
+    return (
+        request.falls_due
+        and request.method == "analytic"
+        and request.grid is None
+        and len(request.banks) == 2
+        and type(request.correlation) is float
+        and str not in map(type, request.maturities)
+    )
 
 
 def _together(
     group: list[_Accepted], threads: int | None, progress: pricing.Progress
 ) -> Iterator[tuple[int, _Entry]]:
-    """Price requests through the core as one array, passing over those that it would refuse."""
-    try:
-        pairs = stacked_pairs([accepted.given for accepted in group])
-    except pricing.InputError:
+    """The replies that the columnar path gives, with a row for each request and maturity."""
+    counts = [len(one.request.maturities) for one in group]
+    by_request = {
+        field: np.array([one.given.arguments[field] for one in group]) for field in PAIR_COLUMNS
+    }
+    by_request[OWED] = by_request[OWED].sum(axis=-1)
+    by_request["netted"] = np.array([one.given.netted for one in group])
+    by_request["owner"] = np.arange(len(group))
+    columns = {field: column.repeat(counts, axis=0) for field, column in by_request.items()}
+    columns["maturity"] = np.array([years for one in group for years in one.request.maturities])
+    if not (priced := price_columns(columns, np.ones(sum(counts), bool), threads, progress)):
         return
-    standing = np.count_nonzero(pairs.in_default, axis=-1) == 0
-    counts = [len(accepted.request.maturities) for accepted in group] * standing
-    priced = [accepted for accepted, stands in zip(group, standing, strict=True) if stands]
-    maturities = [maturity for accepted in priced for maturity in accepted.request.maturities]
-    repeated = pairs[np.repeat(np.arange(len(group)), counts)]
-    try:
-        records = pricing.price(repeated, maturities, threads=threads, progress=progress).records()
-    except pricing.ConvergenceError:
-        return
-    levels = np.stack(pairs.boundaries, axis=1)[standing].tolist()
-    for (position, request, given), own_levels in zip(priced, levels, strict=True):
-        own_records = islice(records, len(request.maturities))
-        yield position, price_reply(request, given.names, own_records, own_levels)
+    owners, firsts = np.unique(columns["owner"][priced.rows], return_index=True)
+    levels = np.stack(priced.pairs.boundaries, axis=1)[firsts].tolist()
+    records = priced.prices.records()
+    for owner, own_levels in zip(owners.tolist(), levels, strict=True):
+        position, request, given = group[owner]
+        yield (
+            position,
+            price_reply(request, given.names, islice(records, counts[owner]), own_levels),
+        )
 
 
 def _price_chunk(
@@ -85,28 +95,21 @@ def _price_chunk(
     progress: pricing.Progress,
 ) -> list[_Entry]:
     entries: dict[int, _Entry] = {}
-    if not shared.fields:
-        entries |= price_plain(requests, limits, threads, lambda _: progress(0.0))
     accepted = []
     for position, data in enumerate(requests):
-        if position in entries:
-            continue
         try:
             request = validate(PriceRequest, data, limits)
-            accepted.append(_Accepted(position, request, shared.pair_input(request)))
+            accepted.append(_Accepted(position, request, shared.system_input(request)))
         except Refusal as refusal:
             entries[position] = {"error": refusal.problem()}
-    stackable = [one for one in accepted if _is_stackable(one.request)]
-    for netted in (False, True):
-        if group := [one for one in stackable if one.given.netted is netted]:
-            entries.update(_together(group, threads, lambda _: progress(0.0)))
+    if group := [one for one in accepted if _suits_columns(one.request)]:
+        entries.update(_together(group, threads, lambda _: progress(0.0)))
     spent, total = sum(costs[position] for position in entries), sum(costs)
     for one in accepted:
         if one.position not in entries:
             cost = costs[one.position]
-            entries[one.position] = _alone(
-                one, limits, part_of(progress, spent / cost, total / cost)
-            )
+            own_progress = stage(progress, spent / total, (spent + cost) / total)
+            entries[one.position] = _alone(one, limits, own_progress)
             spent += cost
     return [entries[position] for position in range(len(requests))]
 

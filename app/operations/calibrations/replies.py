@@ -1,16 +1,15 @@
 """A fit as its reply, whether exact or simulated."""
 
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import cast
 
 import pricing
 from app.operations.calibrations.requests import Quotes
-from schemas.calibrations import Fit, FittedParameter, FittedQuote, FittedSystem, Quote
+from pricing._internal import Fit as LibraryFit
+from schemas.calibrations import DefaultRisk, Fit, FittedParameter, FittedQuote, FittedSystem, Quote
 from schemas.intensities import IntensityPiece
 
-NO_NETTED = "mutual_less_netted is null: netting the debts puts a bank at or below its barrier."
-
-_AnyFit = pricing.Calibration | pricing.NetworkCalibration
+_NO_NETTED = "mutual_less_netted is null: netting the debts puts a bank at or below its barrier."
 
 
 def _quote_reply(quote: Quote, fitted: pricing.FittedQuote) -> FittedQuote:
@@ -52,15 +51,14 @@ def _pieces(fitted: pricing.Intensity, own: Sequence[pricing.FittedQuote]) -> li
     ]
 
 
-def fit_reply(given: FittedSystem, quotes: Quotes, fit: _AnyFit, fitted: Any) -> Fit:
-    """`fitted` has each bank's `volatility` and `shock_intensity`."""
+def fit_reply(given: FittedSystem, quotes: Quotes, fit: LibraryFit) -> Fit:
     # Every fit shares the curve and the debts.
     system = given.model_copy(update={"banks": [bank.model_copy() for bank in given.banks]})
     for at, bank in enumerate(system.banks):
-        bank.volatility = float(fitted.volatility[at])
+        bank.volatility = float(fit.system.banks.volatility[at])
         own = [one for one in fit.quotes if one.quote.bank == at]
-        if system.debt == "rolled_over" and bank.shock_intensity is None and own:
-            bank.shock_intensity = _pieces(fitted.shock_intensity[at], own)
+        if not system.falls_due and bank.shock_intensity is None and own:
+            bank.shock_intensity = _pieces(fit.system.shock_intensity[at], own)
     return {
         "system": system,
         "maturities": sorted({quote.maturity for quote in fit.quotes}),
@@ -71,3 +69,9 @@ def fit_reply(given: FittedSystem, quotes: Quotes, fit: _AnyFit, fitted: Any) ->
         "parameters": [_parameter_reply(parameter, system) for parameter in fit.parameters],
         "warnings": list(fit.warnings),
     }
+
+
+def add_default_risk(reply: Fit, risks: list[DefaultRisk]) -> None:
+    reply["default_risk"] = risks
+    if any(risk["mutual_less_netted"] is None for risk in risks):
+        reply["warnings"].append(_NO_NETTED)

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 import pricing
-from app.operations.common.markets import market_of
 from app.operations.common.systems import BankIndex, refusal_of
 from app.problems import invalid
+from pricing._internal import Problem, System, Unknowns
 from schemas.calibrations import CalibrationRequest, FittedSystem, Quote
 from schemas.system import TwoBankSystem
 
@@ -25,7 +25,7 @@ def _library_quote(quote: Quote, position: int, banks: BankIndex) -> pricing.Quo
 
 def systems_to_fit(request: CalibrationRequest) -> list[FittedSystem]:
     """The system, and then any netted twin."""
-    if request.compare_netted and request.interbank == "netted":
+    if request.compare_netted and request.is_netted:
         raise invalid(
             ("compare_netted",), "the system is netted already: make `interbank` 'mutual'"
         )
@@ -37,6 +37,16 @@ def systems_to_fit(request: CalibrationRequest) -> list[FittedSystem]:
         )
         for interbank in (request.interbank, *["netted"] * request.compare_netted)
     ]
+
+
+def problem_of(request: CalibrationRequest, system: System, quotes: Quotes) -> Problem:
+    """What the request leaves out is fitted."""
+    unknowns = Unknowns(
+        [bank.volatility is None for bank in request.banks],
+        [bank.shock_intensity is None and not request.falls_due for bank in request.banks],
+        request.correlation is None,
+    )
+    return Problem(system, [quote for _, quote in quotes], unknowns)
 
 
 def _groups(request: CalibrationRequest, market: pricing.Market) -> dict[str, list[int]]:
@@ -51,16 +61,17 @@ def _groups(request: CalibrationRequest, market: pricing.Market) -> dict[str, li
 
 
 def quotes_by_fit(
-    request: CalibrationRequest, require_fit_for: Callable[[list[pricing.Quote]], None]
+    request: CalibrationRequest, system: System, require_solvable: Callable[[Problem], object]
 ) -> list[Quotes]:
+    """It refuses quotes that the solver would."""
     banks = BankIndex(request.banks)
     quotes = [(quote, _library_quote(quote, at, banks)) for at, quote in enumerate(request.quotes)]
     label, rows = "", list(range(len(quotes)))
     try:
-        groups = _groups(request, market_of(request))
+        groups = _groups(request, system.market)
         for label in groups:
             rows = groups[label]
-            require_fit_for([quotes[at][1] for at in rows])
+            require_solvable(problem_of(request, system, [quotes[at] for at in rows]))
     except pricing.InputError as error:
         if error.field in Quote.model_fields:
             raise invalid(("quotes", rows[error.index[0]], error.field), error.reason) from None

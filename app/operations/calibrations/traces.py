@@ -1,68 +1,37 @@
-"""How a fit divides each bank's risk: by cause for the reply, and as spreads for its picture."""
+"""What a fit's picture shows: each bank's spreads from shocks alone, netted, and as fitted."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 import pricing
-from app.operations.calibrations.simulated import as_simulation
-from app.operations.clearing.use_case import network_of
-from app.operations.common.systems import mutual_pair, pair_input, standing_pair
-from app.operations.prices.use_case import causes_reply, traced_maturities
-from app.operations.simulations.use_case import plan_simulation
+from app.operations.common.systems import standing_system, system_input
+from app.operations.prices.use_case import traced_maturities
 from app.runtime.settings import Limits
-from schemas.calibrations import DefaultRisk, Fit, FittedSystem, TracedCurve, TracedFit, TracedFits
+from pricing._internal import Draws, System, pair_of, simulated_spreads
+from schemas.calibrations import Fit, FittedSystem, TracedCurve, TracedFit, TracedFits
 
-_MOST_DRAWN, _MOST_BANKS_DRAWN = 10, 12
+_MOST_DRAWN = 10
+_MOST_BANKS_DRAWN = 12
 _SIMULATED_POINTS = 24
 
 
-def _without_contagion(pair: pricing.BankPair) -> pricing.BankPair | None:
-    netted = pair.netted()
-    return None if netted.in_default.any() else netted
+def _spreads(system: System, maturities: list[Any], progress: pricing.Progress) -> Any:
+    """By bank and maturity."""
+    prices = pricing.price(pair_of(system), maturities, progress=progress)
+    return prices.cds.par_spread_bp.filled(np.nan).T
 
 
-def default_risk(fit: pricing.Calibration, names: Sequence[str]) -> Iterator[DefaultRisk]:
-    """For each bank, at each quoted maturity."""
-    dates = {quote.maturity: quote.maturity_date for quote in fit.quotes}
-    years, netted = sorted(dates), _without_contagion(fit.pair)
-    maturities = [dates[maturity] or maturity for maturity in years]
-    prices = pricing.price(fit.pair, maturities)
-    alone = pricing.price(netted, maturities).default_probability if netted else None
-    assert prices.default_causes is not None
-    for bank, name in enumerate(names):
-        for at, maturity in enumerate(years):
-            chance = float(prices.default_probability[at, bank])
-            risk = DefaultRisk(
-                bank=name,
-                maturity=maturity,
-                default_probability=chance,
-                default_causes=causes_reply(prices.default_causes[at, bank].tolist()),
-                mutual_less_netted=None if alone is None else chance - float(alone[at, bank]),
-            )
-            if dates[maturity]:
-                risk["maturity_date"] = str(dates[maturity])
-            yield risk
-
-
-def _each_alone(system: FittedSystem) -> Iterator[pricing.BankPair]:
-    """On its debts netted, which leaves it no contagion."""
-    owed = network_of(system.banks, system.liabilities).netted().external_liabilities.tolist()
-    for bank, debt in zip(system.banks[:_MOST_BANKS_DRAWN], owed, strict=False):
-        alone = [bank.model_copy(update={"external_liabilities": debt})]
-        update = {"banks": alone, "liabilities": [], "correlation": None}
-        yield mutual_pair(pair_input(system.model_copy(update=update)))
-
-
-def _simulated_spreads(
-    system: FittedSystem, maturities: list[Any], limits: Limits, progress: pricing.Progress
-) -> Any:
-    """By bank and maturity, on the fit's own paths."""
-    network, model = plan_simulation(as_simulation(system), limits)
-    del model["debt"]
-    draws: dict[str, Any] = {"paths": system.paths, "seed": system.seed}
-    return pricing.simulated_par_spreads(network, maturities, progress=progress, **draws, **model).T
+def _layers(system: System, maturities: list[Any], progress: pricing.Progress) -> list[Any]:
+    """The spreads of one bank or two: from shocks alone, with debts netted, and as they are."""
+    no_barriers = system.replace(barrier_ratio=np.zeros(len(system)))
+    standing = no_barriers if system.in_default.any() else system
+    netted = standing if standing.netted().in_default.any() else standing.netted()
+    spreads = [_spreads(one, maturities, progress) for one in (no_barriers, netted, standing)]
+    if system.debt.falls_due:  # It has no shocks.
+        spreads[0] = 0.0 * spreads[0]
+    return spreads
 
 
 def _simulated_places(years: Any, quoted: Sequence[float]) -> list[int]:
@@ -72,47 +41,36 @@ def _simulated_places(years: Any, quoted: Sequence[float]) -> list[int]:
     return sorted({*map(round, spaced), *map(int, nearest)})
 
 
-def _traced_fit(fit: Fit, limits: Limits, progress: pricing.Progress) -> TracedFit:
-    system = FittedSystem.model_validate(fit["system"])
-    pairs = list(_each_alone(system)) if system.paths else [standing_pair(pair_input(system))]
-    market, quotes = pairs[0].market, fit["quotes"]
-    dated = any("maturity_date" in quote for quote in quotes)
-    maturities = traced_maturities(market if dated else None, fit["maturities"])
-    years = market.years(maturities)
-    if system.paths:
+def _traced_fit(fit: Fit, progress: pricing.Progress) -> TracedFit:
+    given = FittedSystem.model_validate(fit["system"])
+    system = standing_system(system_input(given))
+    dated = any("maturity_date" in quote for quote in fit["quotes"])
+    maturities = traced_maturities(system.market if dated else None, fit["maturities"])
+    years = system.market.years(maturities)
+    drawn = range(min(len(system), _MOST_BANKS_DRAWN))
+    if given.paths:
+        alone = [_layers(system.stand_alone(bank), maturities, progress) for bank in drawn]
+        shocks, netted, fitted = np.concatenate(alone, axis=1)
         few = _simulated_places(years, fit["maturities"])
-        simulated = _simulated_spreads(system, [maturities[at] for at in few], limits, progress)
-
-    def spreads(priced: pricing.BankPair) -> Any:
-        return (
-            pricing.price(priced, maturities, progress=progress).cds.par_spread_bp.filled(np.nan).T
+        draws = Draws(given.paths, given.seed or 0)
+        simulated = simulated_spreads(system, [maturities[at] for at in few], draws, progress)
+        for bank in drawn:
+            fitted[bank] += np.interp(years, years[few], simulated[:, bank] - netted[bank, few])
+    else:
+        shocks, netted, fitted = _layers(system, maturities, progress)
+    curves = [
+        TracedCurve(
+            name=system.names[bank],
+            volatility=float(system.banks.volatility[bank]),
+            shocks_bp=shocks[bank].tolist(),
+            netted_bp=netted[bank].tolist(),
+            fitted_bp=fitted[bank].tolist(),
+            quotes=[quote for quote in fit["quotes"] if quote.get("bank") == system.names[bank]],
         )
-
-    curves: list[TracedCurve] = []
-    for pair in pairs:
-        shocked = pair.replace(barrier_ratio=0.0) if pair.debt == "rolled_over" else None
-        standing = shocked if shocked and pair.in_default.any() else pair
-        mutual, netted = spreads(standing), spreads(_without_contagion(standing) or standing)
-        shocks = spreads(shocked) if shocked else 0.0 * mutual
-        for at in range(pair.banks):
-            name = system.banks[len(curves)].name
-            own = [quote for quote in quotes if quote.get("bank") == name]
-            fitted = mutual[at]
-            if system.paths:
-                contagion = simulated[len(curves)] - netted[at, few]
-                fitted = netted[at] + np.interp(years, years[few], contagion)
-            curves.append(
-                TracedCurve(
-                    name=name,
-                    volatility=float(pair.volatility[at]),
-                    shocks_bp=shocks[at].tolist(),
-                    netted_bp=netted[at].tolist(),
-                    fitted_bp=fitted.tolist(),
-                    quotes=own,
-                )
-            )
+        for bank in drawn
+    ]
     return {
-        "interbank": system.interbank,
+        "interbank": given.interbank,
         "matched": fit["matched"],
         "years": years.tolist(),
         "banks": curves,
@@ -120,9 +78,9 @@ def _traced_fit(fit: Fit, limits: Limits, progress: pricing.Progress) -> TracedF
 
 
 def traced(
-    _request: object, reply: Mapping[str, Any], limits: Limits, progress: pricing.Progress
+    _request: object, reply: Mapping[str, Any], _limits: Limits, progress: pricing.Progress
 ) -> TracedFits:
     """From the result alone, which may be one that was stored."""
     fits = reply["fits"]
     most = 2 if "simulation" in fits[0] else _MOST_DRAWN
-    return {"fits": [_traced_fit(fit, limits, progress) for fit in fits[:most]], "count": len(fits)}
+    return {"fits": [_traced_fit(fit, progress) for fit in fits[:most]], "count": len(fits)}

@@ -1,78 +1,45 @@
 """Calibration: one fit, or one for each maturity, each perhaps beside its netted twin."""
 
-import functools
 from collections.abc import Callable
-from typing import Any
+from functools import partial
 
 import pricing
-from app.operations.calibrations.replies import NO_NETTED, fit_reply
-from app.operations.calibrations.requests import Quotes, quotes_by_fit, systems_to_fit
-from app.operations.calibrations.simulated import plan_simulated_fits
-from app.operations.calibrations.traces import default_risk
-from app.operations.common.progress import part_of
-from app.operations.common.systems import pair_input, standing_pair
+from app.operations.calibrations.exact import exact_fit
+from app.operations.calibrations.requests import problem_of, quotes_by_fit, systems_to_fit
+from app.operations.calibrations.simulated import require_simulated_terms, simulated_fit
+from app.operations.common.systems import standing_system, system_input
 from app.operations.common.units import unit_warnings
 from app.runtime.settings import Limits
-from schemas.calibrations import CalibrationRequest, CalibrationResult, Fit, FittedSystem
-
-
-def _to_fit(request: CalibrationRequest) -> dict[str, Any]:
-    """What is left out, as the library's arguments."""
-    first, last, rolled_over = request.banks[0], request.banks[-1], request.debt == "rolled_over"
-    return {
-        "fit_volatility": (first.volatility is None, last.volatility is None),
-        "fit_intensity": tuple(
-            rolled_over and bank.shock_intensity is None for bank in (first, last)
-        ),
-        "fit_correlation": request.correlation is None,
-    }
-
-
-def _exact_fit(
-    request: CalibrationRequest,
-    system: FittedSystem,
-    pair: pricing.BankPair,
-    quotes: Quotes,
-    progress: pricing.Progress,
-) -> Fit:
-    names = [bank.name for bank in system.banks]
-    fit = pricing.calibrate(
-        pair,
-        [quote for _, quote in quotes],
-        names=(names[0], names[-1]),
-        progress=progress,
-        **_to_fit(request),
-    )
-    reply = fit_reply(system, quotes, fit, fit.pair)
-    reply["system"].correlation = float(fit.pair.correlation) if len(names) == 2 else None
-    if system.debt == "rolled_over":
-        reply["default_risk"] = list(default_risk(fit, names))
-        if reply["default_risk"][0]["mutual_less_netted"] is None:
-            reply["warnings"].append(NO_NETTED)
-    return reply
+from pricing._internal import equal_stages, require_exactly_solvable, require_solvable_by_simulation
+from schemas.calibrations import CalibrationRequest, CalibrationResult, Fit
 
 
 def plan_calibration(
     request: CalibrationRequest, limits: Limits
 ) -> list[Callable[[pricing.Progress], Fit]]:
     """The fits to make. It refuses whatever can be refused before any of them is started."""
+    fit: Callable[..., Fit] = exact_fit
+    require_solvable = require_exactly_solvable
     if len(request.banks) > 2 or (request.paths, request.seed) != (None, None):
-        return plan_simulated_fits(request, limits)
-    systems = systems_to_fit(request)
-    pairs = [standing_pair(pair_input(system)) for system in systems]
-    require = functools.partial(pricing.require_calibratable, pairs[0], **_to_fit(request))
+        require_simulated_terms(request, limits)
+        fit = partial(simulated_fit, request, limits)
+        require_solvable = require_solvable_by_simulation
+    as_given = systems_to_fit(request)
+    systems = [standing_system(system_input(given)) for given in as_given]
     return [
-        functools.partial(_exact_fit, request, system, pair, quotes)
-        for quotes in quotes_by_fit(request, require)
-        for system, pair in zip(systems, pairs, strict=True)
+        partial(fit, given, quotes, problem_of(request, system, quotes))
+        for quotes in quotes_by_fit(request, systems[0], require_solvable)
+        for given, system in zip(as_given, systems, strict=True)
     ]
 
 
 def calibrate(
     request: CalibrationRequest, limits: Limits, progress: pricing.Progress
 ) -> CalibrationResult:
-    tasks, doubts = plan_calibration(request, limits), unit_warnings(request)
-    fits = [task(part_of(progress, done, len(tasks))) for done, task in enumerate(tasks)]
+    tasks = plan_calibration(request, limits)
+    stages = equal_stages(progress, len(tasks))
+    fits = [task(own_progress) for task, own_progress in zip(tasks, stages, strict=True)]
+    doubts = unit_warnings(request)
     for fit in fits:
         fit["warnings"][:0] = doubts
     return {"fits": fits}

@@ -7,11 +7,11 @@ from typing import Any, cast
 import numpy as np
 
 import pricing
-from app.operations.common.progress import part_of
 from app.operations.common.systems import BankIndex, positions_of
 from app.operations.common.units import unit_warnings
 from app.problems import enforce, invalid, time_limit
 from app.runtime.settings import Limits
+from pricing._internal import stage
 from schemas.clearing import (
     Cascade,
     ClearingRequest,
@@ -20,17 +20,6 @@ from schemas.clearing import (
     RankedBank,
 )
 from schemas.rows import rows_of
-from schemas.system import BalanceSheet, Liability
-
-
-def network_of(banks: Sequence[BalanceSheet], liabilities: Sequence[Liability]) -> pricing.Network:
-    index = BankIndex(banks)
-    return pricing.Network(
-        names=index.names,
-        external_assets=[bank.external_assets or 0.0 for bank in banks],
-        external_liabilities=[bank.external_liabilities or 0.0 for bank in banks],
-        **index.debt_columns(liabilities),
-    )
 
 
 def _shocks(scenario: ClearingScenario, position: int, banks: BankIndex) -> dict[str, Any]:
@@ -52,7 +41,13 @@ def plan_clearing(
     enforce(limits, "max_bank_scenarios", results, "banks × scenarios", ("scenarios",))
     names = positions_of([scenario.name for scenario in scenarios], "scenarios", "name")
     shocks = {name: _shocks(scenarios[at], at, banks) for name, at in names.items()}
-    return network_of(request.banks, request.liabilities), shocks
+    network = pricing.Network(
+        names=banks.names,
+        external_assets=[bank.external_assets or 0.0 for bank in request.banks],
+        external_liabilities=[bank.external_liabilities or 0.0 for bank in request.banks],
+        **banks.debt_columns(request.liabilities),
+    )
+    return network, shocks
 
 
 def _within_time_limit(limits: Limits, progress: pricing.Progress) -> pricing.Progress:
@@ -101,17 +96,17 @@ def clear(request: ClearingRequest, limits: Limits, progress: pricing.Progress) 
         "external_recovery": request.external_recovery,
         "interbank_recovery": request.interbank_recovery,
     }
-    cleared = pricing.clear(network, progress=part_of(progress, 0, clearings), **terms)
+    cleared = pricing.clear(network, progress=stage(progress, 0.0, 1 / clearings), **terms)
     reply: ClearingResponse = {
         "banks": _banks(cleared, names),
         "total_shortfall": float(cleared.shortfall.sum()),
     }
     for done, (name, shocks) in enumerate(scenarios.items(), start=1):
-        own = part_of(progress, done, clearings)
+        own = stage(progress, done / clearings, (done + 1) / clearings)
         stressed = pricing.clear(network, progress=own, **shocks, **terms)
         reply.setdefault("scenarios", []).append(_cascade(name, stressed, names))
     if turns:
-        rest = part_of(progress, (clearings - turns) / turns, clearings / turns)
+        rest = stage(progress, 1.0 - turns / clearings, 1.0)
         ranking = pricing.fail_each(network, progress=rest, **terms).to_columns()
         rows = rows_of({field: column.tolist() for field, column in ranking.items()})
         reply["ranking"] = cast(list[RankedBank], rows)

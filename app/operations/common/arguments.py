@@ -1,4 +1,4 @@
-"""A request's banks and terms as the library's arguments, on either reading of its debt."""
+"""A request's banks and terms as the library's arguments, on either model of debt."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -7,6 +7,7 @@ import pricing
 from app.operations.common.markets import CURVE_FIELDS, MARKET_FIELDS, market_of
 from app.problems import Path, enforce, invalid
 from app.runtime.settings import Limits
+from pricing._internal import BANK_DEFAULTS, DUE, ROLLED_OVER_ARGUMENTS
 from schemas.intensities import Intensity
 from schemas.system import Bank, BankAtRisk, Terms
 
@@ -14,7 +15,7 @@ from schemas.system import Bank, BankAtRisk, Terms
 BANK_FIELDS = [
     name for name, field in Bank.model_fields.items() if name != "name" and not field.exclude
 ]
-_FOR_ROLLED_OVER = ("barrier_ratio", "shock_intensity")
+_FOR_ROLLED_OVER = [field for field in BANK_FIELDS if field in ROLLED_OVER_ARGUMENTS]
 _FOR_EITHER = [field for field in BANK_FIELDS if field not in _FOR_ROLLED_OVER]
 
 MarketFor = Callable[[Terms], pricing.Market]
@@ -27,12 +28,12 @@ def _only_on_rolled_over(*path: str | int) -> Exception:
     return invalid(
         path,
         f'`{path[-1]}` needs "debt": "rolled_over": {otherwise}, or add that to the request and '
-        "fit the volatilities on it, since they differ between the two readings",
+        "fit the volatilities on it, since they differ between the two models",
     )
 
 
 def _require_fit_for_due(terms: Terms, banks: Sequence[Bank]) -> None:
-    least = pricing.ranges.VOLATILITY.low
+    least = DUE.volatility.low
     for at, bank in enumerate(banks):
         for field in _FOR_ROLLED_OVER:
             if getattr(bank, field) is not None:
@@ -66,19 +67,18 @@ def _intensity(
 def model_arguments(
     terms: Terms, banks: Sequence[Bank], market_for: MarketFor = market_of
 ) -> dict[str, Any]:
-    """The arguments that pricing and simulation share, with a list for each field of the banks."""
-    columns = {field: [getattr(bank, field) for bank in banks] for field in _FOR_EITHER}
-    if terms.debt == "due":
+    """Those of a system, but for its debts and correlation. A bank's field is a list."""
+    arguments: dict[str, Any] = {"rate": terms.rate}
+    for field in _FOR_EITHER if terms.falls_due else BANK_FIELDS:
+        given = [getattr(bank, field) for bank in banks]
+        arguments[field] = [BANK_DEFAULTS[field] if one is None else one for one in given]
+    if terms.falls_due:
         _require_fit_for_due(terms, banks)
-        return columns | {"rate": terms.rate}
+        return arguments
     market = market_for(terms)
-    return columns | {
-        "rate": terms.rate,
+    return arguments | {
         "market": market,
         "debt": terms.debt,
-        "barrier_ratio": [
-            1.0 if bank.barrier_ratio is None else bank.barrier_ratio for bank in banks
-        ],
         "shock_intensity": [
             _intensity(bank.shock_intensity, ("banks", at, "shock_intensity"), market)
             for at, bank in enumerate(banks)
@@ -90,8 +90,8 @@ def model_arguments(
 
 
 def curve_work(terms: Terms, banks: Sequence[BankAtRisk], more_pieces: int = 0) -> int:
-    """For one pair's survival curves. Debt that is due has none."""
-    if terms.debt == "due":
+    """The work of one pair's survival curves. Debt that is due has none."""
+    if terms.falls_due:
         return 0
     intensities = [terms.common_shock_intensity, *(bank.shock_intensity for bank in banks)]
     pieces = sum(len(one) for one in intensities if isinstance(one, list))

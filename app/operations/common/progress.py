@@ -1,18 +1,11 @@
-"""Progress through a request: in parts, and as a forecast."""
+"""Progress through a request, and a forecast from it."""
 
 import math
 from collections.abc import Callable
 
-import pricing
-
 
 def unwatched(_share: float) -> None:
     """For a caller that neither follows the work nor stops it."""
-
-
-def part_of(progress: pricing.Progress, done: float, parts: float) -> pricing.Progress:
-    """For the next of some equal parts."""
-    return lambda share: progress((done + share) / parts)
 
 
 class Pace:

@@ -1,4 +1,4 @@
-"""From a request's named banks to the arrays that `pricing` takes."""
+"""From a request's named banks to the `System` that `pricing` takes."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -8,9 +8,11 @@ from app.intake.slips import slip_for
 from app.operations.common.arguments import BANK_FIELDS, MarketFor, model_arguments
 from app.operations.common.markets import market_of
 from app.problems import Path, Refusal, invalid
+from pricing._internal import OWED, System, checked_system
 from schemas.calibrations import FittedSystem
 from schemas.exposures import BankTotals
 from schemas.prices import Boundary
+from schemas.simulations import SimulationRequest
 from schemas.system import BalanceSheet, Liability, TwoBankSystem
 
 _MOST_NAMED = 6
@@ -86,82 +88,53 @@ def refusal_of(error: pricing.InputError, names: Sequence[str]) -> Refusal:
         return invalid(("banks", bank, error.field), f"{names[bank]!r}: {error.reason}")
     if error.field == "maturity":
         path = ("maturities", *error.index)
-    if error.field in ("interbank_liabilities", "amounts"):
+    if error.field in (OWED, "amounts"):
         path = ("liabilities",)
     return invalid(path, error.reason)
 
 
-_Correlation = float | list[list[float]]
+AnySystem = TwoBankSystem | SimulationRequest | FittedSystem
 
 
-def given_correlation(correlation: _Correlation | None, banks: int) -> _Correlation:
-    if correlation is None and banks > 1:
-        raise invalid(("correlation",), "the field 'correlation' is required")
-    return 0.0 if correlation is None else correlation
-
-
-def _pair_correlation(correlation: _Correlation, banks: int) -> float:
-    if isinstance(correlation, float):
-        return correlation
-    try:
-        return float(pricing.correlation_matrix(correlation, banks=banks)[0, 1:].sum())
-    except pricing.InputError as error:
-        raise refusal_of(error, ()) from None
-
-
-class PairInput(NamedTuple):
-    """A system as the plain arguments of a `BankPair`, so that many can be stacked."""
+class SystemInput(NamedTuple):
+    """A system as the library's arguments, in Python's own lists, so that many can be stacked."""
 
     names: list[str]
     arguments: dict[str, Any]
     netted: bool
 
 
-def pair_input(
-    system: TwoBankSystem | FittedSystem, market_for: MarketFor = market_of
-) -> PairInput:
-    index, owes = BankIndex(system.banks), [0.0, 0.0]
-    for debtor, _, amount in index.debts(system.liabilities):
-        owes[debtor] += amount
-    arguments = model_arguments(system, system.banks, market_for)
-    arguments["interbank_liabilities"] = owes
-    banks = len(system.banks)
-    arguments["correlation"] = _pair_correlation(
-        given_correlation(system.correlation, banks), banks
-    )
-    if banks == 1:
-        arguments["banks"] = 1
-    return PairInput(index.names, arguments, system.interbank == "netted")
+def system_input(request: AnySystem, market_for: MarketFor = market_of) -> SystemInput:
+    index = BankIndex(request.banks)
+    owes = [[0.0] * len(index.names) for _ in index.names]
+    for debtor, creditor, amount in index.debts(request.liabilities):
+        owes[debtor][creditor] += amount
+    arguments = model_arguments(request, request.banks, market_for)
+    if request.correlation is None and len(owes) > 1:
+        raise invalid(("correlation",), "the field 'correlation' is required")
+    arguments["correlation"] = 0.0 if request.correlation is None else request.correlation
+    arguments[OWED] = owes
+    return SystemInput(index.names, arguments, request.is_netted)
 
 
-def stacked_pairs(inputs: Sequence[PairInput]) -> pricing.BankPair:
-    """Two-bank systems on debt that is due, all mutual or all netted, as one array of pairs."""
-    columns: dict[str, Any] = {
-        name: [one.arguments[name] for one in inputs] for name in inputs[0].arguments
-    }
-    pairs = pricing.BankPair(**columns)
-    return pairs.netted() if inputs[0].netted else pairs
-
-
-def mutual_pair(given: PairInput) -> pricing.BankPair:
-    """The pair before any netting."""
+def mutual_system(given: SystemInput) -> System:
+    """The system before any netting."""
     try:
-        return pricing.BankPair(**given.arguments)
+        return checked_system(given.names, **given.arguments)
     except pricing.InputError as error:
         raise refusal_of(error, given.names) from None
 
 
-def standing_pair(given: PairInput, mutual: pricing.BankPair | None = None) -> pricing.BankPair:
-    """The pair as it is priced, refusing a bank that is already in default."""
-    pair = mutual or mutual_pair(given)
+def standing_system(given: SystemInput) -> System:
+    """The system as it is priced, refusing a bank that is already in default."""
+    system = mutual_system(given).netted() if given.netted else mutual_system(given)
     try:
-        pair = pair.netted() if given.netted else pair
-        pair.require_standing()
+        system.require_standing()
     except pricing.InputError as error:
         if given.netted:
             error.reason = f"once netted, {error.reason}"
         raise refusal_of(error, given.names) from None
-    return pair
+    return system
 
 
 def boundary_replies(names: Sequence[str], levels: Sequence[Sequence[float]]) -> list[Boundary]:

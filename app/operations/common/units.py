@@ -183,14 +183,26 @@ class _Curves:
         return _BORNE_OUT[field](record[field], self._by_owner(table, field)[self._owner(record)])
 
 
+def _is_volatile_on_thin_equity(assets: Any, owed: Any, volatility: Any) -> Any:
+    return (volatility >= _HIGH_VOLATILITY) & (abs(assets - owed) < _THIN_EQUITY * assets)
+
+
+def _owes_too_little(assets: Any, owed: Any) -> Any:
+    return (owed > 0.0) & (owed * _OUT_OF_PROPORTION < assets)
+
+
+def _is_debt_out_of_scale(largest: Any, least_assets: Any, most_assets: Any) -> Any:
+    too_small = (largest > 0.0) & (largest <= _LEAST_DEBT * least_assets)
+    return too_small | (largest >= _MOST_DEBT * most_assets)
+
+
 def _in_balance_sheets(banks: Sequence[Any], debts: Sequence[Liability]) -> Iterator[_Finding]:
-    least, most, largest = math.inf, 0.0, 0.0
     for at, bank in enumerate(banks):
-        assets, owed, volatility = bank.external_assets, bank.external_liabilities, bank.volatility
-        least, most = assets if assets < least else least, assets if assets > most else most
+        assets = bank.external_assets
+        owed = bank.external_liabilities
+        volatility = bank.volatility or 0.0
         if (
-            (volatility or 0.0) >= _HIGH_VOLATILITY
-            and abs(assets - owed) < _THIN_EQUITY * assets
+            _is_volatile_on_thin_equity(assets, owed, volatility)
             and [one.volatility for one in banks] != _PAPER_VOLATILITIES
         ):
             meaning = (
@@ -199,32 +211,31 @@ def _in_balance_sheets(banks: Sequence[Any], debts: Sequence[Liability]) -> Iter
                 "`equity_volatility`"
             )
             yield _Finding("volatility", ("banks", at, "volatility"), meaning)
-        if 0.0 < owed * _OUT_OF_PROPORTION < assets:
+        if _owes_too_little(assets, owed):
             meaning = f"{owed:,.10g}, against assets of {assets:,.10g}. {_ONE_UNIT}"
             yield _Finding("money", ("banks", at, "external_liabilities"), meaning)
-    for debt in debts:
-        largest = debt.amount if debt.amount > largest else largest
-    if largest and not _LEAST_DEBT * least < largest < _MOST_DEBT * most:
-        at = [debt.amount for debt in debts].index(largest)
-        meaning = f"{largest:,.10g}, against assets of {least:,.10g}. {_ONE_UNIT}"
-        yield _Finding("amount", ("liabilities", at, "amount"), meaning)
+    amounts = [debt.amount for debt in debts]
+    sizes = [bank.external_assets for bank in banks]
+    if amounts and _is_debt_out_of_scale(largest := max(amounts), min(sizes), max(sizes)):
+        meaning = f"{largest:,.10g}, against assets of {min(sizes):,.10g}. {_ONE_UNIT}"
+        yield _Finding("amount", ("liabilities", amounts.index(largest), "amount"), meaning)
 
 
-def plainly_sound(figures: Mapping[str, Any]) -> Any:
-    """For rows of pairs, as arrays: whether `unit_warnings` would surely have none."""
-    assets, owed = figures["external_assets"], figures["external_liabilities"]
-    volatility, largest = figures["volatility"], figures["interbank_liabilities"].max(axis=1)
-    thin = (volatility >= _HIGH_VOLATILITY) & (np.abs(assets - owed) < _THIN_EQUITY * assets)
-    sound = ~thin.any(axis=1) | (volatility == _PAPER_VOLATILITIES).all(axis=1)
-    sound &= ~((owed > 0.0) & (owed * _OUT_OF_PROPORTION < assets)).any(axis=1)
-    sound &= (largest == 0.0) | (
-        (largest > _LEAST_DEBT * assets.min(axis=1)) & (largest < _MOST_DEBT * assets.max(axis=1))
-    )
-    for field in figures.keys() & _DOUBTS:
-        distinct = np.unique(figures[field])
-        doubted = list(filter(_DOUBTS[field], distinct[np.isfinite(distinct)].tolist()))
-        sound &= ~np.isin(figures[field], doubted).reshape(len(sound), -1).any(axis=1)
-    return sound
+def any_doubts(columns: Mapping[str, Any]) -> Any:
+    """For pairs as columns, with a last axis for the banks: where `unit_warnings` may have any."""
+    assets = columns["external_assets"]
+    owed = columns["external_liabilities"]
+    volatility = columns["volatility"]
+    largest_debt = columns["interbank_liabilities"].max(axis=1)
+    doubted = _is_volatile_on_thin_equity(assets, owed, volatility).any(axis=1)
+    doubted &= (volatility != _PAPER_VOLATILITIES).any(axis=1)
+    doubted |= _owes_too_little(assets, owed).any(axis=1)
+    doubted |= _is_debt_out_of_scale(largest_debt, assets.min(axis=1), assets.max(axis=1))
+    for field in columns.keys() & _DOUBTS:
+        distinct = np.unique(columns[field])
+        odd = list(filter(_DOUBTS[field], distinct[np.isfinite(distinct)].tolist()))
+        doubted |= np.isin(columns[field], odd).reshape(len(doubted), -1).any(axis=1)
+    return doubted
 
 
 def unit_warnings(request: BaseModel, *, balance_sheets: bool = True) -> list[str]:

@@ -13,10 +13,10 @@ from app.operations.common.markets import (
     market_refusal,
     require_one_discounting,
 )
-from app.operations.common.progress import part_of
 from app.operations.common.units import unit_warnings
 from app.problems import Refusal, invalid
 from app.runtime.settings import Limits
+from pricing._internal import equal_stages
 from schemas.conversions import ConversionRequest, ConversionResponse, ConvertedQuote
 from schemas.rows import rows_of
 
@@ -75,11 +75,11 @@ def _figures(converted: pricing.Conversion, waiting: pricing.Progress) -> Iterat
     for first in range(0, shape[0], _AT_ONCE):
         waiting(1.0)
         parts = {field: column[first : first + _AT_ONCE] for field, column in columns.items()}
-        plain = {
+        listed = {
             field: (part.astype(str) if part.dtype.kind in "MO" else part).tolist()
             for field, part in parts.items()
         }
-        yield from rows_of(plain)
+        yield from rows_of(listed)
 
 
 def convert(
@@ -88,8 +88,9 @@ def convert(
     require_one_discounting(request)
     groups, replies = _by_day_and_form(request), {}
     _require_days(request, {day: rows[0] for (day, _), rows in groups.items()})
-    for done, ((day, form), rows) in enumerate(groups.items()):
-        own, quotes = part_of(progress, done, len(groups)), [request.quotes[at] for at in rows]
+    stages = equal_stages(progress, len(groups))
+    for ((day, form), rows), own in zip(groups.items(), stages, strict=True):
+        quotes = [request.quotes[at] for at in rows]
         market = market_from(vars(request) | {"valuation_date": day})
         columns = {
             field: [getattr(quote, field) for quote in quotes]

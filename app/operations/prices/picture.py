@@ -16,7 +16,7 @@ _Reader = Callable[[PriceResult], Sequence[float | None]]
 _STYLES = (("#0072b2", "-"), ("#d55e00", "-"), ("0.25", "--"))  # Apart without colour vision too.
 _MOST_MARKED = 60
 _LEGEND_CHARACTERS = 85  # More would not fit in a row.
-_READINGS = {
+_DEBT_MODELS = {
     "rolled_over": "Rolled-over debt",
     "due": "Debt due at maturity: each maturity is a problem of its own",
 }
@@ -60,7 +60,7 @@ def _title(prices: TracedPrices) -> str:
         notes = "Dots are by finite differences, and lines are analytic."
     if prices["warnings"]:
         notes += " There are warnings: read them in the JSON reply."
-    return f"{_READINGS[prices['debt']]}\n{notes}"
+    return f"{_DEBT_MODELS[prices['debt']]}\n{notes}"
 
 
 def _draw(figure: Figure, prices: TracedPrices) -> None:

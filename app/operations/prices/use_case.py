@@ -8,17 +8,18 @@ import numpy as np
 import pricing
 from app.operations.common.markets import market_of
 from app.operations.common.systems import (
-    PairInput,
+    SystemInput,
     boundary_replies,
-    pair_input,
     refusal_of,
-    standing_pair,
+    standing_system,
+    system_input,
 )
 from app.operations.common.units import unit_warnings
 from app.operations.prices.nulls import null_warnings
 from app.operations.prices.settlement import add_dates
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
+from pricing._internal import pair_of
 from schemas.prices import (
     Causes,
     ContractPrice,
@@ -54,7 +55,10 @@ def causes_reply(chances: Sequence[float]) -> Causes:
     return cast(Causes, dict(zip(_CAUSES, chances, strict=False)))
 
 
-def _result(record: pricing.PricesRecord, names: Sequence[str], coupon_bp: float) -> PriceResult:
+def price_result(
+    record: pricing.PricesRecord, names: Sequence[str], coupon_bp: float
+) -> PriceResult:
+    """Given columns in place of numbers and names, it has columns too."""
     first = record.first_to_default
     return {
         "maturity": record.maturity,
@@ -98,7 +102,7 @@ def price_reply(
     records: Iterable[pricing.PricesRecord],
     levels: Sequence[Sequence[float]],
 ) -> PriceResponse:
-    results = [_result(record, names, request.coupon_bp) for record in records]
+    results = [price_result(record, names, request.coupon_bp) for record in records]
     return {
         "method": request.method,
         "results": results,
@@ -130,14 +134,14 @@ def grid_solves(request: PriceRequest) -> int:
 
 
 def price(request: PriceRequest, limits: Limits, progress: pricing.Progress) -> PriceResponse:
-    return price_given(request, pair_input(request), limits, progress)
+    return price_given(request, system_input(request), limits, progress)
 
 
 def price_given(
-    request: PriceRequest, given: PairInput, limits: Limits, progress: pricing.Progress
+    request: PriceRequest, given: SystemInput, limits: Limits, progress: pricing.Progress
 ) -> PriceResponse:
     """For a request whose system has been read already."""
-    pair = standing_pair(given)
+    pair = pair_of(standing_system(given))
     grid = checked_grid(request.grid, grid_solves(request), limits)
     try:
         if grid:

@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 
 import pricing
-from app.operations.clearing.use_case import network_of
-from app.operations.common.arguments import model_arguments
-from app.operations.common.systems import given_correlation, refusal_of
+from app.operations.common.systems import refusal_of, standing_system, system_input
 from app.operations.common.units import unit_warnings
 from app.operations.prices.nulls import null_warnings
 from app.operations.prices.settlement import add_dates
 from app.operations.prices.use_case import causes_reply, contract_reply
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
+from pricing._internal import Draws, System, simulate_system
 from schemas.prices import ContractPrice
 from schemas.simulations import (
     SimulatedBank,
@@ -23,7 +22,6 @@ from schemas.simulations import (
     SimulationRequest,
     SimulationResult,
 )
-from schemas.system import BalanceSheet
 
 _SAME_CORRELATION = 1e-9
 _FEW_DEFAULTS = 25  # With fewer, the standard error is itself uncertain by more than a tenth.
@@ -31,33 +29,21 @@ _MOST_NAMED = 5
 _TOO_FEW_PATHS = "it takes two banks that each default on several paths and survive on several"
 
 
-def _risk_arguments(request: SimulationRequest) -> dict[str, Any]:
-    """The model's arguments, but for the balance sheets that the network holds."""
-    arguments = model_arguments(request, request.banks).items()
-    return {name: value for name, value in arguments if name not in BalanceSheet.model_fields}
+def enforce_simulated_banks(limits: Limits, banks: int) -> None:
+    enforce(limits, "max_simulated_banks", banks, "the number of banks", ("banks",))
 
 
-def plan_simulation(
-    request: SimulationRequest, limits: Limits
-) -> tuple[pricing.Network, dict[str, Any]]:
-    """The network and its risk. It refuses whatever can be refused before any path is drawn."""
-    banks = request.banks
-    enforce(limits, "max_simulated_banks", len(banks), "the number of banks", ("banks",))
-    work = request.paths * len(banks) * len(request.maturities)
+def plan_simulation(request: SimulationRequest, limits: Limits) -> System:
+    """It refuses whatever can be refused before any path is drawn."""
+    enforce_simulated_banks(limits, len(request.banks))
+    work = request.paths * len(request.banks) * len(request.maturities)
     enforce(limits, "max_simulation_work", work, "paths × banks × maturities", ("paths",))
-    risk = _risk_arguments(request)
-    risk["correlation"] = given_correlation(request.correlation, len(banks))
+    system = standing_system(system_input(request))
     try:
-        network = network_of(banks, request.liabilities)
-        network = network.netted() if request.interbank == "netted" else network
-        pricing.require_simulable(
-            network, risk["recovery"], debt=request.debt, barrier_ratio=risk.get("barrier_ratio")
-        )
-        risk["correlation"] = pricing.correlation_matrix(risk["correlation"], banks=len(banks))
-        risk.get("market", pricing.Market()).years(request.maturities)
+        system.market.years(request.maturities)
     except pricing.InputError as error:
-        raise refusal_of(error, [bank.name for bank in banks]) from None
-    return network, risk
+        raise refusal_of(error, system.names) from None
+    return system
 
 
 def _contracts(
@@ -155,23 +141,17 @@ def _repair_warnings(given: object, used: Any) -> Iterator[str]:
 def simulate(
     request: SimulationRequest, limits: Limits, progress: pricing.Progress
 ) -> SimulationResult:
-    network, risk = plan_simulation(request, limits)
+    system = plan_simulation(request, limits)
+    draws = Draws(request.paths, request.seed)
     try:
-        simulation = pricing.simulate(
-            network,
-            request.maturities,
-            paths=request.paths,
-            seed=request.seed,
-            progress=progress,
-            **risk,
-        )
+        simulation = simulate_system(system, request.maturities, draws, progress)
     except pricing.ConvergenceError as error:
         raise invalid(("liabilities",), str(error)) from None
     records = list(simulation.prices.records())
     results = list(_results(request, simulation, records))
     warnings = [
         *unit_warnings(request),
-        *_repair_warnings(request.correlation, risk["correlation"]),
+        *_repair_warnings(request.correlation, system.correlation),
         *null_warnings(results, _TOO_FEW_PATHS),
     ]
     warnings += [

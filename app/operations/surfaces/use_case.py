@@ -8,18 +8,18 @@ import numpy as np
 
 import pricing
 from app.operations.common.arguments import curve_work, enforce_curve_work
-from app.operations.common.progress import part_of
 from app.operations.common.systems import (
     BankIndex,
     boundary_replies,
-    mutual_pair,
-    pair_input,
+    mutual_system,
     refusal_of,
+    system_input,
 )
 from app.operations.common.units import unit_warnings
 from app.operations.prices.use_case import accuracy_warnings, checked_grid
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
+from pricing._internal import equal_stages, pair_of
 from schemas.prices import Method
 from schemas.surfaces import SurfaceRequest, SurfaceResponse
 
@@ -50,12 +50,12 @@ def _layers(
     request: SurfaceRequest, mutual: pricing.BankPair
 ) -> list[tuple[pricing.BankPair, Method]]:
     """What to map: one surface, or the first less the second."""
-    pair = mutual.netted() if request.interbank == "netted" else mutual
+    pair = mutual.netted() if request.is_netted else mutual
     if request.difference == "analytic_minus_finite_difference":
         return [(pair, "analytic"), (pair, "finite_difference")]
     if request.difference is None:
         return [(pair, request.method)]
-    if request.interbank == "netted":
+    if request.is_netted:
         raise invalid(("interbank",), "'mutual_minus_netted' needs `interbank` to be 'mutual'")
     return [(pair, request.method), (pair.netted(), request.method)]
 
@@ -64,11 +64,11 @@ def _null_warnings(
     values: Any, assets: Sequence[Any], pairs: Sequence[pricing.BankPair]
 ) -> Iterator[str]:
     barriers = np.max([pair.boundaries.barrier for pair in pairs], axis=0)
-    fallen = np.logical_or.outer(assets[0] <= barriers[0], assets[1] <= barriers[1])
+    in_default = np.logical_or.outer(assets[0] <= barriers[0], assets[1] <= barriers[1])
     reasons = {
-        "a bank is already in default there": fallen,
+        "a bank is already in default there": in_default,
         "a bank's fate is so nearly certain that the figure is lost in the error": (
-            np.ma.getmaskarray(values) & ~fallen
+            np.ma.getmaskarray(values) & ~in_default
         ),
     }
     for reason, null in reasons.items():
@@ -83,9 +83,9 @@ def map_surface(
 ) -> SurfaceResponse:
     if len(request.banks) == 1:
         raise invalid(("banks",), "a surface is over the assets of two banks: add the second")
-    given = pair_input(request)
+    given = system_input(request)
     try:
-        layers = _layers(request, mutual_pair(given))
+        layers = _layers(request, pair_of(mutual_system(given)))
     except pricing.InputError as error:
         raise refusal_of(error, given.names) from None
     points = request.axes[0].points * request.axes[1].points
@@ -96,6 +96,7 @@ def map_surface(
     shown = layers[0][0]
     assets = _axis(request, shown, 0), _axis(request, shown, 1)
     bank = None if request.bank is None else BankIndex(request.banks).find(request.bank, "bank")
+    stages = equal_stages(progress, len(layers))
     try:
         surfaces = [
             pricing.surface(
@@ -106,9 +107,9 @@ def map_surface(
                 bank=bank,
                 coupon_bp=request.coupon_bp,
                 grid=None if method == "analytic" else grid,
-                progress=part_of(progress, done, len(layers)),
+                progress=own_progress,
             )
-            for done, (pair, method) in enumerate(layers)
+            for (pair, method), own_progress in zip(layers, stages, strict=True)
         ]
     except pricing.InputError as error:
         raise refusal_of(error, given.names) from None

@@ -40,7 +40,7 @@ def enforce_book_limits(
     prices = len(book.maturities) * (scenarios + _PRICES_FOR_ALL_MEASURES)
     what = f"distinct maturities × (scenarios + {_PRICES_FOR_ALL_MEASURES})"
     enforce(limits, "max_prices", prices, what, ("trades",))
-    if request.debt == "due":
+    if request.falls_due:
         return
     nodes, given = _nodes(request), len(request.risk_maturities or ()) * len(request.banks)
     buckets = given or nodes * ("cs01_by_maturity" in measures)

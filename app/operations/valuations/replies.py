@@ -25,10 +25,8 @@ def _listed(column: Any) -> list[Any]:
 
 
 def _by_bank(columns: Iterable[Any], names: Sequence[str]) -> list[dict[str, Any]]:
-    first, *second = map(_listed, columns)
-    if not second:
-        return [{names[0]: one} for one in first]
-    return [{names[0]: one, names[1]: other} for one, other in zip(first, *second, strict=True)]
+    rows = zip(*map(_listed, columns), strict=True)
+    return [dict(zip(names, row, strict=False)) for row in rows]
 
 
 def _summed(measure: Any) -> Any:

@@ -2,22 +2,24 @@
 
 import functools
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 import pricing
 from app.operations.common.systems import (
     BankIndex,
-    mutual_pair,
-    pair_input,
+    mutual_system,
     positions_of,
     refusal_of,
-    standing_pair,
+    standing_system,
+    system_input,
 )
 from app.operations.common.units import unit_warnings
 from app.operations.valuations.limits import enforce_book_limits
 from app.operations.valuations.replies import valuation_reply
 from app.problems import Refusal, enforce, invalid
 from app.runtime.settings import Limits
+from pricing._internal import measures_on, value_on_system
 from schemas.fields import Contract
 from schemas.valuations import (
     Scenario,
@@ -26,7 +28,6 @@ from schemas.valuations import (
     ValuationResponse,
 )
 
-_ON_ROLLED_OVER = ("cs01_by_maturity", "recovery01", "ir01")
 _SIGNS = {"buy": 1.0, "sell": -1.0}
 
 
@@ -53,25 +54,20 @@ def _book(trades: Sequence[Trade], banks: BankIndex, market: pricing.Market) -> 
 
 
 def _scenario(scenario: Scenario, position: int, banks: BankIndex) -> pricing.Scenario:
-    def by_bank(field: str) -> tuple[float, float]:
-        changes: Mapping[str, float] = getattr(scenario, field)
-        found = {
-            banks.find(name, "scenarios", position, field, name): change
-            for name, change in changes.items()
-        }
-        return found.get(0, 0.0), found.get(1, 0.0)
-
-    named = enumerate(scenario.defaults)
-    fallen = {banks.find(name, "scenarios", position, "defaults", at) for at, name in named}
-    return pricing.Scenario(
-        asset_change=by_bank("asset_change"),
-        volatility_change=by_bank("volatility_change"),
-        liability_change=by_bank("liability_change"),
-        correlation_change=scenario.correlation_change,
-        rate_change=scenario.rate_change,
-        defaults=(0 in fallen, 1 in fallen),
-        spread_change_bp=by_bank("spread_change_bp"),
-    )
+    """The library's has the same fields, with a figure for each bank in place of their names."""
+    fields: dict[str, Any] = {}
+    everyone = range(len(banks.names))
+    for field, given in scenario:
+        path = "scenarios", position, field
+        if isinstance(given, dict):
+            found = {banks.find(name, *path, name): change for name, change in given.items()}
+            fields[field] = tuple(found.get(bank, 0.0) for bank in everyone)
+        elif isinstance(given, list):
+            named = {banks.find(name, *path, at) for at, name in enumerate(given)}
+            fields[field] = tuple(bank in named for bank in everyone)
+        elif field != "name":
+            fields[field] = given
+    return pricing.Scenario(**fields)
 
 
 def _refusal(error: pricing.InputError, names: Sequence[str]) -> Refusal:
@@ -83,34 +79,30 @@ def _refusal(error: pricing.InputError, names: Sequence[str]) -> Refusal:
     return invalid(("scenarios", scenario, error.field, *(names[at] for at in bank)), error.reason)
 
 
-def _measures(request: ValuationRequest) -> Sequence[str]:
-    if request.measures is not None:
-        return request.measures
-    return pricing.MEASURES + (_ON_ROLLED_OVER if request.debt == "rolled_over" else ())
-
-
 def value(
     request: ValuationRequest, limits: Limits, progress: pricing.Progress
 ) -> ValuationResponse:
-    given, banks, scenarios = pair_input(request), BankIndex(request.banks), request.scenarios
-    pair = mutual_pair(given)
-    market = standing_pair(given, pair).market
+    given = system_input(request)
+    system = standing_system(given)
+    banks = BankIndex(request.banks)
+    scenarios = request.scenarios
     results = len(request.trades) * len(scenarios)
     enforce(limits, "max_trade_scenarios", results, "trades × scenarios", ("scenarios",))
     ids = list(positions_of([trade["id"] for trade in request.trades], "trades", "id"))
     names = list(positions_of([scenario.name for scenario in scenarios], "scenarios", "name"))
     try:
-        book, measures = _book(request.trades, banks, market), _measures(request)
+        book = _book(request.trades, banks, system.market)
+        measures = measures_on(system) if request.measures is None else request.measures
         enforce_book_limits(request, book, measures, limits)
-        valuation = pricing.value_book(
-            pair,
+        valuation = value_on_system(
+            mutual_system(given),
             book,
             measures=measures,
             scenarios=[_scenario(scenario, at, banks) for at, scenario in enumerate(scenarios)],
             risk_maturities=request.risk_maturities,
             netted=given.netted,
             bump_scale=request.bump_scale,
-            names=(given.names[0], given.names[-1]),
+            threads=None,
             progress=progress,
         )
     except pricing.InputError as error:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from app.intake.tables.flat_batch import OWED
 from app.intake.tables.layouts import LISTS, PIECES
 from app.intake.tables.scenarios import BY_BANK
 from app.output.files.columns import Columns, columns_of
+from pricing._internal import OWED
 
 
 def _scenario_rows(scenario: Mapping[str, Any]) -> Iterator[dict[str, Any]]:

@@ -1,0 +1,47 @@
+"""What the service takes from the library besides its public names. It may change at any time."""
+
+from pricing._base.progress import equal_stages, stage
+from pricing._calibration.exact.solver import fit_exactly, require_exactly_solvable
+from pricing._calibration.problem import Fit, Problem, Unknowns
+from pricing._calibration.simulated.solver import fit_by_simulation, require_solvable_by_simulation
+from pricing._engines.simulation.blocks import Draws
+from pricing._engines.simulation.engine import simulate_system
+from pricing._model.debt import DUE
+from pricing._model.fields import (
+    BANK_DEFAULTS,
+    OWED,
+    PAIR_FIELDS,
+    ROLLED_OVER_ARGUMENTS,
+    supported_range,
+)
+from pricing._model.pair import pair_of
+from pricing._model.system import System, checked_system
+from pricing._pricers.simulated import simulated_spreads
+from pricing._valuation.measures import measures_on
+from pricing._valuation.valuation import value_on_system
+
+__all__ = [
+    "BANK_DEFAULTS",
+    "DUE",
+    "OWED",
+    "PAIR_FIELDS",
+    "ROLLED_OVER_ARGUMENTS",
+    "Draws",
+    "Fit",
+    "Problem",
+    "System",
+    "Unknowns",
+    "checked_system",
+    "equal_stages",
+    "fit_by_simulation",
+    "fit_exactly",
+    "measures_on",
+    "pair_of",
+    "require_exactly_solvable",
+    "require_solvable_by_simulation",
+    "simulate_system",
+    "simulated_spreads",
+    "stage",
+    "supported_range",
+    "value_on_system",
+]
