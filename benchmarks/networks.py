@@ -42,16 +42,20 @@ def clearing() -> None:
         tracemalloc.stop()
 
 
-def _simulate_alike(banks: int) -> None:
+def alike_banks(banks: int) -> dict[str, object]:
     """Every bank owes every other, and their totals do not depend on their number."""
     debtors, creditors = np.nonzero(~np.eye(banks, dtype=bool))
-    network = pricing.Network(
-        external_assets=np.linspace(90, 130, banks),
-        external_liabilities=70,
-        debtors=debtors,
-        creditors=creditors,
-        amounts=np.full(len(debtors), 20 / (banks - 1)),
-    )
+    return {
+        "external_assets": np.linspace(90, 130, banks),
+        "external_liabilities": 70,
+        "debtors": debtors,
+        "creditors": creditors,
+        "amounts": np.full(len(debtors), 20 / (banks - 1)),
+    }
+
+
+def _simulate_alike(banks: int) -> None:
+    network = pricing.Network(**alike_banks(banks))
     pricing.simulate(network, 3, recovery=0.7, volatility=0.2, correlation=0.4, paths=20_000)
 
 

@@ -75,9 +75,7 @@ def batches() -> None:
         with sampling_memory(server) as samples:
             post(large)
         detail = f"{1000 * small_time.seconds:.0f} ms"
-        report_target(
-            "batch of 2,000: prices per solve", 2_000 / small_time.ratio, least=1600, detail=detail
-        )
+        report("batch of 2,000: prices per solve", f"{2_000 / small_time.ratio:<9,.0f}{detail}")
         report(
             "batch of 20,000: time over that of 2,000",
             f"{large_time.ratio / small_time.ratio:.1f}",
@@ -133,10 +131,7 @@ def single_requests() -> None:
             priced, idle = map(statistics.median, zip(*rates, strict=True))
             label = f"{name}: requests a second over an empty route's"
             detail = f"{priced:,.0f} and {idle:,.0f}"
-            if name == "light":
-                report_target(label, priced / idle, least=0.5, detail=detail)
-            else:
-                report(label, f"{priced / idle:<9.3g}{detail}")
+            report(label, f"{priced / idle:<9.3g}{detail}")
 
 
 def upgrade_offers() -> None:

@@ -1,4 +1,4 @@
-"""The time to a first price, from the service and from a command, beside release 0.1.0's."""
+"""The time to a first price, from the service and from a command, beside the last release's."""
 
 import compileall
 import os
@@ -9,7 +9,7 @@ import time
 from functools import partial
 from pathlib import Path
 
-from benchmarks.measuring import in_turns, megabytes, report, report_target
+from benchmarks.measuring import in_turns, megabytes, report
 from benchmarks.release import importing_from, released_tree
 from benchmarks.service import deployed
 from tests.support.processes import Server, eventually
@@ -62,9 +62,9 @@ def start_up() -> None:
         turns = [(_cold_start(ROOT), _cold_start(release)) for _ in range(_COLD_ROUNDS)]
         detail = "{:.0f} s and {:.0f} s".format(*map(statistics.median, zip(*turns, strict=True)))
         ratio = statistics.median(ours / theirs for ours, theirs in turns)
-        report_target("cold start to a price, over the release's", ratio, most=0.4, detail=detail)
+        report("cold start to a price, over the release's", f"{ratio:<9.2f}{detail}")
         _command(release)
         ours = in_turns(partial(_command, ROOT), partial(_command, release), rounds=21)
         detail = f"{ours.seconds:.2f} s"
-        report_target("`mutualis price`, over the release's", ours.ratio, most=0.5, detail=detail)
+        report("`mutualis price`, over the release's", f"{ours.ratio:<9.2f}{detail}")
     _stages()

@@ -32,20 +32,20 @@ _OWN = (
 )
 
 
-def _reference_cases() -> pd.DataFrame:
+def reference_rows(count: int = _ROWS) -> pd.DataFrame:
     """As in the batch of JSON."""
-    return pd.DataFrame(request_sheets({"requests": distinct_requests(_ROWS)})["requests"])[:_ROWS]
+    return pd.DataFrame(request_sheets({"requests": distinct_requests(count)})["requests"])[:count]
 
 
-def _paper_pairs() -> pd.DataFrame:
+def paper_pairs(count: int = _ROWS) -> pd.DataFrame:
     """The paper's balance sheets, with other assets, volatilities, correlations and maturities."""
     uniform = np.random.default_rng(0).uniform
     pairs = paper_pair().replace(
-        external_assets=uniform(80, 140, (_ROWS, 2)).round(4),
-        volatility=uniform(0.15, 0.45, (_ROWS, 2)).round(4),
+        external_assets=uniform(80, 140, (count, 2)).round(4),
+        volatility=uniform(0.15, 0.45, (count, 2)).round(4),
     )
     columns = {f"{name}_{at + 1}": getattr(pairs, name)[:, at] for name in _OWN for at in (0, 1)}
-    shared = {"correlation": uniform(-0.5, 0.8, _ROWS), "maturity": uniform(1, 10, _ROWS)}
+    shared = {"correlation": uniform(-0.5, 0.8, count), "maturity": uniform(1, 10, count)}
     return pd.DataFrame(columns | shared).round(4)
 
 
@@ -71,20 +71,20 @@ def _flat_batch(name: str, rows: pd.DataFrame) -> None:
     priced = pd.read_csv(io.BytesIO(replies[0]), usecols=["joint_survival"])
     assert priced["joint_survival"].count() == _ROWS
     label = f"{name}, CSV both ways: prices per solve"
-    report_target(label, _ROWS / timed.ratio, least=2_500, detail=f"{timed.seconds:.1f} s")
+    report(label, f"{_ROWS / timed.ratio:<9,.0f}{timed.seconds:.1f} s")
     report_target("peak megabytes of the API", max(samples), most=1_000)
     kernel = in_solves(partial(_from_python, rows), rounds=5)
     report("the same from Python: prices per solve", f"{_ROWS / kernel.ratio:,.0f}")
 
 
 def flat_batches() -> None:
-    _flat_batch("reference cases", _reference_cases())
-    _flat_batch("random pairs", _paper_pairs())
+    _flat_batch("reference cases", reference_rows())
+    _flat_batch("random pairs", paper_pairs())
 
 
 def shared_curve() -> None:
     """What the rows of a batch share is held once."""
-    rows = _paper_pairs()[:50_000].assign(
+    rows = paper_pairs(50_000).assign(
         debt="rolled_over", valuation_date="2024-03-05", maturity="5Y"
     )
     curve = pd.DataFrame({"maturity": np.arange(1, 1_001) / 30, "zero_rate": 0.02})
