@@ -62,7 +62,7 @@ def invalid(path: Path, detail: str) -> Refusal:
 
 
 def invalid_at(source: str, detail: str) -> Refusal:
-    """For a fault in a file, before it has become a request."""
+    """The refusal for a fault in a file, before it has become a request."""
     return invalid_fields([FieldError(pointer="", detail=detail, source=source)])
 
 
@@ -87,5 +87,5 @@ def enforce(limits: Limits, setting: str, amount: int, what: str, path: Path = (
 
 
 def unresolved(error: ArithmeticError) -> Refusal:
-    """For the library's `ConvergenceError`."""
+    """The refusal for the library's `ConvergenceError`."""
     return invalid((), f"these inputs have no answer to the promised accuracy: {error}")

@@ -16,14 +16,14 @@ def default_probabilities(request: dict[str, Any], paths: int, steps: int) -> np
     factor = np.linalg.cholesky(np.where(np.eye(size), 1.0, request["correlation"]))
     generator, variance = np.random.default_rng(0), volatility**2 * maturity / steps
 
-    def debts(fallen: np.ndarray) -> np.ndarray:
-        return external + owes.sum(axis=1) - (fallen * recovery) @ owes
+    def debts(failed: np.ndarray) -> np.ndarray:
+        return external + owes.sum(axis=1) - (failed * recovery) @ owes
 
-    def log_barriers(fallen: np.ndarray) -> np.ndarray:
-        return np.log(np.maximum(recovery * debts(fallen) - ~fallen @ owes, 1e-300))
+    def log_barriers(failed: np.ndarray) -> np.ndarray:
+        return np.log(np.maximum(recovery * debts(failed) - ~failed @ owes, 1e-300))
 
-    logs, fallen = np.tile(np.log(assets), (paths, 1)), np.zeros((paths, size), bool)
-    barriers = log_barriers(fallen)
+    logs, failed = np.tile(np.log(assets), (paths, 1)), np.zeros((paths, size), bool)
+    barriers = log_barriers(failed)
     for _ in range(steps):
         moved = (
             logs
@@ -31,15 +31,15 @@ def default_probabilities(request: dict[str, Any], paths: int, steps: int) -> np
             + np.sqrt(variance) * (generator.standard_normal(logs.shape) @ factor.T)
         )
         exponent = 2 * (logs - barriers) * (moved - barriers) / variance
-        falling, logs = ~fallen & (generator.standard_exponential(logs.shape) > exponent), moved
-        while (hit := falling.any(axis=1)).any():
-            fallen |= falling
-            barriers[hit] = log_barriers(fallen[hit])
-            falling = ~fallen & (logs <= barriers)
-    ratio, debt, final = np.ones_like(logs), debts(fallen), np.exp(logs)
+        failing, logs = ~failed & (generator.standard_exponential(logs.shape) > exponent), moved
+        while (hit := failing.any(axis=1)).any():
+            failed |= failing
+            barriers[hit] = log_barriers(failed[hit])
+            failing = ~failed & (logs <= barriers)
+    ratio, debt, final = np.ones_like(logs), debts(failed), np.exp(logs)
     for _ in range(25):
-        ratio = np.minimum(1.0, (final + (ratio * ~fallen) @ owes) / debt)
-    return (fallen | (ratio < 1)).mean(axis=0)
+        ratio = np.minimum(1.0, (final + (ratio * ~failed) @ owes) / debt)
+    return (failed | (ratio < 1)).mean(axis=0)
 
 
 def scaled_matrix(lent: np.ndarray, borrowed: np.ndarray, tolerance: float) -> np.ndarray:

@@ -85,7 +85,7 @@ def draw_regions(folder: Path) -> None:
     assets = np.linspace(0.25, 100, 400)
     points = np.stack(np.meshgrid(assets, assets, indexing="ij"), axis=-1)
     touched = points <= PAIR.boundaries.barrier
-    fallen = touched | (touched[..., ::-1] & (points <= PAIR.boundaries.barrier_after_default))
+    in_default = touched | (touched[..., ::-1] & (points <= PAIR.boundaries.barrier_after_default))
     # Every point of the map is a pair of its own in one large network.
     banks = np.arange(points.size)
     network = pricing.Network(
@@ -98,7 +98,7 @@ def draw_regions(folder: Path) -> None:
     ratio = pricing.clear(network).payment_ratio.reshape(points.shape)
     labels = ["Both default", "Only B defaults", "Only A defaults", "Both stand"]
     for name, title, defaults in (
-        ("01_regions_before_maturity", "Before maturity", fallen),
+        ("01_regions_before_maturity", "Before maturity", in_default),
         ("02_regions_at_maturity", "Clearing at maturity", ratio < 1),
     ):
         draw_map(folder / f"{name}.png", title, assets, ~defaults @ [1, 2], labels)

@@ -162,7 +162,7 @@ class DefaultRisk(Reply):
     default_probability: Probability
     """The chance that it has defaulted by then."""
     default_causes: Causes
-    """By how it falls. A touch of a barrier that contagion has lifted counts as its own."""
+    """By cause. A touch of a barrier that contagion has raised counts as its own."""
     mutual_less_netted: Probability | None
     """The whole effect of contagion: the default probability, less that with the debts netted at
     the same parameters. Null if netting would put a bank at or below its barrier."""

@@ -128,7 +128,7 @@ class RankedBank(Reply):
     banks_brought_down: Count
     """How many others fail."""
     rounds: Count
-    """The length of the cascade: 1 if it falls alone."""
+    """The length of the cascade: 1 if it fails alone."""
 
 
 class ClearingResponse(Reply):

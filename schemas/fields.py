@@ -34,14 +34,14 @@ def _why_not_a_number(text: str) -> str:
     return f"{shown} is not a number: write digits and a decimal point, with no unit or separators"
 
 
-def _plain(text: str) -> str:
+def _cleaned(text: str) -> str:
     return unicodedata.normalize("NFKC", text).strip().replace("−", "-")
 
 
 def is_meant_as_number(text: str) -> bool:
     """Whether it is a number in quotes, well written or not. A date is ruled out at a glance."""
     return text[4:8:3] != "--" and bool(
-        _PLAIN_NUMBER.fullmatch(_plain(text).replace(",", "").removesuffix("%").strip())
+        _PLAIN_NUMBER.fullmatch(_cleaned(text).replace(",", "").removesuffix("%").strip())
     )
 
 
@@ -54,7 +54,7 @@ def _read_number(value: Any) -> Any:
         raise ValueError(f"must be a number, not {str(value).lower()}")
     if kind is not str:
         return value
-    text = _plain(value)
+    text = _cleaned(value)
     if not _PLAIN_NUMBER.fullmatch(text):
         raise ValueError(_why_not_a_number(value))
     return int(text) if text.isdigit() and len(text) < 30 else float(text)

@@ -84,15 +84,15 @@ class Causes(Reply):
     own_barrier: Probability
     """Its assets touch its barrier, wherever earlier defaults have moved that."""
     contagion_before_maturity: Probability
-    """Another default lifts its barrier to its assets or above, and it falls at once."""
+    """Another default raises its barrier to its assets or above, and it defaults at once."""
     outright_at_maturity: Probability
     """It ends below its threshold. Zero on rolled-over debt."""
     contagion_at_maturity: Probability
     """It ends above its threshold, but is not paid in full in clearing. Likewise zero."""
     own_shock: NotRequired[Probability]
-    """On rolled-over debt: its own shock fells it."""
+    """On rolled-over debt: it defaults on its own shock."""
     common_shock: NotRequired[Probability]
-    """On rolled-over debt: the common shock fells it."""
+    """On rolled-over debt: it defaults on the common shock."""
 
 
 class BankPrice(Reply):

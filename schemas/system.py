@@ -69,9 +69,9 @@ class BankAtRisk(BalanceSheet):
     """The share of its debt that creditors recover. On debt that is due, it sets the barrier."""
     barrier_ratio: BarrierRatio | None = left_out_if(None)
     """On rolled-over debt: it fails when its assets and claims fall to this share of its debt. At
-    1, the default, that is when its equity is gone; at 0 only a shock can fell it."""
+    1, the default, that is when its equity is gone; at 0 only a shock can make it default."""
     shock_intensity: Intensity | None = left_out_if(None)
-    """On rolled-over debt: the rate of a run or a fraud that fells it at once, whatever its assets.
+    """On rolled-over debt: the rate of a run or a fraud, on which it defaults whatever its assets.
     It is a number or a list of pieces, and by default 0."""
 
 
@@ -108,7 +108,7 @@ class Terms(Request):
     a problem of its own. `rolled_over` debt never falls due, and every contract shares one default
     time. Choose it for real banks."""
     common_shock_intensity: Intensity | None = left_out_if(None)
-    """On rolled-over debt: the rate of a shock that fells every bank at once. It is a number or a
+    """On rolled-over debt: the rate of a shock on which every bank defaults. It is a number or a
     list of pieces, and by default 0."""
     valuation_date: Date | None = left_out_if(None)
     """On rolled-over debt: today, as YYYY-MM-DD. Dates and tenors need it."""

@@ -133,7 +133,7 @@ class Risk(_Measures):
 
     jump_to_default_after_close_out: NotRequired[dict[str, Money]]
     """By bank, if the book has counterparties: `jump_to_default`, less the close-out loss with
-    every counterparty that falls."""
+    every counterparty that defaults."""
 
 
 class TradeRisk(_Measures):
@@ -241,7 +241,7 @@ class ScenarioResult(Reply):
     trades: list[TradeProfit]
     """In the order of the request."""
     defaults: list[ScenarioDefault]
-    """Who defaults and why, in the order in which they fall."""
+    """Who defaults and why, in the order in which they default."""
 
 
 class ValuationResponse(Reply):

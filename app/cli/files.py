@@ -58,7 +58,7 @@ def _write(file: Path, content: bytes) -> None:
 
 
 def _require_writable(file: Path, inputs: Sequence[Path]) -> None:
-    """Before the work, whose result would otherwise be lost."""
+    """Refuse an output file before the work, whose result would otherwise be lost."""
     if not file.parent.is_dir() or file.is_dir():
         raise Refusal(400, f"cannot write {file}: it must be a file, in a folder that exists")
     if file.exists() and any(one.exists() and file.samefile(one) for one in inputs):
@@ -107,13 +107,13 @@ def _answer(
         {name: _read(path, limits) for name, path in tables.files.items()},
         Options(tables.options, are_flags=True),
     )
-    reading = read_inputs(operation.request, inputs, limits, unwatched, flat=flat)
-    with reading.naming_cells():
-        reply = reading.finished(_with_progress_bar(operation, reading.request, limits))
+    parsed = read_inputs(operation.request, inputs, limits, unwatched, flat=flat)
+    with parsed.naming_cells():
+        reply = parsed.finished(_with_progress_bar(operation, parsed.request, limits))
     if tables.output:
         _write(tables.output, _as_file(operation, reply, tables.output, tables.table))
     if plot and operation.picture:
-        _write(plot, operation.picture.png(reading.request, reply, limits, unwatched))
+        _write(plot, operation.picture.png(parsed.request, reply, limits, unwatched))
     return reply
 
 

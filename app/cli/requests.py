@@ -53,7 +53,7 @@ def _table_flags(operation: Operation) -> list[str]:
 
 
 def _parameters(operation: Operation) -> dict[str, tuple[Any, Any]]:
-    """Each with its type and its declaration."""
+    """A command's parameters, each with its type and its declaration."""
 
     def option(kind: Any, metavar: str, text: str, **more: Any) -> tuple[Any, Any]:
         return kind | None, typer.Option(metavar=metavar, help=text, show_default=False, **more)

@@ -15,7 +15,7 @@ SMALL_BODY_BYTES = 4_096
 _BODIES_EACH, _BODIES_IN_ALL = 4, 8  # Times the largest body.
 
 
-class Room:
+class BodyBudget:
     """Memory for bodies."""
 
     def __init__(self, settings: Settings) -> None:
@@ -32,10 +32,10 @@ class Room:
 
 
 class Body:
-    """Unless it is small, it counts against a room until it is released."""
+    """A request's body. Unless it is small, it counts against a budget until it is released."""
 
-    def __init__(self, request: Request, settings: Settings, room: Room) -> None:
-        self._request, self._settings, self._room = request, settings, room
+    def __init__(self, request: Request, settings: Settings, budget: BodyBudget) -> None:
+        self._request, self._settings, self._budget = request, settings, budget
         self._held = 0
 
     async def read(self) -> bytes:
@@ -61,20 +61,20 @@ class Body:
             raise Refusal(408, f"the body did not arrive within {limit}") from None
 
     def _hold(self, size: int) -> None:
-        self._room.add(caller := caller_of(self._request), size - self._held)
+        self._budget.add(caller := caller_of(self._request), size - self._held)
         self._held = size
-        if self._room.is_overfull(caller):
+        if self._budget.is_overfull(caller):
             raise overloaded("max_body_bytes")
 
-    def move_to(self, room: Room) -> None:
+    def move_to(self, budget: BodyBudget) -> None:
         if size := self._held:
             self.release()
-            self._room = room
+            self._budget = budget
             self._hold(size)
 
     def release(self) -> None:
         if self._held:
-            self._room.add(caller_of(self._request), -self._held)
+            self._budget.add(caller_of(self._request), -self._held)
             self._held = 0
 
 
@@ -89,6 +89,6 @@ def refuse_unknown_packing(request: Request, raw: bytes) -> None:
         )
 
 
-def plain_size(raw: bytes, up_to: int) -> int:
-    """Its size once unpacked, or a size beyond `up_to`."""
+def unpacked_size(raw: bytes, up_to: int) -> int:
+    """A body's size once unpacked, or a size beyond `up_to`."""
     return len(unpacked(raw, up_to)) if is_packed(raw) and len(raw) <= up_to else len(raw)

@@ -13,12 +13,12 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 import pricing
-from app.http.bodies import SMALL_BODY_BYTES, Body, plain_size, refuse_unknown_packing
+from app.http.bodies import SMALL_BODY_BYTES, Body, refuse_unknown_packing, unpacked_size
 from app.http.preferences import prefers_a_job, wanted_tables, wants_a_file, wants_echo
 from app.http.service import service_of
 from app.http.uploads import inputs_of, is_form, is_plain_json
 from app.intake.formats import is_packed
-from app.intake.reading import Reading, read_inputs
+from app.intake.reading import ParsedRequest, read_inputs
 from app.intake.requests import read_request
 from app.intake.tables.workbooks import SIGNATURES
 from app.kernels.warm_up import PARTS
@@ -32,7 +32,7 @@ _LARGE_BODY_BYTES = 2**19
 _QUICK_MATURITIES = 10
 _LONG_GRID_WORK = 20_000_000
 
-Endpoint = Callable[[Reading, Request], Response]
+Endpoint = Callable[[ParsedRequest, Request], Response]
 
 
 def _is_quick(body: object) -> bool:
@@ -74,7 +74,7 @@ def starts_a_job(operation: Operation, request: Request) -> bool:
 
 
 class BodyRoute(APIRoute):
-    """For a plain function `endpoint(body: Reading, request: Request)`."""
+    """A route whose endpoint is `endpoint(body: ParsedRequest, request: Request)`."""
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         endpoint: Endpoint = self.endpoint
@@ -82,7 +82,7 @@ class BodyRoute(APIRoute):
         model = operation.request
 
         async def answer(request: Request, raw: bytes, held: Body) -> Response:
-            service, size = service_of(request), plain_size(raw, _LARGE_BODY_BYTES)
+            service, size = service_of(request), unpacked_size(raw, _LARGE_BODY_BYTES)
             settings, lanes = service.settings, service.dispatcher
             refuse_unknown_packing(request, raw)
             is_json = is_plain_json(request, raw)
@@ -92,11 +92,11 @@ class BodyRoute(APIRoute):
             if len(service.warm) < len(PARTS) and not wants_echo(request):
                 await service.until_warm(request, _parts_for(body))
             if _is_quick(body) and not wants_a_file(request):
-                return endpoint(Reading(body), request)
+                return endpoint(ParsedRequest(body), request)
 
-            def read(progress: pricing.Progress) -> Reading:
+            def read(progress: pricing.Progress) -> ParsedRequest:
                 if is_json:
-                    return Reading(body or read_request(model, raw, settings, progress))
+                    return ParsedRequest(body or read_request(model, raw, settings, progress))
                 flat = bool(wanted_tables(request)) and not (
                     starts_a_job(operation, request) or wants_echo(request)
                 )
@@ -106,8 +106,8 @@ class BodyRoute(APIRoute):
             def work(progress: pricing.Progress) -> Response:
                 request.scope["mutualis.progress"] = progress
                 try:
-                    with (reading := read(progress)).naming_cells():
-                        return endpoint(reading, request)
+                    with (parsed := read(progress)).naming_cells():
+                        return endpoint(parsed, request)
                 finally:
                     del request.scope["mutualis.progress"]
 
@@ -116,12 +116,12 @@ class BodyRoute(APIRoute):
             elif starts_a_job(operation, request):
                 lane = lanes.store
             else:
-                lane = lanes.long if _is_known_to_be_long(body) else lanes.ordinary
-            return await lanes.run(request, lane, work, lambda: held.move_to(service.long_room))
+                lane = lanes.long if _is_known_to_be_long(body) else lanes.general
+            return await lanes.run(request, lane, work, lambda: held.move_to(service.long_budget))
 
         async def handle(request: Request) -> Response:
             service = service_of(request)
-            held = Body(request, service.settings, service.room)
+            held = Body(request, service.settings, service.budget)
             try:
                 return await answer(request, await held.read(), held)
             finally:

@@ -23,7 +23,7 @@ _Result = TypeVar("_Result")
 
 _LONG_SECONDS = 5.0
 _FORECAST_SECONDS = 0.3
-_ORDINARY_PLACES = 4
+_GENERAL_PLACES = 4
 
 
 def caller_of(request: Request) -> str:
@@ -60,15 +60,15 @@ class _Run(Generic[_Result]):
 class Dispatcher:
     def __init__(self, settings: Settings) -> None:
         self._settings, self._stop_at = settings, math.inf
-        waiting, places = settings.max_waiting_requests, _ORDINARY_PLACES
-        self.ordinary = Lane(each=places, total=places + 2, waiting=waiting)
+        waiting, places = settings.max_waiting_requests, _GENERAL_PLACES
+        self.general = Lane(each=places, total=places + 2, waiting=waiting)
         # A large body takes many times its size in memory, and uses every core by itself.
         self.large = Lane(each=1, total=2, waiting=waiting)
         long_places = min(max(pricing.available_cores(), 2), places)
         self.long = Lane(each=long_places, total=2 * long_places, waiting=waiting + places)
         # A stalled database fills only this lane. Its calls are short, so its queue may be long.
         self.store = Lane(each=8, total=8, waiting=settings.max_concurrent_requests)
-        lanes = self.ordinary, self.large, self.long, self.store
+        lanes = self.general, self.large, self.long, self.store
         self._threads = ThreadPoolExecutor(sum(lane.total for lane in lanes), "request")
 
     @property
@@ -115,7 +115,7 @@ class Dispatcher:
         async def look_at(run: _Run[_Result]) -> None:
             nonlocal lane
             await self.require_wanted(request, deadline)
-            if lane in (self.ordinary, self.large) and run.is_long():
+            if lane in (self.general, self.large) and run.is_long():
                 on_long()
                 if not self.long.try_to_enter(caller):
                     raise _RestartError

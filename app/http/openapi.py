@@ -124,7 +124,10 @@ def finish(generated: dict[str, Any]) -> dict[str, Any]:
 
 
 def with_forms(document: dict[str, Any]) -> dict[str, Any]:
-    """For the page. Given a second kind of body, generators write clients that do not compile."""
+    """The document with multipart forms, for the page at /docs only.
+
+    Given a second kind of body, generators write clients that do not compile.
+    """
     document = copy.deepcopy(document)
     for own in OPERATIONS:
         form = {"type": "object", "properties": form_parts(own.request)}

@@ -19,7 +19,7 @@ _JSON, _LONGEST_ACCEPT = "application/json", 2_000
 
 
 def other_forms(*, picture: bool) -> dict[int | str, dict[str, Any]]:
-    """For OpenAPI."""
+    """OpenAPI's description of the replies that are not JSON."""
     forms = [PNG] * picture + [CSV, XLSX]
     return {
         200: {"content": {one: {"schema": {"type": "string", "format": "binary"}} for one in forms}}

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from starlette.requests import Request
 
-from app.http.bodies import Room
+from app.http.bodies import BodyBudget
 from app.http.dispatch import Dispatcher
 from app.http.metrics import Metrics
 from app.jobs.store import JobStore
@@ -22,8 +22,8 @@ class Service:
         self.dispatcher = Dispatcher(settings)
         self.warm: set[str] = set()
         """The parts of the kernels that are loaded."""
-        # Apart, so that the bodies of long work leave room for the rest.
-        self.room, self.long_room = Room(settings), Room(settings)
+        # Apart, so that the bodies of long work do not crowd out the rest.
+        self.budget, self.long_budget = BodyBudget(settings), BodyBudget(settings)
 
     def require_warm(self, parts: Iterable[str]) -> None:
         if not self.warm.issuperset(parts):

@@ -46,7 +46,7 @@ def is_form(request: Request) -> bool:
 
 
 def _parts(raw: bytes, content_type: str) -> list[tuple[str, str | None, bytes]]:
-    """Each with its name, any file name, and its content."""
+    """The parts of a form, each with its name, any file name, and its content."""
     from python_multipart.multipart import MultipartParser, parse_options_header
 
     parts: list[tuple[bytearray, bytearray]] = []
@@ -85,7 +85,7 @@ def _parts(raw: bytes, content_type: str) -> list[tuple[str, str | None, bytes]]
 
 
 def inputs_of(request: Request, raw: bytes, model: type[fields.Request], limits: Limits) -> Inputs:
-    """In a form, a short text under any other name is a setting."""
+    """A request's files and options. In a form, a short text under any other name is a setting."""
     options, content_type = _in_query(request), request.headers.get("content-type", "")
     raw = unpacked_within(raw, limits) if is_form(request) else raw
     if not is_form(request) or b"--" not in raw[:_LONGEST_OPTION]:
@@ -114,7 +114,10 @@ def inputs_of(request: Request, raw: bytes, model: type[fields.Request], limits:
 
 
 def form_parts(model: type[fields.Request]) -> dict[str, Any]:
-    """For OpenAPI. Without an empty example, its page would send a guess for each option."""
+    """OpenAPI's description of a form.
+
+    Without an empty example, its page would send a guess for each option.
+    """
     file = {"type": "string", "format": "binary"}
     parts: dict[str, Any] = {"request": file | {"description": "A workbook, or JSON."}}
     for table in table_names(model):

@@ -80,7 +80,7 @@ def _unknown_field(model: type[BaseModel], path: list[str | int]) -> str:
 
 
 def _unit_hint(field: str, value: float) -> str:
-    """Only where the figure, so read, is one that a user could mean."""
+    """A hint at another unit, if the figure in that unit is one that a user could mean."""
     least, most = _PERCENTAGES[field]
     if least <= value <= most and (field != "correlation" or abs(value) >= 2):
         of_assets = ". It is that of the assets, not the equity" * (

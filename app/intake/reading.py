@@ -28,7 +28,10 @@ def _most_of(warnings: list[str]) -> list[str]:
 
 
 def _with_warnings(reply: Mapping[str, Any], warnings: Sequence[str]) -> Mapping[str, Any]:
-    """Those from reading come first. A calibration has warnings only in its fits."""
+    """The reply, with the warnings about its files first.
+
+    A calibration has warnings only in its fits.
+    """
     if not warnings:
         return reply
     if "fits" in reply:
@@ -36,7 +39,7 @@ def _with_warnings(reply: Mapping[str, Any], warnings: Sequence[str]) -> Mapping
     return {**reply, "warnings": [*warnings, *reply.get("warnings", ())]}
 
 
-class Reading(NamedTuple):
+class ParsedRequest(NamedTuple):
     request: Any
     warnings: Sequence[str] = ()
     sources: Sources | None = None
@@ -70,18 +73,21 @@ class Reading(NamedTuple):
 
 def read_inputs(
     model: type[Request], inputs: Inputs, limits: Limits, progress: Progress, *, flat: bool = False
-) -> Reading:
-    """With `flat`, a batch that came as a table stays one, for a reply that is one too."""
+) -> ParsedRequest:
+    """A validated request from files.
+
+    With `flat`, a batch that came as a table stays one, for a reply that is one too.
+    """
     context = Context(inputs.options, limits, progress)
     data, sources = assemble(model, inputs, context)
-    reading = Reading(data, _most_of(context.warnings), sources)
-    with reading.naming_cells():
+    parsed = ParsedRequest(data, _most_of(context.warnings), sources)
+    with parsed.naming_cells():
         if isinstance(data, FlatBatch):
             setting = "max_prices" if flat else "max_batch_size"
             enforce(limits, setting, data.count, "the number of rows", ("requests",))
             if flat:
-                return reading
+                return parsed
             batch = validate(model, dict(data.shared) | {"ids": data.ids}, limits, progress)
             requests = data.requests(range(data.count))
-            return reading._replace(request=batch.model_copy(update={"requests": requests}))
-        return reading._replace(request=validate(model, data, limits, progress))
+            return parsed._replace(request=batch.model_copy(update={"requests": requests}))
+        return parsed._replace(request=validate(model, data, limits, progress))

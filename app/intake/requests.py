@@ -43,7 +43,10 @@ def _limits_on_lists(model: type[Request], data: Any) -> dict[str, str]:
 def _refusal(
     model: type[Request], failure: ValidationError, field: str = "", offset: int = 0
 ) -> Refusal:
-    """With a `field`, the failure is that of a slice of it that starts at `offset`."""
+    """The refusal for a failed validation.
+
+    With a `field`, the failure is that of a slice of it that starts at `offset`.
+    """
     if failure.error_count() > _MOST_ERRORS_READ:
         return invalid((), f"there are {failure.error_count():,} errors: send less to see them")
     found = failure.errors(include_url=False)

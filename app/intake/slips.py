@@ -11,8 +11,8 @@ _SHORTEST_MISSPELT, _LONG_WORD = 4, 9
 
 
 def _words(text: str) -> list[str]:
-    plain = unicodedata.normalize("NFKD", text[:200].casefold())
-    return re.findall(r"[^\W_]+", "".join(c for c in plain if not unicodedata.combining(c)))
+    cleaned = unicodedata.normalize("NFKD", text[:200].casefold())
+    return re.findall(r"[^\W_]+", "".join(c for c in cleaned if not unicodedata.combining(c)))
 
 
 def _is_misspelt(written: str, meant: str) -> bool:

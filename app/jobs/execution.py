@@ -92,8 +92,8 @@ class Runner:
             accepted_under = payload.get("limits", {"max_maturities": math.inf})
             limits = Limits.model_construct(**accepted_under | _LIFTED)
             request = read_again(operation.request, stored.opened(payload, "request"), progress)
-            reading = stored.stored_reading(payload, request)
-            reply = reading.finished(operation.answer(request, limits, progress))
+            parsed = stored.as_parsed(payload, request)
+            reply = parsed.finished(operation.answer(request, limits, progress))
             output = stored.stored_output(payload, reply, progress)
             outcome = "succeeded"
             return output

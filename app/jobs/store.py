@@ -17,7 +17,7 @@ import sqlalchemy as sa
 from dbos import EnqueueOptions, WorkflowSerializationFormat, WorkflowStatus
 from dbos import error as dbos_error
 
-from app.intake.reading import Reading
+from app.intake.reading import ParsedRequest
 from app.jobs import stored_format as stored
 from app.jobs.database import WAKE_CHANNEL, Database
 from app.operations.registry import JOBS
@@ -86,21 +86,21 @@ class JobStore:
         with self._available():
             return len(self._database.living_workers(self._settings.worker_timeout_seconds))
 
-    def submit(self, owner: str, kind: JobKind, reading: Reading, keys: Sequence[str]) -> Job:
+    def submit(self, owner: str, kind: JobKind, parsed: ParsedRequest, keys: Sequence[str]) -> Job:
         """`keys` has the idempotency key, if any, and then its spellings in older releases."""
         job_id, *older_ids = [_job_id(owner, key) for key in keys] or [str(uuid.uuid4())]
         with self._available():
             job_id = next((one for one in older_ids if self._lookup(owner, one)), job_id)
             try:
-                self._enqueue(owner, job_id, kind, reading)
+                self._enqueue(owner, job_id, kind, parsed)
             except dbos_error.DBOSWorkflowIDInUseError:
-                self._require_same(owner, job_id, kind, reading.request)
+                self._require_same(owner, job_id, kind, parsed.request)
             except _STORE_FAILURES:
                 self._refused_a_job = True
                 raise
         return self.get(owner, job_id)
 
-    def _enqueue(self, owner: str, job_id: str, kind: JobKind, reading: Reading) -> None:
+    def _enqueue(self, owner: str, job_id: str, kind: JobKind, parsed: ParsedRequest) -> None:
         options = EnqueueOptions(
             workflow_name=kind,
             queue_name=stored.QUEUE,
@@ -111,7 +111,7 @@ class JobStore:
             serialization_type=WorkflowSerializationFormat.PORTABLE,
         )
         job, table = JOBS[kind].job, self._database.workflows.c
-        payload = stored.stored_input(reading, None if job and job.always else self._settings)
+        payload = stored.stored_input(parsed, None if job and job.always else self._settings)
         queued = sa.select(sa.func.count()).where(table.status == "ENQUEUED", table.name.in_(JOBS))
         with self._database.writing() as connection:
             # Enqueued first and undone if there is no room, so a repeat is answered even then.

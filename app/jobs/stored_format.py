@@ -17,7 +17,7 @@ from typing import Any
 
 import orjson
 
-from app.intake.reading import Reading
+from app.intake.reading import ParsedRequest
 from app.intake.tables.flat_batch import Cells
 from app.intake.tables.sources import Sources
 from app.output.json_reply import to_json
@@ -58,28 +58,28 @@ class JobFailedError(Exception):
         super().__init__(json.dumps(refusal.problem()))
 
 
-def stored_input(reading: Reading, limits: Limits | None) -> dict[str, Any]:
-    stored = {"format": _PLAIN, "request": json.loads(reading.request.model_dump_json())}
-    if reading.warnings:
-        stored["warnings"] = list(reading.warnings)
-    if reading.sources and reading.sources.batch:
-        stored["cells"] = json.loads(json.dumps(reading.sources.batch._asdict()))
+def stored_input(parsed: ParsedRequest, limits: Limits | None) -> dict[str, Any]:
+    stored = {"format": _PLAIN, "request": json.loads(parsed.request.model_dump_json())}
+    if parsed.warnings:
+        stored["warnings"] = list(parsed.warnings)
+    if parsed.sources and parsed.sources.batch:
+        stored["cells"] = json.loads(json.dumps(parsed.sources.batch._asdict()))
     if limits:
         stored |= {"format": _PACKED, "limits": limits.model_dump(include=set(Limits.model_fields))}
     return stored
 
 
-def stored_reading(stored: Mapping[str, Any], request: Request) -> Reading:
+def as_parsed(stored: Mapping[str, Any], request: Request) -> ParsedRequest:
     sources = Sources()
     if "cells" in stored:
         sources.add_batch(Cells(**stored["cells"]))
-    return Reading(request, stored.get("warnings", ()), sources if sources.batch else None)
+    return ParsedRequest(request, stored.get("warnings", ()), sources if sources.batch else None)
 
 
 def stored_output(
     stored: Mapping[str, Any], result: Mapping[str, object], progress: Progress
 ) -> dict[str, Any]:
-    """In the format of its `stored` input."""
+    """A job's result, to be stored in the format of its `stored` input."""
     text = to_json(result, progress)
     if stored["format"] == _PLAIN:
         return {"format": _PLAIN, "result": json.loads(text)}

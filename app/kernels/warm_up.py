@@ -76,7 +76,7 @@ def report_accuracy_in_replies_only() -> None:
 
 
 def tune_interpreter() -> None:
-    """For a long-lived process of our own, once its modules are loaded."""
+    """Tune a long-lived process of our own, once its modules are loaded."""
     report_accuracy_in_replies_only()
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.freeze()

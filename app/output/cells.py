@@ -30,7 +30,7 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> 
 
 
 def first_of(rows: int) -> str:
-    """For the title of a table that is cut short."""
+    """The end of the title of a table that is cut short."""
     return f" (the first {MOST_ROWS} of {rows:,}; --output has all)" * (rows > MOST_ROWS)
 
 

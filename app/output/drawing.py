@@ -49,7 +49,7 @@ def short_name(name: str, longest: int = _LONGEST_NAME) -> str:
 
 
 def style_curve_axes(axes: Axes, longest: float, figures: Any) -> None:
-    """For figures against maturities up to the `longest`."""
+    """Style axes that show figures against maturities up to the `longest`."""
     axes.set(xlabel="Maturity, years", xlim=(0.0, 1.02 * longest), axisbelow=True)
     axes.grid(color="0.9")
     axes.spines[["top", "right"]].set_visible(False)

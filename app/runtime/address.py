@@ -18,6 +18,6 @@ def own_address() -> tuple[str, int]:
 
 
 def url_of(host: str, port: int) -> str:
-    """Where a browser on this machine finds it."""
+    """The URL at which a browser on this machine finds the service."""
     host = _EVERY_ADDRESS.get(host, host)
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

@@ -10,7 +10,10 @@ YOUNG_OBJECTS = 200_000
 
 @contextlib.contextmanager
 def collecting_seldom() -> Iterator[None]:
-    """For importing and compiling. What they leave is never searched again, even at exit."""
+    """Collect garbage seldom, while importing or compiling.
+
+    What they leave is never searched again, even at exit.
+    """
     before = gc.get_threshold()
     gc.set_threshold(YOUNG_OBJECTS)
     try:

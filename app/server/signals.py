@@ -15,7 +15,7 @@ _Handler = Callable[[int, FrameType | None], object]
 
 
 def also_on_stop(listener: Callable[[], None]) -> None:
-    """For a process in which Uvicorn has set its handlers."""
+    """Add a listener for stop signals, in a process in which Uvicorn has set its handlers."""
     for number in STOP_SIGNALS:
         if callable(handler := signal.getsignal(number)):
             signal.signal(number, _chained(listener, handler))
@@ -31,7 +31,10 @@ def _chained(listener: Callable[[], None], handler: _Handler) -> _Handler:
 
 @contextmanager
 def overhearing_stop(listener: Callable[[], None]) -> Iterator[None]:
-    """For the parent of several API processes, in which Uvicorn has yet to set its handlers."""
+    """Listen for stop signals in the parent of several API processes.
+
+    Uvicorn has yet to set its handlers there.
+    """
     heard, told = socket.socketpair()
     told.setblocking(False)
 
@@ -51,7 +54,10 @@ def overhearing_stop(listener: Callable[[], None]) -> Iterator[None]:
 
 
 def stop_with_parent() -> None:
-    """Or an orphan would hold the port, and accept jobs that nobody runs."""
+    """Stop this process when its parent dies.
+
+    An orphan would hold the port, and accept jobs that nobody runs.
+    """
 
     def watch(parent: multiprocessing.process.BaseProcess) -> None:
         parent.join()

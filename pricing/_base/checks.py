@@ -77,7 +77,7 @@ def flat_list(field: str, array: Floats) -> Floats:
 
 
 def checked_list(field: str, values: ArrayLike, supported: Range) -> Floats:
-    """Like `checked`, for one number or a flat, non-empty list. The result is a new 1-D array."""
+    """One number or a flat, non-empty list, as a new 1-D array within the supported range."""
     return flat_list(field, np.array(checked(field, values, supported), ndmin=1))
 
 
@@ -116,7 +116,7 @@ def checked_seed(seed: int) -> int:
 
 
 def all_within(given: Any, supported: Range) -> bool:
-    """For a few of Python's own numbers, where NumPy's checks would take longer than the price."""
+    """Whether some of Python's own numbers are in range. It is far quicker than NumPy on a few."""
     low, high = supported
     for one in given if type(given) is list else (given,):
         if type(one) not in (float, int) or not low <= one <= high:

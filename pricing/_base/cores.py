@@ -14,7 +14,7 @@ _QUOTA_FILES = (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"])  # By ve
 
 
 def _control_groups(root: Path) -> Iterator[Path]:
-    """This process's and those above them, since a limit on any of them binds it."""
+    """This process's control groups and those above them, since a limit on any binds it."""
     mount = root / "sys/fs/cgroup"
     with contextlib.suppress(OSError, ValueError):
         for line in (root / "proc/self/cgroup").read_text().splitlines():
@@ -28,7 +28,7 @@ def _control_groups(root: Path) -> Iterator[Path]:
 
 @functools.cache
 def cpu_quota(root: Path = Path("/")) -> float:
-    """In cores, or infinite."""
+    """The CPU quota in cores, which is infinite if there is none."""
     least = math.inf
     for group in _control_groups(root):
         for names in _QUOTA_FILES:
@@ -39,7 +39,13 @@ def cpu_quota(root: Path = Path("/")) -> float:
 
 
 def available_cores() -> int:
-    """The cores that this process may run on, within any CPU quota, or else MUTUALIS_THREADS."""
+    """The number of cores that this process may use: within any CPU quota, or MUTUALIS_THREADS.
+
+    Example:
+        >>> from pricing import available_cores
+        >>> available_cores() >= 1
+        True
+    """
     if chosen := os.environ.get(_SETTING, "").strip():
         if not chosen.isdecimal() or int(chosen) < 1:
             raise InputError(_SETTING, f"must be a whole number from 1, not {chosen[:20]!r}")

@@ -4,8 +4,15 @@
 class InputError(ValueError):
     """An argument is outside what the model supports.
 
-    `field` names the argument, `index` the element at fault (empty if it is not one element), and
-    `reason` says what to change.
+    Attributes:
+        field: The argument's name.
+        reason: What to change.
+        index: The element at fault, or () if it is not one element.
+
+    Example:
+        >>> from pricing import InputError
+        >>> print(InputError("recovery", "must be from 0 to 1, not 40", (1,)))
+        recovery[1]: must be from 0 to 1, not 40
     """
 
     def __init__(self, field: str, reason: str, index: tuple[int, ...] = ()) -> None:
@@ -18,8 +25,20 @@ class InputError(ValueError):
 
 
 class ConvergenceError(ArithmeticError):
-    """A method cannot reach its stated accuracy on these inputs."""
+    """A method cannot reach its stated accuracy on these inputs.
+
+    Example:
+        >>> from pricing import ConvergenceError
+        >>> issubclass(ConvergenceError, ArithmeticError)
+        True
+    """
 
 
 class AccuracyWarning(RuntimeWarning):
-    """An error estimate exceeds the accuracy that was promised."""
+    """An error estimate exceeds the accuracy that was promised, or an input was repaired.
+
+    Example:
+        >>> from pricing import AccuracyWarning
+        >>> issubclass(AccuracyWarning, RuntimeWarning)
+        True
+    """

@@ -17,7 +17,7 @@ def is_gap(value: Any) -> bool:
 
 
 def entries_of(column: Any) -> list[Any]:
-    """By position and whatever its index, with `None` for each gap."""
+    """A column's entries by position, whatever its index, with `None` for each gap."""
     listed = column.tolist() if hasattr(column, "tolist") else column
     return [None if type(entry) not in (str, int) and is_gap(entry) else entry for entry in listed]
 
@@ -34,7 +34,7 @@ def is_frame(given: Any) -> bool:
 
 
 def rows_in(table: Any) -> list[Any]:
-    """Of a frame or a list. Rows that are mappings lose their gaps."""
+    """The rows of a frame or a list. Rows that are mappings lose their gaps."""
     return [
         {name: value for name, value in row.items() if not is_gap(value)}
         if isinstance(row, Mapping)

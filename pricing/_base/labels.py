@@ -30,7 +30,7 @@ def labels_of(given: Any) -> Labels | None:
 
 
 def _places(field: str, labels: Labels, spellings: Spellings, partial: bool) -> list[int | None]:
-    """Of each bank among the labels."""
+    """The place of each bank among the labels."""
     if not spellings:
         raise InputError(
             field,
@@ -51,7 +51,10 @@ def _places(field: str, labels: Labels, spellings: Spellings, partial: bool) -> 
 
 
 def aligned(field: str, given: Any, spellings: Spellings, default: Any = _REQUIRED) -> Any:
-    """In the order of the banks, along the last axis. A bank that it lacks gets any `default`."""
+    """Labelled figures, put in the order of the banks along their last axis.
+
+    A bank that it lacks gets any `default`.
+    """
     if (labels := labels_of(given)) is None or (is_frame(given) and "until" in labels):
         return given
     if is_frame(given):
@@ -64,7 +67,10 @@ def aligned(field: str, given: Any, spellings: Spellings, default: Any = _REQUIR
 
 
 def aligned_matrix(field: str, given: Any, spellings: Spellings | None = None) -> Any:
-    """Along both sides. With no `spellings`, its rows set the order."""
+    """A labelled matrix, put in the banks' order along both sides.
+
+    With no `spellings`, its rows set the order.
+    """
     if not is_frame(given):
         return given
     down, across = _in_index(given.index), labels_of(given)
@@ -78,7 +84,7 @@ def aligned_matrix(field: str, given: Any, spellings: Spellings | None = None) -
 
 
 def spellings_of(names: Any, *columns: Any) -> list[Labels]:
-    """Of banks with these `names`, or else in the order of the first column that has labels."""
+    """The banks' labels: these `names`, or else those of the first column that has any."""
     if names is not None:
         return [tuple(entries_of(names)), *filter(None, [labels_of(names)])]
     labelled = next(filter(None, map(labels_of, columns)), None)

@@ -15,12 +15,12 @@ def ignore_progress(_share: float) -> None:
 
 
 def stage(progress: Progress, start: float, end: float) -> Progress:
-    """For a part of the work, which takes the whole from the share `start` to the share `end`."""
+    """The progress of one part of the work, which spans the shares from `start` to `end`."""
     return lambda share: progress(start + share * (end - start))
 
 
 def equal_stages(progress: Progress, count: int) -> list[Progress]:
-    """For so many parts of the work, which take about as long as each other."""
+    """The progress of each of so many parts, which take about as long as each other."""
     return [stage(progress, done / count, (done + 1) / count) for done in range(count)]
 
 

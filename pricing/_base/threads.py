@@ -27,9 +27,18 @@ def map_in_threads(
     threads: int | None = None,
     progress: Progress = ignore_progress,
 ) -> Iterator[_Result]:
-    """Yield `function(item, its_progress)` for each item in order, by default using every core.
+    """Yield `function(item, its_progress)` for each item in order, from several threads.
 
-    `progress` is called from the caller's thread. Once it raises, so does each item's own.
+    Args:
+        function: It should call its progress function now and then, so that it can be stopped.
+        items: What to call it on.
+        threads: The most to use. By default there is one for each available core.
+        progress: Is called from the caller's thread. Once it raises, so does each item's own.
+
+    Example:
+        >>> from pricing import map_in_threads
+        >>> list(map_in_threads(lambda item, _progress: item**2, [1, 2, 3]))
+        [1, 4, 9]
     """
     workers = thread_count(threads, len(items))
     if workers > 1:

@@ -20,7 +20,7 @@ _LEAST_SLOPE_BP = 1e-7  # A piece with less effect on its quote comes after defa
 
 
 class Pieces(NamedTuple):
-    """Each array has an element for each quoted maturity."""
+    """One bank's bootstrapped intensity. Each array has an element for each quoted maturity."""
 
     intensities: Floats
     slack_bp: Floats
@@ -52,7 +52,7 @@ class QuotedCurve:
     def _misses(
         self, pricer: StripPricer, rule: Rule, survival: Floats, exposures: Floats
     ) -> tuple[Floats, Floats]:
-        """By piece, its quote's miss in basis points, and the slopes of that."""
+        """Each piece's miss of its quote in basis points, and the slopes of those misses."""
         defaults = np.column_stack([1.0 - survival, survival[:, None] * exposures])
         paid, lost = (part[self._terms] for part in pricer.paid_and_lost(rule, defaults))
         riskless = pricer.riskless_annuities[self._terms]

@@ -18,7 +18,9 @@ from pricing._model.system import System
 
 
 class QuotedBank:
-    """Its curves are arrays over its `times`, and its intensity is fitted unless one is `given`.
+    """A bank with CDS quotes. Its intensity is fitted unless one is `given`.
+
+    Its curves are arrays over its `times`.
 
     `on_barrier` is always its chance of having defaulted at a barrier, if no shock comes, and
     `rates` is its intensity up to each quoted maturity.

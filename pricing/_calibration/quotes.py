@@ -33,9 +33,22 @@ _FIGURES = {
 class Quote:
     """A market price: `par_spread_bp`, or `coupon_bp` with `upfront` or with `quoted_spread_bp`.
 
-    `maturity` is years, or a date or a tenor in the pair's market. `upfront` is what the buyer pays
-    at that coupon, per unit notional and clean. `bank` is the position of a CDS's bank. `weight`
-    multiplies the quote's squared residual. A data frame's gap counts as left out.
+    A data frame's gap counts as left out.
+
+    Attributes:
+        contract: "cds" or "first_to_default".
+        maturity: Years, or a date or a tenor in the system's market.
+        bank: The position of a CDS's bank.
+        par_spread_bp: The coupon at which the contract is worth nothing, in basis points.
+        upfront: What the buyer pays at the coupon, per unit notional and clean.
+        coupon_bp: The running premium, in basis points.
+        quoted_spread_bp: The par spread of the flat hazard rate that gives the upfront.
+        weight: It multiplies the quote's squared residual.
+
+    Example:
+        >>> from pricing import Quote
+        >>> Quote(contract="cds", bank=0, maturity="5Y", upfront=0.02, coupon_bp=100).weight
+        1.0
     """
 
     contract: ContractKind
@@ -79,7 +92,7 @@ class Quote:
 
 
 def read_quotes(quotes: Any, names: Sequence[Any]) -> list[Quote]:
-    """From `Quote`s, or from a data frame with their fields, in which a bank may be named."""
+    """Quotes from a list of them, or from a frame with their fields, which may name its banks."""
     read, places = [], {name: at for at, name in enumerate(names)}
     for at, row in enumerate(rows_in(quotes)):
         try:
@@ -98,18 +111,35 @@ def read_quotes(quotes: Any, names: Sequence[Any]) -> list[Quote]:
 
 @dataclass(frozen=True, slots=True)
 class FittedQuote:
-    """The model's figures for a quote. The residual is model less market, as a running spread."""
+    """The model's figures for one quote.
+
+    Attributes:
+        quote: As it was given.
+        model_par_spread_bp: The fitted model's par spread, in basis points.
+        model_upfront: Its upfront per unit notional, if the quote has a coupon.
+        residual_bp: Model less market, as a running spread.
+        maturity: In years.
+        maturity_date: The last day of protection, if it was quoted to a date or a tenor.
+        model_quoted_spread_bp: The model's quoted spread, if the quote is one.
+        standard_error_bp: That of the residual, if contagion is simulated.
+
+    Example:
+        >>> from pricing import BankPair, Quote, calibrate
+        >>> pair = BankPair(external_assets=100, external_liabilities=90, recovery=0.4,
+        ...     volatility=0.1, correlation=0.5)
+        >>> quote = Quote(contract="cds", bank=0, maturity=5, par_spread_bp=120)
+        >>> round(calibrate(pair.replace(banks=1), [quote]).quotes[0].model_par_spread_bp, 2)
+        120.0
+    """
 
     quote: Quote
     model_par_spread_bp: float
     model_upfront: float | None
     residual_bp: float
     maturity: float = 0.0
-    """In years."""
     maturity_date: datetime.date | None = None
     model_quoted_spread_bp: float | None = None
     standard_error_bp: float | None = None
-    """Of the residual, if contagion is simulated."""
 
 
 def is_missed(fitted: FittedQuote) -> bool:
@@ -119,9 +149,24 @@ def is_missed(fitted: FittedQuote) -> bool:
 
 @dataclass(frozen=True, slots=True)
 class FittedParameter:
-    """`change_per_bp` is how far independent 1 bp changes in the quotes move the parameter.
+    """A fitted parameter, and how well the quotes determine it.
 
-    It is `None` where they could move it anywhere.
+    Attributes:
+        name: "volatility" or "correlation".
+        bank: The position of a volatility's bank.
+        value: As a decimal, and for a volatility per root year.
+        change_per_bp: How far independent 1 bp changes in the quotes move it, or `None` if they
+            could move it anywhere.
+        identified: Whether the quotes determine it.
+        standard_error: That of the value, if contagion is simulated and the quotes determine it.
+
+    Example:
+        >>> from pricing import BankPair, Quote, calibrate
+        >>> pair = BankPair(external_assets=100, external_liabilities=90, recovery=0.4,
+        ...     volatility=0.1, correlation=0.5)
+        >>> quote = Quote(contract="cds", bank=0, maturity=5, par_spread_bp=120)
+        >>> [(one.name, one.bank) for one in calibrate(pair.replace(banks=1), [quote]).parameters]
+        [('volatility', 0)]
     """
 
     name: Literal["volatility", "correlation"]
@@ -130,11 +175,10 @@ class FittedParameter:
     change_per_bp: float | None
     identified: bool
     standard_error: float | None = None
-    """If contagion is simulated, and the quotes determine it."""
 
 
 def _columns(rows: Sequence[Any], *names: str) -> Columns:
-    """Without those that no row has."""
+    """These fields of the rows as columns, without any that no row has."""
     listed = {name: [getattr(row, name) for row in rows] for name in names}
     return {name: with_gaps(one) for name, one in listed.items() if set(one) != {None}}
 
@@ -165,7 +209,23 @@ def fit_shown(kind: str, fit: Any) -> str:
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Calibration:
-    """The fitted `pair`, whether every quote is `matched`, and what to know before using it."""
+    """The fit of one bank or two, from `calibrate`.
+
+    Attributes:
+        pair: The pair with its fitted parameters.
+        matched: Whether every quote is repriced within `MATCHED_BP`.
+        quotes: The model's figures for each quote, in their order.
+        parameters: The fitted volatilities, and then any fitted correlation.
+        warnings: What to know before using it.
+
+    Example:
+        >>> from pricing import BankPair, Quote, calibrate
+        >>> pair = BankPair(external_assets=100, external_liabilities=90, recovery=0.4,
+        ...     volatility=0.1, correlation=0.5)
+        >>> quote = Quote(contract="cds", bank=0, maturity=5, par_spread_bp=120)
+        >>> calibrate(pair.replace(banks=1), [quote]).matched
+        True
+    """
 
     pair: BankPair
     matched: bool

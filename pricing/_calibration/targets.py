@@ -33,7 +33,7 @@ class Spreads(NamedTuple):
 
     @property
     def log_residuals(self) -> Floats:
-        """Zero with `residuals`, but close to linear in the parameters even far in the tail."""
+        """Residuals on a log scale, which are nearly linear in the parameters even in the tail."""
         return np.arcsinh(self.model / _SMALL_SPREAD_BP) - np.arcsinh(
             self.market / _SMALL_SPREAD_BP
         )

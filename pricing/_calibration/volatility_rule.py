@@ -31,7 +31,10 @@ class Root(NamedTuple):
 
 
 def first_guess(assets: float, barrier: float, ends: Floats, hazards: Floats) -> Root:
-    """For a stand-alone bank. `hazards` has the rate that its quotes allow up to each end."""
+    """The volatility that the rule would give a stand-alone bank.
+
+    `hazards` has the rate that its quotes allow up to each end.
+    """
     defaults = touch_probability(assets, barrier, np.exp(_TRIED)[:, None], ends)
     taken = np.diff(-np.log(np.maximum(1.0 - defaults, 1e-300)), prepend=0.0)
     allowed = np.maximum(hazards * np.diff(ends, prepend=0.0), 1e-12)
@@ -40,7 +43,10 @@ def first_guess(assets: float, barrier: float, ends: Floats, hazards: Floats) ->
 
 
 def _zero_from(slack: Slack, start: Root, tolerance: float) -> Root:
-    """By secants until the sign changes, and then by Brent's method. It may end at a bound."""
+    """A zero of the slack, by secants until its sign changes and then by Brent's method.
+
+    It may end at a bound.
+    """
     here, slope = start
     stride = _FIRST_STRIDE
     while abs(slack(here)) > tolerance and here != (HIGHEST if slack(here) > 0.0 else LOWEST):

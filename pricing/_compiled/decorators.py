@@ -19,12 +19,15 @@ def formula(function: _Function) -> _Function:
 
 
 def subroutine(function: _Function) -> _Function:
-    """Like `formula`, for a long one that is called from several places. It is not inlined."""
+    """Let compiled code call a long function that allocates nothing, from several places.
+
+    It is not inlined.
+    """
     return linkable(function, error_model="numpy", _nrt=False)
 
 
 def routine(function: _Function) -> _Function:
-    """Like `formula`, for a function that creates or returns arrays."""
+    """Let compiled code call a function that creates or returns arrays."""
     return linkable(function, error_model="numpy", _nrt=True)
 
 

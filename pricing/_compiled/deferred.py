@@ -24,7 +24,7 @@ if not all(hasattr(JITCodeLibrary, method) for method in _OVERRIDDEN):
 
 class _NoMachineCode:
     def set_env(self, _name: str, _environment: object) -> None:
-        """Only machine code has a place for one."""
+        """Do nothing: only machine code has a place for Numba's environment."""
 
 
 class _Unbuilt(JITCodeLibrary):  # type: ignore[misc]

@@ -54,7 +54,7 @@ def coefficients_of(values: Pack) -> Pack:
 
 @formula
 def coefficients_of_integral(values: Pack, start: float) -> Pack:
-    """Of `start` plus the integral of the values, over the share of the panel so far."""
+    """The coefficients of `start` plus the values' integral, by the share of the panel so far."""
     return _transformed(TO_INTEGRAL, values) + start * load(_CONSTANT, 0)
 
 

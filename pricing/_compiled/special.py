@@ -93,7 +93,7 @@ def one_less_exp(x: Pack) -> Pack:
 
 @formula
 def sine_and_cosine(angle: Pack) -> tuple[Pack, Pack]:
-    """Both functions, for angles from 0 to π."""
+    """The sine and the cosine of angles from 0 to π."""
     complement = math.pi / 2 - angle
     acute = where_less(complement, 0.0, math.pi - angle, angle)
     return (

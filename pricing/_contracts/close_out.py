@@ -38,7 +38,10 @@ def close_out(
     payouts: Floats,
     premiums: Floats,
 ) -> CloseOut:
-    """Each contract of the strip brings its `payouts` at default, and its `premiums` a year."""
+    """What some CDS on one bank pay, by the time of its default.
+
+    Each contract of the strip brings its `payouts` at default, and its `premiums` a year.
+    """
     edges, today = _edges(strip, forwards, shocks), np.zeros_like(strip.years)
     lengths, rates = np.diff(edges)[:, None], shocks.at(edges[1:])
     times = edges[:-1, None] + lengths * NODES[0]

@@ -23,7 +23,23 @@ from pricing._curves.market import Market
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Conversion:
-    """Standard contracts, per unit notional. A positive upfront is paid by the buyer."""
+    """Standard contracts per unit notional, from `convert`, in the shape of its arguments.
+
+    Attributes:
+        maturity_date: The last day of protection.
+        accrual_start: The first day of the current premium period.
+        cash_settlement_date: The day on which the upfront is paid.
+        accrued_days: The days of premium accrued so far.
+        quoted_spread_bp: The par spread of the flat hazard rate that gives the upfront.
+        upfront: What the buyer pays, before accrued premium.
+        accrued: The premium accrued so far, which the seller pays back.
+
+    Example:
+        >>> from pricing import Market, convert
+        >>> market = Market(valuation_date="2024-03-05")
+        >>> print(convert(market, "5Y", coupon_bp=100, recovery=0.4, upfront=0.01).maturity_date)
+        2028-12-20
+    """
 
     maturity_date: Days
     accrual_start: Days
@@ -93,9 +109,26 @@ def convert(
     rate: ArrayLike = 0.0,
     progress: Progress = ignore_progress,
 ) -> Conversion:
-    """From `quoted_spread_bp` or from `upfront` to the other, as the ISDA standard model does.
+    """Convert quoted spreads to upfronts, or back, as the ISDA standard model does.
 
-    `maturity` is a date or a tenor. The arguments broadcast.
+    The arguments from `maturity` to `rate` broadcast, to the shape of the result.
+
+    Args:
+        market: It must have a valuation date.
+        maturity: A date or a tenor.
+        coupon_bp: The running premium, in basis points.
+        recovery: The recovery at which the contract is quoted, as a decimal.
+        quoted_spread_bp: In basis points. Give this or `upfront`.
+        upfront: What the buyer pays, per unit notional and clean.
+        rate: A flat, continuously compounded rate a year, added to any discount curve.
+        progress: Is told the share of the work that is done, and may raise to stop it.
+
+    Example:
+        >>> from pricing import Market, convert
+        >>> market = Market(valuation_date="2024-03-05")
+        >>> at_par = convert(market, "5Y", coupon_bp=100, recovery=0.4, upfront=0.0)
+        >>> print(at_par.quoted_spread_bp.round(6))
+        100.0
     """
     if (quoted_spread_bp is None) == (upfront is None):
         raise InputError("quoted_spread_bp", "give either quoted_spread_bp or upfront")

@@ -38,7 +38,7 @@ def _risky_discount(curves: _Curves, paid: float, observed: float) -> float:
 @formula
 def _moments(curves: _Curves, start: float, end: float) -> tuple[float, float]:
     """The integrals of discounted survival, and of that times the time since the start."""
-    forwards, time, plain, timed = curves.forwards, start, 0.0, 0.0
+    forwards, time, unweighted, timed = curves.forwards, start, 0.0, 0.0
     piece, height = piece_from(forwards, start), _risky_discount(curves, start, start)
     while time < end:
         until = min(forwards.starts[piece + 1], end) if piece + 1 < len(forwards.starts) else end
@@ -50,10 +50,10 @@ def _moments(curves: _Curves, start: float, end: float) -> tuple[float, float]:
             tilt = 1 / 2 - decay * (1 / 3 - decay * (1 / 8 - decay / 30))
         else:
             tilt = (mean - 1.0 - fall) / decay
-        plain += height * length * mean
+        unweighted += height * length * mean
         timed += height * length * (mean * (time - start) + tilt * length)
         time, piece, height = until, piece + 1, height * (1.0 + fall)
-    return plain, timed
+    return unweighted, timed
 
 
 @formula
@@ -66,10 +66,13 @@ def _legs(curves: _Curves, strip: Strip, term: int) -> tuple[float, float]:
     paid, annuity = 0.0, -rebate * _risky_discount(curves, strip.settlements[term], 0.0)
     for period in range(strip.first_period[term], strip.first_period[term + 1]):
         start, end = strip.starts[period], strip.ends[period]
-        plain, timed = _moments(curves, max(start, 0.0), end)
-        at_default = owed_at_default(start, max(start, 0.0)) * plain + PREMIUM_RATE * timed
+        unweighted, timed = _moments(curves, max(start, 0.0), end)
+        at_default = owed_at_default(start, max(start, 0.0)) * unweighted + PREMIUM_RATE * timed
         coupon = PREMIUM_RATE * (end - start) * _risky_discount(curves, strip.payments[period], end)
-        paid, annuity = paid + curves.hazard * plain, annuity + coupon + curves.hazard * at_default
+        paid, annuity = (
+            paid + curves.hazard * unweighted,
+            annuity + coupon + curves.hazard * at_default,
+        )
     return paid, annuity
 
 

@@ -51,7 +51,7 @@ FIRST_TO_DEFAULT = NthToDefault(1)
 
 
 def contract_of(kind: ContractKind, bank: object, index: tuple[int, ...] = ()) -> Contract:
-    """From the `contract` and the `bank` of a quote or a trade, whose place is `index`."""
+    """The contract with a quote's or a trade's `contract` and `bank`. `index` is its place."""
     if kind == "first_to_default":
         if bank is not None:
             raise InputError("bank", "a first-to-default is on both banks, so leave it out", index)

@@ -16,7 +16,7 @@ class Quadrature(NamedTuple):
 
 
 class Triggered(NamedTuple):
-    """Each array has a row for each time, and a column for each contract."""
+    """The state of some contracts, with a row for each time and a column for each contract."""
 
     probability: Floats
     """The chance that a default has ended the contract."""
@@ -25,10 +25,10 @@ class Triggered(NamedTuple):
 
 
 class DefaultLaw(Protocol):
-    """When the banks of a system default."""
+    """The law of the times at which a system's banks default."""
 
     def quadrature(self, cuts: Floats) -> Quadrature:
-        """From today to the last of the `cuts`, which ascend and which each end an interval."""
+        """A rule from today to the last of the `cuts`, which ascend and each end an interval."""
 
     def triggered(self, contracts: Sequence[Contract], losses: Floats, times: Floats) -> Triggered:
         """The contracts' state by each time. `losses` has each bank's loss at default."""

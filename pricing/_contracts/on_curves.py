@@ -101,7 +101,7 @@ class StripPricer:
         return self.rule_on(law.quadrature(self.cuts))
 
     def rule_on(self, intervals: Quadrature) -> Rule:
-        """Each of the `cuts` must end an interval."""
+        """The rule on these intervals. Each of the `cuts` must end an interval."""
         return Rule(*_rule(*intervals, self.cuts, *self.forwards))
 
     def paid_and_lost(self, rule: Rule, defaults: Floats) -> tuple[Floats, Floats]:

@@ -51,7 +51,18 @@ def _covariance_and_spread(
 
 
 class LegsRecord(NamedTuple):
-    """`Legs` for one contract, in plain floats."""
+    """One contract's legs, in Python's own floats.
+
+    Attributes:
+        protection_leg: The discounted expected payout, per unit notional.
+        annuity: The clean value of a premium of 1 a year, in years.
+        par_spread_bp: In basis points, or `None` if default is too near to resolve it.
+
+    Example:
+        >>> from pricing import LegsRecord
+        >>> round(LegsRecord(0.06, 4.0, 150.0).value(coupon_bp=100), 6)
+        0.02
+    """
 
     protection_leg: float
     annuity: float
@@ -62,7 +73,24 @@ class LegsRecord(NamedTuple):
 
 
 class PricesRecord(NamedTuple):
-    """`Prices` for one system and maturity, in plain floats. An unresolved figure is `None`."""
+    """One element of `Prices`, in Python's own floats. An unresolved figure is `None`.
+
+    Attributes:
+        maturity: In years.
+        joint_survival: The chance that no bank defaults.
+        default_probability: Each bank's chance of default.
+        default_correlation: That of the banks' default indicators.
+        cds: The CDS on each bank.
+        first_to_default: Protection against the first default.
+        error_estimate: That of probabilities and protection legs.
+
+    Example:
+        >>> from pricing import BankPair, price
+        >>> pair = BankPair(external_assets=100, external_liabilities=90, recovery=0.4,
+        ...     volatility=0.1, correlation=0.5)
+        >>> [record.maturity for record in price(pair, [1, 5]).records()]
+        [1.0, 5.0]
+    """
 
     maturity: float
     joint_survival: float
@@ -75,7 +103,19 @@ class PricesRecord(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Legs:
-    """The two legs of a contract, per unit notional. The annuity is in years, and is clean."""
+    """The two legs of some contracts, per unit notional. They may be indexed like an array.
+
+    Attributes:
+        protection_leg: The discounted expected payout.
+        annuity: The clean value of a premium of 1 a year, in years, in the same shape.
+
+    Example:
+        >>> from pricing import BankPair, price
+        >>> pair = BankPair(external_assets=100, external_liabilities=0, recovery=0.4,
+        ...     volatility=0.1, correlation=0, debt="rolled_over", shock_intensity=0.02)
+        >>> print(price(pair, 5).cds.par_spread_bp.round(3))  # (1 − 0.4) × 0.02
+        [120.0 120.0]
+    """
 
     protection_leg: Floats
     annuity: Floats
@@ -91,7 +131,10 @@ class Legs:
 
     @property
     def par_spread_bp(self) -> MaskedFloats:
-        """Masked where default is so near that the annuity is lost in the error."""
+        """The coupon, in basis points, at which each contract is worth nothing.
+
+        Masked where default is so near that the annuity is lost in the error.
+        """
         return _masked_ratio(self.protection_leg / BASIS_POINT, self.annuity, self._annuity_error)
 
     def value(self, coupon_bp: ArrayLike) -> Floats:
@@ -101,7 +144,7 @@ class Legs:
 
     @property
     def maturity_date(self) -> Days:
-        """NaT for a contract in years."""
+        """The last day of protection, which is NaT for a contract in years."""
         return np.broadcast_to(self._quoting.maturity_dates, self.annuity.shape)
 
     def upfront(self, coupon_bp: ArrayLike) -> Floats:
@@ -138,7 +181,7 @@ class Legs:
 
 
 def leg_figures(legs: Any, prefix: str = "") -> dict[str, Any]:
-    """Of `Legs`, or of their standard errors."""
+    """The figures of `Legs`, or of their standard errors, by name."""
     names = ("par_spread_bp", "protection_leg", "annuity")
     return {prefix + name: getattr(legs, name) for name in names}
 
@@ -150,11 +193,25 @@ def legs_record(protection_leg: float, annuity: float, annuity_error: float) -> 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Prices:
-    """Survival and contract legs. Figures that each bank has carry a last axis for the banks.
+    """Survival and contract legs, from any engine. Below, S is the shape that was priced.
 
-    `error_estimate` applies to probabilities and protection legs; for annuities, multiply it by the
-    maturity. `default_causes` splits each bank's default probability along a further axis, in the
-    order of `DEFAULT_CAUSES + SHOCK_CAUSES`. It is `None` on debt that is due.
+    Attributes:
+        maturity: In years, of shape S.
+        joint_survival: The chance that no bank defaults, of shape S.
+        default_probability: Each bank's chance of default, of shape (*S, banks).
+        cds: The CDS on each bank, of shape (*S, banks).
+        first_to_default: Protection against the first default, of shape S.
+        error_estimate: That of probabilities and protection legs, of shape S. For annuities,
+            multiply it by the maturity.
+        default_causes: Each default probability in parts, along a further axis in the order of
+            `DEFAULT_CAUSES + SHOCK_CAUSES`. It is `None` on debt that is due.
+
+    Example:
+        >>> from pricing import BankPair, price
+        >>> pair = BankPair(external_assets=100, external_liabilities=90, recovery=0.4,
+        ...     volatility=0.1, correlation=0.5)
+        >>> price(pair, [1, 3, 5]).default_probability.shape
+        (3, 2)
     """
 
     maturity: Floats
@@ -172,7 +229,10 @@ class Prices:
 
     @property
     def default_correlation(self) -> MaskedFloats:
-        """Of two banks' default indicators. Masked where a bank's fate is too certain to tell."""
+        """The correlation of two banks' default indicators.
+
+        Masked where a bank's fate is too certain to tell.
+        """
         if self.default_probability.shape[-1] != 2:
             return np.ma.MaskedArray(np.zeros_like(self.joint_survival), mask=True)
         first, second = self.default_probability[..., 0], self.default_probability[..., 1]

@@ -33,12 +33,12 @@ def accrued_premium(coupon_bp: ArrayLike, days: Integers) -> Floats:
 
 
 def par_spreads_bp(protection: Floats, annuity: Floats) -> Floats:
-    """Finite even where the annuity is zero, as a solver needs."""
+    """Par spreads that stay finite even where the annuity is zero, as a solver needs."""
     return protection / np.maximum(annuity, 1e-300) / BASIS_POINT
 
 
 class FlatLegs(NamedTuple):
-    """Those of the flat hazard rate that gives a price."""
+    """The legs at the flat hazard rate that gives a price."""
 
     protection_leg: Floats
     annuity: Floats
@@ -106,6 +106,9 @@ class Quoting(NamedTuple):
     def quoted_spread_bp(
         self, coupon_bp: ArrayLike, upfront: ArrayLike, progress: Progress = ignore_progress
     ) -> MaskedFloats:
-        """Masked where no flat hazard rate gives the upfront. With no loss, it is always zero."""
+        """The par spread of the flat hazard rate that gives the upfront, masked if none does.
+
+        With no loss, it is always zero.
+        """
         legs = self.flat_legs(coupon_bp, upfront, progress)
         return np.ma.MaskedArray(legs.par_spread_bp, legs.unreached & (self.recovery < 1.0))

@@ -46,16 +46,16 @@ def price_stand_alone(
     return StandAlone(defaults, protection_leg(loss, defaults, lost, pair.rate, years), annuity)
 
 
-def after_default(pair: BankPair, fallen: int, survivor: StandAlone, elapsed: Floats) -> Records:
-    """Today's value of every figure, if one bank falls first after `elapsed` years.
+def after_default(pair: BankPair, defaulter: int, survivor: StandAlone, elapsed: Floats) -> Records:
+    """Today's value of every figure, if one bank defaults first after `elapsed` years.
 
     `survivor` is the CDS on the other bank as valued then.
     """
-    figures, other = np.zeros(survivor.annuity.shape, FIGURES), 1 - fallen
+    figures, other = np.zeros(survivor.annuity.shape, FIGURES), 1 - defaulter
     discount, paid = np.exp(-pair.rate * elapsed), riskless_annuity(pair.rate, elapsed)
-    figures["default_probability"][..., fallen] = 1.0
-    for ended in (fallen, FTD_COLUMN):
-        figures["protection_leg"][..., ended] = discount * loss_at_default(pair.recovery[fallen])
+    figures["default_probability"][..., defaulter] = 1.0
+    for ended in (defaulter, FTD_COLUMN):
+        figures["protection_leg"][..., ended] = discount * loss_at_default(pair.recovery[defaulter])
         figures["annuity"][..., ended] = paid
     figures["default_probability"][..., other] = survivor.default_probability
     figures["protection_leg"][..., other] = discount * survivor.protection_leg

@@ -55,7 +55,7 @@ class Strip(NamedTuple):
         return self.accrued_days / PREMIUM_DAYS * forwards.factors(self.settlements)
 
     def riskless_annuities(self, forwards: Forwards) -> Floats:
-        """Clean, so less the rebates."""
+        """Each contract's clean annuity with no default, which is net of the rebate."""
         annuities = forwards.annuities(self.years)
         if not self.ends.size:
             return annuities
@@ -99,7 +99,7 @@ def _periods(market: Market, maturities: Days) -> tuple[Integers, Days, Days, Da
 
 
 def strip_of(market: Market, maturities: Maturities) -> Strip:
-    """For a flat array of maturities, all after today."""
+    """The premium periods for a flat array of maturities, all after today."""
     years, dated = maturities
     require_reach(market, years)
     accrued_days, first = np.zeros(len(years), np.int64), np.zeros(len(years) + 1, np.int64)

@@ -9,7 +9,7 @@ _MONDAY = 0
 
 
 def standard_holidays(currency: str | None, today: datetime.date) -> list[datetime.date]:
-    """Over the life of any contract. Most currencies have weekends alone."""
+    """A currency's holidays over the life of any contract. Most currencies have weekends alone."""
     years = range(today.year - 1, today.year + int(ranges.DATED_MATURITY.high) + 2)
     if currency == "JPY":
         import holidays  # It takes a tenth of a second, which other currencies are spared.

@@ -1,7 +1,7 @@
-"""What trades on one bank are worth by the time of its fall, as polynomials on short cells.
+"""What trades on one bank are worth by the time of its default, as polynomials on short cells.
 
 Contracts write these and the analytic engine reads them, for counterparty risk. Everything is
-discounted to today, and is weighted by the chance that no shock has felled the bank by then.
+discounted to today, and is weighted by the chance that no shock has struck the bank by then.
 """
 
 from typing import NamedTuple

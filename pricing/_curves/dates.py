@@ -47,7 +47,7 @@ class Maturities(NamedTuple):
         return Maturities(self.years[index], self.dated[index])
 
     def distinct(self) -> tuple["Maturities", NDArray[np.intp]]:
-        """Each once and ascending, and the place of every element among those."""
+        """The distinct maturities, ascending, and the place of every element among those."""
         flat = Maturities(*(part.ravel() for part in np.broadcast_arrays(*self)))
         first, places = distinct_rows(*flat)
         return flat.at(first), places.reshape(self.years.shape)
@@ -218,7 +218,7 @@ def read_maturities(
 def read_maturity_list(
     field: str, given: MaturityLike, today: datetime.date | None, **how: Any
 ) -> Maturities:
-    """Like `read_maturities`, for one maturity or a flat, non-empty list. The arrays are new."""
+    """One maturity or a flat, non-empty list of them, as new arrays. The arrays are new."""
     read = read_maturities(field, given, today, **how)
     return Maturities(
         flat_list(field, np.array(read.years, ndmin=1)), np.array(read.dated, ndmin=1)

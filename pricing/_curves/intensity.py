@@ -33,10 +33,20 @@ def _checked_pieces(field: str, values: ArrayLike, supported: ranges.Range) -> t
 
 
 class Intensity:
-    """Shocks a year: `intensity[k]` holds until the time `until[k]`, and the last for ever.
+    """Shocks a year, constant piece by piece. It is immutable.
 
-    It is immutable. Wherever one is taken, a plain number is a constant intensity. With a
-    `valuation_date`, `until` takes dates and tenors too, and the property gives them in years.
+    Wherever one is taken, a number is a constant intensity.
+
+    Args:
+        until: The end of each piece, ascending: years, or dates and tenors. The last piece goes on
+            for ever. The property gives them in years.
+        intensity: The shocks a year in each piece.
+        valuation_date: Today, which dates and tenors need.
+
+    Example:
+        >>> from pricing import Intensity
+        >>> Intensity(until=["2025-03-05"], intensity=[0.01], valuation_date="2024-03-05")
+        Intensity(until=[1.0], intensity=[0.01])
     """
 
     __slots__ = ("_dated", "_intensity", "_until")
@@ -96,7 +106,10 @@ NO_SHOCK = _constant(0.0)
 
 
 def piece_ends(intensity: Intensity) -> Maturities:
-    """As they were given. A plain number has none."""
+    """The ends of an intensity's pieces, as they were given.
+
+    A constant has none.
+    """
     dated = np.array(intensity._dated, bool)
     return Maturities(np.array(intensity._until[: len(dated)]), dated)
 
@@ -171,7 +184,7 @@ class Schedule(NamedTuple):
         return before[:, piece] + self.rates[:, piece] * (times - self.starts[piece])
 
     def plus(self, row: int, ends: Floats, rates: Floats) -> Schedule:
-        """With pieces added to one intensity. The last of them goes on for ever."""
+        """A schedule with pieces added to one intensity. The last of them goes on for ever."""
         if not ends.size:
             return self
         starts = np.union1d(self.starts, ends[:-1])
@@ -180,7 +193,7 @@ class Schedule(NamedTuple):
         return Schedule(starts, summed)
 
     def exposure(self, rate: float, times: Floats) -> tuple[Floats, Floats]:
-        """Up to each time and discounted: the years before any shock, and each one's coming first.
+        """The discounted years before any shock, and chance of each coming first, up to each time.
 
         The latter has a new first axis for the intensities.
         """

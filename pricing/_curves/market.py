@@ -124,15 +124,25 @@ def _require_one_curve(curve: Any, par_rates: Any, currency: str | None, basis: 
 class Market:
     """Today's date, discount curve and holidays. It is immutable.
 
-    Dates are `datetime.date`s or ISO text, and model time is days from `valuation_date` over 365.
-    Each row of `discount_curve` maps `maturity`, and `discount_factor` or a continuous `zero_rate`.
-    A data frame with those columns will do, gaps included.
+    Dates are `datetime.date`s or ISO text, and model time is days from today over 365. Wherever a
+    market is taken, any `rate` beside it is added to the whole curve.
 
-    In its place, `par_rates` has rows of `maturity` and `rate`: the day's deposits and swaps in a
-    `currency`, on the `rate_basis` "overnight" or "libor". With a `currency` and no `holidays`,
-    those that ISDA prescribes for it move the coupon dates.
+    Args:
+        valuation_date: Today.
+        discount_curve: Rows of `maturity`, and `discount_factor` or a continuous `zero_rate`. A
+            data frame with those columns will do, gaps included.
+        holidays: Dates that are not business days, besides weekends.
+        par_rates: In place of a discount curve, rows of `maturity` and `rate`: the day's deposits
+            and swaps, as decimals.
+        currency: That of the par rates. With no `holidays`, those that ISDA prescribes for it move
+            the coupon dates.
+        rate_basis: That of the par rates: "overnight" or "libor".
 
-    Wherever a market is taken, any `rate` beside it is added to the whole curve.
+    Example:
+        >>> from pricing import Market
+        >>> market = Market(discount_curve=[{"maturity": 10, "zero_rate": 0.02}])
+        >>> print(market.discount_factors([5]).round(6))  # exp(−0.02 × 5)
+        [0.904837]
     """
 
     __slots__ = ("_coupon_holidays", "_forwards", "_has_curve", "_holidays", "_par_rates", "_today")
@@ -215,7 +225,10 @@ def coupon_dates(market: Market, days: Any) -> Any:
 
 
 def business_days_later(market: Market, count: int) -> Any:
-    """From today. ISDA's grids show that a currency's own holidays do not delay settlement."""
+    """The date so many business days from today.
+
+    ISDA's grids show that a currency's own holidays do not delay settlement.
+    """
     today = np.datetime64(market.valuation_date)
     return np.busday_offset(today, count, "backward", holidays=market._holidays)
 

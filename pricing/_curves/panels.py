@@ -19,7 +19,7 @@ SPAN = np.dtype(
 """A panel's times, and the error estimate of its probabilities."""
 
 _CURVES = {
-    # For each bank and then for the pair: the integrated intensity of the shocks that fell it,
+    # For each bank and then for the pair: the integrated intensity of the shocks that strike it,
     "shocks": 3,
     # and its chance of default by then if none of those comes.
     "otherwise": 3,
@@ -42,8 +42,8 @@ def share_of(span: Record, root: Pack) -> Pack:
 
 
 @routine
-def with_room(panels: Records, count: int) -> Records:
-    """The array, or a longer copy if it has no room after its first `count` elements."""
+def with_capacity(panels: Records, count: int) -> Records:
+    """The array, or a longer copy if it is full after its first `count` elements."""
     if count < len(panels):
         return panels
     longer = np.zeros(2 * len(panels), panels.dtype)

@@ -143,7 +143,7 @@ def _par_rate(row: Any, at: int, today: datetime.date, convention: _Convention) 
 def read_par_rates(
     rows: Sequence[Any], today: datetime.date | None, currency: str | None, basis: str
 ) -> list[ParRate]:
-    """In the order in which they end."""
+    """The checked deposits and swaps, in the order in which they end."""
     convention = _convention(currency, basis)
     if today is None:
         raise InputError("valuation_date", "`par_rates` need the day on which they were fixed")

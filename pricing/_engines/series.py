@@ -85,9 +85,21 @@ def quadrant_survival(
 ) -> float:
     """The chance that two correlated Brownian motions both stay above zero until `maturity`.
 
-    `distance`, `drift` and `volatility` each hold two numbers, or one for both. For banks with a
-    recovery of 1 this is joint survival, with distance log(assets / barrier) and drift −σ²/2.
-    Raises `ConvergenceError` where the series cannot be summed to 1e-8.
+    For banks with a recovery of 1 this is joint survival, with a distance of log(assets / barrier)
+    and a drift of −σ²/2. It raises `ConvergenceError` where its series cannot be summed to 1e-8.
+
+    Args:
+        distance: Where each starts. Like the next two, it is two numbers, or one for both.
+        drift: That of each, a year.
+        volatility: That of each, per root year.
+        correlation: That of their increments.
+        maturity: In years.
+
+    Example:
+        >>> from pricing import quadrant_survival
+        >>> chance = quadrant_survival(distance=1, drift=0, volatility=1, correlation=0, maturity=1)
+        >>> round(chance, 4)  # Each stays above zero with a chance of 0.68269.
+        0.4661
     """
     given = {
         "distance": checked("distance", distance, ranges.Range(1e-100, _FINITE.high)),

@@ -37,19 +37,37 @@ from pricing._model.network import Network, in_order
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class NetworkCalibration:
-    """Each bank's `volatility` and `shock_intensity`, whether fitted or given."""
+    """The fit of any number of banks, from `calibrate_network`.
+
+    Attributes:
+        network: As it was given.
+        volatility: Each bank's, whether fitted or given, per root year.
+        shock_intensity: Each bank's, whether fitted or given.
+        matched: Whether every quote is repriced within three of its standard errors.
+        quotes: The model's figures for each quote, in their order.
+        parameters: The fitted volatilities.
+        default_probability: That of each quote's bank by its maturity, of shape (quotes,).
+        mutual_less_netted: The part of that which contagion adds. It is masked if netting the debts
+            would put the bank in default.
+        warnings: What to know before using it.
+
+    Example:
+        >>> from pricing import Network, Quote, calibrate_network
+        >>> network = Network(external_assets=[100, 100, 100], external_liabilities=0)
+        >>> quote = Quote(contract="cds", bank=0, maturity=5, par_spread_bp=120)
+        >>> fit = calibrate_network(network, [quote], recovery=0.4, correlation=0, volatility=0.1)
+        >>> print(fit.default_probability.round(6))  # 1 − exp(−0.02 × 5)
+        [0.095163]
+    """
 
     network: Network
     volatility: Floats
     shock_intensity: tuple[Intensity, ...]
     matched: bool
-    """Whether every quote is repriced within three of its standard errors."""
     quotes: tuple[FittedQuote, ...]
     parameters: tuple[FittedParameter, ...]
     default_probability: Floats
-    """By quote: that of its bank, by its maturity."""
     mutual_less_netted: MaskedFloats
-    """By quote: the part of that which contagion adds. Masked if netting would fell the bank."""
     warnings: tuple[str, ...]
     _given: Mapping[str, Any]
 
@@ -73,7 +91,7 @@ class NetworkCalibration:
 
 
 def _for_each_bank(field: str, given: Any, network: Network) -> list[Any]:
-    """With `None` for what is left out."""
+    """An entry for each bank, with `None` for what is left out."""
     given = in_order(network, field, given, None)
     if given is None or isinstance(given, Intensity) or np.isscalar(given):
         return [given] * len(network)
@@ -94,7 +112,17 @@ def _problem(network: Network, quotes: Sequence[Quote], model: Mapping[str, Any]
 
 
 def require_network_calibratable(network: Network, quotes: Sequence[Quote], **model: Any) -> None:
-    """Raise the `InputError` that `calibrate_network` would, given its arguments up to `market`."""
+    """Raise the `InputError` that `calibrate_network` would, without fitting anything.
+
+    It takes that function's `network` and `quotes`, and as `model` its arguments up to `market`.
+
+    Example:
+        >>> from pricing import Network, Quote, require_network_calibratable
+        >>> network = Network(external_assets=[100, 100, 100], external_liabilities=0)
+        >>> quote = Quote(contract="cds", bank=0, maturity=5, par_spread_bp=120)
+        >>> model = {"recovery": 0.4, "correlation": 0, "volatility": 0.1}
+        >>> require_network_calibratable(network, [quote], **model)
+    """
     require_solvable_by_simulation(_problem(network, quotes, model))
 
 
@@ -117,12 +145,25 @@ def calibrate_network(
 ) -> NetworkCalibration:
     """Fit the CDS curves of any number of banks on rolled-over debt, with contagion included.
 
-    A `volatility` or `shock_intensity` that is `None`, for all banks or for one, is fitted by the
-    rules of `calibrate`. `quotes` may be a data frame with the fields of a `Quote`. The other
-    arguments are as for `simulate`, and the result does not depend on `threads`.
+    Contagion is simulated, so each quote and volatility has a standard error. Quotes that cannot be
+    reached give the closest fit, with `matched` false and the reason among the warnings.
+    `recovery`, `correlation`, `barrier_ratio`, `common_shock_intensity`, `rate`, `market`, `paths`,
+    `seed`, `threads` and `progress` are as for `simulate`.
 
-    Contagion is simulated, so each quote and volatility has a standard error. Quotes that cannot
-    be reached give the closest fit, with `matched` false and the reason among the warnings.
+    Args:
+        network: The banks and their debts.
+        quotes: `Quote`s on CDS, or a data frame with their fields.
+        volatility: Per root year. Where it is `None`, for all banks or for one, it is fitted by the
+            rules of `calibrate`.
+        shock_intensity: Shocks a year, which are fitted where they are `None`.
+
+    Example:
+        >>> from pricing import Network, Quote, calibrate_network
+        >>> network = Network(external_assets=[100, 100, 100], external_liabilities=0)
+        >>> quote = Quote(contract="cds", bank=0, maturity=5, par_spread_bp=120)
+        >>> fit = calibrate_network(network, [quote], recovery=0.4, correlation=0, volatility=0.1)
+        >>> round(fit.shock_intensity[0].intensity[0], 6)  # 0.012 / (1 − 0.4)
+        0.02
     """
     model = model_in(locals())
     problem = _problem(network, quotes, model)

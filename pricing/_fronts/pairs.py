@@ -51,7 +51,18 @@ def require_calibratable(
     fit_correlation: bool = True,
     fit_intensity: tuple[bool, bool] = (False, False),
 ) -> None:
-    """Raise the `InputError` that `calibrate` would, without fitting anything."""
+    """Raise the `InputError` that `calibrate` would, without fitting anything.
+
+    It takes the arguments of `calibrate`: `pair`, `quotes`, `fit_volatility`, `fit_correlation` and
+    `fit_intensity`.
+
+    Example:
+        >>> from pricing import BankPair, Quote, require_calibratable
+        >>> pair = BankPair(external_assets=100, external_liabilities=90, recovery=0.4,
+        ...     volatility=0.1, correlation=0.5)
+        >>> quote = Quote(contract="cds", bank=0, maturity=5, par_spread_bp=120)
+        >>> require_calibratable(pair, [quote], fit_volatility=(True, False), fit_correlation=False)
+    """
     names = default_names(2)
     require_exactly_solvable(
         _problem(pair, quotes, names, fit_volatility, fit_correlation, fit_intensity)
@@ -68,15 +79,30 @@ def calibrate(
     names: tuple[str, str] = ("bank 0", "bank 1"),
     progress: Progress = ignore_progress,
 ) -> Calibration:
-    """Fit volatilities, the correlation and, on rolled-over debt, shock intensities.
+    """Fit a pair's volatilities, correlation and, on rolled-over debt, shock intensities.
 
     A fitted intensity has a piece for each of its bank's quoted maturities, and matches them all.
     That bank's volatility, if fitted, is the highest that allows it. The rest is weighted least
-    squares on running spreads. The pair's own values of the fitted parameters are ignored.
-    `quotes` may be a data frame with the fields of a `Quote`.
+    squares on running spreads. Quotes that cannot be reached give the closest fit, with `matched`
+    false and the reason among the warnings.
 
-    Quotes that cannot be reached give the closest fit, with `matched` false and the reason among
-    the warnings, which call the banks by `names`.
+    Args:
+        pair: One pair. Its own values of what is fitted are ignored.
+        quotes: `Quote`s, or a data frame with their fields.
+        fit_volatility: Whether to fit each bank's volatility.
+        fit_correlation: Whether to fit the correlation.
+        fit_intensity: Whether to fit each bank's shock intensity.
+        names: What warnings call the banks.
+        progress: Is told the share of the work that is done, and may raise to stop it.
+
+    Example:
+        >>> from pricing import BankPair, Quote, calibrate
+        >>> pair = BankPair(external_assets=100, external_liabilities=0, recovery=0.4,
+        ...     volatility=0.1, correlation=0, debt="rolled_over", shock_intensity=0.02)
+        >>> quote = Quote(contract="cds", bank=0, maturity=5, par_spread_bp=300)
+        >>> fit = calibrate(pair.replace(banks=1), [quote], fit_intensity=(True, False))
+        >>> round(fit.pair.shock_intensity[0].intensity[0], 6)  # 0.03 / (1 − 0.4)
+        0.05
     """
     problem = _problem(pair, quotes, names, fit_volatility, fit_correlation, fit_intensity)
     fit = fit_exactly(problem, progress)
@@ -85,7 +111,7 @@ def calibrate(
 
 
 def _for_the_banks(pair: BankPair, names: Sequence[str], scenario: Scenario) -> Scenario:
-    """With its figures in the banks' order, and none for a second bank that is not there."""
+    """The scenario in the banks' order, with no figures for a second bank that is not there."""
     changes = {}
     for field in dataclasses.fields(scenario):
         given = in_pairs_order(pair, names, field.name, getattr(scenario, field.name), 0)
@@ -108,15 +134,32 @@ def value_book(
     threads: int | None = None,
     progress: Progress = ignore_progress,
 ) -> Valuation:
-    """Each trade's value, the chosen `MEASURES`, and its profit and loss in each scenario.
+    """Each trade's value, its risk measures, and its profit and loss in each scenario.
 
-    A sensitivity is a full repricing after its bump; `bump_scale` shrinks the bump and scales the
-    change back up. With `netted`, the pair is netted after each bump or shock. Warnings call the
-    banks by `names`.
+    A book with counterparties always has their CVA and close-out losses.
 
-    Rolled-over debt also has the measures "recovery01" and "ir01", which hold every par curve, and
-    "cs01_by_maturity", which `risk_maturities` implies; those are by default the ends of each
-    bank's pieces. A book with counterparties always has their CVA and close-out losses.
+    Args:
+        pair: One pair, in which no bank is in default.
+        book: The trades.
+        measures: By default the `MEASURES`. Rolled-over debt also has "cs01_by_maturity", and
+            "recovery01" and "ir01", which hold every par curve.
+        scenarios: The stresses to apply, each by itself.
+        risk_maturities: The buckets of "cs01_by_maturity", which they imply, as years, dates or
+            tenors. By default they are the ends of each bank's pieces.
+        netted: Whether to net the banks' debts, after each bump or shock.
+        bump_scale: It shrinks the bump behind each sensitivity, and scales the change back up. At 1
+            a sensitivity is a full repricing.
+        names: What warnings call the banks.
+        threads: The most to use. By default there is one for each available core.
+        progress: Is told the share of the work that is done, and may raise to stop it.
+
+    Example:
+        >>> from pricing import BankPair, Book, value_book
+        >>> pair = BankPair(external_assets=100, external_liabilities=0, recovery=0.4,
+        ...     volatility=0.1, correlation=0, debt="rolled_over", shock_intensity=0.02)
+        >>> book = Book(contract="cds", bank=0, maturity=5, notional=1e6, coupon_bp=120)
+        >>> print(value_book(pair, book).measures["jump_to_default"][0, 0].round())  # At par.
+        600000.0
     """
     return value_on_system(
         system_of(pair, names),

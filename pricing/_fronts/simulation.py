@@ -60,7 +60,17 @@ def require_simulable(
     debt: Debt = "due",
     barrier_ratio: ArrayLike | None = None,
 ) -> None:
-    """Raise `InputError` if a bank has no assets, or is already at or below its barrier."""
+    """Raise `InputError` if a bank has no assets, or is already at or below its barrier.
+
+    It takes the arguments of `simulate` that set the barriers: `network`, `recovery`, `debt` and
+    `barrier_ratio`.
+
+    Example:
+        >>> from pricing import Network, require_simulable
+        >>> network = Network(external_assets=[50, 95], external_liabilities=[60, 100],
+        ...     debtors=[0], creditors=[1], amounts=[20])
+        >>> require_simulable(network, recovery=0.4)  # The barriers are 32 and 20.
+    """
     model = model_in(locals()) | {"volatility": ANY_VOLATILITY, "correlation": 0.0}
     system_on(network, model).require_standing()
 
@@ -83,11 +93,34 @@ def simulate(
     threads: int | None = None,
     progress: Progress = ignore_progress,
 ) -> Simulation:
-    """Follow the banks' assets under continuous monitoring, with cascades.
+    """Follow any number of banks' assets under continuous monitoring, with cascades.
 
-    `correlation` is one number for every pair, or a matrix. `debt` and the four arguments after it
-    are as for a `BankPair`. Each block of paths has its own random stream and blocks are summed in
-    order, so the result does not depend on `threads`.
+    The result depends on the seed, and not on the number of threads.
+
+    Args:
+        network: The banks and their debts.
+        maturities: One maturity or a list: years, or dates and tenors in the `market`.
+        recovery: The share of its debt that a bank's creditors recover. Like the other arguments
+            that describe a bank, it is one value for all, or one for each.
+        volatility: That of a bank's external assets, per root year.
+        correlation: That of asset returns: one number for every pair, or a matrix.
+        rate: A flat, continuously compounded rate a year, added to any discount curve.
+        debt: "due" or "rolled_over". Only the latter takes the next four arguments.
+        barrier_ratio: A bank defaults when its assets fall to this share of its debt. By default 1.
+        shock_intensity: A bank's own shocks a year: a number or an `Intensity`. By default 0.
+        common_shock_intensity: The shocks a year on which every bank defaults. By default 0.
+        market: The valuation date, discount curve and holidays.
+        paths: How many to draw. Standard errors fall as the square root of this.
+        seed: That of the random numbers.
+        threads: The most to use. By default there is one for each available core.
+        progress: Is told the share of the work that is done, and may raise to stop it.
+
+    Example:
+        >>> from pricing import Network, simulate
+        >>> network = Network(external_assets=[100, 100, 100], external_liabilities=90)
+        >>> result = simulate(network, [1, 5], recovery=0.4, volatility=0.1, correlation=0.5)
+        >>> result.prices.default_probability.shape
+        (2, 3)
     """
     system = system_on(network, model_in(locals()))
     draws = checked_draws(paths, seed, threads, fewest=2)
@@ -105,11 +138,29 @@ def simulated_par_spreads(
     progress: Progress = ignore_progress,
     **model: Any,
 ) -> Floats:
-    """Each bank's CDS spread on rolled-over debt, in basis points, by maturity and bank.
+    """Each bank's CDS spread on rolled-over debt, with only its contagion simulated.
 
-    `model` has the arguments of `simulate` from `recovery` to `market`, without `debt`. Only
-    contagion is simulated, so these are far less noisy than `simulate`'s. With a fit's `paths` and
-    `seed`, they are the curves that it fitted.
+    These are far less noisy than those of `simulate`. With a fit's `paths` and `seed`, they are the
+    curves that it fitted.
+
+    Args:
+        network: The banks and their debts.
+        maturities: One maturity or a list: years, or dates and tenors in the market.
+        paths: How many to draw.
+        seed: That of the random numbers.
+        threads: The most to use. By default there is one for each available core.
+        progress: Is told the share of the work that is done, and may raise to stop it.
+        model: The arguments of `simulate` from `recovery` to `market`, without `debt`.
+
+    Returns:
+        Par spreads in basis points, of shape (maturities, banks).
+
+    Example:
+        >>> from pricing import Network, simulated_par_spreads
+        >>> network = Network(external_assets=[100, 100, 100], external_liabilities=0)
+        >>> model = {"recovery": 0.4, "volatility": 0.1, "correlation": 0, "shock_intensity": 0.02}
+        >>> print(simulated_par_spreads(network, 5, **model).round(3))  # (1 − 0.4) × 0.02
+        [[120. 120. 120.]]
     """
     system = system_on(network, model | {"debt": ROLLED_OVER.name})
     draws = checked_draws(paths, seed, threads, fewest=FEWEST_PATHS)

@@ -32,10 +32,10 @@ def _rounding_of(matrix: Floats) -> float:
 def _repaired(matrix: Floats) -> Floats | None:
     """A valid matrix that rounds to this one, by projecting on each of those conditions in turn."""
     rounding = _rounding_of(matrix)
-    room, repaired = rounding * (1.0 - np.eye(len(matrix))), matrix
+    leeway, repaired = rounding * (1.0 - np.eye(len(matrix))), matrix
     low, high = (
-        np.where(room, (matrix + change).clip(*ranges.CORRELATION), matrix)
-        for change in (-room, room)
+        np.where(leeway, (matrix + change).clip(*ranges.CORRELATION), matrix)
+        for change in (-leeway, leeway)
     )
     for _ in range(_PROJECTIONS):
         values, vectors = np.linalg.eigh(repaired)
@@ -58,9 +58,18 @@ def _uniform_matrix(correlation: float, banks: int) -> Floats:
 
 
 def correlation_matrix(correlation: ArrayLike, *, banks: int) -> Floats:
-    """A valid matrix, from a matrix or from one number for every pair. Raises `InputError`.
+    """A valid correlation matrix, or else an `InputError`.
 
     A matrix that is invalid only through its rounding is repaired, with an `AccuracyWarning`.
+
+    Args:
+        correlation: One number for every pair of banks, or a matrix.
+        banks: The number of its rows and of its columns.
+
+    Example:
+        >>> from pricing import correlation_matrix
+        >>> correlation_matrix(0.5, banks=2).tolist()
+        [[1.0, 0.5], [0.5, 1.0]]
     """
     given = as_floats("correlation", aligned_matrix("correlation", correlation))
     if given.ndim == 0:

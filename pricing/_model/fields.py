@@ -21,7 +21,10 @@ class Field(NamedTuple):
 
 
 class Banks(NamedTuple):
-    """Each field has an element for each bank. Compiled code takes the tuple as it is."""
+    """The banks of a system, with an element for each in every field.
+
+    Compiled code takes the tuple as it is.
+    """
 
     external_assets: Annotated[Floats, Field(ranges.ASSETS, riskless=1.0)]
     """Assets other than claims on these banks, as money."""

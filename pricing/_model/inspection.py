@@ -36,7 +36,7 @@ def inspect_pairs(pairs: Records, limits: Records) -> tuple[bool, bool]:
 
 @entry_point
 def levels_of(pairs: Records, due: bool) -> Floats:
-    """By field of `Boundaries`, pair and bank."""
+    """The pairs' levels, by field of `Boundaries`, pair and bank."""
     levels = np.empty((4, len(pairs), 2))
     for index in range(len(pairs)):
         for bank in range(2):

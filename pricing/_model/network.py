@@ -32,7 +32,7 @@ def checked_names(names: Sequence[str] | None, banks: int) -> Names:
 
 
 def bank_positions(field: str, banks: ArrayLike, names: Names) -> Integers:
-    """From a list of positions, or of names where the banks have them."""
+    """Banks' positions, from a list of those or of their names."""
     if names.dtype == object and as_array(field, banks).ndim == 1:
         listed, places = entries_of(banks), {name: at for at, name in enumerate(names)}
         for at, bank in enumerate(listed):
@@ -67,11 +67,25 @@ def checked_debts(
 
 
 class Network:
-    """Balance sheets: bank `debtors[k]` owes bank `creditors[k]` the sum `amounts[k]`.
+    """Any number of banks' balance sheets, and the debts between them. Money is in any one unit.
 
-    Banks are given by position, or by name if they have `names`, which results then carry.
-    Amounts for the same debtor and creditor add up. Here and wherever a network is taken, figures
-    that are labelled by bank are matched to the banks by their labels.
+    Here and wherever a network is taken, figures that are labelled by bank are matched to the banks
+    by their labels.
+
+    Args:
+        external_assets: Each bank's assets outside the network, of shape (banks,).
+        external_liabilities: Each bank's debt outside the network, or one amount for all.
+        debtors: The borrower of each debt, by position or by name.
+        creditors: The lender of each debt, by position or by name.
+        amounts: The amount of each debt. Those between the same two banks add up.
+        names: A different text for each bank, which results then carry.
+
+    Example:
+        >>> from pricing import Network
+        >>> network = Network(external_assets=[50, 95], external_liabilities=[60, 100],
+        ...     debtors=[0], creditors=[1], amounts=[20])
+        >>> network.debt, network.claims
+        (array([ 80., 100.]), array([ 0., 20.]))
     """
 
     __slots__ = ("_assets", "_external", "_names", "_owes", "_spellings")

@@ -72,7 +72,7 @@ def default_probability(distance: Pack, gap: float, drift: float, time: float) -
 
 @formula
 def touches_or_ends_below(start: Pack, shift: Pack, level: Pack) -> Pack:
-    """The same at time 1, written with Mills ratios so that nothing overflows."""
+    """The default probability at time 1, written with Mills ratios so that nothing overflows."""
     direct, reflected = start + shift - level, start - shift + level
     returns = exp(-2.0 * shift * start - 0.5 * reflected * reflected) * mills_ratio(reflected)
     return normal_tail(direct) + returns * (1.0 / SQRT_TWO_PI)
@@ -80,7 +80,7 @@ def touches_or_ends_below(start: Pack, shift: Pack, level: Pack) -> Pack:
 
 @formula
 def density_and_slope(start: Pack, shift: Pack, level: Pack) -> tuple[Pack, Pack]:
-    """Of the paths that have not touched by time 1, at `level` above the barrier (`Green1D`)."""
+    """The density at `level`, and its slope, of paths that have not touched by 1 (`Green1D`)."""
     offset = level - start - shift
     free = exp(-0.5 * offset * offset) * (1.0 / SQRT_TWO_PI)
     missed = one_less_exp(2.0 * start * level)
@@ -177,13 +177,14 @@ def one_bank_law(
     rate: ArrayLike,
     years: ArrayLike,
 ) -> OneBankLaw:
-    """Both closed forms on arrays, which broadcast. A bank at or below its barrier falls now."""
+    """Both closed forms on arrays, which broadcast. A bank at its barrier or below defaults now."""
     arrays = np.broadcast_arrays(assets, barrier, threshold, volatility, rate, years)
     rows = np.stack(arrays, axis=-1, dtype=np.float64).reshape(-1, len(arrays))
     defaults, lost = _laws(np.ascontiguousarray(rows)).reshape(2, *arrays[0].shape)
-    fallen = np.less_equal(assets, barrier)
+    in_default = np.less_equal(assets, barrier)
     return OneBankLaw(
-        np.where(fallen, 1.0, defaults), np.where(fallen, riskless_annuity(rate, years), lost)
+        np.where(in_default, 1.0, defaults),
+        np.where(in_default, riskless_annuity(rate, years), lost),
     )
 
 

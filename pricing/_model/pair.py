@@ -57,20 +57,35 @@ def _field(name: str) -> Any:
 
 
 class BankPair:
-    """Two banks' balance sheets and risk parameters. It is immutable.
+    """Two banks' balance sheets and risk parameters, or an array of such pairs. It is immutable.
 
-    The arguments that describe a bank have a last axis of length two, or are one value for both.
-    All other axes broadcast, with those of the other arguments, to the pair's `shape`. Money is in
-    any one unit. `interbank_liabilities[..., i]` is what bank i owes the other.
+    An argument that describes a bank has a last axis of length two, or is one value for both. All
+    other axes broadcast to the pair's `shape`. Arguments that are labelled by bank follow the order
+    of the first of them. Money is in any one unit, and fractions are decimals.
 
-    `debt` is "due" at each contract's maturity, as in the paper, or "rolled_over". Only the latter
-    takes `barrier_ratio` (by default 1), `shock_intensity` and `common_shock_intensity` (0). An
-    intensity is a number or an `Intensity`. A `market` gives it dates and a discount curve.
+    Args:
+        external_assets: Each bank's assets, other than its claim on the other, as money.
+        external_liabilities: Each bank's debt, other than what it owes the other, as money.
+        interbank_liabilities: What each bank owes the other, as money.
+        recovery: The share of each bank's debt that creditors recover in default.
+        volatility: That of each bank's external assets, per root year.
+        correlation: That of the two banks' asset returns.
+        rate: A flat, continuously compounded rate a year, added to any discount curve.
+        debt: "due" at each contract's maturity, as in the paper, or "rolled_over". Only the latter
+            takes the next four arguments.
+        barrier_ratio: A bank defaults when its assets fall to this share of its debt. By default 1.
+        shock_intensity: Each bank's own shocks a year: a number or an `Intensity`. By default 0.
+        common_shock_intensity: The shocks a year on which both default. By default 0.
+        market: The valuation date, discount curve and holidays.
+        banks: With 1, the first bank stands alone, and results have one bank.
 
-    Arguments that are labelled by bank follow the order of the first of them.
-
-    With `banks=1` the first bank stands alone: the second, the debts between them and the
-    correlation are ignored, and results have one bank.
+    Example:
+        >>> from pricing import BankPair
+        >>> pair = BankPair(external_assets=100, external_liabilities=[60, 70],
+        ...     interbank_liabilities=[10, 15], recovery=[0.4, 0.45], volatility=[0.3, 0.4],
+        ...     correlation=0.5)
+        >>> pair.replace(correlation=[0.0, 0.3, 0.6]).shape
+        (3,)
     """
 
     __slots__ = ("_banks", "_found", "_labels", "_market", "_records", "_shocks", "_standing")
@@ -152,7 +167,7 @@ class BankPair:
 
     @property
     def market(self) -> Market:
-        """Its date, discount curve and holidays."""
+        """The valuation date, discount curve and holidays."""
         return self._market
 
     @property
@@ -172,7 +187,7 @@ class BankPair:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """That of the array of pairs, which is () for one."""
+        """The shape of the array of pairs, which is () for one."""
         return self._records.shape
 
     @property
@@ -245,7 +260,10 @@ def debt_of(pair: BankPair) -> DebtModel:
 
 
 def _make_second_bank_riskless(records: Records, shocks: Records | None) -> None:
-    """This is how the two-bank engines price one bank. The common shock still strikes both."""
+    """Make a pair of one bank, which is how the two-bank engines price it.
+
+    The common shock still strikes both.
+    """
     records[OWED] = records["correlation"] = 0.0
     for name, field in BANK_FIELDS.items():
         records[name][..., 1] = field.riskless
@@ -312,7 +330,7 @@ def records_of(pair: BankPair, shape: tuple[int, ...]) -> Records:
 
 
 def varied(pair: BankPair, shape: tuple[int, ...], **changes: Floats) -> BankPair:
-    """Like `replace`, but unchecked: a search may probe just beyond the supported range."""
+    """A copy with some fields changed, unchecked: a search may probe just beyond the range."""
     records = _copied(pair, shape)
     for name, values in changes.items():
         records[name] = values
@@ -335,7 +353,7 @@ def stack_pairs(pairs: Sequence[BankPair]) -> BankPair:
 
 
 def shock_schedule(pair: BankPair) -> Schedule:
-    """For one pair on rolled-over debt: each bank's intensity, and then the `COMMON` one."""
+    """Each bank's intensity and then the `COMMON` one, for one pair on rolled-over debt."""
     assert pair._shocks is not None
     return schedule_of(pair._shocks.tolist())
 

@@ -57,11 +57,23 @@ def cannot_pay(resources: float, debt: float) -> bool:
 
 
 class Boundaries(NamedTuple):
-    """Levels of external assets. A `BankPair`'s have a last axis for the two banks.
+    """Levels of external assets, as money, of shape (..., 2) for the two banks of a pair.
 
-    A bank defaults on touching its barrier, and at maturity if it is below its threshold. A level
-    at or below zero cannot be reached. The last two apply once the other bank has defaulted.
-    Rolled-over debt has no threshold, so both are zero.
+    A level at or below zero cannot be reached. Rolled-over debt has no thresholds, so those are
+    zero.
+
+    Attributes:
+        barrier: A bank defaults on touching this.
+        threshold: It defaults if it is below this at maturity.
+        barrier_after_default: Its barrier once the other bank has defaulted.
+        threshold_after_default: Its threshold then.
+
+    Example:
+        >>> from pricing import BankPair
+        >>> pair = BankPair(external_assets=100, external_liabilities=90, recovery=0.4,
+        ...     volatility=0.1, correlation=0.5)
+        >>> pair.boundaries.barrier, pair.boundaries.threshold
+        (array([36., 36.]), array([90., 90.]))
     """
 
     barrier: Floats

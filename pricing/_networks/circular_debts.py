@@ -72,7 +72,10 @@ def _strangers(owes: scipy.sparse.csr_array, random: np.random.Generator) -> NDA
 
 
 def _inverse(owes: Floats, leak: Floats) -> Floats:
-    """Of diag(leak + Σ owes) − owes, by Gauss and Jordan. The diagonal of `owes` is ignored."""
+    """The inverse of diag(leak + Σ owes) − owes, by Gauss and Jordan.
+
+    The diagonal of `owes` is ignored.
+    """
     banks = len(leak)
     table = np.hstack([owes, leak[:, None], np.eye(banks)])
     for bank in range(banks):

@@ -14,14 +14,26 @@ from pricing._model.network import Network, liability_matrix
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Clearing:
-    """Each bank after clearing: the share of its debt that it pays, what it has left, the debt
-    that it leaves unpaid, and the round in which it fails."""
+    """Each bank after clearing, from `clear`. Every array has the shape (banks,).
+
+    Attributes:
+        payment_ratio: The share of its debt that it pays.
+        equity: What it has left, as money.
+        shortfall: The debt that it leaves unpaid, as money.
+        round: 0 if it is solvent, 1 if it fails even when paid in full, and later for contagion.
+
+    Example:
+        >>> from pricing import Network, clear
+        >>> network = Network(external_assets=[50, 95], external_liabilities=[60, 100],
+        ...     debtors=[0], creditors=[1], amounts=[20])
+        >>> print(clear(network, defaults=[0]).status)
+        ['outright' 'contagion']
+    """
 
     payment_ratio: Floats
     equity: Floats
     shortfall: Floats
     round: Integers
-    """0 if it is solvent, 1 if it fails even when paid in full, and later for contagion."""
     _network: Network | None = field(default=None, kw_only=True)
 
     @property

@@ -33,7 +33,7 @@ _NOT_FAILED = -1.0
 
 
 class _Debts(NamedTuple):
-    """In compressed rows: a bank's are the entries from its start up to the next bank's."""
+    """Debts in compressed rows: a bank's are the entries from its start to the next bank's."""
 
     starts: Integers
     others: Integers
@@ -69,7 +69,7 @@ def _groups(network: Network) -> tuple[Integers, Integers]:
     """Banks that can all reach each other along debts, and how many in each group can fail.
 
     If they owe nobody else, whatever they pay comes back to them, so one of them pays in full
-    (Eisenberg and Noe's Lemma 1). It may have nothing to spare, and rounding must not fell it.
+    (Eisenberg and Noe's Lemma 1). It may have nothing to spare, and rounding must not fail it.
     The lemma fails once default costs or a decree take something out of the circle.
     """
     owes = liability_matrix(network) > 0.0
@@ -206,7 +206,7 @@ class Settler:
     def settle(
         self, assets: Floats, failed: Integers, recovery: Floats, progress: Progress
     ) -> Clearing:
-        """On these external assets, where each of the `failed` pays its `recovery` at most."""
+        """Clear on these external assets. Each of the `failed` pays its `recovery` at most."""
         ledger = self._ledger(assets.copy(), failed, recovery)
         ratio, rounds, debt = ledger.ratio, ledger.round, self._debt
 
@@ -242,15 +242,25 @@ def clear(
     interbank_recovery: float = 1.0,
     progress: Progress = ignore_progress,
 ) -> Clearing:
-    """Settle every debt now, with all creditors ranking equally.
+    """Settle every debt now, with all creditors ranking equally, as Eisenberg and Noe describe.
 
-    `asset_change` first moves external assets: −0.1 is a fall of 10%, for all banks or for each.
-    The banks listed in `defaults` fail whatever they own, and pay their `recovery` of each debt,
-    but never more than they have, or than they would have paid anyway. Any other bank that fails
-    realises only `external_recovery` of its external assets, and `interbank_recovery` of what it
-    is paid.
+    Args:
+        network: The banks and their debts.
+        asset_change: The relative change in external assets first, for all banks or for each: −0.1
+            is a fall of 10%.
+        defaults: The banks that fail whatever they own, by position or by name.
+        recovery: The share of each debt that those pay, for all banks or for each. They never pay
+            more than they have, or than they would have paid anyway.
+        external_recovery: The share of its external assets that any other failed bank realises.
+        interbank_recovery: The share that it realises of what it is paid.
+        progress: Is told the share of the banks that have failed, and may raise to stop the work.
 
-    `progress` is told the share of the banks that have failed so far.
+    Example:
+        >>> from pricing import Network, clear
+        >>> network = Network(external_assets=[50, 95], external_liabilities=[60, 100],
+        ...     debtors=[0], creditors=[1], amounts=[20])
+        >>> print(clear(network).payment_ratio)  # The first has 50, and owes 80.
+        [0.625 1.   ]
     """
     change = with_default(in_order(network, "asset_change", asset_change, 0.0), 0.0)
     shares = per_bank("asset_change", change, ranges.RELATIVE_CHANGE, len(network))

@@ -59,7 +59,7 @@ def by_scaling(totals: Totals, progress: Progress) -> Floats | None:
 
 
 def _usable_pairs(totals: Totals, network: Floats) -> NDArray[np.bool_]:
-    """Those on which some network has a debt: they lie on a cycle that can shift this one's."""
+    """The pairs that some network has a debt on: they lie on a cycle that can shift this one's."""
     pairs = totals.open_pairs()
     shifts = scipy.sparse.block_array(
         [[None, scipy.sparse.coo_array(pairs)], [scipy.sparse.coo_array(network.T), None]]
@@ -81,8 +81,11 @@ def _newton_step(debts: Floats, to_borrow: Floats, misses: Floats) -> Floats:
 
 
 def by_newton(totals: Totals, network: Floats, progress: Progress) -> Floats:
-    """With the totals of this network, however little room they leave. Scaling would take for ever
-    to shrink the debts that have none; Newton's method on the lenders' factors does not."""
+    """The debts of maximum entropy with this network's totals, however tightly those bind.
+
+    Scaling would take for ever to shrink the debts that must be zero; Newton's method on the
+    lenders' factors does not.
+    """
     pairs, matrix = _usable_pairs(totals, network), np.zeros(network.shape)
     rows, columns = np.flatnonzero(pairs.any(axis=1)), np.flatnonzero(pairs.any(axis=0))
     to_borrow, to_lend = network.sum(axis=1)[rows], network.sum(axis=0)[columns]

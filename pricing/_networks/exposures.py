@@ -27,15 +27,25 @@ RebuildMethod = Literal["maximum_entropy", "minimum_density"]
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Exposures:
-    """Rebuilt debts. `debtors`, `creditors` and `amounts` are as `Network` takes them."""
+    """Rebuilt debts, as money. `debtors`, `creditors` and `amounts` are as `Network` takes them.
+
+    Attributes:
+        bank: The banks' names, or else their positions.
+        matrix: Element (i, j) is what bank i owes bank j.
+        assets_outside: What each bank is taken to have lent to banks that are not in the system.
+        liabilities_outside: What each is taken to have borrowed from them.
+
+    Example:
+        >>> from pricing import rebuild_debts
+        >>> debts = rebuild_debts(interbank_assets=[0, 30], interbank_liabilities=[20, 0])
+        >>> print(debts.amounts.round(6), debts.assets_outside.round(6))
+        [20.] [ 0. 10.]
+    """
 
     bank: Names
     matrix: Floats
-    """Element (i, j) is what bank i owes bank j."""
     assets_outside: Floats
-    """What each bank is taken to have lent to banks that are not in the system."""
     liabilities_outside: Floats
-    """What each is taken to have borrowed from them."""
 
     @property
     def debtors(self) -> Integers:
@@ -49,7 +59,7 @@ class Exposures:
 
     @property
     def amounts(self) -> Floats:
-        """Each debt."""
+        """The amount of each debt."""
         return self.matrix[self.matrix > 0.0]
 
     def to_columns(self) -> Columns:
@@ -142,10 +152,26 @@ def rebuild_debts(
 ) -> Exposures:
     """Debts that meet what each bank has lent to banks and borrowed from them, to 1e-9 of each.
 
-    "maximum_entropy" spreads them as evenly as the totals allow, and tends to understate
-    contagion. "minimum_density" draws few links from the `seed`, and tends to overstate it.
-    Known debts, given as for a `Network`, are kept exactly, and one of zero rules its pair out.
     If lending and borrowing differ in sum, the larger side is scaled down.
+
+    Args:
+        interbank_assets: What each bank has lent to banks, as money of shape (banks,).
+        interbank_liabilities: What each has borrowed from them.
+        method: "maximum_entropy" spreads the debts as evenly as the totals allow, and tends to
+            understate contagion. "minimum_density" draws few links, and tends to overstate it.
+        debtors: With the next two, any known debts, as for a `Network`. They are kept exactly, and
+            one of zero rules its pair out.
+        creditors: The lender of each known debt.
+        amounts: The amount of each known debt.
+        names: A different text for each bank.
+        seed: That of the draws for "minimum_density".
+        progress: Is told the share of the work that is done, and may raise to stop it.
+
+    Example:
+        >>> from pricing import rebuild_debts
+        >>> rebuild_debts(interbank_assets=[10, 20], interbank_liabilities=[20, 10]).matrix.round(6)
+        array([[ 0., 20.],
+               [10.,  0.]])
     """
     if method not in get_args(RebuildMethod):
         choices = " or ".join(map(repr, get_args(RebuildMethod)))

@@ -92,7 +92,7 @@ def _path_to(node: int, reached_from: dict[int, int]) -> list[int]:
 
 
 def _detour(links: _Links, start: int) -> list[int] | set[int]:
-    """A way to room on the other side, or to a surplus on this; or else all that can be reached."""
+    """A way to capacity on the other side or to a surplus on this, or else all within reach."""
     reached_from, queue, unseen = {start: start}, [start], np.ones(2 * links.banks, bool)
     for node in queue:
         partners = links.partners(node)
@@ -167,7 +167,10 @@ def _cycle(links: _Links) -> list[int] | None:
 
 
 def few_links(totals: Totals, random: np.random.Generator, progress: Progress) -> Floats:
-    """With no cycle among them, there are fewer links than borrowers and lenders together."""
+    """Debts that meet the totals on few links.
+
+    With no cycle among them, there are fewer links than borrowers and lenders together.
+    """
     links, matrix = _Links(totals), np.zeros((len(totals.to_lend),) * 2)
     _load_links(links, random, progress)
     _leave_dead_ends(links, totals, progress)

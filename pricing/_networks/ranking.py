@@ -16,16 +16,30 @@ from pricing._networks.clearing import Settler, decreed_recovery
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Ranking:
-    """What each bank's failure adds to the clearing of the network as it is, by bank."""
+    """What each bank's failure adds to the clearing of a network, from `fail_each`.
+
+    Every array has the shape (banks,).
+
+    Attributes:
+        bank: The failed bank's name, or else its position.
+        losses: What the other banks lose on their claims, as money.
+        other_shortfall: The debt that the other banks leave unpaid, as money.
+        banks_brought_down: How many others fail because of it.
+        rounds: The length of its cascade, which is 1 if it fails alone.
+
+    Example:
+        >>> from pricing import Network, fail_each
+        >>> network = Network(external_assets=[50, 95], external_liabilities=[60, 100],
+        ...     debtors=[0], creditors=[1], amounts=[20])
+        >>> print(fail_each(network).banks_brought_down)
+        [1 0]
+    """
 
     bank: Names
     losses: Floats
-    """Of the other banks, on their claims."""
     other_shortfall: Floats
-    """The debt that the other banks leave unpaid."""
     banks_brought_down: Integers
     rounds: Integers
-    """The length of its cascade: 1 if it falls alone."""
 
     @property
     def order(self) -> Integers:
@@ -49,7 +63,18 @@ def fail_each(
     interbank_recovery: float = 1.0,
     progress: Progress = ignore_progress,
 ) -> Ranking:
-    """Clear the network once for each bank, with that one failed. The arguments are `clear`'s."""
+    """Clear the network once for each bank, with that one failed.
+
+    It takes the arguments of `clear`: `network`, `recovery`, `external_recovery`,
+    `interbank_recovery` and `progress`.
+
+    Example:
+        >>> from pricing import Network, fail_each
+        >>> network = Network(external_assets=[50, 95], external_liabilities=[60, 100],
+        ...     debtors=[0], creditors=[1], amounts=[20])
+        >>> print(fail_each(network).losses)  # The first would otherwise pay 62.5% of 20.
+        [12.5  0. ]
+    """
     settler, banks = Settler(network, external_recovery, interbank_recovery), len(network)
     recoveries, everyone = decreed_recovery(network, recovery), np.arange(banks)
     assets, figures = network.external_assets, np.empty((4, banks))
@@ -64,12 +89,12 @@ def fail_each(
 
         after = settler.settle(assets, everyone[bank : bank + 1], recoveries, waiting)
         others = everyone != bank
-        fallen = after.round[others & (before.round == 0)]
+        new_failures = after.round[others & (before.round == 0)]
         figures[:, bank] = (
             (after.interbank_loss - lost_before)[others].sum(),
             (after.shortfall - before.shortfall)[others].sum(),
-            np.count_nonzero(fallen),
-            fallen.max(initial=1),
+            np.count_nonzero(new_failures),
+            new_failures.max(initial=1),
         )
     progress(1.0)
     return Ranking(network.names, *figures[:2].clip(0.0), *figures[2:].astype(np.int64))

@@ -11,7 +11,10 @@ NEGLIGIBLE = 1e-13  # A smaller share of a total is only its rounding.
 
 
 class Totals(NamedTuple):
-    """By bank, beyond its known debts. The two sides have the same sum, but for rounding."""
+    """What each bank has lent and borrowed beyond its known debts.
+
+    The two sides have the same sum, but for rounding.
+    """
 
     to_borrow: Floats
     to_lend: Floats

@@ -158,12 +158,28 @@ def price(
     threads: int | None = None,
     progress: Progress = ignore_progress,
 ) -> Prices:
-    """Survival, CDS and first-to-default legs from the Green's-function solution.
+    """Survival, CDS and first-to-default legs, from the analytic engine.
 
-    `maturity` broadcasts with the pair's shape. A number is years with a continuous premium, and a
-    date or a tenor is the standard contract. `accuracy` may be tightened to 1e-11.
-    Large inputs use `threads` threads, by default one for each available core. An error estimate
-    above the promised 1e-7 gives an `AccuracyWarning`. `progress` may raise to stop the work.
+    An error estimate above the promised 1e-7 gives an `AccuracyWarning`.
+
+    Args:
+        pair: One pair or an array of them, in which no bank is in default.
+        maturity: Years, for a continuous premium; or a date or a tenor, for the standard contract.
+            It broadcasts with the pair's shape.
+        accuracy: That of probabilities and protection legs, from 1e-11 to 1e-7.
+        threads: The most to use. By default there is one for each available core.
+        progress: Is told the share of the work that is done, and may raise to stop it.
+
+    Returns:
+        `Prices`, in the shape that the pair and the maturity broadcast to.
+
+    Example:
+        >>> from pricing import BankPair, price
+        >>> pair = BankPair(external_assets=100, external_liabilities=[60, 70],
+        ...     interbank_liabilities=[10, 15], recovery=[0.4, 0.45], volatility=[0.3, 0.4],
+        ...     correlation=0.5)
+        >>> print(price(pair, [1, 5]).joint_survival.round(5))
+        [0.69004 0.38366]
     """
     accuracy = checked_accuracy(accuracy)
     pair.require_standing()

@@ -42,7 +42,7 @@ def _tasks(kinds: Floats) -> Iterator[Floats]:
 
 
 class _Exposure:
-    """That of one netting set, at one tolerance."""
+    """The exposure of one netting set, at one tolerance."""
 
     def __init__(
         self, system: System, shocks: Schedule, trades: Trades, tolerance: float, waiting: Progress
@@ -103,7 +103,7 @@ def analytic_cva(
     threads: int | None,
     progress: Progress,
 ) -> Adjustments:
-    """For trades with one counterparty, on intensities that take the place of the system's own."""
+    """The CVA of trades with one counterparty, on intensities that replace the system's own."""
     for tolerance in _TOLERANCES:
         exposure = _Exposure(system, shocks, trades, tolerance, stage(progress, 0.0, 0.0))
         found = (

@@ -29,7 +29,26 @@ def price_on_grid(
     threads: int | None = None,
     progress: Progress = ignore_progress,
 ) -> Prices:
-    """The same figures as `price`, by finite differences, with one solve for each element."""
+    """The figures of `price` by finite differences, with one solve for each element.
+
+    Args:
+        pair: One pair or an array of them, in which no bank is in default.
+        maturity: Years, which broadcast with the pair's shape.
+        grid: The nodes and time steps. The default is the paper's.
+        threads: The most to use. By default there is one for each available core.
+        progress: Is told the share of the work that is done, and may raise to stop it.
+
+    Returns:
+        `Prices`, in the shape that the pair and the maturity broadcast to.
+
+    Example:
+        >>> from pricing import BankPair, price_on_grid
+        >>> pair = BankPair(external_assets=100, external_liabilities=[60, 70],
+        ...     interbank_liabilities=[10, 15], recovery=[0.4, 0.45], volatility=[0.3, 0.4],
+        ...     correlation=0.5)
+        >>> print(round(price_on_grid(pair, 5).joint_survival, 3))
+        0.384
+    """
     pair.require_standing()
     given = maturities_for(pair, maturity)
     if given.dated.any():

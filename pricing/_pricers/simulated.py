@@ -15,7 +15,7 @@ from pricing._model.system import System
 def simulated_spreads(
     system: System, maturities: MaturityLike, draws: Draws, progress: Progress
 ) -> Floats:
-    """In basis points, by maturity and bank."""
+    """Par spreads in basis points, by maturity and bank."""
     system.require_standing()
     wanted = read_maturity_list("maturities", maturities, system.market.valuation_date)
     ascending, places = wanted.distinct()

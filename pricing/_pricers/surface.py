@@ -27,13 +27,23 @@ from pricing._pricers.grid import GRID_ACCURACY
 
 
 class Surface(NamedTuple):
-    """One quantity's `values` over the two banks' assets, masked where a bank is in default."""
+    """One quantity over two banks' assets, from `surface`.
+
+    Attributes:
+        values: Element (i, j) is at the first bank's i-th assets and the second's j-th. It is
+            masked where a bank is already in default, or the figure cannot be resolved.
+        error_estimate: The largest over the surface, as in `Prices`.
+
+    Example:
+        >>> from pricing import BankPair, surface
+        >>> pair = BankPair(external_assets=100, external_liabilities=90, recovery=0.4,
+        ...     volatility=0.1, correlation=0.5)
+        >>> surface(pair, 5, assets=([30, 100], [100])).values.mask.tolist()  # The barrier is 36.
+        [[True], [False]]
+    """
 
     values: MaskedFloats
-    """Element (i, j) is at the first bank's i-th assets and the second's j-th. It is masked where a
-    bank is already in default, or the figure cannot be resolved."""
     error_estimate: float
-    """The largest over the surface, as in `Prices`."""
 
     def to_columns(self) -> Columns:
         """A row for each point, with its place on each axis, ready for `pandas.DataFrame`."""
@@ -113,11 +123,28 @@ def surface(
     threads: int | None = None,
     progress: Progress = ignore_progress,
 ) -> Surface:
-    """Map a quantity over every combination of the first and the second bank's `assets`.
+    """Map a quantity over every combination of the first and the second bank's assets.
 
-    `quantity` is `joint_survival`, `survival`, `default_probability` or `default_correlation`; or
-    `cds_` or `first_to_default_` and then `protection_leg`, `annuity`, `par_spread_bp` or `value`.
-    With a `grid`, one finite-difference solve gives the whole surface; otherwise it is analytic.
+    Args:
+        pair: One pair of two banks.
+        maturity: In years.
+        assets: A list of external assets for each bank, as money.
+        quantity: "joint_survival", "survival", "default_probability" or "default_correlation"; or
+            "cds_" or "first_to_default_" and then "protection_leg", "annuity", "par_spread_bp" or
+            "value".
+        bank: The position of the bank, for a quantity that each has.
+        coupon_bp: The running premium of a value, in basis points.
+        grid: With one, a single finite-difference solve gives the surface. Otherwise it is
+            analytic.
+        threads: The most to use. By default there is one for each available core.
+        progress: Is told the share of the work that is done, and may raise to stop it.
+
+    Example:
+        >>> from pricing import BankPair, surface
+        >>> pair = BankPair(external_assets=100, external_liabilities=90, recovery=0.4,
+        ...     volatility=0.1, correlation=0.5)
+        >>> surface(pair, 5, assets=([90, 100, 110], [90, 100])).values.shape
+        (3, 2)
     """
     require_single(pair)
     if pair.banks == 1:

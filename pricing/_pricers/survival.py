@@ -24,6 +24,13 @@ class SurvivalCurves:
 
     Each method takes times in years, from 0 to 50, in any shape and order. A figure that each bank
     has gains a last axis for the banks. Among the times of one call, survival never rises.
+
+    Example:
+        >>> from pricing import BankPair, survival_curves
+        >>> pair = BankPair(external_assets=100, external_liabilities=0, recovery=0.4,
+        ...     volatility=0.1, correlation=0, debt="rolled_over", shock_intensity=0.02)
+        >>> print(survival_curves(pair).joint_survival([0, 5]).round(6))  # exp(−0.04 t)
+        [1.       0.818731]
     """
 
     __slots__ = ("_law",)
@@ -44,11 +51,11 @@ class SurvivalCurves:
         return 1.0 - self._read(times).defaults[..., 2]
 
     def default_causes(self, times: ArrayLike) -> Floats:
-        """By bank, and then by cause in the order of `DEFAULT_CAUSES + SHOCK_CAUSES`."""
+        """Default probabilities by bank, and then by cause: `DEFAULT_CAUSES + SHOCK_CAUSES`."""
         return self._read(times).causes
 
     def error_estimate(self, times: ArrayLike) -> Floats:
-        """Of each probability."""
+        """The estimated error of each probability at these times."""
         return self._read(times).error
 
     def to_columns(self, times: ArrayLike) -> Columns:
@@ -75,7 +82,19 @@ class SurvivalCurves:
 
 
 def survival_curves(pair: BankPair, *, accuracy: float = ACCURACY) -> SurvivalCurves:
-    """The marginal and joint survival curves of one pair on rolled-over debt, out to 50 years."""
+    """The marginal and joint survival curves of one pair on rolled-over debt, out to 50 years.
+
+    Args:
+        pair: One pair, in which no bank is in default.
+        accuracy: That of each probability, from 1e-11 to 1e-7.
+
+    Example:
+        >>> from pricing import BankPair, survival_curves
+        >>> pair = BankPair(external_assets=100, external_liabilities=0, recovery=0.4,
+        ...     volatility=0.1, correlation=0, debt="rolled_over", shock_intensity=0.02)
+        >>> print(survival_curves(pair).survival(5).round(6))  # exp(−0.02 × 5)
+        [0.904837 0.904837]
+    """
     require_single(pair)
     if debt_of(pair).falls_due:
         raise InputError(

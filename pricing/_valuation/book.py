@@ -79,12 +79,24 @@ def _read_maturities(maturity: MaturityLike, today: datetime.date | None) -> Mat
 
 
 class Book:
-    """Trades, as columns. A negative notional sells protection.
+    """Trades, as columns. Any column may be one value for all trades.
 
-    `bank` is 0 or 1 for a CDS and `None` for a first-to-default. A CDS may have the other bank as
-    its `counterparty`. `maturity` takes dates and tenors, given the `valuation_date` of the pair's
-    market. Any column may be one value for all trades. A data frame's columns
-    may be given as they are, as in `Book(**frame)`: a gap in one counts as left out.
+    A data frame's columns may be given as they are, as in `Book(**frame)`. A gap in one counts as
+    left out.
+
+    Args:
+        contract: "cds" or "first_to_default".
+        bank: The position of a CDS's bank, and `None` for a first-to-default.
+        maturity: The years left to run, or a date or a tenor.
+        notional: Money, which is negative where protection is sold.
+        coupon_bp: The running premium, in basis points.
+        counterparty: The position of the bank that a CDS is traded with, or `None`.
+        valuation_date: That of the pair's market, which dates and tenors need.
+
+    Example:
+        >>> from pricing import Book
+        >>> Book(contract="cds", bank=[0, 1], maturity=5, notional=[1e6, -2e6])
+        <Book of 2 trades to 5 years, gross notional 3,000,000>
     """
 
     __slots__ = ("_today", "_trades")

@@ -11,7 +11,7 @@ from pricing._valuation.revaluation import Revaluation
 
 
 def close_out_loss(run: Revaluation, legs: Floats, failed: Iterable[int]) -> float:
-    """In a state with these clean legs.
+    """What is lost with the `failed` counterparties, in a state with these clean legs.
 
     The trades with a failed bank are netted, with accrued premium. A claim gets its recovery.
     """

@@ -82,7 +82,7 @@ def _risk(
 
 
 def counterparty_risks(run: Revaluation) -> tuple[CounterpartyRisk, ...]:
-    """For each bank that any trade is with."""
+    """The risk with each bank that is the counterparty of any trade."""
     banks = np.setdiff1d(run.trades.counterparties, NO_COUNTERPARTY).tolist()
     if not banks:
         return ()

@@ -20,7 +20,7 @@ _LEG_WEIGHTS = np.array([1.0, 0.05])  # As at a coupon of 500 bp.
 
 
 def _bumped(curves: ParCurves, bumps: Floats, years: Floats) -> SpreadRisk:
-    """For each row of `bumps`, at the maturities that the curves were made for."""
+    """The change in the legs for each row of `bumps`, at the curves' own maturities."""
     change = np.zeros((len(bumps), *curves.today.shape))
     determined, nodes = np.ones(change.shape[:2], bool), joined(*curves.nodes).years
     shared = shared_nodes(curves.nodes)
@@ -72,7 +72,7 @@ class CurveRisk:
         return ParCurves(self._system, self.nodes, self._trades, self._waiting)
 
     def whole(self) -> SpreadRisk:
-        """For a rise of 1 bp in each bank's whole curve."""
+        """The change for a rise of 1 bp in each bank's whole curve."""
         bumps = np.equal.outer(np.arange(len(self._system)), self._curves.banks).astype(float)
         return _bumped(self._curves, bumps, self._trades.maturities.years)
 
@@ -95,7 +95,10 @@ class CurveRisk:
             return None
 
     def by_maturity(self, bank: int, buckets: Maturities) -> SpreadRisk:
-        """For a rise of 1 bp at each bucket. The other banks' curves are held at their nodes."""
+        """The change for a rise of 1 bp at each bucket.
+
+        The other banks' curves are held at their nodes.
+        """
         if buckets is self.nodes[bank]:
             curves = self._curves
         else:

@@ -12,7 +12,7 @@ from pricing._valuation.revaluation import Revaluation
 
 
 def trade_legs(run: Revaluation) -> Legs:
-    """Per unit notional. A trade that has matured has none."""
+    """Each trade's legs, per unit notional. A trade that has matured has none."""
     trades = run.trades
     system = run.system
     running = trades.running

@@ -48,7 +48,7 @@ MEASURES: tuple[Measure, ...] = get_args(_OnEitherDebt)
 
 
 def _by_trade(changes: Floats, by_bank: bool) -> MaskedFloats:
-    """From changes in value by bump and trade."""
+    """A measure's figures, from changes in value by bump and trade."""
     figures: MaskedFloats = np.ma.asarray(changes.T + 0.0)
     return figures if by_bank else figures[:, 0]
 

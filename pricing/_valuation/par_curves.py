@@ -121,7 +121,7 @@ class ParCurves:
         return par_spreads_bp(quoted[..., 0], quoted[..., 1])
 
     def _slopes_at(self, shifts: Floats, legs: Floats) -> tuple[Floats, Any]:
-        """Those of the legs by each shift, and the matrix from changes of spread to shifts."""
+        """The legs' slopes by each shift, and the matrix from changes of spread to shifts."""
         moved = np.array([self._legs_at(shifts + step) for step in _STEP * np.eye(len(shifts))])
         of_spreads = (self._spreads(moved) - self._spreads(legs)).T / _STEP
         return (moved - legs) / _STEP, np.linalg.pinv(of_spreads, rcond=1e-8)

@@ -17,10 +17,22 @@ from pricing._curves.dates import Days
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Scenario:
-    """Shocks that all strike at once, now. Pairs are by bank.
+    """Shocks that all strike at once, now. A tuple has an entry for each bank.
 
-    Changes to assets and to what each bank owes the other are relative; the rest are added. On
-    rolled-over debt, `spread_change_bp` then moves a bank's whole par curve.
+    Attributes:
+        asset_change: The relative change in external assets: −0.1 is a fall of 10%.
+        volatility_change: What is added to the volatility.
+        liability_change: The relative change in what the bank owes the other.
+        correlation_change: What is added to the correlation.
+        rate_change: What is added to the rate, as a decimal.
+        defaults: Whether the bank defaults outright.
+        spread_change_bp: On rolled-over debt, what is added to the bank's whole par curve after the
+            other shocks, in basis points.
+
+    Example:
+        >>> from pricing import Scenario
+        >>> Scenario(asset_change=(-0.1, 0.0)).defaults
+        (False, False)
     """
 
     asset_change: tuple[float, float] = (0.0, 0.0)
@@ -33,7 +45,22 @@ class Scenario:
 
 
 class Default(NamedTuple):
-    """A bank that falls in a scenario, and why."""
+    """A bank that defaults in a scenario.
+
+    Attributes:
+        bank: Its position.
+        cause: Named by the "scenario", shocked to its own "barrier", or brought down by
+            "contagion".
+
+    Example:
+        >>> from pricing import BankPair, Book, Default, Scenario, value_book
+        >>> pair = BankPair(external_assets=100, external_liabilities=90, recovery=0.4,
+        ...     volatility=0.1, correlation=0.5)
+        >>> book = Book(contract="cds", bank=0, maturity=5, notional=1e6, coupon_bp=120)
+        >>> crash = Scenario(asset_change=(-0.9, 0))
+        >>> value_book(pair, book, scenarios=[crash]).scenarios[0].defaults
+        (Default(bank=0, cause='barrier'),)
+    """
 
     bank: int
     cause: Literal["scenario", "barrier", "contagion"]
@@ -41,22 +68,51 @@ class Default(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class ScenarioOutcome:
-    """Each trade's profit and loss in a scenario, and the banks that default in it."""
+    """What one scenario does to a book.
+
+    Attributes:
+        profit_and_loss: Money, of shape (trades,), and free of counterparty risk.
+        defaults: The banks that default, in order.
+        close_out_loss: If the book has counterparties, what is lost with those that default, as
+            positive money.
+
+    Example:
+        >>> from pricing import BankPair, Book, Scenario, value_book
+        >>> pair = BankPair(external_assets=100, external_liabilities=0, recovery=0.4,
+        ...     volatility=0.1, correlation=0, debt="rolled_over", shock_intensity=0.02)
+        >>> book = Book(contract="cds", bank=0, maturity=5, notional=1e6, coupon_bp=120)
+        >>> valuation = value_book(pair, book, scenarios=[Scenario(defaults=(True, False))])
+        >>> print(valuation.scenarios[0].profit_and_loss.round())  # (1 − 0.4) × the notional
+        [600000.]
+    """
 
     profit_and_loss: Floats
-    """By trade, and free of counterparty risk."""
     defaults: tuple[Default, ...]
-    """In the order in which the banks fall."""
     close_out_loss: float | None = None
-    """If the book has counterparties: what is lost with those that default, as positive money."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Settlement:
-    """By trade, as the market states it. Money is signed by side."""
+    """A book's trades as the market states them, each of shape (trades,).
+
+    Attributes:
+        maturity_date: The last day of protection, or NaT for a trade in years.
+        upfront: The value at cash settlement, as money signed by side.
+        accrued: The premium accrued so far, as money signed by side.
+        quoted_spread_bp: In basis points, and masked if the trade has matured or has none.
+
+    Example:
+        >>> from pricing import BankPair, Book, value_book
+        >>> pair = BankPair(external_assets=100, external_liabilities=0, recovery=0.4,
+        ...     volatility=0.1, correlation=0, debt="rolled_over", shock_intensity=0.02)
+        >>> today = "2024-03-05"
+        >>> pair = pair.replace(market=Market(valuation_date=today))
+        >>> book = Book(contract="cds", bank=0, maturity="5Y", notional=1, valuation_date=today)
+        >>> print(value_book(pair, book).settlement.maturity_date)
+        ['2028-12-20']
+    """
 
     maturity_date: Days
-    """NaT for a trade in years."""
     upfront: Floats
     accrued: Floats
     quoted_spread_bp: MaskedFloats
@@ -64,52 +120,99 @@ class Settlement:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Buckets:
-    """One bank's CS01 at each of its risk maturities."""
+    """One bank's CS01 at each of its risk maturities.
+
+    Attributes:
+        maturity: In years, of shape (buckets,).
+        maturity_date: The date of each, or NaT for one in years.
+        cs01: Money for a rise of 1 bp at that maturity alone, of shape (trades, buckets).
+
+    Example:
+        >>> from pricing import BankPair, Book, value_book
+        >>> pair = BankPair(external_assets=100, external_liabilities=0, recovery=0.4,
+        ...     volatility=0.1, correlation=0, debt="rolled_over", shock_intensity=0.02)
+        >>> book = Book(contract="cds", bank=0, maturity=5, notional=1e6, coupon_bp=120)
+        >>> value_book(pair, book, risk_maturities=[1, 3, 5]).cs01_by_maturity[0].cs01.shape
+        (1, 3)
+    """
 
     maturity: Floats
     maturity_date: Days
     cs01: MaskedFloats
-    """By trade and risk maturity."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class CounterpartyRisk:
-    """The CVA with one bank, as positive money. A figure with the debts netted is `None` if that
-    fells a bank."""
+    """The risk on the trades with one bank, as positive money.
+
+    A figure without contagion has the banks' debts netted, and is `None` if that puts one in
+    default.
+
+    Attributes:
+        bank: The counterparty's position.
+        trades: The positions in the book of the trades with it, which the arrays follow.
+        cva: Each trade's expected loss from the counterparty's default.
+        netted_cva: That of all the trades, netted against each other.
+        cva_without_contagion: Each trade's CVA without contagion.
+        netted_cva_without_contagion: That of all the trades.
+        close_out_loss: What is lost on these trades if the bank defaults now.
+        cva_on_same_curves: The netted CVA "without_contagion", and with the banks "independent",
+            each on today's par curves.
+
+    Example:
+        >>> from pricing import BankPair, Book, value_book
+        >>> pair = BankPair(external_assets=100, external_liabilities=0, recovery=0.4,
+        ...     volatility=0.1, correlation=0, debt="rolled_over", shock_intensity=0.02)
+        >>> book = Book(contract="cds", bank=0, counterparty=[None, 1], maturity=5, notional=1e6)
+        >>> print(value_book(pair, book).counterparties[0].trades)
+        [1]
+    """
 
     bank: int
     trades: Integers
-    """The positions in the book of the trades with it, which the arrays follow."""
     cva: Floats
     netted_cva: float
     cva_without_contagion: Floats | None
     netted_cva_without_contagion: float | None
     close_out_loss: float = 0.0
-    """What is lost on these trades if the bank defaults now."""
     cva_on_same_curves: Mapping[str, float | None] = field(default_factory=dict)
-    """The netted CVA "without_contagion", and with the banks "independent", on today's curves."""
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Valuation:
-    """Each trade's `value` and `measures`, as money signed by side, and each scenario's outcome."""
+    """A book's value and risk, from `value_book`. Money is signed by side.
+
+    Attributes:
+        value: Money, of shape (trades,).
+        legs: Each trade's, per unit notional.
+        measures: Those that were asked for, as money of shape (trades,), or (trades, banks) if each
+            bank has its own. Only an ill-determined "cs01", "recovery01" or "ir01" is masked.
+        scenarios: The outcome of each.
+        warnings: What to know before relying on the figures.
+        settlement: The figures as the market states them, if any trade is dated.
+        cs01_by_maturity: Each bank's buckets, if they were asked for.
+        counterparties: The risk with each bank that any trade is with.
+        jump_to_default_after_close_out: By bank, on a book with counterparties: the whole book's
+            "jump_to_default", less what is lost with every counterparty that then defaults.
+
+    Example:
+        >>> from pricing import BankPair, Book, value_book
+        >>> pair = BankPair(external_assets=100, external_liabilities=90, recovery=0.4,
+        ...     volatility=0.1, correlation=0.5)
+        >>> book = Book(contract="cds", bank=0, maturity=5, notional=1e6, coupon_bp=120)
+        >>> value_book(pair, book).measures["cs01"].shape
+        (1, 2)
+    """
 
     value: Floats
     legs: Legs
-    """Per unit notional."""
     measures: Mapping[str, MaskedFloats]
-    """Those that were asked for. One that each bank has carries a last axis for the banks. Only an
-    ill-determined `cs01`, `recovery01` or `ir01` is ever masked."""
     scenarios: tuple[ScenarioOutcome, ...]
     warnings: tuple[str, ...]
     settlement: Settlement | None = None
-    """If any trade is dated."""
     cs01_by_maturity: tuple[Buckets, ...] = ()
-    """By bank, if it was asked for."""
     counterparties: tuple[CounterpartyRisk, ...] = ()
     jump_to_default_after_close_out: Floats | None = None
-    """By bank, beside `jump_to_default` on a book with counterparties: the whole book's, less
-    what is lost with every counterparty that falls."""
 
     def _by_trade(self) -> dict[str, Any]:
         figures: dict[str, Any] = {"value": self.value, "par_spread_bp": self.legs.par_spread_bp}

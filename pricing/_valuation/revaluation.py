@@ -63,7 +63,7 @@ class Revaluation:
 
     @cached_property
     def today(self) -> Priced:
-        """By maturity and contract."""
+        """Today's legs by maturity and contract, and their errors by maturity."""
         legs, errors = self.price([State(self.system)])
         return Priced(legs[0], errors[0])
 

@@ -50,7 +50,10 @@ def _newton_step(spreads: Floats, probed: Floats, targets: Floats) -> Floats:
 def spread_risk(
     system: System, trades: Trades, threads: int | None, progress: Progress
 ) -> SpreadRisk:
-    """For each of one bank or two. Each maturity is a problem of its own."""
+    """The change in the legs for a rise in the spread of each of one bank or two.
+
+    Each maturity is a problem of its own.
+    """
     pair = pair_of(system)
     maturities = trades.maturities.years
 

@@ -78,7 +78,7 @@ def price_states(
     threads: int | None,
     progress: Progress,
 ) -> Priced:
-    """Each state with a default by itself, and all the others in one batch."""
+    """Price each state with a default by itself, and all the others in one batch."""
     legs = np.empty((len(states), len(strip.years), len(contracts), 2))
     errors = np.zeros(legs.shape[:2])
     standing = []

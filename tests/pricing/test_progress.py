@@ -58,7 +58,7 @@ class StopError(Exception):
 
 @pytest.mark.parametrize("debt", PAIRS)
 @pytest.mark.parametrize("name", WORK)
-def test_work_on_either_reading(name, debt):
+def test_work_on_either_debt(name, debt):
     assert_reports_and_stops(partial(WORK[name], PAIRS[debt]))
 
 

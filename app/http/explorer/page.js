@@ -15,7 +15,7 @@ const EXAMPLES = [
   ["The paper's two banks", "any one unit", "paper"],
   ["The paper's calibration", "any one unit", "paper_calibration", "paper_calibration"],
 ];
-const READINGS = {
+const DEBT_MODELS = {
   rolled_over: "For real banks: one fails when its equity is gone, or by a sudden shock.",
   due: "As in the paper: all debt falls due with the contract. Shocks, dates and any discount curve are left out.",
 };
@@ -86,7 +86,7 @@ function changed() {
   const guess = system.isGuessed ? "The inputs that were left out are guesses until you fit. " : "";
   say("fit-note", guess + (count ? `There are ${count} quotes.` : "There are no quotes to fit."));
   say("fit-error");
-  say("reading-note", READINGS[system.debt]);
+  say("debt-model-note", DEBT_MODELS[system.debt]);
   byId("results").setAttribute("aria-busy", true);
   expectReply();
   reprice(system);
@@ -167,7 +167,7 @@ function listen() {
   byId("fit").addEventListener("click", fit);
   byId("reset").addEventListener("click", () => load(loaded));
   byId("copy").addEventListener("click", copy);
-  byId("reading").addEventListener("change", ({ target }) => {
+  byId("debt-model").addEventListener("change", ({ target }) => {
     system.debt = target.value;
     changed();
   });

@@ -16,7 +16,7 @@ from app.http.preferences import (
 )
 from app.http.replies import job_response, json_response, tables_response
 from app.http.service import owner_of, service_of
-from app.intake.reading import Reading
+from app.intake.reading import ParsedRequest
 from app.operations.operation import AsJob, Operation
 from app.operations.registry import OPERATIONS
 from app.output.files.reply_sheets import require_table
@@ -33,11 +33,11 @@ _PREFER = {
 router = APIRouter(route_class=BodyRoute)
 
 
-def _submit(operation: Operation, job: AsJob, reading: Reading, request: Request) -> Response:
+def _submit(operation: Operation, job: AsJob, parsed: ParsedRequest, request: Request) -> Response:
     service, keys = service_of(request), idempotency_keys(request)
-    operation.check_for_job(reading.request, service.settings)
+    operation.check_for_job(parsed.request, service.settings)
     progress_of(request)(0.0)
-    accepted = service.store.submit(owner_of(request), job.kind, reading, keys)
+    accepted = service.store.submit(owner_of(request), job.kind, parsed, keys)
     response = job_response(accepted, 202)
     response.headers["Location"] = f"{request.scope.get('root_path', '')}/v1/jobs/{accepted['id']}"
     if not job.always:
@@ -45,9 +45,9 @@ def _submit(operation: Operation, job: AsJob, reading: Reading, request: Request
     return response
 
 
-def _echo(reading: Reading) -> Response:
-    as_read = reading.request.model_dump(mode="json", exclude_none=True)
-    return json_response({"request": as_read, "warnings": list(reading.warnings)})
+def _echo(parsed: ParsedRequest) -> Response:
+    as_read = parsed.request.model_dump(mode="json", exclude_none=True)
+    return json_response({"request": as_read, "warnings": list(parsed.warnings)})
 
 
 def _described(operation: Operation) -> dict[str, Any]:
@@ -67,7 +67,7 @@ def _described(operation: Operation) -> dict[str, Any]:
 
 
 def _add(operation: Operation) -> None:
-    def answer(body: Reading, request: Request) -> Response:
+    def answer(body: ParsedRequest, request: Request) -> Response:
         if wants_echo(request):
             return _echo(body)
         if operation.job and starts_a_job(operation, request):

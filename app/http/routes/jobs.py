@@ -43,7 +43,7 @@ async def _job_or_file(job: Job, request: Request) -> Response:
         table = request.query_params.get("table")
         return tables_response(str(form), operation.sheets, result, table, progress)
 
-    return await lanes.run(request, lanes.ordinary, as_file)
+    return await lanes.run(request, lanes.general, as_file)
 
 
 @router.get("/v1/jobs", response_model=JobPage)

@@ -29,7 +29,7 @@ SETTINGS = "settings"
 
 
 class Inputs(NamedTuple):
-    """Each of these overrides those before it."""
+    """All that a request is read from. Each part overrides those before it."""
 
     request: Upload | None
     tables: Mapping[str, Upload]
@@ -37,7 +37,7 @@ class Inputs(NamedTuple):
 
 
 def table_names(model: type[Request]) -> list[str]:
-    """The first is the one that a lone CSV file holds."""
+    """The first is the one that a single CSV file holds."""
     if model is BatchRequest:
         return ["requests", *flat_batch.SHARED_TABLES, SETTINGS]
     tables = tables_of(model)

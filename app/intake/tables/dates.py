@@ -21,7 +21,7 @@ _SERIALS, _COMPACT = range(20_000, 80_000), range(19_000_101, 30_000_101)
 _SERIAL_ZERO, _SERIAL_ZERO_1904 = datetime.date(1899, 12, 30), datetime.date(1904, 1, 1)
 
 
-def _plain(text: str) -> str:
+def _cleaned(text: str) -> str:
     return _MIDNIGHT.sub("", unicodedata.normalize("NFKC", text[:100]).lower())
 
 
@@ -33,7 +33,7 @@ def _iso(year: str, month: str | int, day: str) -> str:
 
 def order_shown_by(text: str) -> str | None:
     """15/06/30 shows nothing, as its year may come first."""
-    if parts := _YEAR_LAST.fullmatch(_plain(text)):
+    if parts := _YEAR_LAST.fullmatch(_cleaned(text)):
         if int(parts[1]) > 12 >= int(parts[2]) and len(parts[3]) == 4:
             return "day_first"
         if int(parts[2]) > 12 >= int(parts[1]):
@@ -42,25 +42,25 @@ def order_shown_by(text: str) -> str | None:
 
 
 def needs_an_order(text: str) -> bool:
-    parts = _YEAR_LAST.fullmatch(_plain(text))
+    parts = _YEAR_LAST.fullmatch(_cleaned(text))
     return bool(parts and (int(parts[1]) != int(parts[2]) or len(parts[3]) == 2))
 
 
 def date_or_tenor(text: str, order: str | None) -> str | None:
-    """As a request has it, or `None` if it is neither."""
-    plain = _plain(text)
-    if parts := _YEAR_FIRST.fullmatch(plain):
+    """The date or tenor as a request has it, or `None` if the text is neither."""
+    cleaned = _cleaned(text)
+    if parts := _YEAR_FIRST.fullmatch(cleaned):
         return _iso(*parts.groups())
-    if parts := _YEAR_LAST.fullmatch(plain):
+    if parts := _YEAR_LAST.fullmatch(cleaned):
         month, day = (parts[1], parts[2]) if order == "month_first" else (parts[2], parts[1])
         return _iso(parts[3], month, day)
-    if parts := _NAMED[0].fullmatch(plain) or _NAMED[1].fullmatch(plain):
+    if parts := _NAMED[0].fullmatch(cleaned) or _NAMED[1].fullmatch(cleaned):
         for number, name in enumerate(_MONTHS.split(), start=1):
             if name.startswith(parts["month"]):
                 return _iso(parts["year"], number, parts["day"])
-    if plain in _OVERNIGHT:
+    if cleaned in _OVERNIGHT:
         return "ON"
-    if plain and (parts := _TENOR.fullmatch(plain)):
+    if cleaned and (parts := _TENOR.fullmatch(cleaned)):
         return "".join(
             f"{count}{unit}" for count, unit in zip(parts.groups(), "YMWD", strict=True) if count
         )
@@ -72,7 +72,7 @@ def is_serial(number: float) -> bool:
 
 
 def date_in_number(number: float, *, from_1904: bool) -> str | None:
-    """From a spreadsheet's count of days, or from YYYYMMDD. No number of years is so large."""
+    """The date in a spreadsheet's count of days, or in YYYYMMDD. No number of years is so large."""
     if is_serial(number):
         return str((_SERIAL_ZERO_1904 if from_1904 else _SERIAL_ZERO) + datetime.timedelta(number))
     if number.is_integer() and int(number) in _COMPACT:

@@ -54,7 +54,7 @@ def _names(sheets: Iterable[Sheet]) -> str:
 
 
 def _picked(sheets: list[Sheet], tables: Collection[str], context: Context) -> dict[str, Sheet]:
-    """By the option `sheet`, which may name a hidden one."""
+    """The sheets that the option `sheet` picks, which may be hidden ones."""
     picked: dict[str, Sheet] = {}
     for given, name in context.options.sheets if sheets[0].name is not None else ():
         if table := field_for(Label(given), tables):
@@ -103,7 +103,10 @@ def _add_hidden(
 def request_in(
     upload: Upload, tables: Sequence[str], given_apart: Collection[str], context: Context
 ) -> tuple[Any, dict[str, Sheet]]:
-    """Its JSON, or its sheets. A lone sheet with another name is the first of the `tables`."""
+    """A file's JSON, or its sheets.
+
+    A single sheet with another name is the first of the `tables`.
+    """
     if isinstance(sheets := _contents(upload, context), tuple):
         return sheets[0], {}
     found = _picked(sheets, [table for table in tables if table not in given_apart], context)
@@ -125,7 +128,7 @@ def request_in(
 
 
 def table_in(upload: Upload, table: str, context: Context) -> Sheet | Any:
-    """From a file that is given as this table. JSON may be its value, or a reply that has it."""
+    """The table in a file that is given as one. JSON may be its value, or a reply that has it."""
     if isinstance(sheets := _contents(upload, context, is_a_table=True), tuple):
         (data,) = sheets
         return data.get(table, data) if isinstance(data, dict) else data

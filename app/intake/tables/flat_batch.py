@@ -40,7 +40,10 @@ class FlatBatch:
         return [label or "" for label in self.columns["id"]] if "id" in self.columns else None
 
     def requests(self, rows: Sequence[int]) -> Rows[dict[str, Any]]:
-        """Each is made when it is read: together they would take five times the table's memory."""
+        """These rows as requests, each made when it is read.
+
+        Together they would take five times the table's memory.
+        """
         return Rows(len(rows), lambda part: list(map(self._request, rows[part])))
 
     def _request(self, at: int) -> dict[str, Any]:

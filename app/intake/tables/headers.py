@@ -128,7 +128,10 @@ class _Reader:
         return [heading for heading in headings if heading.column not in claimed]
 
     def give_stand_ins(self, unknown: list[Heading]) -> None:
-        """That for `bank` must name one, since vendors have both tickers and names."""
+        """Let other columns stand in for missing fields.
+
+        One that stands in for `bank` must name a bank, since vendors have both tickers and names.
+        """
         by_key = {
             key_of(one.label.words): one for one in unknown if not _mapped(one.text, self._context)
         }
@@ -168,7 +171,10 @@ class _Reader:
 def read_header(
     sheet: Sheet, table: str, fields: Collection[str], context: Context, *, wide: bool = False
 ) -> Header:
-    """With `wide`, a table that has no column of maturities may have a column for each."""
+    """The fields that a table's columns hold.
+
+    With `wide`, a table that has no column of maturities may have a column for each.
+    """
     if (row := header_row(sheet, fields, context, wide=wide)) is None:
         raise _no_header(sheet, table, fields, context)
     headings = list(headings_in(sheet, row, fields))

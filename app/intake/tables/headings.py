@@ -24,7 +24,7 @@ def _cell(sheet: Sheet, row: int, column: int) -> Cell:
 
 
 def has_units_below(sheet: Sheet, row: int) -> bool:
-    """A lone first cell, such as B or M, is more likely a name."""
+    """A single first cell, such as B or M, is more likely a name."""
     below = sheet.filled_cells(row + 1) if row + 1 < len(sheet.rows) else []
     cells = [cell for at in below if (cell := sheet.rows[row + 1][at]) != _cell(sheet, row, at)]
     are_units = all(type(cell) is str and (cell in DASHES or units_in(cell)) for cell in cells)
@@ -32,7 +32,10 @@ def has_units_below(sheet: Sheet, row: int) -> bool:
 
 
 def title_over(sheet: Sheet, row: int, column: int) -> Label:
-    """In the row above. A CSV file has a merged title in the first of its columns."""
+    """The title in the row above a cell.
+
+    A CSV file has a merged title in the first of its columns.
+    """
     above = sheet.rows[row - 1][: column + 1] if row else []
     return label_of(text_of(next((cell for cell in reversed(above) if cell != ""), "")))
 

@@ -23,7 +23,10 @@ PIECES = "shock_intensity"
 
 @functools.cache
 def tables_of(model: type[Request]) -> dict[str, list[str]]:
-    """Each with its columns. The banks come first, since the others name them."""
+    """A request's tables, each with its columns.
+
+    The banks come first, since the others name them.
+    """
     tables: dict[str, list[str]] = {"banks": []} if "banks" in model.model_fields else {}
     for name, field in model.model_fields.items():
         if name in (*LISTS, "correlation"):
@@ -36,7 +39,10 @@ def tables_of(model: type[Request]) -> dict[str, list[str]]:
 
 
 def _banks(sheet: Sheet, fields: list[str], context: Context) -> Part:
-    """With no names it is refused at once, or other tables would be blamed for naming banks."""
+    """The table of banks.
+
+    With no names it is refused at once, or other tables would be blamed for naming banks.
+    """
     header = with_row_names(sheet, read_header(sheet, "banks", fields, context), fields)
     table = Table(sheet, header, context)
     if "name" not in header.fields:

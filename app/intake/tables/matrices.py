@@ -79,7 +79,7 @@ def _labelled(sheet: Sheet, top: int, rows: list[int], context: Context) -> _Fra
 
 
 def _bare(sheet: Sheet, rows: list[int], context: Context) -> _Frame | None:
-    """In the order of the banks."""
+    """The frame of a matrix with no labels, which is in the order of the banks."""
     rows = [row for row in rows if all(map(_is_figure, sheet.rows[row]))]
     if not rows:
         return None

@@ -76,7 +76,7 @@ class Label(NamedTuple):
 
 
 def key_of(text: str) -> str:
-    """The same in any letter case, and with any marks between the words."""
+    """A key for a text, the same in any letter case and with any marks between the words."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text[:200]).casefold())
 
 
@@ -99,7 +99,7 @@ def label_of(header: str) -> Label:
 
 @functools.lru_cache(maxsize=256)
 def units_in(text: str) -> Label | None:
-    """Of text that states a unit and nothing else, as "USD bn" does."""
+    """The label of a text that states a unit and nothing else, as "USD bn" does."""
     label = label_of(f"({text.strip('()[] ')})")
     return label if not label.words and any(label) else None
 

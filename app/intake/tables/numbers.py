@@ -36,7 +36,7 @@ PROOF_OF = {".": _proof(".", ","), ",": _proof(",", ".")}
 
 
 def in_unit(number: float | str, written: str, wanted: str) -> float:
-    """In decimal arithmetic, so that 7% is exactly the float 0.07."""
+    """A number in another unit, by decimal arithmetic, so that 7% is exactly the float 0.07."""
     return float(decimal.Decimal(str(number)).scaleb(_POWERS[written] - _POWERS[wanted]))
 
 
@@ -57,8 +57,8 @@ def plain_numbers(texts: list[str]) -> list[float | None] | None:
 
 def digits_and_unit(text: str) -> tuple[str, str, str, str] | None:
     """The sign, the digits with their marks, any exponent, and the unit."""
-    plain = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text[:100]))
-    parts = _DRESSED.fullmatch(plain)
+    cleaned = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text[:100]))
+    parts = _DRESSED.fullmatch(cleaned)
     if not parts or len(parts["open"]) != len(parts["close"]):
         return None
     signs = parts["open"] + parts["sign"] + parts["late_sign"]

@@ -1,4 +1,4 @@
-"""What a user says about how to read tables, and what one reading has learnt so far."""
+"""What a user says about how to read tables, and what the reader has learnt so far."""
 
 import codecs
 import copy
@@ -32,7 +32,7 @@ _MOST_OPTIONS = 200
 
 
 class Options:
-    """From names and values, as flags or parameters give them."""
+    """How to read the tables, from the names and values of flags or parameters."""
 
     def __init__(self, given: Iterable[tuple[str, str]] = (), *, are_flags: bool = False) -> None:
         self._are_flags = are_flags
@@ -56,7 +56,7 @@ class Options:
         return changed
 
     def spelt(self, name: str, value: str) -> str:
-        """As this user would write it."""
+        """An option as this user would write it."""
         return f"`--{name.replace('_', '-')} {value}`" if self._are_flags else f"`{name}={value}`"
 
     def form_of(self, name: str) -> str:
@@ -127,5 +127,5 @@ class Context:
         self.banks = names
 
     def bank_named(self, name: str) -> str:
-        """As the banks spell it, if it differs from just one of them in letter case or spaces."""
+        """A name as the banks spell it, if it differs from just one in letter case or spaces."""
         return self._spellings.get(loosely(name), name)

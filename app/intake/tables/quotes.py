@@ -30,7 +30,7 @@ def _form_of(sheet: Sheet, header: Header, usual: str, context: Context) -> str:
 
 
 def _of_form(header: Header, form: str) -> Header:
-    """Where columns differ in kind, only those that are this one, or else that may be."""
+    """The header with only the columns that hold this form of quote, or else that may."""
     forms = [heading.term.form if heading.term else "" for heading in header.terms]
     wanted = form if form in forms else "spread" if form != "upfront" else None
     if len(set(forms) - {""}) < 2 or wanted not in forms:

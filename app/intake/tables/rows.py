@@ -31,7 +31,10 @@ _MOST_SUMMARIES = 500
 
 
 def without_footnotes(sheet: Sheet, rows: list[int], context: Context) -> list[int]:
-    """Those are last rows with one cell each, which are set apart or start as a note does."""
+    """The rows without any footnotes.
+
+    Those are last rows with one cell each, which are set apart or start as a note does.
+    """
     start = len(rows)
     while start > 1 and len(sheet.filled_cells(rows[start - 1])) == 1:
         start -= 1
@@ -57,7 +60,7 @@ def _spellings(cell: Cell) -> set[str]:
 
 
 def _column_called(name: str, header: Header) -> Heading | None:
-    """By its own header, or by the field that it is."""
+    """The column with this header, or else the one that holds this field."""
     for heading in header.headings:
         if key_of(name) in (key_of(text_of(heading.text)), key_of(heading.label.words)):
             return heading

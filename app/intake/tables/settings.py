@@ -44,7 +44,7 @@ class _Entry(NamedTuple):
 
 @functools.cache
 def settings_of(model: type[Request]) -> dict[str, str]:
-    """Each with the table whose empty cells it fills, or with "" if it is the request's own."""
+    """A request's settings, each with the table whose empty cells it fills, or else ""."""
     tables, settings = tables_of(model), dict[str, str]()
     for table in reversed(_FILLED):
         settings |= {one: table for one in tables.get(table, ()) if kind_of(one) != "name"}
@@ -185,7 +185,7 @@ def settings_in_sheet(
 
 
 def settings_in_options(fields: Collection[str], context: Context) -> dict[str, Part]:
-    """These have a decimal point, whatever the files have."""
+    """The settings among the options, which have a decimal point whatever the files have."""
     options = context.options
 
     def entry(name: str, value: str) -> _Entry:

@@ -36,7 +36,7 @@ class Sources:
         return None
 
     def in_words(self, text: str, prefix: str = "") -> str:
-        """With cells in place of the pointers that it mentions."""
+        """The text, with cells in place of the pointers that it mentions."""
 
         def cell(pointer: re.Match[str]) -> str:
             origin = self._origin(prefix + pointer[0])

@@ -42,7 +42,10 @@ class Unread:
         self._unheaded = [Heading(column, "", Label("")) for column in self._with_no_header()]
 
     def _with_no_header(self) -> list[int]:
-        """In a CSV file, cells beyond the header show a split cell."""
+        """The columns that have cells and no header.
+
+        In a CSV file, cells beyond the header show a split cell.
+        """
         sheet, header = self._sheet, self._header
         headed, columns = {heading.column for heading in header.headings}, set[int]()
         width = max(headed) + 1
@@ -75,7 +78,10 @@ class Unread:
         return invalid_at(self._place(heading), f"{detail}, or ignore the column with {ignoring}")
 
     def _require_no_sides(self, heading: Heading, sides: Sequence[str | None]) -> None:
-        """Unless it repeats those that were read. A lone B or S may be a book or a seniority."""
+        """Refuse an unread column of sides, unless it repeats those that were read.
+
+        A single B or S may be a book or a seniority.
+        """
         words = [key_of(text_of(cell)) for cell in self._sheet.cells(self._rows, heading.column)]
         known = {word for word in words if word in _DIRECTIONS}
         are_sides = 2 * sum(word in known for word in words) > len(words) - words.count("")
@@ -89,7 +95,10 @@ class Unread:
             raise self._refusal(heading, detail)
 
     def _values(self, field: str, heading: Heading) -> list[Cell]:
-        """Those of a column that is no field, once each. What cannot be read stays as written."""
+        """The distinct values of a column that is no field.
+
+        What cannot be read stays as written.
+        """
         cells = self._distinct(heading)
         if field != "valuation_date":
             return [

@@ -159,9 +159,9 @@ class Values:
                     f"tells: say which is the decimal mark, with {self._options.either('decimal')}",
                 )
         mark = self._mark or "."
-        if (plain := numbers.without_separators(digits, mark)) is None:
+        if (cleaned := numbers.without_separators(digits, mark)) is None:
             raise column.refusal(at, f"is not a number with {mark!r} as its decimal mark")
-        return plain
+        return cleaned
 
     def _note_money(self, column: Column, at: int, words: str) -> None:
         if column.kind == "number" and words not in self._signs and (label := units_in(words)):
@@ -256,7 +256,7 @@ class Values:
         return values
 
     def of(self, column: Column) -> list[Any]:
-        """With `None` for a gap."""
+        """A column's values, with `None` for a gap."""
         self._context.progress(0.0)
         if (values := self._all_plain(column)) is not None:
             return values

@@ -48,7 +48,7 @@ def _sheet(file: str, found: dict[str, Any]) -> Sheet:
 
 
 def read_workbook(upload: Upload, context: Context) -> list[Sheet]:
-    """Those that hold anything."""
+    """The sheets of a workbook that hold anything."""
     outcome, found = _outcome_for(upload.content, context)
     if outcome in _UNREAD:
         raise invalid_at(upload.name, _UNREAD[outcome])

@@ -32,7 +32,7 @@ _OF_THE_PAIR = [*(field for field in PAIR_COLUMNS if field not in _OF_A_BANK), "
 
 @functools.cache
 def _validator(field: str) -> TypeAdapter[list[Any]]:
-    """For a column of values of a field, by the schema's own type for it."""
+    """The validator of a column of one field, by the schema's own type for it."""
     own: Any = {OWED: Amount, "maturity": Maturity}.get(field)
     if own is None:
         model: type[BaseModel] = Bank if field in Bank.model_fields else PriceRequest
@@ -50,7 +50,10 @@ class _Reader:
         self.suitable = np.ones(batch.count, bool)
 
     def values(self, field: str, default: Any, *headers: str) -> list[Any]:
-        """From the first of the `headers` that a row has. A value that is refused is `None`."""
+        """A field's values, each from the first of the `headers` that its row has.
+
+        A value that is refused is `None`.
+        """
         values = [default] * self._count
         for header in reversed(headers or [field]):
             self._unread.discard(header)

@@ -12,7 +12,7 @@ from schemas.calibrations import DefaultRisk, Fit, FittedSystem
 
 
 def _default_risk(fit: LibraryFit) -> Iterator[DefaultRisk]:
-    """For each bank, at each quoted maturity."""
+    """Each bank's default probability and its causes, at each quoted maturity."""
     dates = {quote.maturity: quote.maturity_date for quote in fit.quotes}
     years = sorted(dates)
     maturities = [dates[maturity] or maturity for maturity in years]

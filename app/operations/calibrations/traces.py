@@ -18,7 +18,7 @@ _SIMULATED_POINTS = 24
 
 
 def _spreads(system: System, maturities: list[Any], progress: pricing.Progress) -> Any:
-    """By bank and maturity."""
+    """Par spreads in basis points, by bank and maturity."""
     prices = pricing.price(pair_of(system), maturities, progress=progress)
     return prices.cds.par_spread_bp.filled(np.nan).T
 
@@ -80,7 +80,7 @@ def _traced_fit(fit: Fit, progress: pricing.Progress) -> TracedFit:
 def traced(
     _request: object, reply: Mapping[str, Any], _limits: Limits, progress: pricing.Progress
 ) -> TracedFits:
-    """From the result alone, which may be one that was stored."""
+    """The curves to draw, from the result alone, which may be one that was stored."""
     fits = reply["fits"]
     most = 2 if "simulation" in fits[0] else _MOST_DRAWN
     return {"fits": [_traced_fit(fit, progress) for fit in fits[:most]], "count": len(fits)}

@@ -86,8 +86,8 @@ def _draw_cascade(axes: Axes, name: str, banks: Sequence[_Bank]) -> None:
 
 def _draw_ranking(axes: Axes, ranking: Sequence[_Bank]) -> None:
     bars = axes.barh(range(len(ranking)), [one["losses"] for one in ranking], color="#56b4e9")
-    falls = [one["banks_brought_down"] for one in ranking]
-    labels = [f"brings down {count:,}" * bool(count) for count in falls]
+    counts = [one["banks_brought_down"] for one in ranking]
+    labels = [f"brings down {count:,}" * bool(count) for count in counts]
     axes.bar_label(bars, labels, padding=3, fontsize=8)
     axes.set_yticks(range(len(ranking)), ["-"] * len(ranking))
     names = [as_text(short_name(one["bank"]), fontsize=8) for one in ranking]

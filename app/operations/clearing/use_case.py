@@ -121,8 +121,11 @@ def traced(
     limits: Limits,
     progress: pricing.Progress,
 ) -> Mapping[str, Any]:
-    """With no scenario to draw, the costliest failure is drawn, or else the network as it is.
-    A stored job has only its reply."""
+    """The reply, with a scenario to draw.
+
+    With no scenario to draw, the costliest failure is drawn, or else the network as it is. A stored
+    job has only its reply.
+    """
     if request is None or request.scenarios:
         return reply
     scenario = ClearingScenario(name="The network as it is")

@@ -67,7 +67,7 @@ def _intensity(
 def model_arguments(
     terms: Terms, banks: Sequence[Bank], market_for: MarketFor = market_of
 ) -> dict[str, Any]:
-    """Those of a system, but for its debts and correlation. A bank's field is a list."""
+    """A system's arguments, but for its debts and correlation. A bank's field is a list."""
     arguments: dict[str, Any] = {"rate": terms.rate}
     for field in _FOR_EITHER if terms.falls_due else BANK_FIELDS:
         given = [getattr(bank, field) for bank in banks]

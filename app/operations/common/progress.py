@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 
 def unwatched(_share: float) -> None:
-    """For a caller that neither follows the work nor stops it."""
+    """The progress function of a caller that neither follows the work nor stops it."""
 
 
 class Pace:

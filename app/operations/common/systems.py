@@ -75,7 +75,7 @@ class BankIndex:
             yield debtor, creditor, liability.amount
 
     def debt_columns(self, liabilities: Sequence[Liability]) -> dict[str, Any]:
-        """As the library's arguments."""
+        """The debts, as the arguments of a `Network`."""
         columns = zip(*self.debts(liabilities), strict=True)
         return dict(zip(("debtors", "creditors", "amounts"), columns, strict=False))
 

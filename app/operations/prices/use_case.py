@@ -140,7 +140,7 @@ def price(request: PriceRequest, limits: Limits, progress: pricing.Progress) -> 
 def price_given(
     request: PriceRequest, given: SystemInput, limits: Limits, progress: pricing.Progress
 ) -> PriceResponse:
-    """For a request whose system has been read already."""
+    """Price a request whose system has been read already."""
     pair = pair_of(standing_system(given))
     grid = checked_grid(request.grid, grid_solves(request), limits)
     try:
@@ -166,7 +166,7 @@ def price_given(
 
 
 def traced_maturities(dated_in: pricing.Market | None, years: Sequence[float]) -> list[Any]:
-    """These and enough between them to draw a line: as dates in a market, or else as years."""
+    """Enough maturities to draw a line through these: dates in a market, or else years."""
     between = np.linspace(0.0, max(years), _TRACED + 1)[1:].clip(pricing.ranges.MATURITY.low)
     dense = np.union1d(between, years)
     if dated_in is None:

@@ -57,7 +57,7 @@ def _contracts(
 def _with_errors(
     legs: pricing.Legs, errors: pricing.LegErrors, coupon_bp: float
 ) -> list[list[SimulatedContract]]:
-    """By maturity, and then by bank or by the order of default."""
+    """Contracts with their standard errors, by maturity and then by bank or order of default."""
     return [
         [{**estimate, "standard_error": error} for estimate, error in zip(*both, strict=True)]
         for both in zip(_contracts(legs, coupon_bp), _contracts(errors, coupon_bp), strict=True)

@@ -28,7 +28,7 @@ _WIDEST_MOVE = 1.5  # In log assets. A wider linear axis would squeeze the thres
 
 
 def _axis(request: SurfaceRequest, pair: pricing.BankPair, bank: int) -> Any:
-    """By default from where the bank is doomed to where it is nearly safe."""
+    """A bank's assets: by default from where it is doomed to where it is nearly safe."""
     barrier, threshold, *after_default = (float(level[bank]) for level in pair.boundaries)
     threshold, raised = max(threshold, barrier), max(after_default)
     move = _DEVIATIONS_SHOWN * float(pair.volatility[bank]) * math.sqrt(request.maturity)

@@ -16,7 +16,7 @@ _PERIODS_A_YEAR, _DAYS_A_YEAR, _CVA_FIXED_WORK = 4, 365, 30
 
 
 def _nodes(request: ValuationRequest) -> int:
-    """At which the two par curves are held."""
+    """The number of nodes at which the par curves are held."""
     intensities = [bank.shock_intensity for bank in request.banks]
     return sum(len(one) if isinstance(one, list) else _USUAL_TENORS for one in intensities)
 

@@ -26,7 +26,10 @@ _FINEST = 1e-10
 
 
 class Trial(NamedTuple):
-    """By bank. Only a bank whose volatility is fitted has a root."""
+    """Intensities and volatilities to try, by bank.
+
+    Only a bank whose volatility is fitted has a root.
+    """
 
     intensities: dict[int, Floats]
     roots: dict[int, Root]
@@ -79,7 +82,7 @@ class CurveProblem:
         return first_guess(assets, self._system.barriers[bank], ends, self.hazards[bank])
 
     def first_trial(self, free: Collection[int]) -> Trial:
-        """For a fit of the volatilities of the `free` banks too."""
+        """Where a fit starts, if it includes the volatilities of the `free` banks."""
         halves = {bank: hazards / 2 for bank, hazards in self.hazards.items()}
         return Trial(halves, {bank: self.first_guess(bank) for bank in free})
 

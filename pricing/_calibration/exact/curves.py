@@ -98,7 +98,7 @@ def fit_curves(
 
 
 def volatility_sensitivity(problem: CurveProblem, fit: CurveFit, bank: int) -> Sensitivity | str:
-    """To independent changes in the bank's own quotes, through the piece that binds it."""
+    """How far a volatility moves with its bank's quotes, through the piece that binds it."""
     pieces = fit.pieces[bank]
     if pieces.slack_bp.min() > MATCHED_BP:
         return (

@@ -132,7 +132,7 @@ def _shocks_too_frequent(
 def why_unmatched(
     objective: Objective, quotes: Sequence[FittedQuote], names: Sequence[str]
 ) -> Iterator[str]:
-    """For the quotes that least squares was given."""
+    """The reasons why least squares misses some of the quotes that it was given."""
     if not any(map(is_missed, quotes)):
         return
     unknowns = len(objective.fitted)
@@ -157,7 +157,7 @@ def why_unmatched(
 
 
 def unfitted_misses(quotes: Sequence[FittedQuote], names: Sequence[str]) -> Iterator[str]:
-    """For quotes that no parameter was left out for."""
+    """A warning for each missed quote that no parameter was left out for."""
     for fitted in quotes:
         if is_missed(fitted):
             wanted = "the correlation" if fitted.quote.bank is None else "its `shock_intensity`"

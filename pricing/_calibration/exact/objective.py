@@ -78,7 +78,7 @@ class Objective:
         return varied(self.pair, shape, volatility=volatility, correlation=correlation)
 
     def spreads_alone(self, bank: int, alone: StandAlone) -> Spreads:
-        """Roughly those of a bank that feels no contagion, from its legs with no shocks."""
+        """Roughly the spreads of a bank that feels no contagion, from its legs with no shocks."""
         protection = alone.protection_leg
         if not debt_of(self.pair).falls_due:
             protection = protection + self.shock_spreads[bank] * alone.annuity

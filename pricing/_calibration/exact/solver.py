@@ -34,7 +34,17 @@ _SHORT_TERMS = np.array([0.05, 0.2])  # Shares of a quoted maturity: of five yea
 
 
 def require_enough_quotes(quotes: Sequence[Quote], unknowns: int) -> None:
-    """Raise `InputError` unless there is something to fit, and a quote for each unknown."""
+    """Raise `InputError` unless there is something to fit, and a quote for each unknown.
+
+    Args:
+        quotes: Those on the same contract and maturity count once.
+        unknowns: The number of parameters to fit.
+
+    Example:
+        >>> from pricing import Quote, require_enough_quotes
+        >>> quote = Quote(contract="cds", bank=0, maturity=5, par_spread_bp=120)
+        >>> require_enough_quotes([quote], unknowns=1)
+    """
     if unknowns == 0:
         raise InputError(
             "quotes", "there is nothing to fit: leave out a volatility or the correlation"

@@ -21,7 +21,7 @@ _MOST_PASSED = 0.85  # At 1, banks that always default together would have no er
 
 
 def _on_times(sample: Sample, times: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """Its chances of no shock, of default by contagion and of any other; and each group's noise."""
+    """A bank's chances of no shock, of default by contagion and of any other, and their noise."""
     bank, nearest = sample.bank, sample.bank.places_of(times)
     unshocked = bank.unshocked(bank.intensity(sample.trial.rates))[nearest]
     contagion = unshocked * sample.contagion[nearest]

@@ -67,7 +67,10 @@ class Sample:
 
     @functools.cached_property
     def errors_bp(self) -> Floats:
-        """By quote. One more default is allowed for, since a short contract may have seen none."""
+        """Each quote's standard error.
+
+        One more default is allowed for, since a short contract may have seen none.
+        """
         residuals = self.bank.spreads(self.without_each, self.trial.rates).residuals
         return np.hypot(self.noise(residuals), self.one_default_bp)
 
@@ -127,7 +130,7 @@ class Sample:
         return self._by_least_squares() if self.bank.given else self.by_rule()
 
     def distance_to(self, log_volatility: float) -> float:
-        """In standard errors: how far it is from fitted, if that is the volatility to try next."""
+        """How many standard errors it is from fitted, if this is the volatility to try next."""
         moved = log_volatility != self.trial.log_volatility
         if self.bank.given:
             now, then = (

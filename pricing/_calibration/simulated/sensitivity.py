@@ -70,6 +70,9 @@ def _of_the_rule(sample: Sample, without_each: Floats, lower: Sample, others: in
 def volatility_sensitivity(
     sample: Sample, without_each: Floats, lower: Sample, others: int
 ) -> Sensitivity:
-    """In `lower`, its volatility and those of so many `others` are a `SIMULATED_STEP` down."""
+    """How far the quotes and the noise could move a bank's fitted volatility.
+
+    In `lower`, its volatility and those of so many `others` are a `SIMULATED_STEP` down.
+    """
     measure = _of_least_squares if sample.bank.given else _of_the_rule
     return measure(sample, without_each, lower, others)

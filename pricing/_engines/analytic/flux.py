@@ -22,7 +22,7 @@ from pricing._engines.analytic.wedge import (
     image_weight,
 )
 
-# The terms lack a factor of radius / √time. This much room in the exponent makes up for it.
+# The terms lack a factor of radius / √time. This margin in the exponent makes up for it.
 _LOG_FACTOR = 5.0
 
 

@@ -156,7 +156,7 @@ def image_turns(angle: float, low: float, high: float, opening: float) -> tuple[
 
 @routine
 def images_of(wedge: Wedge, start: float, rule: Diffraction) -> Floats:
-    """Of a start at this angle, those seen in the wedge: angle, its cosine and sine, and sign."""
+    """The images of a start at this angle that the wedge sees: angle, cosine, sine and sign."""
     reach = math.pi + rule.strip
     images = np.empty((int((2.0 * reach + wedge.opening) / wedge.opening) + 3, 4))
     count = 0

@@ -1,4 +1,4 @@
-"""What a reading of the model gives the scheme to solve."""
+"""What a model of debt gives the scheme to solve."""
 
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ class Conditions(NamedTuple):
     """The share of the maturity that is left, from 0 to 1."""
     terminal: Records
     after_default: tuple[Records, Records]
-    """If each bank falls first: by time, and by the other bank's node."""
+    """The values if each bank defaults first: by time, and by the other bank's node."""
     spared: Floats | None = None
     """By bank and time, the chance that its own shock has not come.
 

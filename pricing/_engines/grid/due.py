@@ -63,14 +63,14 @@ def _at_maturity(
 
 
 def _on_barrier(
-    pair: BankPair, maturity: float, years_left: Floats, fallen: int, survivor_axis: Axis
+    pair: BankPair, maturity: float, years_left: Floats, defaulter: int, survivor_axis: Axis
 ) -> Records:
     """Values as one bank touches its barrier, by time and by the other bank's node."""
     left = years_left[:, None]
     survivor = price_stand_alone(
-        pair, 1 - fallen, left, after_default=True, assets=survivor_axis.assets
+        pair, 1 - defaulter, left, after_default=True, assets=survivor_axis.assets
     )
-    return after_default(pair, fallen, survivor, maturity - left)
+    return after_default(pair, defaulter, survivor, maturity - left)
 
 
 def levels(pair: BankPair, bank: int) -> tuple[float, float, float]:
@@ -88,8 +88,8 @@ def conditions(
 ) -> Conditions:
     times = np.linspace(0.0, 1.0, steps + 1) ** TIME_GRADING
 
-    def on_barrier(fallen: int) -> Records:
-        values = _on_barrier(pair, maturity, maturity * times, fallen, axes[1 - fallen])
+    def on_barrier(defaulter: int) -> Records:
+        values = _on_barrier(pair, maturity, maturity * times, defaulter, axes[1 - defaulter])
         progress(0.0)
         return values
 

@@ -20,7 +20,17 @@ _SMALLEST, _LARGEST = 16, 100_000
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Grid:
-    """Nodes along each bank's assets, and time steps. The default is the paper's."""
+    """A finite-difference grid. The default is the paper's.
+
+    Attributes:
+        nodes: The number of nodes along each bank's assets.
+        steps: The number of time steps.
+
+    Example:
+        >>> from pricing import Grid
+        >>> Grid(nodes=(200, 200)).steps
+        100
+    """
 
     nodes: tuple[int, int] = (100, 100)
     steps: int = 100

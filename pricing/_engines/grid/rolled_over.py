@@ -50,7 +50,7 @@ def _times(pair: BankPair, maturity: float, steps: int) -> Floats:
 
 
 def _bank_figures(pair: BankPair, bank: int, times: Floats, *, touches: bool) -> Records:
-    """Its own figures if it touches its barrier at these times, or if it lasts until them."""
+    """A bank's own figures if it touches its barrier at these times, or lasts until them."""
     own, figures = under_shocks(pair, Cds(bank), times), np.zeros(times.shape, FIGURES_WITH_CAUSES)
     causes = figures["default_causes"][..., bank, :]
     causes[..., OWN_SHOCK], causes[..., COMMON_SHOCK] = own.struck[bank], own.struck[COMMON]
@@ -63,7 +63,7 @@ def _bank_figures(pair: BankPair, bank: int, times: Floats, *, touches: bool) ->
 
 
 def _first_figures(pair: BankPair, times: Floats, toucher: int | None) -> Records:
-    """Likewise the figures of the first default."""
+    """The figures of the first default, if it comes at these times or has not come by them."""
     first = under_shocks(pair, FIRST_TO_DEFAULT, times)
     figures = np.zeros(times.shape, FIGURES_WITH_CAUSES)
     loss = 0.0 if toucher is None else loss_at_default(pair.recovery[toucher])
@@ -81,7 +81,7 @@ def _numbers(figures: Records) -> Floats:
 def _survivor_figures(
     pair: BankPair, bank: int, maturity: float, years_left: Floats, axis: Axis, progress: Progress
 ) -> Records:
-    """Its figures after the other's default, as a sum over the wait until it touches."""
+    """A bank's figures after the other's default, as a sum over the wait until it touches."""
     raised, elapsed = pair.boundaries.barrier_after_default[bank], maturity - years_left
     waits = np.unique([years_left, elapsed, maturity * np.linspace(0, 1, len(elapsed)) ** 3])
     touched = one_bank_law(
@@ -99,9 +99,9 @@ def _survivor_figures(
     for first in range(0, len(elapsed), _TIMES_AT_ONCE):
         progress(0.0)
         at = slice(first, first + _TIMES_AT_ONCE)
-        falls = _numbers(_bank_figures(pair, bank, elapsed[at, None] + middles, touches=True))
+        on_touching = _numbers(_bank_figures(pair, bank, elapsed[at, None] + middles, touches=True))
         in_time = (waits <= years_left[at, None])[..., None]
-        _numbers(figures)[at] = lasts + chances.T @ ((falls - lasts) * in_time)
+        _numbers(figures)[at] = lasts + chances.T @ ((on_touching - lasts) * in_time)
     at_once = under_shocks(pair, Cds(bank), elapsed).survival[:, None] * axis.share_below(raised)
     figures["default_causes"][..., bank, CONTAGION] += at_once
     figures["default_causes"][..., bank, OWN_BARRIER] -= at_once
@@ -114,12 +114,12 @@ def conditions(
     times, end = _times(pair, maturity, steps), np.array([maturity])
     elapsed = maturity * (1.0 - times)
 
-    def after_default(fallen: int) -> Records:
-        other = 1 - fallen
+    def after_default(defaulter: int) -> Records:
+        other = 1 - defaulter
         figures = _survivor_figures(pair, other, maturity, maturity * times, axes[other], progress)
         for ended in (
-            _bank_figures(pair, fallen, elapsed, touches=True),
-            _first_figures(pair, elapsed, fallen),
+            _bank_figures(pair, defaulter, elapsed, touches=True),
+            _first_figures(pair, elapsed, defaulter),
         ):
             _numbers(figures)[...] += _numbers(ended)[:, None]
         return figures

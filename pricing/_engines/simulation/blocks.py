@@ -31,7 +31,7 @@ _Sums = TypeVar("_Sums")
 
 
 class Draws(NamedTuple):
-    """The same paths and seed give the same result on any number of threads."""
+    """What to simulate. The same paths and seed give the same result on any number of threads."""
 
     paths: int
     seed: int
@@ -66,7 +66,10 @@ def reseedable() -> tuple[np.random.Generator, NDArray[np.uint64]]:
 
 
 class _Tasks:
-    """Each is a group, its first path in that group, and its number of paths."""
+    """The tasks of a simulation.
+
+    Each is a group, its first path in that group, and its number of paths.
+    """
 
     def __init__(self, paths: int) -> None:
         self._each, self._larger = divmod(paths, GROUPS)

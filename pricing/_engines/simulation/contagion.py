@@ -101,7 +101,10 @@ class _ContagionTerm(NamedTuple):
 def simulate_contagion(
     system: System, times: Floats, draws: Draws, progress: Progress
 ) -> Contagion:
-    """At times that ascend. The common shock only scales survival, so the paths leave it out."""
+    """What contagion adds, at times that ascend.
+
+    The common shock only scales survival, so the paths leave it out.
+    """
     each = math.ceil(draws.paths / GROUPS)
     packed_times = np.pad(times, (0, -len(times) % LANES), "edge").reshape(-1, LANES)
     reducer = _ContagionTerm(system.banks, shocks_of(system.shock_intensity), packed_times)

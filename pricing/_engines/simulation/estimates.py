@@ -20,7 +20,19 @@ from pricing._model.network import Names
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class LegErrors:
-    """Standard errors of the figures in `Legs`."""
+    """The standard errors of simulated `Legs`, of shape (maturities, banks).
+
+    Attributes:
+        protection_leg: Per unit notional.
+        annuity: In years.
+
+    Example:
+        >>> from pricing import Network, simulate
+        >>> network = Network(external_assets=[100, 100, 100], external_liabilities=90)
+        >>> result = simulate(network, [1, 5], recovery=0.4, volatility=0.1, correlation=0.5)
+        >>> result.standard_errors.cds.par_spread_bp.shape
+        (2, 3)
+    """
 
     protection_leg: Floats
     annuity: Floats
@@ -28,7 +40,7 @@ class LegErrors:
     _legs: Legs
 
     def value(self, coupon_bp: float | Floats) -> Floats:
-        """Of the value at this coupon."""
+        """The standard error of the value at this coupon, in basis points."""
         coupon = coupon_bp * BASIS_POINT
         variance = (
             self.protection_leg**2 - 2 * coupon * self._covariance + (coupon * self.annuity) ** 2
@@ -37,7 +49,7 @@ class LegErrors:
 
     @property
     def par_spread_bp(self) -> MaskedFloats:
-        """By the delta method, and masked with the spread itself."""
+        """The par spread's standard error by the delta method, masked with the spread itself."""
         spread = self._legs.par_spread_bp
         annuity = np.where(spread.mask, 1.0, self._legs.annuity)
         return np.ma.MaskedArray(
@@ -49,7 +61,23 @@ class LegErrors:
 
 
 class StandardErrors(NamedTuple):
-    """Shaped like the estimates of the same names."""
+    """A simulation's standard errors, in the shapes and units of the estimates of the same names.
+
+    Attributes:
+        joint_survival: Of shape (maturities,).
+        default_probability: Of shape (maturities, banks).
+        default_causes: Of shape (maturities, banks, causes).
+        default_count_distribution: Of shape (maturities, banks + 1).
+        cds: Those of the CDS on each bank.
+        nth_to_default: Those of each n-th-to-default.
+
+    Example:
+        >>> from pricing import Network, simulate
+        >>> network = Network(external_assets=[100, 100, 100], external_liabilities=90)
+        >>> result = simulate(network, [1, 5], recovery=0.4, volatility=0.1, correlation=0.5)
+        >>> bool(result.standard_errors.joint_survival.max() < 0.0016)  # 0.5 / √paths at most
+        True
+    """
 
     joint_survival: Floats
     default_probability: Floats
@@ -72,7 +100,10 @@ class _SimulatedPrices(Prices):
 
     @property
     def default_correlation(self) -> MaskedFloats:
-        """For more than two banks, a mean over all pairs. Masked if too few paths tell."""
+        """The default correlation, which for more than two banks is a mean over all pairs.
+
+        Masked if too few paths tell.
+        """
         return self._correlation
 
     def records(self) -> Iterator[PricesRecord]:
@@ -90,21 +121,32 @@ class _SimulatedPrices(Prices):
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Simulation:
-    """`prices`, `nth_to_default`, the distribution of the number of defaults, the causes of each
-    bank's, and their `standard_errors`. Every array's first axis is the maturity."""
+    """The estimates from `simulate`. Every array's first axis is the maturity.
+
+    Attributes:
+        prices: As from the other engines. Its `error_estimate` is the largest standard error.
+        nth_to_default: The legs, of shape (maturities, banks). The last axis is n − 1.
+        default_count_distribution: The chance of each number of defaults, from none to all, of
+            shape (maturities, banks + 1).
+        default_causes: Probabilities of shape (maturities, banks, causes), in the order of
+            `DEFAULT_CAUSES`. On rolled-over debt the `SHOCK_CAUSES` follow.
+        standard_errors: Those of the estimates.
+        default_correlation_error: The standard error of `prices.default_correlation`.
+
+    Example:
+        >>> from pricing import Network, simulate
+        >>> network = Network(external_assets=[100, 100, 100], external_liabilities=90)
+        >>> result = simulate(network, [1, 5], recovery=0.4, volatility=0.1, correlation=0.5)
+        >>> print(result.default_count_distribution.sum(axis=1).round(9))
+        [1. 1.]
+    """
 
     prices: Prices
-    """As from the other engines; `error_estimate` is the largest standard error."""
     nth_to_default: Legs
-    """The last axis is n − 1."""
     default_count_distribution: Floats
-    """The last axis is the number of defaults, from none to all."""
     default_causes: Floats
-    """By bank, and then by cause in the order of `DEFAULT_CAUSES`. On rolled-over debt, the
-    `SHOCK_CAUSES` follow."""
     standard_errors: StandardErrors
     default_correlation_error: MaskedFloats = field(default_factory=lambda: np.ma.MaskedArray([]))
-    """The standard error of `prices.default_correlation`."""
     _names: Names | None = field(default=None, kw_only=True)
 
     def _by_bank(self) -> dict[str, Any]:

@@ -25,7 +25,10 @@ _FIRST_ENDS = 1.5 ** np.arange(-30.0, -1.0)  # Near its barrier, a bank's law is
 
 
 def quadrature_for(system: System, cuts: Floats) -> Quadrature:
-    """From today to the last of the cuts, which ascend. No intensity changes within an interval."""
+    """A quadrature from today to the last of the cuts, which ascend.
+
+    No intensity changes within an interval.
+    """
     kinks = np.append(_FIRST_ENDS, system.shocks.starts[1:])
     ends = np.union1d(cuts, kinks[kinks < cuts[-1]])
     starts = np.append(0.0, ends[:-1])

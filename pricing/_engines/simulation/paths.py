@@ -79,7 +79,7 @@ class _Path(NamedTuple):
 
 @routine
 def _new_path(model: Dynamics, paths: int) -> _Path:
-    """Its block can hold the most defaults that so many paths can have."""
+    """A path, whose block can hold the most defaults that so many paths can have."""
     size = len(model.banks.recovery)
     clearings = len(model.clearing_times)
     block = Block(

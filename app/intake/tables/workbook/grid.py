@@ -14,7 +14,7 @@ _SCALING = re.compile(r"[0#?](,+)(?![0#?,])")
 
 
 class RefusedError(Exception):
-    """With a kind of fault, and what was found."""
+    """A workbook is refused. Its arguments are the kind of fault, and what was found."""
 
 
 @functools.cache
@@ -28,7 +28,7 @@ def dressing_of(number_format: str) -> tuple[str, bool, int]:
     return words, "%" in code, len(scaling[1]) if scaling else 0
 
 
-def plain(value: Any, dressing: tuple[str, bool, int] = ("", False, 0)) -> Any:
+def cell_value(value: Any, dressing: tuple[str, bool, int] = ("", False, 0)) -> Any:
     """A number that shows more than its digits becomes a tuple, with its dressing."""
     kind = type(value)
     if kind is str:
@@ -42,7 +42,7 @@ def plain(value: Any, dressing: tuple[str, bool, int] = ("", False, 0)) -> Any:
 
 class Book:
     def __init__(self, most_cells: int) -> None:
-        self.room = self.most_cells = most_cells
+        self.cells_left = self.most_cells = most_cells
         self.grids: list[Grid] = []
         self.counts_from_1904 = False
 
@@ -61,9 +61,9 @@ class Grid:
         book.grids.append(self)
 
     def _take_room(self, cells: int) -> None:
-        self._book.room -= cells
-        if self._book.room < 0:
-            raise RefusedError("max_table_cells", self._book.most_cells - self._book.room)
+        self._book.cells_left -= cells
+        if self._book.cells_left < 0:
+            raise RefusedError("max_table_cells", self._book.most_cells - self._book.cells_left)
 
     def put(self, row: int, column: int, cell: Any) -> None:
         if cell == "":

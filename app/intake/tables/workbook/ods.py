@@ -8,7 +8,7 @@ from typing import Any
 
 import odfdo
 
-from app.intake.tables.workbook.grid import NOT_CALCULATED, Book, Grid, plain
+from app.intake.tables.workbook.grid import NOT_CALCULATED, Book, Grid, cell_value
 
 _NUMBERS = ("float", "percentage", "currency")
 _DIGITS = re.compile(r"[-−+(]?[0-9][0-9.,\s'’]*(?:[eE][-+]?[0-9]+)?\)?")
@@ -31,10 +31,12 @@ def _value(cell: Any) -> Any:
         return "#ERROR!"
     if kind in _NUMBERS and (number := cell.value) is not None:
         words = cell.currency or _DIGITS.sub("", shown).strip(" -−()#")
-        return plain(float(number), ("", True, 0) if kind == "percentage" else (words, False, 0))
+        return cell_value(
+            float(number), ("", True, 0) if kind == "percentage" else (words, False, 0)
+        )
     if cell.formula and not lines and cell.value in (None, ""):
         return NOT_CALCULATED
-    return plain(shown if kind is None else cell.value)
+    return cell_value(shown if kind is None else cell.value)
 
 
 def _fill_rows(grid: Grid, rows: range, row: Any) -> None:

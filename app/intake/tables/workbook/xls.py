@@ -5,16 +5,16 @@ from typing import Any
 
 import xlrd
 
-from app.intake.tables.workbook.grid import EMPTY_FORMULA, Book, Grid, dressing_of, plain
+from app.intake.tables.workbook.grid import EMPTY_FORMULA, Book, Grid, cell_value, dressing_of
 
 
 def _cell(cell: Any, source: Any) -> Any:
     if cell.ctype == xlrd.XL_CELL_NUMBER:
         style = source.format_map.get(source.xf_list[cell.xf_index].format_key)
-        return plain(cell.value, dressing_of(style.format_str or "" if style else ""))
+        return cell_value(cell.value, dressing_of(style.format_str or "" if style else ""))
     if cell.ctype == xlrd.XL_CELL_DATE:
         try:
-            return plain(xlrd.xldate_as_datetime(cell.value, source.datemode))
+            return cell_value(xlrd.xldate_as_datetime(cell.value, source.datemode))
         except OverflowError:
             return "#VALUE!"
     if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -22,7 +22,7 @@ def _cell(cell: Any, source: Any) -> Any:
     # Programs that write formulas without calculating them store empty text as the result.
     if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
         return EMPTY_FORMULA
-    return plain(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
+    return cell_value(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
 
 def read_xls(raw: bytes, book: Book) -> None:

@@ -13,7 +13,7 @@ import openpyxl
 from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
-from app.intake.tables.workbook.grid import NOT_CALCULATED, Book, Grid, dressing_of, plain
+from app.intake.tables.workbook.grid import NOT_CALCULATED, Book, Grid, cell_value, dressing_of
 
 _TRUE = ("1", "true")
 _STRICT_NAMES = {
@@ -60,7 +60,9 @@ def _fill(grid: Grid, sheet: Any, parser: _Parser) -> None:
             if (style := cell["style_id"] or 0) not in dressings:
                 number_format = ReadOnlyCell(sheet, 1, 1, None, style_id=style).number_format
                 dressings[style] = dressing_of(number_format)
-            grid.put(cell["row"] - 1, cell["column"] - 1, plain(cell["value"], dressings[style]))
+            grid.put(
+                cell["row"] - 1, cell["column"] - 1, cell_value(cell["value"], dressings[style])
+            )
     for row, about in parser.row_dimensions.items():
         grid.hidden_rows += [int(row) - 1] * (about.get("hidden") in _TRUE)
     for about in parser.column_dimensions.values():

@@ -60,14 +60,14 @@ def _times_at(touch: _Touch, x: Pack) -> _Times:
 
 @subroutine
 def _flux(touch: _Touch, x: Pack, radius: float) -> Pack:
-    """From this radius along the barrier outwards."""
+    """The flux through the barrier, from this radius outwards."""
     now = _times_at(touch, x)
     return now.scale * flux_beyond(touch.aftermath.flux, radius, now.time, now.log_height)
 
 
 @formula
 def _survivor_figures(touch: _Touch, x: Pack, flux: Pack) -> tuple[Pack, Pack, Pack]:
-    """Its default probability and lost annuity, as valued at each time; and their error."""
+    """The survivor's default probability and lost annuity at each time, and their error."""
     aftermath, barrier = touch.aftermath, touch.aftermath.flux
     now, left = _times_at(touch, x), one_less_exp(x * x)
     centre = (barrier.start_along + barrier.drift_along * now.time) / now.root
@@ -87,8 +87,12 @@ def _survivor_figures(touch: _Touch, x: Pack, flux: Pack) -> tuple[Pack, Pack, P
             defaults = with_lane(defaults, node, sums[0])
             lost = with_lane(lost, node, sums[1])
             error = with_lane(error, node, doubt)
-    fallen = flux - standing
-    return defaults + fallen, lost + fallen * riskless_annuities(aftermath.growth, left), error
+    brought_down = flux - standing
+    return (
+        defaults + brought_down,
+        lost + brought_down * riskless_annuities(aftermath.growth, left),
+        error,
+    )
 
 
 @formula

@@ -57,14 +57,14 @@ class _Payments(NamedTuple):
 @formula
 def _payments(rays: Rays, deviations: tuple[float, float]) -> _Payments:
     tilts = deviations[0] * rays.climbs[0], deviations[1] * rays.climbs[1]
-    plain = first = second = corner = fill(0.0)
+    untilted = first = second = corner = fill(0.0)
     for term in range(rays.term_count if rays.log_corner > rays.log_unseen else 0):
         weight, slope = term_of(rays, term)
-        plain += weight * tail_over_height(slope, corner)
+        untilted += weight * tail_over_height(slope, corner)
         first += weight * tail_over_height(slope + tilts[0], corner)
         second += weight * tail_over_height(slope + tilts[1], corner)
     height = math.exp(rays.log_corner)
-    return _Payments(rays, tilts, (height * plain, height * first, height * second))
+    return _Payments(rays, tilts, (height * untilted, height * first, height * second))
 
 
 @subroutine
@@ -72,9 +72,9 @@ def _shortfall(payments: _Payments, edge: edges.Edge, radius: Pack) -> Pack:
     """The integral of 1 − payment ratio / the ratio on the edge, out to a radius within it."""
     if largest(radius) <= 0.0:
         return fill(0.0)
-    rays, tilts, (plain, first, second) = payments
+    rays, tilts, (untilted, first, second) = payments
     log_first, log_second = edge.log_shares
-    result = plain - math.exp(log_first) * first - math.exp(log_second) * second
+    result = untilted - math.exp(log_first) * first - math.exp(log_second) * second
     shares = exp(log_first + tilts[0] * radius), exp(log_second + tilts[1] * radius)
     for term in range(rays.term_count):
         weight, slope = term_of(rays, term)

@@ -139,7 +139,10 @@ def _price_pair(
 
 @entry_point
 def price_pairs(pairs: Records, maturities: Floats, accuracy: float, bounded: bool) -> Records:
-    """Without `bounded`, the figures keep the errors that take them past a bound."""
+    """The figures of each pair at its own maturity.
+
+    Without `bounded`, the figures keep the errors that take them past a bound.
+    """
     figures = np.empty(len(pairs), FIGURES)
     for index in range(len(pairs)):
         _price_pair(pairs[index], maturities[index], accuracy, bounded, figures[index])

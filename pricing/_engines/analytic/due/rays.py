@@ -161,7 +161,7 @@ def _cast_waves(density: Density, angle: Pack, drift: Pack, count: int) -> int:
 
 @subroutine
 def cast_rays(density: Density, angle: Pack) -> Rays:
-    """At angles that ascend."""
+    """Rays from the wedge's corner, at angles that ascend."""
     wedge = density.wedge
     sine, cosine = sine_and_cosine(angle)
     drift = wedge.drifts_along[0] * cosine + density.drift * sine
@@ -176,7 +176,7 @@ def cast_rays(density: Density, angle: Pack) -> Rays:
 
 @formula
 def term_of(rays: Rays, term: int) -> tuple[Pack, Pack]:
-    """Its weight and slope."""
+    """The weight and the slope of one term of the density along the rays."""
     return load(rays.terms, 2 * term), load(rays.terms, 2 * term + 1)
 
 

@@ -109,13 +109,17 @@ def _last_place(level: float, width: float, squared: float) -> float:
     reach = math.sqrt(squared)
     if level >= reach:
         return reach
-    room = squared * (1.0 + width * width) - level * level
-    return (level + width * math.sqrt(room)) / (1.0 + width * width) if room > 0.0 else -reach
+    discriminant = squared * (1.0 + width * width) - level * level
+    return (
+        (level + width * math.sqrt(discriminant)) / (1.0 + width * width)
+        if discriminant > 0.0
+        else -reach
+    )
 
 
 @formula
 def _truncated(aftermath: Aftermath, moment: Moment) -> _Span:
-    """From the raised barrier to where the flux and the default probability together vanish."""
+    """The span from the raised barrier to where the flux and the default probability vanish."""
     survivor, unit = aftermath.survivor, aftermath.sine * moment.root_time
     squared = reach_squared(aftermath.flux.tolerance, moment.log_height)
     if squared <= 0.0:
@@ -170,7 +174,7 @@ def _over_whole_line(panel: _Panel) -> tuple[tuple[float, float], float, bool]:
 
 @formula
 def survivor_risk(aftermath: Aftermath, moment: Moment) -> tuple[tuple[float, float], float]:
-    """Its default probability and lost annuity where it does not fall at once, and their error."""
+    """The default probability and lost annuity of a bank that outlives the other, with errors."""
     sums, error, span = (0.0, 0.0), 0.0, _truncated(aftermath, moment)
     low, tolerance = span.low, aftermath.flux.tolerance
     if span.is_open and span.width > _WIDE and span.high - low > _SHORT:

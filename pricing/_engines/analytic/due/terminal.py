@@ -47,7 +47,7 @@ def _tail(rays: Rays, slope: Pack, radius: Pack) -> Pack:
 
 @formula
 def _masses(rays: Rays, inner: Pack, outer: Pack) -> tuple[Pack, Pack, Pack]:
-    """On each ray: the mass beyond both radii, between them, and within both."""
+    """The mass on each ray: beyond both radii, between them, and within both."""
     beyond, between, within = fill(0.0), fill(0.0), fill(0.0)
     for term in range(rays.term_count):
         weight, slope = term_of(rays, term)

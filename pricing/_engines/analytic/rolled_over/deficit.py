@@ -18,7 +18,10 @@ _ROUNDING = 1e-14  # Of a place on the line, for each deviation that it lies fro
 
 @formula
 def _line_integrand(line: Line, stretched: Pack) -> tuple[Pack, Pack]:
-    """At height × sinh(stretched) along the line, which spreads out the part near the corner."""
+    """The integrand at height × sinh(stretched) along the line.
+
+    That spreads out the part near the corner.
+    """
     rising = exp(stretched)
     falling = 1.0 / rising
     radius = 0.5 * line.height * (rising + falling)
@@ -78,7 +81,10 @@ def deficit_and_slope(
     root: Pack,
     tolerance: Tolerance,
 ) -> tuple[Pack, Pack, float]:
-    """At these levels and the times root², in deviations at those times; and the largest error."""
+    """The deficit and its slope at these levels and the times root², and the largest error.
+
+    Levels are in deviations at those times.
+    """
     start_along = along_barrier(walk.start, other.start, wedge.correlation, wedge.sine)
     drift_along = along_barrier(walk.drift, other.drift, wedge.correlation, wedge.sine)
     # Beyond the other's barrier, all of the one-bank density is deficit.

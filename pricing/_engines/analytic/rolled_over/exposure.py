@@ -1,4 +1,4 @@
-"""The expected positive value of trades when their counterparty falls in the first cascade.
+"""The expected positive value of trades when their counterparty fails in the first cascade.
 
 It is an integral over that time and over the other bank's place (docs/method.md, "Counterparty
 risk"). A `mix` weights the two legs, so trades that differ in coupon or side share the work.
@@ -160,7 +160,7 @@ def _fill_rates(
         rate, whole = spared * (1.0 if patch.of_flux else shock), lane(mass, 0)
         if not (patch.of_flux or patch.of_counterparty):
             at_once += spared * cell.common_shock * whole
-        if patch.felled:
+        if patch.brought_down:
             at_once += rate * whole
         elif abs(rate * whole) * years > 0.01 * work.tolerance:
             store(work.scratch, _MASS, mass)
@@ -192,7 +192,10 @@ def exposures(
     mixes: Floats,
     tolerance: float,
 ) -> tuple[Floats, float]:
-    """By mix, over the stretches between these roots of time, each in one cell; and the error."""
+    """Each mix's expected exposure between these roots of time, and the error.
+
+    Each stretch between them lies in one cell.
+    """
     largest_mix = np.abs(mixes[:, 0]).max(), np.abs(mixes[:, 1]).max()
     waits = np.empty((MOST_NODES_A_CELL * len(close_out.cells) + SPARE_NODES, WAIT_COLUMNS))
     work = _Work(mixes, largest_mix, tolerance, np.empty((3, LANES)), waits)

@@ -1,7 +1,7 @@
 """Contagion through the raised barrier, as an integral over the last time that a bank is on it.
 
 A bank that is never at or below its raised barrier after the other's default survives it. So the
-paths that contagion takes are those that leave that barrier for good after the other has fallen:
+paths that contagion takes are those that leave that barrier for good after the other defaults:
 
     ∫ source(u) × escape(t − u) du
 

@@ -69,7 +69,10 @@ def _split(values: Record, bank: int, defaults: float, parts: Floats) -> None:
 
 @entry_point
 def _held_and_split(values: Records) -> tuple[Floats, Floats]:
-    """Where a curve is flat, rounding must not make it turn back."""
+    """The chances of default, and their parts by cause.
+
+    Where a curve is flat, rounding must not make it turn back.
+    """
     defaults, parts = np.empty((len(values), 3)), np.zeros((len(values), 2, causes.CAUSES))
     first = second = either = 0.0
     for row in range(len(values)):
@@ -85,7 +88,10 @@ def _held_and_split(values: Records) -> tuple[Floats, Floats]:
 
 @entry_point
 def _intervals(spans: Records, cuts: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each lies within a panel, and has Gauss's nodes in that panel's root."""
+    """The nodes, weights and ends of a quadrature's intervals.
+
+    Each lies within a panel, and has Gauss's nodes in that panel's root.
+    """
     most = len(spans) + len(cuts)
     times, weights, ends = np.empty((most, LANES)), np.empty((most, LANES)), np.empty(most)
     panel, cut, count, start = 0, 0, 0, 0.0
@@ -130,7 +136,7 @@ class PairLaw(NamedTuple):
         return 1.0 - evaluate(self.spans, self.coefficients, times)["otherwise"][:, bank]
 
     def probabilities(self, times: Floats) -> Probabilities:
-        """At times that ascend. They are clipped to their bounds, and never fall with time."""
+        """The law at times that ascend. It is clipped to its bounds, and never falls with time."""
         defaults, by_cause = _held_and_split(evaluate(self.spans, self.coefficients, times))
         error = self.spans["error"][self.spans["end"].searchsorted(times)] + _ROUNDING
         return Probabilities(defaults, by_cause, error)

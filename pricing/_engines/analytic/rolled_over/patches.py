@@ -15,8 +15,8 @@ PATCHES = np.dtype(
         ("top", np.float64, (3,)),
         # Places crowd at the bottom, as squares, where it is a barrier.
         ("crowded", np.bool_),
-        # It lies below the raised barrier, so the other's default fells the bank at once.
-        ("felled", np.bool_),
+        # It lies below the raised barrier, so the other's default brings the bank down at once.
+        ("brought_down", np.bool_),
         # It holds the flux through the other's barrier, and not the density of two standing banks.
         ("of_flux", np.bool_),
         # The roles are swapped: the reference bank defaults, and this is the counterparty's place.

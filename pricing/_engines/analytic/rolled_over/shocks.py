@@ -20,7 +20,7 @@ from pricing._compiled.legendre import (
 from pricing._compiled.pack import Pack, fill, lane, load, sqrt, store
 from pricing._compiled.special import exp, one_less_exp
 from pricing._curves.intensity import Schedule
-from pricing._curves.panels import COEFFICIENTS, SPAN, share_of, with_room
+from pricing._curves.panels import COEFFICIENTS, SPAN, share_of, with_capacity
 from pricing._engines.analytic.quadrature import next_half
 from pricing._engines.analytic.rolled_over.last_passage import (
     LONGEST_SINKING,
@@ -109,20 +109,20 @@ def _fill_bank(
     walk, other, doubt = stretch.walks[bank], 1 - bank, 0.0
     span, before, curves = law.spans[panel], law.curves[panel - 1], law.curves[panel]
     start, shift = walk.start / nodes.root_time, walk.drift * nodes.root_time
-    otherwise, felled = one_bank.touches_or_ends_below(start, shift, fill(0.0)), fill(0.0)
+    otherwise, brought_down = one_bank.touches_or_ends_below(start, shift, fill(0.0)), fill(0.0)
     if walk.raised_barrier > 0.0:
         level, share = walk.raised_barrier / nodes.root_time, nodes.share_of_touches
         density = one_bank.density_and_slope(start, shift, level)[0] / nodes.root_time
         below = one_bank.touches_or_ends_below(start, shift, level) - otherwise
         deficit_below = value_at(touches.deficit_below, bank, share)
-        # The other has fallen by its own shock, or else by its barrier.
+        # The other has defaulted by its own shock, or else by its barrier.
         struck = one_less_exp(nodes.shocks[other])
         source = struck * density + (1.0 - struck) * value_at(touches.deficit, bank, share)
         record_source(law.sources[panel], bank, nodes.time, nodes.elapsing, source)
         otherwise += struck * below + (1.0 - struck) * deficit_below
         otherwise += taken_by_contagion(law.spans, law.sources, panel, bank, walk.drift, nodes.time)
-        felled = value_at(touches.cascade, bank, share)
-        felled += stretch.rates[other] * (below - deficit_below)
+        brought_down = value_at(touches.cascade, bank, share)
+        brought_down += stretch.rates[other] * (below - deficit_below)
         doubt += error_between_nodes(source) * math.sqrt(
             LEFT_BY_INTEGRATING * (span.end - span.start)
         )
@@ -131,7 +131,9 @@ def _fill_bank(
     store(curves.shocks, bank, coefficients_of(shocks))
     store(curves.otherwise, bank, coefficients_of(otherwise))
     doubt += error_between_nodes(otherwise)
-    doubt += _accumulate(before.contagion, curves.contagion, bank, nodes.unshocked * felled, nodes)
+    doubt += _accumulate(
+        before.contagion, curves.contagion, bank, nodes.unshocked * brought_down, nodes
+    )
     own, common = stretch.rates[bank] * survival, stretch.rates[COMMON] * survival
     doubt += _accumulate(before.own_shock, curves.own_shock, bank, own, nodes)
     doubt += _accumulate(before.common_shock, curves.common_shock, bank, common, nodes)
@@ -156,7 +158,10 @@ def _fill_pair(stretch: _Stretch, touches: Record, law: _Law, panel: int, nodes:
 
 @formula
 def _fill_panel(stretch: _Stretch, touches: Record, law: _Law, panel: int) -> tuple[float, float]:
-    """Its doubt, and the safer bank's default probability at its first node."""
+    """Fill in a panel.
+
+    Return its error, and the safer bank's default probability at its first node.
+    """
     nodes = _nodes(stretch, touches, law.spans[panel])
     doubt, chance = _fill_pair(stretch, touches, law, panel, nodes), 1.0
     for bank in range(2):
@@ -205,8 +210,8 @@ def _add_panels(
         stretch, most = _Stretch(walks, now, integrated), count + _MOST_PARTS
         depth, index = 0, 0
         while (depth, index) != (0, 1):
-            spans, curves = with_room(spans, count), with_room(curves, count)
-            sources = with_room(sources, count)
+            spans, curves = with_capacity(spans, count), with_capacity(curves, count)
+            sources = with_capacity(sources, count)
             _place(spans[count], time, end, origin, depth, index)
             if spans[count].high_root <= spans[count].low_root:  # Shorter than rounding.
                 spans[count - 1].end = spans[count].end

@@ -22,7 +22,7 @@ WAIT_COLUMNS = 4
 
 
 class Survivor(NamedTuple):
-    """At one time. Pairs are by leg."""
+    """The survivor's contracts at one time. Pairs are by leg."""
 
     payout: tuple[float, float]
     if_untouched: tuple[float, float]

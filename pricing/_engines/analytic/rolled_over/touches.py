@@ -20,7 +20,7 @@ from pricing._compiled.legendre import (
     value_at_end,
 )
 from pricing._compiled.pack import LANES, Pack, fill, lane, load, store
-from pricing._curves.panels import with_room
+from pricing._curves.panels import with_capacity
 from pricing._engines.analytic.flux import Flux, flux_beyond, flux_through
 from pricing._engines.analytic.quadrature import next_half
 from pricing._engines.analytic.rolled_over.deficit import deficit_and_slope
@@ -166,7 +166,7 @@ def first_touches(pairs: Records, horizon: float, promised: float, least_chance:
         last_root *= 2.0
         octave, depth, index = octave_at(pair, last_root, accuracy), 0, 0
         while (depth, index) != (0, 1):
-            panels, width = with_room(panels, count), 0.5 / (1 << depth)
+            panels, width = with_capacity(panels, count), 0.5 / (1 << depth)
             low = 0.5 + index * width
             doubt = _fill_panel(octave, low, low + width, panels[count - 1], panels[count])
             if doubt > octave.tolerance.absolute and depth < _DEEPEST:

@@ -33,7 +33,7 @@ class Accuracy(NamedTuple):
 
 @subroutine
 def walk_of(pair: Record, index: int, root_years: float) -> Walk:
-    """With root_years² as the unit of time, and as the time for which it is followed."""
+    """A bank's walk, with root_years² as the unit of time and as the time that it runs for."""
     assets, levels = pair.external_assets[index], rules.boundaries(pair, index)
     deviation = pair.volatility[index] * root_years
     start = one_bank.start_above(levels.barrier, assets, deviation)
@@ -55,6 +55,9 @@ def first_root_in_reach(walk: Walk, reach: float) -> float:
 
 @formula
 def panel_tolerance(accuracy: Accuracy, chance: float) -> Tolerance:
-    """For a panel at whose start the safer bank's default probability is at least `chance`."""
+    """The tolerance for a panel.
+
+    At its start, the safer bank's default probability is at least `chance`.
+    """
     promised = accuracy.promised
     return tolerance_for(max(chance, accuracy.least_chance), promised, _PANEL_SHARE * promised)

@@ -176,11 +176,11 @@ def whereabouts(
     tolerance: float,
     progress: Progress,
 ) -> Whereabouts:
-    """The reference bank anywhere, and the counterparty where the reference's default fells it."""
+    """The reference bank anywhere, and the counterparty where the reference brings it down."""
     outlines = [(reference, outline) for outline in _outlines(pair, reference, horizon)]
     for outline in _outlines(pair, 1 - reference, horizon):
         outline["of_counterparty"] = True
-        outlines.append((1 - reference, outline[outline["felled"]]))
+        outlines.append((1 - reference, outline[outline["brought_down"]]))
     patches, error = [np.zeros(0, PATCHES)], 0.0
     for bank, outline in outlines:
         kept, doubt = _refined(pair, shocks, bank, outline, tolerance, progress)
