@@ -22,7 +22,9 @@ class Refusal(Exception):  # noqa: N818 - It reads as what it is.
         headers: dict[str, str] | None = None,
     ) -> None:
         super().__init__(detail)
-        self.status, self.detail, self.errors = status, detail, list(errors)
+        self.status = status
+        self.detail = detail
+        self.errors = list(errors)
         self.headers = headers or {}
 
     def problem(self) -> Problem:

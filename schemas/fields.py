@@ -91,7 +91,8 @@ NUMBER = BeforeValidator(_read_number)
 FIRST_ERROR_ONLY = Field(fail_fast=True)
 ANY_CASE = BeforeValidator(_read_choice)
 
-MONEY_UNIT, DECIMAL_UNIT = unit("money, in the request's unit"), unit("decimal fraction")
+MONEY_UNIT = unit("money, in the request's unit")
+DECIMAL_UNIT = unit("decimal fraction")
 
 # Figures in replies.
 Money = Annotated[float, MONEY_UNIT]
@@ -153,5 +154,6 @@ def inheritable(reply: _Base) -> _Base:
     }
     # A new class: from Python 3.14, changes to a class's annotations do not reach its subclasses.
     rebuilt = cast(Any, TypedDict)(reply.__name__, fields)
-    rebuilt.__doc__, rebuilt.__module__ = reply.__doc__, reply.__module__
+    rebuilt.__doc__ = reply.__doc__
+    rebuilt.__module__ = reply.__module__
     return cast(_Base, with_config(_REPLY)(rebuilt))

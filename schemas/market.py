@@ -38,7 +38,8 @@ Day = Annotated[str, _A_DATE]
 DateOrTenor = Annotated[str, Field(max_length=40), BeforeValidator(_as_text)]
 Date = Annotated[DateOrTenor, _A_DATE]
 
-_YEARS, _EITHER = Tag(YEARS_OR_TEXT[0]), Discriminator(_years_or_text)
+_YEARS = Tag(YEARS_OR_TEXT[0])
+_EITHER = Discriminator(_years_or_text)
 _Text = Annotated[str, Field(max_length=40), Tag(YEARS_OR_TEXT[1])]
 
 AnyMaturity = Annotated[Annotated[Maturity, _YEARS] | _Text, _EITHER]

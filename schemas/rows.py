@@ -15,7 +15,8 @@ class Rows(Generic[_Row]):
     """It makes its rows from a slice of their positions, each time that they are read."""
 
     def __init__(self, count: int, make: Callable[[slice], list[_Row]]) -> None:
-        self._count, self._make = count, make
+        self._count = count
+        self._make = make
 
     def __len__(self) -> int:
         return self._count

@@ -133,7 +133,8 @@ def _print_tables(operation: Operation, reply: Mapping[str, Any]) -> None:
 
 
 def _print_warnings(reply: Mapping[str, Any]) -> None:
-    warnings, entries = warnings_in(reply), reply.get("responses", ())
+    warnings = warnings_in(reply)
+    entries = reply.get("responses", ())
     for field, verdict in (("error", "refused"), ("warnings", "priced with warnings")):
         if count := sum(bool(entry.get(field)) for entry in entries if entry):
             warnings.append(f"Requests {verdict}: {count:,}. The column `{field}` says why.")
@@ -151,7 +152,8 @@ def run_file(
 ) -> int:
     """Print the reply or the refusal, and return the exit status."""
     report_accuracy_in_replies_only()
-    operation, tables = COMMANDS[name], tables or Tables()
+    operation = COMMANDS[name]
+    tables = tables or Tables()
     flat = bool(tables.output and tables.output.suffix.lower() != ".json" and not as_json)
     try:
         reply = _answer(operation, file, tables, plot, limits, flat=flat)

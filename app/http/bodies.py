@@ -12,14 +12,17 @@ from app.problems import CLIENT_LEFT, Refusal, invalid, overloaded, time_limit
 from app.runtime.settings import Settings
 
 SMALL_BODY_BYTES = 4_096
-_BODIES_EACH, _BODIES_IN_ALL = 4, 8  # Times the largest body.
+# Times the largest body.
+_BODIES_EACH = 4
+_BODIES_IN_ALL = 8
 
 
 class BodyBudget:
     """Memory for bodies."""
 
     def __init__(self, settings: Settings) -> None:
-        self._largest, self._held = settings.max_body_bytes, Counter[str]()
+        self._largest = settings.max_body_bytes
+        self._held = Counter[str]()
 
     def add(self, caller: str, size: int) -> None:
         self._held[caller] += size
@@ -27,7 +30,8 @@ class BodyBudget:
             del self._held[caller]
 
     def is_overfull(self, caller: str) -> bool:
-        own, all_held = self._held[caller] / self._largest, self._held.total() / self._largest
+        own = self._held[caller] / self._largest
+        all_held = self._held.total() / self._largest
         return own > _BODIES_EACH or all_held > _BODIES_IN_ALL
 
 
@@ -35,14 +39,17 @@ class Body:
     """A request's body. Unless it is small, it counts against a budget until it is released."""
 
     def __init__(self, request: Request, settings: Settings, budget: BodyBudget) -> None:
-        self._request, self._settings, self._budget = request, settings, budget
+        self._request = request
+        self._settings = settings
+        self._budget = budget
         self._held = 0
 
     async def read(self) -> bytes:
         declared = self._request.headers.get("content-length", "")
         if declared.isdigit() and int(declared) > self._settings.max_body_bytes:
             raise too_large(self._settings)
-        chunks, size = [], 0
+        chunks = []
+        size = 0
         try:
             async with asyncio.timeout(self._settings.body_timeout_seconds):
                 while True:

@@ -82,8 +82,10 @@ class BodyRoute(APIRoute):
         model = operation.request
 
         async def answer(request: Request, raw: bytes, held: Body) -> Response:
-            service, size = service_of(request), unpacked_size(raw, _LARGE_BODY_BYTES)
-            settings, lanes = service.settings, service.dispatcher
+            service = service_of(request)
+            size = unpacked_size(raw, _LARGE_BODY_BYTES)
+            settings = service.settings
+            lanes = service.dispatcher
             refuse_unknown_packing(request, raw)
             is_json = is_plain_json(request, raw)
             body = (

@@ -41,7 +41,8 @@ class _Run(Generic[_Result]):
         self, threads: ThreadPoolExecutor, work: Callable[[pricing.Progress], _Result]
     ) -> None:
         self.stop: BaseException | None = None
-        self._started, self._pace = time.monotonic(), Pace(time.monotonic, _FORECAST_SECONDS)
+        self._started = time.monotonic()
+        self._pace = Pace(time.monotonic, _FORECAST_SECONDS)
         self.result = asyncio.get_running_loop().run_in_executor(threads, work, self._progress)
 
     def _progress(self, share: float) -> None:
@@ -51,7 +52,8 @@ class _Run(Generic[_Result]):
 
     def is_long(self) -> bool:
         """Work that is past its half is left to finish, unless it has stalled."""
-        spent, left = time.monotonic() - self._started, self._pace.seconds_left()
+        spent = time.monotonic() - self._started
+        left = self._pace.seconds_left()
         if left is None or spent > 2 * _LONG_SECONDS:
             return spent > _LONG_SECONDS
         return left > max(spent, _LONG_SECONDS)
@@ -59,8 +61,10 @@ class _Run(Generic[_Result]):
 
 class Dispatcher:
     def __init__(self, settings: Settings) -> None:
-        self._settings, self._stop_at = settings, math.inf
-        waiting, places = settings.max_waiting_requests, _GENERAL_PLACES
+        self._settings = settings
+        self._stop_at = math.inf
+        waiting = settings.max_waiting_requests
+        places = _GENERAL_PLACES
         self.general = Lane(each=places, total=places + 2, waiting=waiting)
         # A large body takes many times its size in memory, and uses every core by itself.
         self.large = Lane(each=1, total=2, waiting=waiting)
@@ -109,7 +113,8 @@ class Dispatcher:
         work: Callable[[pricing.Progress], _Result],
         on_long: Callable[[], None] = lambda: None,
     ) -> _Result:
-        caller, limit = caller_of(request), self._settings.request_time_limit_seconds
+        caller = caller_of(request)
+        limit = self._settings.request_time_limit_seconds
         deadline = time.monotonic() + (limit or math.inf)
 
         async def look_at(run: _Run[_Result]) -> None:

@@ -21,7 +21,9 @@ _PROBES = frozenset({"/livez", "/readyz", "/metrics"})
 
 class Gate:
     def __init__(self, app: ASGIApp, service: Service) -> None:
-        self._app, self._service, self._keys = app, service, Keys(service.settings.api_keys)
+        self._app = app
+        self._service = service
+        self._keys = Keys(service.settings.api_keys)
         self._room = service.settings.max_concurrent_requests
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -31,10 +33,13 @@ class Gate:
         method = scope["method"]
         if method == "HEAD":  # A copy, so that the server still knows to leave out the body.
             scope = {**scope, "method": "GET"}
-        started, status, headers = time.perf_counter(), 0, dict(scope["headers"])
+        started = time.perf_counter()
+        status = 0
+        headers = dict(scope["headers"])
         offered = headers.get(b"x-request-id", b"")
         request_id = offered.decode() if _USABLE_ID.fullmatch(offered) else os.urandom(12).hex()
-        scope["mutualis.request_id"], scope["mutualis.service"] = request_id, self._service
+        scope["mutualis.request_id"] = request_id
+        scope["mutualis.service"] = self._service
 
         async def send_with_id(message: Message) -> None:
             nonlocal status

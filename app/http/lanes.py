@@ -13,7 +13,9 @@ class Lane:
     """One caller may hold `each` of the `total` places, and have so many more requests waiting."""
 
     def __init__(self, *, each: int, total: int, waiting: int) -> None:
-        self._each, self.total, self._most_waiting = each, total, waiting
+        self._each = each
+        self.total = total
+        self._most_waiting = waiting
         self._held: Counter[str] = Counter()
         self._queues: dict[str, deque[asyncio.Future[None]]] = {}
 

@@ -27,9 +27,11 @@ class _JobCounts(Collector):
         self._store = store
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
-        counts, is_up = None, False
+        counts = None
+        is_up = False
         with contextlib.suppress(Refusal):
-            counts, workers = self._store.counts(), self._store.live_workers()
+            counts = self._store.counts()
+            workers = self._store.live_workers()
             self._store.check()
             is_up = True
         yield GaugeMetricFamily(

@@ -14,7 +14,8 @@ _DEBT_MODELS = {"due": "Debt due at maturity", "rolled_over": "Rolled-over debt"
 
 
 def _request_example(name: str) -> dict[str, Any]:
-    body, summary = example(name), f"examples/{name}.json"
+    body = example(name)
+    summary = f"examples/{name}.json"
     system = body.get("requests", [body])[0]
     if any("recovery" in bank for bank in system.get("banks", ())):
         summary = f"{_DEBT_MODELS[system.get('debt', 'due')]}: {summary}"

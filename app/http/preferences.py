@@ -11,11 +11,13 @@ from starlette.requests import Request
 from app.output.files.xlsx_file import XLSX
 from app.problems import invalid
 
-PNG, CSV = "image/png", "text/csv"
+PNG = "image/png"
+CSV = "text/csv"
 RESPOND_ASYNC = "respond-async"
 VARY = b"vary", b"Accept, Prefer"
 
-_JSON, _LONGEST_ACCEPT = "application/json", 2_000
+_JSON = "application/json"
+_LONGEST_ACCEPT = 2_000
 
 
 def other_forms(*, picture: bool) -> dict[int | str, dict[str, Any]]:

@@ -26,7 +26,8 @@ def place_under_prefix(scope: Scope, forwarded: bytes | None, configured: str) -
         # A prefix such as /v1 also starts a path from which the proxy has stripped it.
         below = path.removeprefix(prefix) if f"{path}/".startswith(f"{prefix}/") else path
         path = below if _is_a_route(scope, below) or not _is_a_route(scope, path) else path
-        scope["root_path"], scope["path"] = prefix, prefix + path
+        scope["root_path"] = prefix
+        scope["path"] = prefix + path
     return path
 
 

@@ -18,7 +18,8 @@ from pricing import Progress
 from schemas.jobs import Job
 
 PROBLEM_JSON = "application/problem+json"
-_MOST_IN_HEADER, _LONGEST_HEADER = 20, 3_000
+_MOST_IN_HEADER = 20
+_LONGEST_HEADER = 3_000
 
 
 def json_response(

@@ -18,12 +18,15 @@ _COLD_START_SECONDS = 300
 
 class Service:
     def __init__(self, settings: Settings) -> None:
-        self.settings, self.store, self.metrics = settings, JobStore(settings), Metrics()
+        self.settings = settings
+        self.store = JobStore(settings)
+        self.metrics = Metrics()
         self.dispatcher = Dispatcher(settings)
         self.warm: set[str] = set()
         """The parts of the kernels that are loaded."""
         # Apart, so that the bodies of long work do not crowd out the rest.
-        self.budget, self.long_budget = BodyBudget(settings), BodyBudget(settings)
+        self.budget = BodyBudget(settings)
+        self.long_budget = BodyBudget(settings)
 
     def require_warm(self, parts: Iterable[str]) -> None:
         if not self.warm.issuperset(parts):

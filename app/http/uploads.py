@@ -18,7 +18,8 @@ from schemas import fields
 _MULTIPART = "multipart/form-data"
 _WHOLE = ("request", "file", "workbook")
 _JSON = re.compile(rb"(\xef\xbb\xbf)?\s*\{")
-_MOST_PARTS, _LONGEST_OPTION = 200, 10_000
+_MOST_PARTS = 200
+_LONGEST_OPTION = 10_000
 _DESCRIPTIONS = {
     "set": "NAME=VALUE: a setting, or a value for the empty cells of a column.",
     "column": "HEADER=FIELD: the field of a column with another header.",
@@ -86,7 +87,8 @@ def _parts(raw: bytes, content_type: str) -> list[tuple[str, str | None, bytes]]
 
 def inputs_of(request: Request, raw: bytes, model: type[fields.Request], limits: Limits) -> Inputs:
     """A request's files and options. In a form, a short text under any other name is a setting."""
-    options, content_type = _in_query(request), request.headers.get("content-type", "")
+    options = _in_query(request)
+    content_type = request.headers.get("content-type", "")
     raw = unpacked_within(raw, limits) if is_form(request) else raw
     if not is_form(request) or b"--" not in raw[:_LONGEST_OPTION]:
         return Inputs(Upload("the body", raw), {}, Options(options))
@@ -98,7 +100,8 @@ def inputs_of(request: Request, raw: bytes, model: type[fields.Request], limits:
         table = "request" if name in _WHOLE else field_for(Label(name), tables)
         is_line = file is None and b"\n" not in content.strip() and content[:1] not in b"{["
         if is_line and len(content) <= _LONGEST_OPTION:
-            text, option = content.decode(errors="replace"), name.replace("-", "_")
+            text = content.decode(errors="replace")
+            option = name.replace("-", "_")
             options.append((option, text) if option in OPTIONS else ("set", f"{name}={text}"))
         elif table is None:
             raise invalid(

@@ -7,7 +7,8 @@ import zlib
 
 from app.problems import Refusal, invalid
 
-_GZIP, _ZLIB = (b"\x1f\x8b",), (b"x\x01", b"x^", b"x\x9c", b"x\xda")
+_GZIP = (b"\x1f\x8b",)
+_ZLIB = (b"x\x01", b"x^", b"x\x9c", b"x\xda")
 _BY_SIGNATURE = {
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",

@@ -14,7 +14,8 @@ from app.runtime.settings import Limits
 
 _ALL_BUT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}",'))
 _DEPTH_CHANGE = np.zeros(256, np.int8)
-_DEPTH_CHANGE[list(b"[{")], _DEPTH_CHANGE[list(b"]}")] = 1, -1
+_DEPTH_CHANGE[list(b"[{")] = 1
+_DEPTH_CHANGE[list(b"]}")] = -1
 _CHUNK = 2**16
 _COLLECTION = re.compile(rb"\s*[\[{]")
 _POSITION = re.compile(r"at line (\d+) column (\d+)")
@@ -66,7 +67,8 @@ def _check_size(text: bytes, limits: Limits) -> None:
         marks = codes[quotes_so_far % 2 == 0]
         changes = _DEPTH_CHANGE[marks]
         deepest = depth + int(np.cumsum(changes).max(initial=0))
-        quotes, depth = int(quotes_so_far[-1]), depth + int(changes.sum())
+        quotes = int(quotes_so_far[-1])
+        depth = depth + int(changes.sum())
         values += int(np.count_nonzero((changes > 0) | (marks == ord(","))))
         enforce(limits, "max_nesting", deepest, "levels of nesting")
         enforce(limits, "max_json_values", values, "JSON values so far")

@@ -98,7 +98,8 @@ def _unit_hint(field: str, value: float) -> str:
 
 
 def _out_of_range(error: ErrorDetails, path: list[str | int]) -> str:
-    value, (key, comparison) = error["input"], _COMPARISONS[error["type"]]
+    value = error["input"]
+    key, comparison = _COMPARISONS[error["type"]]
     if value != value:
         return "must be a finite number, not nan"
     detail = f"must be {comparison} {error['ctx'][key]:g}, not {_shown(value)}"
@@ -115,7 +116,8 @@ def _out_of_range(error: ErrorDetails, path: list[str | int]) -> str:
 
 
 def _wrong_length(error: ErrorDetails, path: list[str | int]) -> str:
-    context, count = error["ctx"], len(error["input"])
+    context = error["ctx"]
+    count = len(error["input"])
     limit = context.get("min_length", context.get("max_length"))
     if limit == 2 and path[-1] == "banks":
         return (

@@ -10,7 +10,8 @@ from schemas.clearing import ClearingBank
 from schemas.fields import Request
 from schemas.system import BalanceSheet, Bank
 
-_EXTERNAL, _PUBLISHED = ("external_assets", "external_liabilities"), ("total_assets", "equity")
+_EXTERNAL = ("external_assets", "external_liabilities")
+_PUBLISHED = ("total_assets", "equity")
 _GIVEN_AS = {
     "external_assets": "equity",
     "external_liabilities": "equity",
@@ -36,7 +37,8 @@ def _require_one_form(bank: BalanceSheet, at: int) -> None:
 
 
 def _set_external(bank: Any, at: int, claims: float, debts: float) -> None:
-    total, owed = bank.total_assets, bank.total_assets - bank.equity
+    total = bank.total_assets
+    owed = bank.total_assets - bank.equity
     rounding = ranges.TOTALS_TOLERANCE * total
     least = -rounding if isinstance(bank, ClearingBank) else max(rounding, ranges.ASSETS.low)
     if total - claims < least:
@@ -104,7 +106,8 @@ def resolve_published(request: Any) -> None:
         debts[debt.debtor] += debt.amount
     for at, bank in enumerate(banks):
         _require_one_form(bank, at)
-        lent, borrowed = claims[bank.name], debts[bank.name]
+        lent = claims[bank.name]
+        borrowed = debts[bank.name]
         if bank.total_assets is not None:
             _set_external(bank, at, lent, borrowed)
         if bank.equity_volatility is not None and not isinstance(bank, ClearingBank):
@@ -115,7 +118,8 @@ def resolve_published(request: Any) -> None:
 
 def as_written(refusal: Refusal, request: Request) -> Refusal:
     """Point at the published figure, where one of the model's was derived from it."""
-    banks, errors = _banks_of(request), [error.copy() for error in refusal.errors]
+    banks = _banks_of(request)
+    errors = [error.copy() for error in refusal.errors]
     for error in errors if banks else ():
         match error["pointer"].split("/"):
             case ["", "banks", at, field] if field in _GIVEN_AS:

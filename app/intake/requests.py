@@ -18,7 +18,8 @@ from schemas.fields import Request
 
 AnyRequest = TypeVar("AnyRequest", bound=Request)
 
-_SLICE, _MOST_ERRORS_READ = 1_000, 20_000
+_SLICE = 1_000
+_MOST_ERRORS_READ = 20_000
 _LIMIT_ON = {
     "requests": "max_batch_size",
     "maturities": "max_maturities",
@@ -80,7 +81,8 @@ def _read_in_slices(
 def validate(
     model: type[AnyRequest], data: Any, limits: Limits, progress: Progress | None = None
 ) -> AnyRequest:
-    limit_on, long_lists = _limits_on_lists(model, data), {}
+    limit_on = _limits_on_lists(model, data)
+    long_lists = {}
     for field, value in data.items() if isinstance(data, dict) else ():
         if type(value) is list and field in limit_on:
             enforce(limits, limit_on[field], len(value), f"the number of {field}", (field,))

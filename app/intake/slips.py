@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from itertools import islice
 
 _MOST_COMPARED = 1_000
-_SHORTEST_MISSPELT, _LONG_WORD = 4, 9
+_SHORTEST_MISSPELT = 4
+_LONG_WORD = 9
 
 
 def _words(text: str) -> list[str]:
@@ -32,7 +33,9 @@ def _is_misspelt(written: str, meant: str) -> bool:
 
 def slip_for(written: str, known: Iterable[str]) -> str | None:
     """The one known name that this is a misspelling of, if there is just one."""
-    words, same, close = _words(written), [], []
+    words = _words(written)
+    same = []
+    close = []
     for name in islice(known, _MOST_COMPARED):
         own = _words(name)
         if "".join(own) == "".join(words):

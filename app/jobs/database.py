@@ -54,7 +54,8 @@ class Database:
         columns += ["authenticated_user", "started_at_epoch_ms"]
         self.workflows = sa.table("workflow_status", *map(sa.column, columns), schema=schema)
         self.workers = _workers_table(schema)
-        self._migrated, self._migrating = False, threading.Lock()
+        self._migrated = False
+        self._migrating = threading.Lock()
 
     def migrate(self) -> None:
         """Create or upgrade the store, once. Other processes may be doing the same."""

@@ -22,10 +22,12 @@ def _in_words(seconds: float) -> str:
 
 class Deadline:
     def __init__(self, job: AsJob, settings: Settings) -> None:
-        self._started, self._forecast_error = time.monotonic(), job.forecast_error
+        self._started = time.monotonic()
+        self._forecast_error = job.forecast_error
         self.at = self._started + settings.job_time_limit_seconds
         self._limit = time_limit(settings, "job_time_limit_seconds")
-        cpu, cores = time.process_time(), pricing.available_cores() if job.uses_every_core else 1
+        cpu = time.process_time()
+        cores = pricing.available_cores() if job.uses_every_core else 1
 
         def unhindered() -> float:
             """Leaves out waiting for a busy machine, which may be free again soon."""

@@ -35,7 +35,8 @@ class Runner:
     """Registers a workflow for each kind of job, and keeps track of the one that is running."""
 
     def __init__(self, settings: Settings, on_finish: Callable[[], None]) -> None:
-        self._settings, self._on_finish = settings, on_finish
+        self._settings = settings
+        self._on_finish = on_finish
         self._deadline: float | None = None
 
         @DBOS.step(name=stored.STEP)

@@ -19,7 +19,8 @@ _EXPIRY_SECONDS = 60.0
 
 class Housekeeper:
     def __init__(self, database: Database, worker_id: str, settings: Settings) -> None:
-        self._database, self._worker_id = database, worker_id
+        self._database = database
+        self._worker_id = worker_id
         self._timeout = settings.worker_timeout_seconds
         self._retention = settings.job_retention_days * 86_400
         self._trust_from = self._next_expiry = 0.0
@@ -28,7 +29,8 @@ class Housekeeper:
 
     def beat(self) -> None:
         workers = self._database.workers
-        now, mine = self._database.clock(), workers.c.id == self._worker_id
+        now = self._database.clock()
+        mine = workers.c.id == self._worker_id
         with self._database.engine.begin() as connection:
             if not connection.execute(workers.update().where(mine).values(seen_at=now)).rowcount:
                 connection.execute(workers.insert().values(id=self._worker_id, seen_at=now))

@@ -46,8 +46,10 @@ def _job_id(owner: str, idempotency_key: str) -> str:
 class JobStore:
     def __init__(self, settings: Settings) -> None:
         self._database = Database(settings.database_url.get_secret_value(), patient=False)
-        self._client, self._settings = self._database.client, settings
-        self._next_probe, self._refused_a_job = 0.0, False
+        self._client = self._database.client
+        self._settings = settings
+        self._next_probe = 0.0
+        self._refused_a_job = False
 
     def close(self) -> None:
         self._database.close()
@@ -69,7 +71,8 @@ class JobStore:
             self._client.list_workflows(limit=1, load_input=False, load_output=False)
             if self._refused_a_job or time.monotonic() >= self._next_probe:
                 self._database.try_writing(_ROWS_LIKE_A_JOB if self._refused_a_job else 1)
-                self._next_probe, self._refused_a_job = time.monotonic() + _PROBE_SECONDS, False
+                self._next_probe = time.monotonic() + _PROBE_SECONDS
+                self._refused_a_job = False
 
     def counts(self) -> Counter[tuple[str, JobStatus]]:
         """The number of jobs of each kind and status, over all owners."""
@@ -110,7 +113,8 @@ class JobStore:
             authenticated_user=owner,
             serialization_type=WorkflowSerializationFormat.PORTABLE,
         )
-        job, table = JOBS[kind].job, self._database.workflows.c
+        job = JOBS[kind].job
+        table = self._database.workflows.c
         payload = stored.stored_input(parsed, None if job and job.always else self._settings)
         queued = sa.select(sa.func.count()).where(table.status == "ENQUEUED", table.name.in_(JOBS))
         with self._database.writing() as connection:
@@ -174,7 +178,8 @@ class JobStore:
         return found[0]
 
     def _as_job(self, workflow: WorkflowStatus) -> Job:
-        status, progress = stored.STATUS_OF[workflow.status], 0.0
+        status = stored.STATUS_OF[workflow.status]
+        progress = 0.0
         if status not in ("queued", "succeeded"):
             progress = self._client.get_event(workflow.workflow_id, stored.PROGRESS_EVENT, 0) or 0.0
         created = workflow.created_at or 0
@@ -232,7 +237,8 @@ class JobStore:
         }
 
     def _stop(self, owner: str, job_id: str) -> None:
-        job, table = self._find(owner, job_id), self._database.workflows
+        job = self._find(owner, job_id)
+        table = self._database.workflows
         if stored.STATUS_OF[job.status] in stored.ENDED:
             return
         self._client.cancel_workflow(job_id)

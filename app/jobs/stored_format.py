@@ -83,7 +83,8 @@ def stored_output(
     text = to_json(result, progress)
     if stored["format"] == _PLAIN:
         return {"format": _PLAIN, "result": json.loads(text)}
-    packer, packed = zlib.compressobj(level=1), bytearray()
+    packer = zlib.compressobj(level=1)
+    packed = bytearray()
     for first in range(0, len(text), _PACKED_AT_ONCE):
         progress(1.0)
         packed += packer.compress(text[first : first + _PACKED_AT_ONCE])

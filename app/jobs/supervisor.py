@@ -31,11 +31,13 @@ def _is_frozen(process: subprocess.Popen[bytes]) -> bool:
 
 class Supervisor:
     def __init__(self, workers: int, timeout: float) -> None:
-        self._timeout, self._frozen_for = timeout, dict[str, float]()
+        self._timeout = timeout
+        self._frozen_for = dict[str, float]()
         # A worker that restarts under its old ID takes up its own job again at once.
         self._ids = [str(uuid.uuid4()) for _ in range(workers)]
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
-        self._stopping, self._changing = False, threading.Lock()
+        self._stopping = False
+        self._changing = threading.Lock()
 
     def run(self) -> None:
         """Start the workers, and restart any that ends or freezes, until `stop` is called."""

@@ -40,7 +40,8 @@ def _postgres_notices(connection: Any) -> Iterator[bool]:
 
 class Waker:
     def __init__(self, database: Database) -> None:
-        self._database, self._eager_until = database, 0.0
+        self._database = database
+        self._eager_until = 0.0
 
     def job_finished(self) -> None:
         self._eager_until = time.monotonic() + _EAGER_SECONDS

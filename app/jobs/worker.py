@@ -82,7 +82,8 @@ def run_worker(settings: Settings, supervised_as: str | None = None) -> NoReturn
     """A supervised worker keeps its ID over restarts, and stops when its standard input closes."""
     configure_logs(settings)
     worker_id = supervised_as or str(uuid.uuid4())
-    stop, failed = threading.Event(), threading.Event()
+    stop = threading.Event()
+    failed = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: stop.set())
     if hasattr(os, "nice"):

@@ -64,7 +64,8 @@ class _Loader:
         self._loaded = {part: Future[None]() for part in PARTS}
         self._compilers: dict[str, subprocess.Popen[bytes]] = {}
         self._thread = threading.Thread(target=self._run, daemon=True)
-        self._changing, self._stopped = threading.Lock(), False
+        self._changing = threading.Lock()
+        self._stopped = False
 
     def wait_for(self, parts: Iterable[str]) -> None:
         with self._changing:

@@ -36,7 +36,8 @@ def _fonts() -> list[tuple[str, frozenset[int]]]:
 
 def as_text(text: str, **style: Any) -> tuple[str, dict[str, Any]]:
     """Text that is never read as mathematics, with a font for each character or else its code."""
-    shown, families = "", {"DejaVu Sans": None}
+    shown = ""
+    families = {"DejaVu Sans": None}
     for character in text:
         family = next((name for name, has in _fonts() if ord(character) in has), None)
         shown += character if family or character == "\n" else escaped(character)
@@ -60,7 +61,8 @@ def style_curve_axes(axes: Axes, longest: float, figures: Any) -> None:
 
 def png_of(draw: Callable[[Figure], None], inches: tuple[float, float]) -> bytes:
     with _DRAWING:
-        figure, picture = Figure(figsize=inches, dpi=110, layout="constrained"), io.BytesIO()
+        figure = Figure(figsize=inches, dpi=110, layout="constrained")
+        picture = io.BytesIO()
         draw(figure)
         figure.savefig(picture, format="png", metadata={"Software": None})
         return picture.getvalue()

@@ -30,7 +30,8 @@ _COMPILING = {
 
 def in_words(entry: Mapping[str, Any]) -> str:
     """A library's message may quote what a client sent, so all of it is kept as text."""
-    event, level = entry["event"], entry["level"]
+    event = entry["event"]
+    level = entry["level"]
     fields = {
         name: value if isinstance(value, int | float) else printable(str(value))
         for name, value in entry.items()

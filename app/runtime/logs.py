@@ -41,7 +41,8 @@ def _is_news(record: logging.LogRecord) -> bool:
 
 
 def configure_logs(settings: Settings) -> None:
-    handler, form = logging.StreamHandler(), settings.log_format
+    handler = logging.StreamHandler()
+    form = settings.log_format
     plain = form == "plain" or (form == "auto" and handler.stream.isatty())
     handler.setFormatter(_Lines(in_words if plain else _ENCODER.encode))
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
@@ -50,7 +51,9 @@ def configure_logs(settings: Settings) -> None:
     _LOGGER.setLevel(settings.log_level.upper())
     dbos = logging.getLogger("dbos")
     dbos.addFilter(_is_news)
-    dbos.handlers, dbos.propagate = [handler], False  # It adds a plain handler if it finds none.
+    # It adds a plain handler if it finds none.
+    dbos.handlers = [handler]
+    dbos.propagate = False
 
 
 def log(level: int, event: str, error: BaseException | None = None, **fields: Any) -> None:

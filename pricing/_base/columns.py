@@ -12,7 +12,10 @@ from pricing._base.errors import InputError
 Columns = dict[str, NDArray[Any]]
 """Flat arrays of one length, as `pandas.DataFrame` takes them. A gap is masked."""
 
-_ROWS_SHOWN, _COLUMNS_SHOWN, _WIDEST_CELL, _WIDEST_WARNING = 6, 7, 24, 80
+_ROWS_SHOWN = 6
+_COLUMNS_SHOWN = 7
+_WIDEST_CELL = 24
+_WIDEST_WARNING = 80
 
 
 def flat_columns(figures: Mapping[str, Any]) -> Columns:
@@ -69,7 +72,8 @@ def _cell(value: Any) -> str:
 def shown(title: str, columns: Columns, *starts: str, warnings: Sequence[str] = ()) -> str:
     """The first and last rows of the columns whose names start so, or of all."""
     names = [name for start in starts or [""] for name in columns if name.startswith(start)]
-    count, half = len(columns[names[0]]), _ROWS_SHOWN // 2
+    count = len(columns[names[0]])
+    half = _ROWS_SHOWN // 2
     rows = range(count) if count <= _ROWS_SHOWN else [*range(half), None, *range(-half, 0)]
     cells = [
         [name, *("…" if row is None else _cell(columns[name][row]) for row in rows)]

@@ -17,7 +17,9 @@ class InputError(ValueError):
 
     def __init__(self, field: str, reason: str, index: tuple[int, ...] = ()) -> None:
         super().__init__(field, reason, index)
-        self.field, self.reason, self.index = field, reason, index
+        self.field = field
+        self.reason = reason
+        self.index = index
 
     def __str__(self) -> str:
         position = str(list(self.index)) if self.index else ""

@@ -73,7 +73,8 @@ def aligned_matrix(field: str, given: Any, spellings: Spellings | None = None) -
     """
     if not is_frame(given):
         return given
-    down, across = _in_index(given.index), labels_of(given)
+    down = _in_index(given.index)
+    across = labels_of(given)
     if not (either := down or across) or given.shape[0] != given.shape[1]:
         return given
     rows, columns = (

@@ -64,9 +64,11 @@ def map_in_pool(
     interrupt: Callable[[], None] = lambda: None,
 ) -> Iterator[_Result]:
     """The caller's thread only watches. `interrupt` stops tasks that never return to Python."""
-    stopped, pool = threading.Event(), ThreadPoolExecutor(workers)
+    stopped = threading.Event()
+    pool = ThreadPoolExecutor(workers)
     under_way: deque[tuple[Future[_Result], list[float]]] = deque()
-    waiting, done = iter(items), 0
+    waiting = iter(items)
+    done = 0
 
     def start(item: _Item) -> None:
         share = [0.0]
@@ -89,7 +91,8 @@ def map_in_pool(
             while not oldest.done() and wait([oldest], _REPORT_SECONDS).not_done:
                 report()
             under_way.popleft()
-            result, done = oldest.result(), done + 1
+            result = oldest.result()
+            done = done + 1
             report()
             yield result
     finally:

@@ -38,9 +38,11 @@ class QuotedCurve:
         _, first, piece = np.unique(
             targets.maturities.years[rows], return_index=True, return_inverse=True
         )
-        self.ends, self._loss = targets.maturities.at(rows[first]), loss
+        self.ends = targets.maturities.at(rows[first])
+        self._loss = loss
         self.pieces_quoted = piece
-        self._terms, self._values = targets.terms[rows], targets.values[rows]
+        self._terms = targets.terms[rows]
+        self._values = targets.values[rows]
         self._coupons = targets.coupons_bp[rows] * BASIS_POINT
         shares = (piece == np.arange(len(first))[:, None]) * targets.weights[rows]
         self._mean = shares / shares.sum(axis=1, keepdims=True)
@@ -72,7 +74,8 @@ class QuotedCurve:
         """
         starts = np.append(0.0, self.ends.years[:-1])
         exposures = (rule.times[:, None] - starts).clip(0.0, np.diff(starts, append=np.inf))
-        intensities, slack = start.copy(), np.zeros(len(start))
+        intensities = start.copy()
+        slack = np.zeros(len(start))
         for _ in range(_MOST_STEPS):
             survival = otherwise * np.exp(-exposures @ intensities)
             misses, slopes = self._misses(pricer, rule, survival, exposures)

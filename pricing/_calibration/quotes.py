@@ -93,7 +93,8 @@ class Quote:
 
 def read_quotes(quotes: Any, names: Sequence[Any]) -> list[Quote]:
     """Quotes from a list of them, or from a frame with their fields, which may name its banks."""
-    read, places = [], {name: at for at, name in enumerate(names)}
+    read = []
+    places = {name: at for at, name in enumerate(names)}
     for at, row in enumerate(rows_in(quotes)):
         try:
             if isinstance(row, Mapping):

@@ -51,7 +51,8 @@ def _zero_from(slack: Slack, start: Root, tolerance: float) -> Root:
     stride = _FIRST_STRIDE
     while abs(slack(here)) > tolerance and here != (HIGHEST if slack(here) > 0.0 else LOWEST):
         step = min(abs(slack(here) / slope), stride) if slope < 0.0 else stride
-        before, stride = here, 2.0 * stride
+        before = here
+        stride = 2.0 * stride
         here = min(max(here + float(np.copysign(max(step, 1e-12), slack(here))), LOWEST), HIGHEST)
         slope = (slack(here) - slack(before)) / (here - before)
         if slack(here) * slack(before) < 0.0:

@@ -7,7 +7,8 @@ from pricing._contracts.kinds import contract_of
 
 
 def quote_name(fitted: FittedQuote, names: Sequence[str]) -> str:
-    quote, day = fitted.quote, fitted.maturity_date
+    quote = fitted.quote
+    day = fitted.maturity_date
     contract = contract_of(quote.contract, quote.bank).title(names)
     if day is None:
         return f"{fitted.maturity:g}-year {contract}"

@@ -33,7 +33,8 @@ def _integrals() -> Floats:
     return np.ascontiguousarray(coefficients[:LANES].T)
 
 
-_TO_COEFFICIENTS, TO_INTEGRAL = np.ascontiguousarray(PROJECTIONS.T), _integrals()
+_TO_COEFFICIENTS = np.ascontiguousarray(PROJECTIONS.T)
+TO_INTEGRAL = _integrals()
 _CONSTANT = np.eye(1, LANES)
 # Bonnet's recurrence: P(n + 1) = a x P(n) − b P(n − 1).
 RECURRENCE = np.array([((2 * n + 1) / (n + 1), n / (n + 1)) for n in range(LANES + 1)])
@@ -66,25 +67,31 @@ def value_at_end(table: Floats, row: int) -> float:
 @subroutine
 def value_at(table: Floats, row: int, share: Pack) -> Pack:
     """The polynomial with this row of coefficients, by Clenshaw's recurrence."""
-    x, later, latest = 2.0 * share - 1.0, fill(0.0), fill(0.0)
+    x = 2.0 * share - 1.0
+    later = fill(0.0)
+    latest = fill(0.0)
     for degree in range(LANES - 1, -1, -1):
         rest = table[row, degree] - RECURRENCE[degree + 1, 1] * latest
-        later, latest = RECURRENCE[degree, 0] * x * later + rest, later
+        latest = later
+        later = RECURRENCE[degree, 0] * x * later + rest
     return later
 
 
 @formula
 def _size_at(values: Pack, projections: Floats, degree: int) -> float:
     """The size of two neighbouring coefficients; one alone may vanish by symmetry."""
-    even, odd = load(projections, degree), load(projections, degree + 1)
+    even = load(projections, degree)
+    odd = load(projections, degree + 1)
     return abs(total(values * even)) + abs(total(values * odd))
 
 
 @formula
 def tail_of(values: Pack, projections: Floats) -> tuple[float, float]:
     """The last coefficients' size, and their decay over two degrees: the slower of two rates."""
-    low, middle = _size_at(values, projections, 10), _size_at(values, projections, 12)
-    high, tiny = _size_at(values, projections, 14), 1e-300
+    low = _size_at(values, projections, 10)
+    middle = _size_at(values, projections, 12)
+    high = _size_at(values, projections, 14)
+    tiny = 1e-300
     decay = min(1.0, max(high / (middle + tiny), middle / (low + tiny)))
     return max(high, middle * decay), decay
 

@@ -33,7 +33,8 @@ LOG_OF_ZERO = -1e4
 _UNDERFLOW = -300.0  # Products of two results stay clear of the slow subnormal range.
 
 # The Taylor series of `mean_decay`, to 1e-17 within its reach.
-_DECAY, _DECAY_REACH = tuple((-1) ** k / math.factorial(k + 1) for k in range(10)), 0.1
+_DECAY = tuple((-1) ** k / math.factorial(k + 1) for k in range(10))
+_DECAY_REACH = 0.1
 
 # Taylor series in x², to the term that falls below 1e-17 at π/2.
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(11))

@@ -42,14 +42,17 @@ def close_out(
 
     Each contract of the strip brings its `payouts` at default, and its `premiums` a year.
     """
-    edges, today = _edges(strip, forwards, shocks), np.zeros_like(strip.years)
-    lengths, rates = np.diff(edges)[:, None], shocks.at(edges[1:])
+    edges = _edges(strip, forwards, shocks)
+    today = np.zeros_like(strip.years)
+    lengths = np.diff(edges)[:, None]
+    rates = shocks.at(edges[1:])
     times = edges[:-1, None] + lengths * NODES[0]
 
     def unshocked(at: Floats) -> Floats:
         return np.exp(-shocks.integrated(at)[[bank, COMMON]].sum(axis=0))
 
-    by_period, weight = premiums[strip.owners], unshocked(times) * forwards.factors(times)
+    by_period = premiums[strip.owners]
+    weight = unshocked(times) * forwards.factors(times)
     level, slope = (
         _running(edges, strip.starts, strip.ends, by_period * part)
         for part in (owed_at_default(strip.starts, 0.0), PREMIUM_RATE)
@@ -65,8 +68,10 @@ def close_out(
     whole[:, 1] += np.bincount(edges.searchsorted(strip.ends), coupons, len(edges))[1:]
 
     cells = np.zeros(len(lengths), CELLS)
-    cells["start"], cells["end"] = edges[:-1], edges[1:]
-    cells["own_shock"], cells["common_shock"] = rates[1 - bank], rates[COMMON]
+    cells["start"] = edges[:-1]
+    cells["end"] = edges[1:]
+    cells["own_shock"] = rates[1 - bank]
+    cells["common_shock"] = rates[COMMON]
     cells["reference_shock"] = rates[bank]
     cells["spared"] = np.exp(-shocks.integrated(edges[:-1])[1 - bank])
     cells["payout"] = payout @ PROJECTIONS.T

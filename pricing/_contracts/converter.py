@@ -154,9 +154,11 @@ def convert(
     years, coupons, recoveries, rates, prices = (np.full(shape, one) for one in given.values())
     quoting = Quoting(market, Maturities(years, np.full(shape, True)), rates, recoveries)
     if upfront is None:
-        spreads, upfronts = prices, upfronts_of(quoting, coupons, prices, progress)
+        spreads = prices
+        upfronts = upfronts_of(quoting, coupons, prices, progress)
     else:
-        spreads, upfronts = _spreads_of(quoting, coupons, prices, progress), prices
+        spreads = _spreads_of(quoting, coupons, prices, progress)
+        upfronts = prices
     days = quoting.accrued_days
     return Conversion(
         quoting.maturity_dates,

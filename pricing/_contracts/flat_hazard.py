@@ -38,8 +38,12 @@ def _risky_discount(curves: _Curves, paid: float, observed: float) -> float:
 @formula
 def _moments(curves: _Curves, start: float, end: float) -> tuple[float, float]:
     """The integrals of discounted survival, and of that times the time since the start."""
-    forwards, time, unweighted, timed = curves.forwards, start, 0.0, 0.0
-    piece, height = piece_from(forwards, start), _risky_discount(curves, start, start)
+    forwards = curves.forwards
+    time = start
+    unweighted = 0.0
+    timed = 0.0
+    piece = piece_from(forwards, start)
+    height = _risky_discount(curves, start, start)
     while time < end:
         until = min(forwards.starts[piece + 1], end) if piece + 1 < len(forwards.starts) else end
         length = until - time
@@ -52,7 +56,9 @@ def _moments(curves: _Curves, start: float, end: float) -> tuple[float, float]:
             tilt = (mean - 1.0 - fall) / decay
         unweighted += height * length * mean
         timed += height * length * (mean * (time - start) + tilt * length)
-        time, piece, height = until, piece + 1, height * (1.0 + fall)
+        time = until
+        piece = piece + 1
+        height = height * (1.0 + fall)
     return unweighted, timed
 
 
@@ -63,16 +69,16 @@ def _legs(curves: _Curves, strip: Strip, term: int) -> tuple[float, float]:
         annuity = _moments(curves, 0.0, strip.years[term])[0]
         return curves.hazard * annuity, annuity
     rebate = strip.accrued_days[term] / PREMIUM_DAYS
-    paid, annuity = 0.0, -rebate * _risky_discount(curves, strip.settlements[term], 0.0)
+    paid = 0.0
+    annuity = -rebate * _risky_discount(curves, strip.settlements[term], 0.0)
     for period in range(strip.first_period[term], strip.first_period[term + 1]):
-        start, end = strip.starts[period], strip.ends[period]
+        start = strip.starts[period]
+        end = strip.ends[period]
         unweighted, timed = _moments(curves, max(start, 0.0), end)
         at_default = owed_at_default(start, max(start, 0.0)) * unweighted + PREMIUM_RATE * timed
         coupon = PREMIUM_RATE * (end - start) * _risky_discount(curves, strip.payments[period], end)
-        paid, annuity = (
-            paid + curves.hazard * unweighted,
-            annuity + coupon + curves.hazard * at_default,
-        )
+        paid = paid + curves.hazard * unweighted
+        annuity = annuity + coupon + curves.hazard * at_default
     return paid, annuity
 
 
@@ -87,7 +93,11 @@ def flat_legs(strip: Strip, forwards: Forwards, targets: Records) -> Floats:
         target = targets[index]
         settlement = strip.settlements[target.term]
         factor = _risky_discount(_Curves(forwards, target.rate, 0.0), settlement, 0.0)
-        hazard, before, miss_before, low, high = 0.0, 0.0, 0.0, 0.0, math.inf
+        hazard = 0.0
+        before = 0.0
+        miss_before = 0.0
+        low = 0.0
+        high = math.inf
         for _ in range(_MOST_STEPS):
             paid, annuity = _legs(_Curves(forwards, target.rate, hazard), strip, target.term)
             miss = target.loss * paid - target.coupon * annuity - target.upfront * factor
@@ -99,10 +109,13 @@ def flat_legs(strip: Strip, forwards: Forwards, targets: Records) -> Floats:
             low, high = (hazard, high) if miss < 0.0 else (low, hazard)
             # The value is concave in the hazard rate, so secants rise to its first root.
             slope = (miss - miss_before) / (hazard - before) if hazard else annuity
-            before, miss_before, hazard = hazard, miss, hazard - miss / slope
+            before = hazard
+            miss_before = miss
+            hazard = hazard - miss / slope
             if not low < hazard < high:
                 hazard = 4.0 * low if high == math.inf else 0.5 * (low + high)
             hazard = min(hazard, _HIGHEST_HAZARD)
-        results[0, index], results[1, index] = target.loss * paid, annuity
+        results[0, index] = target.loss * paid
+        results[1, index] = annuity
         results[2, index] = miss / factor
     return results

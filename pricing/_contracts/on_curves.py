@@ -44,8 +44,11 @@ def _rule(
     """The parts of a `Rule`, from those of a `Quadrature` and of `Forwards`."""
     forwards = Forwards(starts, rates, integrated)
     count, width = nodes.shape
-    times, integrals = np.empty(nodes.size + len(cuts)), np.empty((count, 3, width))
-    last, cut, piece = np.empty(len(cuts), np.int64), 0, 0
+    times = np.empty(nodes.size + len(cuts))
+    integrals = np.empty((count, 3, width))
+    last = np.empty(len(cuts), np.int64)
+    cut = 0
+    piece = 0
     for interval in range(count):
         while piece + 1 < len(forwards.starts) and forwards.starts[piece + 1] < ends[interval]:
             piece += 1
@@ -53,10 +56,12 @@ def _rule(
             time = times[interval * width + node] = nodes[interval, node]
             discounted = weights[interval, node] * math.exp(-integrated_rate(forwards, piece, time))
             interest = discounted * forwards.rates[piece]
-            integrals[interval, 0, node], integrals[interval, 1, node] = discounted, interest
+            integrals[interval, 0, node] = discounted
+            integrals[interval, 1, node] = interest
             integrals[interval, 2, node] = discounted - time * interest
         if cut < len(cuts) and cuts[cut] <= ends[interval]:
-            times[nodes.size + cut], last[cut] = cuts[cut], interval
+            times[nodes.size + cut] = cuts[cut]
+            last[cut] = interval
             cut += 1
     return times, integrals, last
 
@@ -65,7 +70,8 @@ class StripPricer:
     """A strip on a discount curve, ready to be priced on any law of default."""
 
     def __init__(self, strip: Strip, forwards: Forwards) -> None:
-        self.strip, self.forwards = strip, forwards
+        self.strip = strip
+        self.forwards = forwards
         years = strip.years.tolist()
         self.horizon: float = max(years)
         knots = [start for start in forwards.starts[1:].tolist() if start < self.horizon]
@@ -80,9 +86,12 @@ class StripPricer:
 
         A period loses its coupon if the default is in it or before it, less what is paid then.
         """
-        strip, count = self.strip, len(self.cuts)
-        ends, later = self.cuts.searchsorted(strip.ends), strip.starts > 0.0
-        starts, level = self.cuts.searchsorted(strip.starts), owed_at_default(strip.starts, 0.0)
+        strip = self.strip
+        count = len(self.cuts)
+        ends = self.cuts.searchsorted(strip.ends)
+        later = strip.starts > 0.0
+        starts = self.cuts.searchsorted(strip.starts)
+        level = owed_at_default(strip.starts, 0.0)
         slope = np.full(len(ends), PREMIUM_RATE)
         entries = (
             (ends, strip.coupons * self.forwards.factors(strip.payments)),
@@ -109,10 +118,12 @@ class StripPricer:
 
         `defaults` has F at the rule's times in each column. The results have a row by contract.
         """
-        inside, at_cuts = defaults[: -len(self.cuts)], defaults[-len(self.cuts) :]
+        inside = defaults[: -len(self.cuts)]
+        at_cuts = defaults[-len(self.cuts) :]
         by_interval = rule.weights @ inside.reshape(len(rule.weights), -1, defaults.shape[1])
         lost, interest, waiting = by_interval.cumsum(axis=0)[rule.last].swapaxes(0, 1)
-        paid, lost = self._factors * at_cuts + interest, lost[self._maturity_cuts]
+        paid = self._factors * at_cuts + interest
+        lost = lost[self._maturity_cuts]
         if self._premium_losses is not None:
             timed = self.cuts[:, None] * self._factors * at_cuts - waiting
             by_period = self._premium_losses @ np.vstack([at_cuts, paid, timed])

@@ -235,7 +235,8 @@ class Prices:
         """
         if self.default_probability.shape[-1] != 2:
             return np.ma.MaskedArray(np.zeros_like(self.joint_survival), mask=True)
-        first, second = self.default_probability[..., 0], self.default_probability[..., 1]
+        first = self.default_probability[..., 0]
+        second = self.default_probability[..., 1]
         covariance, spread = _covariance_and_spread(
             self.joint_survival, first, second, self.error_estimate
         )
@@ -243,7 +244,8 @@ class Prices:
 
     def records(self) -> Iterator[PricesRecord]:
         """Each element in turn, in C order. For a few elements this is faster than the arrays."""
-        banks, first = self.default_probability.shape[-1], self.first_to_default
+        banks = self.default_probability.shape[-1]
+        first = self.first_to_default
         for maturity, joint, defaults, protections, annuities, protection, annuity, error in zip(
             self.maturity.ravel().tolist(),
             self.joint_survival.ravel().tolist(),
@@ -255,7 +257,8 @@ class Prices:
             self.error_estimate.ravel().tolist(),
             strict=True,
         ):
-            correlation, annuity_error = None, error * maturity
+            correlation = None
+            annuity_error = error * maturity
             if banks == 2:
                 covariance, spread = _covariance_and_spread(joint, defaults[0], defaults[1], error)
                 correlation = _ratio(min(max(covariance, -spread), spread), spread, error)
@@ -305,12 +308,12 @@ def prices_from(figures: Records, pair: BankPair, maturities: Maturities) -> Pri
     if not math.isfinite(sum(numbers.tolist()) if figures.size < 4 else numbers.sum()):
         raise ConvergenceError("the engine did not converge")
     # Indexing by () makes floats of the figures for scalar input.
-    years, error, banks = maturities.years[()], figures["error_estimate"][()], pair.banks
-    protection, annuity, annuity_error = (
-        figures["protection_leg"],
-        figures["annuity"],
-        error * years,
-    )
+    years = maturities.years[()]
+    error = figures["error_estimate"][()]
+    banks = pair.banks
+    protection = figures["protection_leg"]
+    annuity = figures["annuity"]
+    annuity_error = error * years
     cds = Legs(
         protection[..., :banks],
         annuity[..., :banks],
@@ -323,6 +326,7 @@ def prices_from(figures: Records, pair: BankPair, maturities: Maturities) -> Pri
         annuity_error,
         partial(_first_quoting, pair, maturities),
     )
-    joint, defaults = figures["joint_survival"][()], figures["default_probability"][..., :banks]
+    joint = figures["joint_survival"][()]
+    defaults = figures["default_probability"][..., :banks]
     causes = None if debt_of(pair).falls_due else figures["default_causes"][..., :banks, :]
     return Prices(years, joint, defaults, cds, first, error, causes)

@@ -88,8 +88,10 @@ class Quoting(NamedTuple):
     def flat_legs(
         self, coupon_bp: ArrayLike, upfront: ArrayLike, progress: Progress = ignore_progress
     ) -> FlatLegs:
-        (strip, terms), forwards = self._strip(), forwards_of(self.market)
-        coupon, loss = np.multiply(coupon_bp, BASIS_POINT), loss_at_default(self.recovery)
+        strip, terms = self._strip()
+        forwards = forwards_of(self.market)
+        coupon = np.multiply(coupon_bp, BASIS_POINT)
+        loss = loss_at_default(self.recovery)
         columns = np.broadcast_arrays(terms, self.rate, loss, coupon, upfront)
         targets = np.empty(columns[0].size, TARGETS)
         for name, column in zip(TARGETS.names or (), columns, strict=True):

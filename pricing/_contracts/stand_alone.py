@@ -32,7 +32,8 @@ def price_stand_alone(
 
     `assets` and `volatility` stand in for the bank's own.
     """
-    levels, bank = pair.boundaries, np.asarray(bank)
+    levels = pair.boundaries
+    bank = np.asarray(bank)
     defaults, lost = one_bank_law(
         assets=pair.external_assets[bank] if assets is None else assets,
         barrier=(levels.barrier_after_default if after_default else levels.barrier)[bank],
@@ -51,8 +52,10 @@ def after_default(pair: BankPair, defaulter: int, survivor: StandAlone, elapsed:
 
     `survivor` is the CDS on the other bank as valued then.
     """
-    figures, other = np.zeros(survivor.annuity.shape, FIGURES), 1 - defaulter
-    discount, paid = np.exp(-pair.rate * elapsed), riskless_annuity(pair.rate, elapsed)
+    figures = np.zeros(survivor.annuity.shape, FIGURES)
+    other = 1 - defaulter
+    discount = np.exp(-pair.rate * elapsed)
+    paid = riskless_annuity(pair.rate, elapsed)
     figures["default_probability"][..., defaulter] = 1.0
     for ended in (defaulter, FTD_COLUMN):
         figures["protection_leg"][..., ended] = discount * loss_at_default(pair.recovery[defaulter])

@@ -102,7 +102,8 @@ def strip_of(market: Market, maturities: Maturities) -> Strip:
     """The premium periods for a flat array of maturities, all after today."""
     years, dated = maturities
     require_reach(market, years)
-    accrued_days, first = np.zeros(len(years), np.int64), np.zeros(len(years) + 1, np.int64)
+    accrued_days = np.zeros(len(years), np.int64)
+    first = np.zeros(len(years) + 1, np.int64)
     settlements = settlement_times(market, dated)
     if not dated.any():
         return Strip(years, dated, accrued_days, settlements, first, *[_NO_PERIODS] * 3)

@@ -24,15 +24,15 @@ class UnderShocks(NamedTuple):
 
 def under_shocks(pair: BankPair, contract: Contract, times: Floats) -> UnderShocks:
     """A CDS feels its own bank's shock and the common one; the first-to-default feels all."""
-    (starts, rates), losses = (
-        shock_schedule(pair),
-        losses_by_trigger(loss_at_default(pair.recovery)),
-    )
+    starts, rates = shock_schedule(pair)
+    losses = losses_by_trigger(loss_at_default(pair.recovery))
     if isinstance(contract, Cds):
         rates[1 - contract.reference] = 0.0
         losses[COMMON] = losses[contract.reference]
-    felt, rate = Schedule(starts, rates), float(pair.rate)
+    felt = Schedule(starts, rates)
+    rate = float(pair.rate)
     survival = np.exp(-felt.integrated(times).sum(axis=0))
-    (annuity, paid), (_, struck) = felt.exposure(rate, times), felt.exposure(0.0, times)
+    annuity, paid = felt.exposure(rate, times)
+    _, struck = felt.exposure(0.0, times)
     protection = np.tensordot(losses, paid, 1)
     return UnderShocks(survival, struck, protection, annuity, survival * np.exp(-rate * times))

@@ -21,7 +21,8 @@ Days = NDArray[np.datetime64]
 
 DAYS_A_YEAR = 365
 _YEARS_READ = ranges.Range(1900, 2999)
-_ROLL_DAY, _QUARTER = 20, 3
+_ROLL_DAY = 20
+_QUARTER = 3
 _HALF_YEARLY_ROLL_FROM = datetime.date(2015, 12, 20)
 # Spreadsheets and pandas write a date as its midnight.
 _ISO_DATE = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})(?:[T ]00:00(?::00(?:\.0+)?)?Z?)?")
@@ -165,7 +166,8 @@ def _days_until(given: object, today: datetime.date | None, tenor: Tenor) -> int
 
 
 def _within(days: int, today: Any, supported: ranges.Range) -> float:
-    years, day = days / DAYS_A_YEAR, today + datetime.timedelta(days)
+    years = days / DAYS_A_YEAR
+    day = today + datetime.timedelta(days)
     if years < supported.low:
         raise ValueError(f"must be after the valuation date, {today}, not {day}")
     if years > supported.high:
@@ -204,10 +206,12 @@ def read_maturities(
     for text, place in places.items():
         try:
             if is_number(text):
-                read.years[place], read.dated[place] = checked(field, text, numbers), False
+                read.years[place] = checked(field, text, numbers)
+                read.dated[place] = False
             else:
                 days = _days_until(text, today, tenor)
-                read.years[place], read.dated[place] = _within(days, today, dates), True
+                read.years[place] = _within(days, today, dates)
+                read.dated[place] = True
         except ValueError as error:
             index = tuple(map(int, np.unravel_index(texts.index(text), array.shape)))
             raise InputError(field, getattr(error, "reason", str(error)), index) from None

@@ -33,7 +33,8 @@ class Forwards(NamedTuple):
         """The value of 1 a year, paid continuously until each time."""
         if len(self.starts) == 1:
             return riskless_annuity(self.rates[0], times)
-        at_starts, piece = np.exp(-self.integrated), self.piece_at(times)
+        at_starts = np.exp(-self.integrated)
+        piece = self.piece_at(times)
         whole = at_starts[:-1] * riskless_annuity(self.rates[:-1], np.diff(self.starts))
         rest = at_starts[piece] * riskless_annuity(self.rates[piece], times - self.starts[piece])
         return np.append(0.0, whole.cumsum())[piece] + rest
@@ -45,14 +46,16 @@ class Forwards(NamedTuple):
         """
         if min(self.rates.tolist()) >= 0.0:
             return np.ones(times.shape)
-        at_starts, piece = np.exp(-self.integrated), self.piece_at(times)
+        at_starts = np.exp(-self.integrated)
+        piece = self.piece_at(times)
         rises = np.append(0.0, np.diff(at_starts).clip(0.0).cumsum())[piece]
         return 1.0 + 2.0 * (rises + (self.factors(times) - at_starts[piece]).clip(0.0))
 
 
 def forwards_through(times: Floats, integrated: Floats) -> Forwards:
     """Log-linear from 1 today through the factors exp(−integrated), at times that ascend."""
-    times, integrated = np.append(0.0, times), np.append(0.0, integrated)
+    times = np.append(0.0, times)
+    integrated = np.append(0.0, integrated)
     return Forwards(times[:-1], np.diff(integrated) / np.diff(times), integrated[:-1])
 
 

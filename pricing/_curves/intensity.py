@@ -98,7 +98,9 @@ IntensityLike = Intensity | ArrayLike | Sequence[Any]
 
 def _constant(rate: float) -> Intensity:
     constant = Intensity.__new__(Intensity)
-    constant._until, constant._intensity, constant._dated = (ranges.MATURITY.high,), (rate,), ()
+    constant._until = (ranges.MATURITY.high,)
+    constant._intensity = (rate,)
+    constant._dated = ()
     return constant
 
 
@@ -197,7 +199,8 @@ class Schedule(NamedTuple):
 
         The latter has a new first axis for the intensities.
         """
-        decay, lengths = self.rates.sum(axis=0) + rate, np.diff(self.starts)
+        decay = self.rates.sum(axis=0) + rate
+        lengths = np.diff(self.starts)
         at_starts = np.exp(-self.integrated(self.starts).sum(axis=0) - rate * self.starts)
         weights = np.vstack([np.ones_like(decay), self.rates]) * at_starts
         before = np.zeros_like(weights)

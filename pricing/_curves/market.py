@@ -159,7 +159,8 @@ class Market:
     ) -> None:
         _require_one_curve(discount_curve, par_rates, currency, rate_basis)
         today = read_today(valuation_date)
-        self._today, self._holidays = today, _holidays(holidays, today)
+        self._today = today
+        self._holidays = _holidays(holidays, today)
         self._coupon_holidays = self._holidays
         if today and currency and not self._holidays.size:
             self._coupon_holidays = np.array(standard_holidays(currency, today), "datetime64[D]")

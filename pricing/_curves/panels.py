@@ -55,8 +55,10 @@ def with_capacity(panels: Records, count: int) -> Records:
 @entry_point
 def evaluate(spans: Records, coefficients: Records, times: Floats) -> Records:
     """Every curve at each of the times, which the panels cover."""
-    values, basis = np.zeros(len(times), VALUES), np.ones(LANES)
-    table, results = coefficients.view(np.float64), values.view(np.float64)
+    values = np.zeros(len(times), VALUES)
+    basis = np.ones(LANES)
+    table = coefficients.view(np.float64)
+    results = values.view(np.float64)
     panel = 0
     for index, time in enumerate(times):
         while time > spans[panel].end:  # Times mostly ascend, so the search is short.

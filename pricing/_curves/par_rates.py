@@ -37,7 +37,8 @@ def _actual_360(dates: Days) -> Floats:
 def _actual_actual(dates: Days) -> Floats:
     """ISDA's: each day counts as a share of its own calendar year."""
     years = dates.astype("datetime64[Y]")
-    first, after = years.astype("datetime64[D]"), (years + 1).astype("datetime64[D]")
+    first = years.astype("datetime64[D]")
+    after = (years + 1).astype("datetime64[D]")
     return np.diff(years.astype(int) + (dates - first) / (after - first))
 
 
@@ -105,7 +106,8 @@ def _period_of(maturity: Any) -> Period | None:
 
 def _schedule(maturity: Any, today: datetime.date, convention: _Convention) -> tuple[Days, Floats]:
     """The start and each payment, and the share of a year that each period accrues."""
-    lag, period = convention.spot_days, _period_of(maturity)
+    lag = convention.spot_days
+    period = _period_of(maturity)
     spot: Any = np.busday_offset(today, lag, "backward" if lag else "following")
     if period is None:
         end = np.datetime64(read_date("maturity", maturity))
@@ -185,7 +187,8 @@ def _integrated_to_end(quote: ParRate, times: list[float], integrated: list[floa
 
 def bootstrapped(quotes: Sequence[ParRate], rise: float = 0.0) -> Forwards:
     """The curve on which every quote is at par, once its rate has had this `rise`."""
-    times, integrated = [0.0], [0.0]
+    times = [0.0]
+    integrated = [0.0]
     for quote in quotes:
         raised = quote._replace(rate=quote.rate + rise)
         integrated.append(_integrated_to_end(raised, times, integrated))

@@ -42,7 +42,8 @@ def _angular_integrals(orders: Floats, powers: int, opening: float, drift_angle:
 
 def _sum_series(start: Floats, drift: Floats, opening: float) -> float:
     """The series for a whitened start and drift, at time 1."""
-    z, speed = start @ start / 2, math.hypot(*drift)
+    z = start @ start / 2
+    speed = math.hypot(*drift)
     if z > _FARTHEST:
         raise _refusal(f"the start is {math.sqrt(2 * z):.0f} deviations from the corner")
     # The powers expand exp(speed × radius) over the radii that the motion reaches.
@@ -53,7 +54,8 @@ def _sum_series(start: Floats, drift: Floats, opening: float) -> float:
     highest_order = 14 * math.sqrt(z + speed * math.sqrt(2 * z)) + 30
     orders = np.arange(1, highest_order * opening / np.pi + 3) * np.pi / opening
 
-    nu, k = orders[:, None], np.arange(powers + 1)
+    nu = orders[:, None]
+    k = np.arange(powers + 1)
     a = (nu + k) / 2 + 1
     with np.errstate(over="ignore", invalid="ignore"):
         log_radial = (

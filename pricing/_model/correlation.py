@@ -32,7 +32,8 @@ def _rounding_of(matrix: Floats) -> float:
 def _repaired(matrix: Floats) -> Floats | None:
     """A valid matrix that rounds to this one, by projecting on each of those conditions in turn."""
     rounding = _rounding_of(matrix)
-    leeway, repaired = rounding * (1.0 - np.eye(len(matrix))), matrix
+    leeway = rounding * (1.0 - np.eye(len(matrix)))
+    repaired = matrix
     low, high = (
         np.where(leeway, (matrix + change).clip(*ranges.CORRELATION), matrix)
         for change in (-leeway, leeway)

@@ -22,8 +22,10 @@ LIMITS = {
 @entry_point
 def inspect_pairs(pairs: Records, limits: Records) -> tuple[bool, bool]:
     """Whether all inputs are supported, and whether all banks stand."""
-    supported, standing = True, True
-    numbers, ends = pairs.view(np.float64), limits.view(np.float64)
+    supported = True
+    standing = True
+    numbers = pairs.view(np.float64)
+    ends = limits.view(np.float64)
     width = len(ends) // 2
     for index in range(len(pairs)):
         for at in range(width):

@@ -34,7 +34,8 @@ def checked_names(names: Sequence[str] | None, banks: int) -> Names:
 def bank_positions(field: str, banks: ArrayLike, names: Names) -> Integers:
     """Banks' positions, from a list of those or of their names."""
     if names.dtype == object and as_array(field, banks).ndim == 1:
-        listed, places = entries_of(banks), {name: at for at, name in enumerate(names)}
+        listed = entries_of(banks)
+        places = {name: at for at, name in enumerate(names)}
         for at, bank in enumerate(listed):
             if isinstance(bank, str) and bank not in places:
                 raise InputError(field, f"no bank is named {bank!r}", (at,))
@@ -129,7 +130,8 @@ class Network:
         totals = checked_list("total_assets", total_assets, ranges.MONEY)
         equities = per_bank("equity", equity, ranges.EQUITY, len(totals))
         owes = checked_debts(debtors, creditors, amounts, checked_names(names, len(totals)))
-        assets, owed = totals - owes.sum(axis=0), totals - equities - owes.sum(axis=1)
+        assets = totals - owes.sum(axis=0)
+        owed = totals - equities - owes.sum(axis=1)
         for field, rest, reason in (
             ("total_assets", assets, "is less than the bank's claims on the others"),
             ("equity", owed, "leaves total liabilities below the bank's debts to the others"),
@@ -179,7 +181,8 @@ class Network:
         """The same banks with their mutual debts netted into their external liabilities."""
         debt = rules.netted_debt(self.debt, self.claims)
         netted = Network(external_assets=self._assets, external_liabilities=debt)
-        netted._names, netted._spellings = self._names, self._spellings
+        netted._names = self._names
+        netted._spellings = self._spellings
         return netted
 
     def to_columns(self) -> Columns:

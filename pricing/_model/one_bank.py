@@ -26,7 +26,8 @@ from pricing._curves.discount import riskless_annuity
 
 # Half the least step of the difference quotient in `lost_annuity`. There, truncation and rounding
 # are equal, and together about this share of it.
-_LEAST_HALF_STEP, _QUOTIENT_ERROR = 2e-5, 6e-11
+_LEAST_HALF_STEP = 2e-5
+_QUOTIENT_ERROR = 6e-11
 OUT_OF_REACH = 8.0  # Deviations beyond the drift; the chance of going so far is 1e-15.
 NEGLIGIBLE = 1e-14  # A smaller chance comes from a stand-in barrier, and not from the bank.
 _SERIES_REACH = 1.0  # Within it, a dozen terms cost less than four Mills ratios.
@@ -73,7 +74,8 @@ def default_probability(distance: Pack, gap: float, drift: float, time: float) -
 @formula
 def touches_or_ends_below(start: Pack, shift: Pack, level: Pack) -> Pack:
     """The default probability at time 1, written with Mills ratios so that nothing overflows."""
-    direct, reflected = start + shift - level, start - shift + level
+    direct = start + shift - level
+    reflected = start - shift + level
     returns = exp(-2.0 * shift * start - 0.5 * reflected * reflected) * mills_ratio(reflected)
     return normal_tail(direct) + returns * (1.0 / SQRT_TWO_PI)
 
@@ -97,7 +99,9 @@ def lost_annuity(distance: Pack, drift: float, rate: float, time: float) -> Pack
     the place of the paper's `I123`.
     """
     root = math.sqrt(time)
-    start, shift, growth = distance * (1.0 / root), drift * root, rate * time
+    start = distance * (1.0 / root)
+    shift = drift * root
+    growth = rate * time
     if smallest(start) + shift > OUT_OF_REACH:
         return fill(0.0)
     height = exp(-growth - 0.5 * (start + shift) * (start + shift))
@@ -135,8 +139,13 @@ def _series_quotient(start: Pack, upper: float, lower: float) -> Pack:
     """(S(upper) − S(lower)) / (upper − lower), from the Taylor series of S."""
     start = minimum(start, _FAR)
     even = mills_ratio(start)  # M's derivatives, up to sign, by their recurrence.
-    odd, result = 1.0 - start * even, fill(0.0)
-    power_quotient, lower_power, scale, bound, order = 1.0, 1.0, 2.0, 1.0, 0
+    odd = 1.0 - start * even
+    result = fill(0.0)
+    power_quotient = 1.0
+    lower_power = 1.0
+    scale = 2.0
+    bound = 1.0
+    order = 0
     while bound > 1e-14:
         even = (order + 1) * even - start * odd
         odd = (order + 2) * odd - start * even
@@ -162,7 +171,8 @@ def _laws(rows: Floats) -> Floats:
         assets, barrier, threshold, volatility, rate, years = rows[index]
         deviation = volatility * math.sqrt(max(years, _INSTANT))
         start = max(start_above(barrier, assets, deviation), 0.0)
-        gap, drift = position_of(threshold, assets, deviation, start), -0.5 * deviation
+        gap = position_of(threshold, assets, deviation, start)
+        drift = -0.5 * deviation
         results[0, index] = lane(default_probability(fill(start), gap, drift, 1.0), 0)
         results[1, index] = years * lane(lost_annuity(fill(start), drift, rate * years, 1.0), 0)
     return results

@@ -41,7 +41,8 @@ def packed(given: Mapping[str, Any]) -> Records:
     """New records, from a value for each of the `PAIR_FIELDS`. Their ranges are not checked."""
     if (records := _from_python_numbers(given)) is not None:
         return records
-    arrays, shapes = {}, {}
+    arrays = {}
+    shapes = {}
     for name in PAIR_FIELDS:
         array = arrays[name] = as_floats(name, given[name])
         shapes[name] = _shape_of_pairs(name, array) if name in BANK_FIELDS else array.shape
@@ -66,5 +67,6 @@ def with_shocks(
         common_shock_intensity=both.shape,
     )
     shocks = np.empty((*shape, 3), dtype=object)
-    shocks[..., :COMMON], shocks[..., COMMON] = each, both
+    shocks[..., :COMMON] = each
+    shocks[..., COMMON] = both
     return (records if shape == records.shape else np.broadcast_to(records, shape).copy()), shocks

@@ -125,9 +125,11 @@ class BankPair:
             self._labels = spellings_of(None, *map(arguments.get, labelled))
             arguments |= {name: _in_order(name, arguments[name], self._labels) for name in labelled}
         given = bank_columns(model, arguments) | {"correlation": correlation, "rate": rate}
-        records, shocks = packed(given), None
+        records = packed(given)
+        shocks = None
         if not model.falls_due:
-            own, today = arguments["shock_intensity"], self._market.valuation_date
+            own = arguments["shock_intensity"]
+            today = self._market.valuation_date
             records, shocks = with_shocks(records, own, common_shock_intensity, today)
         if banks == 1:
             _make_second_bank_riskless(records, shocks)
@@ -283,7 +285,9 @@ def pair_of(system: System) -> BankPair:
     if len(system) == 1:
         _make_second_bank_riskless(records, shocks)
     pair = BankPair.__new__(BankPair)
-    pair._market, pair._banks, pair._labels = system.market, len(system), []
+    pair._market = system.market
+    pair._banks = len(system)
+    pair._labels = []
     pair._adopt(records, None if system.debt.falls_due else shocks)
     return pair
 
@@ -309,7 +313,9 @@ def system_of(pair: BankPair, names: Sequence[str] = ()) -> System:
 
 def _unchecked(like: BankPair, records: Records, shocks: Records | None) -> BankPair:
     pair = BankPair.__new__(BankPair)
-    pair._market, pair._banks, pair._labels = like._market, like._banks, like._labels
+    pair._market = like._market
+    pair._banks = like._banks
+    pair._labels = like._labels
     pair._adopt(records, shocks)
     return pair
 

@@ -85,7 +85,8 @@ class Boundaries(NamedTuple):
 @formula
 def boundaries(pair: Record, bank: int) -> Any:
     """The `Boundaries` of one bank of a pair, as plain floats."""
-    ratio, claims = pair.barrier_ratio[bank], pair.interbank_liabilities[1 - bank]
+    ratio = pair.barrier_ratio[bank]
+    claims = pair.interbank_liabilities[1 - bank]
     debt = pair.external_liabilities[bank] + pair.interbank_liabilities[bank]
     later_debt = debt_after_default(debt, claims, pair.recovery[1 - bank])
     no_claims: Any = 0.0

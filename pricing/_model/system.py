@@ -133,7 +133,8 @@ class System:
             f"its barrier of {self.barriers[bank]:.10g}"
         )
         if not self.debt.falls_due:
-            debt, claims = self.liabilities[bank], self.claims[bank]
+            debt = self.liabilities[bank]
+            claims = self.claims[bank]
             reason += (
                 f". Its equity is {assets + claims - debt:.10g}. A `barrier_ratio` of "
                 f"{_admitting_ratio(assets, debt, claims)} would just admit it; one that is lower "

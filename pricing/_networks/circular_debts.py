@@ -20,10 +20,15 @@ from pricing._base.errors import ConvergenceError
 _Waiting = Callable[[], None]
 
 _ALWAYS_ELIMINATED = 1_000  # Banks. So few take a tenth of a second, however they are connected.
-_REFINEMENTS, _GAIN, _SETTLED = 4, 1e-6, 1e-9
-_DENSE_SHARE, _MOST_SPARSE_DEBTS = 0.03, 2_000_000  # Beyond either, dense arithmetic is quicker.
+_REFINEMENTS = 4
+_GAIN = 1e-6
+_SETTLED = 1e-9
+# Beyond either, dense arithmetic is quicker.
+_DENSE_SHARE = 0.03
+_MOST_SPARSE_DEBTS = 2_000_000
 _MOST_DENSE_BANKS = 12_000  # Their matrix takes about a gigabyte.
-_BLOCK, _ROWS_AT_ONCE = 128, 1_024
+_BLOCK = 128
+_ROWS_AT_ONCE = 1_024
 
 
 class Circle(NamedTuple):
@@ -63,7 +68,8 @@ def _by_krylov(circle: Circle, ratio: Floats, waiting: _Waiting) -> Floats | Non
 
 def _strangers(owes: scipy.sparse.csr_array, random: np.random.Generator) -> NDArray[np.bool_]:
     """Banks with no debts between them, whose removal adds few new ones (Markowitz's rule)."""
-    banks, (debtors, creditors) = owes.shape[0], owes.tocoo().coords
+    banks = owes.shape[0]
+    debtors, creditors = owes.tocoo().coords
     fill = np.bincount(debtors, minlength=banks) * np.bincount(creditors, minlength=banks)
     rank = fill + random.random(banks)  # Or a ring would lose one bank at a time.
     chosen = fill <= np.quantile(fill, 0.25)
@@ -88,9 +94,11 @@ def _inverse(owes: Floats, leak: Floats) -> Floats:
 def _by_dense_elimination(circle: Circle, waiting: _Waiting) -> Floats:
     """It works in the circle's own arrays."""
     owes, leak, income = circle
-    banks, blocks = len(leak), []
+    banks = len(leak)
+    blocks = []
     for first in range(0, banks, _BLOCK):
-        gone, kept = slice(first, first + _BLOCK), slice(first + _BLOCK, banks)
+        gone = slice(first, first + _BLOCK)
+        kept = slice(first + _BLOCK, banks)
         inverse = _inverse(owes[gone, gone], leak[gone] + owes[gone, kept].sum(axis=1))
         shares = inverse @ owes[gone, kept]
         for start in range(kept.start, banks, _ROWS_AT_ONCE):
@@ -108,15 +116,16 @@ def _by_dense_elimination(circle: Circle, waiting: _Waiting) -> Floats:
 
 def _by_elimination(circle: Circle, waiting: _Waiting) -> Floats:
     """Whoever owed a removed bank now owes its creditors, in their shares."""
-    (owes, leak, income), random, stages = circle, np.random.default_rng(0), []
+    owes, leak, income = circle
+    random = np.random.default_rng(0)
+    stages = []
     while len(leak) > _BLOCK and owes.nnz < min(_DENSE_SHARE * len(leak) ** 2, _MOST_SPARSE_DEBTS):
         waiting()
         gone = _strangers(owes, random)
-        debt, of_kept = leak[gone] + owes[gone].sum(axis=1), owes[~gone]
-        to_gone, shares = (
-            of_kept[:, gone],
-            scipy.sparse.diags_array(1 / debt) @ owes[gone][:, ~gone],
-        )
+        debt = leak[gone] + owes[gone].sum(axis=1)
+        of_kept = owes[~gone]
+        to_gone = of_kept[:, gone]
+        shares = scipy.sparse.diags_array(1 / debt) @ owes[gone][:, ~gone]
         stages.append((gone, to_gone, income[gone], debt))
         owes = of_kept[:, ~gone] + to_gone @ shares
         owes = owes - scipy.sparse.diags_array(owes.diagonal())  # A debt to itself changes nothing.
@@ -130,8 +139,10 @@ def _by_elimination(circle: Circle, waiting: _Waiting) -> Floats:
     waiting()
     ratio = _by_dense_elimination(Circle(owes.toarray(order="C"), leak, income), waiting)
     for gone, to_gone, own_income, debt in reversed(stages):
-        later, ratio = ratio, np.empty(len(gone))
-        ratio[~gone], ratio[gone] = later, (own_income + later @ to_gone) / debt
+        later = ratio
+        ratio = np.empty(len(gone))
+        ratio[~gone] = later
+        ratio[gone] = (own_income + later @ to_gone) / debt
     return ratio
 
 

@@ -69,6 +69,7 @@ class Clearing:
         return {"bank": banks} | {name: getattr(self, name) for name in figures}
 
     def __repr__(self) -> str:
-        failed, shortfall = np.count_nonzero(self.round), self.shortfall.sum()
+        failed = np.count_nonzero(self.round)
+        shortfall = self.shortfall.sum()
         title = f"Clearing: {failed:,} failed, total shortfall {shortfall:,.6g}"
         return shown(title, self.to_columns())

@@ -83,7 +83,8 @@ def _groups(network: Network) -> tuple[Integers, Integers]:
 @formula
 def _recount(ledger: _Ledger, bank: int) -> int:
     """Sum a bank's resources afresh, and return the work that it took."""
-    owed, resources = ledger.owed, ledger.assets[bank]
+    owed = ledger.owed
+    resources = ledger.assets[bank]
     for entry in range(owed.starts[bank], owed.starts[bank + 1]):
         resources += owed.amounts[entry] * ledger.ratio[owed.others[entry]]
     ledger.resources[bank] = ledger.counted[bank] = resources
@@ -105,7 +106,8 @@ def _fails(ledger: _Ledger, bank: int) -> bool:
 @formula
 def _ratio_in_default(ledger: _Ledger, bank: int) -> float:
     """A failed bank realises only a share of its external assets, and of what it is paid."""
-    imposed, resources = ledger.imposed[bank], max(ledger.resources[bank], 0.0)
+    imposed = ledger.imposed[bank]
+    resources = max(ledger.resources[bank], 0.0)
     if imposed != _NOT_FAILED:
         return resources / ledger.debt[bank] if resources < imposed * ledger.debt[bank] else imposed
     on_assets = (ledger.external_recovery - ledger.interbank_recovery) * ledger.assets[bank]
@@ -116,10 +118,13 @@ def _ratio_in_default(ledger: _Ledger, bank: int) -> float:
 @formula
 def _pass_on(ledger: _Ledger, bank: int, ratio: float) -> int:
     """Lower a bank's payments, and return the work that it took."""
-    owes, fall, work = ledger.owes, ledger.ratio[bank] - ratio, 0
+    owes = ledger.owes
+    fall = ledger.ratio[bank] - ratio
+    work = 0
     ledger.ratio[bank] = ratio
     for entry in range(owes.starts[bank], owes.starts[bank + 1]):
-        creditor, work = owes.others[entry], work + 1
+        creditor = owes.others[entry]
+        work = work + 1
         ledger.resources[creditor] -= fall * owes.amounts[entry]
         # What is left of a large claim would otherwise be lost in its rounding.
         if ledger.resources[creditor] < 0.5 * ledger.counted[creditor]:
@@ -130,9 +135,14 @@ def _pass_on(ledger: _Ledger, bank: int, ratio: float) -> int:
 @entry_point
 def _run_rounds(ledger: _Ledger, mid_round: bool) -> int:
     """Pass each fall in a payment on to the creditors, so that work follows the losses alone."""
-    banks, current, work, owes = len(ledger.debt), ledger.round.max(), 0, ledger.owes
+    banks = len(ledger.debt)
+    current = ledger.round.max()
+    work = 0
+    owes = ledger.owes
     suspects = list(range(banks))
-    listed, updates, updated_in = np.ones(banks, np.bool_), np.zeros(banks), np.zeros(banks)
+    listed = np.ones(banks, np.bool_)
+    updates = np.zeros(banks)
+    updated_in = np.zeros(banks)
     for bank in suspects:
         _recount(ledger, bank)
     falling = [bank for bank in suspects if mid_round and ledger.round[bank]]
@@ -149,7 +159,8 @@ def _run_rounds(ledger: _Ledger, mid_round: bool) -> int:
                 return _DONE
             suspects.clear()
         while falling:
-            wave, falling = falling, falling[:0]
+            wave = falling
+            falling = falling[:0]
             for bank in wave:
                 listed[bank] = False
                 ratio = _ratio_in_default(ledger, bank)
@@ -175,7 +186,9 @@ class Settler:
     def __init__(
         self, network: Network, external_recovery: float, interbank_recovery: float
     ) -> None:
-        self._network, self._owes, self._debt = network, liability_matrix(network), network.debt
+        self._network = network
+        self._owes = liability_matrix(network)
+        self._debt = network.debt
         self._recoveries = (
             float(checked("external_recovery", external_recovery, ranges.RECOVERY)),
             float(checked("interbank_recovery", interbank_recovery, ranges.RECOVERY)),
@@ -185,7 +198,8 @@ class Settler:
         self._group, self._may_fail = _groups(network)
 
     def _ledger(self, assets: Floats, failed: Integers, recovery: Floats) -> _Ledger:
-        banks, may_fail = len(assets), self._may_fail.copy()
+        banks = len(assets)
+        may_fail = self._may_fail.copy()
         imposed = np.full(banks, _NOT_FAILED)
         imposed[failed] = recovery[failed]
         may_fail[self._group[failed] if self._recoveries[1] == 1.0 else ...] = banks
@@ -195,9 +209,11 @@ class Settler:
 
     def _circle(self, ledger: _Ledger, among: NDArray[np.bool_]) -> Circle:
         """What default costs take from a payment leaks out of the circle."""
-        owes, by_decree = self._owes, ledger.imposed != _NOT_FAILED
+        owes = self._owes
+        by_decree = ledger.imposed != _NOT_FAILED
         of_assets, of_payments = (np.where(by_decree, 1.0, share) for share in self._recoveries)
-        inside, kept = owes[among][:, among], of_payments[among]
+        inside = owes[among][:, among]
+        kept = of_payments[among]
         outside = (self._network.external_liabilities + owes @ ~among)[among]
         income = of_assets * ledger.assets + of_payments * ((ledger.ratio * ~among) @ owes)
         leak = outside + inside @ (1.0 - kept)
@@ -208,19 +224,23 @@ class Settler:
     ) -> Clearing:
         """Clear on these external assets. Each of the `failed` pays its `recovery` at most."""
         ledger = self._ledger(assets.copy(), failed, recovery)
-        ratio, rounds, debt = ledger.ratio, ledger.round, self._debt
+        ratio = ledger.ratio
+        rounds = ledger.round
+        debt = self._debt
 
         def report() -> None:
             progress(np.count_nonzero(rounds) / len(rounds))
 
-        outcome, pauses = _PAUSED, 0
+        outcome = _PAUSED
+        pauses = 0
         while outcome != _DONE:
             report()
             outcome = _run_rounds(ledger, pauses > 0)
             pauses = pauses + 1 if outcome == _MID_ROUND else 0
             if outcome == _STALLED or pauses == _MOST_PAUSES:
                 ratio[failed] = np.minimum(ratio, recovery)[failed]
-                among, pauses = (rounds > 0) & (ratio != ledger.imposed), 0
+                among = (rounds > 0) & (ratio != ledger.imposed)
+                pauses = 0
                 settled = payment_ratios(self._circle(ledger, among), ratio[among], report)
                 ratio[among] = settled.clip(0.0, ratio[among])
         equity = np.where(rounds, 0.0, np.maximum(assets + self._owed @ ratio - debt, 0.0))
@@ -265,7 +285,8 @@ def clear(
     change = with_default(in_order(network, "asset_change", asset_change, 0.0), 0.0)
     shares = per_bank("asset_change", change, ranges.RELATIVE_CHANGE, len(network))
     settler = Settler(network, external_recovery, interbank_recovery)
-    assets, most = network.external_assets * (1.0 + shares), decreed_recovery(network, recovery)
+    assets = network.external_assets * (1.0 + shares)
+    most = decreed_recovery(network, recovery)
     failed = bank_positions("defaults", defaults, network.names)
     # With default costs, a bank that fails by itself pays less than it has.
     if most[failed].any() and min(external_recovery, interbank_recovery) < 1.0:

@@ -12,8 +12,11 @@ from pricing._base.progress import Progress
 from pricing._compiled.decorators import entry_point
 from pricing._networks.totals import Totals
 
-_SETTLED, _CLOSE = 1e-14, 1e-12  # Of each total.
-_MOST_SCALINGS, _MOST_STEPS = 300, 1_000
+# Of each total.
+_SETTLED = 1e-14
+_CLOSE = 1e-12
+_MOST_SCALINGS = 300
+_MOST_STEPS = 1_000
 _LEAST_OPEN = 0.01  # With a smaller share of a sum left, the subtraction has cost too many digits.
 _RIDGE = 1e-14  # The factors of each connected group are fixed only up to a constant.
 
@@ -46,7 +49,8 @@ def by_scaling(totals: Totals, progress: Progress) -> Floats | None:
     lenders = to_lend
     for _ in range(_MOST_SCALINGS):
         progress(0.0)
-        before, borrowers = lenders, _factors(to_borrow, lenders, debtors, creditors)
+        before = lenders
+        borrowers = _factors(to_borrow, lenders, debtors, creditors)
         if borrowers is None:
             return None
         if (scaled := _factors(to_lend, borrowers, creditors, debtors)) is None:
@@ -86,10 +90,14 @@ def by_newton(totals: Totals, network: Floats, progress: Progress) -> Floats:
     Scaling would take for ever to shrink the debts that must be zero; Newton's method on the
     lenders' factors does not.
     """
-    pairs, matrix = _usable_pairs(totals, network), np.zeros(network.shape)
-    rows, columns = np.flatnonzero(pairs.any(axis=1)), np.flatnonzero(pairs.any(axis=0))
-    to_borrow, to_lend = network.sum(axis=1)[rows], network.sum(axis=0)[columns]
-    debts, close = pairs[np.ix_(rows, columns)] * to_lend, _CLOSE * totals.whole[1, columns]
+    pairs = _usable_pairs(totals, network)
+    matrix = np.zeros(network.shape)
+    rows = np.flatnonzero(pairs.any(axis=1))
+    columns = np.flatnonzero(pairs.any(axis=0))
+    to_borrow = network.sum(axis=1)[rows]
+    to_lend = network.sum(axis=0)[columns]
+    debts = pairs[np.ix_(rows, columns)] * to_lend
+    close = _CLOSE * totals.whole[1, columns]
     for step in range(_MOST_STEPS):
         progress(1.0)
         debts *= (to_borrow / debts.sum(axis=1))[:, None]

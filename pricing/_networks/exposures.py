@@ -115,7 +115,8 @@ def _to_place(lent: Floats, borrowed: Floats, known: _Known) -> Totals:
     )
     to_lend = _beyond_known("interbank_assets", lent, known_lent)
     to_borrow = _beyond_known("interbank_liabilities", borrowed, known_borrowed)
-    supply, demand = float(to_lend.sum()), float(to_borrow.sum())
+    supply = float(to_lend.sum())
+    demand = float(to_borrow.sum())
     if supply - demand > NEGLIGIBLE * lent.sum():
         to_lend = _scaled_down(lent, known_lent, demand)
     elif demand - supply > NEGLIGIBLE * borrowed.sum():

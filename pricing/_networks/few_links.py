@@ -29,7 +29,8 @@ class _Links:
     """Borrowers are the nodes from 0, and lenders those from the number of banks."""
 
     def __init__(self, totals: Totals) -> None:
-        wanted, self.banks = np.append(totals.to_borrow, totals.to_lend), len(totals.to_lend)
+        wanted = np.append(totals.to_borrow, totals.to_lend)
+        self.banks = len(totals.to_lend)
         least = wanted[wanted > 0.0].min(initial=1.0)
         self.unit = Fraction(2) ** (math.frexp(least)[1] - _DIGITS)
         self.left = [int(Fraction(amount) / self.unit) for amount in wanted.tolist()]
@@ -70,10 +71,12 @@ def _drawn(random: np.random.Generator, weights: Floats) -> int:
 def _load_links(links: _Links, random: np.random.Generator, progress: Progress) -> None:
     """A link's chance goes as the larger of its two banks' remainders over the smaller."""
     needs, offers = np.split(links.sizes, 2)
-    waiting, at_first = np.ones(links.banks, bool), np.count_nonzero(links.sizes)
+    waiting = np.ones(links.banks, bool)
+    at_first = np.count_nonzero(links.sizes)
     while (borrowers := np.flatnonzero(waiting & (needs > 0.0))).size and offers.any():
         progress(1.0 - np.count_nonzero(links.sizes) / at_first)
-        own, others = needs[borrowers].clip(_LEAST_SIZE), offers[offers > 0.0].clip(_LEAST_SIZE)
+        own = needs[borrowers].clip(_LEAST_SIZE)
+        others = offers[offers > 0.0].clip(_LEAST_SIZE)
         borrower = int(borrowers[_drawn(random, own * (1.0 / others).sum() + others.sum() / own)])
         lenders = links.partners(borrower)
         if (lenders := lenders[links.sizes[lenders] > 0.0]).size:
@@ -93,7 +96,9 @@ def _path_to(node: int, reached_from: dict[int, int]) -> list[int]:
 
 def _detour(links: _Links, start: int) -> list[int] | set[int]:
     """A way to capacity on the other side or to a surplus on this, or else all within reach."""
-    reached_from, queue, unseen = {start: start}, [start], np.ones(2 * links.banks, bool)
+    reached_from = {start: start}
+    queue = [start]
+    unseen = np.ones(2 * links.banks, bool)
     for node in queue:
         partners = links.partners(node)
         partners = partners[unseen[partners]]
@@ -112,7 +117,8 @@ def _detour(links: _Links, start: int) -> list[int] | set[int]:
 
 
 def _unmet(totals: Totals, start: int, reached: set[int]) -> InputError:
-    banks, wanted = len(totals.to_lend), np.append(totals.to_borrow, totals.to_lend)
+    banks = len(totals.to_lend)
+    wanted = np.append(totals.to_borrow, totals.to_lend)
     own = [node for node in reached if (node < banks) == (start < banks)]
     field, side, other_side = _SIDES[start >= banks]
     more = f", with {len(own) - 1:,} more banks," * (len(own) > 1)
@@ -158,7 +164,8 @@ def _cycle(links: _Links) -> list[int] | None:
         for node in queue:
             for other in links.amounts[node].keys() - {reached_from[node]}:
                 if other in reached_from:
-                    there, back = _path_to(node, reached_from), _path_to(other, reached_from)
+                    there = _path_to(node, reached_from)
+                    back = _path_to(other, reached_from)
                     fork = len(set(there) & set(back)) - 1
                     return there[fork:] + back[fork:][::-1]
                 reached_from[other] = node
@@ -171,7 +178,8 @@ def few_links(totals: Totals, random: np.random.Generator, progress: Progress) -
 
     With no cycle among them, there are fewer links than borrowers and lenders together.
     """
-    links, matrix = _Links(totals), np.zeros((len(totals.to_lend),) * 2)
+    links = _Links(totals)
+    matrix = np.zeros((len(totals.to_lend),) * 2)
     _load_links(links, random, progress)
     _leave_dead_ends(links, totals, progress)
     while cycle := _cycle(links):

@@ -75,9 +75,12 @@ def fail_each(
         >>> print(fail_each(network).losses)  # The first would otherwise pay 62.5% of 20.
         [12.5  0. ]
     """
-    settler, banks = Settler(network, external_recovery, interbank_recovery), len(network)
-    recoveries, everyone = decreed_recovery(network, recovery), np.arange(banks)
-    assets, figures = network.external_assets, np.empty((4, banks))
+    settler = Settler(network, external_recovery, interbank_recovery)
+    banks = len(network)
+    recoveries = decreed_recovery(network, recovery)
+    everyone = np.arange(banks)
+    assets = network.external_assets
+    figures = np.empty((4, banks))
     before = settler.settle(assets, everyone[:0], recoveries, lambda _: progress(0.0))
     lost_before = before.interbank_loss
     # A decree must not make a bank that fails anyway pay more than it did.

@@ -34,7 +34,8 @@ _ROWS_ALONE = 1_024  # With nothing to balance, return to Python only so that it
 def _due_figures(
     pair: BankPair, maturities: Maturities, accuracy: float, threads: int | None, progress: Progress
 ) -> Records:
-    pairs, years = records_of(pair, maturities.years.shape), maturities.years.flatten()
+    pairs = records_of(pair, maturities.years.shape)
+    years = maturities.years.flatten()
     size = _ROWS_ALONE if threads == 1 else _ROWS_PER_TASK
     if len(pairs) <= size and threads in (None, 1):
         figures = price_pairs(pairs, years, accuracy, True)
@@ -139,7 +140,8 @@ def maturities_for(pair: BankPair, maturity: MaturityLike) -> Maturities:
     if not pair.shape:
         return Maturities(given.years.copy(), given.dated)
     shape = common_shape(pair=pair.shape, maturity=given.years.shape)
-    years, dated = np.empty(shape), np.empty(shape, bool)
+    years = np.empty(shape)
+    dated = np.empty(shape, bool)
     years[...], dated[...] = given
     return Maturities(years, dated)
 

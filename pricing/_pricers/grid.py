@@ -55,14 +55,13 @@ def price_on_grid(
         reason = "finite differences price contracts in years only: use the analytic method"
         raise InputError("maturity", reason, first_index(given.dated))
     maturities = given.years
-    pairs, figures = (
-        varied(pair, maturities.shape),
-        np.empty(maturities.shape, LAYOUTS[debt_of(pair)]),
-    )
+    pairs = varied(pair, maturities.shape)
+    figures = np.empty(maturities.shape, LAYOUTS[debt_of(pair)])
     wanted = every_figure(figures.dtype)
     for done, index in enumerate(np.ndindex(maturities.shape)):
         own = stage(progress, done / maturities.size, (done + 1) / maturities.size)
-        one, years = element(pairs, done), float(maturities[index])
+        one = element(pairs, done)
+        years = float(maturities[index])
         assets = one.external_assets[:1], one.external_assets[1:]
         figures[index] = grid_figures(one, years, assets, grid, wanted, threads, own)[0, 0]
     warn_if_inaccurate(figures["error_estimate"], GRID_ACCURACY)

@@ -50,7 +50,8 @@ class Surface(NamedTuple):
         return flat_columns(positions(self.values.shape) | {"value": self.values})
 
     def __repr__(self) -> str:
-        values, (rows, columns) = self.values, self.values.shape
+        values = self.values
+        rows, columns = self.values.shape
         span = f"from {values.min():.6g} to {values.max():.6g}, " if values.count() else ""
         return (
             f"<Surface of {rows} × {columns} values: {span}{values.size - values.count():,} "
@@ -80,7 +81,8 @@ def _of_contract(name: ContractKind) -> dict[str, _Quantity]:
     }
 
 
-_JOINT, _DEFAULTS = ("joint_survival",), ("default_probability",)
+_JOINT = ("joint_survival",)
+_DEFAULTS = ("default_probability",)
 _QUANTITIES = {
     "joint_survival": _Quantity(_JOINT, lambda prices, _: prices.joint_survival, False),
     "survival": _Quantity(_DEFAULTS, lambda prices, _: prices.survival, True),
@@ -157,7 +159,8 @@ def surface(
     in_order = in_pairs_order(pair, (), "assets", assets, None)
     axes = [checked_list("assets", axis, ranges.ASSETS) for axis in in_order]
     standing = [axis > barrier for axis, barrier in zip(axes, pair.boundaries.barrier, strict=True)]
-    first, second = axes[0][standing[0]], axes[1][standing[1]]
+    first = axes[0][standing[0]]
+    second = axes[1][standing[1]]
     values = np.ma.MaskedArray(np.zeros((len(axes[0]), len(axes[1]))), mask=True)
     if not (first.size and second.size):
         return Surface(values, 0.0)

@@ -22,7 +22,8 @@ _LEG_WEIGHTS = np.array([1.0, 0.05])  # As at a coupon of 500 bp.
 def _bumped(curves: ParCurves, bumps: Floats, years: Floats) -> SpreadRisk:
     """The change in the legs for each row of `bumps`, at the curves' own maturities."""
     change = np.zeros((len(bumps), *curves.today.shape))
-    determined, nodes = np.ones(change.shape[:2], bool), joined(*curves.nodes).years
+    determined = np.ones(change.shape[:2], bool)
+    nodes = joined(*curves.nodes).years
     shared = shared_nodes(curves.nodes)
     for at, bump in enumerate(bumps):
         first = nodes[bump > 0.0].min(initial=np.inf)
@@ -40,7 +41,8 @@ def _adding_up(curves: ParCurves, bumps: Floats, years: Floats) -> SpreadRisk:
     To raise one spread alone beside a short piece, that piece's intensity must move by hundreds of
     basis points. The last piece goes on for ever, and a longer trade is far from linear in it.
     """
-    each, whole = _bumped(curves, bumps, years), _bumped(curves, bumps.sum(axis=0)[None], years)
+    each = _bumped(curves, bumps, years)
+    whole = _bumped(curves, bumps.sum(axis=0)[None], years)
 
     def size(legs: Floats) -> Floats:
         return (np.abs(legs) @ _LEG_WEIGHTS).max(axis=-1)
@@ -51,7 +53,8 @@ def _adding_up(curves: ParCurves, bumps: Floats, years: Floats) -> SpreadRisk:
     slopes = np.array([curves.slope(bump) for bump in bumps])
     sound = each.determined.all(axis=0) & adds_up(each.change)
     by_slopes = ~sound & whole.determined[0] & adds_up(slopes)
-    each.change[:, by_slopes], each.determined[:, by_slopes] = slopes[:, by_slopes], True
+    each.change[:, by_slopes] = slopes[:, by_slopes]
+    each.determined[:, by_slopes] = True
     return each
 
 

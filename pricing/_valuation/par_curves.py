@@ -28,7 +28,8 @@ _QUOTED_YEARS = (0.5, 1, 2, 3, 4, 5, 7, 10, 20, 30)
 _STEP = 1e-6  # In an intensity, for the slopes.
 _NEAR_BP = 2e-3  # From this close, the slopes take a solution the rest of the way.
 _SLOW = 0.1  # A step that leaves this share of the miss calls for new slopes.
-_MOST_STEPS, _MOST_HALVINGS = 30, 6
+_MOST_STEPS = 30
+_MOST_HALVINGS = 6
 _MOST_GROWTH = 30.0  # The logarithm of what negative intensities may multiply a survival by.
 
 
@@ -90,7 +91,8 @@ class ParCurves:
         self._shifts = np.zeros(len(self.banks))
         self._legs = self._legs_at(self._shifts)
         self._slopes = self._slopes_at(self._shifts, self._legs)
-        self.today, self.spreads_bp = self._legs[self._wanted], self._spreads(self._legs)
+        self.spreads_bp = self._spreads(self._legs)
+        self.today = self._legs[self._wanted]
 
     def _shocks_at(self, shifts: Floats) -> Schedule:
         shocks = self._shocks
@@ -141,8 +143,11 @@ class ParCurves:
 
     def moved(self, changes_bp: Floats) -> Floats:
         """The legs once the spreads have changed. It raises `ConvergenceError` if they cannot."""
-        targets, shifts, legs = self.spreads_bp + changes_bp, np.zeros(len(self.banks)), self._legs
-        (of_legs, inverse), before = self._slopes, np.inf
+        targets = self.spreads_bp + changes_bp
+        shifts = np.zeros(len(self.banks))
+        legs = self._legs
+        of_legs, inverse = self._slopes
+        before = np.inf
         for _ in range(_MOST_STEPS):
             misses = targets - self._spreads(legs)
             if (miss := float(np.abs(misses).max())) <= _NEAR_BP:
@@ -150,7 +155,8 @@ class ParCurves:
                 return (legs + np.tensordot(inverse @ misses, of_legs, 1))[self._wanted]
             if miss > _SLOW * before:
                 of_legs, inverse = self._slopes_at(shifts, legs)
-            (shifts, legs), before = self._step(shifts, inverse @ misses, targets, miss), miss
+            shifts, legs = self._step(shifts, inverse @ misses, targets, miss)
+            before = miss
         raise ConvergenceError("no intensities give these spreads")
 
     def slope(self, changes_bp: Floats) -> Floats:

@@ -23,7 +23,8 @@ _TOLERANCE = 2e-5  # Of the bump.
 _SMALL_SPREAD_BP = 1e-3  # Below this, spreads are compared by difference and not by ratio.
 # Beyond these, the bump is no small change: a volatility doubles or halves, or a contract at
 # par gains so many times what the bump is worth on the longest annuity.
-_FURTHEST_MOVE, _MOST_LEVERAGE = np.log(2.0), 20.0
+_FURTHEST_MOVE = np.log(2.0)
+_MOST_LEVERAGE = 20.0
 _RESOLVED = 1e-5  # A spread beyond 100,000 bp is bumped by this share, and the change scaled back.
 
 
@@ -59,14 +60,16 @@ def spread_risk(
 
     def legs_at(years: Floats, log_moves: Floats, iteration: int) -> Floats:
         """Legs with the volatilities scaled, at each maturity. `log_moves` may have more axes."""
-        shape, share = log_moves.shape[:-1], iteration / _ITERATIONS
+        shape = log_moves.shape[:-1]
+        share = iteration / _ITERATIONS
         moved = varied(pair, shape, volatility=pair.volatility * np.exp(log_moves))
         waiting = stage(progress, share, share)
         return legs_by_contract(
             analytic_figures(moved, undated(np.full(shape, years)), _ACCURACY, threads, waiting)
         )
 
-    terms, times = len(maturities), np.tile(maturities, 2)
+    terms = len(maturities)
+    times = np.tile(maturities, 2)
     today = np.tile(legs_at(maturities, np.zeros((terms, 2)), 0), (2, 1, 1))
     sizes = np.maximum(_RESOLVED * _spreads(today)[:, :2], 1.0)
     bumps = np.repeat(np.eye(2), terms, axis=0) * sizes
@@ -74,7 +77,9 @@ def spread_risk(
     reach = np.log(np.divide.outer(system.debt.volatility, pair.volatility))
     lowest, highest = reach.clip(-_FURTHEST_MOVE, _FURTHEST_MOVE)
 
-    legs, moves, unsolved = today.copy(), np.zeros_like(targets), np.arange(2 * terms)
+    legs = today.copy()
+    moves = np.zeros_like(targets)
+    unsolved = np.arange(2 * terms)
     for iteration in range(_ITERATIONS):
         own_times = times[unsolved]
         probes = legs_at(own_times, moves[unsolved] + _STEP * np.eye(2)[:, None], iteration)

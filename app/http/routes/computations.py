@@ -34,7 +34,8 @@ router = APIRouter(route_class=BodyRoute)
 
 
 def _submit(operation: Operation, job: AsJob, parsed: ParsedRequest, request: Request) -> Response:
-    service, keys = service_of(request), idempotency_keys(request)
+    service = service_of(request)
+    keys = idempotency_keys(request)
     operation.check_for_job(parsed.request, service.settings)
     progress_of(request)(0.0)
     accepted = service.store.submit(owner_of(request), job.kind, parsed, keys)
@@ -72,7 +73,8 @@ def _add(operation: Operation) -> None:
             return _echo(body)
         if operation.job and starts_a_job(operation, request):
             return _submit(operation, operation.job, body, request)
-        service, progress = service_of(request), progress_of(request)
+        service = service_of(request)
+        progress = progress_of(request)
         if form := wanted_tables(request):
             require_table(operation.sheets, table := request.query_params.get("table"))
         reply = body.finished(operation.answer(body.request, service.settings, progress))

@@ -19,7 +19,9 @@ from schemas import fields
 from schemas.jobs import Job, JobKind, JobPage, JobStatus
 
 _LONGEST_WAIT = 30.0
-_FIRST_POLL, _POLL_GROWTH, _SLOWEST_POLL = 0.003, 1.2, 0.25
+_FIRST_POLL = 0.003
+_POLL_GROWTH = 1.2
+_SLOWEST_POLL = 0.25
 
 _JobId = Annotated[str, Path(description="The `id` from the reply that accepted the job.")]
 
@@ -29,9 +31,11 @@ router = APIRouter(tags=["Jobs"], generate_unique_id_function=operation_id)
 async def _job_or_file(job: Job, request: Request) -> Response:
     if "result" not in job:
         return job_response(job)
-    service, operation = service_of(request), JOBS[job["kind"]]
+    service = service_of(request)
+    operation = JOBS[job["kind"]]
     picture = operation.picture if wants_picture(request) else None
-    form, lanes = wanted_tables(request), service.dispatcher
+    form = wanted_tables(request)
+    lanes = service.dispatcher
     if not (picture or form):
         return await lanes.call_store(request, lambda: job_response(job))  # It may be large.
     await service.until_warm(request)
@@ -57,7 +61,8 @@ async def list_jobs(
     page_token: Annotated[str | None, Query(description="An earlier `next_page_token`.")] = None,
 ) -> Response:
     """Your jobs, newest first."""
-    service, owner = service_of(request), owner_of(request)
+    service = service_of(request)
+    owner = owner_of(request)
     return json_response(
         await service.dispatcher.call_store(
             request, lambda: service.store.page(owner, status, kind, page_size, page_token)
@@ -81,8 +86,10 @@ async def get_job(
     One that has succeeded gives its result as tables for `Accept: text/csv` or the type of an xlsx
     workbook. A calibration, a surface or a clearing is drawn for `Accept: image/png`.
     """
-    service, owner = service_of(request), owner_of(request)
-    deadline, pause = time.monotonic() + min(wait, _LONGEST_WAIT), _FIRST_POLL
+    service = service_of(request)
+    owner = owner_of(request)
+    deadline = time.monotonic() + min(wait, _LONGEST_WAIT)
+    pause = _FIRST_POLL
     while True:
         job = await service.dispatcher.call_store(request, lambda: service.store.get(owner, id))
         if (
@@ -99,7 +106,8 @@ async def get_job(
 @router.post("/v1/jobs/{id}/cancel", response_model=Job)
 async def cancel_job(request: Request, id: _JobId) -> Response:
     """Stop a queued or running job. One that has already ended is returned as it is."""
-    service, owner = service_of(request), owner_of(request)
+    service = service_of(request)
+    owner = owner_of(request)
     return await service.dispatcher.call_store(
         request, lambda: job_response(service.store.cancel(owner, id))
     )
@@ -108,5 +116,6 @@ async def cancel_job(request: Request, id: _JobId) -> Response:
 @router.delete("/v1/jobs/{id}", status_code=204)
 async def delete_job(request: Request, id: _JobId) -> None:
     """Stop a job if need be, and remove it with its result. Its idempotency key is free again."""
-    service, owner = service_of(request), owner_of(request)
+    service = service_of(request)
+    owner = owner_of(request)
     await service.dispatcher.call_store(request, lambda: service.store.delete(owner, id))

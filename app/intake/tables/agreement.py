@@ -67,7 +67,8 @@ def recoveries_in(
     quotes: Part, banks: Sequence[Mapping[str, Any]], context: Context
 ) -> dict[int, int]:
     """For each bank with no recovery: its position, and that of the quote that gives it one."""
-    positions, found = {name: at for at, name in enumerate(context.banks)}, dict[int, int]()
+    positions = {name: at for at, name in enumerate(context.banks)}
+    found = dict[int, int]()
     overruled = set()
     for at, quote in enumerate(quotes.value):
         bank = positions.get(quote.get("bank"), 0 if len(banks) == 1 else None)

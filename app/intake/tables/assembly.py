@@ -48,7 +48,8 @@ def table_names(model: type[Request]) -> list[str]:
 @functools.cache
 def _known_anywhere() -> tuple[str, ...]:
     """Every request's settings and columns, since one file may serve several requests."""
-    models, names = [Request], dict.fromkeys(flat_batch.COLUMNS)
+    models = [Request]
+    names = dict.fromkeys(flat_batch.COLUMNS)
     for model in models:
         models += model.__subclasses__()
         names |= dict.fromkeys([*model.model_fields, *settings_of(model)])
@@ -68,7 +69,8 @@ def _always(origin: Origin, _path: Sequence[str]) -> Origin:
 
 class _Assembly:
     def __init__(self, model: type[Request], inputs: Inputs, context: Context) -> None:
-        self._model, self._context = model, context
+        self._model = model
+        self._context = context
         self.sources = Sources(context.options.form_of("where"))
         names = table_names(model)
         self.data: Any
@@ -90,7 +92,8 @@ class _Assembly:
                 self.data[name] = table
 
     def _settings(self, fields: Sequence[str]) -> dict[str, Part]:
-        context, sheet = self._context, self._sheets.get(SETTINGS)
+        context = self._context
+        sheet = self._sheets.get(SETTINGS)
         parts = settings_in_sheet(sheet, fields, _known_anywhere(), context) if sheet else {}
         for name in [name for name in parts if name in self._sheets and name != PIECES]:
             if name not in self._given_apart:
@@ -168,7 +171,8 @@ class _Assembly:
 
     def _take_as_cds(self, table: str) -> None:
         """Where no row says what it is on, the column that is missing is `bank`."""
-        rows, columns = _rows(self.data, table), tables_of(self._model).get(table, ())
+        rows = _rows(self.data, table)
+        columns = tables_of(self._model).get(table, ())
         if (
             table in self._sheets
             and "contract" in columns
@@ -212,7 +216,8 @@ class _Assembly:
                 raise invalid((), "settings and other tables go only with a table of `requests`")
             return self.data  # type: ignore[no-any-return]
         table = flat_batch.table_of_prices(self._sheets["requests"], self._context)
-        count, columns = len(table.rows), table.columns
+        count = len(table.rows)
+        columns = table.columns
         for name in self._sheets.keys() & flat_batch.SHARED_TABLES:
             self._add_table(name, PriceRequest)
         elsewhere = {name: sheet.place() for name, sheet in self._sheets.items()}

@@ -8,7 +8,8 @@ _MONTHS = "january february march april may june july august september october n
 _MIDNIGHT = re.compile(r"[t ]+(?:0?0:00(?::00(?:\.0+)?)?z?|12:00(?::00)? ?am)$")
 _YEAR_FIRST = re.compile(r"([0-9]{4})[-/. ]([0-9]{1,2})[-/. ]([0-9]{1,2})")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}|[0-9]{2})")
-_DAY, _MONTH = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?", r"(?P<month>[a-z]{3,9})"
+_DAY = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th)?"
+_MONTH = r"(?P<month>[a-z]{3,9})"
 _NAMED = [
     re.compile(rf"{first}[-/., ]*{second}[-/., ]{gap}(?P<year>[0-9]{{4}}|[0-9]{{2}})")
     for first, second, gap in ((_DAY, _MONTH, "*"), (_MONTH, _DAY, "+"))
@@ -17,8 +18,10 @@ _UNITS = ("y(?:rs?|ears?)?", "m(?:o|ths?|onths?)?", "w(?:ks?|eeks?)?", "d(?:ays?
 _TENOR = re.compile(" ?".join(f"(?:([0-9]+) ?{unit})?" for unit in _UNITS))
 _OVERNIGHT = ("on", "o/n", "overnight")
 _LAST_YEAR = 2079  # Of those written in two digits: a contract may run for fifty.
-_SERIALS, _COMPACT = range(20_000, 80_000), range(19_000_101, 30_000_101)
-_SERIAL_ZERO, _SERIAL_ZERO_1904 = datetime.date(1899, 12, 30), datetime.date(1904, 1, 1)
+_SERIALS = range(20_000, 80_000)
+_COMPACT = range(19_000_101, 30_000_101)
+_SERIAL_ZERO = datetime.date(1899, 12, 30)
+_SERIAL_ZERO_1904 = datetime.date(1904, 1, 1)
 
 
 def _cleaned(text: str) -> str:

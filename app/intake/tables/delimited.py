@@ -9,7 +9,8 @@ from app.intake.tables.options import Context
 from app.intake.tables.sheets import Cell, Sheet, Upload
 from app.problems import enforce, invalid_at
 
-_LOOKED_AT, _ROWS_AT_ONCE = 20_000, 10_000
+_LOOKED_AT = 20_000
+_ROWS_AT_ONCE = 10_000
 # Titles and decimal commas put commas in any file, so they count for less.
 _DELIMITERS = {"\t": 1.0, ";": 1.0, "|": 0.9, ",": 0.7}
 _DECLARED = re.compile(r'"?sep=([,;\t|])"?(?=[\r\n])', re.I)  # As Excel has it.
@@ -19,7 +20,8 @@ _QUOTED = re.compile(r'"[^"]*"')
 
 def _decoded(upload: Upload, context: Context) -> str:
     name, raw = upload
-    options, found = context.options, json.detect_encoding(raw)
+    options = context.options
+    found = json.detect_encoding(raw)
     advice = f"save it as UTF-8, or name its encoding, as in {options.spelt('encoding', 'cp1250')}"
     try:
         return raw.decode(found)  # Text in a code page is hardly ever valid UTF-8.

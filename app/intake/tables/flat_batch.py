@@ -118,7 +118,8 @@ class Cells(NamedTuple):
 
 
 def cells_of(table: Table, elsewhere: Mapping[str, str]) -> Cells:
-    sheet, headings = table.sheet, table.header.fields
+    sheet = table.sheet
+    headings = table.header.fields
     return Cells(
         sheet.place(),
         [row + 1 for row in table.rows],

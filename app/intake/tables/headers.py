@@ -42,7 +42,8 @@ def _mapped(cell: Cell, context: Context) -> list[str]:
 
 def _labels(heading: Heading, context: Context) -> list[Label]:
     """An option may give a column two fields, or none, and a unit."""
-    own, chosen = heading.label, map(label_of, _mapped(heading.text, context))
+    own = heading.label
+    chosen = map(label_of, _mapped(heading.text, context))
     return [own._replace(words=one.words, unit=one.unit or own.unit) for one in chosen] or [own]
 
 
@@ -60,12 +61,14 @@ def header_row(
     sheet: Sheet, fields: Collection[str], context: Context, *, wide: bool = False
 ) -> int | None:
     """The first of those that name most fields, or tenors. Any above it are titles."""
-    scores, above = dict[int, tuple[int, bool, bool]](), set[str | None]()
+    scores = dict[int, tuple[int, bool, bool]]()
+    above = set[str | None]()
     for row in islice(sheet.filled_rows(), _ROWS_SEARCHED):
         named, tenors = _named_in(sheet.rows[row], fields, context)
         terms = len(tenors) * wide
         count = len(named | above if terms > 1 else named) + terms  # Tenors may be under a title.
-        scores[row], above = (count, bool(named and terms), len(sheet.filled_cells(row)) > 1), named
+        scores[row] = (count, bool(named and terms), len(sheet.filled_cells(row)) > 1)
+        above = named
     best = max(scores, key=scores.__getitem__, default=None)
     return best if best is not None and scores[best][0] else None
 
@@ -85,7 +88,10 @@ class _Reader:
     def __init__(
         self, sheet: Sheet, header: Header, fields: Collection[str], context: Context
     ) -> None:
-        self._sheet, self._header, self._fields, self._context = sheet, header, fields, context
+        self._sheet = sheet
+        self._header = header
+        self._fields = fields
+        self._context = context
 
     def _cells(self, heading: Heading) -> list[Cell]:
         cells = self._sheet.cells(
@@ -155,7 +161,8 @@ class _Reader:
         """Beside a field's own column, a header that is like it is another word."""
         meant = slip_in(heading.label, self._fields)
         if meant and meant not in self._header.fields and not _mapped(heading.text, self._context):
-            options, advice = self._context.options, "Rename it"
+            options = self._context.options
+            advice = "Rename it"
             if meant.endswith("_bp"):
                 in_percent = options.spelt("column", f"HEADER={meant}(%)")
                 advice = f"Rename it, give another unit as in {in_percent}"

@@ -51,7 +51,8 @@ def headings_in(sheet: Sheet, row: int, fields: Collection[str]) -> Iterator[Hea
         raise sheet.refusal(f"a table may have at most {WIDEST:,} columns", row)
     units_below = has_units_below(sheet, row)
     for column in sorted({*sheet.filled_cells(row), *sheet.filled_cells(max(row - 1, 0))[:WIDEST]}):
-        cell, above = [*sheet.rows[row][column:][:1], ""][0], _cell(sheet, row - 1, column)
+        cell = [*sheet.rows[row][column:][:1], ""][0]
+        above = _cell(sheet, row - 1, column)
         title = label_of(text_of(above))
         if cell == "" and not (field_for(title, fields) and len(sheet.filled_cells(row - 1)) > 1):
             continue

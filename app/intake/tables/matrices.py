@@ -59,7 +59,8 @@ def _by_bank(sheet: Sheet, places: Sequence[tuple[int, int]], context: Context) 
 
 
 def _labelled(sheet: Sheet, top: int, rows: list[int], context: Context) -> _Frame:
-    below, headed = [row for row in rows if row > top], sheet.filled_cells(top)
+    below = [row for row in rows if row > top]
+    headed = sheet.filled_cells(top)
     if not below:
         raise sheet.refusal("this matrix has its header and no rows", top)
     left = min(sheet.filled_cells(row)[0] for row in (top, *below))
@@ -83,8 +84,10 @@ def _bare(sheet: Sheet, rows: list[int], context: Context) -> _Frame | None:
     rows = [row for row in rows if all(map(_is_figure, sheet.rows[row]))]
     if not rows:
         return None
-    size, filled = len(context.banks), [sheet.filled_cells(row) for row in rows]
-    left, right = min(cells[0] for cells in filled), max(cells[-1] for cells in filled)
+    size = len(context.banks)
+    filled = [sheet.filled_cells(row) for row in rows]
+    left = min(cells[0] for cells in filled)
+    right = max(cells[-1] for cells in filled)
     if len(rows) != size or right + 1 - left != size or rows[-1] - rows[0] >= 2 * size:
         raise sheet.refusal(
             f"a matrix with no names must have a row and a column of numbers for each of the "
@@ -122,7 +125,8 @@ def _numbered(sheet: Sheet, rows: list[int], context: Context) -> _Frame | None:
 
 
 def _frame(sheet: Sheet, context: Context) -> _Frame | None:
-    rows, known = without_footnotes(sheet, list(sheet.filled_rows()), context), set(context.banks)
+    rows = without_footnotes(sheet, list(sheet.filled_rows()), context)
+    known = set(context.banks)
     if known and (numbered := _numbered(sheet, rows, context)):
         return numbered
     for top in islice(rows, _ROWS_SEARCHED):
@@ -141,7 +145,8 @@ def _entries(
     sheet: Sheet, frame: _Frame, kind: Kind, context: Context
 ) -> Iterator[tuple[str, str, Any]]:
     """The bank of the row, that of the column and the value, wherever there is one."""
-    size, rows = len(frame.rows) * len(frame.columns), list(frame.rows.values())
+    size = len(frame.rows) * len(frame.columns)
+    rows = list(frame.rows.values())
     enforce(context.limits, "max_table_cells", size, f"cells in {sheet.place()}")
     warn_of_hidden(sheet, rows, frame.columns.values(), context)
 
@@ -161,7 +166,8 @@ def _rows_are(sheet: Sheet, frame: _Frame, context: Context) -> str:
     stated = next((role for role, form in _CORNERS.items() if form.fullmatch(key_of(corner))), None)
     if re.match("[^↓]*[→>]", corner):  # The arrow may mean the columns, or where the money goes.
         stated = None
-    options, chosen = context.options, context.options.chosen.get("matrix_rows")
+    options = context.options
+    chosen = context.options.chosen.get("matrix_rows")
     if stated and chosen and stated != chosen:
         detail = f"{shown(corner)} says that rows are {stated}, and the option says {chosen}"
         raise sheet.refusal(f"{detail}: change one", *frame.corner or ())
@@ -179,7 +185,8 @@ def debts_in_matrix(sheet: Sheet, context: Context, *, keep_zeros: bool) -> Part
     """`None` if the sheet is no matrix."""
     if not (frame := _frame(sheet, context)):
         return None
-    down, across = "creditor", "debtor"
+    down = "creditor"
+    across = "debtor"
     if _rows_are(sheet, frame, context) == "borrowers":
         down, across = across, down
     debts = [

@@ -121,7 +121,8 @@ def _by_key(fields: tuple[str, ...]) -> dict[str, str]:
 
 def field_for(label: Label, fields: Collection[str]) -> str | None:
     """A field in basis points must say so, or name its unit."""
-    known, key = _by_key(tuple(fields)), key_of(label.words)
+    known = _by_key(tuple(fields))
+    key = key_of(label.words)
     return known.get(key) or (known.get(f"{key}bp") if label.unit else None)
 
 

@@ -57,7 +57,8 @@ def _maturities(sheet: Sheet, header: Header, context: Context) -> tuple[Column,
 
 
 def _warn_of_repeats(table: Table, context: Context) -> None:
-    banks, seen = table.columns.get("bank", []), set()
+    banks = table.columns.get("bank", [])
+    seen = set()
     for at, bank in enumerate(banks):
         if bank and bank in seen:
             choosing = context.options.form_of("where")
@@ -70,7 +71,8 @@ def _warn_of_repeats(table: Table, context: Context) -> None:
 
 
 def _wide(table: Table, form: str, context: Context) -> Part:
-    header, records = table.header, table.records()
+    header = table.header
+    records = table.records()
     terms, maturities = _maturities(table.sheet, header, context)
     _warn_of_repeats(table, context)
     places = [

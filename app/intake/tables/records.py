@@ -21,7 +21,9 @@ class Table:
     def __init__(
         self, sheet: Sheet, header: Header, context: Context, quotes_are: Kind = "bp"
     ) -> None:
-        self.sheet, self.header, self._context = sheet, header, context
+        self.sheet = sheet
+        self.header = header
+        self._context = context
         titles = sheet.rows[header.row]
         below = (row for row in sheet.filled_rows() if row >= header.first_row)
         rows = [row for row in below if sheet.rows[row] != titles]
@@ -89,7 +91,8 @@ class Table:
 
     def how_to_add(self, field: str, most_listed: int = EVERY_HEADER) -> tuple[str, str]:
         """The header's place, and advice for a field that has no column."""
-        options, unused = self._context.options, [one.text for one in self.header.unused]
+        options = self._context.options
+        unused = [one.text for one in self.header.unused]
         ways = [f"name one with {options.spelt('column', f'HEADER={field}')}"]
         if kind_of(field) != "name":
             ways.append(f"give every row a value with {options.spelt('set', f'{field}=VALUE')}")

@@ -40,7 +40,8 @@ def without_footnotes(sheet: Sheet, rows: list[int], context: Context) -> list[i
         start -= 1
     for at in range(start, len(rows)):
         (column,) = sheet.filled_cells(rows[at])
-        cell, apart = sheet.rows[rows[at]][column], rows[at] > rows[at - 1] + 1
+        cell = sheet.rows[rows[at]][column]
+        apart = rows[at] > rows[at - 1] + 1
         if type(cell) is str and (
             _NOTE.match(cell) or (apart and len(sheet.filled_cells(rows[0])) > 1)
         ):
@@ -80,7 +81,8 @@ def matching(
     for heading, values in wanted.items():
         cells = sheet.cells(rows, heading.column)
         spelt = {cell: _spellings(cell) for cell in dict.fromkeys(cells)}
-        found, asked = set[str]().union(*spelt.values()), set[str]().union(*map(_spellings, values))
+        found = set[str]().union(*spelt.values())
+        asked = set[str]().union(*map(_spellings, values))
         if rows and (absent := [value for value in values if found.isdisjoint(_spellings(value))]):
             place = sheet.place(header.row, heading.column, heading.text)
             if len(absent) == len(values):
@@ -125,11 +127,13 @@ def summaries(
     words = {one for one in texts if type(one) is str and known.search(one)}
     marked = [at for at, label in enumerate(labels) if label in words][:_MOST_SUMMARIES]
     others = sorted(set(range(len(rows))) - set(marked)) if marked else []
-    found, ends = [], [-1, *marked, len(rows)]
+    found = []
+    ends = [-1, *marked, len(rows)]
     for before, at, after in zip(ends, marked if others else [], ends[2:], strict=False):
         context.progress(0.0)
         groups = [others, [*range(before + 1, at)], [*range(at + 1, after)]]
-        label, place = labels[at], sheet.place(rows[at])
+        label = labels[at]
+        place = sheet.place(rows[at])
         is_bare = bool(SUMMARY.fullmatch(label.strip(" :")))
         has_no_money = all(type(column[at]) is not float for column in money)
         if (

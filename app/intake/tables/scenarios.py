@@ -26,7 +26,8 @@ def scenarios_in(sheet: Sheet, fields: list[str], context: Context) -> Part:
     scenarios: dict[Any, dict[str, Any]] = {}
     rows: dict[tuple[Any, ...], int] = {}
     for at, record in enumerate(table.records()):
-        name, bank = record.get("name", at), record.pop("bank", None)
+        name = record.get("name", at)
+        bank = record.pop("bank", None)
         scenario = scenarios.setdefault(name, {})
         rows.setdefault((name,), at)
         if "defaults" in record and (failed := _defaulter(record.pop("defaults"), bank, context)):

@@ -45,7 +45,8 @@ class _Entry(NamedTuple):
 @functools.cache
 def settings_of(model: type[Request]) -> dict[str, str]:
     """A request's settings, each with the table whose empty cells it fills, or else ""."""
-    tables, settings = tables_of(model), dict[str, str]()
+    tables = tables_of(model)
+    settings = dict[str, str]()
     for table in reversed(_FILLED):
         settings |= {one: table for one in tables.get(table, ()) if kind_of(one) != "name"}
     own = [
@@ -158,7 +159,8 @@ def _parts(
             )
             raise invalid_at(entry.place(1), detail)
         if entry.cells:
-            cells, last = _split(entry, context) if is_list else entry.cells, len(entry.cells) - 1
+            cells = _split(entry, context) if is_list else entry.cells
+            last = len(entry.cells) - 1
             place = functools.partial(lambda own, last, at: own.place(min(at, last)), entry, last)
             columns[field] = Column(kind_of(field), cells, place, label.unit)
     parts = {}
@@ -189,7 +191,8 @@ def settings_in_options(fields: Collection[str], context: Context) -> dict[str, 
     options = context.options
 
     def entry(name: str, value: str) -> _Entry:
-        place, field = f"the option for {shown(name)}", field_for(label_of(name), fields)
+        place = f"the option for {shown(name)}"
+        field = field_for(label_of(name), fields)
         if field in _SEVERAL:
             value = value.replace(",", ";")
         elif field and kind_of(field) != "name" and re.search("[0-9],[0-9]", value):

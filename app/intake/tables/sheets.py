@@ -23,7 +23,8 @@ Cell = str | float | bool | Dressed
 EVERY_HEADER = 200
 """As many as any message lists. The one that is left out might be the one that matters."""
 
-_MOST_LISTED, _LONGEST_SHOWN = 8, 60
+_MOST_LISTED = 8
+_LONGEST_SHOWN = 60
 _ROWS_AT_ONCE = 200
 
 

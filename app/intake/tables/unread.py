@@ -37,7 +37,10 @@ class Unread:
         filtered: Collection[int],
         context: Context,
     ) -> None:
-        self._sheet, self._header, self._rows, self._context = sheet, header, rows, context
+        self._sheet = sheet
+        self._header = header
+        self._rows = rows
+        self._context = context
         self._filtered = filtered
         self._unheaded = [Heading(column, "", Label("")) for column in self._with_no_header()]
 
@@ -46,8 +49,10 @@ class Unread:
 
         In a CSV file, cells beyond the header show a split cell.
         """
-        sheet, header = self._sheet, self._header
-        headed, columns = {heading.column for heading in header.headings}, set[int]()
+        sheet = self._sheet
+        header = self._header
+        headed = {heading.column for heading in header.headings}
+        columns = set[int]()
         width = max(headed) + 1
         for row in self._rows:
             if (

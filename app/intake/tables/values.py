@@ -32,7 +32,8 @@ _GAPS = {"", "na", "n/a", "n.a.", "nan", "null", "none", "<na>", "nat"}
 DASHES = ("-", "–", "—")
 _ERROR = re.compile(r"#(N/A|[A-Z_/0]{3,}[!?])|Err:[0-9]+|#{3,}")
 _CURRENCY_SIGN = re.compile("[€$£¥]")
-_YES, _NO = {"yes", "y", "true", "1", "x"}, {"no", "n", "false", "0"}
+_YES = {"yes", "y", "true", "1", "x"}
+_NO = {"no", "n", "false", "0"}
 SIDES = {
     **dict.fromkeys(("buy", "b", "bought", "buyer", "buyprotection", "protectionbuyer"), "buy"),
     **dict.fromkeys(("sell", "s", "sold", "seller", "sellprotection", "protectionseller"), "sell"),
@@ -96,10 +97,15 @@ def flag_in(cell: Cell) -> bool | None:
 
 class Values:
     def __init__(self, columns: Sequence[Column], sheet: Sheet, context: Context) -> None:
-        self._columns, self._context, self._options = columns, context, context.options
-        self._is_workbook, self._usual_mark = not sheet.delimiter, "." * (sheet.delimiter == ",")
-        self._may_have_commas, self._saw_serial = sheet.may_have_commas, False
-        self._from_1904, self._signs = sheet.counts_from_1904, set[str]()
+        self._columns = columns
+        self._context = context
+        self._options = context.options
+        self._is_workbook = not sheet.delimiter
+        self._usual_mark = "." * (sheet.delimiter == ",")
+        self._may_have_commas = sheet.may_have_commas
+        self._saw_serial = False
+        self._from_1904 = sheet.counts_from_1904
+        self._signs = set[str]()
 
     def _texts(self, *kinds: Kind) -> Iterator[tuple[Column, list[str]]]:
         for column in self._columns:
@@ -179,7 +185,8 @@ class Values:
         return cell.held / scale, (stated and stated.unit) or column.unit
 
     def _number(self, column: Column, at: int) -> Any:
-        cell, unit = column.cells[at], column.unit
+        cell = column.cells[at]
+        unit = column.unit
         number: Any = cell
         if type(cell) is Dressed:
             number, unit = self._as_shown(column, at, cell)
@@ -190,10 +197,8 @@ class Values:
                 return cell
             sign, digits, exponent, own_unit = parts
             self._note_money(column, at, "".join(_CURRENCY_SIGN.findall(cell)))
-            number, unit = (
-                sign + self._plain_digits(column, at, digits) + exponent,
-                own_unit or unit,
-            )
+            number = sign + self._plain_digits(column, at, digits) + exponent
+            unit = own_unit or unit
             if column.kind == "count" and number.isdigit() and not unit:
                 return int(number)
         if type(cell) is bool:
@@ -260,7 +265,8 @@ class Values:
         self._context.progress(0.0)
         if (values := self._all_plain(column)) is not None:
             return values
-        values, known = [], {}
+        values = []
+        known = {}
         for at, cell in enumerate(column.cells):
             if type(cell) is not str:
                 values.append(self._value(column, at))

@@ -25,7 +25,8 @@ _COUNTED = {"max_unpacked_bytes": "bytes once unpacked", "max_table_cells": "cel
 def _outcome_for(raw: bytes, context: Context) -> Any:
     """A reader that is ended has run out of memory."""
     limits = map(str, (context.limits.max_unpacked_bytes, context.limits.max_table_cells))
-    command, pipe = [sys.executable, "-P", "-m", _PROGRAM, *limits], subprocess.PIPE
+    command = [sys.executable, "-P", "-m", _PROGRAM, *limits]
+    pipe = subprocess.PIPE
     with (
         subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as process,
         ThreadPoolExecutor(1) as thread,

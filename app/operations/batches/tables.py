@@ -46,18 +46,22 @@ def _place_of(field: str) -> tuple[int, int]:
 
 def _prices(reply: Row) -> Columns:
     """A request with several maturities has a row for each."""
-    entries, together = reply["responses"], reply.get("together")
+    entries = reply["responses"]
+    together = reply.get("together")
     rows = (
         row | {"id": at} for at, entry in enumerate(entries) if entry for row in _entry_rows(entry)
     )
     columns = columns_of(rows, "id")
     owners = columns.pop("id")
     if together:
-        alone, columns, count = columns, {}, len(entries)
+        alone = columns
+        columns = {}
+        count = len(entries)
         for field, figures in price_row(together["result"]).items():
             if len(together["rows"]) < count:
                 spread = np.zeros(count, figures.dtype)
-                spread[together["rows"]], figures = figures, spread
+                spread[together["rows"]] = figures
+                figures = spread
             columns[field] = np.asarray(figures).tolist()
         for field in columns | alone:
             column = columns[field] = columns.get(field) or [None] * count
@@ -72,7 +76,9 @@ def _prices(reply: Row) -> Columns:
 
 def batch_tables(reply: BatchResponse) -> Parts:
     responses: Sequence[Mapping[str, Any]] = reply["responses"]
-    ids, rows, warnings = reply.get("ids") or range(1, len(responses) + 1), [], []
+    ids = reply.get("ids") or range(1, len(responses) + 1)
+    rows = []
+    warnings = []
     for label, response in zip(map(str, ids), responses[:MOST_ROWS], strict=False):
         refusal = [f"refused: {response['error']['detail']}"] if "error" in response else []
         warnings += [f"{label}: {warning}" for warning in refusal or response["warnings"]]

@@ -27,7 +27,11 @@ from schemas.rows import Rows
 _CHUNK = 200  # Requests read and priced together. Only a few chunks' models exist at a time.
 _MOST_UNPACKED = 10_000  # Requests. The replies to more are held pickled, in a sixth of the memory.
 # Rough seconds, so that progress follows the work and not the number of requests.
-_REQUEST_COST, _PRICE_COST, _CURVE_COST, _SOLVE_COST, _NODE_COST = 1e-4, 3e-5, 1e-6, 1e-2, 3e-7
+_REQUEST_COST = 1e-4
+_PRICE_COST = 3e-5
+_CURVE_COST = 1e-6
+_SOLVE_COST = 1e-2
+_NODE_COST = 3e-7
 
 _Entry = PriceResponse | RefusedPrice
 
@@ -104,7 +108,8 @@ def _price_chunk(
             entries[position] = {"error": refusal.problem()}
     if group := [one for one in accepted if _suits_columns(one.request)]:
         entries.update(_together(group, threads, lambda _: progress(0.0)))
-    spent, total = sum(costs[position] for position in entries), sum(costs)
+    spent = sum(costs[position] for position in entries)
+    total = sum(costs)
     for one in accepted:
         if one.position not in entries:
             cost = costs[one.position]
@@ -118,7 +123,8 @@ def _plan(
     batch: BatchRequest, shared: SharedMarket, limits: Limits, progress: pricing.Progress
 ) -> list[float]:
     """Each request's cost, within the limits on them all. No model is kept, to spare memory."""
-    requests, days = batch.requests, dict[str | None, None]()
+    requests = batch.requests
+    days = dict[str | None, None]()
     if batch.ids is not None and len(batch.ids) != len(requests):
         raise invalid(("ids",), f"needs one for each of the {len(requests):,} requests")
     prices = nodes = curves = 0
@@ -138,7 +144,8 @@ def _plan(
         except Refusal:
             continue
         days[request.valuation_date] = None
-        solves, own_curves = grid_solves(request), curve_work(request, request.banks)
+        solves = grid_solves(request)
+        own_curves = curve_work(request, request.banks)
         if (own_nodes := grid_work(request.grid, solves)) <= limits.max_grid_work:
             nodes += own_nodes
             costs[at] += _SOLVE_COST * solves + _NODE_COST * own_nodes
@@ -171,13 +178,16 @@ def _held(chunks: Iterator[list[_Entry]], count: int) -> Rows[_Entry]:
 
 def price_batch(batch: BatchRequest, limits: Limits, progress: pricing.Progress) -> BatchResponse:
     """A chunk to a thread: while one reads and writes in Python, the others are in the kernel."""
-    requests, shared = batch.requests, SharedMarket(batch)
+    requests = batch.requests
+    shared = SharedMarket(batch)
     costs = _plan(batch, shared, limits, progress)
-    firsts, total = range(0, len(requests), _CHUNK), sum(costs)
+    firsts = range(0, len(requests), _CHUNK)
+    total = sum(costs)
     spent = dict.fromkeys(firsts, 0.0)
 
     def price_from(first: int, heed: pricing.Progress) -> list[_Entry]:
-        part, threads = slice(first, first + _CHUNK), 1 if len(firsts) > 1 else None
+        part = slice(first, first + _CHUNK)
+        threads = 1 if len(firsts) > 1 else None
         cost = sum(costs[part])
 
         def report(share: float) -> None:

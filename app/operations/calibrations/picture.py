@@ -24,7 +24,8 @@ def _is_missed(quote: FittedQuote) -> bool:
 
 
 def _draw_bank(axes: Axes, fit: TracedFit, curve: TracedCurve) -> None:
-    years, below = fit["years"], [0.0] * len(fit["years"])
+    years = fit["years"]
+    below = [0.0] * len(fit["years"])
     for field, label, colour in _PARTS:
         above: list[float] = curve[field]  # type: ignore[literal-required]
         axes.fill_between(years, below, above, color=colour, linewidth=0, label=label)

@@ -66,7 +66,8 @@ def quotes_by_fit(
     """It refuses quotes that the solver would."""
     banks = BankIndex(request.banks)
     quotes = [(quote, _library_quote(quote, at, banks)) for at, quote in enumerate(request.quotes)]
-    label, rows = "", list(range(len(quotes)))
+    label = ""
+    rows = list(range(len(quotes)))
     try:
         groups = _groups(request, system.market)
         for label in groups:

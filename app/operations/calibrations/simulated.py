@@ -13,7 +13,8 @@ from pricing._internal import Draws, Problem, fit_by_simulation, stage
 from schemas.calibrations import CalibrationRequest, DefaultRisk, Fit, FittedSystem
 from schemas.simulations import SimulationRequest, SimulationResult
 
-_PATHS, _USUAL_SWEEPS = SimulationRequest.model_fields["paths"].default, 20
+_PATHS = SimulationRequest.model_fields["paths"].default
+_USUAL_SWEEPS = 20
 _FITTING_SHARE = 0.9
 
 

@@ -14,9 +14,13 @@ from schemas.clearing import ClearingResponse
 
 _Bank = Mapping[str, Any]
 
-_MOST_CASCADES, _MOST_ROUNDS, _MOST_ROWS, _MOST_RANKED = 4, 4, 10, 12
+_MOST_CASCADES = 4
+_MOST_ROUNDS = 4
+_MOST_ROWS = 10
+_MOST_RANKED = 12
 _FILLS = {"outright": "#f4b183", "contagion": "#ffe699", "solvent": "#deebf7"}
-_INCHES_A_ROW, _WIDTH_INCHES = 0.5, 12.0
+_INCHES_A_ROW = 0.5
+_WIDTH_INCHES = 12.0
 _LONGEST_NAME = 26
 
 
@@ -60,7 +64,8 @@ def _bow(cause: Text, victim: Text, columns: int) -> float:
 
 
 def _draw_cascade(axes: Axes, name: str, banks: Sequence[_Bank]) -> None:
-    columns, boxes = _columns(banks), {}
+    columns = _columns(banks)
+    boxes = {}
     for across, (title, column) in enumerate(columns.items()):
         axes.text(across, -0.85, title, ha="center", va="center", fontsize=9, fontweight="bold")
         for down, bank in enumerate(column[:_MOST_ROWS]):
@@ -70,7 +75,8 @@ def _draw_cascade(axes: Axes, name: str, banks: Sequence[_Bank]) -> None:
         if (more := len(column) - _MOST_ROWS) > 0:
             axes.text(across, _MOST_ROWS, f"and {more:,} more", ha="center", fontsize=8)
     for bank in banks:
-        victim, cause = boxes.get(bank["name"]), boxes.get(bank.get("brought_down_by"))
+        victim = boxes.get(bank["name"])
+        cause = boxes.get(bank.get("brought_down_by"))
         if victim and cause and cause.get_position()[0] < victim.get_position()[0]:
             arrow = {"arrowstyle": "->", "color": "0.35", "shrinkA": 5, "shrinkB": 4}
             arrow["connectionstyle"] = f"arc3,rad={_bow(cause, victim, len(columns))}"
@@ -107,7 +113,8 @@ def cascade_png(reply: ClearingResponse) -> bytes:
     cascades: list[tuple[str, Sequence[_Bank]]] = [
         (one["name"], one["banks"]) for one in reply.get("scenarios", ())
     ] or [("The network as it is", reply["banks"])]
-    ranking, shown = reply.get("ranking", [])[:_MOST_RANKED], cascades[:_MOST_CASCADES]
+    ranking = reply.get("ranking", [])[:_MOST_RANKED]
+    shown = cascades[:_MOST_CASCADES]
     laid_out = [_columns(banks) for _, banks in shown]
     heights = [_INCHES_A_ROW * (_rows(columns) + 1) if columns else 0.1 for columns in laid_out]
     heights += [0.25 * len(ranking)] * bool(ranking)

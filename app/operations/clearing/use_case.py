@@ -36,7 +36,8 @@ def plan_clearing(
     request: ClearingRequest, limits: Limits
 ) -> tuple[pricing.Network, dict[str, dict[str, Any]]]:
     """The network, and each scenario's shocks under its name."""
-    banks, scenarios = BankIndex(request.banks), request.scenarios
+    banks = BankIndex(request.banks)
+    scenarios = request.scenarios
     results = len(request.banks) * len(scenarios)
     enforce(limits, "max_bank_scenarios", results, "banks × scenarios", ("scenarios",))
     names = positions_of([scenario.name for scenario in scenarios], "scenarios", "name")
@@ -73,7 +74,8 @@ def _banks(cleared: pricing.Clearing, names: Sequence[str], *more: str) -> list[
 
 
 def _cascade(name: str, cleared: pricing.Clearing, names: Sequence[str]) -> Cascade:
-    banks, causes = _banks(cleared, names, "interbank_loss"), cleared.brought_down_by
+    banks = _banks(cleared, names, "interbank_loss")
+    causes = cleared.brought_down_by
     for victim in np.flatnonzero(causes >= 0):
         banks[victim]["brought_down_by"] = names[causes[victim]]
     return {
@@ -89,7 +91,8 @@ def _cascade(name: str, cleared: pricing.Clearing, names: Sequence[str]) -> Casc
 def clear(request: ClearingRequest, limits: Limits, progress: pricing.Progress) -> ClearingResponse:
     progress = _within_time_limit(limits, progress)
     network, scenarios = plan_clearing(request, limits)
-    names, turns = network.names.tolist(), len(network) * request.fail_each
+    names = network.names.tolist()
+    turns = len(network) * request.fail_each
     clearings = 1 + len(scenarios) + turns
     terms: dict[str, Any] = {
         "recovery": np.array([bank.recovery or 0.0 for bank in request.banks]),

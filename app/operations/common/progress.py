@@ -12,7 +12,8 @@ class Pace:
     """How long the rest will take. It counts from the first advance, which leaves out set-up."""
 
     def __init__(self, clock: Callable[[], float], least_seconds: float) -> None:
-        self._clock, self._least_seconds = clock, least_seconds
+        self._clock = clock
+        self._least_seconds = least_seconds
         self._first = self._latest = (math.nan, 0.0)
 
     def note(self, share: float) -> None:
@@ -23,7 +24,8 @@ class Pace:
 
     def seconds_left(self) -> float | None:
         """`None` until it has been followed for long enough."""
-        (start, start_share), (end, share) = self._first, self._latest
+        start, start_share = self._first
+        end, share = self._latest
         if not end - start >= self._least_seconds:
             return None
         return (1.0 - share) * (end - start) / (share - start_share)

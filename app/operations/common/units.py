@@ -16,11 +16,16 @@ from schemas.valuations import Trade
 
 _Doubt = Callable[[float], str | None]
 
-_THIN_EQUITY, _HIGH_VOLATILITY = 0.2, 0.5  # No bank has both.
+# No bank has both.
+_THIN_EQUITY = 0.2
+_HIGH_VOLATILITY = 0.5
 _PAPER_VOLATILITIES = [1.0, 1.0]  # Those of its surfaces, where they are meant.
 _OUT_OF_PROPORTION = 100.0
-_LEAST_DEBT, _MOST_DEBT = 5e-5, 5.0  # The largest between banks, over their external assets.
-_LONGEST_TENOR, _ROUND_YEARS = 60.0, (70, 75, 80, 100)
+# The largest between banks, over their external assets.
+_LEAST_DEBT = 5e-5
+_MOST_DEBT = 5.0
+_LONGEST_TENOR = 60.0
+_ROUND_YEARS = (70, 75, 80, 100)
 _LONGEST_CURVE = 1_000
 _ONE_UNIT = "All money must be in one unit"
 
@@ -85,7 +90,8 @@ _BORNE_OUT: dict[str, Callable[[float, Sequence[float]], bool]] = {
 }
 """By field: whether a doubted figure is in keeping with those of the same curve."""
 
-_SPREAD, _RATE = _basis_points(3.0, 50_000.0), _fraction(-0.03, 0.2)
+_SPREAD = _basis_points(3.0, 50_000.0)
+_RATE = _fraction(-0.03, 0.2)
 _DOUBTS: dict[str, _Doubt] = {
     "coupon_bp": _basis_points(5.0, 5_000.0),
     "par_spread_bp": _SPREAD,
@@ -157,7 +163,8 @@ class _Curves:
     """A request's figures for one field, by the bank or name that they belong to."""
 
     def __init__(self, request: BaseModel) -> None:
-        self._request, self._by_owner = request, functools.cache(self._grouped)
+        self._request = request
+        self._by_owner = functools.cache(self._grouped)
 
     @staticmethod
     def _owner(record: Mapping[str, Any]) -> Any:
@@ -171,7 +178,8 @@ class _Curves:
         return {owner: sorted(own)[-_LONGEST_CURVE:] for owner, own in figures.items()}
 
     def bear_out(self, finding: _Finding) -> bool:
-        (table, *place), field = finding.path, finding.field
+        table, *place = finding.path
+        field = finding.field
         if field not in (*_BORNE_OUT, "volatility") or not place:
             return False
         rows = getattr(self._request, str(table))

@@ -86,7 +86,8 @@ def convert(
     request: ConversionRequest, _limits: Limits, progress: pricing.Progress
 ) -> ConversionResponse:
     require_one_discounting(request)
-    groups, replies = _by_day_and_form(request), {}
+    groups = _by_day_and_form(request)
+    replies = {}
     _require_days(request, {day: rows[0] for (day, _), rows in groups.items()})
     stages = equal_stages(progress, len(groups))
     for ((day, form), rows), own in zip(groups.items(), stages, strict=True):

@@ -8,7 +8,8 @@ from schemas.exposures import ExposuresResponse
 
 
 def exposure_tables(reply: ExposuresResponse) -> Parts:
-    debts, method = reply["liabilities"], reply["method"].replace("_", " ")
+    debts = reply["liabilities"]
+    method = reply["method"].replace("_", " ")
     largest = heapq.nlargest(MOST_ROWS, debts, key=lambda debt: debt["amount"])
     rows = ([debt["debtor"], debt["creditor"], money(debt["amount"])] for debt in largest)
     title = f"Debts by {method}, from the largest down{first_of(len(debts))}"

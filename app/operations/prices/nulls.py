@@ -13,7 +13,9 @@ def _at(results: Sequence[Mapping[str, Any]]) -> str:
 
 
 def null_warnings(results: Sequence[Mapping[str, Any]], why_no_correlation: str) -> list[str]:
-    warnings, no_spread, no_correlation = [], [], []
+    warnings = []
+    no_spread = []
+    no_correlation = []
     for result in results:
         if result["default_correlation"] is None:
             no_correlation.append(result)

@@ -19,7 +19,8 @@ def _settle(
     rows = zip(*(column.ravel().tolist() for column in (legs.maturity_date, *columns)), strict=True)
     for contract, (day, upfront, accrued, quoted) in zip(contracts, rows, strict=True):
         if day is not None:
-            contract["upfront"], contract["accrued"] = upfront, accrued
+            contract["upfront"] = upfront
+            contract["accrued"] = accrued
             contract["quoted_spread_bp"] = quoted
             if quoted is None:
                 yield f"A quoted spread to {day} is null: no flat hazard rate gives its upfront."

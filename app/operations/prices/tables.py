@@ -89,7 +89,8 @@ def _many_maturities(results: Sequence[PriceResult]) -> RenderableType:
 
 
 def price_tables(reply: PriceResponse) -> Parts:
-    results, levels = reply["results"], _DUE_LEVELS
+    results = reply["results"]
+    levels = _DUE_LEVELS
     yield _one_maturity(results[0]) if len(results) == 1 else _many_maturities(results)
     longest = max(results, key=lambda result: result["maturity"])
     if "default_causes" in longest["banks"][0]:

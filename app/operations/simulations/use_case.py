@@ -68,10 +68,8 @@ def _bank_reply(
     simulation: pricing.Simulation, at: tuple[int, int], name: str, cds: SimulatedContract
 ) -> SimulatedBank:
     errors = simulation.standard_errors
-    defaults, error = (
-        float(simulation.prices.default_probability[at]),
-        float(errors.default_probability[at]),
-    )
+    defaults = float(simulation.prices.default_probability[at])
+    error = float(errors.default_probability[at])
     return {
         "name": name,
         "survival": 1.0 - defaults,
@@ -89,7 +87,8 @@ def _bank_reply(
 def _results(
     request: SimulationRequest, simulation: pricing.Simulation, records: list[pricing.PricesRecord]
 ) -> Iterator[SimulatedResult]:
-    errors, coupon = simulation.standard_errors, request.coupon_bp
+    errors = simulation.standard_errors
+    coupon = request.coupon_bp
     cds = _with_errors(simulation.prices.cds, errors.cds, coupon)
     nth = _with_errors(simulation.nth_to_default, errors.nth_to_default, coupon)
     correlation_errors = simulation.default_correlation_error.tolist()
@@ -160,7 +159,8 @@ def simulate(
     if str in map(type, request.maturities):
         cds = [bank["cds"] for result in results for bank in result["banks"]]
         nth = [contract for result in results for contract in result["nth_to_default"]]
-        first, prices = [result["first_to_default"] for result in results], simulation.prices
+        first = [result["first_to_default"] for result in results]
+        prices = simulation.prices
         contracts = (
             (cds, prices.cds),
             (nth, simulation.nth_to_default),

@@ -66,7 +66,8 @@ def _draw_values(axes: Axes, surface: SurfaceResponse) -> None:
 
 def _draw_levels(axes: Axes, surface: SurfaceResponse) -> list[Any]:
     """Draw the levels that are in view, and return their legend entries."""
-    halo, entries = [patheffects.withStroke(linewidth=2.6, foreground="white")], {}
+    halo = [patheffects.withStroke(linewidth=2.6, foreground="white")]
+    entries = {}
     views = ((axes.axvline, axes.get_xlim()), (axes.axhline, axes.get_ylim()))
     for boundary, (draw, (low, high)) in zip(surface["boundaries"], views, strict=True):
         levels: dict[str, Any] = dict(boundary)

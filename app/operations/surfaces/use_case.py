@@ -30,12 +30,15 @@ _WIDEST_MOVE = 1.5  # In log assets. A wider linear axis would squeeze the thres
 def _axis(request: SurfaceRequest, pair: pricing.BankPair, bank: int) -> Any:
     """A bank's assets: by default from where it is doomed to where it is nearly safe."""
     barrier, threshold, *after_default = (float(level[bank]) for level in pair.boundaries)
-    threshold, raised = max(threshold, barrier), max(after_default)
+    threshold = max(threshold, barrier)
+    raised = max(after_default)
     move = _DEVIATIONS_SHOWN * float(pair.volatility[bank]) * math.sqrt(request.maturity)
-    factor, assets = math.exp(min(move, _WIDEST_MOVE)), float(pair.external_assets[bank])
+    factor = math.exp(min(move, _WIDEST_MOVE))
+    assets = float(pair.external_assets[bank])
     top = raised if raised > 0 else assets
     bottom = threshold if threshold > 0 else top
-    given, supported = request.axes[bank], pricing.ranges.ASSETS
+    given = request.axes[bank]
+    supported = pricing.ranges.ASSETS
     high = given.high or min(max(top * factor, 1.01 * assets), supported.high)
     low = min(bottom / factor, 0.99 * assets)
     if barrier > max(low - (high - low) / 4, 0):  # Near enough to be worth showing.

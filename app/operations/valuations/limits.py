@@ -12,7 +12,9 @@ from schemas.valuations import ValuationRequest
 
 _PRICES_FOR_ALL_MEASURES = 40  # At each maturity: today's, the bumps, and CS01's iterations.
 _USUAL_TENORS = 10
-_PERIODS_A_YEAR, _DAYS_A_YEAR, _CVA_FIXED_WORK = 4, 365, 30
+_PERIODS_A_YEAR = 4
+_DAYS_A_YEAR = 365
+_CVA_FIXED_WORK = 30
 
 
 def _nodes(request: ValuationRequest) -> int:
@@ -42,7 +44,8 @@ def enforce_book_limits(
     enforce(limits, "max_prices", prices, what, ("trades",))
     if request.falls_due:
         return
-    nodes, given = _nodes(request), len(request.risk_maturities or ()) * len(request.banks)
+    nodes = _nodes(request)
+    given = len(request.risk_maturities or ()) * len(request.banks)
     buckets = given or nodes * ("cs01_by_maturity" in measures)
     enforce(limits, "max_trade_buckets", len(book) * buckets, "trades × CS01 buckets", ("trades",))
     moves = ("cs01" in measures) + sum(bool(one.spread_change_bp) for one in request.scenarios)

@@ -43,7 +43,8 @@ def fitted_system(fit: Row) -> Row:
 
 
 def warnings_in(reply: Row) -> list[str]:
-    fits, warnings = reply.get("fits", ()), list(reply.get("warnings", ()))
+    fits = reply.get("fits", ())
+    warnings = list(reply.get("warnings", ()))
     for n, fit in enumerate(fits, start=1):
         label = f"Fit {n}: " * (len(fits) > 1)
         warnings += [f"{label}NOT MATCHED."] * (not fit["matched"])

@@ -40,7 +40,9 @@ def request_sheets(request: Mapping[str, Any]) -> dict[str, Columns]:
         return {
             "requests": columns_of(row for one in request["requests"] for row in _batch_rows(one))
         }
-    sheets, settings, banks = {}, dict[str, Any](), request.get("banks", [])
+    sheets = {}
+    settings = dict[str, Any]()
+    banks = request.get("banks", [])
     for name, value in sorted(request.items(), key=lambda item: item[0] != "banks"):
         if name == "grid":
             settings |= {

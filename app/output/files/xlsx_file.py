@@ -14,10 +14,14 @@ from pricing import Progress
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
-_MOST_ROWS, _MOST_COLUMNS = 1_048_575, 16_384
+_MOST_ROWS = 1_048_575
+_MOST_COLUMNS = 16_384
 _LARGEST_WHOLE = 10**15  # A longer seed would be rounded.
-_ROWS_AT_ONCE, _ROWS_MEASURED = 500, 200
-_NARROWEST, _WIDEST, _WIDEST_ALONE = 12, 45, 150
+_ROWS_AT_ONCE = 500
+_ROWS_MEASURED = 200
+_NARROWEST = 12
+_WIDEST = 45
+_WIDEST_ALONE = 150
 _HEADER = {"bold": True, "bottom": 1, "bg_color": "#EEEEEE"}
 _TEXT = {"align": "left", "indent": 1}  # Or it would touch the figures beside it.
 _STYLES: dict[str, dict[str, Any]] = {

@@ -11,15 +11,20 @@ import scipy
 from pricing._base.arrays import Floats
 
 _STEP = 1e-3  # Of the differences, in units of the point.
-_MOST_STEPS, _MOST_RETRIES = 60, 8
-_PATIENCE, _LEAST_GAIN = 6, 0.9  # So many steps must cut the cost to this share, or it gives up.
+_MOST_STEPS = 60
+_MOST_RETRIES = 8
+# So many steps must cut the cost to this share, or it gives up.
+_PATIENCE = 6
+_LEAST_GAIN = 0.9
 
 
 def exact_fit(
     residuals: Callable[[Floats], Floats], point: Floats, low: Floats, high: Floats, within: float
 ) -> tuple[Floats, float]:
     """The best point found, and its worst residual. A unit should move a residual by about 1."""
-    misses, damping, identity = residuals(point), 0.1, np.eye(len(point))
+    misses = residuals(point)
+    damping = 0.1
+    identity = np.eye(len(point))
     costs = [misses @ misses]
     while len(costs) < _MOST_STEPS and np.abs(misses).max() > within:
         if len(costs) > _PATIENCE and costs[-1] > _LEAST_GAIN * costs[-1 - _PATIENCE]:
@@ -34,7 +39,9 @@ def exact_fit(
             ).x
             tried = residuals(moved := (point + step).clip(low, high))
             if tried @ tried < costs[-1]:
-                point, misses, damping = moved, tried, damping / 5
+                point = moved
+                misses = tried
+                damping = damping / 5
                 break
             damping *= 5
         else:

@@ -38,7 +38,8 @@ def _turn(
     problem: CurveProblem, pair: BankPair, trial: Trial, bank: int, tolerance: float
 ) -> tuple[Pieces, float]:
     """Fit one bank, in the trial itself, and say how far in basis points that moved its curve."""
-    before, moved = trial.intensities[bank], 0.0
+    before = trial.intensities[bank]
+    moved = 0.0
 
     @functools.cache
     def pieces_at(log_volatility: float) -> Pieces:
@@ -55,10 +56,8 @@ def _turn(
         if problem.has_barrier[bank]:
             root = highest_feasible_volatility(slack, start, tolerance)
         pieces = pieces_at(root.log_volatility)
-        moved, trial.roots[bank] = (
-            abs(slack(root.log_volatility) - slack(start.log_volatility)),
-            root,
-        )
+        moved = abs(slack(root.log_volatility) - slack(start.log_volatility))
+        trial.roots[bank] = root
     else:
         pieces = problem.pieces_on(trial.applied_to(pair), trial, bank)
     trial.intensities[bank] = pieces.intensities
@@ -69,9 +68,11 @@ def _in_turns(
     problem: CurveProblem, pair: BankPair, trial: Trial, settled_bp: float
 ) -> tuple[dict[int, Pieces], bool]:
     """Each bank's pieces, and whether the turns converged."""
-    pieces, least_move = {}, 1.0
+    pieces = {}
+    least_move = 1.0
     for _ in range(_MOST_ROUNDS):
-        tolerance, moves = max(_EARLY_SHARE * least_move, settled_bp), {}
+        tolerance = max(_EARLY_SHARE * least_move, settled_bp)
+        moves = {}
         for bank in problem.curves:
             pieces[bank], moves[bank] = _turn(problem, pair, trial, bank, tolerance)
         if tolerance == settled_bp and max(moves.values()) <= settled_bp:
@@ -92,7 +93,8 @@ def fit_curves(
         starts = itertools.chain([trial], () if in_search else further_starts(problem, trial.roots))
         matches = (any_match(problem, pair, one, settled_bp) for one in starts)
         if match := next(filter(None, matches), None):
-            trial, moved = match, match.applied_to(pair)
+            trial = match
+            moved = match.applied_to(pair)
             pieces = {bank: problem.pieces_on(moved, trial, bank) for bank in pieces}
     return CurveFit(problem.fitted_pair(pair, trial), trial, pieces)
 

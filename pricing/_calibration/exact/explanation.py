@@ -27,7 +27,8 @@ def _market_bp(fitted: FittedQuote) -> float:
 
 def _is_possible(fitted: FittedQuote) -> bool:
     """Whether the quote has a running spread to compare. An upfront that is far off has none."""
-    upfront, fitted_upfront = fitted.quote.upfront or 0.0, fitted.model_upfront or 0.0
+    upfront = fitted.quote.upfront or 0.0
+    fitted_upfront = fitted.model_upfront or 0.0
     return fitted.quote.upfront is None or abs(upfront - fitted_upfront) < 0.05
 
 
@@ -98,7 +99,9 @@ def _negative_equity(
     """A bank that is insolvent, or would be, has a floor under its spread."""
     too_wide = {fitted.quote.bank for fitted in quotes if fitted.residual_bp > MATCHED_BP}
     for bank in range(pair.banks):
-        name, other, owes = names[bank], names[bank - 1], pair.interbank_liabilities
+        name = names[bank]
+        other = names[bank - 1]
+        owes = pair.interbank_liabilities
         alone = float(pair.external_assets[bank] - pair.external_liabilities[bank])
         today = alone + float(owes[1 - bank] - owes[bank])
         after = today - float(owes[1 - bank] * (1.0 - pair.recovery[1 - bank]))
@@ -171,7 +174,8 @@ def parameter_warnings(
     parameters: Sequence[FittedParameter], fit: Assessment, names: Sequence[str]
 ) -> Iterator[str]:
     for at, parameter in enumerate(parameters):
-        bank, rival = parameter.bank, fit.rivals[at]
+        bank = parameter.bank
+        rival = fit.rivals[at]
         subject = parameter_name(bank, names)
         if fit.at_bound[at]:
             yield at_bound(subject, parameter.value)

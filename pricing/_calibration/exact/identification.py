@@ -13,7 +13,8 @@ from pricing._calibration.quotes import FittedParameter
 
 _RECOVERED_WITHIN = 5e-5
 _AS_GOOD_BP = 1e-4  # Fits whose residuals differ by less are equally good.
-_STEP, _ACCURACY = 1e-4, 1e-10
+_STEP = 1e-4
+_ACCURACY = 1e-10
 
 
 class Assessment(NamedTuple):
@@ -52,7 +53,8 @@ def _assess(objective: Objective, solution: Solution, others: list[Solution]) ->
     change = np.linalg.norm(response, axis=1)
     doubt = np.linalg.norm(np.linalg.pinv(np.vstack([slopes, prior])), axis=1)
 
-    values, rivals = objective.parameters(point), np.full(len(point), np.nan)
+    values = objective.parameters(point)
+    rivals = np.full(len(point), np.nan)
     per_unit = np.where(objective.fitted == CORRELATION, 1.0, values)
     for other in reversed(others):
         # A descent that stopped short, in the same valley, is not another fit.

@@ -13,7 +13,9 @@ from pricing._calibration.quotes import MATCHED_BP
 from pricing._calibration.volatility_rule import HIGHEST, LOWEST, Root
 from pricing._model.pair import BankPair
 
-_BP_PER_INTENSITY, _BP_PER_LOG = 1e3, 30.0  # Roughly what each moves a spread by.
+# Roughly what each moves a spread by.
+_BP_PER_INTENSITY = 1e3
+_BP_PER_LOG = 30.0
 # Of the first guesses at the log volatilities. Strong contagion makes several valleys.
 _LOWERINGS = (
     (0.3, 0.3),
@@ -38,7 +40,8 @@ def further_starts(problem: CurveProblem, free: Collection[int]) -> Iterator[Tri
 def any_match(
     problem: CurveProblem, pair: BankPair, start: Trial, within_bp: float
 ) -> Trial | None:
-    sizes, free = [len(own) for own in start.intensities.values()], list(start.roots)
+    sizes = [len(own) for own in start.intensities.values()]
+    free = list(start.roots)
     scales = np.repeat([_BP_PER_INTENSITY, _BP_PER_LOG], [sum(sizes), len(free)])
     bounds = [ranges.INTENSITY] * sum(sizes) + [ranges.Range(LOWEST, HIGHEST)] * len(free)
 

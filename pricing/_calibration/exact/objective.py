@@ -51,7 +51,8 @@ class Objective:
         progress: Progress,
         completed: Callable[[BankPair], BankPair] | None = None,
     ) -> None:
-        self.pair, self.share_done = pair, 0.0
+        self.pair = pair
+        self.share_done = 0.0
         self.report: Progress = lambda _: progress(self.share_done)
         self.fitted = np.flatnonzero(fitted)
         self.volatilities = debt_of(pair).volatility
@@ -61,7 +62,8 @@ class Objective:
         self.own_quotes = np.column_stack([targets.on(_OWN_CONTRACTS[at]) for at in self.fitted])
         """By quote and fitted parameter: whether the quote is on that parameter's own contract."""
         self.root_weights = np.sqrt(targets.weights / targets.weights.max())
-        self.targets, self._completed = targets, completed
+        self.targets = targets
+        self._completed = completed
         self._given = np.append(pair.volatility, pair.correlation)
 
     def parameters(self, points: Floats) -> Floats:
@@ -74,7 +76,8 @@ class Objective:
         shape = points.shape[:-1]
         values = np.full((*shape, len(self._given)), self._given)
         values[..., self.fitted] = self.parameters(points)
-        volatility, correlation = values[..., :CORRELATION], values[..., CORRELATION]
+        volatility = values[..., :CORRELATION]
+        correlation = values[..., CORRELATION]
         return varied(self.pair, shape, volatility=volatility, correlation=correlation)
 
     def spreads_alone(self, bank: int, alone: StandAlone) -> Spreads:
@@ -105,5 +108,6 @@ class Objective:
         """The derivatives of `residuals` and `log_residuals`, with a row for each quote."""
         steps = np.where(point + step > self.high, -step, step)
         spreads = self.spreads(np.vstack([point, point + np.diag(steps)]), accuracy)
-        differences, logs = spreads.residuals, spreads.log_residuals
+        differences = spreads.residuals
+        logs = spreads.log_residuals
         return (differences[1:] - differences[0]).T / steps, (logs[1:] - logs[0]).T / steps

@@ -19,7 +19,8 @@ _EXACT_BP = 1e-6
 _SAME_PLACE = 3e-3  # A descent this close to a known solution will end there.
 _EVALUATIONS = 40
 _INSIDE = 0.995  # Starts keep off the bounds, where the change of variable has no slope.
-_PROBE, _FOLD_REACH = 0.01, 0.8
+_PROBE = 0.01
+_FOLD_REACH = 0.8
 _POLISHED = 3
 _NEAR_MISS_BP = 0.5  # A descent that stalls this close may have been on its way to another fit.
 _OWN_SHARE = 0.6
@@ -50,7 +51,8 @@ def _descend(objective: Objective, start: Floats, known: list[Solution]) -> Solu
 
     MINPACK has little overhead but no bounds, so it moves angles whose sines span them.
     """
-    middle, half = (objective.high + objective.low) / 2, (objective.high - objective.low) / 2
+    middle = (objective.high + objective.low) / 2
+    half = (objective.high - objective.low) / 2
     exact = [solution.point for solution in known if solution.worst_residual < _EXACT_BP]
     visited: list[Solution | None] = []
 
@@ -98,7 +100,8 @@ def _across_folds(objective: Objective, point: Floats) -> Iterator[Floats]:
         if (probes < objective.low).any() or (probes > objective.high).any():
             continue
         before, at, after = objective.spreads(probes).log_residuals @ response
-        slope, curvature = (after - before) / (2 * _PROBE), (after - 2 * at + before) / _PROBE**2
+        slope = (after - before) / (2 * _PROBE)
+        curvature = (after - 2 * at + before) / _PROBE**2
         if 2 * abs(slope) < _FOLD_REACH * abs(curvature):
             yield point - 2 * slope / curvature * direction
 

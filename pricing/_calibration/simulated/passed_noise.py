@@ -22,7 +22,8 @@ _MOST_PASSED = 0.85  # At 1, banks that always default together would have no er
 
 def _on_times(sample: Sample, times: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """A bank's chances of no shock, of default by contagion and of any other, and their noise."""
-    bank, nearest = sample.bank, sample.bank.places_of(times)
+    bank = sample.bank
+    nearest = sample.bank.places_of(times)
     unshocked = bank.unshocked(bank.intensity(sample.trial.rates))[nearest]
     contagion = unshocked * sample.contagion[nearest]
     own = unshocked * sample.on_barrier[nearest] - contagion + _SHOCKS_WEIGHT * (1.0 - unshocked)
@@ -41,11 +42,9 @@ def with_passed_noise(
     progress: Progress,
 ) -> dict[int, Floats]:
     """Each bank's `without_each`, as it would be if the other banks were fitted again too."""
-    banks, times, owes = (
-        list(samples),
-        shared_times(problem),
-        problem.system.banks.interbank_liabilities,
-    )
+    banks = list(samples)
+    times = shared_times(problem)
+    owes = problem.system.banks.interbank_liabilities
     by_bank = (_on_times(sample, times) for sample in samples.values())
     unshocked, contagion, own, noise = (np.stack(part, 1) for part in zip(*by_bank, strict=True))
     claims = owes[np.ix_(banks, banks)].T

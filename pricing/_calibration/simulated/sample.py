@@ -45,8 +45,12 @@ class Sample:
     def __init__(
         self, bank: QuotedBank, trial: Trial, by_group: Floats | None, raised: float, paths: int
     ) -> None:
-        self.bank, self.trial, self._raised, self._paths = bank, trial, raised, paths
-        self.is_exact, self._touched = by_group is None, bank.touched(trial.volatility)
+        self.bank = bank
+        self.trial = trial
+        self._raised = raised
+        self._paths = paths
+        self.is_exact = by_group is None
+        self._touched = bank.touched(trial.volatility)
         by_group = np.zeros((2, len(bank.times))) if by_group is None else by_group
         self.contagion = by_group.mean(axis=0)
         self.on_barrier = np.minimum(self._touched + self.contagion, 1.0)
@@ -87,7 +91,8 @@ class Sample:
 
         Contagion is scaled as the effect of one typical rise in the barrier would be. That only
         steers the search: at the sample's own volatility it is exact."""
-        volatility, bank = float(np.exp(log_volatility)), self.bank
+        volatility = float(np.exp(log_volatility))
+        bank = self.bank
         touched = bank.touched(volatility)
         if not self.contagion.any():
             return touched
@@ -138,7 +143,8 @@ class Sample:
                 for on_barrier in (self.on_barrier, self.guessed_on_barrier(log_volatility))
             )
             return float((np.abs(then - now) / np.maximum(self.errors_bp, _EXACT_BP)).max())
-        pieces, errors = self.pieces, self.piece_errors_bp
+        pieces = self.pieces
+        errors = self.piece_errors_bp
         misses = np.abs(pieces.slopes @ (pieces.intensities - self.trial.rates)) / errors
         return float(max(misses.max(), abs((pieces.slack_bp / errors).min()) * moved))
 

@@ -9,7 +9,8 @@ from pricing._calibration.simulated.sample import Sample
 from pricing._calibration.volatility_rule import HIGHEST, LOWEST
 
 # In log volatility. A simulation needs the longer, or it is lost among the paths that it changes.
-_STEP, SIMULATED_STEP = 0.03, 0.1
+_STEP = 0.03
+SIMULATED_STEP = 0.1
 _LEAST_SHARE = 0.25  # Of a slope, that feedback between the banks is taken to leave.
 
 
@@ -26,7 +27,8 @@ def _feedback(own: Floats, together: Floats, others: int) -> float:
 def _of_least_squares(
     sample: Sample, without_each: Floats, lower: Sample, others: int
 ) -> Sensitivity:
-    bank, (log_volatility, rates) = sample.bank, sample.trial
+    bank = sample.bank
+    log_volatility, rates = sample.trial
     guesses = (sample.guessed_on_barrier(log_volatility - step) for step in (_STEP, SIMULATED_STEP))
     now, near, alone, together = (
         bank.spreads(on_barrier, rates).residuals
@@ -42,7 +44,9 @@ def _of_least_squares(
 
 def _of_the_rule(sample: Sample, without_each: Floats, lower: Sample, others: int) -> Sensitivity:
     """Any piece with little slack may be the one that binds, so the error spans them all."""
-    bank, (log_volatility, rates), pieces = sample.bank, sample.trial, sample.pieces
+    bank = sample.bank
+    log_volatility, rates = sample.trial
+    pieces = sample.pieces
     responses = np.diag(pieces.slopes)[:, None] * np.linalg.pinv(pieces.slopes)
     misses = bank.curve.by_piece(bank.spreads(without_each, rates).residuals.T)
     errors = np.hypot(

@@ -19,10 +19,14 @@ from pricing._calibration.volatility_rule import HIGHEST, LOWEST
 from pricing._engines.simulation.blocks import Draws
 
 # In standard errors. A path whose steps are halved differently is drawn anew, which leaves noise.
-_SETTLED, _ROUGHLY_SETTLED = 0.5, 1.0
-_MOST_SWEEPS, _PATIENCE = 40, 8
+_SETTLED = 0.5
+_ROUGHLY_SETTLED = 1.0
+_MOST_SWEEPS = 40
+_PATIENCE = 8
 _USUAL_SWEEPS = 5  # For progress alone.
-_ROUGH_SHARE, _LEAST_ROUGH_PATHS = 8, 2_000  # The first sweeps need few paths.
+# The first sweeps need few paths.
+_ROUGH_SHARE = 8
+_LEAST_ROUGH_PATHS = 2_000
 _LONGEST_STEP = 0.7  # In log volatility.
 _GAINS = ranges.Range(0.15, 3.0)
 _LOG_PER_INTENSITY = 30.0  # Each then moves a spread by about as much.
@@ -42,7 +46,8 @@ class _Stepper:
     """Moves one bank. Its gain grows while steps repeat, and shrinks when they turn back."""
 
     def __init__(self) -> None:
-        self._gain, self._last = 1.0, np.zeros(0)
+        self._gain = 1.0
+        self._last = np.zeros(0)
 
     def _relaxed(self, step: Floats) -> float:
         if self._last.any() and (turn := self._last - step).any():
@@ -74,18 +79,24 @@ def _sweep_until(
     progress: Progress,
 ) -> Solution:
     """Sweep until every bank is within `settled` standard errors, or else give the best sweep."""
-    steppers, best, least, best_at = {bank: _Stepper() for bank in trials}, None, math.inf, 0
+    steppers = {bank: _Stepper() for bank in trials}
+    best = None
+    least = math.inf
+    best_at = 0
     for sweep in range(_MOST_SWEEPS):
         start, end = (1.0 - math.exp(-done / _USUAL_SWEEPS) for done in (sweep, sweep + 1))
         samples = sampled(problem, trials, draws, stage(progress, start, end))
-        trials, distances = {}, {}
+        trials = {}
+        distances = {}
         for bank, sample in samples.items():
             progress(end)
             wanted = sample.best_volatility() if bank in free else sample.trial.log_volatility
             distances[bank] = sample.distance_to(wanted)
             trials[bank] = steppers[bank].next_trial(sample, wanted)
         if best is None or max(distances.values()) < least:
-            best, least, best_at = Solution(samples, distances), max(distances.values()), sweep
+            best = Solution(samples, distances)
+            least = max(distances.values())
+            best_at = sweep
         if least <= settled or sweep - best_at >= _PATIENCE:
             break
     assert best
@@ -97,6 +108,7 @@ def solve(problem: Problem, free: Collection[int], draws: Draws, progress: Progr
     trials = {bank: first_trial(problem, bank, free=bank in free) for bank in problem.quoted}
     free = [bank for bank in free if problem.system.highest_barriers[bank] > 0.0]
     if (rough := draws.paths // _ROUGH_SHARE) >= _LEAST_ROUGH_PATHS:
-        few, first = draws._replace(paths=rough), stage(progress, 0.0, 0.2)
+        few = draws._replace(paths=rough)
+        first = stage(progress, 0.0, 0.2)
         trials = _sweep_until(_ROUGHLY_SETTLED, problem, trials, free, few, first).trials
     return _sweep_until(_SETTLED, problem, trials, free, draws, stage(progress, 0.2, 1.0))

@@ -49,7 +49,8 @@ def _flux_terms(wedge: Wedge, angle: float, rule: Diffraction) -> tuple[Floats, 
         terms[row, 0] = math.sin(image) * lane(image_weight(rule, fill(image)), 0)
         terms[row, 1] = 2.0 * wedge.radius * math.sin(angle + turn) * math.sin(turn)
     order = math.pi / wedge.opening
-    behind, ahead = math.cos(order * (math.pi - angle)), math.cos(order * (math.pi + angle))
+    behind = math.cos(order * (math.pi - angle))
+    ahead = math.cos(order * (math.pi + angle))
     cosine = math.cos(angle)
     for node in range(len(rule.nodes)):
         cosh, sinh, ordered_cosh, ordered_sinh = rule.nodes[node]
@@ -80,7 +81,8 @@ def flux_beyond(flux: Flux, radius: float, time: Pack, log_height: Pack) -> Pack
     edge = radius * per_root
     place = edge - centre
     log_direct = log_height - 0.5 * place * place
-    result, unseen = fill(0.0), -flux.tolerance.exponent - _LOG_FACTOR
+    result = fill(0.0)
+    unseen = -flux.tolerance.exponent - _LOG_FACTOR
     for row in range(len(flux.terms)):
         decay = flux.terms[row, 1] * per_root
         log_edge = log_direct - decay * edge
@@ -97,7 +99,8 @@ def flux_beyond(flux: Flux, radius: float, time: Pack, log_height: Pack) -> Pack
 def flux_at(flux: Flux, radius: Pack, time: float, log_height: float) -> Pack:
     """The flux for each unit of radius, on the scale of `flux_beyond`."""
     place = (radius - flux.start_along - flux.drift_along * time) / math.sqrt(time)
-    log_direct, result = log_height - 0.5 * place * place, fill(0.0)
+    log_direct = log_height - 0.5 * place * place
+    result = fill(0.0)
     for row in range(len(flux.terms)):
         result += flux.terms[row, 0] * exp(log_direct - flux.terms[row, 1] / time * radius)
     return result / math.sqrt(time)

@@ -20,7 +20,8 @@ Integrals = tuple[float, ...]
 def next_half(depth: int, index: int) -> tuple[int, int]:
     """The panel that follows number `index` of 2^depth. After the last, that is (0, 1)."""
     while index % 2 == 1:  # Climb out of the halves that are finished.
-        depth, index = depth - 1, index // 2
+        depth = depth - 1
+        index = index // 2
     return depth, index + 1
 
 
@@ -55,15 +56,19 @@ def adaptive(
         sums: Integrals,
         error: float,
     ) -> tuple[Integrals, float]:
-        depth, index = 0, 0
+        depth = 0
+        index = 0
         while end > start:
             width = (end - start) / (1 << depth)
-            x, may_halve = start + width * (index + load(NODES, 0)), depth < _DEEPEST
-            halve, trusted = False, smooth and depth == 0
+            x = start + width * (index + load(NODES, 0))
+            may_halve = depth < _DEEPEST
+            halve = False
+            trusted = smooth and depth == 0
             if screen is not None:
                 integral, doubt = _integral_and_doubt(screen(context, x), width, trusted)
                 halve = may_halve and is_too_doubtful(integral, doubt, tolerance)
-            updated, worst = sums, 0.0
+            updated = sums
+            worst = 0.0
             if not halve:
                 values = integrand(context, x)
                 for output in range(len(values)):
@@ -73,9 +78,11 @@ def adaptive(
                     updated = tuple_setitem(updated, output, sums[output] + integral)
                     worst = max(worst, doubt)
             if halve:
-                depth, index = depth + 1, 2 * index
+                depth = depth + 1
+                index = 2 * index
                 continue
-            sums, error = updated, error + worst
+            sums = updated
+            error = error + worst
             depth, index = next_half(depth, index)
             if depth == 0:
                 break

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from pricing._compiled.decorators import formula
 
 # Small chances are held to 1e-4 of their size, down to chances of 1e-8: ten times the promise.
-_SMALL_CHANCE_SCALE, _SMALLEST_CHANCE = 1e3, 1e-8
+_SMALL_CHANCE_SCALE = 1e3
+_SMALLEST_CHANCE = 1e-8
 _ROUNDING = 3e-13  # Exponents of up to 1e4 keep about twelve digits.
 _DROPPED_TERMS = 2.0  # The log of how many terms that are left out may add up, about seven.
 

@@ -112,13 +112,16 @@ def _longest_step(wedge: Wedge, exponent: float) -> tuple[float, float]:
 
     The rule's error is exp(−2π strip / step) times the integrand's height on the strip's edge.
     """
-    best_step, best_strip, strip = 0.0, 0.0, 0.5 * math.pi
+    best_step = 0.0
+    best_strip = 0.0
+    strip = 0.5 * math.pi
     for _ in range(_STRIPS_TRIED):
         digits = exponent + _log_height(wedge, math.cos(strip))
         step = 2.0 * math.pi * strip / max(digits, 2.0 * math.pi)  # Never wider than the strip.
         if step <= best_step:
             break
-        best_step, best_strip = step, strip
+        best_step = step
+        best_strip = strip
         strip *= _STRIP_SHRINK
     return best_step, best_strip
 
@@ -133,13 +136,16 @@ def diffraction_rule(wedge: Wedge, exponent: float) -> Diffraction:
     order = math.pi / wedge.opening
     # Waves fade as exp(−κβ), and faster still while a drift holds their crest inside the wedge.
     nodes = np.empty((int(digits / (order * step)) + 1, 4))
-    wave, ordered = math.exp(0.5 * step), math.exp(0.5 * order * step)
-    wave_ratio, ordered_ratio = wave * wave, ordered * ordered
+    wave = math.exp(0.5 * step)
+    ordered = math.exp(0.5 * order * step)
+    wave_ratio = wave * wave
+    ordered_ratio = ordered * ordered
     for node in range(len(nodes)):
         cosh = 0.5 * (wave + 1.0 / wave)
         if exponent + _log_height(wedge, cosh) < order * step * (node - 0.5):
             return Diffraction(step, strip, nodes[:node])
-        nodes[node, 0], nodes[node, 1] = cosh, wave - cosh
+        nodes[node, 0] = cosh
+        nodes[node, 1] = wave - cosh
         nodes[node, 2] = 0.5 * (ordered + 1.0 / ordered)
         nodes[node, 3] = ordered - nodes[node, 2]
         wave *= wave_ratio
@@ -164,8 +170,10 @@ def images_of(wedge: Wedge, start: float, rule: Diffraction) -> Floats:
         first, last = image_turns(sign * start, -reach, wedge.opening + reach, wedge.opening)
         for turn in range(first, last):
             angle = sign * start + 2.0 * turn * wedge.opening
-            images[count, 0], images[count, 3] = angle, sign
-            images[count, 1], images[count, 2] = math.cos(angle), math.sin(angle)
+            images[count, 0] = angle
+            images[count, 3] = sign
+            images[count, 1] = math.cos(angle)
+            images[count, 2] = math.sin(angle)
             count += 1
     return images[:count]
 

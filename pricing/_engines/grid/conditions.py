@@ -47,7 +47,8 @@ class Conditions(NamedTuple):
         sides = [figure.of(side)[steps].copy() for side in self.after_default]
         sources = [np.empty((0, 0))] * 2
         if shock := self._weights(figure):
-            other, spared = shock[0], shock[1][steps, None]
+            other = shock[0]
+            spared = shock[1][steps, None]
             sources = [np.zeros_like(side[1:]) for side in sides]
             sources[other] += np.diff(spared, axis=0) * (sides[other][1:] + sides[other][:-1]) / 2
             sides = [side * spared for side in sides]

@@ -27,7 +27,8 @@ class _Failure(NamedTuple):
 
 
 def _failure(pair: BankPair, axes: tuple[Axis, Axis], bank: int) -> _Failure:
-    own, other = axes[bank], axes[1 - bank]
+    own = axes[bank]
+    other = axes[1 - bank]
     joint = rules.joint_default(pair.external_liabilities, pair.interbank_liabilities, bank)
     edges = other.cell_edges
     inside = edges[:-1, None] + np.diff(edges)[:, None] * (1 + _ABSCISSAE) / 2
@@ -46,10 +47,12 @@ def _failure(pair: BankPair, axes: tuple[Axis, Axis], bank: int) -> _Failure:
 def _at_maturity(
     pair: BankPair, maturity: float, axes: tuple[Axis, Axis], progress: Progress
 ) -> Records:
-    discount, threshold = np.exp(-pair.rate * maturity), pair.boundaries.threshold
+    discount = np.exp(-pair.rate * maturity)
+    threshold = pair.boundaries.threshold
     joint = np.outer(*(1 - axes[bank].share_below(threshold[bank]) for bank in range(2)))
     figures = np.zeros(joint.shape, FIGURES)
-    figures["joint_survival"], figures["annuity"] = joint, riskless_annuity(pair.rate, maturity)
+    figures["joint_survival"] = joint
+    figures["annuity"] = riskless_annuity(pair.rate, maturity)
     first, second = failures = [_failure(pair, axes, bank) for bank in range(2)]
     both_fail = first.share + second.share - (1 - joint)
     paid_first = both_fail * first_loss(first.loss, second.loss)

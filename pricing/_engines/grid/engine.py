@@ -35,7 +35,8 @@ def _solve(
     progress: Progress,
 ) -> Floats:
     """Two tables: the values, and how much of each the grid cannot see."""
-    model, deviations = _CONDITIONS[debt_of(pair)], pair.volatility * np.sqrt(maturity)
+    model = _CONDITIONS[debt_of(pair)]
+    deviations = pair.volatility * np.sqrt(maturity)
     first, second = (
         place_nodes(sizes[bank], deviations[bank], assets[bank], model.levels(pair, bank))
         for bank in range(2)

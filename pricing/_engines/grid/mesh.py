@@ -13,9 +13,12 @@ from pricing._base.arrays import Floats
 from pricing._base.checks import checked_count
 from pricing._base.errors import InputError
 
-_REACH, TRUNCATION = 4.8, 2e-6  # Deviations beyond the drift, and the chance of going further.
+# Deviations beyond the drift, and the chance of going further.
+_REACH = 4.8
+TRUNCATION = 2e-6
 _FOCUS = 0.6  # Nodes crowd within this many deviations of each point of interest.
-_SMALLEST, _LARGEST = 16, 100_000
+_SMALLEST = 16
+_LARGEST = 100_000
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -81,10 +84,8 @@ def place_nodes(
     `levels` has the bank's barrier, the level at which a payoff steps, and a lesser such level.
     """
     blank = Axis(deviation, np.empty(0))
-    points, (barrier, step, lesser_step) = (
-        blank.coordinate(wanted),
-        blank.coordinate(np.array(levels)),
-    )
+    points = blank.coordinate(wanted)
+    barrier, step, lesser_step = blank.coordinate(np.array(levels))
     low = max(barrier, points.min() - deviation / 2 - _REACH)
     high = points.max() + _REACH
     # The value also bends at the barrier, and is read at the start.
@@ -96,7 +97,8 @@ def place_nodes(
         if low <= focus <= high:
             stretched += weight * np.arcsinh((fine - focus) / _FOCUS)
     # With the step midway between two nodes, the error falls smoothly as the grid is refined.
-    anchors, targets = [0.0, count - 1.0], [stretched[0], stretched[-1]]
+    anchors = [0.0, count - 1.0]
+    targets = [stretched[0], stretched[-1]]
     at_step = np.interp(step, fine, stretched)
     midway = np.floor(np.interp(at_step, targets, anchors)) + 0.5
     if 2 < midway < count - 3:
@@ -119,7 +121,8 @@ class Stencils(NamedTuple):
 
 
 def stencils(axis: Axis) -> Stencils:
-    below, above = np.diff(axis.nodes)[:-1], np.diff(axis.nodes)[1:]
+    below = np.diff(axis.nodes)[:-1]
+    above = np.diff(axis.nodes)[1:]
     span = below + above
     slope = np.array(
         [-above / (below * span), (above - below) / (below * above), below / (above * span)]

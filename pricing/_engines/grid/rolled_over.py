@@ -51,9 +51,11 @@ def _times(pair: BankPair, maturity: float, steps: int) -> Floats:
 
 def _bank_figures(pair: BankPair, bank: int, times: Floats, *, touches: bool) -> Records:
     """A bank's own figures if it touches its barrier at these times, or lasts until them."""
-    own, figures = under_shocks(pair, Cds(bank), times), np.zeros(times.shape, FIGURES_WITH_CAUSES)
+    own = under_shocks(pair, Cds(bank), times)
+    figures = np.zeros(times.shape, FIGURES_WITH_CAUSES)
     causes = figures["default_causes"][..., bank, :]
-    causes[..., OWN_SHOCK], causes[..., COMMON_SHOCK] = own.struck[bank], own.struck[COMMON]
+    causes[..., OWN_SHOCK] = own.struck[bank]
+    causes[..., COMMON_SHOCK] = own.struck[COMMON]
     causes[..., OWN_BARRIER] = touches * own.survival
     payout = touches * loss_at_default(pair.recovery[bank]) * own.payout
     figures["default_probability"][..., bank] = causes.sum(axis=-1)
@@ -82,7 +84,8 @@ def _survivor_figures(
     pair: BankPair, bank: int, maturity: float, years_left: Floats, axis: Axis, progress: Progress
 ) -> Records:
     """A bank's figures after the other's default, as a sum over the wait until it touches."""
-    raised, elapsed = pair.boundaries.barrier_after_default[bank], maturity - years_left
+    raised = pair.boundaries.barrier_after_default[bank]
+    elapsed = maturity - years_left
     waits = np.unique([years_left, elapsed, maturity * np.linspace(0, 1, len(elapsed)) ** 3])
     touched = one_bank_law(
         assets=axis.assets,
@@ -111,7 +114,8 @@ def _survivor_figures(
 def conditions(
     pair: BankPair, maturity: float, axes: tuple[Axis, Axis], steps: int, progress: Progress
 ) -> Conditions:
-    times, end = _times(pair, maturity, steps), np.array([maturity])
+    times = _times(pair, maturity, steps)
+    end = np.array([maturity])
     elapsed = maturity * (1.0 - times)
 
     def after_default(defaulter: int) -> Records:

@@ -16,15 +16,28 @@ def _apply_generator(
     values: Floats, first: Stencils, second: Stencils, correlation: float, result: Floats
 ) -> None:
     """The full operator, mixed derivative included, away from the two barriers."""
-    last_row, last = values.shape[0] - 1, values.shape[1] - 1
-    left, middle, right = second.generator[0], second.generator[1], second.generator[2]
-    to_left, to_middle, to_right = second.slope[0], second.slope[1], second.slope[2]
+    last_row = values.shape[0] - 1
+    last = values.shape[1] - 1
+    left = second.generator[0]
+    middle = second.generator[1]
+    right = second.generator[2]
+    to_left = second.slope[0]
+    to_middle = second.slope[1]
+    to_right = second.slope[2]
     for i in range(1, last_row + 1):
-        below, here, above, out = values[i - 1], values[i], values[min(i + 1, last_row)], result[i]
-        down, level, up = first.generator[0, i], first.generator[1, i], first.generator[2, i]
-        to_down, to_level, to_up = first.slope[0, i], first.slope[1, i], first.slope[2, i]
+        below = values[i - 1]
+        here = values[i]
+        above = values[min(i + 1, last_row)]
+        out = result[i]
+        down = first.generator[0, i]
+        level = first.generator[1, i]
+        up = first.generator[2, i]
+        to_down = first.slope[0, i]
+        to_level = first.slope[1, i]
+        to_up = first.slope[2, i]
         for before in range(last - 1):
-            j, after = before + 1, before + 2
+            j = before + 1
+            after = before + 2
             mixed = (
                 to_left[j]
                 * (to_down * below[before] + to_level * here[before] + to_up * above[before])
@@ -45,7 +58,8 @@ def _factorise(generator: Floats, weight: float) -> Floats:
     for node in range(1, generator.shape[1]):
         lower = -weight * generator[0, node]
         pivot = 1.0 - weight * generator[1, node] - lower * factors[2, node - 1]
-        factors[0, node], factors[1, node] = lower, 1.0 / pivot
+        factors[0, node] = lower
+        factors[1, node] = 1.0 / pivot
         factors[2, node] = -weight * generator[2, node] / pivot
     return factors
 
@@ -53,9 +67,11 @@ def _factorise(generator: Floats, weight: float) -> Floats:
 @formula
 def _solve_along_rows(factors: Floats, values: Floats) -> None:
     """Solve in place along the first axis, for every column but the first at once."""
-    rows, others = values.shape[0], values.shape[1] - 1
+    rows = values.shape[0]
+    others = values.shape[1] - 1
     for i in range(1, rows):
-        lower, scale = factors[0, i], factors[1, i]
+        lower = factors[0, i]
+        scale = factors[1, i]
         for j in range(others):
             values[i, j + 1] = (values[i, j + 1] - lower * values[i - 1, j + 1]) * scale
     for i in range(rows - 2, 0, -1):
@@ -85,13 +101,13 @@ def roll_back(
 
     `sources` may be empty. They are added over each step: one along each barrier, across the grid.
     """
-    rate, predicted, correction = (
-        np.zeros_like(values),
-        np.zeros_like(values),
-        np.zeros_like(values),
-    )
-    flat_values, flat_rate = values.reshape(-1), rate.reshape(-1)
-    flat_predicted, flat_correction = predicted.reshape(-1), correction.reshape(-1)
+    rate = np.zeros_like(values)
+    predicted = np.zeros_like(values)
+    correction = np.zeros_like(values)
+    flat_values = values.reshape(-1)
+    flat_rate = rate.reshape(-1)
+    flat_predicted = predicted.reshape(-1)
+    flat_correction = correction.reshape(-1)
     for step in range(1, len(times)):
         length = times[step] - times[step - 1]
         along_first = _factorise(first.generator, _THETA * length)
@@ -111,7 +127,8 @@ def roll_back(
         for node in range(values.size):
             trapezoid = length * (flat_rate[node] + 0.5 * flat_correction[node])
             flat_correction[node] = trapezoid - flat_predicted[node]
-        correction[0, :], correction[:, 0] = 0.0, 0.0
+        correction[0, :] = 0.0
+        correction[:, 0] = 0.0
         _solve_along_rows(along_first, correction)
         _solve_along_rows(along_second, correction.T)
         for node in range(values.size):

@@ -40,7 +40,8 @@ def motion_of(correlation: Floats) -> Motion:
 def add_noise(random: np.random.Generator, motion: Motion, variance: float, target: Floats) -> None:
     scale = math.sqrt(variance)
     for factor in range(len(motion.loadings)):
-        shock, loadings = scale * random.standard_normal(), motion.loadings[factor]
+        shock = scale * random.standard_normal()
+        loadings = motion.loadings[factor]
         for bank in range(len(target)):
             target[bank] += shock * loadings[bank]
     if motion.own_loading > 0.0:
@@ -77,13 +78,16 @@ def touch_chances(
     start: Floats, end: Floats, barriers: Floats, length: float, chances: Floats
 ) -> float:
     """Fill in each bank's chance of touching, and return their sum without the largest."""
-    summed, largest, steepness = 0.0, 0.0, 2.0 / length
+    summed = 0.0
+    largest = 0.0
+    steepness = 2.0 / length
     for bank in range(len(start)):
         exponent = steepness * (start[bank] - barriers[bank]) * (end[bank] - barriers[bank])
         chances[bank] = 0.0
         if exponent < _NEVER:
             chances[bank] = math.exp(-exponent) if exponent > 0.0 else 1.0
-            summed, largest = summed + chances[bank], max(largest, chances[bank])
+            summed = summed + chances[bank]
+            largest = max(largest, chances[bank])
     return summed - largest
 
 
@@ -108,12 +112,14 @@ def first_touch(
     chances: Floats,
 ) -> tuple[int, float]:
     """The first bank to touch, or −1, and how far through the step it does."""
-    toucher, earliest = -1, math.inf
+    toucher = -1
+    earliest = math.inf
     for bank in range(len(start)):
         if chances[bank] > 0.0 and random.random() < chances[bank]:
             share = _touch_share(
                 random, start[bank] - barriers[bank], end[bank] - barriers[bank], length
             )
             if share < earliest:
-                toucher, earliest = bank, share
+                toucher = bank
+                earliest = share
     return toucher, earliest

@@ -75,7 +75,8 @@ def opening_balances(banks: Banks) -> Balances:
 def _larger_loss_first(defaults: Defaults, first: int, end: int) -> None:
     order = defaults.order
     for placed in range(first + 1, end):
-        bank, at = order[placed], placed
+        bank = order[placed]
+        at = placed
         while at > first and defaults.loss[bank] > defaults.loss[order[at - 1]]:
             order[at] = order[at - 1]
             at -= 1
@@ -84,7 +85,9 @@ def _larger_loss_first(defaults: Defaults, first: int, end: int) -> None:
 
 @formula
 def _record(defaults: Defaults, count: int, bank: int, cause: int, time: float, loss: float) -> int:
-    defaults.cause[bank], defaults.time[bank], defaults.loss[bank] = cause, time, loss
+    defaults.cause[bank] = cause
+    defaults.time[bank] = time
+    defaults.loss[bank] = loss
     defaults.order[count] = bank
     return count + 1
 
@@ -93,10 +96,8 @@ def _record(defaults: Defaults, count: int, bank: int, cause: int, time: float, 
 def _absorb_default(banks: Banks, balances: Balances, defaults: Defaults, defaulter: int) -> None:
     balances.barrier[defaulter] = NO_BARRIER
     for bank in range(len(banks.external_assets)):
-        owes, claim = (
-            banks.interbank_liabilities[bank, defaulter],
-            banks.interbank_liabilities[defaulter, bank],
-        )
+        owes = banks.interbank_liabilities[bank, defaulter]
+        claim = banks.interbank_liabilities[defaulter, bank]
         if defaults.cause[bank] == STANDING and owes + claim > 0.0:
             external = balances.external[bank] + owes
             balances.external[bank] = rules.debt_after_default(
@@ -157,7 +158,8 @@ def _settle(banks: Banks, work: Workspace, failed: Integers) -> None:
 
     The matrix is diagonally dominant by columns, so elimination needs no pivoting.
     """
-    size, equations = len(failed), work.equations
+    size = len(failed)
+    equations = work.equations
     for row in range(size):
         bank = failed[row]
         for column in range(size):
@@ -197,9 +199,11 @@ def clear_at_maturity(
     for bank in range(len(positions)):
         debt, cash = rules.debt_in_clearing(balances.external[bank], balances.interbank_debt[bank])
         assets = banks.external_assets[bank] * math.exp(banks.volatility[bank] * positions[bank])
-        work.debt[bank], work.ratio[bank] = debt, 1.0
+        work.debt[bank] = debt
+        work.ratio[bank] = 1.0
         work.resources[bank] = assets + cash + balances.claims[bank]
-    count, cause = early, OUTRIGHT
+    count = early
+    cause = OUTRIGHT
     while True:
         settled = count
         for bank in range(len(positions)):

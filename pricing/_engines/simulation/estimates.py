@@ -150,7 +150,8 @@ class Simulation:
     _names: Names | None = field(default=None, kw_only=True)
 
     def _by_bank(self) -> dict[str, Any]:
-        prices, errors = self.prices, self.standard_errors
+        prices = self.prices
+        errors = self.standard_errors
         banks = np.arange(prices.survival.shape[-1]) if self._names is None else self._names
         return (
             {"bank": banks, "default_probability": prices.default_probability}
@@ -181,7 +182,8 @@ def _with_errors(legs: Legs, errors: LegErrors) -> dict[str, Any]:
 
 def _legs(sums: Floats, paths: int, riskless: Floats, quoting: Quoting) -> tuple[Legs, LegErrors]:
     means = np.moveaxis(sums, -1, 0) / paths
-    protection, lost = means[kernel.PROTECTION], means[kernel.LOST]
+    protection = means[kernel.PROTECTION]
+    lost = means[kernel.LOST]
 
     def covariance(moment: int, first: Floats, second: Floats) -> Floats:
         return (means[moment] - first * second) / (paths - 1)

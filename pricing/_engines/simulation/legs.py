@@ -33,7 +33,8 @@ def terms_of(strip: Strip, forwards: Forwards) -> Terms:
 
 @formula
 def _annuity_until(terms: Terms, piece: int, time: float) -> float:
-    rate, since = terms.forwards.rates[piece], time - terms.forwards.starts[piece]
+    rate = terms.forwards.rates[piece]
+    since = time - terms.forwards.starts[piece]
     years = since if abs(rate * since) < 1e-100 else -math.expm1(-rate * since) / rate
     return terms.annuity_before[piece] + math.exp(-terms.forwards.integrated[piece]) * years
 
@@ -41,7 +42,8 @@ def _annuity_until(terms: Terms, piece: int, time: float) -> float:
 @formula
 def legs_of_default(terms: Terms, term: int, loss: float, time: float) -> tuple[float, float]:
     """The protection leg and the lost annuity."""
-    strip, piece = terms.strip, piece_from(terms.forwards, time)
+    strip = terms.strip
+    piece = piece_from(terms.forwards, time)
     discount = math.exp(-integrated_rate(terms.forwards, piece, time))
     if strip.dated[term]:
         period = last_at_or_before(

@@ -31,7 +31,8 @@ def shocks_of(intensities: Sequence[Intensity]) -> Shocks:
     for row, intensity in enumerate(intensities):
         own = schedule_of([intensity])
         at = row, slice(len(own.starts))
-        shocks.starts[at], shocks.rates[at] = own.starts, own.rates[0]
+        shocks.starts[at] = own.starts
+        shocks.rates[at] = own.rates[0]
         shocks.integrated[at] = own.integrated(own.starts)[0]
     return shocks
 
@@ -39,10 +40,12 @@ def shocks_of(intensities: Sequence[Intensity]) -> Shocks:
 @formula
 def draw_shock_times(random: np.random.Generator, shocks: Shocks, times: Floats) -> None:
     for row in range(len(times)):
-        level, piece = random.standard_exponential(), 0
+        level = random.standard_exponential()
+        piece = 0
         while piece + 1 < shocks.rates.shape[1] and shocks.integrated[row, piece + 1] <= level:
             piece += 1
-        rate, rest = shocks.rates[row, piece], level - shocks.integrated[row, piece]
+        rate = shocks.rates[row, piece]
+        rest = level - shocks.integrated[row, piece]
         times[row] = shocks.starts[row, piece] + rest / rate if rate > 0.0 else math.inf
 
 
@@ -52,7 +55,8 @@ def next_shock(times: Floats, until: float) -> tuple[int, float]:
     first = -1
     for row in range(len(times)):
         if times[row] < until:
-            first, until = row, times[row]
+            first = row
+            until = times[row]
     if first >= 0:
         times[first] = math.inf
     return first, until
@@ -62,7 +66,8 @@ def next_shock(times: Floats, until: float) -> tuple[int, float]:
 def integrated_intensity(shocks: Shocks, row: int, time: float) -> float:
     if not len(shocks.rates):
         return 0.0
-    piece, pieces = 0, shocks.rates.shape[1]
+    piece = 0
+    pieces = shocks.rates.shape[1]
     while piece + 1 < pieces and 0.0 < shocks.starts[row, piece + 1] <= time:
         piece += 1
     since = time - shocks.starts[row, piece]

@@ -51,8 +51,10 @@ class Grid:
     """Rows and columns count from 0."""
 
     def __init__(self, book: Book, name: str, *, hidden: bool) -> None:
-        self._book, self._width = book, 0
-        self.name, self.hidden = name, hidden
+        self._book = book
+        self._width = 0
+        self.name = name
+        self.hidden = hidden
         self.rows: list[list[Any]] = []
         self.hidden_rows: list[int] = []
         self.hidden_columns: list[tuple[int, int]] = []
@@ -69,7 +71,8 @@ class Grid:
         if cell == "":
             return
         if row >= len(self.rows) or column >= self._width:
-            height, width = max(len(self.rows), row + 1), max(self._width, column + 1)
+            height = max(len(self.rows), row + 1)
+            width = max(self._width, column + 1)
             self._take_room(height * width - len(self.rows) * self._width)
             self.rows += ([] for _ in range(height - len(self.rows)))
             self._width = width

@@ -25,7 +25,8 @@ def _is_hidden(element: Any) -> bool:
 
 
 def _value(cell: Any) -> Any:
-    kind, lines = cell.type, cell.get_elements("text:p")
+    kind = cell.type
+    lines = cell.get_elements("text:p")
     shown = " ".join(line.inner_text for line in lines)
     if "error" in (kind, cell.get_attribute("calcext:value-type")):
         return "#ERROR!"

@@ -13,7 +13,9 @@ from typing import Any
 
 from app.intake.tables.workbook.grid import Book, RefusedError
 
-_BYTES_TO_START, _BYTES_A_CELL, _COPIES_UNPACKED = 2**28, 150, 4
+_BYTES_TO_START = 2**28
+_BYTES_A_CELL = 150
+_COPIES_UNPACKED = 4
 
 
 def _read_archive(raw: bytes, most_bytes: int, book: Book) -> None:

@@ -68,12 +68,16 @@ def _flux(touch: _Touch, x: Pack, radius: float) -> Pack:
 @formula
 def _survivor_figures(touch: _Touch, x: Pack, flux: Pack) -> tuple[Pack, Pack, Pack]:
     """The survivor's default probability and lost annuity at each time, and their error."""
-    aftermath, barrier = touch.aftermath, touch.aftermath.flux
-    now, left = _times_at(touch, x), one_less_exp(x * x)
+    aftermath = touch.aftermath
+    barrier = touch.aftermath.flux
+    now = _times_at(touch, x)
+    left = one_less_exp(x * x)
     centre = (barrier.start_along + barrier.drift_along * now.time) / now.root
     radius = aftermath.survivor.raised_barrier / aftermath.sine
     standing = _flux(touch, x, radius) if radius > 0.0 else flux
-    defaults, lost, error = fill(0.0), fill(0.0), fill(0.0)
+    defaults = fill(0.0)
+    lost = fill(0.0)
+    error = fill(0.0)
     for node in range(LANES):
         if lane(standing, node) > 0.1 * barrier.tolerance.absolute:
             moment = Moment(
@@ -98,7 +102,9 @@ def _survivor_figures(touch: _Touch, x: Pack, flux: Pack) -> tuple[Pack, Pack, P
 @formula
 def _time_integrand(touch: _Touch, x: Pack) -> tuple[Pack, Pack, Pack, Pack, Pack]:
     """The figures of `EarlyDefault`."""
-    flux, time, growth = _flux(touch, x, 0.0), exp(-x * x), touch.aftermath.growth
+    flux = _flux(touch, x, 0.0)
+    time = exp(-x * x)
+    growth = touch.aftermath.growth
     defaults = lost = error = fill(0.0)
     if touch.follow_survivor:
         defaults, lost, error = _survivor_figures(touch, x, flux)
@@ -140,7 +146,8 @@ def early_default(
     tolerance: Tolerance,
 ) -> EarlyDefault:
     """Integrate the flux through the barrier of `banks[index]` over time."""
-    bank, survivor = banks[index], banks[1 - index]
+    bank = banks[index]
+    survivor = banks[1 - index]
     reach = math.sqrt(reach_squared(tolerance, 0.0))
     earliest = _log_time_at_score(bank, reach)
     latest = max(_log_time_at_score(bank, -reach), _log_time_at_score(survivor, -reach))
@@ -149,10 +156,12 @@ def early_default(
     flux = flux_through(banks, index, wedge, rule, tolerance)
     aftermath = Aftermath(flux, survivor, wedge.sine, growth)
     touch = _Touch(bank, wedge.radius, aftermath, follow_survivor)
-    sums, error = (0.0, 0.0, 0.0, 0.0, 0.0), 0.0
+    sums = (0.0, 0.0, 0.0, 0.0, 0.0)
+    error = 0.0
     panels = math.ceil((earliest - latest) / _PANEL_LOG_TIME)
     span = (earliest - latest) / panels
     for panel in range(panels):
-        first, last = math.sqrt(latest + panel * span), math.sqrt(latest + (panel + 1) * span)
+        first = math.sqrt(latest + panel * span)
+        last = math.sqrt(latest + (panel + 1) * span)
         sums, error = _integrate(touch, first, last, tolerance, False, sums, error)
     return EarlyDefault(sums[0], sums[1], sums[2], sums[3], error + sums[4])

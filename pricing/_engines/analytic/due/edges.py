@@ -60,7 +60,8 @@ def threshold_line(banks: tuple[Bank, Bank], index: int) -> Edge:
 @formula
 def payment_edge(banks: tuple[Bank, Bank], index: int, ratio: float) -> Edge:
     """Where a bank would pay this share of its debt if both banks failed."""
-    bank, other = banks[index], banks[1 - index]
+    bank = banks[index]
+    other = banks[1 - index]
     log_ratio = math.log(ratio) if ratio > 0.0 else LOG_OF_ZERO
     log_other = bank.log_share_of_other + other.log_barrier
     return _edge(banks, index, bank.log_own_share - log_ratio, log_other - log_ratio)
@@ -115,11 +116,13 @@ def _reach(density: Density) -> float:
 
 @formula
 def angular_window(density: Density) -> tuple[float, float]:
-    opening, reach = density.wedge.opening, _reach(density)
+    opening = density.wedge.opening
+    reach = _reach(density)
     if density.centre_radius <= reach:
         return 0.0, opening
     half = math.asin(reach / density.centre_radius)
-    low, high = density.centre_angle - half, density.centre_angle + half
+    low = density.centre_angle - half
+    high = density.centre_angle + half
     # An end that is all but on a barrier would be mistaken for a thin strip.
     snap = half / 4.0
     return (0.0 if low < snap else low), (opening if high > opening - snap else high)
@@ -142,10 +145,14 @@ def cuts_for(edge: Edge, banks: tuple[Bank, Bank], density: Density) -> tuple[fl
     """
     if is_empty(edge):
         return _NO_CUT, _NO_CUT, _NO_CUT
-    reach, wedge = _reach(density), density.wedge
-    first, second = banks[0].start + banks[0].drift, banks[1].start + banks[1].drift
-    left, right = max(first - reach, 0.0), first + reach
-    bottom, top = max(second - reach, 0.0), second + reach
+    reach = _reach(density)
+    wedge = density.wedge
+    first = banks[0].start + banks[0].drift
+    second = banks[1].start + banks[1].drift
+    left = max(first - reach, 0.0)
+    right = first + reach
+    bottom = max(second - reach, 0.0)
+    top = second + reach
     left, right, bottom, top = (  # Shrink the box of the mass to that of the edge within it.
         max(left, _position_on(edge, 0, top)),
         min(right, _position_on(edge, 0, bottom)),
@@ -155,7 +162,8 @@ def cuts_for(edge: Edge, banks: tuple[Bank, Bank], density: Density) -> tuple[fl
     if left > right or bottom > top:
         return _NO_CUT, _NO_CUT, _NO_CUT
     low, high = angular_window(density)
-    enters, leaves = angle_of(wedge, left, top), angle_of(wedge, right, bottom)
+    enters = angle_of(wedge, left, top)
+    leaves = angle_of(wedge, right, bottom)
     abrupt = leaves - enters < (high - low) / 4.0
     return (
         _cut_if_hidden(density, enters, high - low, abrupt),
@@ -185,7 +193,8 @@ def over_angles(integrand: Callable[[Any, Pack], tuple[Pack, ...]]) -> Callable[
     def sweep(
         context: Any, low: float, high: float, cuts: tuple[float, ...], sums: Integrals
     ) -> tuple[Integrals, float]:
-        density, error = context.density, 0.0
+        density = context.density
+        error = 0.0
         while low < high:
             end = _panel_end(density, low, high, cuts)
             sums, error = integrate_panel(context, low, end, density.tolerance, False, sums, error)

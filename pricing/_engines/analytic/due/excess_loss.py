@@ -78,7 +78,8 @@ def _shortfall(payments: _Payments, edge: edges.Edge, radius: Pack) -> Pack:
     shares = exp(log_first + tilts[0] * radius), exp(log_second + tilts[1] * radius)
     for term in range(rays.term_count):
         weight, slope = term_of(rays, term)
-        slopes, lost = (slope + tilts[0], slope + tilts[1]), fill(0.0)
+        slopes = (slope + tilts[0], slope + tilts[1])
+        lost = fill(0.0)
         if largest(maximum(slopes[0], slopes[1])) > 0.0:
             lost += bell(rays, slope, 0.0, radius)
             lost -= bell(rays, slopes[0], log_first, radius)
@@ -109,7 +110,8 @@ def _losses(corner: _Corner, angle: Pack) -> tuple[Pack, Pack, Pack]:
     low = worst = _shortfall(payments, corner.low, low_radius)
     high = _shortfall(payments, corner.high, edges.radius_of(corner.high, rays))
     # The first-to-default follows the low bank, except where the high bank pays still less.
-    rival, crossing = corner.high_at_low_recovery, _crossing(corner, payments)
+    rival = corner.high_at_low_recovery
+    crossing = _crossing(corner, payments)
     overtakes = smallest(crossing - low_radius) < 0.0
     if overtakes or corner.log_payment_gap > 0.0:
         rival_radius = edges.radius_of(rival, rays)
@@ -155,7 +157,8 @@ def _equal_payments(
 
     The banks pay equal shares where their assets are in proportion to their thresholds.
     """
-    low, high = banks[low_index], banks[1 - low_index]
+    low = banks[low_index]
+    high = banks[1 - low_index]
     gap = (low.log_barrier - low.log_threshold) - (high.log_barrier - high.log_threshold)
     log_recovery = math.log(low.recovery) if low.recovery > 0.0 else LOG_OF_ZERO
     first = (log_recovery + banks[0].log_threshold - banks[0].log_barrier) / banks[0].deviation
@@ -167,7 +170,8 @@ def _equal_payments(
 @formula
 def excess_loss(banks: tuple[Bank, Bank], density: Density) -> ExcessLoss:
     low_index = 0 if banks[0].recovery <= banks[1].recovery else 1
-    low_recovery, high_recovery = banks[low_index].recovery, banks[1 - low_index].recovery
+    low_recovery = banks[low_index].recovery
+    high_recovery = banks[1 - low_index].recovery
     low = edges.payment_edge(banks, low_index, low_recovery)
     high = edges.payment_edge(banks, 1 - low_index, high_recovery)
     if _is_negligible(low, banks, density) and _is_negligible(high, banks, density):

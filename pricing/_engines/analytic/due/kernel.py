@@ -60,7 +60,8 @@ def _price_pair(
 ) -> None:
     banks = bank_of(pair, 0, maturity), bank_of(pair, 1, maturity)
     growth = pair.rate * maturity
-    discount, riskless = math.exp(-growth), lane(riskless_annuities(growth, fill(1.0)), 0)
+    discount = math.exp(-growth)
+    riskless = lane(riskless_annuities(growth, fill(1.0)), 0)
     alone = (
         standalone(banks[0], 0.0, banks[0].threshold, growth),
         standalone(banks[1], 0.0, banks[1].threshold, growth),
@@ -78,7 +79,8 @@ def _price_pair(
         early_default(banks, 1, exposed[0], wedge, rule, growth, tolerance),
     )
     density = density_at_maturity(banks, wedge, rule, tolerance)
-    late, excess = final_outcomes(banks, density), excess_loss(banks, density)
+    late = final_outcomes(banks, density)
+    excess = excess_loss(banks, density)
 
     # The total is one but for the error, which it measures. Dividing by it keeps both a tiny
     # default probability and a tiny annuity accurate.
@@ -104,7 +106,9 @@ def _price_pair(
                 first_annuity + (lost_by_first[other] - early[other].survivor_lost_annuity) / mass
             )
         if defaults < NEGLIGIBLE:
-            defaults, lost, annuity = 0.0, 0.0, riskless
+            defaults = 0.0
+            lost = 0.0
+            annuity = riskless
         protection = protection_leg(losses[own], defaults, lost, growth, 1.0)
         figures.default_probability[own] = defaults
         figures.protection_leg[own] = protection + discount * excess.banks[own]

@@ -45,7 +45,8 @@ def _log(amount: float) -> float:
 
 @subroutine
 def bank_of(pair: Record, index: int, maturity: float) -> Bank:
-    assets, levels = pair.external_assets[index], rules.boundaries(pair, index)
+    assets = pair.external_assets[index]
+    levels = rules.boundaries(pair, index)
     deviation = pair.volatility[index] * math.sqrt(maturity)
     start = one_bank.start_above(levels.barrier, assets, deviation)
     log_barrier = math.log(assets) - deviation * start

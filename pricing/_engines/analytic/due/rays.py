@@ -75,7 +75,8 @@ def density_at_maturity(
     start = wedge.angles[0]
     images = images_of(wedge, start, rule)
     order = math.pi / wedge.opening
-    behind, ahead = order * (math.pi - start), order * (math.pi + start)
+    behind = order * (math.pi - start)
+    ahead = order * (math.pi + start)
     across = banks[0].start + banks[0].drift
     along = along_barrier(across, banks[1].start + banks[1].drift, wedge.correlation, wedge.sine)
     # The angle nearest to the wedge, of those that differ by a whole turn.
@@ -119,15 +120,19 @@ def _pole_pair(
     cosh: float, sine: Pack, cosine: Pack, phase_sine: float, phase_cosine: float
 ) -> Pack:
     """P(phase + κθ) − P(phase − κθ), where P(α) = sin α / (cosh κβ − cos α)."""
-    mean, half_difference = cosh - phase_cosine * cosine, phase_sine * sine
+    mean = cosh - phase_cosine * cosine
+    half_difference = phase_sine * sine
     numerator = 2.0 * sine * (phase_cosine * cosh - cosine)
     return numerator / ((mean + half_difference) * (mean - half_difference))
 
 
 @formula
 def _cast_images(density: Density, angle: Pack, sine: Pack, cosine: Pack, drift: Pack) -> int:
-    rule, count = density.rule, 0
-    low, high, sight = lane(angle, 0), lane(angle, LANES - 1), math.pi + rule.strip
+    rule = density.rule
+    count = 0
+    low = lane(angle, 0)
+    high = lane(angle, LANES - 1)
+    sight = math.pi + rule.strip
     for row in range(len(density.images)):
         image, image_cosine, image_sine, sign = density.images[row]
         if not low - sight < image < high + sight:
@@ -143,11 +148,13 @@ def _cast_images(density: Density, angle: Pack, sine: Pack, cosine: Pack, drift:
 
 @formula
 def _cast_waves(density: Density, angle: Pack, drift: Pack, count: int) -> int:
-    wedge, rule = density.wedge, density.rule
+    wedge = density.wedge
+    rule = density.rule
     sine, cosine = sine_and_cosine(angle * (math.pi / wedge.opening))
     behind_sine, behind_cosine, ahead_sine, ahead_cosine = density.pole_phases
     for node in range(len(rule.nodes)):
-        cosh, ordered_cosh = rule.nodes[node, 0], rule.nodes[node, 2]
+        cosh = rule.nodes[node, 0]
+        ordered_cosh = rule.nodes[node, 2]
         ahead = _pole_pair(ordered_cosh, sine, cosine, ahead_sine, ahead_cosine)
         behind = _pole_pair(ordered_cosh, sine, cosine, behind_sine, behind_cosine)
         weight = (ahead - behind) * (rule.step / (2.0 * wedge.opening))

@@ -16,7 +16,8 @@ from pricing._model import one_bank
 _NEAR_CORNER = 0.1  # Panels that start within this share of their length feel the corner.
 _LOG_PANEL = 2.0  # A term's integral is up to a panel's length, about e², times its height.
 # A survivor whose functions are this wide needs one Hermite rule, in place of several panels.
-_WIDE, _SHORT = 1.5, 5.0
+_WIDE = 1.5
+_SHORT = 5.0
 _SAFER = 6.0  # In squared deviations: the short cuts cost a twentieth of the truncation.
 
 
@@ -65,8 +66,10 @@ class _Panel(NamedTuple):
 @formula
 def _flux_at(flux: Flux, moment: Moment, radius: Pack, place: Pack) -> Pack:
     log_direct = moment.log_height - 0.5 * place * place
-    nearest, headroom = smallest(radius), largest(log_direct) + flux.tolerance.exponent + _LOG_PANEL
-    result, per_root = fill(0.0), 1.0 / moment.root_time
+    nearest = smallest(radius)
+    headroom = largest(log_direct) + flux.tolerance.exponent + _LOG_PANEL
+    result = fill(0.0)
+    per_root = 1.0 / moment.root_time
     for row in range(len(flux.terms)):
         decay = flux.terms[row, 1] * per_root
         if decay * nearest < headroom or decay < 0.0:
@@ -79,16 +82,22 @@ def _flux_at(flux: Flux, moment: Moment, radius: Pack, place: Pack) -> Pack:
 @formula
 def _survivor_integrand(panel: _Panel, x: Pack) -> tuple[Pack, Pack]:
     """The flux, times the survivor's default probability and lost annuity."""
-    aftermath, moment = panel.aftermath, panel.moment
+    aftermath = panel.aftermath
+    moment = panel.moment
     if panel.in_root_radius:
-        radius, place, scale = x * x, x * x - moment.centre, 2.0 * moment.scale * x
+        radius = x * x
+        place = x * x - moment.centre
+        scale = 2.0 * moment.scale * x
     else:
-        radius, place, scale = maximum(x + moment.centre, 0.0), x, fill(moment.scale)
+        radius = maximum(x + moment.centre, 0.0)
+        place = x
+        scale = fill(moment.scale)
     flux = _flux_at(aftermath.flux, moment, radius, place) * scale
     if panel.clear and panel.doomed:
         return flux, fill(0.0)
 
-    survivor, left = aftermath.survivor, moment.time_left
+    survivor = aftermath.survivor
+    left = moment.time_left
     distance = maximum(radius * (aftermath.sine * moment.root_time) - survivor.raised_barrier, 0.0)
     gap = survivor.raised_threshold - survivor.raised_barrier
     if panel.clear:
@@ -120,7 +129,8 @@ def _last_place(level: float, width: float, squared: float) -> float:
 @formula
 def _truncated(aftermath: Aftermath, moment: Moment) -> _Span:
     """The span from the raised barrier to where the flux and the default probability vanish."""
-    survivor, unit = aftermath.survivor, aftermath.sine * moment.root_time
+    survivor = aftermath.survivor
+    unit = aftermath.sine * moment.root_time
     squared = reach_squared(aftermath.flux.tolerance, moment.log_height)
     if squared <= 0.0:
         return _Span(0.0, 0.0, 0.0, 0.0, 0.0, False)
@@ -140,11 +150,13 @@ def _truncated(aftermath: Aftermath, moment: Moment) -> _Span:
 
 @formula
 def _panel_end(span: _Span, low: float) -> float:
-    end, feature = span.high, min(1.0, span.width)
+    end = span.high
+    feature = min(1.0, span.width)
     if span.clear_from < span.doomed_to and low < span.clear_from:
         end = min(span.high, span.clear_from)
     elif span.clear_from < span.doomed_to and low < span.doomed_to:
-        end, feature = min(span.high, span.doomed_to), 1.0
+        end = min(span.high, span.doomed_to)
+        feature = 1.0
     panels = math.ceil((end - low) / (GAUSSIAN_SPAN * feature))
     if panels > 1:
         end = low + (end - low) / panels
@@ -164,7 +176,8 @@ def _variable(moment: Moment, low: float, end: float) -> tuple[bool, float, floa
 def _over_whole_line(panel: _Panel) -> tuple[tuple[float, float], float, bool]:
     """The integrals, their error, and whether they pass the test that a panel must pass."""
     defaults, lost = _survivor_integrand(panel, load(hermite.NODES, 0))
-    chance, annuity = hermite.integral_and_error(defaults), hermite.integral_and_error(lost)
+    chance = hermite.integral_and_error(defaults)
+    annuity = hermite.integral_and_error(lost)
     tolerance = panel.aftermath.flux.tolerance
     fails = is_too_doubtful(chance[0], chance[1], tolerance) or is_too_doubtful(
         annuity[0], annuity[1], tolerance
@@ -175,8 +188,11 @@ def _over_whole_line(panel: _Panel) -> tuple[tuple[float, float], float, bool]:
 @formula
 def survivor_risk(aftermath: Aftermath, moment: Moment) -> tuple[tuple[float, float], float]:
     """The default probability and lost annuity of a bank that outlives the other, with errors."""
-    sums, error, span = (0.0, 0.0), 0.0, _truncated(aftermath, moment)
-    low, tolerance = span.low, aftermath.flux.tolerance
+    sums = (0.0, 0.0)
+    error = 0.0
+    span = _truncated(aftermath, moment)
+    low = span.low
+    tolerance = aftermath.flux.tolerance
     if span.is_open and span.width > _WIDE and span.high - low > _SHORT:
         whole, doubt, passes = _over_whole_line(
             _Panel(aftermath, moment, False, low >= span.clear_from, False)

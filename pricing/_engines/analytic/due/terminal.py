@@ -48,11 +48,14 @@ def _tail(rays: Rays, slope: Pack, radius: Pack) -> Pack:
 @formula
 def _masses(rays: Rays, inner: Pack, outer: Pack) -> tuple[Pack, Pack, Pack]:
     """The mass on each ray: beyond both radii, between them, and within both."""
-    beyond, between, within = fill(0.0), fill(0.0), fill(0.0)
+    beyond = fill(0.0)
+    between = fill(0.0)
+    within = fill(0.0)
     for term in range(rays.term_count):
         weight, slope = term_of(rays, term)
         at_corner = _tail(rays, slope, fill(0.0))
-        at_inner, at_outer = _tail(rays, slope, inner), _tail(rays, slope, outer)
+        at_inner = _tail(rays, slope, inner)
+        at_outer = _tail(rays, slope, outer)
         whole = bell(rays, slope, 0.0, fill(edges.FAR))
         past_inner = where_less(inner, slope, whole, 0.0)
         past_outer = where_less(outer, slope, whole, 0.0)

@@ -54,12 +54,14 @@ def _window(line: Line, wedge: Wedge, starts: tuple[float, float]) -> tuple[floa
 
 @formula
 def _inside_wedge(line: Line, low: float, high: float) -> tuple[tuple[float, float], float]:
-    sums, error = (0.0, 0.0), 0.0
+    sums = (0.0, 0.0)
+    error = 0.0
     if low >= high:
         return sums, error
     noise = _ROUNDING * (max(-low, high) + line.height)
     tolerance = Tolerance(max(line.tolerance.absolute, noise), 0.0, line.tolerance.exponent)
-    panels, first = math.ceil((high - low) / GAUSSIAN_SPAN), math.asinh(low / line.height)
+    panels = math.ceil((high - low) / GAUSSIAN_SPAN)
+    first = math.asinh(low / line.height)
     for panel in range(1, panels + 1):
         last = math.asinh((low + (high - low) * panel / panels) / line.height)
         parts = math.ceil((last - first) / _PANEL_STRETCH)
@@ -92,10 +94,13 @@ def deficit_and_slope(
     inside = (start_along - end_of_line) / root + drift_along * root
     beyond = normal_tail(inside)
     density, rise = one_bank.density_and_slope(walk.start / root, walk.drift * root, level / root)
-    deficit, slope, worst = beyond * density, beyond * rise, 0.0
+    deficit = beyond * density
+    slope = beyond * rise
+    worst = 0.0
     for node in range(LANES):
         now = lane(root, node)
-        height, radius = lane(level, node) / now, wedge.radius / now
+        height = lane(level, node) / now
+        radius = wedge.radius / now
         line = Line(sources, height, radius, drift_along * now, walk.drift * now, tolerance)
         low, high = _window(line, wedge, (walk.start / now, other.start / now))
         sums, error = _inside_wedge(line, low, high)

@@ -18,7 +18,8 @@ _ON_BARRIER = 1e-12  # A place is kept this far above it, where the angles are s
 
 @formula
 def _standing(octave: Octave, bank: int, root: float, level: Pack) -> Pack:
-    walk, now = octave.walks[bank], fill(root)
+    walk = octave.walks[bank]
+    now = fill(root)
     alone = one_bank.density_and_slope(walk.start / now, walk.drift * now, level / now)[0]
     deficit = deficit_and_slope(
         walk,
@@ -34,7 +35,9 @@ def _standing(octave: Octave, bank: int, root: float, level: Pack) -> Pack:
 
 @formula
 def _flux(octave: Octave, bank: int, root: float, level: Pack) -> Pack:
-    other, wedge, time = octave.walks[1 - bank], octave.wedge, root * root
+    other = octave.walks[1 - bank]
+    wedge = octave.wedge
+    time = root * root
     score = (other.start + other.drift * time) / root
     along = flux_at(octave.fluxes[1 - bank], level / wedge.sine, time, -0.5 * score * score)
     return wedge.radius / (2.0 * math.pi * wedge.sine * time * root) * along

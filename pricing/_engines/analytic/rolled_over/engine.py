@@ -41,6 +41,7 @@ def laws_by_schedule(
 def solve_law(pair: BankPair, horizon: float, accuracy: float, waiting: Progress) -> PairLaw:
     """The law of one standing pair on rolled-over debt, from today to the horizon."""
     starts, rates = shocks = shock_schedule(pair)
-    first, day = rates[:, 0].tolist(), min([ranges.MATURITY.low, *starts[1:2].tolist()])
+    first = rates[:, 0].tolist()
+    day = min([ranges.MATURITY.low, *starts[1:2].tolist()])
     least_chance = (min(first[:COMMON]) + first[COMMON]) * day
     return laws_by_schedule(pair, horizon, accuracy, waiting, least_chance)(shocks)

@@ -69,7 +69,8 @@ class _Work(NamedTuple):
 @formula
 def _positive_part(value: Pack, mass: Pack, scratch: Floats) -> float:
     """The integral of mass × max(value, 0). The kinks are sought in sixteen even gaps at once."""
-    low, high = smallest(value), largest(value)
+    low = smallest(value)
+    high = largest(value)
     if low >= _CLEAR_OF_ZERO * (high - low):
         return total(value * mass * load(PROJECTIONS, 0))
     if high <= -_CLEAR_OF_ZERO * (high - low):
@@ -78,11 +79,13 @@ def _positive_part(value: Pack, mass: Pack, scratch: Floats) -> float:
     store(scratch, _INTEGRAL, coefficients_of_integral(value * mass, 0.0))
     left = load(_GAP_STARTS, 0)
     right = left + 1.0 / LANES
-    before, after = value_at(scratch, _VALUE, left), value_at(scratch, _VALUE, right)
+    before = value_at(scratch, _VALUE, left)
+    after = value_at(scratch, _VALUE, right)
     slope = where_less(before * after, 0.0, (after - before) * LANES, math.inf)
     kink = left - before / slope
     kink = minimum(maximum(kink - value_at(scratch, _VALUE, kink) / slope, left), right)
-    start, end = where_less(0.0, before, left, kink), where_less(0.0, after, right, kink)
+    start = where_less(0.0, before, left, kink)
+    end = where_less(0.0, after, right, kink)
     end = where_less(0.0, before, where_less(after, 0.0, kink, right), end)
     return total(value_at(scratch, _INTEGRAL, end) - value_at(scratch, _INTEGRAL, start))
 
@@ -91,10 +94,14 @@ def _positive_part(value: Pack, mass: Pack, scratch: Floats) -> float:
 def _mass_at(patch: Record, root: float) -> Pack:
     """The patch's coefficients over place, at one time."""
     x = 2.0 * (root - patch.low_root) / (patch.high_root - patch.low_root) - 1.0
-    mass, basis, before = fill(0.0), 1.0, 0.0
+    mass = fill(0.0)
+    basis = 1.0
+    before = 0.0
     for degree in range(TIME_NODES):
         mass += basis * load(patch.coefficients, degree)
-        basis, before = RECURRENCE[degree, 0] * x * basis - RECURRENCE[degree, 1] * before, basis
+        following = RECURRENCE[degree, 0] * x * basis - RECURRENCE[degree, 1] * before
+        before = basis
+        basis = following
     return mass
 
 
@@ -118,7 +125,9 @@ def _add_survivors(
     """Integrate over the patch's places, whose mass is in `scratch`. It returns the doubt."""
     bottom = patch.bottom[0] + root * (patch.bottom[1] + root * patch.bottom[2])
     top = patch.top[0] + root * (patch.top[1] + root * patch.top[2])
-    depth, index, error = 0, 0, 0.0
+    depth = 0
+    index = 0
+    error = 0.0
     while (depth, index) != (0, 1):
         width = 1.0 / (1 << depth)
         share = width * (index + load(NODES, 0))
@@ -128,7 +137,8 @@ def _add_survivors(
         doubt = work.largest_mix[0] * error_of_mean(mass * protection, False)
         doubt += work.largest_mix[1] * error_of_mean(mass * premium, False)
         if doubt * years > work.tolerance and depth < _DEEPEST:
-            depth, index = depth + 1, 2 * index
+            depth = depth + 1
+            index = 2 * index
             continue
         for mix in range(len(rates)):
             value = work.mixes[mix, 0] * protection + work.mixes[mix, 1] * premium
@@ -150,14 +160,16 @@ def _fill_rates(
 ) -> float:
     """Each mix's exposure a year at one time, in a stretch of so many `years`; and the doubt."""
     spared = cell.spared * math.exp(-cell.own_shock * (root * root - cell.start))
-    at_once, error = 0.0, 0.0
+    at_once = 0.0
+    error = 0.0
     for index in range(len(patches)):
         patch = patches[index]
         if not patch.low_root <= root < patch.high_root:
             continue
         mass = _mass_at(patch, root)
         shock = cell.reference_shock if patch.of_counterparty else cell.own_shock
-        rate, whole = spared * (1.0 if patch.of_flux else shock), lane(mass, 0)
+        rate = spared * (1.0 if patch.of_flux else shock)
+        whole = lane(mass, 0)
         if not (patch.of_flux or patch.of_counterparty):
             at_once += spared * cell.common_shock * whole
         if patch.brought_down:
@@ -171,7 +183,9 @@ def _fill_rates(
 
 @formula
 def _mean_and_doubt(rates: Floats, mix: int) -> tuple[float, float]:
-    mean, middle, last = 0.0, 0.0, 0.0
+    mean = 0.0
+    middle = 0.0
+    last = 0.0
     for degree in range(_STRETCH_NODES):
         coefficient = 0.0
         for node in range(_STRETCH_NODES):
@@ -199,16 +213,22 @@ def exposures(
     largest_mix = np.abs(mixes[:, 0]).max(), np.abs(mixes[:, 1]).max()
     waits = np.empty((MOST_NODES_A_CELL * len(close_out.cells) + SPARE_NODES, WAIT_COLUMNS))
     work = _Work(mixes, largest_mix, tolerance, np.empty((3, LANES)), waits)
-    rates, means = np.empty((_STRETCH_NODES, len(mixes))), np.empty(len(mixes))
-    sums, error = np.zeros(len(mixes)), 0.0
+    rates = np.empty((_STRETCH_NODES, len(mixes)))
+    means = np.empty(len(mixes))
+    sums = np.zeros(len(mixes))
+    error = 0.0
     for stretch, first in enumerate(cell_of):
-        depth, index = 0, 0
+        depth = 0
+        index = 0
         while (depth, index) != (0, 1):
             width = (edges[stretch + 1] - edges[stretch]) / (1 << depth)
-            low, inner, doubt = edges[stretch] + index * width, 0.0, 0.0
+            low = edges[stretch] + index * width
+            inner = 0.0
+            doubt = 0.0
             years = width * (2.0 * low + width)
             for node in range(_STRETCH_NODES):
-                root, own = low + width * _SHARES[node], rates[node]
+                root = low + width * _SHARES[node]
+                own = rates[node]
                 own[:] = 0.0
                 survivor = survivor_at(close_out, first, root * root, drift, waits)
                 inner += _fill_rates(
@@ -220,7 +240,8 @@ def exposures(
                 means[mix], own_doubt = _mean_and_doubt(rates, mix)
                 doubt = max(doubt, own_doubt)
             if doubt > tolerance and depth < _DEEPEST:
-                depth, index = depth + 1, 2 * index
+                depth = depth + 1
+                index = 2 * index
                 continue
             for mix in range(len(mixes)):
                 sums[mix] += means[mix]

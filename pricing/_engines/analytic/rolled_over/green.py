@@ -53,8 +53,10 @@ class _Points(NamedTuple):
 
 @routine
 def sources_for(wedge: Wedge, index: int, rule: Diffraction) -> Sources:
-    angle, half_order = wedge.angles[index], 0.5 * math.pi / wedge.opening
-    behind, ahead = half_order * (math.pi - angle), half_order * (math.pi + angle)
+    angle = wedge.angles[index]
+    half_order = 0.5 * math.pi / wedge.opening
+    behind = half_order * (math.pi - angle)
+    ahead = half_order * (math.pi + angle)
     phases = math.sin(behind), math.cos(behind), math.sin(ahead), math.cos(ahead)
     direction = math.cos(angle), math.sin(angle)
     return Sources(rule, wedge.opening, angle, direction, images_of(wedge, angle, rule), phases)
@@ -62,13 +64,17 @@ def sources_for(wedge: Wedge, index: int, rule: Diffraction) -> Sources:
 
 @formula
 def _images(line: Line, points: _Points, start: tuple[float, float]) -> tuple[Pack, Pack]:
-    sources, unseen = line.sources, -line.tolerance.exponent - LOG_STEEPNESS
-    deficit, slope = fill(0.0), fill(0.0)
+    sources = line.sources
+    unseen = -line.tolerance.exponent - LOG_STEEPNESS
+    deficit = fill(0.0)
+    slope = fill(0.0)
     for row in range(len(sources.images)):
         angle, cosine, sine, sign = sources.images[row]
-        along, across = line.radius * cosine, line.radius * sine
+        along = line.radius * cosine
+        across = line.radius * sine
         tilt = line.shift_along * (along - start[0]) + line.shift_across * (across - start[1])
-        aside, above = points.along - (along + line.shift_along), line.height - across
+        aside = points.along - (along + line.shift_along)
+        above = line.height - across
         above -= line.shift_across
         exponent = tilt - 0.5 * above * above - 0.5 * aside * aside
         if largest(exponent) < unseen:
@@ -111,13 +117,17 @@ def _pole_pair(
 
 @formula
 def _waves(line: Line, points: _Points, start: tuple[float, float]) -> tuple[Pack, Pack]:
-    sources, unseen = line.sources, -line.tolerance.exponent - LOG_STEEPNESS
-    order, nodes = math.pi / sources.opening, sources.rule.nodes
+    sources = line.sources
+    unseen = -line.tolerance.exponent - LOG_STEEPNESS
+    order = math.pi / sources.opening
+    nodes = sources.rule.nodes
     behind_sine, behind_cosine, ahead_sine, ahead_cosine = sources.half_phases
-    aside, above = points.along - line.shift_along, line.height - line.shift_across
+    aside = points.along - line.shift_along
+    above = line.height - line.shift_across
     tilt = line.shift_along * start[0] + line.shift_across * start[1]
     log_base = -tilt - 0.5 * (line.radius**2 + above * above) - 0.5 * aside * aside
-    density, slope = fill(0.0), fill(0.0)
+    density = fill(0.0)
+    slope = fill(0.0)
     if not len(nodes) or largest(log_base - line.radius * points.radius) < unseen:
         return density, slope
     sine, cosine = sine_and_cosine(0.5 * order * points.angle)
@@ -130,7 +140,8 @@ def _waves(line: Line, points: _Points, start: tuple[float, float]) -> tuple[Pac
         excess = nodes[node, 3] ** 2 / (1.0 + nodes[node, 2])
         ahead, ahead_slope = _pole_pair(ahead_sine, ahead_cosine, sine, cosine, excess)
         behind, behind_slope = _pole_pair(behind_sine, behind_cosine, sine, cosine, excess)
-        height, weight = exp(exponent), ahead - behind
+        height = exp(exponent)
+        weight = ahead - behind
         density += height * weight
         turned = (ahead_slope - behind_slope) * order * points.turning
         slope += height * (turned - weight * (above + decay * outward))
@@ -144,8 +155,6 @@ def deficit_at(line: Line, along: Pack, radius: Pack) -> tuple[Pack, Pack]:
     angle = angle_above(along, line.height, radius)
     points = _Points(along, radius, angle, along / (radius * radius))
     start = line.radius * line.sources.direction[0], line.radius * line.sources.direction[1]
-    (deficit, slope), (waves, waves_slope) = (
-        _images(line, points, start),
-        _waves(line, points, start),
-    )
+    deficit, slope = _images(line, points, start)
+    waves, waves_slope = _waves(line, points, start)
     return (deficit - waves) * (0.5 / math.pi), (slope - waves_slope) * (0.5 / math.pi)

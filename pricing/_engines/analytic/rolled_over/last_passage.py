@@ -74,10 +74,8 @@ def _from_nearby(span: Record, sources: Record, bank: int, drift: float, time: P
 
     In the tangent of half the angle, both are rational and the integrand has no singularity.
     """
-    since_start, since_end = (
-        sqrt(maximum(time - span.start, 0.0)),
-        sqrt(maximum(time - span.end, 0.0)),
-    )
+    since_start = sqrt(maximum(time - span.start, 0.0))
+    since_end = sqrt(maximum(time - span.end, 0.0))
     radius = sqrt(span.low_root**2 + since_start * since_start)
     first = span.low_root / (radius + since_start + _TINY)
     last = minimum(span.high_root / (radius + since_end + _TINY), 1.0)
@@ -85,7 +83,8 @@ def _from_nearby(span: Record, sources: Record, bank: int, drift: float, time: P
     for node in range(LANES):
         tangent = first + (last - first) * NODES[0, node]
         inverse = 1.0 / (1.0 + tangent * tangent)
-        root, root_since = 2.0 * radius * tangent * inverse, radius * (2.0 * inverse - 1.0)
+        root = 2.0 * radius * tangent * inverse
+        root_since = radius * (2.0 * inverse - 1.0)
         source = value_at(sources.coefficients, bank, share_of(span, root))
         result += (
             PROJECTIONS[0, node] * source * _escape_times_root(drift, root_since) * root * inverse
@@ -98,7 +97,8 @@ def taken_by_contagion(
     spans: Records, sources: Records, last: int, bank: int, drift: float, time: Pack
 ) -> Pack:
     """The integral up to each of the times, which lie in the `last` panel."""
-    result, earliest = fill(0.0), smallest(time)
+    result = fill(0.0)
+    earliest = smallest(time)
     for panel in range(last + 1):
         span = spans[panel]
         if largest(abs(load(sources[panel].masses, bank))) == 0.0:

@@ -55,10 +55,12 @@ def _chances(values: Records) -> Floats:
 def _split(values: Record, bank: int, defaults: float, parts: Floats) -> None:
     most = _otherwise(values, bank)
     contagion = min(values.contagion[bank], most)
-    own, common = values.own_shock[bank], values.common_shock[bank]
+    own = values.own_shock[bank]
+    common = values.common_shock[bank]
     parts[causes.OWN_BARRIER] = max(min(defaults - (contagion + own + common), most), 0.0)
     parts[causes.CONTAGION] = max(contagion, 0.0)
-    parts[causes.OWN_SHOCK], parts[causes.COMMON_SHOCK] = max(own, 0.0), max(common, 0.0)
+    parts[causes.OWN_SHOCK] = max(own, 0.0)
+    parts[causes.COMMON_SHOCK] = max(common, 0.0)
     # The parts are integrated apart from their sum, which they miss by no more than the error.
     summed = 0.0
     for part in parts:
@@ -73,13 +75,15 @@ def _held_and_split(values: Records) -> tuple[Floats, Floats]:
 
     Where a curve is flat, rounding must not make it turn back.
     """
-    defaults, parts = np.empty((len(values), 3)), np.zeros((len(values), 2, causes.CAUSES))
+    defaults = np.empty((len(values), 3))
+    parts = np.zeros((len(values), 2, causes.CAUSES))
     first = second = either = 0.0
     for row in range(len(values)):
         first = max(_default_chance(values[row], 0), first)
         second = max(_default_chance(values[row], 1), second)
         either = max(_default_chance(values[row], 2), either)
-        defaults[row, 0], defaults[row, 1] = min(first, 1.0), min(second, 1.0)
+        defaults[row, 0] = min(first, 1.0)
+        defaults[row, 1] = min(second, 1.0)
         defaults[row, 2] = min(max(either, first, second), first + second, 1.0)
         for bank in range(2):
             _split(values[row], bank, defaults[row, bank], parts[row, bank])
@@ -93,17 +97,24 @@ def _intervals(spans: Records, cuts: Floats) -> tuple[Floats, Floats, Floats]:
     Each lies within a panel, and has Gauss's nodes in that panel's root.
     """
     most = len(spans) + len(cuts)
-    times, weights, ends = np.empty((most, LANES)), np.empty((most, LANES)), np.empty(most)
-    panel, cut, count, start = 0, 0, 0, 0.0
+    times = np.empty((most, LANES))
+    weights = np.empty((most, LANES))
+    ends = np.empty(most)
+    panel = 0
+    cut = 0
+    count = 0
+    start = 0.0
     while cut < len(cuts):
         span = spans[panel]
         end = ends[count] = min(span.end, cuts[cut]) if panel + 1 < len(spans) else cuts[cut]
-        low, high = math.sqrt(max(start - span.origin, 0.0)), math.sqrt(end - span.origin)
+        low = math.sqrt(max(start - span.origin, 0.0))
+        high = math.sqrt(end - span.origin)
         root = low + (high - low) * load(NODES, 0)
         store(times, count, minimum(span.origin + root * root, end))
         store(weights, count, 2.0 * (high - low) * root * load(PROJECTIONS, 0))
         panel, cut = (panel, cut + 1) if end == cuts[cut] else (panel + 1, cut)
-        count, start = count + 1, end
+        count = count + 1
+        start = end
     return times[:count], weights[:count], ends[:count]
 
 
@@ -119,7 +130,8 @@ class PairLaw(NamedTuple):
 
     def triggered(self, contracts: Sequence[Contract], losses: Floats, times: Floats) -> Triggered:
         chances = self.unclipped_chances(times)
-        ended, first_defaults = chances[:, :3], chances[:, 3:]
+        ended = chances[:, :3]
+        first_defaults = chances[:, 3:]
         by_trigger = losses_by_trigger(losses if len(losses) == 2 else np.append(losses, 0.0))
         payout = ended * by_trigger
         payout[:, FTD_COLUMN] = first_defaults @ by_trigger

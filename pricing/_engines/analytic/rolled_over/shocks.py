@@ -81,13 +81,16 @@ def _nodes(stretch: _Stretch, touches: Record, span: Record) -> _Nodes:
     width = span.high_root - span.low_root
     root = span.low_root + width * load(NODES, 0)
     since = root * root
-    time, rates, before = span.origin + since, stretch.rates, stretch.integrated
+    time = span.origin + since
+    rates = stretch.rates
+    before = stretch.integrated
     shocks = (
         before[0] + rates[0] * since,
         before[1] + rates[1] * since,
         before[COMMON] + rates[COMMON] * since,
     )
-    unshocked, root_time = exp(-shocks[0] - shocks[1] - shocks[COMMON]), sqrt(time)
+    unshocked = exp(-shocks[0] - shocks[1] - shocks[COMMON])
+    root_time = sqrt(time)
     return _Nodes(
         time, root_time, 2.0 * width * root, share_of(touches, root_time), shocks, unshocked
     )
@@ -106,12 +109,19 @@ def _fill_bank(
     stretch: _Stretch, touches: Record, law: _Law, panel: int, bank: int, nodes: _Nodes
 ) -> tuple[float, float]:
     """One bank's curves. It returns their doubt, and the default probability at the first node."""
-    walk, other, doubt = stretch.walks[bank], 1 - bank, 0.0
-    span, before, curves = law.spans[panel], law.curves[panel - 1], law.curves[panel]
-    start, shift = walk.start / nodes.root_time, walk.drift * nodes.root_time
-    otherwise, brought_down = one_bank.touches_or_ends_below(start, shift, fill(0.0)), fill(0.0)
+    walk = stretch.walks[bank]
+    other = 1 - bank
+    doubt = 0.0
+    span = law.spans[panel]
+    before = law.curves[panel - 1]
+    curves = law.curves[panel]
+    start = walk.start / nodes.root_time
+    shift = walk.drift * nodes.root_time
+    otherwise = one_bank.touches_or_ends_below(start, shift, fill(0.0))
+    brought_down = fill(0.0)
     if walk.raised_barrier > 0.0:
-        level, share = walk.raised_barrier / nodes.root_time, nodes.share_of_touches
+        level = walk.raised_barrier / nodes.root_time
+        share = nodes.share_of_touches
         density = one_bank.density_and_slope(start, shift, level)[0] / nodes.root_time
         below = one_bank.touches_or_ends_below(start, shift, level) - otherwise
         deficit_below = value_at(touches.deficit_below, bank, share)
@@ -134,7 +144,8 @@ def _fill_bank(
     doubt += _accumulate(
         before.contagion, curves.contagion, bank, nodes.unshocked * brought_down, nodes
     )
-    own, common = stretch.rates[bank] * survival, stretch.rates[COMMON] * survival
+    own = stretch.rates[bank] * survival
+    common = stretch.rates[COMMON] * survival
     doubt += _accumulate(before.own_shock, curves.own_shock, bank, own, nodes)
     doubt += _accumulate(before.common_shock, curves.common_shock, bank, common, nodes)
     return doubt, 1.0 - lane(survival, 0)
@@ -143,7 +154,9 @@ def _fill_bank(
 @formula
 def _fill_pair(stretch: _Stretch, touches: Record, law: _Law, panel: int, nodes: _Nodes) -> float:
     """The curves of the first default, and their doubt."""
-    before, curves, shocks = law.curves[panel - 1], law.curves[panel], nodes.shocks
+    before = law.curves[panel - 1]
+    curves = law.curves[panel]
+    shocks = nodes.shocks
     touched = value_at(touches.touched, 0, nodes.share_of_touches)
     store(curves.shocks, _PAIR, coefficients_of(shocks[0] + shocks[1] + shocks[COMMON]))
     store(curves.otherwise, _PAIR, coefficients_of(touched))
@@ -163,23 +176,24 @@ def _fill_panel(stretch: _Stretch, touches: Record, law: _Law, panel: int) -> tu
     Return its error, and the safer bank's default probability at its first node.
     """
     nodes = _nodes(stretch, touches, law.spans[panel])
-    doubt, chance = _fill_pair(stretch, touches, law, panel, nodes), 1.0
+    doubt = _fill_pair(stretch, touches, law, panel, nodes)
+    chance = 1.0
     for bank in range(2):
         own_doubt, own_chance = _fill_bank(stretch, touches, law, panel, bank, nodes)
-        doubt, chance = doubt + own_doubt, min(chance, own_chance)
+        doubt = doubt + own_doubt
+        chance = min(chance, own_chance)
     return doubt, chance
 
 
 @formula
 def _place(span: Record, start: float, end: float, origin: float, depth: int, index: int) -> None:
     """Make the span part number `index` of the 2^depth parts of a stretch, equal in their roots."""
-    low, parts = math.sqrt(start - origin), 1 << depth
+    low = math.sqrt(start - origin)
+    parts = 1 << depth
     width = (math.sqrt(end - origin) - low) / parts
-    span.origin, span.low_root, span.high_root = (
-        origin,
-        low + index * width,
-        low + (index + 1) * width,
-    )
+    span.origin = origin
+    span.low_root = low + index * width
+    span.high_root = low + (index + 1) * width
     span.start = start if index == 0 else origin + span.low_root**2
     span.end = end if index == parts - 1 else origin + span.high_root**2
 
@@ -197,20 +211,26 @@ def _add_panels(
     least_chance: float,
 ) -> tuple[tuple[Records, Records, Records], _Place]:
     walks = walk_in_years(pairs[0], 0), walk_in_years(pairs[0], 1)
-    accuracy, longest = Accuracy(promised, least_chance), math.inf
+    accuracy = Accuracy(promised, least_chance)
+    longest = math.inf
     for walk in walks:
         if walk.raised_barrier > 0.0:
             longest = min(longest, (LONGEST_SINKING / walk.drift) ** 2)
-    (spans, curves, sources), (count, piece, touch, time, carried, integrated) = so_far, place
+    spans, curves, sources = so_far
+    count, piece, touch, time, carried, integrated = place
     pause_at = count + _PANELS_AT_ONCE
     while time < horizon and count < pause_at:
-        origin, now = starts[piece], (rates[0, piece], rates[1, piece], rates[COMMON, piece])
+        origin = starts[piece]
+        now = (rates[0, piece], rates[1, piece], rates[COMMON, piece])
         change = starts[piece + 1] if piece + 1 < len(starts) else math.inf
         end = min(change, touches[touch].high_root ** 2, time + longest)
-        stretch, most = _Stretch(walks, now, integrated), count + _MOST_PARTS
-        depth, index = 0, 0
+        stretch = _Stretch(walks, now, integrated)
+        most = count + _MOST_PARTS
+        depth = 0
+        index = 0
         while (depth, index) != (0, 1):
-            spans, curves = with_capacity(spans, count), with_capacity(curves, count)
+            spans = with_capacity(spans, count)
+            curves = with_capacity(curves, count)
             sources = with_capacity(sources, count)
             _place(spans[count], time, end, origin, depth, index)
             if spans[count].high_root <= spans[count].low_root:  # Shorter than rounding.
@@ -225,16 +245,19 @@ def _add_panels(
                 and depth < _DEEPEST
                 and count < most
             ):
-                depth, index = depth + 1, 2 * index
+                depth = depth + 1
+                index = 2 * index
                 continue
             spans[count].error = touches[touch].error + carried + doubt
-            count, carried = count + 1, carried + _CARRIED * doubt
+            count = count + 1
+            carried = carried + _CARRIED * doubt
             depth, index = next_half(depth, index)
         time = end
         if end == touches[touch].high_root ** 2:
             touch += 1
         if end == change:
-            length, piece = change - origin, piece + 1
+            length = change - origin
+            piece = piece + 1
             integrated = (
                 integrated[0] + now[0] * length,
                 integrated[1] + now[1] * length,

@@ -16,7 +16,8 @@ from pricing._model import one_bank
 
 # Near cells are cut where the root of the wait has grown by this factor.
 _GROWTH = 6.0
-MOST_NODES_A_CELL, SPARE_NODES = LANES, 30 * LANES
+MOST_NODES_A_CELL = LANES
+SPARE_NODES = 30 * LANES
 WAIT_COLUMNS = 4
 """For each node: the drift over the wait, −1 / (2 × wait), and the two legs' weights."""
 
@@ -49,8 +50,10 @@ def _add_wait(
     changes: tuple[float, float],
 ) -> int:
     scale = weight / (SQRT_TWO_PI * wait * math.sqrt(wait))
-    waits[count, 0], waits[count, 1] = drift * wait, -0.5 / wait
-    waits[count, 2], waits[count, 3] = scale * changes[0], scale * changes[1]
+    waits[count, 0] = drift * wait
+    waits[count, 1] = -0.5 / wait
+    waits[count, 2] = scale * changes[0]
+    waits[count, 3] = scale * changes[1]
     return count + 1
 
 
@@ -59,29 +62,31 @@ def survivor_at(
     close_out: CloseOut, first: int, time: float, drift: float, waits: Floats
 ) -> Survivor:
     """`time` is in the cell `first`. It fills `waits` with the rule for the mean."""
-    cells, count = close_out.cells, 0
+    cells = close_out.cells
+    count = 0
     payout = _legs_at(cells[first].payout, cells[first], fill(time))
     here = _legs_at(cells[first].if_touched, cells[first], fill(time))
     now = lane(here[0], 0), lane(here[1], 0)
     for index in range(first, len(cells)):
         cell = cells[index]
-        length, until = cell.end - cell.start, cell.start - time
+        length = cell.end - cell.start
+        until = cell.start - time
         if until >= length:
             for node in range(len(FAR_NODES)):
                 changes = cell.far[0, node] - now[0], cell.far[1, node] - now[1]
-                wait, weight = until + length * FAR_NODES[node], length * FAR_WEIGHTS[node]
+                wait = until + length * FAR_NODES[node]
+                weight = length * FAR_WEIGHTS[node]
                 count = _add_wait(waits, count, drift, wait, weight, changes)
             continue
-        low, last = math.sqrt(max(until, 0.0)), math.sqrt(max(cell.end - time, 0.0))
+        low = math.sqrt(max(until, 0.0))
+        last = math.sqrt(max(cell.end - time, 0.0))
         while low < last:
             high = min(_GROWTH * low, last) if low > 1e-9 * last else last
             roots = low + (high - low) * load(NODES, 0)
             later = _legs_at(cell.if_touched, cell, time + roots * roots)
             for node in range(LANES):
-                root, changes = (
-                    lane(roots, node),
-                    (lane(later[0], node) - now[0], lane(later[1], node) - now[1]),
-                )
+                root = lane(roots, node)
+                changes = (lane(later[0], node) - now[0], lane(later[1], node) - now[1])
                 weight = 2.0 * root * (high - low) * PROJECTIONS[0, node]
                 count = _add_wait(waits, count, drift, root * root, weight, changes)
             low = high
@@ -96,7 +101,8 @@ def survivor_at(
 
 @formula
 def legs_above_barrier(survivor: Survivor, waits: Floats, height: Pack) -> tuple[Pack, Pack]:
-    protection, premium = fill(0.0), fill(0.0)
+    protection = fill(0.0)
+    premium = fill(0.0)
     for node in range(survivor.nodes):
         left = height + waits[node, 0]
         density = exp(left * left * waits[node, 1])

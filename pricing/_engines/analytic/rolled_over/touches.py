@@ -94,7 +94,8 @@ def octave_at(pair: Record, last_root: float, accuracy: Accuracy) -> Octave:
 
 @subroutine
 def _flux(octave: Octave, bank: int, radius: float, root: Pack) -> Pack:
-    walk, time = octave.walks[bank], root * root
+    walk = octave.walks[bank]
+    time = root * root
     score = (walk.start + walk.drift * time) / root
     beyond = flux_beyond(octave.fluxes[bank], radius, time, -0.5 * score * score)
     return octave.wedge.radius / (2.0 * math.pi) * beyond / (time * root)
@@ -103,14 +104,21 @@ def _flux(octave: Octave, bank: int, radius: float, root: Pack) -> Pack:
 @formula
 def _fill_panel(octave: Octave, low: float, high: float, before: Record, panel: Record) -> float:
     """Work out the panel between these roots, in the octave's unit, and return its doubt."""
-    root, years = low + (high - low) * load(NODES, 0), octave.last_root**2
-    time, elapsing = root * root, 2.0 * (high - low) * root
-    fluxes, doubt, inner_error = (fill(0.0), fill(0.0)), 0.0, 0.0
+    root = low + (high - low) * load(NODES, 0)
+    years = octave.last_root**2
+    time = root * root
+    elapsing = 2.0 * (high - low) * root
+    fluxes = (fill(0.0), fill(0.0))
+    doubt = 0.0
+    inner_error = 0.0
     for bank in range(2):
         fluxes = fluxes[1], _flux(octave, bank, 0.0, root)
     for bank in range(2):
-        walk, other = octave.walks[bank], 1 - bank
-        cascade, deficit, filling = fill(0.0), fill(0.0), fill(0.0)
+        walk = octave.walks[bank]
+        other = 1 - bank
+        cascade = fill(0.0)
+        deficit = fill(0.0)
+        filling = fill(0.0)
         if walk.raised_barrier > _THINNEST:
             cascade = fluxes[other] - _flux(
                 octave, other, walk.raised_barrier / octave.wedge.sine, root
@@ -129,7 +137,8 @@ def _fill_panel(octave: Octave, low: float, high: float, before: Record, panel: 
                 0.5 * one_bank.density_and_slope(walk.start / root, walk.drift * root, fill(0.0))[1]
             )
             across = (0.5 * slope - walk.drift * root * deficit - alone) / time
-            filling, deficit = across + fluxes[bank] + cascade, deficit / root
+            filling = across + fluxes[bank] + cascade
+            deficit = deficit / root
             inner_error += error * (high - low) / low
         store(panel.flux, bank, coefficients_of(fluxes[bank] / years))
         store(panel.cascade, bank, coefficients_of(cascade / years))
@@ -146,7 +155,8 @@ def _fill_panel(octave: Octave, low: float, high: float, before: Record, panel: 
         )
     touched = value_at_end(before.touched, 0)
     store(panel.touched, 0, coefficients_of_integral((fluxes[0] + fluxes[1]) * elapsing, touched))
-    panel.low_root, panel.high_root = low * octave.last_root, high * octave.last_root
+    panel.low_root = low * octave.last_root
+    panel.high_root = high * octave.last_root
     panel.error = before.error + doubt + inner_error + octave.tolerance.absolute * (high - low)
     return doubt
 
@@ -154,23 +164,29 @@ def _fill_panel(octave: Octave, low: float, high: float, before: Record, panel: 
 @entry_point
 def first_touches(pairs: Records, horizon: float, promised: float, least_chance: float) -> Records:
     """Panels of `TOUCHES` for the first pair, from today to the horizon or beyond."""
-    pair, accuracy = pairs[0], Accuracy(promised, least_chance)
+    pair = pairs[0]
+    accuracy = Accuracy(promised, least_chance)
     quiet = min(
         first_root_in_reach(walk_in_years(pair, 0), one_bank.OUT_OF_REACH),
         first_root_in_reach(walk_in_years(pair, 1), one_bank.OUT_OF_REACH),
     )
     # Nothing happens in the first panel. It ends by one year, to keep discounting smooth on each.
-    panels, count = np.zeros(8, TOUCHES), 1
+    panels = np.zeros(8, TOUCHES)
+    count = 1
     last_root = panels[0].high_root = 2.0 ** min(math.floor(math.log2(quiet)), 0.0)
     while last_root * last_root < horizon:
         last_root *= 2.0
-        octave, depth, index = octave_at(pair, last_root, accuracy), 0, 0
+        octave = octave_at(pair, last_root, accuracy)
+        depth = 0
+        index = 0
         while (depth, index) != (0, 1):
-            panels, width = with_capacity(panels, count), 0.5 / (1 << depth)
+            panels = with_capacity(panels, count)
+            width = 0.5 / (1 << depth)
             low = 0.5 + index * width
             doubt = _fill_panel(octave, low, low + width, panels[count - 1], panels[count])
             if doubt > octave.tolerance.absolute and depth < _DEEPEST:
-                depth, index = depth + 1, 2 * index
+                depth = depth + 1
+                index = 2 * index
             else:
                 count += 1
                 depth, index = next_half(depth, index)

@@ -34,7 +34,8 @@ class Accuracy(NamedTuple):
 @subroutine
 def walk_of(pair: Record, index: int, root_years: float) -> Walk:
     """A bank's walk, with root_years² as the unit of time and as the time that it runs for."""
-    assets, levels = pair.external_assets[index], rules.boundaries(pair, index)
+    assets = pair.external_assets[index]
+    levels = rules.boundaries(pair, index)
     deviation = pair.volatility[index] * root_years
     start = one_bank.start_above(levels.barrier, assets, deviation)
     raised = one_bank.position_of(levels.barrier_after_default, assets, deviation, start)

@@ -22,8 +22,10 @@ from pricing._model.pair import BankPair, records_of
 _REACH = 5.5  # Deviations either side of the centre, beyond which lies 4e-8 of the mass.
 _TIME_SHARES, _TIME_PROJECTIONS = gauss_rule(TIME_NODES)
 # What an integral keeps of the last coefficients: over place it meets a kink, and over time jumps.
-_KEPT_OVER_PLACE, _KEPT_OVER_TIME = 0.003, 0.02
-_DEEPEST, _MOST_AT_ONCE = 16, 2_000
+_KEPT_OVER_PLACE = 0.003
+_KEPT_OVER_TIME = 0.02
+_DEEPEST = 16
+_MOST_AT_ONCE = 2_000
 _NEGLIGIBLE = 1e-9  # A chance of a shock, for which no density is worked out.
 _LEAST_WEIGHT = 1e-4  # However little a density counts for, it keeps a few digits.
 
@@ -45,7 +47,9 @@ def _height(edge: _Quadratic, root: float) -> float:
 
 
 def _crossings(edge: _Quadratic, level: float) -> Iterator[float]:
-    constant, linear, square = edge[0] - level, edge[1], edge[2]
+    constant = edge[0] - level
+    linear = edge[1]
+    square = edge[2]
     if (discriminant := linear * linear - 4.0 * square * constant) > 0.0:
         far = -0.5 * (linear + math.copysign(math.sqrt(discriminant), linear))
         yield from (constant / far, far / square if square else 0.0)
@@ -72,11 +76,14 @@ def _first_patches(
     lowest, highest = reach = tuple(
         (centre[0], side * _REACH * spread, centre[2]) for side in (-1, 1)
     )
-    barrier, raised, found = (-walk.raised_barrier, 0.0, 0.0), (0.0, 0.0, 0.0), []
+    barrier = (-walk.raised_barrier, 0.0, 0.0)
+    raised = (0.0, 0.0, 0.0)
+    found = []
     for low, high in itertools.pairwise(_panel_roots(reach, barrier[0], *roots, of_flux)):
         height = functools.partial(_height, root=(low + high) / 2)
         for floor, ceiling in ((barrier, raised), (raised, highest)):
-            bottom, top = max(floor, lowest, key=height), min(ceiling, highest, key=height)
+            bottom = max(floor, lowest, key=height)
+            top = min(ceiling, highest, key=height)
             if (deviations := (height(top) - height(bottom)) / (spread * (low + high) / 2)) <= 0.0:
                 continue
             half = tuple((under + over) / 2 for under, over in zip(bottom, top, strict=True))
@@ -89,7 +96,8 @@ def _first_patches(
 
 def _halves(patches: Records, in_time: Records) -> Records:
     halves = patches.repeat(2)
-    first, second = halves[::2], halves[1::2]
+    first = halves[::2]
+    second = halves[1::2]
     middle = (patches["low_root"] + patches["high_root"]) / 2
     half = (patches["bottom"] + patches["top"]) / 2
     first["high_root"][in_time] = second["low_root"][in_time] = middle[in_time]
@@ -100,7 +108,8 @@ def _halves(patches: Records, in_time: Records) -> Records:
 
 def _weights(patches: Records, shocks: Schedule, bank: int) -> Floats:
     """The most that each patch's mass counts for: its years, or its chance of a shock."""
-    start, end = patches["low_root"] ** 2, patches["high_root"] ** 2
+    start = patches["low_root"] ** 2
+    end = patches["high_root"] ** 2
     sizes = Schedule(shocks.starts, np.abs(shocks.rates))  # On held curves they may be negative.
     chances = sizes.integrated(end) - sizes.integrated(start)
     exposed = np.minimum(chances[[1 - bank, COMMON]].sum(axis=0), 1.0)
@@ -109,13 +118,15 @@ def _weights(patches: Records, shocks: Schedule, bank: int) -> Floats:
 
 
 def _fill(pair: BankPair, bank: int, walk: Walk, patches: Records, promised: Floats) -> None:
-    low, high = patches["low_root"][:, None], patches["high_root"][:, None]
+    low = patches["low_root"][:, None]
+    high = patches["high_root"][:, None]
     roots = low + (high - low) * _TIME_SHARES
     powers = roots[..., None] ** np.arange(3)
     bottom = powers @ patches["bottom"][..., None]
     depth = powers @ (patches["top"] - patches["bottom"])[..., None]
     crowded = patches["crowded"][:, None, None]
-    shares, stretch = np.where(crowded, NODES**2, NODES), np.where(crowded, 2.0 * NODES, 1.0)
+    shares = np.where(crowded, NODES**2, NODES)
+    stretch = np.where(crowded, 2.0 * NODES, 1.0)
     moves = bottom + depth * shares - (walk.start - walk.raised_barrier)
     values = densities(
         records_of(pair, ()), bank, bool(patches["of_flux"][0]), promised, roots, moves
@@ -125,10 +136,13 @@ def _fill(pair: BankPair, bank: int, walk: Walk, patches: Records, promised: Flo
 
 def _outlines(pair: BankPair, bank: int, horizon: float) -> tuple[Records, Records]:
     """Empty patches for the bank's place: at the other's touch, and while both stand."""
-    walk, other = _walk(pair, bank), _walk(pair, 1 - bank)
-    start, correlation = walk.start - walk.raised_barrier, float(pair.correlation)
+    walk = _walk(pair, bank)
+    other = _walk(pair, 1 - bank)
+    start = walk.start - walk.raised_barrier
+    correlation = float(pair.correlation)
     at_touch = start - correlation * other.start, 0.0, walk.drift - correlation * other.drift
-    last_root, other_reach = math.sqrt(horizon), first_root_in_reach(other, _REACH)
+    last_root = math.sqrt(horizon)
+    other_reach = first_root_in_reach(other, _REACH)
     either_reach = min(other_reach, first_root_in_reach(walk, _REACH))
     return (
         _first_patches(
@@ -149,7 +163,8 @@ def _refined(
     """Patches are halved until none adds more than `tolerance` to a chance."""
     patches = outline[_weights(outline, shocks, bank) > _NEGLIGIBLE * ~outline["of_flux"]]
     walk = _walk(pair, bank)
-    kept, error = [], 0.0
+    kept = []
+    error = 0.0
     for depth in range(_DEEPEST + 1 if len(patches) else 0):
         progress(0.0)
         weights = _weights(patches, shocks, bank)
@@ -181,8 +196,10 @@ def whereabouts(
     for outline in _outlines(pair, 1 - reference, horizon):
         outline["of_counterparty"] = True
         outlines.append((1 - reference, outline[outline["brought_down"]]))
-    patches, error = [np.zeros(0, PATCHES)], 0.0
+    patches = [np.zeros(0, PATCHES)]
+    error = 0.0
     for bank, outline in outlines:
         kept, doubt = _refined(pair, shocks, bank, outline, tolerance, progress)
-        patches, error = patches + kept, error + doubt
+        patches = patches + kept
+        error = error + doubt
     return Whereabouts(np.concatenate(patches, dtype=PATCHES), _walk(pair, reference).drift, error)
