@@ -4,8 +4,6 @@ import csv
 import io
 import json
 
-import pytest
-
 from app.operations.batches import use_case
 from app.output.files.columns import flat
 from tests.support.reference import TWO_BANK_CASES, example
@@ -50,26 +48,32 @@ UNUSUAL = [
     {"/debt": "rolled_over"},
     {"/grid": {}},
     {"/extra": 1},
+    {"/rate": None},
+    {"/interbank": None},
+    {"/banks/0/name": None},
+    {"/banks/0/name": 1, "/liabilities": [DEBT | {"debtor": True}]},
+    {"/banks/0/volatility": None},
+    {"/banks/0/interbank_liabilities": 5},
+    {"/liabilities": [DEBT | {"amount": None}]},
+    {"/liabilities": [DEBT | {"debtor": [FIRST]}]},
+    {"/liabilities": [DEBT | {"debtor": "C"}]},
+    {"/maturities": [1, None]},
+    {"/maturities": [1, "2"]},
+    {"/maturities": "1"},
+    {"/correlation": {}},
+    {"/method": "finite_difference", "/maturities": [1]},
+    {"/recovery": 0.4},
 ]
 
 
-@pytest.fixture
-def priced_alone(monkeypatch):
-    """The positions of the requests that take the general path."""
-    positions, alone = [], use_case._alone
-
-    def noting(accepted, *rest):
-        positions.append(accepted.position)
-        return alone(accepted, *rest)
-
-    monkeypatch.setattr(use_case, "_alone", noting)
-    return positions
-
-
-def test_only_what_columns_cannot_hold_is_priced_alone(client, priced_alone):
+def test_only_what_columns_cannot_hold_is_priced_alone(client, monkeypatch):
     bodies = [edited(PAPER, changes) for changes in [{"/debt": "rolled_over"}, *USUAL]]
+    priced_alone, alone = [], use_case._alone
+    monkeypatch.setattr(
+        use_case, "_alone", lambda body, *rest: (priced_alone.append(body), alone(body, *rest))[1]
+    )
     client.post("/v1/prices/batch", json={"requests": bodies}).raise_for_status()
-    assert priced_alone == [0]
+    assert priced_alone == bodies[:1]
 
 
 def test_each_gets_in_a_batch_what_it_gets_alone(client):

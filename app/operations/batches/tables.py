@@ -57,10 +57,10 @@ def _prices(reply: Row) -> Columns:
         alone = columns
         columns = {}
         count = len(entries)
-        for field, figures in price_row(together["result"]).items():
-            if len(together["rows"]) < count:
+        for field, figures in price_row(together.result).items():
+            if len(together.rows) < count:
                 spread = np.zeros(count, figures.dtype)
-                spread[together["rows"]] = figures
+                spread[together.rows] = figures
                 figures = spread
             columns[field] = np.asarray(figures).tolist()
         for field in columns | alone:

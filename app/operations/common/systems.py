@@ -1,5 +1,6 @@
 """From a request's named banks to the `System` that `pricing` takes."""
 
+import contextlib
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ from app.intake.slips import slip_for
 from app.operations.common.arguments import BANK_FIELDS, MarketFor, model_arguments
 from app.operations.common.markets import market_of
 from app.problems import Path, Refusal, invalid
-from pricing._internal import OWED, System, checked_system
+from pricing._internal import OWED, System, checked_system, pair_of
 from schemas.calibrations import FittedSystem
 from schemas.exposures import BankTotals
 from schemas.prices import Boundary
@@ -97,7 +98,7 @@ AnySystem = TwoBankSystem | SimulationRequest | FittedSystem
 
 
 class SystemInput(NamedTuple):
-    """A system as the library's arguments, in Python's own lists, so that many can be stacked."""
+    """A system as the library's arguments, which it has yet to check."""
 
     names: list[str]
     arguments: dict[str, Any]
@@ -135,6 +136,19 @@ def standing_system(given: SystemInput) -> System:
             error.reason = f"once netted, {error.reason}"
         raise refusal_of(error, given.names) from None
     return system
+
+
+def standing_pair(given: SystemInput) -> pricing.BankPair:
+    """The `standing_system` of one bank or two, as the two-bank engines take it."""
+    arguments = given.arguments
+    # The usual request skips the `System`, which would add a third to the time of one price.
+    if len(given.names) == 2 and type(arguments["correlation"]) is float and not given.netted:
+        with contextlib.suppress(pricing.InputError):
+            owes: Any = list(map(sum, arguments[OWED]))
+            pair = pricing.BankPair(**arguments | {OWED: owes})
+            pair.require_standing()
+            return pair
+    return pair_of(standing_system(given))
 
 
 def boundary_replies(names: Sequence[str], levels: Sequence[Sequence[float]]) -> list[Boundary]:

@@ -1,6 +1,6 @@
 """Prices for one request."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -11,7 +11,7 @@ from app.operations.common.systems import (
     SystemInput,
     boundary_replies,
     refusal_of,
-    standing_system,
+    standing_pair,
     system_input,
 )
 from app.operations.common.units import unit_warnings
@@ -19,7 +19,6 @@ from app.operations.prices.nulls import null_warnings
 from app.operations.prices.settlement import add_dates
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
-from pricing._internal import pair_of
 from schemas.prices import (
     Causes,
     ContractPrice,
@@ -89,26 +88,11 @@ def accuracy_warnings(method: Method, error: float, maturity: float) -> list[str
     ]
 
 
-def result_warnings(method: Method, results: Sequence[PriceResult]) -> list[str]:
-    warnings = []
+def price_warnings(request: PriceRequest, results: Sequence[PriceResult]) -> list[str]:
+    warnings = unit_warnings(request)
     for result in results:
-        warnings += accuracy_warnings(method, result["error_estimate"], result["maturity"])
+        warnings += accuracy_warnings(request.method, result["error_estimate"], result["maturity"])
     return warnings + null_warnings(results, _TOO_CERTAIN)
-
-
-def price_reply(
-    request: PriceRequest,
-    names: Sequence[str],
-    records: Iterable[pricing.PricesRecord],
-    levels: Sequence[Sequence[float]],
-) -> PriceResponse:
-    results = [price_result(record, names, request.coupon_bp) for record in records]
-    return {
-        "method": request.method,
-        "results": results,
-        "boundaries": boundary_replies(names, levels),
-        "warnings": unit_warnings(request) + result_warnings(request.method, results),
-    }
 
 
 def grid_work(grid: Grid | None, solves: int) -> int:
@@ -141,7 +125,7 @@ def price_given(
     request: PriceRequest, given: SystemInput, limits: Limits, progress: pricing.Progress
 ) -> PriceResponse:
     """Price a request whose system has been read already."""
-    pair = pair_of(standing_system(given))
+    pair = standing_pair(given)
     grid = checked_grid(request.grid, grid_solves(request), limits)
     try:
         if grid:
@@ -151,18 +135,21 @@ def price_given(
     except pricing.InputError as error:
         raise refusal_of(error, given.names) from None
     levels = [level.tolist() for level in pair.boundaries]
-    reply = price_reply(request, given.names, prices.records(), levels)
+    results = [price_result(record, given.names, request.coupon_bp) for record in prices.records()]
+    warnings = price_warnings(request, results)
     if prices.default_causes is not None:
-        for result, causes in zip(reply["results"], prices.default_causes.tolist(), strict=True):
+        for result, causes in zip(results, prices.default_causes.tolist(), strict=True):
             for bank, chances in zip(result["banks"], causes, strict=True):
                 bank["default_causes"] = causes_reply(chances)
     if str in map(type, request.maturities):
-        results = reply["results"]
         cds = [bank["cds"] for result in results for bank in result["banks"]]
         first = [result["first_to_default"] for result in results]
         contracts = (cds, prices.cds), (first, prices.first_to_default)
-        reply["warnings"] += add_dates(results, contracts, request.coupon_bp, progress)
-    return reply
+        warnings += add_dates(results, contracts, request.coupon_bp, progress)
+    boundaries = boundary_replies(given.names, levels)
+    return PriceResponse(
+        method=request.method, results=results, boundaries=boundaries, warnings=warnings
+    )
 
 
 def traced_maturities(dated_in: pricing.Market | None, years: Sequence[float]) -> list[Any]:

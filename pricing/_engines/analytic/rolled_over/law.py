@@ -10,7 +10,7 @@ from pricing._base.arrays import Floats, Record, Records
 from pricing._compiled.decorators import entry_point, formula
 from pricing._compiled.legendre import NODES, PROJECTIONS
 from pricing._compiled.pack import LANES, load, minimum, store
-from pricing._contracts.figures import FTD_COLUMN, columns_of
+from pricing._contracts.figures import FTD_COLUMN, PAIR_CONTRACTS, columns_of
 from pricing._contracts.kinds import Contract
 from pricing._contracts.law import Quadrature, Triggered
 from pricing._contracts.payoffs import losses_by_trigger
@@ -135,7 +135,7 @@ class PairLaw(NamedTuple):
         by_trigger = losses_by_trigger(losses if len(losses) == 2 else np.append(losses, 0.0))
         payout = ended * by_trigger
         payout[:, FTD_COLUMN] = first_defaults @ by_trigger
-        columns = columns_of(contracts)
+        columns = slice(None) if contracts is PAIR_CONTRACTS else columns_of(contracts)
         return Triggered(ended[:, columns], payout[:, columns])
 
     def unclipped_chances(self, times: Floats) -> Floats:
