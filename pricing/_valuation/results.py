@@ -102,7 +102,7 @@ class Settlement:
         quoted_spread_bp: In basis points, and masked if the trade has matured or has none.
 
     Example:
-        >>> from pricing import BankPair, Book, value_book
+        >>> from pricing import BankPair, Book, Market, value_book
         >>> pair = BankPair(external_assets=100, external_liabilities=0, recovery=0.4,
         ...     volatility=0.1, correlation=0, debt="rolled_over", shock_intensity=0.02)
         >>> today = "2024-03-05"

@@ -4,13 +4,11 @@ The path loop knows of no contract, and a reducer of no random number. The paths
 from whose scatter a jackknife finds standard errors.
 """
 
-import ctypes
 import math
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pricing._base.arrays import Floats
 from pricing._base.checks import checked_count, checked_seed
@@ -19,15 +17,15 @@ from pricing._base.threads import map_in_pool, thread_count
 from pricing._engines.simulation.bridges import motion_of
 from pricing._engines.simulation.paths import Block, Dynamics, draw_block
 from pricing._engines.simulation.shocks import shocks_of
+from pricing._engines.simulation.streams import key_of, thread_generator
 from pricing._model.system import System
 
 GROUPS = 64  # A standard error is then itself good to about a tenth.
 
-_PATHS_PER_TASK = 2_048
-_LARGEST_BLOCK = 2**21  # In numbers, if every bank defaults on every path.
-_STATE_WORDS = 4  # Of NumPy's SFC64 generator.
+_BANK_PATHS_PER_BLOCK = 32_768  # Milliseconds of work, as a rule.
+_LARGEST_BLOCK = 2**22  # In numbers, if every bank defaults on every path.
 
-_Sums = TypeVar("_Sums")
+_Sums_co = TypeVar("_Sums_co", covariant=True)
 
 
 class Draws(NamedTuple):
@@ -42,8 +40,8 @@ def checked_draws(paths: int, seed: int, threads: int | None, *, fewest: int) ->
     return Draws(checked_count("paths", paths, fewest, 10**12), checked_seed(seed), threads)
 
 
-class Reducer(Protocol[_Sums]):
-    """It adds up what happens on paths. Several threads call it at once, each with its own sums."""
+class Reducer(Protocol[_Sums_co]):
+    """It adds up what happens on a block of paths. Several threads call it at once."""
 
     @property
     def overlap(self) -> float:
@@ -53,44 +51,15 @@ class Reducer(Protocol[_Sums]):
         the standard error at any number of paths.
         """
 
-    def empty(self) -> _Sums: ...
-
-    def add(self, sums: _Sums, block: Block) -> None: ...
-
-
-def reseedable() -> tuple[np.random.Generator, NDArray[np.uint64]]:
-    """A generator, and a view of its state. The view is valid while the generator lives."""
-    bits = np.random.SFC64(0)
-    words = (ctypes.c_uint64 * _STATE_WORDS).from_address(bits.ctypes.state_address)
-    return np.random.Generator(bits), np.ctypeslib.as_array(words)
-
-
-class _Tasks:
-    """The tasks of a simulation.
-
-    Each is a group, its first path in that group, and its number of paths.
-    """
-
-    def __init__(self, paths: int) -> None:
-        self._each, self._larger = divmod(paths, GROUPS)
-        self._groups = min(paths, GROUPS)
-        self._firsts = range(0, math.ceil(paths / GROUPS), _PATHS_PER_TASK)
-
-    def __len__(self) -> int:
-        return self._groups * len(self._firsts)
-
-    def __getitem__(self, task: int) -> tuple[int, int, int]:
-        group, part = divmod(task, len(self._firsts))
-        first = self._firsts[part]
-        return group, first, min(self._each + (group < self._larger) - first, _PATHS_PER_TASK)
+    def reduce(self, block: Block) -> _Sums_co: ...
 
 
 def reduce_paths(
-    system: System, maturities: Floats, draws: Draws, reducer: Reducer[_Sums], progress: Progress
-) -> Iterator[tuple[int, _Sums]]:
+    system: System, maturities: Floats, draws: Draws, reducer: Reducer[_Sums_co], progress: Progress
+) -> Iterator[tuple[int, _Sums_co]]:
     """Follow the banks to the last of the maturities, which ascend.
 
-    It yields sums over some paths at a time, each with its group, and always in the same order.
+    It yields the sums over each block with its group, and always in the same order.
     """
     clearing_times = np.array(maturities if system.debt.falls_due else [], float)
     model = Dynamics(
@@ -100,21 +69,20 @@ def reduce_paths(
         float(maturities[-1]),
         clearing_times,
         reducer.overlap / math.sqrt(draws.paths),
+        key_of(draws.seed),
     )
-    per_block = max(_LARGEST_BLOCK // (len(system) * (len(system) + len(clearing_times))), 1)
-    tasks = _Tasks(draws.paths)
+    size = len(system)
+    most = min(_BANK_PATHS_PER_BLOCK, _LARGEST_BLOCK // (size + len(clearing_times))) // size
+    groups = min(GROUPS, draws.paths)
+    blocks_per_group = math.ceil(draws.paths / (groups * max(most, 1)))
+    blocks = groups * blocks_per_group
     abandoned = np.zeros(1, bool)
 
-    def run(task: int, own_progress: Progress) -> tuple[int, _Sums]:
-        group, first, paths = tasks[task]
-        seeds = np.random.PCG64([draws.seed, group, first, 1]).random_raw((paths, _STATE_WORDS))
-        random, state = reseedable()
-        sums = reducer.empty()
-        for done in range(0, paths, per_block):
-            own_progress(done / paths)
-            own_seeds = seeds[done : done + per_block]
-            reducer.add(sums, draw_block(random, state, own_seeds, model, abandoned))
-        return group, sums
+    def run(block: int, _progress: Progress) -> tuple[int, _Sums_co]:
+        first = block * draws.paths // blocks
+        paths = (block + 1) * draws.paths // blocks - first
+        drawn = draw_block(*thread_generator(), model, first, paths, abandoned)
+        return block // blocks_per_group, reducer.reduce(drawn)
 
-    workers = thread_count(draws.threads, len(tasks))
-    return map_in_pool(run, range(len(tasks)), workers, progress, lambda: abandoned.fill(True))
+    workers = thread_count(draws.threads, blocks)
+    return map_in_pool(run, range(blocks), workers, progress, lambda: abandoned.fill(True))

@@ -90,12 +90,11 @@ class _ContagionTerm(NamedTuple):
     times: Floats
     overlap: float = 0.05  # Its standard errors are a tenth of those of a count of defaults.
 
-    def empty(self) -> _Sums:
+    def reduce(self, block: Block) -> _Sums:
         size = len(self.banks.recovery)
-        return _Sums(np.zeros((size, *self.times.shape)), np.zeros((2, size)))
-
-    def add(self, sums: _Sums, block: Block) -> None:
+        sums = _Sums(np.zeros((size, *self.times.shape)), np.zeros((2, size)))
         _add_block(sums, self.banks, self.shocks, self.times, block)
+        return sums
 
 
 def simulate_contagion(

@@ -19,6 +19,7 @@ from pricing._engines.simulation.cascades import (
     opening_balances,
 )
 from pricing._engines.simulation.shocks import Shocks, draw_shock_times, next_shock
+from pricing._engines.simulation.streams import start_stream
 from pricing._model.causes import OWN_BARRIER, OWN_SHOCK
 from pricing._model.fields import Banks
 
@@ -61,6 +62,8 @@ class Dynamics(NamedTuple):
     """The maturities at which the debts fall due, ascending. Rolled-over debt has none."""
     overlap: float
     """The chance of a second touch of a barrier that one step may leave unresolved."""
+    key: np.uint64
+    """That of the random numbers."""
 
 
 class _Path(NamedTuple):
@@ -207,23 +210,22 @@ def _clear(banks: Banks, path: _Path, count: int, time: float, work: Workspace) 
 def draw_block(
     random: np.random.Generator,
     state: NDArray[np.uint64],
-    seeds: NDArray[np.uint64],
     model: Dynamics,
+    first_path: int,
+    paths: int,
     abandoned: NDArray[np.bool_],
 ) -> Block:
-    """A path for each row of `seeds`, which it copies into the generator's `state`.
+    """So many paths, from the one at this position. `state` is the generator's own.
 
-    So a change of parameters that alters one path's draws moves no other path. One path of a large
-    network can take seconds, so another thread may set `abandoned[0]` to stop the work.
+    One path of a large network can take seconds, so another thread may set `abandoned[0]`.
     """
     size = len(model.banks.recovery)
     clearings = len(model.clearing_times)
     opening = opening_balances(model.banks)
-    path = _new_path(model, len(seeds))
+    path = _new_path(model, paths)
     work = Workspace(np.empty(size), np.empty(size), np.empty(size), np.empty((size, size + 1)))
-    for index in range(len(seeds)):
-        for word in range(len(state)):
-            state[word] = seeds[index, word]
+    for index in range(paths):
+        start_stream(state, model.key, first_path + index)
         draw_shock_times(random, model.shocks, path.shock_times)
         path.positions[:] = 0.0
         count = 0

@@ -81,5 +81,7 @@ class Payouts(NamedTuple):
             np.zeros((maturities, self.banks, MOMENTS)),
         )
 
-    def add(self, sums: Tally, block: Block) -> None:
-        _add_block(sums, self.terms, block)
+    def reduce(self, block: Block) -> Tally:
+        tally = self.empty()
+        _add_block(tally, self.terms, block)
+        return tally

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import pricing
-from pricing._engines.simulation.blocks import reseedable
 from tests.support.bank_curves import (
     REAL_PAIRS,
     as_network,
@@ -177,9 +176,3 @@ def test_progress_rises_to_one_and_can_stop_the_fit():
 
     with pytest.raises(KeyboardInterrupt):
         fit_pair(paths=10**9, progress=stop)
-
-
-def test_the_generator_state_is_where_the_kernel_sets_it():
-    (generator, state), twin = reseedable(), np.random.SFC64(5)
-    state[:] = twin.state["state"]["state"]
-    assert generator.random(3).tolist() == np.random.Generator(twin).random(3).tolist()
