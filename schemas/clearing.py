@@ -21,15 +21,15 @@ from schemas.fields import (
     left_out_if,
 )
 from schemas.intensities import Intensity
-from schemas.system import BalanceSheet, Liability
+from schemas.system import Bank, Liability
 
 
-class ClearingBank(BalanceSheet):
+class ClearingBank(Bank):
     """A bank in clearing."""
 
     external_assets: Amount | None = None
     """Assets other than claims on the banks in this request. They may be zero."""
-    recovery: Recovery | None = None
+    recovery: Recovery | None = None  # type: ignore[assignment]
     """The share of its debts that it pays if a scenario or `fail_each` fails it: by default 0,
     and never more than it could pay."""
     volatility: Volatility | None = None
