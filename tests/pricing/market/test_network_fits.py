@@ -27,14 +27,16 @@ def fit_pair(pair=PAIR, quotes=QUOTES, **options):
 def exact_residuals(pair, fit):
     """By the analytic engine, as a running spread."""
     fitted = pair.replace(volatility=fit.volatility, shock_intensity=list(fit.shock_intensity))
-    for quote in (one.quote for one in fit.quotes):
+    for one in fit.quotes:
+        quote = one.quote
         legs = pricing.price(fitted, quote.maturity).cds[quote.bank]
         if quote.par_spread_bp is not None:
             yield legs.par_spread_bp - quote.par_spread_bp
         elif quote.upfront is not None:
             yield (legs.upfront(quote.coupon_bp) - quote.upfront) / legs.annuity * 1e4
-        else:
-            yield legs.quoted_spread_bp(quote.coupon_bp) - quote.quoted_spread_bp
+        else:  # In distress, a basis point of quoted spread is far less than one running.
+            gap = legs.upfront(quote.coupon_bp) - one.model_upfront
+            yield gap / legs.annuity * 1e4 + one.residual_bp
 
 
 @pytest.mark.parametrize(
@@ -53,7 +55,7 @@ def test_two_banks_agree_with_the_analytic_fit(pair, quotes):
 
 @pytest.mark.slow
 def test_the_stated_errors_are_the_true_scatter():
-    fits = [fit_pair(seed=seed) for seed in range(30)]
+    fits = [fit_pair(seed=seed) for seed in range(60)]
     misses = [
         np.array(list(exact_residuals(PAIR, fit))) / [one.standard_error_bp for one in fit.quotes]
         for fit in fits
