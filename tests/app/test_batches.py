@@ -17,6 +17,16 @@ USUAL = [
     {"/interbank": "netted", "/debt": "due", "/method": "analytic"},
     {"/liabilities": REMOVED, "/rate": 0.02, "/coupon_bp": 500},
     {"/liabilities": [DEBT], "/maturities": [0.01, 3, 0.02]},
+    {"/liabilities": [{"borrower": FIRST, "lender": SECOND, "amount": "2"}]},
+    {
+        "/banks/0": {
+            "name": FIRST,
+            "total_assets": 115,
+            "equity": 45,
+            "recovery": 0.4,
+            "volatility": 0.3,
+        }
+    },
 ]
 UNUSUAL = [
     {"/banks/0/external_assets": value} for value in (True, "100", None, [100], 1, -1, 10**400)
@@ -130,7 +140,7 @@ CELLS = [
 
 
 def test_a_table_back_has_what_json_back_has(client):
-    """With JSON back, every row becomes a request."""
+    """With JSON back, the rows are laid out as requests first."""
     rows, text = [ROW | cells for cells in CELLS], io.StringIO()
     writer = csv.DictWriter(text, list(dict.fromkeys(field for row in rows for field in row)))
     writer.writeheader()

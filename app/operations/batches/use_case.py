@@ -1,5 +1,6 @@
 """Prices for many requests, each of which may be refused alone."""
 
+import contextlib
 import pickle
 from collections.abc import Iterator, Sequence
 from http import HTTPStatus
@@ -20,7 +21,7 @@ from pricing._internal import stage
 from schemas.prices import BatchRequest, BatchResponse, PriceRequest, PriceResponse, RefusedPrice
 from schemas.rows import Rows
 
-_CHUNK = 200  # Requests read and priced together. Only a few chunks' models exist at a time.
+_CHUNK = 200  # Requests that are read and priced together.
 # Beyond so many requests, no models are kept, and replies are pickled to a sixth of their memory.
 _MOST_UNPACKED = 10_000
 # Rough seconds, so that progress follows the work and not the number of requests.
@@ -47,6 +48,17 @@ def _alone(data: Any, shared: SharedMarket, limits: Limits, progress: pricing.Pr
         return {"error": unresolved(error).problem()}
 
 
+def _restated(data: Any, limits: Limits) -> dict[str, Any] | None:
+    """A request as the intake reads it, with no published totals, so that columns may hold it.
+
+    One that the plan has validated is on rolled-over debt or on a grid, which they cannot hold.
+    """
+    with contextlib.suppress(Refusal):
+        if not isinstance(data, PriceRequest):
+            return validate(PriceRequest, data, limits).model_dump(exclude_none=True)
+    return None
+
+
 def _price_chunk(
     requests: Sequence[Any],
     costs: Sequence[float],
@@ -57,7 +69,12 @@ def _price_chunk(
 ) -> list[_Entry]:
     entries: dict[int, _Entry] = {}
     if not shared.fields:
-        entries |= price_as_columns(requests, limits, threads, stage(progress, 0.0, 0.0))
+        waiting = stage(progress, 0.0, 0.0)
+        entries |= price_as_columns(requests, limits, threads, waiting)
+        rest = [
+            None if at in entries else _restated(one, limits) for at, one in enumerate(requests)
+        ]
+        entries |= price_as_columns(rest, limits, threads, waiting)
     spent = sum(costs[position] for position in entries)
     total = sum(costs)
     for position, (data, cost) in enumerate(zip(requests, costs, strict=True)):
