@@ -48,7 +48,7 @@ class ClearingScenario(Request):
     asset_change: Annotated[dict[Name, RelativeChange], FIRST_ERROR_ONLY] = {}
     """By bank: the relative change in its external assets. −0.1 is a fall of 10%."""
     common_asset_change: RelativeChange = 0.0
-    """The same, for every bank that `asset_change` does not name."""
+    """The relative change in external assets for each bank that `asset_change` does not name."""
     defaults: Annotated[list[Name], FIRST_ERROR_ONLY] = []
     """The banks that fail outright, whatever they own. Each pays its `recovery`."""
 

@@ -88,7 +88,7 @@ class Causes(Reply):
     outright_at_maturity: Probability
     """It ends below its threshold. Zero on rolled-over debt."""
     contagion_at_maturity: Probability
-    """It ends above its threshold, but is not paid in full in clearing. Likewise zero."""
+    """It ends above its threshold, but is not paid in full in clearing. Due debt only."""
     own_shock: NotRequired[Probability]
     """On rolled-over debt: it defaults on its own shock."""
     common_shock: NotRequired[Probability]

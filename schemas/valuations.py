@@ -103,7 +103,7 @@ class _Measures(Reply):
     rolled-over debt its whole curve rises, and intensities are solved again. On debt that is due it
     rises at the trade's maturity, and volatilities are. Null if that is ill-determined."""
     cs01_by_maturity: NotRequired[dict[str, list[Money | None]]]
-    """On rolled-over debt, by bank: the same for each of the reply's `risk_maturities` alone."""
+    """On rolled-over debt, by bank: the CS01 at each of the reply's `risk_maturities` alone."""
     asset_sensitivity: NotRequired[dict[str, Money]]
     """By bank: the change in value if its external assets rise by 1%."""
     volatility_sensitivity: NotRequired[dict[str, Money]]
@@ -118,7 +118,8 @@ class _Measures(Reply):
     """On rolled-over debt, by bank: the change in value if its recovery rises by 0.01 and every par
     curve is held, as Bloomberg reports it. Null if no intensities hold them."""
     ir01: NotRequired[Money | None]
-    """Likewise if `par_rates`, or else all zero rates, rise by 1 bp."""
+    """On rolled-over debt: the change in value if `par_rates`, or else all zero rates, rise by 1 bp
+    and every par curve is held. Null if no intensities hold them."""
     liability_sensitivity: NotRequired[dict[str, Money]]
     """By debtor: the change in value if what it owes the other bank rises by 1%."""
     jump_to_default: NotRequired[dict[str, Money]]
@@ -160,7 +161,7 @@ class TradeRisk(_Measures):
     """With a `counterparty`: the expected loss, as positive money, if that bank defaults first or
     is brought down by the reference bank."""
     cva_without_contagion: NotRequired[Money | None]
-    """The same with the banks' debts netted; null if that puts one at or below its barrier."""
+    """The CVA with the banks' debts netted; null if that puts one at or below its barrier."""
 
 
 class PartialTotal(Reply):
@@ -193,7 +194,7 @@ class CounterpartyRisk(Reply):
     cva: Money
     """The expected loss, as positive money, if it defaults first or is brought down."""
     cva_without_contagion: Money | None
-    """The same with the banks' debts netted, which also lowers their spreads; null if that puts
+    """The CVA with the banks' debts netted, which also lowers their spreads; null if that puts
     one at or below its barrier."""
     cva_on_same_curves: NotRequired[OnSameCurves]
     """What `cva` is best compared with."""

@@ -39,7 +39,7 @@ class AsJob(NamedTuple):
     check: Callable[[Any, Limits], object]
     """Refuses, at submission, whatever can be refused before the work starts."""
     always: bool = False
-    """Or else only for `Prefer: respond-async`."""
+    """Whether it is always a job, and not only for `Prefer: respond-async`."""
     forecast_error: float = math.inf
     """The most times too long that a forecast from its progress may be."""
     uses_every_core: bool = False

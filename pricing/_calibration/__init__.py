@@ -1,1 +1,1 @@
-"""Fitting volatilities and the correlation to quotes. See docs/calibration.md."""
+"""Fitting a system to quotes. See docs/calibration.md."""

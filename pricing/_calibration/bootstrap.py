@@ -27,7 +27,7 @@ class Pieces(NamedTuple):
     """What the piece adds to its quote's spread. If it is negative, the quote is exceeded by so
     much although the intensity is zero."""
     slopes: Floats
-    """Of each quote's spread in basis points, by each intensity."""
+    """The slope of each quote's spread in basis points, by each intensity."""
 
 
 class QuotedCurve:

@@ -27,7 +27,7 @@ _FIRST_STRIDE = 0.15
 class Root(NamedTuple):
     log_volatility: float
     slope: float
-    """Of the slack nearby, to start the next search with; zero if it is not known."""
+    """The slack's slope nearby, to start the next search with; zero if it is not known."""
 
 
 def first_guess(assets: float, barrier: float, ends: Floats, hazards: Floats) -> Root:

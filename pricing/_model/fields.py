@@ -35,7 +35,7 @@ class Banks(NamedTuple):
     recovery: Annotated[Floats, Field(ranges.RECOVERY, riskless=1.0)]
     """The share of its debt that creditors recover in default."""
     volatility: Annotated[Floats, Field(ranges.VOLATILITY, riskless=0.1)]
-    """That of its external assets, per root year."""
+    """The volatility of its external assets, per root year."""
     barrier_ratio: Annotated[Floats, Field(ranges.BARRIER_RATIO, 1.0, needs_rolled_over=True)]
     """It defaults when its assets and claims fall to this share of its debt."""
 

@@ -37,7 +37,7 @@ class System:
     """What warnings call the banks."""
     banks: Banks
     correlation: Floats
-    """That of asset returns, as a matrix."""
+    """The correlation of asset returns, as a matrix."""
     debt: DebtModel
     shock_intensity: tuple[Intensity, ...]
     common_shock_intensity: Intensity

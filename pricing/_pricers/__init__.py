@@ -1,1 +1,1 @@
-"""What a caller prices two banks with: each joins an engine to the contracts."""
+"""Each of these joins an engine to the contracts."""

@@ -19,7 +19,7 @@ from pricing._model.pair import pair_of
 from pricing._model.system import System
 
 PROMISED = 1e-6
-"""Of the notional."""
+"""The promised accuracy of a CVA, as a share of the notional."""
 
 # For each patch or stretch, of which most err far less. The second is for when they add up.
 _TOLERANCES = (0.07 * PROMISED, 0.004 * PROMISED)

@@ -40,7 +40,7 @@ class Revaluation:
         self.risk_maturities = risk_maturities
         self.threads = threads
         self.progress = progress
-        """That of the stage that is under way."""
+        """The progress of the stage that is under way."""
         self._netted = netted
         self.system = self.as_priced(mutual)
         self.names = mutual.names

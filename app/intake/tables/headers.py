@@ -19,7 +19,7 @@ class Header(NamedTuple):
     table: str
     row: int
     first_row: int
-    """Of the records, which may come after a row of units."""
+    """The first row of the records, which may come after a row of units."""
     fields: dict[str, Heading]
     terms: list[Heading]
     """The columns of quotes in a wide table."""

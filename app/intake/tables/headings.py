@@ -16,7 +16,7 @@ class Heading(NamedTuple):
     text: Cell
     label: Label
     term: Term | None = None
-    """Of a column of quotes in a wide table."""
+    """The maturity, if it heads a column of quotes in a wide table."""
 
 
 def _cell(sheet: Sheet, row: int, column: int) -> Cell:

@@ -39,7 +39,7 @@ class _Entry(NamedTuple):
     name: str
     cells: list[Cell]
     place: Callable[[int], str]
-    """Of the name for −1, and otherwise of a value."""
+    """Gives the place of the value at a position, or of the setting's name for −1."""
 
 
 @functools.cache

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 Columns = dict[str, list[Any]]
-"""Of one length, with `None` for an empty cell."""
+"""Columns of one length, with `None` for an empty cell."""
 
 
 def flat(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

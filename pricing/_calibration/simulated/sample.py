@@ -39,8 +39,11 @@ class Trial(NamedTuple):
 
 
 class Sample:
-    """`by_group` has the contagion term of each group of paths, and is `None` for a bank with no
-    claim on any other. `raised` is the barrier on which contagion typically makes it default."""
+    """One bank at a trial, with the contagion that one simulation gave it.
+
+    `by_group` has the contagion term of each group of paths, and is `None` for a bank that feels
+    none. `raised` is the barrier on which contagion typically makes it default.
+    """
 
     def __init__(
         self, bank: QuotedBank, trial: Trial, by_group: Floats | None, raised: float, paths: int
@@ -55,7 +58,7 @@ class Sample:
         self.contagion = by_group.mean(axis=0)
         self.on_barrier = np.minimum(self._touched + self.contagion, 1.0)
         self.without_each = self.on_barrier + (self.contagion - by_group) / (len(by_group) - 1)
-        """The same with each group left out in turn, for the jackknife."""
+        """`on_barrier` with each group left out in turn, for the jackknife."""
 
     def noise(self, without_each: Floats) -> Floats:
         """The standard error of a figure, from its values without each group."""
@@ -64,9 +67,8 @@ class Sample:
     @functools.cached_property
     def one_default_bp(self) -> Floats:
         """What one more path with a default would add to each quote."""
-        annuity = np.maximum(
-            self.bank.legs(self.on_barrier, self.trial.rates)[1], ranges.MATURITY.low
-        )
+        _, annuity = self.bank.legs(self.on_barrier, self.trial.rates)
+        annuity = np.maximum(annuity, ranges.MATURITY.low)
         return self.bank.loss / annuity / BASIS_POINT / self._paths * (not self.is_exact)
 
     @functools.cached_property
@@ -90,7 +92,8 @@ class Sample:
         """A guess at `on_barrier` at another volatility.
 
         Contagion is scaled as the effect of one typical rise in the barrier would be. That only
-        steers the search: at the sample's own volatility it is exact."""
+        steers the search: at the sample's own volatility it is exact.
+        """
         volatility = float(np.exp(log_volatility))
         bank = self.bank
         touched = bank.touched(volatility)
@@ -119,9 +122,8 @@ class Sample:
             pieces = self.bank.pieces(self.guessed_on_barrier(log_volatility), self.trial.rates)
             return float(((pieces.slack_bp + allowance_bp) / self.piece_errors_bp).min()) + 0.02
 
-        return highest_feasible_volatility(
-            slack, Root(self.trial.log_volatility, 0.0), 0.01
-        ).log_volatility
+        start = Root(self.trial.log_volatility, 0.0)
+        return highest_feasible_volatility(slack, start, 0.01).log_volatility
 
     def _by_least_squares(self) -> float:
         def cost(log_volatility: float) -> float:
@@ -150,7 +152,7 @@ class Sample:
 
 
 def first_trial(problem: Problem, bank: int, *, free: bool) -> Trial:
-    """A `free` volatility starts as that of a stand-alone bank."""
+    """Where a bank's fit starts. A `free` volatility starts as that of a stand-alone bank."""
     system = problem.system
     quoted = problem.quoted[bank]
     ends = quoted.curve.ends.years

@@ -35,7 +35,7 @@ _LOG_PER_INTENSITY = 30.0  # Each then moves a spread by about as much.
 class Solution(NamedTuple):
     samples: dict[int, Sample]
     distances: dict[int, float]
-    """Of each bank from fitted, in standard errors."""
+    """How far each bank is from fitted, in standard errors."""
 
     @property
     def trials(self) -> dict[int, Trial]:

@@ -26,13 +26,13 @@ def next_half(depth: int, index: int) -> tuple[int, int]:
 
 
 @formula
-def _integral_and_doubt(values: Pack, width: float, smooth: bool) -> tuple[float, float]:
+def _integral_and_error(values: Pack, width: float, smooth: bool) -> tuple[float, float]:
     return width * total(values * load(PROJECTIONS, 0)), width * error_of_mean(values, smooth)
 
 
 @formula
-def is_too_doubtful(integral: float, doubt: float, tolerance: Tolerance) -> bool:
-    return doubt > tolerance.absolute + tolerance.relative * abs(integral)
+def exceeds_tolerance(integral: float, local_error: float, tolerance: Tolerance) -> bool:
+    return local_error > tolerance.absolute + tolerance.relative * abs(integral)
 
 
 def adaptive(
@@ -65,18 +65,18 @@ def adaptive(
             halve = False
             trusted = smooth and depth == 0
             if screen is not None:
-                integral, doubt = _integral_and_doubt(screen(context, x), width, trusted)
-                halve = may_halve and is_too_doubtful(integral, doubt, tolerance)
+                integral, local_error = _integral_and_error(screen(context, x), width, trusted)
+                halve = may_halve and exceeds_tolerance(integral, local_error, tolerance)
             updated = sums
             worst = 0.0
             if not halve:
                 values = integrand(context, x)
                 for output in range(len(values)):
-                    integral, doubt = _integral_and_doubt(values[output], width, trusted)
-                    if halve := may_halve and is_too_doubtful(integral, doubt, tolerance):
+                    integral, local_error = _integral_and_error(values[output], width, trusted)
+                    if halve := may_halve and exceeds_tolerance(integral, local_error, tolerance):
                         break
                     updated = tuple_setitem(updated, output, sums[output] + integral)
-                    worst = max(worst, doubt)
+                    worst = max(worst, local_error)
             if halve:
                 depth = depth + 1
                 index = 2 * index

@@ -63,7 +63,7 @@ class Dynamics(NamedTuple):
     overlap: float
     """The chance of a second touch of a barrier that one step may leave unresolved."""
     key: np.uint64
-    """That of the random numbers."""
+    """It fixes every path's random numbers."""
 
 
 class _Path(NamedTuple):

@@ -87,10 +87,10 @@ def _survivor_figures(touch: _Touch, x: Pack, flux: Pack) -> tuple[Pack, Pack, P
                 lane(now.log_height, node),
                 lane(now.scale, node),
             )
-            sums, doubt = survivor_risk(aftermath, moment)
+            sums, local_error = survivor_risk(aftermath, moment)
             defaults = with_lane(defaults, node, sums[0])
             lost = with_lane(lost, node, sums[1])
-            error = with_lane(error, node, doubt)
+            error = with_lane(error, node, local_error)
     brought_down = flux - standing
     return (
         defaults + brought_down,

@@ -9,7 +9,7 @@ from pricing._compiled.pack import Pack, fill, largest, load, maximum, smallest
 from pricing._compiled.special import exp, normal_tail
 from pricing._engines.analytic.due.problem import Bank
 from pricing._engines.analytic.flux import Flux
-from pricing._engines.analytic.quadrature import GAUSSIAN_SPAN, adaptive, is_too_doubtful
+from pricing._engines.analytic.quadrature import GAUSSIAN_SPAN, adaptive, exceeds_tolerance
 from pricing._engines.analytic.tolerance import reach_squared
 from pricing._model import one_bank
 
@@ -179,7 +179,7 @@ def _over_whole_line(panel: _Panel) -> tuple[tuple[float, float], float, bool]:
     chance = hermite.integral_and_error(defaults)
     annuity = hermite.integral_and_error(lost)
     tolerance = panel.aftermath.flux.tolerance
-    fails = is_too_doubtful(chance[0], chance[1], tolerance) or is_too_doubtful(
+    fails = exceeds_tolerance(chance[0], chance[1], tolerance) or exceeds_tolerance(
         annuity[0], annuity[1], tolerance
     )
     return (chance[0], annuity[0]), max(chance[1], annuity[1]), not fails
@@ -194,11 +194,11 @@ def survivor_risk(aftermath: Aftermath, moment: Moment) -> tuple[tuple[float, fl
     low = span.low
     tolerance = aftermath.flux.tolerance
     if span.is_open and span.width > _WIDE and span.high - low > _SHORT:
-        whole, doubt, passes = _over_whole_line(
+        whole, local_error, passes = _over_whole_line(
             _Panel(aftermath, moment, False, low >= span.clear_from, False)
         )
         if passes:
-            return whole, doubt
+            return whole, local_error
     while low < span.high:
         end = _panel_end(span, low)
         in_root_radius, first, last = _variable(moment, low, end)

@@ -30,11 +30,11 @@ def expected_exposures(
         progress(first / len(cell_of))
         own_edges = edges[first:][: stride + 1]
         own_cells = cell_of[first:][:stride]
-        part, doubt = exposures(
+        part, local_error = exposures(
             patches, places.drift, close_out, own_edges, own_cells, scaled, tolerance
         )
         sums = sums + part
-        error = error + doubt
+        error = error + local_error
     if not np.isfinite(sums.sum() + error):
         raise ConvergenceError("the counterparty risk did not converge")
     return sums.clip(0.0) * sizes, error * sizes

@@ -122,7 +122,7 @@ def _add_survivors(
     work: _Work,
     rates: Floats,
 ) -> float:
-    """Integrate over the patch's places, whose mass is in `scratch`. It returns the doubt."""
+    """Integrate over the patch's places, whose mass is in `scratch`. It returns the error."""
     bottom = patch.bottom[0] + root * (patch.bottom[1] + root * patch.bottom[2])
     top = patch.top[0] + root * (patch.top[1] + root * patch.top[2])
     depth = 0
@@ -134,16 +134,16 @@ def _add_survivors(
         mass = value_at(work.scratch, _MASS, share) * (rate * width)
         height = bottom + (top - bottom) * (share * share if patch.crowded else share)
         protection, premium = legs_above_barrier(survivor, work.waits, abs(height))
-        doubt = work.largest_mix[0] * error_of_mean(mass * protection, False)
-        doubt += work.largest_mix[1] * error_of_mean(mass * premium, False)
-        if doubt * years > work.tolerance and depth < _DEEPEST:
+        local_error = work.largest_mix[0] * error_of_mean(mass * protection, False)
+        local_error += work.largest_mix[1] * error_of_mean(mass * premium, False)
+        if local_error * years > work.tolerance and depth < _DEEPEST:
             depth = depth + 1
             index = 2 * index
             continue
         for mix in range(len(rates)):
             value = work.mixes[mix, 0] * protection + work.mixes[mix, 1] * premium
             rates[mix] += _positive_part(value, mass, work.scratch)
-        error += doubt
+        error += local_error
         depth, index = next_half(depth, index)
     return error
 
@@ -158,7 +158,7 @@ def _fill_rates(
     work: _Work,
     rates: Floats,
 ) -> float:
-    """Each mix's exposure a year at one time, in a stretch of so many `years`; and the doubt."""
+    """Each mix's exposure a year at one time, in a stretch of so many `years`; and the error."""
     spared = cell.spared * math.exp(-cell.own_shock * (root * root - cell.start))
     at_once = 0.0
     error = 0.0
@@ -224,7 +224,7 @@ def exposures(
             width = (edges[stretch + 1] - edges[stretch]) / (1 << depth)
             low = edges[stretch] + index * width
             inner = 0.0
-            doubt = 0.0
+            local_error = 0.0
             years = width * (2.0 * low + width)
             for node in range(_STRETCH_NODES):
                 root = low + width * _SHARES[node]
@@ -237,14 +237,14 @@ def exposures(
                 for mix in range(len(mixes)):
                     own[mix] *= 2.0 * root * width
             for mix in range(len(mixes)):
-                means[mix], own_doubt = _mean_and_doubt(rates, mix)
-                doubt = max(doubt, own_doubt)
-            if doubt > tolerance and depth < _DEEPEST:
+                means[mix], own_error = _mean_and_doubt(rates, mix)
+                local_error = max(local_error, own_error)
+            if local_error > tolerance and depth < _DEEPEST:
                 depth = depth + 1
                 index = 2 * index
                 continue
             for mix in range(len(mixes)):
                 sums[mix] += means[mix]
-            error += doubt + inner * years / _STRETCH_NODES
+            error += local_error + inner * years / _STRETCH_NODES
             depth, index = next_half(depth, index)
     return sums, error

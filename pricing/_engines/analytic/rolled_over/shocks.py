@@ -44,7 +44,7 @@ _CARRIED = 0.1  # Over a whole panel an integral errs far less than part of the 
 _PANELS_AT_ONCE = 128  # Each reads all those before it, so hundreds of pieces take seconds.
 
 _Place = tuple[int, int, int, float, float, tuple[float, float, float]]
-"""The next panel, piece and panel of touches; the time; the doubt so far; the integrals."""
+"""The next panel, piece and panel of touches; the time; the error so far; the integrals."""
 
 
 class _Stretch(NamedTuple):
@@ -98,7 +98,7 @@ def _nodes(stretch: _Stretch, touches: Record, span: Record) -> _Nodes:
 
 @subroutine
 def _accumulate(before: Floats, curves: Floats, row: int, rate: Pack, nodes: _Nodes) -> float:
-    """Continue a curve that grows at this rate, and return the doubt."""
+    """Continue a curve that grows at this rate, and return the error."""
     growth = rate * nodes.elapsing
     store(curves, row, coefficients_of_integral(growth, value_at_end(before, row)))
     return LEFT_BY_INTEGRATING * error_between_nodes(growth)
@@ -108,10 +108,10 @@ def _accumulate(before: Floats, curves: Floats, row: int, rate: Pack, nodes: _No
 def _fill_bank(
     stretch: _Stretch, touches: Record, law: _Law, panel: int, bank: int, nodes: _Nodes
 ) -> tuple[float, float]:
-    """One bank's curves. It returns their doubt, and the default probability at the first node."""
+    """One bank's curves. It returns their error, and the default probability at the first node."""
     walk = stretch.walks[bank]
     other = 1 - bank
-    doubt = 0.0
+    local_error = 0.0
     span = law.spans[panel]
     before = law.curves[panel - 1]
     curves = law.curves[panel]
@@ -133,40 +133,40 @@ def _fill_bank(
         otherwise += taken_by_contagion(law.spans, law.sources, panel, bank, walk.drift, nodes.time)
         brought_down = value_at(touches.cascade, bank, share)
         brought_down += stretch.rates[other] * (below - deficit_below)
-        doubt += error_between_nodes(source) * math.sqrt(
+        local_error += error_between_nodes(source) * math.sqrt(
             LEFT_BY_INTEGRATING * (span.end - span.start)
         )
     shocks = nodes.shocks[bank] + nodes.shocks[COMMON]
     survival = exp(-shocks) * (1.0 - otherwise)
     store(curves.shocks, bank, coefficients_of(shocks))
     store(curves.otherwise, bank, coefficients_of(otherwise))
-    doubt += error_between_nodes(otherwise)
-    doubt += _accumulate(
+    local_error += error_between_nodes(otherwise)
+    local_error += _accumulate(
         before.contagion, curves.contagion, bank, nodes.unshocked * brought_down, nodes
     )
     own = stretch.rates[bank] * survival
     common = stretch.rates[COMMON] * survival
-    doubt += _accumulate(before.own_shock, curves.own_shock, bank, own, nodes)
-    doubt += _accumulate(before.common_shock, curves.common_shock, bank, common, nodes)
-    return doubt, 1.0 - lane(survival, 0)
+    local_error += _accumulate(before.own_shock, curves.own_shock, bank, own, nodes)
+    local_error += _accumulate(before.common_shock, curves.common_shock, bank, common, nodes)
+    return local_error, 1.0 - lane(survival, 0)
 
 
 @formula
 def _fill_pair(stretch: _Stretch, touches: Record, law: _Law, panel: int, nodes: _Nodes) -> float:
-    """The curves of the first default, and their doubt."""
+    """The curves of the first default, and their error."""
     before = law.curves[panel - 1]
     curves = law.curves[panel]
     shocks = nodes.shocks
     touched = value_at(touches.touched, 0, nodes.share_of_touches)
     store(curves.shocks, _PAIR, coefficients_of(shocks[0] + shocks[1] + shocks[COMMON]))
     store(curves.otherwise, _PAIR, coefficients_of(touched))
-    doubt = error_between_nodes(touched)
+    local_error = error_between_nodes(touched)
     for cause in range(len(shocks)):
         rate = stretch.rates[cause] * (1.0 - touched)
         if cause != COMMON:
             rate += value_at(touches.flux, cause, nodes.share_of_touches)
-        doubt += _accumulate(before.first, curves.first, cause, nodes.unshocked * rate, nodes)
-    return doubt
+        local_error += _accumulate(before.first, curves.first, cause, nodes.unshocked * rate, nodes)
+    return local_error
 
 
 @formula
@@ -176,13 +176,13 @@ def _fill_panel(stretch: _Stretch, touches: Record, law: _Law, panel: int) -> tu
     Return its error, and the safer bank's default probability at its first node.
     """
     nodes = _nodes(stretch, touches, law.spans[panel])
-    doubt = _fill_pair(stretch, touches, law, panel, nodes)
+    local_error = _fill_pair(stretch, touches, law, panel, nodes)
     chance = 1.0
     for bank in range(2):
-        own_doubt, own_chance = _fill_bank(stretch, touches, law, panel, bank, nodes)
-        doubt = doubt + own_doubt
+        own_error, own_chance = _fill_bank(stretch, touches, law, panel, bank, nodes)
+        local_error = local_error + own_error
         chance = min(chance, own_chance)
-    return doubt, chance
+    return local_error, chance
 
 
 @formula
@@ -237,20 +237,20 @@ def _add_panels(
                 spans[count - 1].end = spans[count].end
                 depth, index = next_half(depth, index)
                 continue
-            doubt, chance = _fill_panel(
+            local_error, chance = _fill_panel(
                 stretch, touches[touch], _Law(spans, curves, sources), count
             )
             if (
-                doubt > panel_tolerance(accuracy, chance).absolute
+                local_error > panel_tolerance(accuracy, chance).absolute
                 and depth < _DEEPEST
                 and count < most
             ):
                 depth = depth + 1
                 index = 2 * index
                 continue
-            spans[count].error = touches[touch].error + carried + doubt
+            spans[count].error = touches[touch].error + carried + local_error
             count = count + 1
-            carried = carried + _CARRIED * doubt
+            carried = carried + _CARRIED * local_error
             depth, index = next_half(depth, index)
         time = end
         if end == touches[touch].high_root ** 2:

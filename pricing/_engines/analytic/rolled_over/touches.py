@@ -103,13 +103,13 @@ def _flux(octave: Octave, bank: int, radius: float, root: Pack) -> Pack:
 
 @formula
 def _fill_panel(octave: Octave, low: float, high: float, before: Record, panel: Record) -> float:
-    """Work out the panel between these roots, in the octave's unit, and return its doubt."""
+    """Work out the panel between these roots, in the octave's unit, and return its error."""
     root = low + (high - low) * load(NODES, 0)
     years = octave.last_root**2
     time = root * root
     elapsing = 2.0 * (high - low) * root
     fluxes = (fill(0.0), fill(0.0))
-    doubt = 0.0
+    local_error = 0.0
     inner_error = 0.0
     for bank in range(2):
         fluxes = fluxes[1], _flux(octave, bank, 0.0, root)
@@ -146,19 +146,21 @@ def _fill_panel(octave: Octave, low: float, high: float, before: Record, panel: 
         below = value_at_end(before.deficit_below, bank)
         store(panel.deficit_below, bank, coefficients_of_integral(filling * elapsing, below))
         rates = error_between_nodes(fluxes[bank]) + error_between_nodes(cascade)
-        doubt += LEFT_BY_INTEGRATING * (
+        local_error += LEFT_BY_INTEGRATING * (
             rates * (high * high - low * low) + error_between_nodes(filling * elapsing)
         )
         # The deficit meets 1 / √(time since), which smooths it half as much as an integral does.
-        doubt += error_between_nodes(deficit) * math.sqrt(
+        local_error += error_between_nodes(deficit) * math.sqrt(
             LEFT_BY_INTEGRATING * (high * high - low * low)
         )
     touched = value_at_end(before.touched, 0)
     store(panel.touched, 0, coefficients_of_integral((fluxes[0] + fluxes[1]) * elapsing, touched))
     panel.low_root = low * octave.last_root
     panel.high_root = high * octave.last_root
-    panel.error = before.error + doubt + inner_error + octave.tolerance.absolute * (high - low)
-    return doubt
+    panel.error = (
+        before.error + local_error + inner_error + octave.tolerance.absolute * (high - low)
+    )
+    return local_error
 
 
 @entry_point
@@ -183,8 +185,8 @@ def first_touches(pairs: Records, horizon: float, promised: float, least_chance:
             panels = with_capacity(panels, count)
             width = 0.5 / (1 << depth)
             low = 0.5 + index * width
-            doubt = _fill_panel(octave, low, low + width, panels[count - 1], panels[count])
-            if doubt > octave.tolerance.absolute and depth < _DEEPEST:
+            local_error = _fill_panel(octave, low, low + width, panels[count - 1], panels[count])
+            if local_error > octave.tolerance.absolute and depth < _DEEPEST:
                 depth = depth + 1
                 index = 2 * index
             else:

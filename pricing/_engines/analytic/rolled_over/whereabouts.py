@@ -173,10 +173,10 @@ def _refined(
         sizes = np.abs(patches["coefficients"]) * weights[:, None, None]
         over_time = _KEPT_OVER_TIME * sizes[:, -2:, :2].sum(axis=(1, 2))
         over_place = _KEPT_OVER_PLACE * sizes[:, :2, -2:].sum(axis=(1, 2))
-        doubt = over_time + over_place
-        unsure = (doubt > tolerance) & (depth < _DEEPEST) & (len(patches) < _MOST_AT_ONCE)
+        local_error = over_time + over_place
+        unsure = (local_error > tolerance) & (depth < _DEEPEST) & (len(patches) < _MOST_AT_ONCE)
         kept.append(patches[~unsure])
-        error += doubt[~unsure].sum()
+        error += local_error[~unsure].sum()
         if not unsure.any():
             break
         patches = _halves(patches[unsure], (over_time > over_place)[unsure])
@@ -199,7 +199,7 @@ def whereabouts(
     patches = [np.zeros(0, PATCHES)]
     error = 0.0
     for bank, outline in outlines:
-        kept, doubt = _refined(pair, shocks, bank, outline, tolerance, progress)
+        kept, local_error = _refined(pair, shocks, bank, outline, tolerance, progress)
         patches = patches + kept
-        error = error + doubt
+        error = error + local_error
     return Whereabouts(np.concatenate(patches, dtype=PATCHES), _walk(pair, reference).drift, error)
