@@ -83,7 +83,7 @@ def test_only_what_columns_cannot_hold_is_priced_alone(client, monkeypatch):
         use_case, "_alone", lambda body, *rest: (priced_alone.append(body), alone(body, *rest))[1]
     )
     client.post("/v1/prices/batch", json={"requests": bodies}).raise_for_status()
-    assert priced_alone == bodies[:1]
+    assert [request.debt for request in priced_alone] == ["rolled_over"]
 
 
 def test_each_gets_in_a_batch_what_it_gets_alone(client):

@@ -47,7 +47,7 @@ def test_every_error_is_a_problem(client, monkeypatch):
     refusal(client.get("/nowhere"), 404)
     refusal(wrong_method := client.get("/v1/prices"), 405)
     assert wrong_method.headers["allow"] == "POST"
-    monkeypatch.setattr(prices, "pair_input", lambda *_: 1 / 0)
+    monkeypatch.setattr(prices, "system_input", lambda *_: 1 / 0)
     assert "division" not in refusal(client.post("/v1/prices", json=PAPER), 500)[1]
     assert client.get("/").url.path == "/docs"
 
