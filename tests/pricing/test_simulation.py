@@ -46,13 +46,14 @@ def test_it_agrees_with_the_analytic_engine_at_the_edges_of_the_range():
 
 
 def test_four_banks_with_cascades():
-    simulation = run(FOUR_BANKS["request"], paths=PATHS)
+    paths = 10_000_000  # Early defaults are rare, so an annuity's standard error is itself noisy.
+    simulation = run(FOUR_BANKS["request"], paths=paths)
     expected, doubt = (
         expected_figures(FOUR_BANKS[part], 3) for part in ("expected", "standard_error")
     )
     errors = standard_errors(simulation)
     assert (np.abs(figures(simulation.prices)[0] - expected) < 3.5 * np.hypot(doubt, errors)).all()
-    assert errors == pytest.approx(doubt * np.sqrt(1e6 / PATHS), rel=0.03)
+    assert errors == pytest.approx(doubt * np.sqrt(1e6 / paths), rel=0.03)
     assert (simulation.default_causes > 0).all()
     mean_count = simulation.default_count_distribution[0] @ np.arange(5)
     assert mean_count == pytest.approx(simulation.default_causes.sum())
