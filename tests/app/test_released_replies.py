@@ -19,6 +19,10 @@ CORRECTED = {
     "release_0_2_0": r"jpmorgan_goldman_book/(.*/cva|warnings.*)",
 }
 _GIVEN = re.compile("/maturit|/system/(?!.*(volatility|intensity))")
+# A simulated fit's intensities make up for the noise in its volatilities, and so does the split of
+# default between barrier and shock. No standard error covers that. The last test holds the split.
+_SET_BY_A_NOISY_VOLATILITY = re.compile(r"^/fits/.*/(intensity|own_barrier|own_shock)$")
+_INTENSITY_SCATTER = 8e-4  # The largest of any piece, over 24 seeds.
 EXAMPLES = {
     (release, name): (path, sample["value"])
     for release in RELEASES
@@ -41,6 +45,7 @@ def without_new_fields(now, released):
 
 def standard_error_of(place, figures):
     """That of a simulated figure, which its reply has beside it or in a `standard_error` above."""
+    place = re.sub(r"system/banks/(\d+)/volatility", r"parameters/\1/value", place)
     parts = place.replace("quoted_spread", "par_spread").replace("upfront", "value").split("/")
     nested = ("/".join([*parts[:at], "standard_error", *parts[at:]]) for at in range(len(parts)))
     beside = ("/".join([*parts[:-1], name]) for name in ("standard_error_bp", "standard_error"))
@@ -54,14 +59,18 @@ def within_their_noise(released, paths):
         if not isinstance(figure, float) or _GIVEN.search(place):
             continue
         one_path = (1e4 if place.endswith("_bp") else 1.0) / paths
-        if (error := standard_error_of(place, released)) is not None:
+        if _SET_BY_A_NOISY_VOLATILITY.search(place):
+            years = 1 if place.endswith("/intensity") else 10  # The longest maturity.
+            expected[place] = pytest.approx(figure, abs=3 * _INTENSITY_SCATTER * years)
+        elif (error := standard_error_of(place, released)) is not None:
             expected[place] = pytest.approx(figure, abs=4 * 2**0.5 * error + 8 * one_path)
         elif "/default_risk/" in place:
             expected[place] = pytest.approx(figure, abs=6 * (figure / paths) ** 0.5 + 8 * one_path)
+        elif place.endswith("standard_error/default_correlation"):
+            # Each joint default moves it, and a short maturity has only a handful.
+            expected[place] = pytest.approx(figure, rel=0.25, abs=100 * one_path)
         elif "error" in place or "change_per_bp" in place:
             expected[place] = pytest.approx(figure, rel=0.25, abs=4 * one_path)
-        elif place.endswith("/intensity"):  # It makes up for the noise in its bank's volatility.
-            expected[place] = pytest.approx(figure, abs=5e-4)
         else:
             expected[place] = pytest.approx(figure, rel=0.01)
     return expected
@@ -88,3 +97,12 @@ def test_reply(server, release, name):
     if paths := next((one for at, one in released.items() if at.endswith("/paths")), None):
         expected |= within_their_noise(released, paths)
     assert uncorrected(without_new_fields(now, whole)) == expected
+
+
+def test_a_released_fit_gives_its_simulation_again(server):
+    (fit,) = released_file("release_0_2_0", "replies")["five_us_banks_quotes"]["fits"]
+    job = server.client.post("/v1/simulations", json=fit["system"]).raise_for_status().json()
+    now = without_new_fields(server.ended(job["id"])["result"], fit["simulation"])
+    released = leaves(fit["simulation"])
+    expected = nearly(released, rel=1e-7) | within_their_noise(released, fit["system"]["paths"])
+    assert leaves(now) == expected
