@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,11 +15,11 @@ from pricing._contracts.figures import FIGURES_WITH_CAUSES, FTD_COLUMN, PAIR_CON
 from pricing._contracts.on_curves import StripPricer
 from pricing._contracts.prices import Prices, prices_from, warn_if_inaccurate
 from pricing._contracts.strip import Strip, strip_of
-from pricing._curves.dates import Maturities, MaturityLike, read_maturities, undated
+from pricing._curves.dates import Maturities, MaturityLike, read_maturities
 from pricing._curves.market import forwards_of
 from pricing._engines.analytic.due.kernel import price_pairs
 from pricing._engines.analytic.rolled_over.engine import solve_law
-from pricing._model.pair import BankPair, debt_of, element, records_of, stack_pairs
+from pricing._model.pair import BankPair, debt_of, element, records_of
 from pricing.ranges import Range
 
 ACCURACY = 1e-7
@@ -70,30 +69,6 @@ def _strip_figures(pair: BankPair, strip: Strip, accuracy: float, waiting: Progr
         # The half day, and payment at once, can make a late default worth more than a coupon.
         figures["annuity"][strip.dated] = annuity[strip.dated]
     return figures
-
-
-def due_strips(
-    pairs: Sequence[BankPair],
-    strip: Strip,
-    accuracy: float,
-    threads: int | None,
-    progress: Progress,
-) -> Records:
-    maturities = undated(np.tile(strip.years, (len(pairs), 1)))
-    return analytic_figures(stack_pairs(pairs)[:, None], maturities, accuracy, threads, progress)
-
-
-def rolled_over_strips(
-    pairs: Sequence[BankPair],
-    strip: Strip,
-    accuracy: float,
-    threads: int | None,
-    progress: Progress,
-) -> Records:
-    def price_one(pair: BankPair, waiting: Progress) -> Records:
-        return _strip_figures(pair, strip, accuracy, waiting)
-
-    return np.stack(list(map_in_threads(price_one, pairs, threads=threads, progress=progress)))
 
 
 def _rolled_over_figures(

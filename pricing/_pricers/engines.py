@@ -5,21 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing._base.arrays import Floats, Records
+from pricing._base.arrays import Floats
 from pricing._base.errors import InputError
 from pricing._base.progress import Progress
-from pricing._contracts.figures import FIGURES, FTD_COLUMN, legs_by_contract
+from pricing._contracts.figures import columns_of, legs_by_contract
 from pricing._contracts.kinds import Contract
 from pricing._contracts.law import DefaultLaw
 from pricing._contracts.stand_alone import price_stand_alone
-from pricing._contracts.strip import Strip
 from pricing._contracts.trades import Trades
+from pricing._curves.dates import Maturities
 from pricing._curves.intensity import Schedule
 from pricing._engines.analytic.rolled_over.engine import laws_by_schedule
 from pricing._model.debt import DUE, ROLLED_OVER, DebtModel
-from pricing._model.pair import BankPair, pair_of
+from pricing._model.pair import pair_of, stack_pairs
 from pricing._model.system import System
-from pricing._pricers.analytic import due_strips, rolled_over_strips
+from pricing._pricers.analytic import analytic_figures
 from pricing._pricers.cva import Adjustments, analytic_cva
 
 RISK_ACCURACY = 1e-9  # A risk is a difference of prices, so it needs more digits than a quote does.
@@ -32,7 +32,7 @@ class Priced(NamedTuple):
     """By system and maturity."""
 
 
-_Price = Callable[[Sequence[System], Strip, Sequence[Contract], int | None, Progress], Priced]
+_Price = Callable[[Sequence[System], Maturities, Sequence[Contract], int | None, Progress], Priced]
 _Laws = Callable[[System, float, float, Progress], Callable[[Schedule], DefaultLaw]]
 _Cva = Callable[[System, Schedule, Trades, bool, int | None, Progress], Adjustments]
 
@@ -43,39 +43,30 @@ class Engine(NamedTuple):
     debt: DebtModel
     most_banks: int
     price: _Price
-    """Prices a strip of contracts on each of some systems, in which every bank stands."""
-    price_survivors: _Price
-    """Does so for CDS after a default, where a closed form may serve."""
+    """Prices contracts at some maturities on systems in one market, with no bank in default."""
+    survivor_legs: Callable[[System, Floats, Sequence[Contract]], Floats] | None = None
+    """A closed form in place of `price`, for the contracts that outlive a default."""
     laws: _Laws | None = None
     """From a system, a horizon and an accuracy, the law of default under any shock intensities."""
     cva: _Cva | None = None
 
 
-def _on_pairs(
-    strips: Callable[[Sequence[BankPair], Strip, float, int | None, Progress], Records],
-) -> _Price:
-    def price(
-        systems: Sequence[System],
-        strip: Strip,
-        contracts: Sequence[Contract],
-        threads: int | None,
-        progress: Progress,
-    ) -> Priced:
-        figures = strips(list(map(pair_of, systems)), strip, RISK_ACCURACY, threads, progress)
-        return Priced(legs_by_contract(figures, contracts), figures["error_estimate"])
-
-    return price
+def _price_pairs(
+    systems: Sequence[System],
+    maturities: Maturities,
+    contracts: Sequence[Contract],
+    threads: int | None,
+    progress: Progress,
+) -> Priced:
+    pairs = stack_pairs(list(map(pair_of, systems)))[:, None]
+    for_each = maturities.at(np.tile(np.arange(len(maturities.years)), (len(systems), 1)))
+    figures = analytic_figures(pairs, for_each, RISK_ACCURACY, threads, progress)
+    return Priced(legs_by_contract(figures, contracts), figures["error_estimate"])
 
 
-def _stand_alone_strips(
-    pairs: Sequence[BankPair], strip: Strip, _accuracy: float, _threads: int | None, _: Progress
-) -> Records:
-    figures = np.zeros((len(pairs), len(strip.years)), FIGURES)
-    for own, pair in zip(figures, pairs, strict=True):
-        alone = price_stand_alone(pair, [0, 1], strip.years[:, None])
-        own["protection_leg"][:, :FTD_COLUMN] = alone.protection_leg
-        own["annuity"][:, :FTD_COLUMN] = alone.annuity
-    return figures
+def _stand_alone_legs(system: System, years: Floats, contracts: Sequence[Contract]) -> Floats:
+    alone = price_stand_alone(pair_of(system), columns_of(contracts), years[:, None])
+    return np.stack([alone.protection_leg, alone.annuity], axis=-1)
 
 
 def _pair_laws(
@@ -89,15 +80,8 @@ def _pair_laws(
 
 
 _ENGINES = (
-    Engine(DUE, 2, _on_pairs(due_strips), _on_pairs(_stand_alone_strips)),
-    Engine(
-        ROLLED_OVER,
-        2,
-        _on_pairs(rolled_over_strips),
-        _on_pairs(rolled_over_strips),
-        _pair_laws,
-        analytic_cva,
-    ),
+    Engine(DUE, 2, _price_pairs, survivor_legs=_stand_alone_legs),
+    Engine(ROLLED_OVER, 2, _price_pairs, laws=_pair_laws, cva=analytic_cva),
 )
 
 

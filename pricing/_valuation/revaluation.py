@@ -56,8 +56,10 @@ class Revaluation:
         self.progress(0.0)
 
     def price(self, states: Sequence[State], progress: Progress | None = None) -> Priced:
-        contracts = self.trades.contracts
-        priced = price_states(states, self.strip, contracts, self.threads, progress or self.waiting)
+        trades = self.trades
+        priced = price_states(
+            states, trades.maturities, trades.contracts, self.threads, progress or self.waiting
+        )
         self.worst_error = max(self.worst_error, priced.errors.max(initial=0.0))
         return priced
 

@@ -9,7 +9,7 @@ from pricing._base.arrays import Floats
 from pricing._base.progress import Progress, stage
 from pricing._contracts.kinds import Contract
 from pricing._contracts.payoffs import loss_at_default
-from pricing._contracts.strip import Strip
+from pricing._curves.dates import Maturities
 from pricing._model.system import System
 from pricing._pricers.engines import Priced, engine_for
 from pricing._valuation.results import Default
@@ -54,41 +54,44 @@ class State:
 
 
 def _legs_after_defaults(
-    state: State, strip: Strip, contracts: Sequence[Contract], waiting: Progress
+    state: State, maturities: Maturities, contracts: Sequence[Contract], waiting: Progress
 ) -> Floats:
     """A payout is a protection leg with no annuity."""
     failed = state.failed
     losses = loss_at_default(state.system.banks.recovery)
-    legs = np.zeros((len(strip.years), len(contracts), 2))
+    legs = np.zeros((len(maturities.years), len(contracts), 2))
     for at, contract in enumerate(contracts):
         if (bank := contract.trigger(failed)) is not None:
             legs[:, at, 0] = losses[bank]
     if running := state.running(contracts):
         survivors = state.system.after_defaults(failed)
-        price = engine_for(survivors).price_survivors
-        priced = price([survivors], strip, [contracts[at] for at in running], 1, waiting)
-        legs[:, running] = priced.legs[0]
+        engine = engine_for(survivors)
+        left = [contracts[at] for at in running]
+        if engine.survivor_legs:
+            legs[:, running] = engine.survivor_legs(survivors, maturities.years, left)
+        else:
+            legs[:, running] = engine.price([survivors], maturities, left, 1, waiting).legs[0]
     return legs
 
 
 def price_states(
     states: Sequence[State],
-    strip: Strip,
+    maturities: Maturities,
     contracts: Sequence[Contract],
     threads: int | None,
     progress: Progress,
 ) -> Priced:
     """Price each state with a default by itself, and all the others in one batch."""
-    legs = np.empty((len(states), len(strip.years), len(contracts), 2))
+    legs = np.empty((len(states), len(maturities.years), len(contracts), 2))
     errors = np.zeros(legs.shape[:2])
     standing = []
     for at, state in enumerate(states):
         if state.defaults:
             progress(0.0)
-            legs[at] = _legs_after_defaults(state, strip, contracts, stage(progress, 0.0, 0.0))
+            legs[at] = _legs_after_defaults(state, maturities, contracts, stage(progress, 0.0, 0.0))
         else:
             standing.append(at)
     if systems := [states[at].system for at in standing]:
         price = engine_for(systems[0]).price
-        legs[standing], errors[standing] = price(systems, strip, contracts, threads, progress)
+        legs[standing], errors[standing] = price(systems, maturities, contracts, threads, progress)
     return Priced(legs, errors)
