@@ -10,6 +10,7 @@ import typer
 from app.cli.files import Tables, run_file
 from app.intake.tables.assembly import table_names
 from app.intake.tables.layouts import LISTS
+from app.intake.tables.options import OPTIONS, REPEATED
 from app.operations.operation import Operation
 from app.runtime.collector import collecting_seldom
 from app.runtime.settings import Settings
@@ -19,19 +20,6 @@ _SHORTCUTS = {
     "paths": ("N", "How many to simulate."),
     "seed": ("N", "Of the random numbers."),
     "method": ("NAME", "maximum_entropy or minimum_density."),
-}
-_REPEATED = {
-    "set": ("NAME=VALUE", "A setting, or a value for the empty cells of a column."),
-    "column": ("HEADER=FIELD", "The field of a column with another header. With none, ignore it."),
-    "where": ("COLUMN=VALUE", "Keep only such rows, in every table that has the column."),
-    "sheet": ("TABLE=NAME", "The workbook's sheet for a table."),
-}
-_READING = {
-    "matrix_rows": ("WHO", "lenders or borrowers: the rows of a matrix of debts."),
-    "quoted_as": ("FIELD", "What a wide table of quotes holds, if its headers do not say."),
-    "decimal": ("MARK", "point or comma, where no cell shows it."),
-    "dates": ("ORDER", "day_first or month_first, where no cell shows it."),
-    "encoding": ("NAME", "Of CSV files that are not Unicode, such as cp1250."),
 }
 _ONLY_WITH = {"matrix_rows": "liabilities", "quoted_as": "quotes"}
 
@@ -79,10 +67,9 @@ def _parameters(operation: Operation) -> dict[str, tuple[Any, Any]]:
         found[name] = option(str, *_SHORTCUTS[name]) if name in _SHORTCUTS else flag
     for name in _table_flags(operation):
         found[name] = option(Path, "FILE", "This table, from a CSV file or a workbook.")
-    found |= {name: option(list[str], *about) for name, about in _REPEATED.items()}
-    for name, about in _READING.items():
+    for name, about in OPTIONS.items():
         if name not in _ONLY_WITH or _ONLY_WITH[name] in found:
-            found[name] = option(str, *about)
+            found[name] = option(list[str] if name in REPEATED else str, *about)
     return found
 
 
@@ -96,8 +83,8 @@ def add_command(main: typer.Typer, operation: Operation, settings: Callable[[], 
             raise typer.BadParameter(f"give a FILE, or tables such as --{flags[0]}")
         if given["table"] and not str(given["output"]).lower().endswith(".csv"):
             raise typer.BadParameter("--table needs --output FILE.csv")
-        options = [(option, value) for option in _REPEATED for value in given[option] or ()]
-        options += [(option, given[option]) for option in _READING if given.get(option)]
+        options = [(option, value) for option in REPEATED for value in given[option] or ()]
+        options += [(one, given[one]) for one in OPTIONS if one not in REPEATED and given.get(one)]
         options += [("set", f"{one}={given[one]}") for one in command.shortcuts if given[one]]
         tables = Tables(files, options, given["output"], given["table"])
         plot = given.get("plot")

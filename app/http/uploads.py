@@ -20,17 +20,6 @@ _WHOLE = ("request", "file", "workbook")
 _JSON = re.compile(rb"(\xef\xbb\xbf)?\s*\{")
 _MOST_PARTS = 200
 _LONGEST_OPTION = 10_000
-_DESCRIPTIONS = {
-    "set": "NAME=VALUE: a setting, or a value for the empty cells of a column.",
-    "column": "HEADER=FIELD: the field of a column with another header.",
-    "where": "COLUMN=VALUE: keep only such rows, in every table that has the column.",
-    "sheet": "TABLE=NAME: the workbook's sheet for a table.",
-    "encoding": "Of CSV files that are not Unicode, such as cp1250.",
-    "matrix_rows": "Whom the rows of a matrix of debts stand for.",
-    "decimal": "The decimal mark, where no cell shows it.",
-    "dates": "The order of day and month, where no cell shows it.",
-    "quoted_as": "What a table of quotes with a column for each maturity holds.",
-}
 
 
 def _in_query(request: Request) -> list[tuple[str, str]]:
@@ -125,7 +114,8 @@ def form_parts(model: type[fields.Request]) -> dict[str, Any]:
     parts: dict[str, Any] = {"request": file | {"description": "A workbook, or JSON."}}
     for table in table_names(model):
         parts[table] = file | {"description": "A CSV file or a sheet, which overrides `request`."}
-    for option, description in _DESCRIPTIONS.items():
+    for option, (written, meaning) in OPTIONS.items():
+        description = f"{written}: {meaning}" if option in REPEATED else meaning
         text = {"type": "string"} | ({"enum": list(CHOICES[option])} if option in CHOICES else {})
         form = {"type": "array", "items": text} if option in REPEATED else text
         parts[option] = form | {"description": description, "example": "" if form is text else []}

@@ -20,13 +20,19 @@ CHOICES = {
     "dates": ("day_first", "month_first"),
     "quoted_as": ("par_spread_bp", "quoted_spread_bp", "upfront"),
 }
-REPEATED = {
-    "set": "NAME=VALUE",
-    "column": "HEADER=FIELD",
-    "where": "COLUMN=VALUE",
-    "sheet": "TABLE=NAME",
+OPTIONS = {
+    "set": ("NAME=VALUE", "A setting, or a value for the empty cells of a column."),
+    "column": ("HEADER=FIELD", "The field of a column with another header. With none, ignore it."),
+    "where": ("COLUMN=VALUE", "Keep only such rows, in every table that has the column."),
+    "sheet": ("TABLE=NAME", "The workbook's sheet for a table."),
+    "matrix_rows": ("WHO", "lenders or borrowers: the rows of a matrix of debts."),
+    "quoted_as": ("FIELD", "What a wide table of quotes holds, if its headers do not say."),
+    "decimal": ("MARK", "point or comma, where no cell shows it."),
+    "dates": ("ORDER", "day_first or month_first, where no cell shows it."),
+    "encoding": ("NAME", "Of CSV files that are not Unicode, such as cp1250."),
 }
-OPTIONS = (*REPEATED, "encoding", *CHOICES)
+"""The form and the meaning of each, for the commands' flags and for upload forms."""
+REPEATED = {name: form for name, (form, _) in OPTIONS.items() if "=" in form}
 _ALSO = {"creditors": "lenders", "debtors": "borrowers", "dmy": "day_first", "mdy": "month_first"}
 _MOST_OPTIONS = 200
 
