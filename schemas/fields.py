@@ -61,7 +61,7 @@ def _read_number(value: Any) -> Any:
 
 
 def _read_choice(value: Any) -> Any:
-    if not isinstance(value, str) or (value.isascii() and value.isidentifier() and value.islower()):
+    if not isinstance(value, str):
         return value
     return "_".join(unicodedata.normalize("NFKC", value).lower().replace("-", " ").split())
 

@@ -1,10 +1,8 @@
 """Prometheus metrics. Every label comes from a fixed set, never from a request."""
 
 import contextlib
-import functools
 import os
 from collections.abc import Iterator
-from typing import Any
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest, multiprocess
 from prometheus_client.core import GaugeMetricFamily
@@ -52,13 +50,13 @@ class _JobCounts(Collector):
 class Metrics:
     def __init__(self) -> None:
         registry = self._registry = CollectorRegistry()
-        requests = Counter(
+        self._requests = Counter(
             "mutualis_requests",
             "Requests answered.",
             ("method", "route", "status"),
             registry=registry,
         )
-        seconds = Histogram(
+        self._seconds = Histogram(
             "mutualis_request_seconds",
             "Time to answer.",
             ("route",),
@@ -69,16 +67,9 @@ class Metrics:
             "mutualis_prices", "Maturities priced by /v1/prices and its batch.", registry=registry
         )
 
-        @functools.cache
-        def series(method: str, route: str, status: int) -> tuple[Any, Any]:
-            return requests.labels(method, route, status), seconds.labels(route)
-
-        self._series = series
-
     def observe(self, method: str, route: str, status: int, seconds: float) -> None:
-        count, latency = self._series(method if method in _METHODS else "other", route, status)
-        count.inc()
-        latency.observe(seconds)
+        self._requests.labels(method if method in _METHODS else "other", route, status).inc()
+        self._seconds.labels(route).observe(seconds)
 
     def exposition(self, store: JobStore) -> bytes:
         registry = CollectorRegistry()

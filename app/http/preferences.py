@@ -66,8 +66,6 @@ def prefers_a_job(request: Request) -> bool:
 
 def wants_echo(request: Request) -> bool:
     """Whether it asks for its own body as it was read, and for no work."""
-    if not request.scope["query_string"]:
-        return False
     given = request.query_params.get("echo", "false").lower()
     if given not in ("true", "false"):
         raise invalid((), "the parameter `echo`: must be true or false")

@@ -23,12 +23,11 @@ _LONGEST_OPTION = 10_000
 
 
 def _in_query(request: Request) -> list[tuple[str, str]]:
-    given = request.query_params.multi_items() if request.scope["query_string"] else ()
-    return [(name, value) for name, value in given if name in OPTIONS]
+    return [(name, value) for name, value in request.query_params.multi_items() if name in OPTIONS]
 
 
 def is_plain_json(request: Request, raw: bytes) -> bool:
-    return bool(raw[:1] == b"{" or _JSON.match(raw)) and not _in_query(request)
+    return bool(_JSON.match(raw)) and not _in_query(request)
 
 
 def is_form(request: Request) -> bool:

@@ -81,15 +81,6 @@ def _set_volatility(bank: Any, at: int, falls_due: bool, net_claims: float) -> N
     bank.volatility = volatility
 
 
-def _is_in_model_terms(bank: Any) -> bool:
-    return (
-        bank.total_assets is bank.equity is bank.equity_volatility is None
-        and bank.external_assets is not None
-        and bank.external_liabilities is not None
-        and (bank.volatility is not None or type(bank) is not Bank)
-    )
-
-
 def _banks_of(request: Request) -> Sequence[Any]:
     banks = request.__dict__.get("banks")
     return banks if banks and isinstance(banks[0], BalanceSheet) else ()
@@ -97,7 +88,7 @@ def _banks_of(request: Request) -> Sequence[Any]:
 
 def resolve_published(request: Any) -> None:
     """Give each bank its external amounts and its volatility, or refuse it."""
-    if all(map(_is_in_model_terms, banks := _banks_of(request))):
+    if not (banks := _banks_of(request)):
         return
     claims: Any = Counter()
     debts: Any = Counter()

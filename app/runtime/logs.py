@@ -46,7 +46,6 @@ def configure_logs(settings: Settings) -> None:
     plain = form == "plain" or (form == "auto" and handler.stream.isatty())
     handler.setFormatter(_Lines(in_words if plain else _ENCODER.encode))
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
-    logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False  # Never shown.
     logging.captureWarnings(True)
     _LOGGER.setLevel(settings.log_level.upper())
     dbos = logging.getLogger("dbos")
@@ -57,10 +56,4 @@ def configure_logs(settings: Settings) -> None:
 
 
 def log(level: int, event: str, error: BaseException | None = None, **fields: Any) -> None:
-    if _LOGGER.isEnabledFor(level):
-        raised = (type(error), error, error.__traceback__) if error else None
-        # Built directly, because `Logger.log` walks the stack to find its caller.
-        record = _LOGGER.makeRecord(
-            _LOGGER.name, level, "", 0, event, (), raised, extra={"fields": fields}
-        )
-        _LOGGER.handle(record)
+    _LOGGER.log(level, event, exc_info=error, extra={"fields": fields})
