@@ -94,6 +94,16 @@ def refusal_of(error: pricing.InputError, names: Sequence[str]) -> Refusal:
     return invalid(path, error.reason)
 
 
+@contextlib.contextmanager
+def refusing(names: Sequence[str], prefix: str = "") -> Iterator[None]:
+    """Turn the library's refusals into the request's, with `prefix` before each reason."""
+    try:
+        yield
+    except pricing.InputError as error:
+        error.reason = prefix + error.reason
+        raise refusal_of(error, names) from None
+
+
 AnySystem = TwoBankSystem | SimulationRequest | FittedSystem
 
 
@@ -120,21 +130,15 @@ def system_input(request: AnySystem, market_for: MarketFor = market_of) -> Syste
 
 def mutual_system(given: SystemInput) -> System:
     """The system before any netting."""
-    try:
+    with refusing(given.names):
         return checked_system(given.names, **given.arguments)
-    except pricing.InputError as error:
-        raise refusal_of(error, given.names) from None
 
 
 def standing_system(given: SystemInput) -> System:
     """The system as it is priced, refusing a bank that is already in default."""
     system = mutual_system(given).netted() if given.netted else mutual_system(given)
-    try:
+    with refusing(given.names, "once netted, " if given.netted else ""):
         system.require_standing()
-    except pricing.InputError as error:
-        if given.netted:
-            error.reason = f"once netted, {error.reason}"
-        raise refusal_of(error, given.names) from None
     return system
 
 

@@ -10,7 +10,7 @@ from app.operations.common.markets import market_of
 from app.operations.common.systems import (
     SystemInput,
     boundary_replies,
-    refusal_of,
+    refusing,
     standing_pair,
     system_input,
 )
@@ -127,13 +127,11 @@ def price_given(
     """Price a request whose system has been read already."""
     pair = standing_pair(given)
     grid = checked_grid(request.grid, grid_solves(request), limits)
-    try:
+    with refusing(given.names):
         if grid:
             prices = pricing.price_on_grid(pair, request.maturities, grid=grid, progress=progress)
         else:
             prices = pricing.price(pair, request.maturities, progress=progress)
-    except pricing.InputError as error:
-        raise refusal_of(error, given.names) from None
     levels = [level.tolist() for level in pair.boundaries]
     results = [price_result(record, given.names, request.coupon_bp) for record in prices.records()]
     warnings = price_warnings(request, results)

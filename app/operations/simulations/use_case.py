@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import pricing
-from app.operations.common.systems import refusal_of, standing_system, system_input
+from app.operations.common.systems import refusing, standing_system, system_input
 from app.operations.common.units import unit_warnings
 from app.operations.prices.nulls import null_warnings
 from app.operations.prices.settlement import add_dates
@@ -39,10 +39,8 @@ def plan_simulation(request: SimulationRequest, limits: Limits) -> System:
     work = request.paths * len(request.banks) * len(request.maturities)
     enforce(limits, "max_simulation_work", work, "paths × banks × maturities", ("paths",))
     system = standing_system(system_input(request))
-    try:
+    with refusing(system.names):
         system.market.years(request.maturities)
-    except pricing.InputError as error:
-        raise refusal_of(error, system.names) from None
     return system
 
 

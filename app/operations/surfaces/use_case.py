@@ -12,7 +12,7 @@ from app.operations.common.systems import (
     BankIndex,
     boundary_replies,
     mutual_system,
-    refusal_of,
+    refusing,
     system_input,
 )
 from app.operations.common.units import unit_warnings
@@ -87,10 +87,8 @@ def map_surface(
     if len(request.banks) == 1:
         raise invalid(("banks",), "a surface is over the assets of two banks: add the second")
     given = system_input(request)
-    try:
+    with refusing(given.names):
         layers = _layers(request, pair_of(mutual_system(given)))
-    except pricing.InputError as error:
-        raise refusal_of(error, given.names) from None
     points = request.axes[0].points * request.axes[1].points
     enforce(limits, "max_prices", points, "points on the surface", ("axes",))
     solves = points * sum(method == "analytic" for _, method in layers)
@@ -100,7 +98,7 @@ def map_surface(
     assets = _axis(request, shown, 0), _axis(request, shown, 1)
     bank = None if request.bank is None else BankIndex(request.banks).find(request.bank, "bank")
     stages = equal_stages(progress, len(layers))
-    try:
+    with refusing(given.names):
         surfaces = [
             pricing.surface(
                 pair,
@@ -114,8 +112,6 @@ def map_surface(
             )
             for (pair, method), own_progress in zip(layers, stages, strict=True)
         ]
-    except pricing.InputError as error:
-        raise refusal_of(error, given.names) from None
     values = surfaces[0].values - surfaces[1].values if request.difference else surfaces[0].values
     error_estimate = sum(surface.error_estimate for surface in surfaces)
     warnings = unit_warnings(request) + accuracy_warnings(
