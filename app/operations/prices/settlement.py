@@ -1,10 +1,10 @@
 """What a dated contract reports besides its legs."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import pricing
-from schemas.prices import ContractPrice, PriceResult
-from schemas.simulations import SimulatedResult
+from schemas.prices import ContractPrice
 
 
 def _settle(
@@ -27,16 +27,22 @@ def _settle(
 
 
 def add_dates(
-    results: Sequence[PriceResult | SimulatedResult],
-    contracts: Sequence[tuple[Sequence[ContractPrice], pricing.Legs]],
+    results: Sequence[Any],
+    prices: pricing.Prices,
     coupon_bp: float,
     progress: pricing.Progress,
+    nth_to_default: pricing.Legs | None = None,
 ) -> list[str]:
-    """Complete the dated results and their contracts, and return any warnings."""
-    days = contracts[0][1].maturity_date.reshape(len(results), -1)[:, 0].tolist()
-    for result, day in zip(results, days, strict=True):
+    """Complete the dated results, exact or simulated, and return any warnings."""
+    first = prices.first_to_default
+    for result, day in zip(results, first.maturity_date.tolist(), strict=True):
         if day is not None:
             result["maturity_date"] = str(day)
+    contracts = [([bank["cds"] for result in results for bank in result["banks"]], prices.cds)]
+    if nth_to_default is not None:
+        replies = [contract for result in results for contract in result["nth_to_default"]]
+        contracts.append((replies, nth_to_default))
+    contracts.append(([result["first_to_default"] for result in results], first))
     warnings = (
         one for replies, legs in contracts for one in _settle(replies, legs, coupon_bp, progress)
     )

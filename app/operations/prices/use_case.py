@@ -140,10 +140,7 @@ def price_given(
             for bank, chances in zip(result["banks"], causes, strict=True):
                 bank["default_causes"] = causes_reply(chances)
     if str in map(type, request.maturities):
-        cds = [bank["cds"] for result in results for bank in result["banks"]]
-        first = [result["first_to_default"] for result in results]
-        contracts = (cds, prices.cds), (first, prices.first_to_default)
-        warnings += add_dates(results, contracts, request.coupon_bp, progress)
+        warnings += add_dates(results, prices, request.coupon_bp, progress)
     boundaries = boundary_replies(given.names, levels)
     return PriceResponse(
         method=request.method, results=results, boundaries=boundaries, warnings=warnings

@@ -83,14 +83,14 @@ def _bank_reply(
 
 
 def _results(
-    request: SimulationRequest, simulation: pricing.Simulation, records: list[pricing.PricesRecord]
+    request: SimulationRequest, simulation: pricing.Simulation
 ) -> Iterator[SimulatedResult]:
     errors = simulation.standard_errors
     coupon = request.coupon_bp
     cds = _with_errors(simulation.prices.cds, errors.cds, coupon)
     nth = _with_errors(simulation.nth_to_default, errors.nth_to_default, coupon)
     correlation_errors = simulation.default_correlation_error.tolist()
-    for term, record in enumerate(records):
+    for term, record in enumerate(simulation.prices.records()):
         yield {
             "maturity": record.maturity,
             "joint_survival": record.joint_survival,
@@ -144,8 +144,7 @@ def simulate(
         simulation = simulate_system(system, request.maturities, draws, progress)
     except pricing.ConvergenceError as error:
         raise invalid(("liabilities",), str(error)) from None
-    records = list(simulation.prices.records())
-    results = list(_results(request, simulation, records))
+    results = list(_results(request, simulation))
     warnings = [
         *unit_warnings(request),
         *_repair_warnings(request.correlation, system.correlation),
@@ -155,14 +154,6 @@ def simulate(
         warning for result in results for warning in _rare_event_warnings(result, request.paths)
     ]
     if str in map(type, request.maturities):
-        cds = [bank["cds"] for result in results for bank in result["banks"]]
-        nth = [contract for result in results for contract in result["nth_to_default"]]
-        first = [result["first_to_default"] for result in results]
-        prices = simulation.prices
-        contracts = (
-            (cds, prices.cds),
-            (nth, simulation.nth_to_default),
-            (first, prices.first_to_default),
-        )
-        warnings += add_dates(results, contracts, request.coupon_bp, progress)
+        nth = simulation.nth_to_default
+        warnings += add_dates(results, simulation.prices, request.coupon_bp, progress, nth)
     return {"paths": request.paths, "seed": request.seed, "results": results, "warnings": warnings}
