@@ -22,7 +22,7 @@ _LONGEST_ACCEPT = 2_000
 
 def other_forms(*, picture: bool) -> dict[int | str, dict[str, Any]]:
     """OpenAPI's description of the replies that are not JSON."""
-    forms = [PNG] * picture + [CSV, XLSX]
+    forms = [PNG, CSV, XLSX] if picture else [CSV, XLSX]
     return {
         200: {"content": {one: {"schema": {"type": "string", "format": "binary"}} for one in forms}}
     }

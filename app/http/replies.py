@@ -34,8 +34,10 @@ def json_response(
 def _warnings_header(warnings: list[str]) -> str:
     """A JSON list in ASCII, short enough for any proxy."""
     for count in range(min(len(warnings), _MOST_IN_HEADER), -1, -1):
-        rest = [f"And {len(warnings) - count:,} more: a workbook has them all."] * (
-            count < len(warnings)
+        rest = (
+            [f"And {len(warnings) - count:,} more: a workbook has them all."]
+            if count < len(warnings)
+            else []
         )
         if len(text := json.dumps(warnings[:count] + rest)) <= _LONGEST_HEADER:
             break

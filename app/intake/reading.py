@@ -23,7 +23,9 @@ def _most_of(warnings: list[str]) -> list[str]:
     """Rows that are left out come first, and may be many. What was not read is always told."""
     rest = warnings[_MOST_WARNINGS:]
     kept = [one for one in rest if "not used" in one or "by default" in one]
-    more = [f"And {len(rest) - len(kept):,} more about the tables."] * (len(rest) > len(kept))
+    more = (
+        [f"And {len(rest) - len(kept):,} more about the tables."] if len(rest) > len(kept) else []
+    )
     return warnings[:_MOST_WARNINGS] + kept + more
 
 

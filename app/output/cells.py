@@ -31,7 +31,7 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> 
 
 def first_of(rows: int) -> str:
     """The end of the title of a table that is cut short."""
-    return f" (the first {MOST_ROWS} of {rows:,}; --output has all)" * (rows > MOST_ROWS)
+    return f" (the first {MOST_ROWS} of {rows:,}; --output has all)" if rows > MOST_ROWS else ""
 
 
 def warning_lines(warnings: Iterable[str]) -> Parts:

@@ -55,7 +55,7 @@ def to_json(reply: Mapping[str, object], progress: Callable[[float], None] | Non
             continue
         text.write(b"[")
         for done, chunk in enumerate(chunks):
-            text.write(b"," * bool(done) + _dumps(chunk)[1:-1])
+            text.write((b"," if done else b"") + _dumps(chunk)[1:-1])
             if progress:
                 progress(1.0)
         text.write(b"]")

@@ -80,7 +80,7 @@ def shown(title: str, columns: Columns, *starts: str, warnings: Sequence[str] = 
         for name in names[:_COLUMNS_SHOWN]
     ]
     aligned = [[cell.rjust(max(map(len, column))) for cell in column] for column in cells]
-    size = f" ({count:,} rows)" * (count > _ROWS_SHOWN)
+    size = f" ({count:,} rows)" if count > _ROWS_SHOWN else ""
     lines = [title + size, *map("  ".join, zip(*aligned, strict=True))]
     if warnings:
         lines.append(

@@ -121,7 +121,7 @@ def _unmet(totals: Totals, start: int, reached: set[int]) -> InputError:
     wanted = np.append(totals.to_borrow, totals.to_lend)
     own = [node for node in reached if (node < banks) == (start < banks)]
     field, side, other_side = _SIDES[start >= banks]
-    more = f", with {len(own) - 1:,} more banks," * (len(own) > 1)
+    more = f", with {len(own) - 1:,} more banks," if len(own) > 1 else ""
     return InputError(
         field,
         f"no network meets the totals: it{more} has {wanted[own].sum():,.10g} to {side}, but the "

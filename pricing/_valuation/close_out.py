@@ -45,7 +45,7 @@ def false_profit_warnings(outcomes: Sequence[ScenarioOutcome]) -> Iterator[str]:
         if outcome.close_out_loss and outcome.profit_and_loss.sum() > 0.0
     ]
     if flattered:
-        more = f" and {len(flattered) - 1:,} more" * (len(flattered) > 1)
+        more = f" and {len(flattered) - 1:,} more" if len(flattered) > 1 else ""
         yield (
             f"In scenario {flattered[0]} (counting from 0){more}, profit_and_loss counts on a "
             "failed counterparty paying in full. Take close_out_loss from it."

@@ -23,10 +23,12 @@ def defaults_that_count(model: type[Request], table: str, request: Mapping[str, 
     if model is ClearingRequest:
         scenarios = request.get("scenarios") if isinstance(request.get("scenarios"), list) else None
         decrees = any(type(one) is dict and one.get("defaults") for one in scenarios or ())
-        return ["recovery"] * bool(decrees or request.get("fail_each"))
+        return ["recovery"] if decrees or request.get("fail_each") else []
     if key_of(str(request.get("debt"))) != "rolledover":
         return []
-    return ["barrier_ratio"] + ["shock_intensity"] * (model is not CalibrationRequest)
+    return (
+        ["barrier_ratio"] if model is CalibrationRequest else ["barrier_ratio", "shock_intensity"]
+    )
 
 
 def warn_of_defaults(table: str, gaps: Mapping[str, int], context: Context) -> None:

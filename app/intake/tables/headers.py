@@ -166,7 +166,7 @@ class _Reader:
             if meant.endswith("_bp"):
                 in_percent = options.spelt("column", f"HEADER={meant}(%)")
                 advice = f"Rename it, give another unit as in {in_percent}"
-            unit = ", in basis points" * meant.endswith("_bp")
+            unit = ", in basis points" if meant.endswith("_bp") else ""
             raise self._sheet.refusal(
                 f"unknown column {shown(heading.text)}: did you mean {meant!r}{unit}? {advice}, "
                 f"or ignore it with {options.spelt('column', 'HEADER=')}",

@@ -65,7 +65,7 @@ def digits_and_unit(text: str) -> tuple[str, str, str, str] | None:
     if len(signs) > 1:
         return None
     unit = (parts["unit"] or "").lower().removesuffix("s")
-    sign = "-" * (signs in ("(", "-"))
+    sign = "-" if signs in ("(", "-") else ""
     return sign, parts["digits"], parts["exponent"] or "", unit if unit in _POWERS else ""
 
 

@@ -97,7 +97,8 @@ class Table:
         if kind_of(field) != "name":
             ways.append(f"give every row a value with {options.spelt('set', f'{field}=VALUE')}")
         hint = f". No column is `{field}`: {', or '.join(ways)}"
-        hint += f" (not used: {listed(unused, most_listed)})" * bool(unused)
+        if unused:
+            hint += f" (not used: {listed(unused, most_listed)})"
         return self.sheet.place(self.header.row), hint
 
     def records(self) -> list[dict[str, Any]]:

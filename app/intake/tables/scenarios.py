@@ -35,7 +35,7 @@ def scenarios_in(sheet: Sheet, fields: list[str], context: Context) -> Part:
             scenario["defaults"].append(failed)
         for field, value in record.items():
             if field in BY_BANK and bank is None:
-                common = ", or use `common_asset_change`" * ("common_asset_change" in fields)
+                common = ", or use `common_asset_change`" if "common_asset_change" in fields else ""
                 detail = f"this changes one bank: give the row its `bank`{common}"
                 raise invalid_at(table.origin(at, field).source, detail)
             by_bank = field in BY_BANK
@@ -43,7 +43,7 @@ def scenarios_in(sheet: Sheet, fields: list[str], context: Context) -> Part:
             if holder.setdefault(key, value) != value:
                 detail = f"an earlier row of {shown(name)} gives another: keep one"
                 raise invalid_at(table.origin(at, field).source, detail)
-            rows.setdefault((name, field, *[bank] * by_bank), at)
+            rows.setdefault((name, field, bank) if by_bank else (name, field), at)
     names = list(scenarios)
 
     def locate(path: Sequence[str]) -> Origin:

@@ -59,7 +59,7 @@ def shown(cell: Cell) -> str:
 
 def listed(cells: Sequence[Cell], most: int = _MOST_LISTED) -> str:
     more = len(cells) - most
-    return ", ".join(map(shown, cells[:most])) + f" and {more:,} more" * (more > 0)
+    return ", ".join(map(shown, cells[:most])) + (f" and {more:,} more" if more > 0 else "")
 
 
 def letters_of(column: int) -> str:
@@ -108,7 +108,7 @@ class Sheet(NamedTuple):
         parts = [self.file] + ([] if self.name is None else [f"sheet {shown(self.name)}"])
         parts += [] if row is None else [f"row {row + 1}"]
         parts += [] if column is None else [f"column {letters_of(column)}"]
-        return ", ".join(parts) + f" ({shown(header)})" * (header != "")
+        return ", ".join(parts) + (f" ({shown(header)})" if header != "" else "")
 
     def refusal(self, detail: str, row: int | None = None, column: int | None = None) -> Refusal:
         return invalid_at(self.place(row, column), detail)

@@ -148,8 +148,9 @@ class Unread:
             if field := self._fact_in(heading):
                 self._note_fact(field, heading)
         unused = [one.text for one in header.unused if one.column not in self._filtered]
-        named = [listed(unused, EVERY_HEADER)] * bool(unused)
-        named += [f"{len(self._unheaded)} with no header"] * bool(self._unheaded)
+        named = [listed(unused, EVERY_HEADER)] if unused else []
+        if self._unheaded:
+            named.append(f"{len(self._unheaded)} with no header")
         if named:
             place = self._context.partly_read[header.table] = self._sheet.place()
             self._context.warnings.append(f"{place}: columns not used: {', and '.join(named)}.")

@@ -101,7 +101,7 @@ class Values:
         self._context = context
         self._options = context.options
         self._is_workbook = not sheet.delimiter
-        self._usual_mark = "." * (sheet.delimiter == ",")
+        self._usual_mark = "." if sheet.delimiter == "," else ""
         self._may_have_commas = sheet.may_have_commas
         self._saw_serial = False
         self._from_1904 = sheet.counts_from_1904
@@ -206,7 +206,9 @@ class Values:
         if unit and column.kind not in ("fraction", "bp"):
             raise column.refusal(at, f"is in {unit}, and this field is no fraction or spread")
         return (
-            numbers.in_unit(number, unit, "bp" * (column.kind == "bp")) if unit else float(number)
+            numbers.in_unit(number, unit, "bp" if column.kind == "bp" else "")
+            if unit
+            else float(number)
         )
 
     def _time(self, column: Column, at: int) -> Any:

@@ -41,7 +41,8 @@ class SharedMarket:
             if not isinstance(market, Refusal):
                 return
             progress(0.0)
-            faults += [market] * (market.errors[0]["pointer"] != "/valuation_date")
+            if market.errors[0]["pointer"] != "/valuation_date":
+                faults.append(market)
         if faults:
             raise faults[0]
 

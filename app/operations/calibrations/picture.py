@@ -39,7 +39,7 @@ def _draw_bank(axes: Axes, fit: TracedFit, curve: TracedCurve) -> None:
             axes.plot(
                 maturities, spreads, marker, color=colour, markersize=5 + 3 * missed, label=label
             )
-    netted = ", netted" * (fit["interbank"] == "netted")
+    netted = ", netted" if fit["interbank"] == "netted" else ""
     title = f"{short_name(curve['name'])}{netted}: asset volatility {curve['volatility']:.2%}"
     shown, style = as_text(title, fontsize=10)
     axes.set_title(shown, **style)
@@ -50,7 +50,9 @@ def _title(traced: TracedFits) -> str:
     matched = all(fit["matched"] for fit in traced["fits"])
     verdict = "Every quote is matched" if matched else "NOT MATCHED: read the fit's warnings"
     shown = len(traced["fits"])
-    return verdict + f", in the first {shown} of {traced['count']} fits" * (shown < traced["count"])
+    return verdict + (
+        f", in the first {shown} of {traced['count']} fits" if shown < traced["count"] else ""
+    )
 
 
 def _grid(traced: TracedFits) -> tuple[int, int]:

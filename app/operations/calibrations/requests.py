@@ -35,7 +35,7 @@ def systems_to_fit(request: CalibrationRequest) -> list[FittedSystem]:
         FittedSystem.model_validate(
             {"correlation": _PLACEHOLDER} | given | {"interbank": interbank}
         )
-        for interbank in (request.interbank, *["netted"] * request.compare_netted)
+        for interbank in (["mutual", "netted"] if request.compare_netted else [request.interbank])
     ]
 
 

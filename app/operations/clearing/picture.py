@@ -93,7 +93,7 @@ def _draw_cascade(axes: Axes, name: str, banks: Sequence[_Bank]) -> None:
 def _draw_ranking(axes: Axes, ranking: Sequence[_Bank]) -> None:
     bars = axes.barh(range(len(ranking)), [one["losses"] for one in ranking], color="#56b4e9")
     counts = [one["banks_brought_down"] for one in ranking]
-    labels = [f"brings down {count:,}" * bool(count) for count in counts]
+    labels = [f"brings down {count:,}" if count else "" for count in counts]
     axes.bar_label(bars, labels, padding=3, fontsize=8)
     axes.set_yticks(range(len(ranking)), ["-"] * len(ranking))
     names = [as_text(short_name(one["bank"]), fontsize=8) for one in ranking]
@@ -117,7 +117,8 @@ def cascade_png(reply: ClearingResponse) -> bytes:
     shown = cascades[:_MOST_CASCADES]
     laid_out = [_columns(banks) for _, banks in shown]
     heights = [_INCHES_A_ROW * (_rows(columns) + 1) if columns else 0.1 for columns in laid_out]
-    heights += [0.25 * len(ranking)] * bool(ranking)
+    if ranking:
+        heights.append(0.25 * len(ranking))
 
     def draw(figure: Figure) -> None:
         parts = figure.subfigures(

@@ -46,7 +46,7 @@ def enforce_book_limits(
         return
     nodes = _nodes(request)
     given = len(request.risk_maturities or ()) * len(request.banks)
-    buckets = given or nodes * ("cs01_by_maturity" in measures)
+    buckets = given or (nodes if "cs01_by_maturity" in measures else 0)
     enforce(limits, "max_trade_buckets", len(book) * buckets, "trades × CS01 buckets", ("trades",))
     moves = ("cs01" in measures) + sum(bool(one.spread_change_bp) for one in request.scenarios)
     repricings = scenarios + _PRICES_FOR_ALL_MEASURES + moves * nodes + 3 * buckets

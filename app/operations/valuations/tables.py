@@ -93,7 +93,7 @@ def valuation_tables(reply: ValuationResponse) -> Parts:
     partial = reply.get("partial_total")
     if partial and "cs01" in partial:
         left_out = partial["left_out"]
-        row = [", ".join(left_out[:_MOST_NAMED]) + ", …" * (len(left_out) > _MOST_NAMED)]
+        row = [", ".join(left_out[:_MOST_NAMED]) + (", …" if len(left_out) > _MOST_NAMED else "")]
         row += [number(partial["cs01"][name], _MONEY) for name in names]
         yield table("CS01 of the other trades", ("Left out", *names), [row])
     if "risk_maturities" in reply:

@@ -46,8 +46,9 @@ def warnings_in(reply: Row) -> list[str]:
     fits = reply.get("fits", ())
     warnings = list(reply.get("warnings", ()))
     for n, fit in enumerate(fits, start=1):
-        label = f"Fit {n}: " * (len(fits) > 1)
-        warnings += [f"{label}NOT MATCHED."] * (not fit["matched"])
+        label = f"Fit {n}: " if len(fits) > 1 else ""
+        if not fit["matched"]:
+            warnings.append(f"{label}NOT MATCHED.")
         warnings += [label + warning for warning in fit["warnings"]]
         warnings += [
             f"{label}In the simulation: {one}"

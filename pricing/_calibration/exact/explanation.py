@@ -111,7 +111,7 @@ def _negative_equity(
                 "volatility: check its balance sheet."
             )
         elif bank in too_wide and after <= 0.0:
-            apart = f"{alone:,.10g} apart from its debts with {other}, and " * (alone < 0.0)
+            apart = f"{alone:,.10g} apart from its debts with {other}, and " if alone < 0.0 else ""
             yield (
                 f"{name} has negative equity of {apart}{after:,.10g} once {other} has defaulted. "
                 f"That puts a floor under its spread, which a fit can lower only by making {other} "

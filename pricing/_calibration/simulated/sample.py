@@ -69,7 +69,7 @@ class Sample:
         """What one more path with a default would add to each quote."""
         _, annuity = self.bank.legs(self.on_barrier, self.trial.rates)
         annuity = np.maximum(annuity, ranges.MATURITY.low)
-        return self.bank.loss / annuity / BASIS_POINT / self._paths * (not self.is_exact)
+        return (0.0 if self.is_exact else self.bank.loss) / annuity / BASIS_POINT / self._paths
 
     @functools.cached_property
     def errors_bp(self) -> Floats:

@@ -65,7 +65,7 @@ def _of_the_rule(sample: Sample, without_each: Floats, lower: Sample, others: in
     share = _feedback(alone, together, others)
     slope = max(abs(near[0]) / _STEP * share, 1e-150)
     least, most = (sample.by_rule(sign * MATCHED_ERRORS * errors) for sign in (-1.0, 1.0))
-    reach = max(log_volatility - least, most - log_volatility) * (not sample.is_exact)
+    reach = 0.0 if sample.is_exact else max(log_volatility - least, most - log_volatility)
     return Sensitivity(
         float(np.linalg.norm(responses[binding]) / slope), reach / share / MATCHED_ERRORS
     )

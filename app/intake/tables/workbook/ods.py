@@ -52,7 +52,8 @@ def _fill_rows(grid: Grid, rows: range, row: Any) -> None:
         grid.put(rows[-1], columns[-1], value)  # Which refuses a run that is too long.
         for at, column in product(rows, columns):
             grid.put(at, column, value)
-            grid.merged += [(at, column, at + down, column + across)] * (down * across > 1)
+            if down * across > 1:
+                grid.merged.append((at, column, at + down, column + across))
     if len(grid.rows) > was and _is_hidden(row):
         grid.hidden_rows += rows
 
@@ -66,6 +67,7 @@ def read_ods(raw: bytes, book: Book) -> None:
     for at, table in enumerate(document.body.tables):
         grid = Grid(book, table.name or "", hidden=not document.get_table_displayed(at))
         for columns, column in _runs(table, "descendant::table:table-column"):
-            grid.hidden_columns += [(columns.start, columns.stop)] * _is_hidden(column)
+            if _is_hidden(column):
+                grid.hidden_columns.append((columns.start, columns.stop))
         for rows, row in _runs(table, "descendant::table:table-row"):
             _fill_rows(grid, rows, row)

@@ -64,10 +64,11 @@ def _fill(grid: Grid, sheet: Any, parser: _Parser) -> None:
                 cell["row"] - 1, cell["column"] - 1, cell_value(cell["value"], dressings[style])
             )
     for row, about in parser.row_dimensions.items():
-        grid.hidden_rows += [int(row) - 1] * (about.get("hidden") in _TRUE)
+        if about.get("hidden") in _TRUE:
+            grid.hidden_rows.append(int(row) - 1)
     for about in parser.column_dimensions.values():
-        span = int(about["min"]) - 1, int(about["max"])
-        grid.hidden_columns += [span] * (about.get("hidden") in _TRUE)
+        if about.get("hidden") in _TRUE:
+            grid.hidden_columns.append((int(about["min"]) - 1, int(about["max"])))
     for one in parser.merged_cells.mergeCell if parser.merged_cells else ():
         grid.merged.append((one.min_row - 1, one.min_col - 1, one.max_row, one.max_col))
 
