@@ -12,7 +12,7 @@ def rows_of(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
 
 
 class Rows(Generic[_Row]):
-    """It makes its rows from a slice of their positions, each time that they are read."""
+    """A list whose rows are made from a slice of their positions, each time that they are read."""
 
     def __init__(self, count: int, make: Callable[[slice], list[_Row]]) -> None:
         self._count = count

@@ -171,7 +171,7 @@ def run_file(
 
 
 def write_template(name: str, output: Path) -> int:
-    """It never replaces a file, which may be a template that has been filled in."""
+    """Write a command's example as a workbook. It never replaces a file."""
     operation = COMMANDS[name]
     try:
         if output.exists():

@@ -34,7 +34,7 @@ def ending_in(*suffixes: str) -> Callable[[Path | None], Path | None]:
 
 
 def _table_flags(operation: Operation) -> list[str]:
-    """A short list is given as a setting, but holidays come in a file."""
+    """The tables that have a flag. A short list is a setting, but holidays come in a file."""
     return [
         name for name in table_names(operation.request) if name not in LISTS or name == "holidays"
     ]

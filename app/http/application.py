@@ -29,7 +29,7 @@ _PAGE_DOCUMENT = "openapi-with-forms.json"  # Relative to /docs, so that it foll
 
 
 def _allowed(request: Request) -> str:
-    """Starlette names only the methods of the first route that has the path."""
+    """Every method of a path. Starlette names only those of the first route that has it."""
     routes = (one for one in request.app.routes if one.matches(request.scope)[0] != Match.NONE)
     methods = {method for route in routes for method in getattr(route, "methods", ["GET"])}
     return ", ".join(sorted(methods | ({"HEAD"} if "GET" in methods else set())))

@@ -18,7 +18,7 @@ _BODIES_IN_ALL = 8
 
 
 class BodyBudget:
-    """Memory for bodies."""
+    """The memory that bodies hold, by caller."""
 
     def __init__(self, settings: Settings) -> None:
         self._largest = settings.max_body_bytes
@@ -86,7 +86,7 @@ class Body:
 
 
 def refuse_unknown_packing(request: Request, raw: bytes) -> None:
-    """Brotli and bare deflate have no signature, and would be taken for text in a code page."""
+    """Refuse Brotli and bare deflate, which have no signature and would pass for text."""
     if raw.startswith(b"{") or is_packed(raw) or raw.isascii():
         return
     encoding = request.headers.get("content-encoding", "").strip().lower()

@@ -46,7 +46,7 @@ def _is_quick(body: object) -> bool:
 
 
 def _parts_for(body: object) -> Iterable[str]:
-    """The kernels that it needs, as far as can be told at a glance."""
+    """The kernels that a request needs, as far as can be told at a glance."""
     return [body.debt] if isinstance(body, PriceRequest) and body.method == "analytic" else PARTS
 
 
@@ -57,14 +57,14 @@ def _is_known_to_be_long(body: object) -> bool:
 
 
 def _may_unpack(request: Request, raw: bytes) -> bool:
-    """Whether it holds a workbook or a packed file, whose size says little."""
+    """Whether a body holds a workbook or a packed file, whose size says little."""
     if is_form(request) and is_packed(raw):
         return True
     return any(signature in raw for signature in (*SIGNATURES, b"\r\n\r\n\x1f\x8b"))
 
 
 def progress_of(request: Request) -> pricing.Progress:
-    """It raises once the reply is no longer wanted."""
+    """A request's progress function, which raises once the reply is no longer wanted."""
     progress: pricing.Progress = request.scope.get("mutualis.progress", unwatched)
     return progress
 

@@ -33,7 +33,7 @@ def caller_of(request: Request) -> str:
 
 
 class _RestartError(Exception):
-    """Long work that finds no place starts again later, so that it holds no memory meanwhile."""
+    """Long work found no place. It starts again later, so that it holds no memory meanwhile."""
 
 
 class _Run(Generic[_Result]):
@@ -51,7 +51,7 @@ class _Run(Generic[_Result]):
         self._pace.note(share)
 
     def is_long(self) -> bool:
-        """Work that is past its half is left to finish, unless it has stalled."""
+        """Whether the work belongs in the long lane. Past its half, only stalled work does."""
         spent = time.monotonic() - self._started
         left = self._pace.seconds_left()
         if left is None or spent > 2 * _LONG_SECONDS:

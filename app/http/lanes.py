@@ -10,7 +10,7 @@ LOOK_SECONDS = 0.1
 
 
 class Lane:
-    """One caller may hold `each` of the `total` places, and have so many more requests waiting."""
+    """Places for work. A caller may hold `each` of the `total`, and have more `waiting`."""
 
     def __init__(self, *, each: int, total: int, waiting: int) -> None:
         self._each = each
@@ -47,7 +47,7 @@ class Lane:
             raise
 
     def leave(self, caller: str) -> None:
-        """The place goes to the caller that holds fewest, and among those by turns."""
+        """Give up a place. It goes to the caller that holds fewest, and among those by turns."""
         self._held -= Counter([caller])
         heir = min(self._queues, key=self._held.__getitem__, default=None)
         if heir is not None and self.try_to_enter(heir):

@@ -19,7 +19,7 @@ _SECONDS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 
 
 
 class _JobCounts(Collector):
-    """Read from the store at each scrape, so they are the same from every process and machine."""
+    """The jobs' gauges. Each scrape reads the store, so that every process gives the same."""
 
     def __init__(self, store: JobStore) -> None:
         self._store = store

@@ -74,7 +74,7 @@ def _units(schema: dict[str, Any]) -> Iterator[str]:
 
 
 def _leave_unions_untyped(schema: dict[str, Any]) -> None:
-    """An `allOf` that asks nothing makes openapi-generator type a union as any value.
+    """Add an empty `allOf` to each union, so that openapi-generator types it as any value.
 
     Its own classes for unions do not compile with an array among the forms, and read an object as
     the first form whatever it holds.
@@ -103,7 +103,7 @@ def _finish_schemas(schemas: dict[str, Any]) -> None:
 
 
 def operation_id(route: APIRoute) -> str:
-    """Generated clients name their functions after these, so endpoints keep their names."""
+    """A route's ID, which is its endpoint's name. Generated clients use it, so it never changes."""
     return route.name
 
 

@@ -43,7 +43,7 @@ def _best_of(forms: tuple[str, ...], accept: str) -> str | None:
 
 
 def _preferred(request: Request, *forms: str) -> str | None:
-    """The one that is wanted most, by RFC 9110, or `None` for JSON."""
+    """The form that `Accept` wants most, by RFC 9110, or `None` for JSON."""
     return _best_of(forms, ",".join(request.headers.getlist("accept"))[:_LONGEST_ACCEPT])
 
 
@@ -65,7 +65,7 @@ def prefers_a_job(request: Request) -> bool:
 
 
 def wants_echo(request: Request) -> bool:
-    """Whether it asks for its own body as it was read, and for no work."""
+    """Whether a request asks for its own body as it was read, and for no work."""
     given = request.query_params.get("echo", "false").lower()
     if given not in ("true", "false"):
         raise invalid((), "the parameter `echo`: must be true or false")

@@ -32,7 +32,7 @@ def place_under_prefix(scope: Scope, forwarded: bytes | None, configured: str) -
 
 
 def keep_redirect_on_site(start: Message) -> None:
-    """Only the client knows the scheme, host and port by which it came, so leave them out."""
+    """Strip a redirect to its path: only the client knows its scheme, host and port."""
     start["headers"] = [
         (name, urlsplit(value)._replace(scheme=b"", netloc=b"").geturl())
         if name == b"location"

@@ -32,7 +32,7 @@ def json_response(
 
 
 def _warnings_header(warnings: list[str]) -> str:
-    """A JSON list in ASCII, short enough for any proxy."""
+    """Warnings as a JSON list in ASCII, short enough for any proxy."""
     for count in range(min(len(warnings), _MOST_IN_HEADER), -1, -1):
         rest = (
             [f"And {len(warnings) - count:,} more: a workbook has them all."]
@@ -47,7 +47,7 @@ def _warnings_header(warnings: list[str]) -> str:
 def tables_response(
     form: str, sheets: Sheets, reply: Mapping[str, Any], table: str | None, progress: Progress
 ) -> Response:
-    """A CSV file has no place for warnings, so a header has them."""
+    """A reply as a workbook, or as CSV with its warnings in a header."""
     headers = {
         "Content-Disposition": f'attachment; filename="mutualis.{"csv" if form == CSV else "xlsx"}"'
     }

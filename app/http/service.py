@@ -33,7 +33,7 @@ class Service:
             raise try_later(503, "the kernels are still being compiled", 2)
 
     async def until_warm(self, request: Request, parts: Iterable[str] = PARTS) -> None:
-        """A first request just after a first start waits for its answer, and is not refused."""
+        """Wait for these kernels, so that a request just after a first start is not refused."""
         for _ in range(10 * _COLD_START_SECONDS):
             if self.warm.issuperset(parts):
                 return

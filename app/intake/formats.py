@@ -36,7 +36,7 @@ def is_packed(raw: bytes) -> bool:
 
 
 def unpacked(raw: bytes, most: int) -> bytes:
-    """A packed body is cut off one byte beyond `most`, so that a bomb costs no more than that."""
+    """A body unpacked, and cut off one byte beyond `most`, so that a bomb costs no more."""
     try:
         if raw.startswith(_GZIP):
             return gzip.GzipFile(fileobj=io.BytesIO(raw)).read(most + 1)

@@ -20,7 +20,7 @@ _MOST_WARNINGS = 30
 
 
 def _most_of(warnings: list[str]) -> list[str]:
-    """Rows that are left out come first, and may be many. What was not read is always told."""
+    """The first warnings, and every later one about something that was not read."""
     rest = warnings[_MOST_WARNINGS:]
     kept = [one for one in rest if "not used" in one or "by default" in one]
     more = (

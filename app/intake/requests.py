@@ -107,6 +107,6 @@ def read_request(
 
 
 def read_again(model: type[AnyRequest], accepted: Any, progress: Progress) -> AnyRequest:
-    """A request that was stored, whatever today's limits are."""
+    """Validate a request that was stored, whatever today's limits are."""
     unlimited: dict[str, Any] = dict.fromkeys(Limits.model_fields, math.inf)
     return validate(model, accepted, Limits.model_construct(**unlimited), progress)

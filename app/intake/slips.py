@@ -17,7 +17,7 @@ def _words(text: str) -> list[str]:
 
 
 def _is_misspelt(written: str, meant: str) -> bool:
-    """A short word or a number that differs is another one: Bank A is not Bank B."""
+    """Whether a word is a slip for another. Short words and numbers are not: A is not B."""
     if written == meant:
         return True
     longer = max(len(written), len(meant))

@@ -35,7 +35,7 @@ def _allow_idling(connection: sa.Connection, seconds: int) -> None:
 
 
 class Database:
-    """Nothing connects until it is used, so a process can start while the database is down."""
+    """The job store's database. It connects on first use, so it may be down at the start."""
 
     def __init__(self, url: str, *, patient: bool) -> None:
         self.engine = create_engine(url, patient=patient)
@@ -104,7 +104,7 @@ class Database:
             yield connection
 
     def exclude_others(self, connection: sa.Connection) -> None:
-        """The rest of this writing runs apart from every other such, in any process."""
+        """Take a lock, so that no other process that takes it writes until this commits."""
         if not self.is_sqlite:
             _allow_idling(connection, 5)  # Less than the others will wait.
             connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_SUBMISSION_LOCK)))
@@ -121,7 +121,7 @@ class Database:
             return set(connection.scalars(sa.select(self.workers.c.id).where(fresh)))
 
     def try_writing(self, rows: int) -> None:
-        """Commit so many workers that are long dead, and remove them: a full disk still reads."""
+        """Test that the store takes writes, by adding and removing so many dead workers."""
         ids = [f"probe-{uuid.uuid4()}" for _ in range(rows)]
         with self.writing() as connection:
             connection.execute(self.workers.insert(), [{"id": one, "seen_at": 0} for one in ids])
@@ -129,7 +129,7 @@ class Database:
             connection.execute(self.workers.delete().where(self.workers.c.id.in_(ids)))
 
     def cause_of(self, error: BaseException) -> dict[str, Any]:
-        """Fields for the log."""
+        """The cause of a failure, as fields for the log."""
         reason = reason_for(error, self.engine.url)
         return {"cause": type(error).__name__} | ({"reason": reason} if reason else {})
 

@@ -30,7 +30,7 @@ class Deadline:
         cores = pricing.available_cores() if job.uses_every_core else 1
 
         def unhindered() -> float:
-            """Leaves out waiting for a busy machine, which may be free again soon."""
+            """The seconds spent, without any waiting for a busy machine."""
             return min((time.process_time() - cpu) / cores, time.monotonic() - self._started)
 
         self._pace = Pace(unhindered, _FORECAST_SECONDS)

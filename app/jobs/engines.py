@@ -23,7 +23,7 @@ _NETWORK_TIMEOUTS = {
 
 @sa.event.listens_for(sa.Pool, "connect")
 def _never_prepare(connection: Any, _record: Any) -> None:
-    """A pooler may send the next transaction to another server. DBOS's own pools need this too."""
+    """Turn off prepared statements in every pool: a pooler may change the server."""
     if isinstance(connection, psycopg.Connection):
         connection.prepare_threshold = None
 
@@ -43,13 +43,13 @@ def _prepare_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
 
 
 def _give_up_on_a_lock(context: sa.engine.ExceptionContext) -> None:
-    """DBOS retries for ever when it sees SQLite's own words."""
+    """Raise SQLite's lock error as a timeout, which DBOS does not retry for ever."""
     if "database is locked" in str(context.original_exception):
         raise TimeoutError("another process has held the file's write lock for too long")
 
 
 def create_engine(url: str, *, patient: bool) -> sa.Engine:
-    """A `patient` engine never gives up on a lock, as a worker with a result must not."""
+    """A pool of connections. A `patient` one never gives up on a lock, as suits a worker."""
     options: dict[str, Any] = {
         "pool_size": _CONNECTIONS,
         "pool_timeout": PATIENCE_SECONDS,

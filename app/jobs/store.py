@@ -38,7 +38,7 @@ def timestamp(milliseconds: float, precision: str = "milliseconds") -> str:
 
 
 def _job_id(owner: str, idempotency_key: str) -> str:
-    """A key always names the same job, so the database's own uniqueness settles any race."""
+    """The one ID for an owner's key, so that the database's uniqueness settles any race."""
     digest = hashlib.sha256(json.dumps([owner, idempotency_key]).encode()).digest()
     return str(uuid.UUID(bytes=digest[:16], version=4))
 
@@ -90,7 +90,7 @@ class JobStore:
             return len(self._database.living_workers(self._settings.worker_timeout_seconds))
 
     def submit(self, owner: str, kind: JobKind, parsed: ParsedRequest, keys: Sequence[str]) -> Job:
-        """`keys` has the idempotency key, if any, and then its spellings in older releases."""
+        """Store a job. `keys` has any idempotency key, and then its older spellings."""
         job_id, *older_ids = [_job_id(owner, key) for key in keys] or [str(uuid.uuid4())]
         with self._available():
             job_id = next((one for one in older_ids if self._lookup(owner, one)), job_id)
@@ -129,7 +129,7 @@ class JobStore:
                 connection.execute(sa.select(sa.func.pg_notify(WAKE_CHANNEL, "")))
 
     def _place_in_queue(self, connection: sa.Connection, owner: str, job_id: str) -> None:
-        """DBOS orders by priority and then time. Owners take turns, and no two times are equal."""
+        """Set a job's priority and time, so that owners take turns and no two times are equal."""
         table = self._database.workflows
         others = table.c.workflow_uuid != job_id
         queued = others & (table.c.status == "ENQUEUED")
@@ -215,7 +215,7 @@ class JobStore:
         size: int,
         token: str | None,
     ) -> JobPage:
-        """A token is a creation time, so it keeps its place while jobs are added and deleted."""
+        """One page of jobs. Its token is a creation time, which holds as jobs come and go."""
         if token and not re.fullmatch(r"[0-9]{1,13}", token):
             raise invalid((), "`page_token` must be the `next_page_token` of an earlier page")
         with self._available():
@@ -248,7 +248,7 @@ class JobStore:
                 connection.execute(own.values(started_at_epoch_ms=job.dequeued_at))
 
     def cancel(self, owner: str, job_id: str) -> Job:
-        """A job that has ended stays as it is."""
+        """Stop a job, and return it. One that has ended stays as it is."""
         with self._available():
             self._stop(owner, job_id)
         return self.get(owner, job_id)

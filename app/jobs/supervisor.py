@@ -65,7 +65,7 @@ class Supervisor:
         self._processes[worker_id] = _spawn(worker_id)
 
     def begin_stopping(self) -> None:
-        """It takes no lock, so that a signal handler can call it."""
+        """Tell the workers to stop. It takes no lock, so that a signal handler can call it."""
         self._stopping = True
         for process in list(self._processes.values()):
             process.terminate()

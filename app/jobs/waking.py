@@ -17,7 +17,7 @@ _EAGER_SECONDS = 0.05  # DBOS frees the worker's slot a moment after the job's o
 
 
 def _sqlite_changes(connection: Any) -> Iterator[bool]:
-    """The data version is read from shared memory, so looking this often costs almost nothing."""
+    """Whether the database has changed, at each tick. The check reads only shared memory."""
     seen = None
     while True:
         (version,) = connection.execute("PRAGMA data_version").fetchone()

@@ -79,7 +79,10 @@ def _work(
 
 
 def run_worker(settings: Settings, supervised_as: str | None = None) -> NoReturn:
-    """A supervised worker keeps its ID over restarts, and stops when its standard input closes."""
+    """Run jobs until told to stop.
+
+    A supervised worker keeps its ID over restarts, and stops when its standard input closes.
+    """
     configure_logs(settings)
     worker_id = supervised_as or str(uuid.uuid4())
     stop = threading.Event()

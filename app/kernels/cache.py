@@ -46,7 +46,7 @@ class _RefuseToCompile(event.Listener):  # type: ignore[misc]
 
 
 def own_command(module: str, *arguments: str) -> list[str]:
-    """-P keeps a folder named `app` in the working directory from standing in for ours."""
+    """The command that runs one of our modules. -P keeps a local `app` from shadowing ours."""
     return [sys.executable, "-P", "-m", module, *arguments]
 
 
@@ -96,7 +96,7 @@ class _Loader:
                     loaded.set_exception(error)
 
     def _has_room(self) -> bool:
-        """Two cores are often halves of one, so there nothing may slow the first part."""
+        """Whether another compiler may start. On two cores, the first part compiles alone."""
         cores = available_cores() // (2 if FIRST_PART in self._compilers else 1)
         return len(self._compilers) < min(max(cores, 1), _MOST_COMPILERS)
 

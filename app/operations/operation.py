@@ -24,7 +24,7 @@ _Run = Callable[[Any, Limits, pricing.Progress], _Reply]
 
 
 class Command(NamedTuple):
-    """It has a flag for each table of the request."""
+    """An operation's command, which has a flag for each table of the request."""
 
     name: str
     summary: str
@@ -69,7 +69,7 @@ class Picture(NamedTuple):
     """From the request and its reply, what is drawn, if that is more than the reply."""
 
     def png(self, request: Any, reply: _Reply, limits: Limits, progress: pricing.Progress) -> bytes:
-        """A stored job has no `request`."""
+        """Draw a reply. A stored job has no `request`."""
         drawn = self.trace(request, reply, limits, progress) if self.trace else reply
         try:
             importlib.import_module("matplotlib.font_manager")

@@ -6,7 +6,7 @@ _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 def forget_injected_port() -> None:
-    """Kubernetes sets MUTUALIS_PORT=tcp://… in every pod beside a Service named `mutualis`."""
+    """Ignore the MUTUALIS_PORT=tcp://… that Kubernetes sets beside a Service named `mutualis`."""
     if "://" in os.environ.get("MUTUALIS_PORT", ""):
         del os.environ["MUTUALIS_PORT"]
 

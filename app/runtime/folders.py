@@ -54,7 +54,7 @@ def _find_temporary_folder(settings: Settings) -> None:
 
 
 def prepare_folders(settings: Settings) -> None:
-    """Call it before any kernel runs. Child processes inherit what it finds."""
+    """Find writable folders, before any kernel runs. Child processes inherit them."""
     if not has_temporary_folder():
         _find_temporary_folder(settings)
     cached = list(Path(folder).glob("*/*.nb[ic]")) if (folder := os.environ.get(_KERNELS)) else []

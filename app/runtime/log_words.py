@@ -29,7 +29,7 @@ _COMPILING = {
 
 
 def in_words(entry: Mapping[str, Any]) -> str:
-    """A library's message may quote what a client sent, so all of it is kept as text."""
+    """A log's entry as a sentence. A library's message may quote a client, so it stays text."""
     event = entry["event"]
     level = entry["level"]
     fields = {

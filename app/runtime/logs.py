@@ -35,7 +35,7 @@ class _Lines(logging.Formatter):
 
 
 def _is_news(record: logging.LogRecord) -> bool:
-    """DBOS reports a cancelled or refused job as an error of its own. We log how each ends."""
+    """Whether to log a record of DBOS's. It calls a cancelled or refused job an error."""
     raised = record.exc_info and type(record.exc_info[1]).__name__
     return raised not in ("DBOSAwaitedWorkflowCancelledError", "JobFailedError")
 

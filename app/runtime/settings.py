@@ -16,7 +16,7 @@ PATH_PREFIX = re.compile(r"(/[\w~-][\w.~-]*)*", re.ASCII)
 
 
 def _postgresql_url(address: str) -> str:
-    """SQLAlchemy takes several servers only as parameters."""
+    """The URL as SQLAlchemy takes it, which has several servers only as parameters."""
     parts = _SERVERS.fullmatch(address)
     assert parts
     try:

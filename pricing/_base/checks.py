@@ -29,7 +29,7 @@ def as_array(field: str, values: object) -> NDArray[Any]:
 
 
 def as_floats(field: str, values: ArrayLike) -> Floats:
-    """NumPy would drop a mask, a unit of time or an imaginary part, and keep the rest."""
+    """Values as floats, refusing a mask, time span or imaginary part, which NumPy would drop."""
     array = np.array(values) if type(values) is float else as_array(field, values)
     if array.dtype is _FLOAT:
         return array

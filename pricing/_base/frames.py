@@ -7,7 +7,7 @@ import numpy as np
 
 
 def is_gap(value: Any) -> bool:
-    """`None`, NaN, NaT, `pandas.NA` or a masked entry."""
+    """Whether a value is missing: `None`, NaN, NaT, `pandas.NA` or a masked entry."""
     if value is None or value is np.ma.masked:
         return True
     try:
@@ -23,7 +23,7 @@ def entries_of(column: Any) -> list[Any]:
 
 
 def with_default(given: Any, default: float) -> Any:
-    """A gap in a frame's column means the default. Elsewhere NaN is a fault, left to fail."""
+    """A frame's column with the default in its gaps. Elsewhere NaN is a fault, left to fail."""
     if given is None or not (hasattr(given, "isna") and given.ndim == 1):
         return given
     return [default if entry is None else entry for entry in entries_of(given)]

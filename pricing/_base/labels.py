@@ -23,7 +23,7 @@ def _in_index(index: Any) -> Labels | None:
 
 
 def labels_of(given: Any) -> Labels | None:
-    """A frame's are those of its columns."""
+    """The labels of a mapping, a series or a frame's columns, or `None` if it has none."""
     if isinstance(given, Mapping):
         return tuple(given)
     return _in_index(given.keys()) if hasattr(given, "keys") else None

@@ -25,7 +25,7 @@ def equal_stages(progress: Progress, count: int) -> list[Progress]:
 
 
 def never_falling(progress: Progress) -> Progress:
-    """It repeats the highest share so far, so that a step may report 0 just to be stoppable."""
+    """Progress that repeats its highest share, so that a step may report 0 to be stoppable."""
     highest = 0.0
 
     def report(share: float) -> None:

@@ -26,7 +26,7 @@ class _Unmasked(np.float64):
 
 
 def as_scalar(figure: NDArray[Any]) -> Any:
-    """An array with any axes, or whose one figure is masked, is left as it is."""
+    """An array of shape () as a float. One with axes, or that is masked, is left as it is."""
     if figure.ndim or np.ma.is_masked(figure):
         return figure
     return _Unmasked(figure.item()) if isinstance(figure, np.ma.MaskedArray) else figure[()]

@@ -63,7 +63,7 @@ def map_in_pool(
     progress: Progress,
     interrupt: Callable[[], None] = lambda: None,
 ) -> Iterator[_Result]:
-    """The caller's thread only watches. `interrupt` stops tasks that never return to Python."""
+    """`map_in_threads` on so many workers. `interrupt` stops tasks that never return to Python."""
     stopped = threading.Event()
     pool = ThreadPoolExecutor(workers)
     under_way: deque[tuple[Future[_Result], list[float]]] = deque()

@@ -67,10 +67,10 @@ class QuotedCurve:
     def bootstrap(
         self, pricer: StripPricer, rule: Rule, otherwise: Floats, start: Floats
     ) -> Pieces:
-        """Newton's method from `start`. `otherwise` is its survival at the rule's times with no
-        shock of its own.
+        """The intensities that match the quotes, by Newton's method from `start`.
 
-        No piece moves an earlier quote, so a step is solved piece by piece, each held in range.
+        `otherwise` is the bank's survival at the rule's times with no shock of its own. No piece
+        moves an earlier quote, so a step is solved piece by piece, each held in range.
         """
         starts = np.append(0.0, self.ends.years[:-1])
         exposures = (rule.times[:, None] - starts).clip(0.0, np.diff(starts, append=np.inf))

@@ -97,7 +97,7 @@ def _wrong_volatility(given: float, refitted: FittedCurve) -> str:
 
 
 def _why_exceeded(problem: Problem, bank: int, curve: FittedCurve, piece: int, refit: Refit) -> str:
-    """Add the causes of default one at a time, and blame the first that exceeds the quote."""
+    """Why the model exceeds a quote: the first cause of default that takes it above."""
     quoted = problem.quoted[bank]
     no_barrier = np.zeros_like(quoted.times)
 
@@ -193,7 +193,7 @@ def assessed_volatility(
 def doubted_if_missed(
     parameter: FittedParameter, quotes: Sequence[FittedQuote], names: Sequence[str]
 ) -> tuple[FittedParameter, list[str]]:
-    """A parameter is not identified if a quote of its own is missed, or any where it has none."""
+    """The parameter, with a warning if a quote of its own is missed, or any if it has none."""
     own = [fitted for fitted in quotes if fitted.quote.bank == parameter.bank]
     if not any(map(is_missed, own or quotes)):
         return parameter, []

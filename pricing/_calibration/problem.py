@@ -37,7 +37,7 @@ class Problem:
 
     @cached_property
     def targets(self) -> Targets:
-        """It raises `InputError` for a quote that does not suit the system."""
+        """The quotes as arrays. It raises `InputError` for one that does not suit the system."""
         return Targets(self.system, self.quotes)
 
     @cached_property

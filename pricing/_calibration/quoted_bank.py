@@ -75,7 +75,7 @@ class QuotedBank:
         return self.curve.bootstrap(self._pricer, self._rule, otherwise, start)
 
     def survival(self, on_barrier: Floats, rates: Floats) -> Floats:
-        """`on_barrier` may have a row for each of several cases."""
+        """The bank's survival at its times. `on_barrier` may have a row for each case."""
         return (1.0 - on_barrier) * self._no_common_shock * self.unshocked(self.intensity(rates))
 
     def legs(self, on_barrier: Floats, rates: Floats) -> tuple[Floats, Floats]:

@@ -40,7 +40,7 @@ class Spreads(NamedTuple):
 
 
 class Targets:
-    """Every array has an element for each quote. An `InputError` has the quote's position.
+    """Quotes as arrays, with an element for each. An `InputError` has the quote's position.
 
     An upfront becomes a spread over the model's annuity. Far from a match, a fit can then gain more
     by lengthening the annuity than by nearing the upfront, which `riskless_annuities` prevents.

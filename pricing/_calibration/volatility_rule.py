@@ -72,7 +72,7 @@ def least_over_volatilities(cost: Callable[[float], float], within: float) -> fl
 
 
 def highest_feasible_volatility(slack: Slack, start: Root, tolerance: float) -> Root:
-    """The highest at which no intensity is negative, or else the lowest of all.
+    """The highest volatility at which no intensity is negative, or else the lowest of all.
 
     `slack` should remember its values.
     """

@@ -29,7 +29,7 @@ class _NoMachineCode:
 
 class _Unbuilt(JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
-        """Just enough to put variables in registers, which makes all later work shorter."""
+        """Optimise just enough to put variables in registers, which shortens all later work."""
         module.data_layout = self._codegen._data_layout
         for function in module.functions:
             if not function.is_declaration:
@@ -58,7 +58,7 @@ class _LeavingUnbuilt(Compiler):  # type: ignore[misc]
 
 
 class _Linked(CPUDispatcher):  # type: ignore[misc]
-    """Python must never call it, as it has no machine code."""
+    """A function that kernels link in. It has no machine code, so Python must never call it."""
 
     def __init__(self, function: Any) -> None:
         no_wrappers = {"nopython": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}

@@ -22,6 +22,6 @@ _PROJECTIONS = np.ascontiguousarray(
 
 @formula
 def integral_and_error(values: Pack) -> tuple[float, float]:
-    """Gauss's rule errs at degree 32, and the coefficients' decay is followed to degree 20."""
+    """Gauss's integral and its error, from the coefficients' decay followed to degree 20."""
     size, decay = tail_of(values, _PROJECTIONS)
     return total(values * load(_PROJECTIONS, 0)), size * decay**3

@@ -98,9 +98,10 @@ def tail_of(values: Pack, projections: Floats) -> tuple[float, float]:
 
 @formula
 def error_of_mean(values: Pack, smooth: bool) -> float:
-    """Gauss's rule errs at degree 32. To be safe, the decay is followed only to degree 20.
+    """The error of Gauss's mean, which comes from the coefficients from degree 32.
 
-    For a `smooth` function, whose coefficients fall ever faster, it is followed to degree 24.
+    To be safe, their decay is followed only to degree 20, or to 24 for a `smooth` function, whose
+    coefficients fall ever faster.
     """
     size, decay = tail_of(values, PROJECTIONS)
     return size * (decay**5 if smooth else decay**3)
@@ -108,6 +109,6 @@ def error_of_mean(values: Pack, smooth: bool) -> float:
 
 @subroutine
 def error_between_nodes(values: Pack) -> float:
-    """Interpolation errs by the terms from degree 16, and as much again by their aliases."""
+    """The error of interpolation: the terms from degree 16, and as much again from aliasing."""
     size, decay = tail_of(values, PROJECTIONS)
     return 2.0 * size * decay

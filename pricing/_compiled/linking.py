@@ -9,7 +9,7 @@ try:
 except ImportError:
 
     def _register(function: Any, options: dict[str, object]) -> None:
-        """Numba's public way gives the same results, and takes longer to compile."""
+        """Register it in Numba's public way, which gives the same results and compiles slower."""
         register_jitable(**options)(function)
 
 

@@ -88,7 +88,7 @@ def mean_decay(x: Pack) -> Pack:
 
 @formula
 def one_less_exp(x: Pack) -> Pack:
-    """1 − exp(−x), likewise."""
+    """1 − exp(−x), without cancellation near zero."""
     return x * mean_decay(x)
 
 

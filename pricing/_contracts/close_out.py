@@ -23,7 +23,7 @@ def _edges(strip: Strip, forwards: Forwards, shocks: Schedule) -> Floats:
 
 
 def _running(edges: Floats, starts: Floats, ends: Floats, amounts: Floats) -> Floats:
-    """By cell, as a column: the sum of the amounts that run over it."""
+    """The sum of the amounts that run over each cell, as a column."""
     begun, ended = (
         np.bincount(edges.searchsorted(at), amounts, len(edges)) for at in (starts, ends)
     )

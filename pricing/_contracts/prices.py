@@ -121,7 +121,7 @@ class Legs:
     annuity: Floats
     _annuity_error: Floats
     _quoted: Quoting | Callable[[], Quoting] | None = None
-    """Most prices are never quoted, so it may be left to be made."""
+    """What turns the legs into quotes, or a function that makes it: most are never quoted."""
 
     @property
     def _quoting(self) -> Quoting:

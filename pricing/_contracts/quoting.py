@@ -81,7 +81,7 @@ class Quoting(NamedTuple):
         return strip.accrued_days[terms]
 
     def upfront(self, value: Floats) -> Floats:
-        """A value carried to cash settlement."""
+        """The upfront of a value, which is that value carried to cash settlement."""
         times = settlement_times(self.market, self.maturities.dated)
         return value / (forwards_of(self.market).factors(times) * np.exp(-self.rate * times))
 

@@ -21,7 +21,10 @@ _NO_PERIODS = np.zeros(0)
 
 
 class Strip(NamedTuple):
-    """A contract in years pays continuously, and has no periods. Every time is in model years."""
+    """Contracts at several maturities, with their premium periods. Times are in years.
+
+    A contract whose maturity is a number of years pays continuously, and has no periods.
+    """
 
     years: Floats
     dated: NDArray[np.bool_]
@@ -76,7 +79,7 @@ def cash_settlement_date(market: Market) -> Any:
 
 
 def settlement_times(market: Market, dated: NDArray[np.bool_]) -> Floats:
-    """A contract in years settles today."""
+    """The years to each contract's cash settlement. A contract in years settles today."""
     if not dated.any():
         return np.zeros(dated.shape)
     days = (cash_settlement_date(market).item() - market.valuation_date).days

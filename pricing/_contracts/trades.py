@@ -16,20 +16,20 @@ NO_COUNTERPARTY = -1
 
 @dataclasses.dataclass(frozen=True, slots=True, eq=False)
 class Trades:
-    """Prices come by maturity and contract, so each of those is listed once."""
+    """A book's columns. Prices come by maturity and contract, so each of those is listed once."""
 
     contracts: Sequence[Contract]
     maturities: Maturities
-    """They ascend, and are all after today."""
+    """The distinct maturities, which ascend and are all after today."""
     kinds: Integers
     """The place of each trade's contract. From here on, an array has an element for each trade."""
     terms: Integers
     """The place of its maturity. A trade that has matured borrows one, and has no notional."""
     time_left: Maturities
     notionals: Floats
-    """Negative where protection is sold."""
+    """Money, which is negative where protection is sold."""
     coupons: Floats
-    """As decimals."""
+    """The premiums a year, as decimals."""
     counterparties: Integers
     """A bank's position, or `NO_COUNTERPARTY`."""
 

@@ -23,7 +23,10 @@ class UnderShocks(NamedTuple):
 
 
 def under_shocks(pair: BankPair, contract: Contract, times: Floats) -> UnderShocks:
-    """A CDS feels its own bank's shock and the common one; the first-to-default feels all."""
+    """A contract's figures to each time, if only shocks can end it.
+
+    A CDS feels its own bank's shock and the common one; the first-to-default feels all.
+    """
     starts, rates = shock_schedule(pair)
     losses = losses_by_trigger(loss_at_default(pair.recovery))
     if isinstance(contract, Cds):

@@ -141,7 +141,7 @@ def read_today(valuation_date: DateLike | None) -> datetime.date | None:
 
 
 def read_period(given: object) -> Period | None:
-    """`None` for anything but a tenor."""
+    """The period of a tenor, or `None` for anything else."""
     if (text := _plain(given)) in _OVERNIGHT:
         return Period(days=1, overnight=True)
     if not (parts := _TENOR.fullmatch(text)) or not any(parts.groups()):
@@ -192,7 +192,7 @@ def read_maturities(
     dates: ranges.Range = ranges.DATED_MATURITY,
     tenor: Tenor = standard_tenor,
 ) -> Maturities:
-    """Numbers are years, and anything else is a date or a tenor. Each kind has its own range."""
+    """Maturities from years, dates and tenors. Numbers and dates each have their own range."""
     if all_within(given, numbers):
         return undated(np.array(given, float))
     array = as_array(field, given)
@@ -222,7 +222,7 @@ def read_maturities(
 def read_maturity_list(
     field: str, given: MaturityLike, today: datetime.date | None, **how: Any
 ) -> Maturities:
-    """One maturity or a flat, non-empty list of them, as new arrays. The arrays are new."""
+    """One maturity or a flat, non-empty list of them, as new arrays."""
     read = read_maturities(field, given, today, **how)
     return Maturities(
         flat_list(field, np.array(read.years, ndmin=1)), np.array(read.dated, ndmin=1)

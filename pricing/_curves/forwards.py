@@ -10,13 +10,13 @@ from pricing._curves.discount import riskless_annuity
 
 
 class Forwards(NamedTuple):
-    """The last piece goes on for ever."""
+    """A discount curve, as forward rates on pieces. The last piece goes on for ever."""
 
     starts: Floats
-    """The first is zero."""
+    """The time at which each piece starts. The first is zero."""
     rates: Floats
     integrated: Floats
-    """Up to each piece's start."""
+    """The integral of the rate, up to each piece's start."""
 
     def shifted(self, rate: float) -> "Forwards":
         return Forwards(self.starts, self.rates + rate, self.integrated + rate * self.starts)

@@ -168,7 +168,7 @@ class Schedule(NamedTuple):
     """Several intensities on the same pieces."""
 
     starts: Floats
-    """The first is zero."""
+    """The time at which each piece starts. The first is zero."""
     rates: Floats
     """By intensity, and then by piece."""
 

@@ -203,12 +203,12 @@ def has_curve(market: Market) -> bool:
 
 
 def curve_field(market: Market) -> str:
-    """The argument that its curve came in."""
+    """The name of the argument that gave a market its curve."""
     return "par_rates" if market._par_rates else "discount_curve"
 
 
 def with_par_rates_raised(market: Market, rise: float) -> Market | None:
-    """`None` if its curve was not built from par rates."""
+    """The market on higher par rates, or `None` if its curve was not built from any."""
     if not market._par_rates:
         return None
     raised = copy.copy(market)

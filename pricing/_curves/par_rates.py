@@ -35,7 +35,7 @@ def _actual_360(dates: Days) -> Floats:
 
 
 def _actual_actual(dates: Days) -> Floats:
-    """ISDA's: each day counts as a share of its own calendar year."""
+    """Year fractions by ACT/ACT (ISDA): each day is a share of its own calendar year."""
     years = dates.astype("datetime64[Y]")
     first = years.astype("datetime64[D]")
     after = (years + 1).astype("datetime64[D]")
@@ -94,7 +94,7 @@ def _rolled(days: Any) -> Any:
 
 
 def _period_of(maturity: Any) -> Period | None:
-    """`None` for a date."""
+    """The period of a tenor or of a number of years, or `None` for a date."""
     if not is_number(str(maturity)):
         return read_period(maturity)
     months = 12 * float(checked("maturity", maturity, ranges.CURVE_MATURITY))

@@ -24,7 +24,7 @@ from pricing._model.system import System, checked_system
 from pricing._pricers.simulated import simulated_spreads
 
 ANY_VOLATILITY = 1.0
-"""It stands in for one that is to be fitted, or that does not matter."""
+"""A stand-in for a volatility that is to be fitted, or that does not matter."""
 
 _BALANCE_SHEET = ("external_assets", "external_liabilities", "interbank_liabilities")
 _BY_BANK = (*(name for name in BANK_FIELDS if name not in _BALANCE_SHEET), "shock_intensity")

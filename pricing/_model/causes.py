@@ -20,6 +20,6 @@ OWN_BARRIER, CONTAGION, OUTRIGHT, CONTAGION_AT_MATURITY, OWN_SHOCK, COMMON_SHOCK
 
 
 def cause_figures(chances: Floats | None) -> dict[str, Any]:
-    """Debt that is due has no shocks, so its list is the shorter."""
+    """Default probabilities under their causes. Debt that is due has no shocks among them."""
     by_cause = () if chances is None else np.moveaxis(chances, -1, 0)
     return dict(zip(DEFAULT_CAUSES + SHOCK_CAUSES, by_cause, strict=False))

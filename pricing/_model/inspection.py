@@ -21,7 +21,7 @@ LIMITS = {
 
 @entry_point
 def inspect_pairs(pairs: Records, limits: Records) -> tuple[bool, bool]:
-    """Whether all inputs are supported, and whether all banks stand."""
+    """Whether all the pairs' inputs are supported, and whether no bank is in default."""
     supported = True
     standing = True
     numbers = pairs.view(np.float64)

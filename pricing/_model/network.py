@@ -51,7 +51,7 @@ def bank_positions(field: str, banks: ArrayLike, names: Names) -> Integers:
 def checked_debts(
     debtors: ArrayLike, creditors: ArrayLike, amounts: ArrayLike, names: Names
 ) -> scipy.sparse.csr_array:
-    """Element (i, j) is what bank i owes bank j. A debt of zero is stored too."""
+    """The debts as a matrix: element (i, j) is what bank i owes bank j. Zeros are stored too."""
     sums = checked("amounts", amounts, ranges.MONEY).ravel()
     if is_frame(amounts) and names.dtype == object:
         in_order = aligned_matrix("amounts", amounts, [tuple(names)])

@@ -118,7 +118,7 @@ def lost_annuity(distance: Pack, drift: float, rate: float, time: float) -> Pack
 
 @formula
 def error_of_lost_annuity(lost: float, growth: float) -> float:
-    """The quotient's step is the growth, so a larger one rounds less."""
+    """The rounding error of `lost_annuity`, which falls as its step, the growth, widens."""
     return lost * _QUOTIENT_ERROR * _LEAST_HALF_STEP / max(abs(growth), _LEAST_HALF_STEP)
 
 

@@ -44,7 +44,7 @@ def _is_by_bank(values: Any) -> bool:
 
 
 def _in_order(name: str, values: Any, labels: Sequence[Labels]) -> Any:
-    """A frame's columns, or a row of them, may be called after their field, as in `recovery_1`."""
+    """Labelled figures in the banks' order. Columns such as `recovery_1` go by position."""
     own = set(values.keys())
     numbered = hasattr(values, "index") and all(str(label)[-1:].isdigit() for label in own)
     if (is_frame(values) or numbered) and all(map(own.isdisjoint, labels)):

@@ -43,7 +43,10 @@ class Circle(NamedTuple):
 
 
 def _by_krylov(circle: Circle, ratio: Floats, waiting: _Waiting) -> Floats | None:
-    """Quick where banks are well connected, which is where elimination fills the matrix."""
+    """The payment ratios by iteration, or `None` if it fails.
+
+    It is quick where banks are well connected, which is where elimination fills the matrix.
+    """
     owed = scipy.sparse.csr_array(circle.owes.T)
     # A residual is a small difference of large payments, so it takes the widest floats there are.
     wide = owed.astype(np.longdouble)
@@ -92,7 +95,7 @@ def _inverse(owes: Floats, leak: Floats) -> Floats:
 
 
 def _by_dense_elimination(circle: Circle, waiting: _Waiting) -> Floats:
-    """It works in the circle's own arrays."""
+    """The payment ratios by elimination in blocks, which overwrites the circle's arrays."""
     owes, leak, income = circle
     banks = len(leak)
     blocks = []
@@ -115,7 +118,7 @@ def _by_dense_elimination(circle: Circle, waiting: _Waiting) -> Floats:
 
 
 def _by_elimination(circle: Circle, waiting: _Waiting) -> Floats:
-    """Whoever owed a removed bank now owes its creditors, in their shares."""
+    """The payment ratios by removing banks. Whoever owed one then owes its creditors instead."""
     owes, leak, income = circle
     random = np.random.default_rng(0)
     stages = []
@@ -147,7 +150,10 @@ def _by_elimination(circle: Circle, waiting: _Waiting) -> Floats:
 
 
 def payment_ratios(circle: Circle, start: Floats, waiting: _Waiting) -> Floats:
-    """Something must leak from every group of the banks that owe only each other."""
+    """The share of its debt that each bank in a circle pays.
+
+    Something must leak from every group of the banks that owe only each other.
+    """
     if not circle.income.any():
         return np.zeros_like(start)
     with np.errstate(all="ignore"):

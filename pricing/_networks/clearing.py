@@ -105,7 +105,7 @@ def _fails(ledger: _Ledger, bank: int) -> bool:
 
 @formula
 def _ratio_in_default(ledger: _Ledger, bank: int) -> float:
-    """A failed bank realises only a share of its external assets, and of what it is paid."""
+    """A failed bank's payment ratio. It realises only a share of its assets and its receipts."""
     imposed = ledger.imposed[bank]
     resources = max(ledger.resources[bank], 0.0)
     if imposed != _NOT_FAILED:
@@ -208,7 +208,7 @@ class Settler:
         return _Ledger(*fixed, may_fail, *state)
 
     def _circle(self, ledger: _Ledger, among: NDArray[np.bool_]) -> Circle:
-        """What default costs take from a payment leaks out of the circle."""
+        """The equations of some failed banks. Default costs leak out of their circle."""
         owes = self._owes
         by_decree = ledger.imposed != _NOT_FAILED
         of_assets, of_payments = (np.where(by_decree, 1.0, share) for share in self._recoveries)

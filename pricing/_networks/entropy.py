@@ -22,7 +22,10 @@ _RIDGE = 1e-14  # The factors of each connected group are fixed only up to a con
 
 
 def _factors(wanted: Floats, others: Floats, own: Integers, known: Integers) -> Floats | None:
-    """The bank at each position in `own` has a known debt with the one in `known`."""
+    """One side's scaling factors from the other's, or `None` if the totals are too tight.
+
+    The bank at each position in `own` has a known debt with the one in `known`.
+    """
     reach = (whole := others.sum()) - others
     if own.size:
         reach -= np.bincount(own, others[known], len(others))
@@ -35,7 +38,7 @@ def _factors(wanted: Floats, others: Floats, own: Integers, known: Integers) -> 
 
 @entry_point
 def _fill_products(matrix: Floats, borrowers: Floats, lenders: Floats) -> None:
-    """Writing the matrix is most of the work, and NumPy's outer product takes twice as long."""
+    """Write the factors' outer product, in half the time that NumPy takes."""
     for row, factor in enumerate(borrowers):
         for column in range(len(lenders)):
             matrix[row, column] = factor * lenders[column]
@@ -43,8 +46,11 @@ def _fill_products(matrix: Floats, borrowers: Floats, lenders: Floats) -> None:
 
 
 def by_scaling(totals: Totals, progress: Progress) -> Floats | None:
-    """Scale rows and columns in turn. A row's sum is that of all factors less the few that are
-    closed to it, so no matrix is needed until the end. `None` if the totals are too tight."""
+    """The debts of maximum entropy by scaling rows and columns, or `None` if totals are tight.
+
+    A row's sum is that of all factors less the few that are closed to it, so no matrix is needed
+    until the end.
+    """
     to_borrow, to_lend, (debtors, creditors), _ = totals
     lenders = to_lend
     for _ in range(_MOST_SCALINGS):
@@ -75,8 +81,11 @@ def _usable_pairs(totals: Totals, network: Floats) -> NDArray[np.bool_]:
 
 
 def _newton_step(debts: Floats, to_borrow: Floats, misses: Floats) -> Floats:
-    """The Hessian is a Laplacian, so its diagonal is a sum and no digit is lost in it. Adding the
-    misses to that keeps every step within ±1, by the maximum principle."""
+    """One step of Newton's method towards the lenders' totals.
+
+    The Hessian is a Laplacian, so its diagonal is a sum and no digit is lost in it. Adding the
+    misses to that keeps every step within ±1, by the maximum principle.
+    """
     shared = debts.T @ (debts / to_borrow[:, None])
     np.fill_diagonal(shared, 0.0)
     scale = (shared.sum(axis=1) + np.abs(misses) + _RIDGE * debts.sum(axis=0)) ** -0.5

@@ -83,8 +83,10 @@ def _beyond_known(field: str, totals: Floats, known: Floats) -> Floats:
 
 
 def _scaled_down(totals: Floats, known: Floats, wanted: float) -> Floats:
-    """What is `wanted` beyond the known debts, by one factor on the totals. A bank whose known
-    debts would not fit in its share keeps just those."""
+    """The totals beyond the known debts, scaled by one factor so that they sum to `wanted`.
+
+    A bank whose known debts would not fit in its share keeps just those.
+    """
     scaled = totals > known
     while scaled.any():
         factor = (wanted + math.fsum(known[scaled])) / math.fsum(totals[scaled])
@@ -102,7 +104,7 @@ class _Known(NamedTuple):
 
 
 def _known(debtors: ArrayLike, creditors: ArrayLike, amounts: ArrayLike, banks: Names) -> _Known:
-    """One for each pair. Making a sparse matrix of none would take as long as the scaling."""
+    """The known debts, one for each pair. With none, it skips the slow sparse matrix."""
     if not any(np.size(given) for given in (debtors, creditors, amounts)):
         return _Known(np.arange(0), np.arange(0), np.zeros(0))
     debts = checked_debts(debtors, creditors, amounts, banks).tocoo()
@@ -126,7 +128,7 @@ def _to_place(lent: Floats, borrowed: Floats, known: _Known) -> Totals:
 
 
 def _placed(totals: Totals, method: RebuildMethod, seed: int, progress: Progress) -> Floats:
-    """Scaling that has settled meets the totals by its construction. The rest are checked."""
+    """The matrix of rebuilt debts. Unless scaling has settled, it is checked against the totals."""
     if method == "maximum_entropy" and (matrix := by_scaling(totals, progress)) is not None:
         return matrix
     # This also finds a bank whose totals cannot be met, or else totals free of rounding.

@@ -26,7 +26,7 @@ _SIDES = ("interbank_liabilities", "borrow", "lend"), ("interbank_assets", "lend
 
 
 class _Links:
-    """Borrowers are the nodes from 0, and lenders those from the number of banks."""
+    """The debts so far, as a graph. Its nodes are the borrowers, and then the lenders."""
 
     def __init__(self, totals: Totals) -> None:
         wanted = np.append(totals.to_borrow, totals.to_lend)
@@ -40,7 +40,7 @@ class _Links:
         self._open = totals.open_pairs()
 
     def partners(self, node: int) -> Integers:
-        """The nodes of the other side that it may be linked to."""
+        """The nodes of the other side that a node may be linked to."""
         if node < self.banks:
             return self.banks + np.flatnonzero(self._open[node])
         return np.flatnonzero(self._open[:, node - self.banks])
@@ -69,7 +69,7 @@ def _drawn(random: np.random.Generator, weights: Floats) -> int:
 
 
 def _load_links(links: _Links, random: np.random.Generator, progress: Progress) -> None:
-    """A link's chance goes as the larger of its two banks' remainders over the smaller."""
+    """Draw links, each with a chance in proportion to its larger remainder over its smaller."""
     needs, offers = np.split(links.sizes, 2)
     waiting = np.ones(links.banks, bool)
     at_first = np.count_nonzero(links.sizes)
@@ -144,7 +144,7 @@ def _reroute(links: _Links, nodes: range, progress: Progress) -> tuple[int, set[
 
 
 def _leave_dead_ends(links: _Links, totals: Totals, progress: Progress) -> None:
-    """The rounding of large totals can be all of a small one, so each gets an allowance."""
+    """Reroute debts until every total is met, within an allowance for the rounding of each."""
     allowances = [int(Fraction(_ALLOWANCE * one) / links.unit) for one in totals.whole.flat]
     for side in (range(links.banks), range(links.banks, 2 * links.banks)):
         if _reroute(links, side, progress):

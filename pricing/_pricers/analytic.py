@@ -52,7 +52,7 @@ def _due_figures(
 
 
 def _strip_figures(pair: BankPair, strip: Strip, accuracy: float, waiting: Progress) -> Records:
-    """One pair on rolled-over debt. All the maturities, which ascend, read the same law."""
+    """The figures of one pair on rolled-over debt, whose ascending maturities share one law."""
     pricer = StripPricer(strip, forwards_of(pair.market, float(pair.rate)))
     law = solve_law(pair, pricer.horizon, pricer.law_accuracy(accuracy), waiting)
     chances = law.probabilities(strip.years)

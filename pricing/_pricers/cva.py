@@ -36,7 +36,7 @@ class Adjustments(NamedTuple):
 
 
 def _tasks(kinds: Floats) -> Iterator[Floats]:
-    """Runs of kinds that have one maturity."""
+    """The kinds of trade, in runs that each have one maturity."""
     for same in np.split(kinds, np.flatnonzero(np.diff(kinds[:, 0])) + 1):
         yield from np.split(same, range(_MIXES_PER_TASK, len(same), _MIXES_PER_TASK))
 

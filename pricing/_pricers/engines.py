@@ -38,7 +38,7 @@ _Cva = Callable[[System, Schedule, Trades, bool, int | None, Progress], Adjustme
 
 
 class Engine(NamedTuple):
-    """What it cannot do is `None`."""
+    """What an engine can do for a valuation. A function that it lacks is `None`."""
 
     debt: DebtModel
     most_banks: int

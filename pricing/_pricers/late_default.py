@@ -29,9 +29,10 @@ def late_default_warnings(
     progress: Progress,
     legs: Floats | None = None,
 ) -> Iterator[str]:
-    """A flat curve values every maturity at zero when the coupon is the benchmark's par spread.
+    """Warn if defaults at maturity move a contract's value far from that on a flat curve.
 
-    `legs` are the contract's at these `years`, if they are known.
+    Such a curve values every maturity at zero when the coupon is the benchmark's par spread. `legs`
+    are the contract's at these `years`, if they are known.
     """
 
     if not system.debt.falls_due or not (years != benchmark).any():

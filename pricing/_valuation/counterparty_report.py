@@ -20,7 +20,7 @@ _Variants = dict[str, tuple[System, Schedule]]
 
 
 def _without_common_shock(shocks: Schedule) -> Schedule:
-    """It joins each bank's own, which leaves their curves nearly as they were."""
+    """The common shock moved into each bank's own, which leaves their curves nearly the same."""
     own = shocks.rates[:-1] + shocks.rates[-1]
     return Schedule(shocks.starts, np.vstack([own, np.zeros_like(shocks.starts)]))
 

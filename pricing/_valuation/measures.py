@@ -100,7 +100,7 @@ def _cs01_by_maturity(run: Revaluation, name: str) -> tuple[Buckets, ...]:
 
 
 def _sensitivity(bumped: shocks.Input, size: float, run: Revaluation, name: str) -> MaskedFloats:
-    """A full repricing after the bump."""
+    """The change in value by a full repricing, after a bump of this size to one input."""
     bumps = list(shocks.bumps(run.mutual, bumped, size, run.bump_scale))
     states = [State(run.as_priced(bump.system)) for bump in bumps]
     for bump, state in zip(bumps, states, strict=True):
@@ -145,7 +145,7 @@ def _recovery01(run: Revaluation, name: str) -> MaskedFloats:
 
 
 def _ir01(run: Revaluation, name: str) -> MaskedFloats:
-    """It raises the par rates where the discount curve was built from them, or else all rates."""
+    """The change for 1 bp more on the par rates, if there are any, or else on all rates."""
     if raised := with_par_rates_raised(run.system.market, BASIS_POINT):
         return _on_same_curves(
             run, name, [shocks.Bump(None, run.system.replace(market=raised), 1.0)]

@@ -51,7 +51,7 @@ def once_each(nodes: Maturities) -> Maturities:
 
 
 def shared_nodes(nodes: Sequence[Maturities]) -> set[float]:
-    """Nothing that is done to the curves after one of these moves a contract that ends by it."""
+    """The nodes that every bank has. No change after one moves a contract that ends by it."""
     return set.intersection(*(set(own.years.tolist()) for own in nodes if own.years.size))
 
 

@@ -18,7 +18,7 @@ _MOST_LISTED = 6
 
 
 class Revaluation:
-    """It gathers the `warnings` and the `worst_error` of all that is priced through it.
+    """A book on a system, which gathers the `warnings` and `worst_error` of each repricing.
 
     With `netted`, the `mutual` system is netted after each bump or shock.
     """
@@ -52,7 +52,7 @@ class Revaluation:
         return system.netted() if self._netted else system
 
     def waiting(self, _share: float = 0.0) -> None:
-        """Lets the work be stopped, where there is no telling how far it has come."""
+        """Let the work be stopped, where there is no telling how far it has come."""
         self.progress(0.0)
 
     def price(self, states: Sequence[State], progress: Progress | None = None) -> Priced:

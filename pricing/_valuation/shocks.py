@@ -25,7 +25,7 @@ class Input(NamedTuple):
         return self.field in BANK_FIELDS
 
     def moved(self, system: System, change: Floats) -> System:
-        """It raises `InputError` if the change takes the input out of its supported range."""
+        """The system after a change. It raises `InputError` beyond the supported range."""
         supported = supported_range(self.field, system.debt)
         today = getattr(system.banks if self.is_by_bank else system, self.field)
         if self.relative:

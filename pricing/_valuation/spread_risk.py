@@ -40,7 +40,7 @@ def _spreads(legs: Floats) -> Floats:
 
 
 def _newton_step(spreads: Floats, probed: Floats, targets: Floats) -> Floats:
-    """Spreads are close to exponential in the volatility, so the step is taken on their logs."""
+    """A step in the log volatilities, taken on log spreads, which are nearly linear in them."""
     here, nearby, wanted = (np.arcsinh(x / _SMALL_SPREAD_BP) for x in (spreads, probed, targets))
     jacobian = np.moveaxis(nearby - here, 0, -1) / _STEP
     # The pseudo-inverse leaves alone a volatility that moves no spread.

@@ -24,7 +24,7 @@ class State:
 
     @cached_property
     def _waves(self) -> list[list[Default]]:
-        """The defaults of each wave raise the barriers that set off the next."""
+        """The defaults, wave by wave. Each wave raises the barriers that set off the next."""
         first = sorted({*self._forced, *np.flatnonzero(self.system.in_default).tolist()})
         wave = [Default(bank, "scenario" if bank in self._forced else "barrier") for bank in first]
         waves = []
@@ -56,7 +56,7 @@ class State:
 def _legs_after_defaults(
     state: State, maturities: Maturities, contracts: Sequence[Contract], waiting: Progress
 ) -> Floats:
-    """A payout is a protection leg with no annuity."""
+    """The legs in a state with defaults. A payout is a protection leg with no annuity."""
     failed = state.failed
     losses = loss_at_default(state.system.banks.recovery)
     legs = np.zeros((len(maturities.years), len(contracts), 2))

@@ -32,7 +32,7 @@ from pricing._valuation.states import State
 
 
 def _outcomes(run: Revaluation, scenarios: Sequence[Scenario]) -> tuple[ScenarioOutcome, ...]:
-    """It checks every scenario before it prices any."""
+    """Each scenario's outcome. It checks them all before it prices any."""
     states = [
         State(run.as_priced(shocked(run.mutual, one, at)), np.flatnonzero(one.defaults).tolist())
         for at, one in enumerate(scenarios)
@@ -79,7 +79,7 @@ def value_on_system(
     threads: int | None,
     progress: Progress,
 ) -> Valuation:
-    """The arguments are those of `value_book`. It checks them before it first reports progress."""
+    """`value_book` on a system. It checks its arguments before it first reports progress."""
     require_measures(system, measures)
     require_rolled_over(system.debt, risk_maturities=risk_maturities)
     trades = trades_on(system, book)

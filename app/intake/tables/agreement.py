@@ -32,7 +32,7 @@ def defaults_that_count(model: type[Request], table: str, request: Mapping[str, 
 
 
 def warn_of_defaults(table: str, gaps: Mapping[str, int], context: Context) -> None:
-    """A column that was not read may be the one that was meant to fill these `gaps`."""
+    """Name the defaults that fill these `gaps`, since an unread column may hold the values."""
     taken = [
         f"`{field}` is {_DEFAULTS[field]} in {count:,} {'row' if count == 1 else 'rows'}"
         for field, count in gaps.items()
@@ -46,7 +46,7 @@ def warn_of_defaults(table: str, gaps: Mapping[str, int], context: Context) -> N
 
 
 def require_one_market(request: dict[str, Any], context: Context) -> None:
-    """Rates may give the request its currency."""
+    """Refuse mixed currencies, and warn of rows of another day. Par rates may set the currency."""
     currencies = [fact for fact in context.facts if fact.field == "currency"]
     for fact in currencies:
         if fact.table == "par_rates" and fact.value in get_args(pricing.Currency):

@@ -37,7 +37,7 @@ class Inputs(NamedTuple):
 
 
 def table_names(model: type[Request]) -> list[str]:
-    """The first is the one that a single CSV file holds."""
+    """The tables that a request may have. A single CSV file holds the first."""
     if model is BatchRequest:
         return ["requests", *flat_batch.SHARED_TABLES, SETTINGS]
     tables = tables_of(model)
@@ -58,7 +58,7 @@ def _known_anywhere() -> tuple[str, ...]:
 
 
 def _rows(data: Mapping[str, Any], table: str) -> list[dict[str, Any]]:
-    """JSON of another shape is left for validation to refuse."""
+    """A table's rows, or none if its JSON has another shape, which validation will refuse."""
     rows = data.get(table)
     return rows if isinstance(rows, list) and all(type(row) is dict for row in rows) else []
 
@@ -103,7 +103,7 @@ class _Assembly:
         return parts | settings_in_options(fields, context)
 
     def forget_cells(self) -> None:
-        """The sources keep the sheets, but need only their names."""
+        """Free the sheets' cells. The sources keep the sheets, but need only their names."""
         for sheet in self._sheets.values():
             sheet.rows.clear()
 
@@ -170,7 +170,7 @@ class _Assembly:
             quote.pop("recovery", None)
 
     def _take_as_cds(self, table: str) -> None:
-        """Where no row says what it is on, the column that is missing is `bank`."""
+        """Take rows with no `contract` as CDS, so that a refusal asks for their `bank`."""
         rows = _rows(self.data, table)
         columns = tables_of(self._model).get(table, ())
         if (

@@ -29,13 +29,16 @@ def _cleaned(text: str) -> str:
 
 
 def _iso(year: str, month: str | int, day: str) -> str:
-    """A day that does not exist is left for the request's own validation."""
+    """A date as YYYY-MM-DD. A day that does not exist is left for the schema to refuse."""
     full = int(year) if len(year) == 4 else _LAST_YEAR - (_LAST_YEAR - int(year)) % 100
     return f"{full:04}-{int(month):02}-{int(day):02}"
 
 
 def order_shown_by(text: str) -> str | None:
-    """15/06/30 shows nothing, as its year may come first."""
+    """Whether a date must have its day or its month first, or `None` if it does not show.
+
+    15/06/30 shows nothing, as its year may come first.
+    """
     if parts := _YEAR_LAST.fullmatch(_cleaned(text)):
         if int(parts[1]) > 12 >= int(parts[2]) and len(parts[3]) == 4:
             return "day_first"

@@ -19,7 +19,7 @@ _TABLE = re.compile(r"(?![\s\ufeff]*(?:[{\[<`]|/[/*]|--\S+\r?\nContent-))[^{]*?[
 
 
 def _is_table(upload: Upload, given_as_one: bool) -> bool:
-    """One with a single column has no delimiter to know it by."""
+    """Whether a file is CSV. A single column has no delimiter, so the file's name counts too."""
     start = upload.content[:_LOOKED_AT]
     text = start.decode(json.detect_encoding(start), "replace")
     if given_as_one or upload.name.lower().endswith((".csv", ".tsv")):
@@ -28,7 +28,7 @@ def _is_table(upload: Upload, given_as_one: bool) -> bool:
 
 
 def _contents(upload: Upload, context: Context, *, is_a_table: bool = False) -> list[Sheet] | Any:
-    """Sheets, or else whatever the JSON holds inside a tuple."""
+    """A file's sheets, or else a tuple that holds its JSON."""
     try:
         raw = unpacked_within(upload.content, context.limits)
         upload = upload._replace(content=raw)
@@ -88,7 +88,7 @@ def _besides(sheets: list[Sheet], found: Mapping[str, Sheet]) -> list[Sheet]:
 def _add_hidden(
     found: dict[str, Sheet], sheets: list[Sheet], tables: Collection[str], context: Context
 ) -> None:
-    """One serves for its table only if no sheet that can be seen might have replaced it."""
+    """Add each hidden sheet that is named after a table, unless a visible one may replace it."""
     rivals = [sheet for sheet in _besides(sheets, found) if not sheet.hidden]
     for sheet in _besides(sheets, found):
         if sheet.hidden and (table := _table_named(sheet, tables)) and table not in found:

@@ -29,7 +29,7 @@ SHARED_SETTINGS = ("currency", "rate_basis")
 
 @dataclass
 class FlatBatch:
-    """A column has `None` for a gap. `shared` is a batch with all but the requests."""
+    """A batch as columns, with `None` for a gap. `shared` has all but the requests."""
 
     columns: dict[str, list[Any]]
     shared: BatchRequest
@@ -79,7 +79,7 @@ def table_of_prices(sheet: Sheet, context: Context) -> Table:
 
 
 def _column_at(path: Sequence[str], given: Collection[str]) -> str:
-    """The one that a place in a row's request came from."""
+    """The column that a place in a row's request came from."""
     match path:
         case ["banks", bank, field, *_]:
             own = f"{field}_{int(bank) + 1}"
@@ -96,7 +96,7 @@ class Cells(NamedTuple):
 
     sheet: str
     rows: list[int]
-    """As a spreadsheet numbers them."""
+    """Each request's row, as a spreadsheet numbers it."""
     columns: dict[str, str]
     """By field: what follows the row in a cell's place."""
     elsewhere: dict[str, str]

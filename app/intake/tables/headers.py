@@ -25,7 +25,7 @@ class Header(NamedTuple):
     """The columns of quotes in a wide table."""
     unused: list[Heading]
     ignored: list[Heading]
-    """By an option."""
+    """The columns that an option leaves out."""
 
     @property
     def headings(self) -> tuple[Heading, ...]:
@@ -41,7 +41,7 @@ def _mapped(cell: Cell, context: Context) -> list[str]:
 
 
 def _labels(heading: Heading, context: Context) -> list[Label]:
-    """An option may give a column two fields, or none, and a unit."""
+    """A heading's own label, or those that the option `column` gives it."""
     own = heading.label
     chosen = map(label_of, _mapped(heading.text, context))
     return [own._replace(words=one.words, unit=one.unit or own.unit) for one in chosen] or [own]
@@ -50,7 +50,7 @@ def _labels(heading: Heading, context: Context) -> list[Label]:
 def _named_in(
     cells: list[Cell], fields: Collection[str], context: Context
 ) -> tuple[set[str | None], set[Term | None]]:
-    """The fields and the tenors."""
+    """The fields and the tenors that these cells name."""
     headings = [Heading(0, cell, label_of(text_of(cell))) for cell in cells[:WIDEST] if cell != ""]
     labels = [label for heading in headings for label in _labels(heading, context)]
     named = {field_for(label, fields) for label in labels}
@@ -60,7 +60,7 @@ def _named_in(
 def header_row(
     sheet: Sheet, fields: Collection[str], context: Context, *, wide: bool = False
 ) -> int | None:
-    """The first of those that name most fields, or tenors. Any above it are titles."""
+    """The first of the rows that name most fields, or tenors. Any rows above it are titles."""
     scores = dict[int, tuple[int, bool, bool]]()
     above = set[str | None]()
     for row in islice(sheet.filled_rows(), _ROWS_SEARCHED):
@@ -100,14 +100,14 @@ class _Reader:
         return [cell for cell in dict.fromkeys(cells) if not is_gap(cell) and cell != heading.text]
 
     def _field_for(self, heading: Heading, label: Label) -> str | None:
-        """A field in basis points needs a unit: in its header, or else in each of its cells."""
+        """The field of a label. One in basis points needs a unit, in its header or every cell."""
         if field := field_for(label, self._fields):
             return field
         field = field_for(label._replace(unit="bp"), self._fields)
         return field if field and all(map(states_its_unit, self._cells(heading) or [""])) else None
 
     def _claims(self, heading: Heading) -> Iterator[tuple[str, int, Heading]]:
-        """An option's choice comes before the field's own name, and that before a synonym."""
+        """The fields that a heading may hold, ranked: by an option, by name, and by synonym."""
         by_option = bool(_mapped(heading.text, self._context))
         for label in dict.fromkeys(_labels(heading, self._context)):
             if field := self._field_for(heading, label):
@@ -115,7 +115,7 @@ class _Reader:
                 yield field, rank, heading._replace(label=label)
 
     def give_fields(self, headings: list[Heading]) -> list[Heading]:
-        """It returns the headings that name no field."""
+        """Give each field its column, and return the headings that name no field."""
         claims = sorted(
             (one for own in map(self._claims, headings) for one in own), key=lambda one: one[1]
         )
@@ -149,7 +149,7 @@ class _Reader:
                     self._header.fields.setdefault(field, heading)
 
     def as_term(self, heading: Heading) -> Heading | None:
-        """It takes from the title over it whatever it does not say itself."""
+        """The heading as a maturity, if it is one. The title over it may add a unit or a form."""
         label = _labels(heading, self._context)[0]
         if not (term := term_in(label.words)):
             return None
@@ -158,7 +158,7 @@ class _Reader:
         return heading._replace(label=label._replace(unit=label.unit or title.unit), term=term)
 
     def require_no_slip(self, heading: Heading) -> None:
-        """Beside a field's own column, a header that is like it is another word."""
+        """Refuse a header that looks like a misspelling of a field that has no column."""
         meant = slip_in(heading.label, self._fields)
         if meant and meant not in self._header.fields and not _mapped(heading.text, self._context):
             options = self._context.options
@@ -209,7 +209,7 @@ def read_header(
 
 
 def with_row_names(sheet: Sheet, header: Header, fields: Collection[str]) -> Header:
-    """R and pandas write the names of rows in a first column with no header."""
+    """The header, with the unheaded first column in which R and pandas write rows' names."""
     first = min(one.column for one in header.headings) - 1
     field = next((one for one in ("name", "bank") if one in fields), "")
     rows = [row for row in sheet.filled_rows() if row >= header.first_row]

@@ -24,7 +24,7 @@ def _cell(sheet: Sheet, row: int, column: int) -> Cell:
 
 
 def has_units_below(sheet: Sheet, row: int) -> bool:
-    """A single first cell, such as B or M, is more likely a name."""
+    """Whether the next row holds units. A single first cell, such as B or M, is taken as a name."""
     below = sheet.filled_cells(row + 1) if row + 1 < len(sheet.rows) else []
     cells = [cell for at in below if (cell := sheet.rows[row + 1][at]) != _cell(sheet, row, at)]
     are_units = all(type(cell) is str and (cell in DASHES or units_in(cell)) for cell in cells)
@@ -46,7 +46,7 @@ def _with_units(label: Label, other: Label | None) -> Label:
 
 
 def headings_in(sheet: Sheet, row: int, fields: Collection[str]) -> Iterator[Heading]:
-    """A header may take two rows: one with the units, or with the names of some columns."""
+    """A header's headings. A row beside it may hold units, or the names of some columns."""
     if len(sheet.filled_cells(row)) > WIDEST:
         raise sheet.refusal(f"a table may have at most {WIDEST:,} columns", row)
     units_below = has_units_below(sheet, row)

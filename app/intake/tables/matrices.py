@@ -99,7 +99,7 @@ def _bare(sheet: Sheet, rows: list[int], context: Context) -> _Frame | None:
 
 
 def _numbers_in(cells: Sequence[Cell]) -> bool:
-    """Whether they count from 0 or 1, as pandas's labels do, or R's V1, V2."""
+    """Whether the cells count from 0 or 1, as pandas's labels do, or R's V1, V2."""
     texts = [text_of(cell).lstrip("VX") for cell in cells]
     return any(texts == [str(at + start) for at in range(len(cells))] for start in (0, 1))
 
@@ -182,7 +182,7 @@ def _rows_are(sheet: Sheet, frame: _Frame, context: Context) -> str:
 
 
 def debts_in_matrix(sheet: Sheet, context: Context, *, keep_zeros: bool) -> Part | None:
-    """`None` if the sheet is no matrix."""
+    """The debts in a matrix of the banks, or `None` if the sheet is no matrix."""
     if not (frame := _frame(sheet, context)):
         return None
     down = "creditor"
@@ -210,7 +210,7 @@ def debts_in_matrix(sheet: Sheet, context: Context, *, keep_zeros: bool) -> Part
 
 
 def correlations_in_matrix(sheet: Sheet, context: Context) -> Part:
-    """One triangle is enough."""
+    """The correlation matrix in a sheet, of which one triangle is enough."""
     if not (frame := _frame(sheet, context)):
         raise sheet.refusal("this is no matrix of the banks: put their names along its sides")
     given = {

@@ -81,7 +81,7 @@ def key_of(text: str) -> str:
 
 
 def label_of(header: str) -> Label:
-    """Brackets that hold no known unit stay: "Volatility (equity)" is not `volatility`."""
+    """A header's words and unit. Other brackets stay: "Volatility (equity)" is not `volatility`."""
     text = unicodedata.normalize("NFKC", header[:200])
     if parts := _IN_BRACKETS.fullmatch(text) or _TRAILING.fullmatch(text):
         stated = re.sub(r"^in |[\s.,]", "", parts[2].casefold())
@@ -106,7 +106,7 @@ def units_in(text: str) -> Label | None:
 
 @functools.cache
 def _spellings(fields: tuple[str, ...]) -> dict[str, str]:
-    """A field's own name comes before another's synonym. A flat batch numbers its banks' fields."""
+    """The field of each name and synonym. A field's own name comes before another's synonym."""
     spellings: dict[str, str] = {}
     for field in fields:
         stem = field.removesuffix("_1").removesuffix("_2")
@@ -120,7 +120,7 @@ def _by_key(fields: tuple[str, ...]) -> dict[str, str]:
 
 
 def field_for(label: Label, fields: Collection[str]) -> str | None:
-    """A field in basis points must say so, or name its unit."""
+    """The field that a label names. One in basis points must say so, or name its unit."""
     known = _by_key(tuple(fields))
     key = key_of(label.words)
     return known.get(key) or (known.get(f"{key}bp") if label.unit else None)

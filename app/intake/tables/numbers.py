@@ -41,7 +41,7 @@ def in_unit(number: float | str, written: str, wanted: str) -> float:
 
 
 def plain_numbers(texts: list[str]) -> list[float | None] | None:
-    """The quick way, for a column in which every cell is empty or as a program writes it."""
+    """A column's numbers, read quickly, or `None` unless all are as a program writes them."""
     values: list[float | None] = []
     for first in range(0, len(texts), _AT_ONCE):
         if not _PLAIN.fullmatch("".join(part := texts[first : first + _AT_ONCE])):
@@ -74,7 +74,7 @@ def could_be_thousands(digits: str, mark: str) -> bool:
 
 
 def without_separators(digits: str, mark: str) -> str | None:
-    """`None` if it is no number with this decimal mark."""
+    """The digits with a decimal point alone, or `None` if they are no number with this mark."""
     if not _VALID[mark].fullmatch(digits):
         return None
     return re.sub(rf"[^0-9{mark}]", "", digits).replace(",", ".")

@@ -118,7 +118,7 @@ class Context:
     progress: Progress
     warnings: list[str] = field(default_factory=list)
     banks: list[str] = field(default_factory=list)
-    """Their names, once they are read."""
+    """The banks' names, once they are read."""
     used_options: set[tuple[str, str]] = field(default_factory=set)
     """Each option that some table has taken, with what is left of its equals sign."""
     partly_read: dict[str, str] = field(default_factory=dict)

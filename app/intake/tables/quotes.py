@@ -100,7 +100,7 @@ def _wide(table: Table, form: str, context: Context) -> Part:
 
 
 def quotes_in(sheet: Sheet, fields: list[str], context: Context) -> Part:
-    """Any `recovery` is read, though a calibration keeps it with the banks."""
+    """A sheet's quotes, with any `recovery`, though a calibration keeps that with the banks."""
     header = read_header(
         sheet, "quotes", [*dict.fromkeys([*fields, "recovery"])], context, wide=True
     )

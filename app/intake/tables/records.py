@@ -16,7 +16,7 @@ _BANK_NAMES = (*_OPTIONAL_NAMES, "debtor", "creditor")
 
 
 class Table:
-    """`columns` has each field's values, with `None` for a gap, and `rows` their places."""
+    """A sheet's records. `columns` has each field's values or `None`, and `rows` their places."""
 
     def __init__(
         self, sheet: Sheet, header: Header, context: Context, quotes_are: Kind = "bp"
@@ -36,7 +36,7 @@ class Table:
         values = read_columns(list(map(self._column, kinds, headings, cells)), sheet, context)
         self.columns = dict(zip(header.fields, values, strict=False))
         self.quotes = values[len(header.fields) :]
-        """By term, in a wide table."""
+        """In a wide table, the column of quotes for each maturity."""
         self._spell_banks()
         self._drop_summaries()
         if not self.rows:
@@ -51,7 +51,11 @@ class Table:
         return Column(kind, cells, lambda at: self.place(at, heading), label.unit, label.multiple)
 
     def _drop_summaries(self) -> None:
-        """A row's label is its name, or else its first cell. One that is on a bank has none."""
+        """Leave out the rows of totals and averages.
+
+        A row's label is its name, or else its first cell. A row that names a bank is never a
+        summary.
+        """
         labels = self.columns.get("name") or [None] * len(self.rows)
         firsts = (next(filter(None, self.sheet.rows[row]), "") for row in self.rows)
         labels = [label or first for label, first in zip(labels, firsts, strict=True)]

@@ -54,7 +54,7 @@ def without_footnotes(sheet: Sheet, rows: list[int], context: Context) -> list[i
 
 
 def _spellings(cell: Cell) -> set[str]:
-    """A date is known however it is written, and text in any letter case."""
+    """The texts that match a cell: itself in any letter case, and any date in ISO form."""
     text = loosely(text_of(cell))
     orders = [dates.order_shown_by(text)] if not dates.needs_an_order(text) else []
     return {text, *filter(None, (dates.date_or_tenor(text, order) for order in orders))}

@@ -14,7 +14,7 @@ BY_BANK = ("asset_change", "volatility_change", "liability_change", "spread_chan
 
 
 def _defaulter(cell: str, bank: str | None, context: Context) -> str | None:
-    """The cell names a bank, or says yes or no of its row's."""
+    """The bank that a cell makes default: the one that it names, or its row's if it says yes."""
     flag = flag_in(cell)
     if flag is None or (bank is None and (flag or cell in context.banks)):
         return cell

@@ -58,7 +58,7 @@ def settings_of(model: type[Request]) -> dict[str, str]:
 
 
 def _entries_across(sheet: Sheet, names: int, values: int) -> Iterator[_Entry]:
-    """Names in one row, and their values below them."""
+    """The settings of a sheet that has their names in one row, and their values below."""
     rows = [row for row in sheet.filled_rows() if row >= values]
 
     def entry(column: int) -> _Entry:
@@ -85,7 +85,7 @@ def _in_order(sheet: Sheet, row: int, titles: Mapping[int, str]) -> list[int]:
 
 
 def _entries_down(sheet: Sheet, known: Collection[str]) -> Iterator[_Entry]:
-    """A name, and its values to the right. A row with one cell is a title."""
+    """The settings of a sheet that has a row for each. A row with one cell is a title."""
     titles: dict[int, str] = {}
     for row in sheet.filled_rows():
         keys = {at: key_of(text_of(sheet.rows[row][at])) for at in sheet.filled_cells(row)}
@@ -114,7 +114,7 @@ def _entries(sheet: Sheet, known: Collection[str]) -> Iterator[_Entry]:
 
 
 def _split(entry: _Entry, context: Context) -> list[Cell]:
-    """A list in one cell. A comma between digits parts it only if it cannot be a decimal mark."""
+    """The entries of a list in one cell. A comma parts digits only if it is no decimal mark."""
     if len(entry.cells) > 1 or type(text := entry.cells[0]) is not str:
         return entry.cells
     parts = _BETWEEN_ENTRIES.split(text.strip("[]"))
@@ -179,7 +179,7 @@ def _locator(column: Column) -> Callable[[Sequence[str]], Origin]:
 def settings_in_sheet(
     sheet: Sheet, fields: Collection[str], known: Collection[str], context: Context
 ) -> dict[str, Part]:
-    """`known` has the settings of every request, since one sheet may serve several."""
+    """A sheet's settings. `known` has those of every request, since a sheet may serve several."""
     parts, unused = _parts(_entries(sheet, known), sheet, fields, known, context)
     if unused:
         context.warnings.append(f"{sheet.place()}: settings not used: {listed(unused)}.")

@@ -68,14 +68,14 @@ def letters_of(column: int) -> str:
 
 
 class Sheet(NamedTuple):
-    """Rows may differ in length. Those of a CSV file are numbered as a spreadsheet would."""
+    """The cells of a sheet or a CSV file, in rows that may differ in length."""
 
     file: str
     name: str | None
     rows: list[list[Cell]]
     delimiter: str = ""
     may_have_commas: bool = True
-    """In its cells. A plain CSV file need not be searched for its decimal mark."""
+    """Whether a cell may hold a comma. If none can, the decimal mark is a point."""
     across: Mapping[int, Mapping[int, Cell]] = {}
     """By column and row: a merged cell that starts to the left. Only `cells` sees these, so a
     merged title or note stays one cell."""
@@ -97,7 +97,7 @@ class Sheet(NamedTuple):
         return list(map(merged.get, rows, cells)) if merged else cells
 
     def columns(self, rows: Sequence[int], wanted: Sequence[int]) -> list[list[Cell]]:
-        """A few rows at a time, while they are in the processor's cache."""
+        """The `wanted` columns. It takes a few rows at a time, to stay in the processor's cache."""
         columns: list[list[Cell]] = [[] for _ in wanted]
         for first in range(0, len(rows), _ROWS_AT_ONCE):
             for cells, column in zip(columns, wanted, strict=True):

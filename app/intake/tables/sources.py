@@ -52,7 +52,7 @@ class Sources:
             raise self.located(refusal) from None
 
     def located(self, refusal: Refusal, prefix: str = "") -> Refusal:
-        """A column that is missing is reported once, and not for each row."""
+        """The refusal with each error's cell. A missing column is reported once, not by row."""
         if not (self._locators and refusal.errors):
             return refusal
         errors: dict[tuple[str, str], FieldError] = {}

@@ -31,13 +31,13 @@ class Term(NamedTuple):
 
 
 def form_in(words: str) -> str | None:
-    """`None` if the words are not about quotes."""
+    """The form of quote that the words name, or `None` if they are not about quotes."""
     return _FORMS.get(_FILLERS.sub("", key_of(words)).removesuffix("s"))
 
 
 @functools.lru_cache(maxsize=4_096)
 def tenor_in(words: str) -> Term | None:
-    """Alone, or among words for a quote: `5Y`, `Spread5y` or `5-year CDS`."""
+    """The tenor in a header, alone or among words for a quote: `5Y`, `Spread5y` or `5-year CDS`."""
     parted = re.sub("(?<=[a-z])(?=[A-Z][a-z])|(?<=[0-9][YM])(?=[A-Z][a-z])", " ", words)
     if not (found := _TENOR.search(parted)):
         return None
@@ -47,6 +47,6 @@ def tenor_in(words: str) -> Term | None:
 
 
 def term_in(words: str) -> Term | None:
-    """A date or a number of years will do too."""
+    """The maturity in a header: a tenor, a date or a number of years."""
     is_maturity = dates.date_or_tenor(words, None) or digits_and_unit(words)
     return tenor_in(words) or (Term(words) if is_maturity else None)

@@ -115,7 +115,7 @@ class Unread:
         return [*dict.fromkeys(cells)]
 
     def _fact_in(self, heading: Heading) -> str | None:
-        """Currencies are known by their codes too, under any header."""
+        """The fact that a column gives, by its header. Currencies are known by their codes too."""
         if field := _FACTS.get(key_of(heading.label.words)):
             return field
         cells = self._distinct(heading)
@@ -159,7 +159,7 @@ class Unread:
 def warn_of_hidden(
     sheet: Sheet, rows: Collection[int], columns: Collection[int], context: Context
 ) -> None:
-    """They count, as they would in a sum or in the sheet saved as CSV."""
+    """Warn of hidden rows and columns. They are read, as they would be from the sheet as CSV."""
     hidden_rows = [row + 1 for row in rows if row in sheet.hidden_rows] if sheet.hidden_rows else []
     hidden_columns = [
         letters_of(column)

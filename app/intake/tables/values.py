@@ -38,7 +38,7 @@ SIDES = {
     **dict.fromkeys(("buy", "b", "bought", "buyer", "buyprotection", "protectionbuyer"), "buy"),
     **dict.fromkeys(("sell", "s", "sold", "seller", "sellprotection", "protectionseller"), "sell"),
 }
-"""Long and short are not here, as one desk means the protection and another the credit."""
+"""The side that each word means. Long and short are left out: desks use them in opposite ways."""
 _MARKS = {"point": ".", "comma": ","}
 _CELLS_AT_ONCE = 20_000
 
@@ -58,7 +58,7 @@ class Column(NamedTuple):
     place: Callable[[int], str]
     unit: str = ""
     multiple: str = ""
-    """Both as its header states them."""
+    """The unit and the multiple, such as millions, are as the column's header states them."""
 
     def refusal(self, at: int, detail: str) -> Refusal:
         return invalid_at(self.place(at), f"{shown(self.cells[at])} {detail}")
@@ -175,7 +175,7 @@ class Values:
             self._context.money.note(label, column.place(at))
 
     def _as_shown(self, column: Column, at: int, cell: Dressed) -> tuple[float, str]:
-        """The number and its unit. Money that is shown scaled down is so only if that is said."""
+        """A formatted cell's number and unit. Money is scaled down only if its header says so."""
         if cell.is_percentage:
             return numbers.in_unit(cell.held, "", "%"), "%"
         stated = units_in(cell.words)

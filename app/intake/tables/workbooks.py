@@ -23,7 +23,7 @@ _COUNTED = {"max_unpacked_bytes": "bytes once unpacked", "max_table_cells": "cel
 
 
 def _outcome_for(raw: bytes, context: Context) -> Any:
-    """A reader that is ended has run out of memory."""
+    """What the reader's process makes of a workbook. If it is ended, it ran out of memory."""
     limits = map(str, (context.limits.max_unpacked_bytes, context.limits.max_table_cells))
     command = [sys.executable, "-P", "-m", _PROGRAM, *limits]
     pipe = subprocess.PIPE

@@ -35,7 +35,7 @@ OF_A_BANK: dict[str, Any] = {
     for field in ("name", *_OF_THE_MODEL)
     if field not in PriceRequest.model_fields
 }
-"""Each field with its default, if it has one. Its column has the first banks, then the second."""
+"""A bank's fields and their defaults. Each column has all the first banks, and then the second."""
 OF_THE_PAIR: dict[str, Any] = {
     field: PriceRequest.model_fields[field].default
     for field in (*_OF_THE_MODEL, "coupon_bp", *_TEXTS)

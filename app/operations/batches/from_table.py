@@ -50,7 +50,7 @@ def _price_table(batch: FlatBatch, progress: pricing.Progress) -> tuple[PricedRo
 def price_any_batch(
     batch: BatchRequest | FlatBatch, limits: Limits, progress: pricing.Progress
 ) -> Mapping[str, Any]:
-    """A table's reply has `None` for each response that its `together` holds."""
+    """Price a batch. A table's reply has `None` for each response that its `together` holds."""
     if isinstance(batch, BatchRequest):
         return price_batch(batch, limits, progress)
     together, share = (

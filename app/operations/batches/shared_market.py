@@ -15,7 +15,7 @@ _DAYS_KEPT = 1_000
 
 
 class SharedMarket:
-    """One `Market` serves all the requests of a day."""
+    """A batch's curve and holidays, as one `Market` for all the requests of each day."""
 
     def __init__(self, batch: BatchRequest) -> None:
         given = {field: getattr(batch, field) for field in _FIELDS}
@@ -35,7 +35,7 @@ class SharedMarket:
         return market
 
     def require_usable(self, days: Iterable[str | None], progress: pricing.Progress) -> None:
-        """A curve that serves no request's day is the batch's fault, and is refused once."""
+        """Refuse the whole batch, once, if its curve serves no request's day."""
         faults = []
         for market in map(self._on, days):
             if not isinstance(market, Refusal):

@@ -36,7 +36,7 @@ def _entry_rows(entry: Row) -> Iterator[dict[str, Any]]:
 
 
 def _place_of(field: str) -> tuple[int, int]:
-    """A column's place does not depend on which row had it first."""
+    """A column's place in the table, which does not depend on which row had it first."""
     part = int(field[-1]) if field.endswith(("_1", "_2")) else 0
     for at, start in enumerate(_OF_A_BANK if part else _OF_THE_PAIR):
         if field.startswith(start):
@@ -45,7 +45,7 @@ def _place_of(field: str) -> tuple[int, int]:
 
 
 def _prices(reply: Row) -> Columns:
-    """A request with several maturities has a row for each."""
+    """A batch's prices, with a row for each request and maturity."""
     entries = reply["responses"]
     together = reply.get("together")
     rows = (

@@ -146,7 +146,7 @@ def _held(chunks: Iterator[list[_Entry]], count: int) -> Rows[_Entry]:
 
 
 def price_batch(batch: BatchRequest, limits: Limits, progress: pricing.Progress) -> BatchResponse:
-    """A chunk to a thread: while one reads and writes in Python, the others are in the kernel."""
+    """Price a batch, a chunk to a thread: while one is in Python, the others are in the kernel."""
     requests = batch.requests
     shared = SharedMarket(batch)
     costs, validated = _plan(batch, shared, limits, progress)

@@ -43,7 +43,7 @@ def _parameter_reply(parameter: pricing.FittedParameter, system: FittedSystem) -
 
 
 def _pieces(fitted: pricing.Intensity, own: Sequence[pricing.FittedQuote]) -> list[IntensityPiece]:
-    """A piece that ends with a standard contract keeps its date."""
+    """A fitted intensity's pieces. One that ends with a standard contract keeps its date."""
     dates = {one.maturity: one.maturity_date for one in own}
     return [
         IntensityPiece(until=str(dates[until]) if dates[until] else until, intensity=intensity)

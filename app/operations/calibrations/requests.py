@@ -40,7 +40,7 @@ def systems_to_fit(request: CalibrationRequest) -> list[FittedSystem]:
 
 
 def problem_of(request: CalibrationRequest, system: System, quotes: Quotes) -> Problem:
-    """What the request leaves out is fitted."""
+    """The calibration problem, whose unknowns are what the request leaves out."""
     unknowns = Unknowns(
         [bank.volatility is None for bank in request.banks],
         [bank.shock_intensity is None and not request.falls_due for bank in request.banks],
@@ -63,7 +63,7 @@ def _groups(request: CalibrationRequest, market: pricing.Market) -> dict[str, li
 def quotes_by_fit(
     request: CalibrationRequest, system: System, require_solvable: Callable[[Problem], object]
 ) -> list[Quotes]:
-    """It refuses quotes that the solver would."""
+    """The quotes of each fit, refusing any that the solver would."""
     banks = BankIndex(request.banks)
     quotes = [(quote, _library_quote(quote, at, banks)) for at, quote in enumerate(request.quotes)]
     label = ""

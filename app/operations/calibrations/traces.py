@@ -35,7 +35,7 @@ def _layers(system: System, maturities: list[Any], progress: pricing.Progress) -
 
 
 def _simulated_places(years: Any, quoted: Sequence[float]) -> list[int]:
-    """Contagion is smooth, so a few of the traced maturities show it: more of them early on."""
+    """The few traced maturities at which to simulate contagion, closer together early on."""
     spaced = np.linspace(0.0, 1.0, _SIMULATED_POINTS) ** 1.5 * (len(years) - 1)
     nearest = [np.abs(years - maturity).argmin() for maturity in quoted]
     return sorted({*map(round, spaced), *map(int, nearest)})

@@ -57,7 +57,7 @@ def _rows(columns: Mapping[str, Sequence[_Bank]]) -> int:
 
 
 def _bow(cause: Text, victim: Text, columns: int) -> float:
-    """An arrow that ran straight behind a box would seem to come from it."""
+    """How far to bend an arrow, which behind a box would seem to come from that box."""
     across, down = np.subtract(victim.get_position(), cause.get_position())
     is_hidden = across > 1 and not down % across
     return -0.75 * columns / (across * _WIDTH_INCHES) if is_hidden else 0.0

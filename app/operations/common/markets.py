@@ -14,7 +14,7 @@ MARKET_FIELDS = ("valuation_date", *CURVE_FIELDS, "holidays", "currency", "rate_
 
 
 def market_refusal(error: pricing.InputError) -> Refusal:
-    """The library names the field of a curve's row at the start of its reason."""
+    """Point a market's error at its field. A curve's row has that at the start of the reason."""
     field, _, reason = error.reason.partition(": ")
     if field in DiscountRow.model_fields or field in ParRate.model_fields:
         return invalid((error.field, *error.index, field), reason)

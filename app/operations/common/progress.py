@@ -9,7 +9,7 @@ def unwatched(_share: float) -> None:
 
 
 class Pace:
-    """How long the rest will take. It counts from the first advance, which leaves out set-up."""
+    """A forecast of the time left. It counts from the first advance, which leaves out set-up."""
 
     def __init__(self, clock: Callable[[], float], least_seconds: float) -> None:
         self._clock = clock
@@ -23,7 +23,7 @@ class Pace:
                 self._first = self._latest
 
     def seconds_left(self) -> float | None:
-        """`None` until it has been followed for long enough."""
+        """The forecast, or `None` until the work has been followed for long enough."""
         start, start_share = self._first
         end, share = self._latest
         if not end - start >= self._least_seconds:

@@ -156,7 +156,7 @@ def standing_pair(given: SystemInput) -> pricing.BankPair:
 
 
 def boundary_replies(names: Sequence[str], levels: Sequence[Sequence[float]]) -> list[Boundary]:
-    """`levels` is `pricing.Boundaries` for one pair, as lists."""
+    """Each bank's levels as a reply, from one pair's `pricing.Boundaries` as lists."""
     barrier, threshold, barrier_after, threshold_after = levels
     return [
         {

@@ -72,14 +72,14 @@ def _years(value: float) -> str | None:
 
 
 def _is_among_years(value: float, others: Sequence[float]) -> bool:
-    """Counts of months are multiples of three, and counts of days are far apart."""
+    """Whether a maturity fits others in years. Months go in threes, and days lie far apart."""
     if value > _LONGEST_TENOR:
         return len(others) > value / 2
     return len({one for one in others if one > 3 and one % 3}) >= 3
 
 
 def _starts_a_curve(value: float, others: Sequence[float]) -> bool:
-    """A sound bank's short spreads are a few basis points, and rise smoothly from there."""
+    """Whether a low spread starts a curve that rises smoothly, as a sound bank's does."""
     higher = [one for one in others if one > value]
     return max(others) > 10.0 and min(higher, default=math.inf) <= 6.0 * value
 
@@ -140,7 +140,7 @@ def _record(row: Any) -> Mapping[str, Any]:
 
 
 def _look_in(rows: Sequence[Any], path: Path | None, findings: list[_Finding]) -> None:
-    """The request itself has no path. Every price passes here, so a sound figure costs one call."""
+    """Add the doubtful figures in these rows to `findings`. The request itself has no path."""
     row_type: type = type(rows[0])
     fields = _fields_to_read(row_type)
     for at, row in enumerate(rows):
@@ -232,7 +232,7 @@ def _in_balance_sheets(banks: Sequence[Any], debts: Sequence[Liability]) -> Iter
 
 
 def any_doubts(columns: Mapping[str, Any]) -> Any:
-    """For pairs as columns, with a last axis for the banks: where `unit_warnings` may have any."""
+    """Which pairs may get `unit_warnings`, from columns with a last axis for the banks."""
     assets = columns["external_assets"]
     owed = columns["external_liabilities"]
     volatility = columns["volatility"]
@@ -249,7 +249,7 @@ def any_doubts(columns: Mapping[str, Any]) -> Any:
 
 
 def unit_warnings(request: BaseModel, *, balance_sheets: bool = True) -> list[str]:
-    """One for each field, however many rows share the doubt."""
+    """A warning for each field whose unit is in doubt, however many rows share the doubt."""
     findings: list[_Finding] = []
     _look_in([request], None, findings)
     findings = list(filterfalse(_Curves(request).bear_out, findings)) if findings else []

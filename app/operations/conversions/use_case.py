@@ -49,7 +49,7 @@ def _today(given: str, *path: str | int) -> Any:
 
 
 def _require_days(request: ConversionRequest, first_rows: dict[str, int]) -> None:
-    """A curve belongs to one day: the request's, or else that of its first quote."""
+    """Refuse a quote of another day than the curve's: the request's, or else its first quote's."""
     curve_day = request.valuation_date and _today(request.valuation_date)
     curves = [field for field in CURVE_FIELDS if getattr(request, field)]
     for given, at in first_rows.items():

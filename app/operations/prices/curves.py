@@ -9,7 +9,7 @@ _Item = TypeVar("_Item")
 
 
 def with_pair(each: Sequence[_Item], both: _Item) -> list[_Item]:
-    """One bank alone has no pair."""
+    """Each bank's item, and then the pair's if there are two banks."""
     return [*each, both] if len(each) > 1 else [*each]
 
 

@@ -50,14 +50,14 @@ def contract_reply(
 
 
 def causes_reply(chances: Sequence[float]) -> Causes:
-    """Debt that is due has no shocks, so its list is the shorter."""
+    """Default probabilities under their causes. Debt that is due has no shocks among them."""
     return cast(Causes, dict(zip(_CAUSES, chances, strict=False)))
 
 
 def price_result(
     record: pricing.PricesRecord, names: Sequence[str], coupon_bp: float
 ) -> PriceResult:
-    """Given columns in place of numbers and names, it has columns too."""
+    """One maturity's reply. Given columns in place of numbers and names, it has columns too."""
     first = record.first_to_default
     return {
         "maturity": record.maturity,

@@ -34,7 +34,7 @@ def enforce_simulated_banks(limits: Limits, banks: int) -> None:
 
 
 def plan_simulation(request: SimulationRequest, limits: Limits) -> System:
-    """It refuses whatever can be refused before any path is drawn."""
+    """The system to simulate, refusing whatever can be refused before any path is drawn."""
     enforce_simulated_banks(limits, len(request.banks))
     work = request.paths * len(request.banks) * len(request.maturities)
     enforce(limits, "max_simulation_work", work, "paths × banks × maturities", ("paths",))

@@ -24,7 +24,7 @@ def _nodes(request: ValuationRequest) -> int:
 
 
 def _cva_work(request: ValuationRequest, book: pricing.Book) -> int:
-    """Each maturity, and each netting set, costs the square of the dates that it runs over."""
+    """The work of a book's CVA. Each maturity and netting set costs the square of its dates."""
     years = np.unique(book.years[[bool(trade["counterparty"]) for trade in request.trades]])
     if not years.size or years[-1] <= 0.0:
         return 0

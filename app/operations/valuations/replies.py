@@ -20,7 +20,7 @@ from schemas.valuations import (
 
 
 def _listed(column: Any) -> list[Any]:
-    """A masked array is slow to list, and is hardly ever masked."""
+    """A column as a list. A masked array is slow to list, and is hardly ever masked."""
     return cast(list[Any], (column if np.ma.is_masked(column) else np.asarray(column)).tolist())
 
 

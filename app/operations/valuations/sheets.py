@@ -14,7 +14,7 @@ from app.output.files.reply_sheets import (
 
 
 def _by_bucket(reply: Row) -> Callable[[Row], Row]:
-    """A column for each bank and bucket, since a row for each would not fit in a sheet."""
+    """What gives a row's CS01 by bank and bucket as columns. Rows would not fit in a sheet."""
     headers = [
         f"cs01_{bank} {bucket.get('maturity_date') or repr(bucket['maturity'])}"
         for bank, buckets in reply.get("risk_maturities", {}).items()

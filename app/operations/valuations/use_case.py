@@ -54,7 +54,7 @@ def _book(trades: Sequence[Trade], banks: BankIndex, market: pricing.Market) -> 
 
 
 def _scenario(scenario: Scenario, position: int, banks: BankIndex) -> pricing.Scenario:
-    """The library's has the same fields, with a figure for each bank in place of their names."""
+    """A scenario as the library takes it, with a figure for each bank in place of their names."""
     fields: dict[str, Any] = {}
     everyone = range(len(banks.names))
     for field, given in scenario:

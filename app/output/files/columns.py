@@ -8,7 +8,7 @@ Columns = dict[str, list[Any]]
 
 
 def flat(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """An object's fields follow its name, as in `cds_annuity`. Lists are left out."""
+    """A row's cells. A nested field follows its parent, as in `cds_annuity`; lists are left out."""
     cells: dict[str, Any] = {}
     for field, value in row.items():
         if type(value) is dict:
@@ -19,7 +19,7 @@ def flat(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def columns_of(rows: Iterable[Mapping[str, Any]], *first: str) -> Columns:
-    """The `first` columns are there even with no rows."""
+    """Rows as columns. The `first` columns are there even with no rows."""
     columns: Columns = {field: [] for field in first}
     for count, row in enumerate(map(flat, rows)):
         for field, value in row.items():

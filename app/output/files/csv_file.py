@@ -24,7 +24,7 @@ def _text(text: str) -> bytes:
 
 
 def _cells(column: list[Any]) -> list[bytes]:
-    """orjson writes floats twenty times as fast as `repr`, with the same digits."""
+    """A column as CSV cells. orjson writes floats twenty times as fast as `repr`."""
     if str in {*map(type, column)}:
         written = {value: _text(value) for value in set(column) if type(value) is str}
         written |= {None: b""}  # type: ignore[dict-item]
@@ -45,5 +45,5 @@ def to_csv(columns: Columns, progress: Progress) -> bytes:
 
 
 def for_excel(text: bytes) -> bytes:
-    """It needs a byte-order mark to see UTF-8, and some programs trip on one that is idle."""
+    """The file with a byte-order mark, if it is not ASCII: Excel needs one to see UTF-8."""
     return text if text.isascii() else codecs.BOM_UTF8 + text

@@ -11,7 +11,7 @@ from app.problems import invalid
 
 Row = Mapping[str, Any]
 Sheet = Callable[[Row], Columns]
-"""From a reply. It has no columns if the reply has nothing for it."""
+"""A function from a reply to a table, which has no columns if the reply has nothing for it."""
 Sheets = Mapping[str, Sheet]
 
 
@@ -73,7 +73,7 @@ def one_table(sheets: Sheets, reply: Row, name: str | None) -> Columns:
 
 
 def every_table(sheets: Sheets, reply: Row) -> dict[str, Columns]:
-    """A single fit also has its system, so that its workbook is a request."""
+    """All of a reply's tables. A single fit also has its system, so its workbook is a request."""
     tables = {name: columns for name, sheet in sheets.items() if (columns := sheet(reply))}
     if len(fits := reply.get("fits", ())) == 1:
         tables |= request_sheets(fitted_system(fits[0]))

@@ -21,7 +21,7 @@ _LEAST_GAIN = 0.9
 def exact_fit(
     residuals: Callable[[Floats], Floats], point: Floats, low: Floats, high: Floats, within: float
 ) -> tuple[Floats, float]:
-    """The best point found, and its worst residual. A unit should move a residual by about 1."""
+    """The best point found, and its worst residual. A unit step should move one by about 1."""
     misses = residuals(point)
     damping = 0.1
     identity = np.eye(len(point))

@@ -67,7 +67,7 @@ def _turn(
 def _in_turns(
     problem: CurveProblem, pair: BankPair, trial: Trial, settled_bp: float
 ) -> tuple[dict[int, Pieces], bool]:
-    """Each bank's pieces, and whether the turns converged."""
+    """Fit the banks in turns, and return each one's pieces and whether they converged."""
     pieces = {}
     least_move = 1.0
     for _ in range(_MOST_ROUNDS):
@@ -84,7 +84,10 @@ def _in_turns(
 def fit_curves(
     problem: CurveProblem, pair: BankPair, start: Trial, *, in_search: bool = False
 ) -> CurveFit:
-    """The pair's own values of what is fitted are ignored. In a search, no other start is tried."""
+    """Fit the curves from a start, and from further ones unless this is part of a search.
+
+    The pair's own values of what is fitted are ignored.
+    """
     settled_bp = _SETTLED_IN_SEARCH_BP if in_search else _SETTLED_BP
     trial = Trial(dict(start.intensities), dict(start.roots))
     pieces, settled = _in_turns(problem, pair, trial, settled_bp)

@@ -96,7 +96,7 @@ def _riskless_banks(
 def _negative_equity(
     pair: BankPair, quotes: Sequence[FittedQuote], names: Sequence[str]
 ) -> Iterator[str]:
-    """A bank that is insolvent, or would be, has a floor under its spread."""
+    """Warn of a bank whose spread has a floor, as it is insolvent or would be after a default."""
     too_wide = {fitted.quote.bank for fitted in quotes if fitted.residual_bp > MATCHED_BP}
     for bank in range(pair.banks):
         name = names[bank]

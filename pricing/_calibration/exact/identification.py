@@ -18,7 +18,7 @@ _ACCURACY = 1e-10
 
 
 class Assessment(NamedTuple):
-    """The arrays have one element for each fitted parameter."""
+    """A fit, and how well the quotes determine it. Arrays have an element for each parameter."""
 
     solution: Solution
     change_per_bp: Floats
@@ -34,7 +34,7 @@ class Assessment(NamedTuple):
 
 
 def _has_unusual_slope(objective: Objective, slopes: Floats) -> NDArray[np.bool_]:
-    """A CDS usually widens with its bank's volatility, and a first-to-default narrows with ρ."""
+    """By parameter: whether a CDS narrows with volatility, or a first-to-default widens with ρ."""
     usual_sign = np.where(objective.fitted == CORRELATION, -1.0, 1.0)
     return np.less((slopes * objective.own_quotes).sum(axis=0) * usual_sign, -_AS_GOOD_BP)
 

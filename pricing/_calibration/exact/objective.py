@@ -38,9 +38,10 @@ def quoted_legs(
 
 
 class Objective:
-    """It reports `share_done` whenever it prices, so that a search can be stopped at any step.
+    """The residuals of some quotes, as the fitted parameters move.
 
-    If whole curves are fitted too, `completed` fits them anew at each point.
+    It reports `share_done` whenever it prices, so that a search can be stopped at any step. If
+    whole curves are fitted too, `completed` fits them anew at each point.
     """
 
     def __init__(

@@ -129,7 +129,7 @@ def _polish(objective: Objective, solution: Solution) -> Solution:
 
 
 def _ruled_by_own_risk(objective: Objective, solution: Solution) -> bool:
-    """Whether each fitted bank would stay solvent alone, and its own risk rules its quote.
+    """Whether each fitted bank would stay solvent alone, and its own risk sets most of its quote.
 
     Its spread then rises with its volatility, and the likely starts cover every branch.
     """

@@ -43,7 +43,10 @@ def _of_least_squares(
 
 
 def _of_the_rule(sample: Sample, without_each: Floats, lower: Sample, others: int) -> Sensitivity:
-    """Any piece with little slack may be the one that binds, so the error spans them all."""
+    """The sensitivity of the highest feasible volatility.
+
+    Any piece with little slack may be the one that binds, so the error spans them all.
+    """
     bank = sample.bank
     log_volatility, rates = sample.trial
     pieces = sample.pieces

@@ -32,7 +32,7 @@ from pricing._model.system import System
 
 
 class SimulatedFit(NamedTuple):
-    """The arrays have an element for each quote, for its bank and by its maturity."""
+    """A fit, with the default risk of each quote's bank by that quote's maturity."""
 
     fit: Fit
     default_probability: Floats
@@ -88,7 +88,10 @@ def _assessed_volatilities(
     draws: Draws,
     progress: Progress,
 ) -> Iterator[tuple[FittedParameter, list[str]]]:
-    """Slopes come from one more simulation, at lower volatilities that give the same curves."""
+    """Each fitted volatility, with any warning that the quotes do not determine it.
+
+    Slopes come from one more simulation, at lower volatilities that give the same curves.
+    """
     if not (free := problem.volatilities):
         return
     trials = solution.trials

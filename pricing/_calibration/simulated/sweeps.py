@@ -43,7 +43,7 @@ class Solution(NamedTuple):
 
 
 class _Stepper:
-    """Moves one bank. Its gain grows while steps repeat, and shrinks when they turn back."""
+    """One bank's steps between sweeps. They grow while they repeat, and shrink if they reverse."""
 
     def __init__(self) -> None:
         self._gain = 1.0
@@ -104,7 +104,7 @@ def _sweep_until(
 
 
 def solve(problem: Problem, free: Collection[int], draws: Draws, progress: Progress) -> Solution:
-    """The volatilities of the `free` banks are fitted too."""
+    """Fit the quoted banks' intensities, and the volatilities of the `free` ones."""
     trials = {bank: first_trial(problem, bank, free=bank in free) for bank in problem.quoted}
     free = [bank for bank in free if problem.system.highest_barriers[bank] > 0.0]
     if (rough := draws.paths // _ROUGH_SHARE) >= _LEAST_ROUGH_PATHS:

@@ -21,7 +21,7 @@ class Tolerance(NamedTuple):
 
 @formula
 def tolerance_for(chance: float, accuracy: float, panel_error: float) -> Tolerance:
-    """A panel may err by `panel_error`, or by less if that would swamp a small `chance`."""
+    """A panel's tolerance: `panel_error`, or less if that would swamp a small `chance`."""
     small = _SMALL_CHANCE_SCALE * accuracy * max(chance, _SMALLEST_CHANCE)
     absolute = max(min(panel_error, small), _ROUNDING)
     return Tolerance(absolute, panel_error, _DROPPED_TERMS - math.log(absolute))

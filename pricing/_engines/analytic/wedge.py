@@ -180,7 +180,7 @@ def images_of(wedge: Wedge, start: float, rule: Diffraction) -> Floats:
 
 @formula
 def image_weight(rule: Diffraction, angle_from_image: Pack) -> Pack:
-    """One in the light and zero in the shadow. Only poles inside the strip fade an image."""
+    """An image's weight: one in the light, zero in the shadow, and fading within the strip."""
     shadow = abs(angle_from_image) - math.pi
     if largest(shadow) < -rule.strip:
         return fill(1.0)

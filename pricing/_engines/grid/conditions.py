@@ -18,7 +18,10 @@ CORNER: Cells = BY_BARRIER, BY_BARRIER
 
 
 class Conditions(NamedTuple):
-    """Every value is discounted to today, and an annuity is counted when it stops."""
+    """A grid's terminal and boundary values, discounted to today.
+
+    An annuity is counted when it stops.
+    """
 
     times: Floats
     """The share of the maturity that is left, from 0 to 1."""

@@ -62,7 +62,7 @@ class Axis(NamedTuple):
         )
 
     def coordinate(self, assets: Floats) -> Floats:
-        """Minus infinity for a level that cannot be reached."""
+        """A level's place on the axis, which is minus infinity if it cannot be reached."""
         with np.errstate(divide="ignore"):
             return np.log(np.maximum(assets, 0.0)) / self.deviation
 
@@ -110,10 +110,7 @@ def place_nodes(
 
 
 class Stencils(NamedTuple):
-    """Rows are the weights of the node below, the node itself and the node above.
-
-    Both are zero at the ends: the first node is prescribed, and at the last the value is flat.
-    """
+    """Finite differences, with a row of weights for the node below, the node and the one above."""
 
     slope: Floats
     generator: Floats

@@ -29,7 +29,7 @@ def levels(pair: BankPair, bank: int) -> tuple[float, float, float]:
 
 
 def jumps(pair: BankPair, axes: tuple[Axis, Axis]) -> list[Cells]:
-    """Along one bank's barrier, the other's cause of default changes at its raised barrier."""
+    """The cells where a value jumps: a bank's cause of default changes at its raised barrier."""
     cells = [CORNER]
     for bank, axis in enumerate(axes):
         raised = axis.coordinate(pair.boundaries.barrier_after_default[bank])
@@ -41,7 +41,7 @@ def jumps(pair: BankPair, axes: tuple[Axis, Axis]) -> list[Cells]:
 
 
 def _times(pair: BankPair, maturity: float, steps: int) -> Floats:
-    """Short near maturity, and also where shocks are frequent and have not yet come."""
+    """The grid's times. Steps are short near maturity, and while frequent shocks may yet come."""
     even = np.linspace(0.0, 1.0, _FINE * steps + 1)
     integrated = shock_schedule(pair).integrated(maturity * (1.0 - even**TIME_GRADING)).sum(axis=0)
     # A second-order rule is best with steps as the cube root of what it integrates.

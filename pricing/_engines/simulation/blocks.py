@@ -41,7 +41,7 @@ def checked_draws(paths: int, seed: int, threads: int | None, *, fewest: int) ->
 
 
 class Reducer(Protocol[_Sums_co]):
-    """It adds up what happens on a block of paths. Several threads call it at once."""
+    """What adds up the figures of a block of paths. Several threads call it at once."""
 
     @property
     def overlap(self) -> float:

@@ -21,7 +21,7 @@ class Motion(NamedTuple):
     loadings: Floats
     """A row for each common factor."""
     own_loading: float
-    """On a factor of each bank's own. With one correlation for all, a draw then costs O(banks)."""
+    """The loading on each bank's own factor. With one correlation, a draw then costs O(banks)."""
 
 
 def motion_of(correlation: Floats) -> Motion:
@@ -93,7 +93,7 @@ def touch_chances(
 
 @formula
 def _touch_share(random: np.random.Generator, before: float, after: float, length: float) -> float:
-    """How far through the step a touch comes: time before over time after is inverse Gaussian."""
+    """Draw a touch's share of the step. Time before over time after is inverse Gaussian."""
     after = max(abs(after), 1e-100)
     spread = random.standard_normal() ** 2 * length / (2.0 * max(before, 1e-100) * after)
     root = 1.0 + spread + math.sqrt(spread) * math.sqrt(spread + 2.0)

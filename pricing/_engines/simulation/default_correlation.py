@@ -8,7 +8,7 @@ from pricing._engines.simulation.tally import Tally
 
 
 def _correlation(defaults: Floats, squares: Floats, paths: Floats) -> MaskedFloats:
-    """The sum of all pairs' covariances is what they add to the variance of the count."""
+    """The mean default correlation, from what all pairs add to the variance of the count."""
     chances = defaults / paths[..., None]
     variances = chances * (1.0 - chances)
     covariances = squares / paths - chances.sum(-1) ** 2 - variances.sum(-1)

@@ -94,7 +94,7 @@ def _records(legs: Legs) -> list[LegsRecord]:
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class _SimulatedPrices(Prices):
-    """A standard error is no bound on an error, so it does not decide what is resolved."""
+    """Simulated prices. A standard error is no bound, so it does not decide what is resolved."""
 
     _correlation: MaskedFloats = field(kw_only=True)
 
@@ -208,9 +208,10 @@ def estimates(
     debt: DebtModel,
     correlation: tuple[MaskedFloats, MaskedFloats],
 ) -> Simulation:
-    """`riskless` has the annuities by maturity, and `quoting` is by maturity and bank.
+    """A simulation's estimates, from its sums over paths.
 
-    `correlation` is the default correlation and its standard error.
+    `riskless` has the annuities by maturity, and `quoting` is by maturity and bank. `correlation`
+    is the default correlation and its standard error.
     """
 
     def error_of(chance: Floats) -> Floats:

@@ -41,7 +41,7 @@ def _annuity_until(terms: Terms, piece: int, time: float) -> float:
 
 @formula
 def legs_of_default(terms: Terms, term: int, loss: float, time: float) -> tuple[float, float]:
-    """The protection leg and the lost annuity."""
+    """The protection leg and the lost annuity of one contract, for a default at this time."""
     strip = terms.strip
     piece = piece_from(terms.forwards, time)
     discount = math.exp(-integrated_rate(terms.forwards, piece, time))

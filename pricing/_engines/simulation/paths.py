@@ -63,7 +63,7 @@ class Dynamics(NamedTuple):
     overlap: float
     """The chance of a second touch of a barrier that one step may leave unresolved."""
     key: np.uint64
-    """It fixes every path's random numbers."""
+    """The key to every path's random numbers, which comes from the seed."""
 
 
 class _Path(NamedTuple):
@@ -215,7 +215,7 @@ def draw_block(
     paths: int,
     abandoned: NDArray[np.bool_],
 ) -> Block:
-    """So many paths, from the one at this position. `state` is the generator's own.
+    """Draw so many paths, from the one at `first_path`. `state` is the generator's own.
 
     One path of a large network can take seconds, so another thread may set `abandoned[0]`.
     """

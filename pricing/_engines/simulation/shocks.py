@@ -12,15 +12,16 @@ from pricing._curves.intensity import Intensity, schedule_of
 
 
 class Shocks(NamedTuple):
-    """A row for each bank and a last for the common shock, or no rows if none can come.
+    """The intensities as tables, with a row for each bank and a last for the common shock.
 
-    Rows keep their own pieces, and are padded with pieces that are never reached.
+    Rows keep their own pieces, and are padded with pieces that are never reached. If no shock can
+    come there are no rows.
     """
 
     starts: Floats
     rates: Floats
     integrated: Floats
-    """Up to each piece's start."""
+    """The integral of the intensity, up to each piece's start."""
 
 
 def shocks_of(intensities: Sequence[Intensity]) -> Shocks:

@@ -29,7 +29,7 @@ class Reseedable(NamedTuple):
 
 
 def thread_generator() -> Reseedable:
-    """Each thread keeps its own, since making one takes as long as a thousand paths."""
+    """This thread's generator. It is kept, since making one takes as long as a thousand paths."""
     if not hasattr(_OF_THIS_THREAD, "generator"):
         bits = np.random.SFC64(0)
         words = (ctypes.c_uint64 * _STATE_WORDS).from_address(bits.ctypes.state_address)

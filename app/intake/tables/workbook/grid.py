@@ -19,8 +19,11 @@ class RefusedError(Exception):
 
 @functools.cache
 def dressing_of(number_format: str) -> tuple[str, bool, int]:
-    """What a format writes beside a number; whether it is a true percentage, which shows 100 times
-    what it holds; and the powers of a thousand that it divides by."""
+    """What a number format adds to the digits.
+
+    That is its words; whether it is a percentage, which shows 100 times what the cell holds; and
+    the powers of a thousand that it divides by.
+    """
     written = [text for parts in _LITERAL.findall(number_format.split(";")[0]) for text in parts]
     code = _LITERAL.sub("", number_format.split(";")[0])
     scaling = _SCALING.search(code)
@@ -29,7 +32,7 @@ def dressing_of(number_format: str) -> tuple[str, bool, int]:
 
 
 def cell_value(value: Any, dressing: tuple[str, bool, int] = ("", False, 0)) -> Any:
-    """A number that shows more than its digits becomes a tuple, with its dressing."""
+    """A cell as plain data. A number whose format adds to its digits becomes a tuple."""
     kind = type(value)
     if kind is str:
         return value[:_LONGEST_TEXT].strip()
@@ -48,7 +51,7 @@ class Book:
 
 
 class Grid:
-    """Rows and columns count from 0."""
+    """The cells of one sheet. Rows and columns count from 0."""
 
     def __init__(self, book: Book, name: str, *, hidden: bool) -> None:
         self._book = book
@@ -81,7 +84,7 @@ class Grid:
         own[column] = cell
 
     def as_data(self) -> dict[str, Any]:
-        """A merged cell fills the rows below it, and `across` has those to its right."""
+        """The sheet as plain data. A merged cell fills the rows below, and `across` the rest."""
         across: dict[int, dict[int, Any]] = {}
         covered = 0
         for top, left, bottom, right in self.merged:

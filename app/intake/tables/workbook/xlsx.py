@@ -37,7 +37,7 @@ class _Parser(WorkSheetParser):  # type: ignore[misc]
 
 
 def _in_usual_dialect(archive: zipfile.ZipFile) -> io.BytesIO:
-    """openpyxl does not know the names that a file saved as "strict" has."""
+    """The archive without the "strict" namespaces, which openpyxl does not know."""
     with zipfile.ZipFile(file := io.BytesIO(), "w") as usual:
         for part in archive.namelist():
             text = archive.read(part)
@@ -48,7 +48,7 @@ def _in_usual_dialect(archive: zipfile.ZipFile) -> io.BytesIO:
 
 
 def _asks_to_be_calculated(archive: zipfile.ZipFile) -> bool:
-    """openpyxl reports this as true where a file says nothing."""
+    """Whether the file asks to be calculated on opening. openpyxl takes silence for yes."""
     settings = ElementTree.fromstring(archive.read("xl/workbook.xml")).find("{*}calcPr")
     return settings is not None and settings.get("fullCalcOnLoad") in _TRUE
 

@@ -37,17 +37,17 @@ class _Touch(NamedTuple):
 
 
 class _Times(NamedTuple):
-    """Sixteen of them: exp(−x²).
+    """Sixteen times, each of which is exp(−x²) for a node x.
 
-    That variable is logarithmic for a start next to the barrier, and removes the square root of
-    the time left.
+    That variable is logarithmic for a start next to the barrier, and removes the square root of the
+    time left.
     """
 
     time: Pack
     root: Pack
     log_height: Pack
     scale: Pack
-    """It turns `flux_beyond` into a flux for each unit of x."""
+    """The factor that turns `flux_beyond` into a flux for each unit of x."""
 
 
 @formula
@@ -101,7 +101,7 @@ def _survivor_figures(touch: _Touch, x: Pack, flux: Pack) -> tuple[Pack, Pack, P
 
 @formula
 def _time_integrand(touch: _Touch, x: Pack) -> tuple[Pack, Pack, Pack, Pack, Pack]:
-    """The figures of `EarlyDefault`."""
+    """The integrands over time of the figures of `EarlyDefault`."""
     flux = _flux(touch, x, 0.0)
     time = exp(-x * x)
     growth = touch.aftermath.growth

@@ -31,7 +31,10 @@ class ExcessLoss(NamedTuple):
 
 
 class _Corner(NamedTuple):
-    """`low` is the bank with the lower recovery, which sets the first-to-default's usual loss."""
+    """The region in which both banks fail. `low` is the bank with the lower recovery.
+
+    That bank sets the first-to-default's usual loss.
+    """
 
     density: Density
     low_index: int
@@ -45,7 +48,7 @@ class _Corner(NamedTuple):
 
 
 class _Payments(NamedTuple):
-    """Along a ray, a payment ratio is a sum of two exponentials: one for each bank's assets."""
+    """The payment ratios along rays, each a sum of an exponential for each bank's assets."""
 
     rays: Rays
     tilts: tuple[Pack, Pack]

@@ -38,7 +38,7 @@ _PANEL_SHARE = 0.05
 def _tolerance(
     banks: tuple[Bank, Bank], alone: tuple[Standalone, Standalone], growth: float, accuracy: float
 ) -> Tolerance:
-    """Tighter where a default or any premium is unlikely, and where the rate is negative."""
+    """A pair's tolerance. It is tighter if a default or a premium is rare, or the rate negative."""
     untouched = 1.0 - max(touch_probability(banks[0]), touch_probability(banks[1]))
     chance = min(alone[0].defaults, alone[1].defaults, untouched)
     return tolerance_for(chance, accuracy, _PANEL_SHARE * accuracy * min(1.0, math.exp(growth)))

@@ -65,7 +65,7 @@ class Rays(NamedTuple):
     log_corner: float
     """Every term's height at the corner."""
     log_unseen: float
-    """A lower term is left out."""
+    """The log of the height below which a term is left out."""
 
 
 @routine

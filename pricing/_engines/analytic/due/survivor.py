@@ -32,7 +32,7 @@ class Aftermath(NamedTuple):
 
 
 class Moment(NamedTuple):
-    """The barrier at one time."""
+    """The flux through the barrier at one time: its centre, its height and its scale."""
 
     time_left: float
     root_time: float
@@ -42,7 +42,7 @@ class Moment(NamedTuple):
 
 
 class _Span(NamedTuple):
-    """The places that matter. The survivor's functions change over `width`."""
+    """The stretch of the barrier that matters. The survivor's functions change over `width`."""
 
     low: float
     high: float
@@ -166,7 +166,10 @@ def _panel_end(span: _Span, low: float) -> float:
 
 @formula
 def _variable(moment: Moment, low: float, end: float) -> tuple[bool, float, float]:
-    """Next to the corner the flux is a fractional power of the radius, and smoother in its root."""
+    """Whether to integrate in the root of the radius, and the limits in that variable.
+
+    Next to the corner the flux is a fractional power of the radius, and smoother in its root.
+    """
     if low + moment.centre < _NEAR_CORNER * (end - low):
         return True, math.sqrt(max(low + moment.centre, 0.0)), math.sqrt(end + moment.centre)
     return False, low, end

@@ -53,7 +53,7 @@ def _escape_times_root(drift: float, root: Pack) -> Pack:
 
 @formula
 def record_source(sources: Record, bank: int, time: Pack, elapsing: Pack, source: Pack) -> None:
-    """`elapsing` is the time per share of the panel."""
+    """Store a bank's source on a panel. `elapsing` is the time per share of the panel."""
     store(sources.times, 0, time)
     store(sources.masses, bank, source * elapsing * load(PROJECTIONS, 0))
     store(sources.coefficients, bank, coefficients_of(source))
@@ -70,9 +70,10 @@ def _from_afar(sources: Record, bank: int, drift: float, time: Pack) -> Pack:
 
 @formula
 def _from_nearby(span: Record, sources: Record, bank: int, drift: float, time: Pack) -> Pack:
-    """The panel's root and the root of the time since lie on a circle, so integrate around it.
+    """What one panel's source adds at times within or just after it.
 
-    In the tangent of half the angle, both are rational and the integrand has no singularity.
+    The panel's root and the root of the time since lie on a circle, so integrate around it. In the
+    tangent of half the angle, both are rational and the integrand has no singularity.
     """
     since_start = sqrt(maximum(time - span.start, 0.0))
     since_end = sqrt(maximum(time - span.end, 0.0))

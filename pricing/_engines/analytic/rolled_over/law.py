@@ -139,8 +139,11 @@ class PairLaw(NamedTuple):
         return Triggered(ended[:, columns], payout[:, columns])
 
     def unclipped_chances(self, times: Floats) -> Floats:
-        """Six columns: the chance that each bank has defaulted and that either has, and then that
-        the first default has come from each bank and from the common shock."""
+        """The law at these times, before clipping, in six columns.
+
+        They are the chance that each bank has defaulted and that either has, and then that the
+        first default has come from each bank and from the common shock.
+        """
         return _chances(evaluate(self.spans, self.coefficients, times))
 
     def survival_without_shocks(self, bank: int, times: Floats) -> Floats:

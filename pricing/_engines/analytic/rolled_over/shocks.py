@@ -57,7 +57,7 @@ class _Stretch(NamedTuple):
 
 
 class _Law(NamedTuple):
-    """The panels so far. An empty one comes first."""
+    """The panels of the law of default so far. An empty one comes first."""
 
     spans: Records
     curves: Records

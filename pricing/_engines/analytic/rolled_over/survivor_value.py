@@ -23,11 +23,11 @@ WAIT_COLUMNS = 4
 
 
 class Survivor(NamedTuple):
-    """The survivor's contracts at one time. Pairs are by leg."""
+    """The survivor's contracts at one time. Each tuple has an entry for each leg."""
 
     payout: tuple[float, float]
     if_untouched: tuple[float, float]
-    """What it adds never to touch the barrier."""
+    """What the legs gain if the survivor never touches its barrier."""
     drift: float
     root_left: float
     nodes: int
@@ -61,7 +61,7 @@ def _add_wait(
 def survivor_at(
     close_out: CloseOut, first: int, time: float, drift: float, waits: Floats
 ) -> Survivor:
-    """`time` is in the cell `first`. It fills `waits` with the rule for the mean."""
+    """The survivor's contracts at a time in the cell `first`. `waits` gets their quadrature."""
     cells = close_out.cells
     count = 0
     payout = _legs_at(cells[first].payout, cells[first], fill(time))

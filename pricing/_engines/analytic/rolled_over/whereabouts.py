@@ -160,7 +160,7 @@ def _refined(
     tolerance: float,
     progress: Progress,
 ) -> tuple[list[Records], float]:
-    """Patches are halved until none adds more than `tolerance` to a chance."""
+    """The patches and their error, once each is halved until it errs by at most `tolerance`."""
     patches = outline[_weights(outline, shocks, bank) > _NEGLIGIBLE * ~outline["of_flux"]]
     walk = _walk(pair, bank)
     kept = []
@@ -191,7 +191,7 @@ def whereabouts(
     tolerance: float,
     progress: Progress,
 ) -> Whereabouts:
-    """The reference bank anywhere, and the counterparty where the reference brings it down."""
+    """The law of the reference bank's assets, and of a counterparty's that it brings down."""
     outlines = [(reference, outline) for outline in _outlines(pair, reference, horizon)]
     for outline in _outlines(pair, 1 - reference, horizon):
         outline["of_counterparty"] = True
