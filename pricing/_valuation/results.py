@@ -35,13 +35,13 @@ class Scenario:
         (False, False)
     """
 
-    asset_change: tuple[float, float] = (0.0, 0.0)
-    volatility_change: tuple[float, float] = (0.0, 0.0)
-    liability_change: tuple[float, float] = (0.0, 0.0)
+    asset_change: tuple[float, ...] = (0.0, 0.0)
+    volatility_change: tuple[float, ...] = (0.0, 0.0)
+    liability_change: tuple[float, ...] = (0.0, 0.0)
     correlation_change: float = 0.0
     rate_change: float = 0.0
-    defaults: tuple[bool, bool] = (False, False)
-    spread_change_bp: tuple[float, float] = (0.0, 0.0)
+    defaults: tuple[bool, ...] = (False, False)
+    spread_change_bp: tuple[float, ...] = (0.0, 0.0)
 
 
 class Default(NamedTuple):
