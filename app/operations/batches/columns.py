@@ -62,6 +62,10 @@ def _validator(field: str) -> TypeAdapter[list[Any]]:
 
 def _validated(field: str, values: list[Any]) -> list[Any]:
     """The values as the schema reads them, with `None` for each that it refuses."""
+    # Most columns repeat a few values. In a mixed one, a set would take `True` for 1.0.
+    if set(map(type, values)) in ({str}, {float}) and len(distinct := [*set(values)]) < len(values):
+        read = dict(zip(distinct, _validated(field, distinct), strict=True))
+        return list(map(read.__getitem__, values))
     try:
         return _validator(field).validate_python(values)
     except ValidationError as failure:
