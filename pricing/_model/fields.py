@@ -75,7 +75,9 @@ def supported_range(name: str, debt: DebtModel) -> ranges.Range:
 
 def bank_columns(debt: DebtModel, arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Each of the `BANK_FIELDS` from a caller's arguments, with defaults for what is left out."""
-    require_rolled_over(debt, **{name: arguments.get(name) for name in ROLLED_OVER_ARGUMENTS})
+    for name in ROLLED_OVER_ARGUMENTS:
+        if arguments.get(name) is not None:
+            require_rolled_over(debt, **{name: arguments[name]})
     columns = {}
     for name, field in BANK_FIELDS.items():
         given = arguments.get(name)
