@@ -24,7 +24,7 @@ class Problem:
 
     def __init__(self, system: System, quotes: Sequence[Quote], unknowns: Unknowns) -> None:
         system.require_standing()
-        require_rolled_over(system.debt, fit_intensity=any(unknowns.shock_intensity) or None)
+        require_rolled_over(system.debt, "fit_intensity", any(unknowns.shock_intensity))
         banks = range(len(system))
         quoted = {quote.bank for quote in quotes}
         self.system = system

@@ -29,12 +29,11 @@ def debt_model(debt: Debt) -> DebtModel:
     return DEBT_MODELS[debt]
 
 
-def require_rolled_over(debt: DebtModel, **arguments: object) -> None:
-    """Refuse each of the arguments that is not `None`, if the debt falls due."""
-    for field, given in arguments.items():
-        if debt.falls_due and given is not None:
-            raise InputError(
-                field,
-                "applies to rolled-over debt only: set `debt` to 'rolled_over', or leave "
-                f"`{field}` out",
-            )
+def require_rolled_over(debt: DebtModel, field: str, is_given: bool) -> None:
+    """Refuse an argument that only rolled-over debt takes, if it is given on debt that is due."""
+    if is_given and debt.falls_due:
+        raise InputError(
+            field,
+            "applies to rolled-over debt only: set `debt` to 'rolled_over', or leave "
+            f"`{field}` out",
+        )

@@ -76,8 +76,7 @@ def supported_range(name: str, debt: DebtModel) -> ranges.Range:
 def bank_columns(debt: DebtModel, arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Each of the `BANK_FIELDS` from a caller's arguments, with defaults for what is left out."""
     for name in ROLLED_OVER_ARGUMENTS:
-        if arguments.get(name) is not None:
-            require_rolled_over(debt, **{name: arguments[name]})
+        require_rolled_over(debt, name, arguments.get(name) is not None)
     columns = {}
     for name, field in BANK_FIELDS.items():
         given = arguments.get(name)

@@ -23,7 +23,7 @@ _FIELD = "spread_change_bp"
 def spread_changes(system: System, scenario: Scenario, position: int) -> Floats:
     try:
         changes = per_bank(_FIELD, scenario.spread_change_bp, ranges.SPREAD_CHANGE_BP, len(system))
-        require_rolled_over(system.debt, spread_change_bp=changes.any() or None)
+        require_rolled_over(system.debt, _FIELD, bool(changes.any()))
     except InputError as error:
         raise InputError(_FIELD, error.reason, (position, *error.index)) from None
     return changes

@@ -81,7 +81,7 @@ def value_on_system(
 ) -> Valuation:
     """`value_book` on a system. It checks its arguments before it first reports progress."""
     require_measures(system, measures)
-    require_rolled_over(system.debt, risk_maturities=risk_maturities)
+    require_rolled_over(system.debt, "risk_maturities", risk_maturities is not None)
     trades = trades_on(system, book)
     progress = never_falling(progress)
     buckets = None
