@@ -34,12 +34,10 @@ def json_response(
 def _warnings_header(warnings: list[str]) -> str:
     """Warnings as a JSON list in ASCII, short enough for any proxy."""
     for count in range(min(len(warnings), _MOST_IN_HEADER), -1, -1):
-        rest = (
-            [f"And {len(warnings) - count:,} more: a workbook has them all."]
-            if count < len(warnings)
-            else []
-        )
-        if len(text := json.dumps(warnings[:count] + rest)) <= _LONGEST_HEADER:
+        shown = warnings[:count]
+        if count < len(warnings):
+            shown.append(f"And {len(warnings) - count:,} more: a workbook has them all.")
+        if len(text := json.dumps(shown)) <= _LONGEST_HEADER:
             break
     return text.replace("\x7f", "\\u007f")
 

@@ -83,14 +83,10 @@ def _unit_hint(field: str, value: float) -> str:
     """A hint at another unit, if the figure in that unit is one that a user could mean."""
     least, most = _PERCENTAGES[field]
     if least <= value <= most and (field != "correlation" or abs(value) >= 2):
-        of_assets = (
-            ". It is that of the assets, not the equity"
-            if field == "volatility" and value > 10
-            else ""
-        )
-        return (
-            f": fractions are decimals, so if you mean {value:g}%, write {value / 100:g}{of_assets}"
-        )
+        hint = f": fractions are decimals, so if you mean {value:g}%, write {value / 100:g}"
+        if field == "volatility" and value > 10:
+            hint += ". It is that of the assets, not the equity"
+        return hint
     if field == "correlation" and abs(value) < 2:
         nearest = ranges.CORRELATION.high if value > 0 else ranges.CORRELATION.low
         return f": the strongest correlation that can be priced is {nearest:g}"

@@ -23,10 +23,9 @@ def _most_of(warnings: list[str]) -> list[str]:
     """The first warnings, and every later one about something that was not read."""
     rest = warnings[_MOST_WARNINGS:]
     kept = [one for one in rest if "not used" in one or "by default" in one]
-    more = (
-        [f"And {len(rest) - len(kept):,} more about the tables."] if len(rest) > len(kept) else []
-    )
-    return warnings[:_MOST_WARNINGS] + kept + more
+    if left_out := len(rest) - len(kept):
+        kept.append(f"And {left_out:,} more about the tables.")
+    return warnings[:_MOST_WARNINGS] + kept
 
 
 def _with_warnings(reply: Mapping[str, Any], warnings: Sequence[str]) -> Mapping[str, Any]:

@@ -50,9 +50,9 @@ def _title(traced: TracedFits) -> str:
     matched = all(fit["matched"] for fit in traced["fits"])
     verdict = "Every quote is matched" if matched else "NOT MATCHED: read the fit's warnings"
     shown = len(traced["fits"])
-    return verdict + (
-        f", in the first {shown} of {traced['count']} fits" if shown < traced["count"] else ""
-    )
+    if shown < traced["count"]:
+        verdict += f", in the first {shown} of {traced['count']} fits"
+    return verdict
 
 
 def _grid(traced: TracedFits) -> tuple[int, int]:

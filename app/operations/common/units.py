@@ -33,10 +33,10 @@ _ONE_UNIT = "All money must be in one unit"
 def _basis_points(least: float, most: float) -> _Doubt:
     def doubt(value: float) -> str | None:
         if 0.0 < abs(value) <= least:
-            decimal = (
-                f"; if you mean the decimal, write {value * 1e4:g}" if abs(value) < 0.5 else ""
-            )
-            return f"{value:g} bp. If you mean {value:g}%, write {value * 100:g}{decimal}"
+            meaning = f"{value:g} bp. If you mean {value:g}%, write {value * 100:g}"
+            if abs(value) < 0.5:
+                meaning += f"; if you mean the decimal, write {value * 1e4:g}"
+            return meaning
         if abs(value) >= most:
             return f"{value / 100:g}% a year. In basis points, 1% is 100"
         return None
