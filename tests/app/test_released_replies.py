@@ -21,7 +21,9 @@ CORRECTED = {
 _GIVEN = re.compile("/maturit|/system/(?!.*(volatility|intensity))")
 # A simulated fit's intensities make up for the noise in its volatilities, and so does the split of
 # default between barrier and shock. No standard error covers that. The last test holds the split.
-_SET_BY_A_NOISY_VOLATILITY = re.compile(r"^/fits/.*/(intensity|own_barrier|own_shock)$")
+_SET_BY_A_NOISY_VOLATILITY = re.compile(
+    r"^/fits/(?!.*standard_error).*/(intensity|own_barrier|own_shock)$"
+)
 _INTENSITY_SCATTER = 8e-4  # The largest of any piece, over 24 seeds.
 EXAMPLES = {
     (release, name): (path, sample["value"])
@@ -52,6 +54,10 @@ def standard_error_of(place, figures):
     return next((figures[one] for one in (*nested, *beside) if one in figures), None)
 
 
+def maturity_of(place, figures):
+    return figures[re.match(r".*/(results|default_risk)/\d+", place)[0] + "/maturity"]
+
+
 def within_their_noise(released, paths):
     """Other paths may be drawn. A count of rare defaults may be off by a few."""
     expected = {}
@@ -60,7 +66,7 @@ def within_their_noise(released, paths):
             continue
         one_path = (1e4 if place.endswith("_bp") else 1.0) / paths
         if _SET_BY_A_NOISY_VOLATILITY.search(place):
-            years = 1 if place.endswith("/intensity") else 10  # The longest maturity.
+            years = 1 if place.endswith("/intensity") else maturity_of(place, released)
             expected[place] = pytest.approx(figure, abs=3 * _INTENSITY_SCATTER * years)
         elif (error := standard_error_of(place, released)) is not None:
             expected[place] = pytest.approx(figure, abs=4 * 2**0.5 * error + 8 * one_path)
