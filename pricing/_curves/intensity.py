@@ -12,24 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from pricing import ranges
 from pricing._base.arrays import Floats
-from pricing._base.checks import all_within, as_array, as_floats, checked, flat_list
+from pricing._base.checks import all_within, as_array, as_floats, checked
 from pricing._base.errors import InputError
 from pricing._base.frames import is_frame, rows_in, with_default
-from pricing._curves.dates import DateLike, Maturities, MaturityLike, read_maturities, read_today
+from pricing._curves.dates import DateLike, Maturities, MaturityLike
 from pricing._curves.discount import riskless_annuity
-
-
-def _checked_pieces(field: str, values: ArrayLike, supported: ranges.Range) -> tuple[float, ...]:
-    if (
-        isinstance(values, list)
-        and 0 < len(values) <= ranges.PIECES.high
-        and all_within(values, supported)
-    ):
-        return tuple(map(float, values))
-    array = flat_list(field, as_floats(field, values))
-    if len(array) > ranges.PIECES.high:
-        raise InputError(field, f"may have at most {ranges.PIECES.high} pieces, not {len(array)}")
-    return tuple(checked(field, array, supported).tolist())
+from pricing._curves.pieces import checked_pieces, from_rows
 
 
 class Intensity:
@@ -54,22 +42,8 @@ class Intensity:
     def __init__(
         self, *, until: MaturityLike, intensity: ArrayLike, valuation_date: DateLike | None = None
     ) -> None:
-        today = read_today(valuation_date)
-        given = read_maturities("until", until, today, numbers=ranges.UNTIL, dates=ranges.UNTIL)
-        ends = self._until = _checked_pieces("until", given.years.tolist(), ranges.UNTIL)
-        self._dated: tuple[bool, ...] = tuple(given.dated.tolist())
-        self._intensity = _checked_pieces("intensity", intensity, ranges.INTENSITY)
-        if len(ends) != len(self._intensity):
-            raise InputError("intensity", f"needs one number for each of the {len(ends)} pieces")
-        for piece in range(1, len(ends)):
-            if ends[piece] <= ends[piece - 1]:
-                raise InputError(
-                    "until",
-                    f"must be after the piece before, which ends at {ends[piece - 1]:.10g}, not "
-                    f"{ends[piece]:.10g}: list the pieces in order, each with its end in years "
-                    "from today or as a date",
-                    (piece,),
-                )
+        pieces = checked_pieces(until, "intensity", intensity, ranges.INTENSITY, valuation_date)
+        self._until, self._dated, self._intensity = pieces
 
     @property
     def until(self) -> tuple[float, ...]:
@@ -122,27 +96,15 @@ def intensity_on(ends: Maturities, rates: Floats) -> Intensity:
     return intensity
 
 
-def _from_pieces(
-    field: str, pieces: Sequence[Any], index: tuple[int, ...], today: datetime.date | None
-) -> Intensity:
-    if not all(isinstance(one, Mapping) and one.keys() == {"until", "intensity"} for one in pieces):
-        raise InputError(field, "each piece needs just `until` and `intensity`", index)
-    columns = {name: [piece[name] for piece in pieces] for name in pieces[0]}
-    try:
-        return Intensity(**columns, valuation_date=today)
-    except InputError as error:
-        raise InputError(field, str(error), index) from None
-
-
 def _converted(field: str, given: Any, index: tuple[int, ...], today: datetime.date | None) -> Any:
     if not isinstance(given, Intensity | float | list | tuple):
         if is_frame(given) and "until" in given.columns:
-            return _from_pieces(field, rows_in(given), index, today)
+            return from_rows(Intensity, "intensity", rows_in(given), today, field, index)
         array = as_array(field, with_default(given, 0.0))
         given = (array if array.dtype == object else as_floats(field, array)).tolist()
     if isinstance(given, list | tuple):
         if given and isinstance(given[0], Mapping):
-            return _from_pieces(field, given, index, today)
+            return from_rows(Intensity, "intensity", given, today, field, index)
         return [_converted(field, part, (*index, at), today) for at, part in enumerate(given)]
     if isinstance(given, Intensity):
         return given
