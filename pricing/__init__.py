@@ -22,6 +22,7 @@ from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord
 from pricing._curves.intensity import Intensity
 from pricing._curves.market import Market
 from pricing._curves.par_rates import Currency, RateBasis
+from pricing._curves.profile import STANDARD_PROFILE, VolatilityProfile
 from pricing._engines.grid.mesh import Grid
 from pricing._engines.series import quadrant_survival
 from pricing._engines.simulation.estimates import LegErrors, Simulation, StandardErrors
@@ -32,7 +33,7 @@ from pricing._fronts.network_fits import (
 )
 from pricing._fronts.pairs import calibrate, require_calibratable, value_book
 from pricing._fronts.simulation import require_simulable, simulate, simulated_par_spreads
-from pricing._model.causes import DEFAULT_CAUSES, SHOCK_CAUSES
+from pricing._model.causes import DEFAULT_CAUSES, SHOCK_CAUSES, SPILLOVER_CAUSES
 from pricing._model.correlation import correlation_matrix
 from pricing._model.debt import Debt
 from pricing._model.network import Network
@@ -66,6 +67,8 @@ __all__ = [
     "MATCHED_ERRORS",
     "MEASURES",
     "SHOCK_CAUSES",
+    "SPILLOVER_CAUSES",
+    "STANDARD_PROFILE",
     "AccuracyWarning",
     "BankPair",
     "Book",
@@ -107,6 +110,7 @@ __all__ = [
     "Surface",
     "SurvivalCurves",
     "Valuation",
+    "VolatilityProfile",
     "available_cores",
     "calibrate",
     "calibrate_network",

@@ -21,6 +21,7 @@ BARRIER_RATIO = Range(0.0, 1.0)
 INTENSITY = Range(0.0, 10.0)
 UNTIL = Range(1e-9, 1000.0)  # The end of an intensity's piece, in years.
 PIECES = Range(1, 400)  # Of one intensity. The work grows as their square, to a second or so.
+VOLATILITY_SCALE = Range(0.05, 5.0)  # Of a piece of the volatility profile.
 CORRELATION = Range(-0.99, 0.99)
 MATURITY = Range(0.0027, 50.0)  # From one day, however it is counted and rounded.
 DATED_MATURITY = Range(MATURITY.low, 50.5)  # The tenor 50Y ends up to a quarter after 50 years.

@@ -8,7 +8,7 @@ import numpy as np
 from pricing._base.arrays import Floats, Records
 from pricing._base.errors import InputError
 from pricing._contracts.kinds import Contract, standard_contracts
-from pricing._model.causes import CAUSES, CONTAGION_AT_MATURITY, OUTRIGHT
+from pricing._model.causes import CAUSES, CONTAGION_AT_MATURITY, OUTRIGHT, SPILLOVER
 from pricing._model.debt import DUE, ROLLED_OVER
 
 PAIR_CONTRACTS = standard_contracts(2)
@@ -26,7 +26,7 @@ FIGURES = np.dtype(
 )
 FIGURES_WITH_CAUSES = np.dtype([*FIGURES.descr, ("default_causes", np.float64, (2, CAUSES))])
 LAYOUTS = {DUE: FIGURES, ROLLED_OVER: FIGURES_WITH_CAUSES}
-_NEVER_ON_ROLLED_OVER = ((OUTRIGHT,), (CONTAGION_AT_MATURITY,))
+_NEVER_ON_THE_GRID = ((OUTRIGHT,), (CONTAGION_AT_MATURITY,), (SPILLOVER,))
 
 
 class Figure(NamedTuple):
@@ -49,7 +49,7 @@ class Figure(NamedTuple):
 def every_figure(layout: np.dtype[np.void]) -> list[Figure]:
     names = [name for name in layout.names or () if name != "error_estimate"]
     figures = (Figure(name, place) for name in names for place in np.ndindex(layout[name].shape))
-    return [figure for figure in figures if figure.place[1:] not in _NEVER_ON_ROLLED_OVER]
+    return [figure for figure in figures if figure.place[1:] not in _NEVER_ON_THE_GRID]
 
 
 def columns_of(contracts: Iterable[Contract]) -> list[int]:

@@ -20,8 +20,8 @@ from pricing._base.scalars import as_scalar
 from pricing._contracts.figures import FTD_COLUMN
 from pricing._contracts.quoting import BASIS_POINT, Quoting, accrued_premium
 from pricing._curves.dates import Days, Maturities
-from pricing._model.causes import cause_figures
-from pricing._model.pair import BankPair, debt_of
+from pricing._model.causes import cause_figures, reported_causes
+from pricing._model.pair import BankPair, debt_of, has_spillovers
 from pricing._model.rules import Amount
 
 # A ratio is reported only if its denominator is this many times the error estimate.
@@ -204,7 +204,8 @@ class Prices:
         error_estimate: That of probabilities and protection legs, of shape S. For annuities,
             multiply it by the maturity.
         default_causes: Each default probability in parts, along a further axis in the order of
-            `DEFAULT_CAUSES + SHOCK_CAUSES`. It is `None` on debt that is due.
+            `DEFAULT_CAUSES + SHOCK_CAUSES`, and then `SPILLOVER_CAUSES` if there are spillovers. It
+            is `None` on debt that is due.
 
     Example:
         >>> from pricing import BankPair, price
@@ -328,5 +329,7 @@ def prices_from(figures: Records, pair: BankPair, maturities: Maturities) -> Pri
     )
     joint = figures["joint_survival"][()]
     defaults = figures["default_probability"][..., :banks]
-    causes = None if debt_of(pair).falls_due else figures["default_causes"][..., :banks, :]
+    causes = None
+    if not debt_of(pair).falls_due:
+        causes = figures["default_causes"][..., :banks, : reported_causes(has_spillovers(pair))]
     return Prices(years, joint, defaults, cds, first, error, causes)

@@ -1,7 +1,8 @@
 """What trades on one bank are worth by the time of its default, as polynomials on short cells.
 
 Contracts write these and the analytic engine reads them, for counterparty risk. Everything is
-discounted to today, and is weighted by the chance that no shock has struck the bank by then.
+discounted to today, and is weighted by the chance that no shock has struck the bank by then. That
+includes its spillover, as if from today, and the cells' `spared` makes up for that.
 """
 
 from typing import NamedTuple
@@ -28,11 +29,13 @@ CELLS = np.dtype(
         ("own_shock", np.float64),
         ("reference_shock", np.float64),
         ("common_shock", np.float64),
-        # and the chance that the first of them has not come by the start.
+        # and what the counterparty's default adds to the reference bank's.
+        ("spillover", np.float64),
+        # The chance that the counterparty's has not come by the start, over that of no spillover.
         ("spared", np.float64),
         # Legendre coefficients by leg: what is paid at a default,
         ("payout", np.float64, (LEGS, LANES)),
-        # and all that is paid from today, if the bank touches its barrier then.
+        # and that less all that would have been paid later, if the bank touches its barrier then.
         ("if_touched", np.float64, (LEGS, LANES)),
         ("far", np.float64, (LEGS, len(FAR_NODES))),  # The latter, at the `FAR_NODES`.
     ]
@@ -41,7 +44,5 @@ CELLS = np.dtype(
 
 class CloseOut(NamedTuple):
     cells: Records
-    untouched: Floats
-    """By leg: all that is paid, if the bank never touches its barrier."""
     sizes: Floats
     """By leg: a bound on its value at any time."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import copy
 import datetime
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -96,6 +97,13 @@ def intensity_on(ends: Maturities, rates: Floats) -> Intensity:
     return intensity
 
 
+def raised_by(intensity: Intensity, rate: float) -> Intensity:
+    """The intensity with a rate added to every piece. The sum may pass the range of an input."""
+    raised = copy.copy(intensity)
+    raised._intensity = tuple(own + rate for own in intensity._intensity)
+    return raised
+
+
 def _converted(field: str, given: Any, index: tuple[int, ...], today: datetime.date | None) -> Any:
     if not isinstance(given, Intensity | float | list | tuple):
         if is_frame(given) and "until" in given.columns:
@@ -147,12 +155,16 @@ class Schedule(NamedTuple):
         piece = self.starts.searchsorted(times, side="right") - 1
         return before[:, piece] + self.rates[:, piece] * (times - self.starts[piece])
 
+    def on_pieces(self, starts: Floats) -> Schedule:
+        """A copy on shorter pieces, whose `starts` include its own."""
+        own = self.starts.searchsorted(starts, side="right") - 1
+        return Schedule(starts, self.rates.take(own, axis=1))
+
     def plus(self, row: int, ends: Floats, rates: Floats) -> Schedule:
         """A schedule with pieces added to one intensity. The last of them goes on for ever."""
         if not ends.size:
             return self
-        starts = np.union1d(self.starts, ends[:-1])
-        summed = self.rates.take(self.starts.searchsorted(starts, side="right") - 1, axis=1)
+        starts, summed = self.on_pieces(np.union1d(self.starts, ends[:-1]))
         summed[row] += rates[ends[:-1].searchsorted(starts, side="right")]
         return Schedule(starts, summed)
 

@@ -29,6 +29,7 @@ _CURVES = {
     "contagion": 2,
     "own_shock": 2,
     "common_shock": 2,
+    "spillover": 2,
 }
 VALUES = np.dtype([(name, np.float64, (count,)) for name, count in _CURVES.items()])
 COEFFICIENTS = np.dtype([(name, np.float64, (count, LANES)) for name, count in _CURVES.items()])

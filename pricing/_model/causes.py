@@ -14,12 +14,21 @@ DEFAULT_CAUSES = (
 )
 SHOCK_CAUSES = ("own_shock", "common_shock")
 """On rolled-over debt, these follow the `DEFAULT_CAUSES`."""
+SPILLOVER_CAUSES = ("spillover",)
+"""In a system that has spillovers, this follows the `SHOCK_CAUSES`."""
 
-CAUSES = len(DEFAULT_CAUSES + SHOCK_CAUSES)
-OWN_BARRIER, CONTAGION, OUTRIGHT, CONTAGION_AT_MATURITY, OWN_SHOCK, COMMON_SHOCK = range(CAUSES)
+_ALL = DEFAULT_CAUSES + SHOCK_CAUSES + SPILLOVER_CAUSES
+CAUSES = len(_ALL)
+OWN_BARRIER, CONTAGION, OUTRIGHT, CONTAGION_AT_MATURITY = range(len(DEFAULT_CAUSES))
+OWN_SHOCK, COMMON_SHOCK, SPILLOVER = range(len(DEFAULT_CAUSES), CAUSES)
+
+
+def reported_causes(has_spillovers: bool) -> int:
+    """How many causes a result on rolled-over debt has."""
+    return CAUSES if has_spillovers else SPILLOVER
 
 
 def cause_figures(chances: Floats | None) -> dict[str, Any]:
-    """Default probabilities under their causes. Debt that is due has no shocks among them."""
+    """Default probabilities under their causes, of which a system may have the first few."""
     by_cause = () if chances is None else np.moveaxis(chances, -1, 0)
-    return dict(zip(DEFAULT_CAUSES + SHOCK_CAUSES, by_cause, strict=False))
+    return dict(zip(_ALL, by_cause, strict=False))

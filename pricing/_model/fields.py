@@ -55,6 +55,8 @@ PAIR_FIELDS = (*BANK_FIELDS, *_SHARED_RANGES)
 
 COMMON = 2
 """The position of a pair's common shock, after each bank's own."""
+SPILLOVERS, PROFILE = range(COMMON + 1, COMMON + 3)
+"""The positions of a pair's spillovers and volatility profile, which follow its shocks."""
 
 BANK_DEFAULTS = {"shock_intensity": 0.0} | {
     name: field.default for name, field in BANK_FIELDS.items() if field.default is not None
@@ -64,6 +66,9 @@ ROLLED_OVER_ARGUMENTS = (
     "shock_intensity",
     "common_shock_intensity",
     "market",
+    "spillover_intensity",
+    "spillovers",
+    "volatility_profile",
 )
 
 
@@ -76,7 +81,8 @@ def supported_range(name: str, debt: DebtModel) -> ranges.Range:
 def bank_columns(debt: DebtModel, arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Each of the `BANK_FIELDS` from a caller's arguments, with defaults for what is left out."""
     for name in ROLLED_OVER_ARGUMENTS:
-        require_rolled_over(debt, name, arguments.get(name) is not None)
+        if arguments.get(name) is not None:
+            require_rolled_over(debt, name, is_given=True)
     columns = {}
     for name, field in BANK_FIELDS.items():
         given = arguments.get(name)

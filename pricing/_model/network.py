@@ -209,6 +209,11 @@ def in_order(network: Network, field: str, given: Any, *default: Any) -> Any:
     return align(field, given, spellings, *default)
 
 
+def spellings_in(network: Network) -> Spellings:
+    """The ways in which the network's banks are labelled."""
+    return network._spellings
+
+
 def liability_matrix(network: Network) -> scipy.sparse.csr_array:
     """Element (i, j) is what bank i owes bank j."""
     return network._owes

@@ -10,8 +10,11 @@ from numpy.typing import NDArray
 from pricing._base.arrays import Records
 from pricing._base.checks import as_floats, common_shape
 from pricing._base.errors import InputError
-from pricing._curves.intensity import IntensityLike, as_intensities
-from pricing._model.fields import BANK_FIELDS, COMMON, PAIR, PAIR_FIELDS
+from pricing._base.labels import Spellings
+from pricing._curves.intensity import as_intensities
+from pricing._curves.profile import as_profile
+from pricing._model.fields import BANK_FIELDS, COMMON, PAIR, PAIR_FIELDS, PROFILE, SPILLOVERS
+from pricing._model.spillovers import Spillovers, checked_intensity, read_listed
 
 _WIDTHS = [(name, 2 if name in BANK_FIELDS else 1) for name in PAIR_FIELDS]
 _PYTHON_NUMBERS = {float, int}
@@ -52,21 +55,35 @@ def packed(given: Mapping[str, Any]) -> Records:
     return records
 
 
-def with_shocks(
-    records: Records,
-    own: IntensityLike | None,
-    common: IntensityLike | None,
-    today: datetime.date | None,
+def _spillovers(arguments: Mapping[str, Any], labels: Spellings) -> Records:
+    """An array of `Spillovers`, in the shape of the argument `spillover_intensity`."""
+    listed = read_listed(arguments["spillovers"], arguments["banks"], labels)
+    intensities = checked_intensity(arguments["spillover_intensity"])
+    each = [Spillovers(intensity, listed) for intensity in intensities.ravel().tolist()]
+    return np.array(each, object).reshape(intensities.shape)
+
+
+def with_dynamics(
+    records: Records, arguments: Mapping[str, Any], labels: Spellings, today: datetime.date | None
 ) -> tuple[Records, Records]:
-    """The records in the shape of all, and each pair's three intensities along a last axis."""
-    each = as_intensities("shock_intensity", own, today)
-    both = as_intensities("common_shock_intensity", common, today)
+    """The records in the shape of all the arguments, and each pair's dynamics on rolled-over debt.
+
+    Those have a last axis for the three intensities, the `SPILLOVERS` and the `PROFILE`.
+    """
+    each = as_intensities("shock_intensity", arguments["shock_intensity"], today)
+    both = as_intensities("common_shock_intensity", arguments["common_shock_intensity"], today)
+    spillovers = _spillovers(arguments, labels)
     shape = common_shape(
         pair=records.shape,
         shock_intensity=_shape_of_pairs("shock_intensity", each),
         common_shock_intensity=both.shape,
+        spillover_intensity=spillovers.shape,
     )
-    shocks = np.empty((*shape, 3), dtype=object)
-    shocks[..., :COMMON] = each
-    shocks[..., COMMON] = both
-    return (records if shape == records.shape else np.broadcast_to(records, shape).copy()), shocks
+    dynamics = np.empty((*shape, PROFILE + 1), dtype=object)
+    dynamics[..., :COMMON] = each
+    dynamics[..., COMMON] = both
+    dynamics[..., SPILLOVERS] = spillovers
+    dynamics[..., PROFILE] = as_profile(arguments["volatility_profile"], today)
+    if shape != records.shape:
+        records = np.broadcast_to(records, shape).copy()
+    return records, dynamics

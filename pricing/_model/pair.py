@@ -16,6 +16,7 @@ from pricing._base.frames import is_frame
 from pricing._base.labels import Labels, aligned, labels_of, spellings_of
 from pricing._curves.intensity import NO_SHOCK, IntensityLike, Schedule, schedule_of
 from pricing._curves.market import NO_MARKET, Market
+from pricing._curves.profile import ProfileLike, VolatilityProfile
 from pricing._model import rules
 from pricing._model.debt import DUE, ROLLED_OVER, Debt, DebtModel, debt_model
 from pricing._model.fields import (
@@ -25,17 +26,23 @@ from pricing._model.fields import (
     OWED,
     PAIR,
     PAIR_FIELDS,
+    PROFILE,
     ROLLED_OVER_ARGUMENTS,
+    SPILLOVERS,
     Banks,
     bank_columns,
     supported_range,
 )
 from pricing._model.inspection import LIMITS, inspect_pairs, levels_of
-from pricing._model.packing import packed, with_shocks
+from pricing._model.packing import packed, with_dynamics
 from pricing._model.rules import Boundaries
+from pricing._model.spillovers import NO_SPILLOVERS, Spillovers
 from pricing._model.system import System, default_names
 
 _BY_BANK = (*BANK_FIELDS, "shock_intensity")
+_SHOWN_IF_SET = ("spillover_intensity", "spillovers", "volatility_profile")
+_WIDTH = PROFILE + 1  # Of a pair's dynamics.
+_NO_DYNAMICS = (NO_SHOCK, NO_SHOCK, NO_SHOCK, NO_SPILLOVERS, None)
 
 
 def _is_by_bank(values: Any) -> bool:
@@ -72,11 +79,17 @@ class BankPair:
         correlation: That of the two banks' asset returns.
         rate: A flat, continuously compounded rate a year, added to any discount curve.
         debt: "due" at each contract's maturity, as in the paper, or "rolled_over". Only the latter
-            takes the next four arguments.
+            takes the arguments from `barrier_ratio` to `volatility_profile`.
         barrier_ratio: A bank defaults when its assets fall to this share of its debt. By default 1.
         shock_intensity: Each bank's own shocks a year: a number or an `Intensity`. By default 0.
         common_shock_intensity: The shocks a year on which both default. By default 0.
         market: The valuation date, discount curve and holidays.
+        spillover_intensity: What either bank's default adds to the other's intensity, for good. By
+            default 0.
+        spillovers: Rows of `failed`, `survivor` and `intensity`, each in place of that for its
+            pair. A bank is given by its position or its label.
+        volatility_profile: What scales both volatilities through time: a `VolatilityProfile`, or
+            rows of `until` and `scale`. By default they are constant.
         banks: With 1, the first bank stands alone, and results have one bank.
 
     Example:
@@ -88,7 +101,7 @@ class BankPair:
         (3,)
     """
 
-    __slots__ = ("_banks", "_found", "_labels", "_market", "_records", "_shocks", "_standing")
+    __slots__ = ("_banks", "_dynamics", "_found", "_labels", "_market", "_records", "_standing")
 
     external_assets: Floats = _field("external_assets")
     external_liabilities: Floats = _field("external_liabilities")
@@ -114,6 +127,9 @@ class BankPair:
         shock_intensity: IntensityLike | None = None,
         common_shock_intensity: IntensityLike | None = None,
         market: Market | None = None,
+        spillover_intensity: ArrayLike | None = None,
+        spillovers: Any = None,
+        volatility_profile: ProfileLike | None = None,
         banks: Literal[1, 2] = 2,
     ) -> None:
         arguments = dict(locals())
@@ -126,31 +142,30 @@ class BankPair:
             arguments |= {name: _in_order(name, arguments[name], self._labels) for name in labelled}
         given = bank_columns(model, arguments) | {"correlation": correlation, "rate": rate}
         records = packed(given)
-        shocks = None
+        dynamics = None
         if not model.falls_due:
-            own = arguments["shock_intensity"]
             today = self._market.valuation_date
-            records, shocks = with_shocks(records, own, common_shock_intensity, today)
+            records, dynamics = with_dynamics(records, arguments, self._labels, today)
         if banks == 1:
-            _make_second_bank_riskless(records, shocks)
-        if not self._adopt(records, shocks):
+            _make_second_bank_riskless(records, dynamics)
+        if not self._adopt(records, dynamics):
             for name, values in given.items():
                 checked(name, values, supported_range(name, model))
 
-    def _adopt(self, records: Records, shocks: Records | None) -> bool:
+    def _adopt(self, records: Records, dynamics: Records | None) -> bool:
         """Take these as the pair's own, and say whether the numbers are all supported.
 
-        Rolled-over debt has `shocks`, with a last axis for each bank's and the common one.
+        Only rolled-over debt has `dynamics`, which are laid out by `with_dynamics`.
         """
         records.setflags(write=False)
         self._records: Records = records
-        self._shocks: Records | None = shocks
+        self._dynamics: Records | None = dynamics
         self._found: Floats | None = None
         supported, self._standing = inspect_pairs(
             records_of(self, records.shape), LIMITS[debt_of(self)]
         )
-        if shocks is not None:
-            shocks.setflags(write=False)
+        if dynamics is not None:
+            dynamics.setflags(write=False)
         return supported
 
     @property
@@ -180,12 +195,29 @@ class BankPair:
     @property
     def shock_intensity(self) -> Records | None:
         """An array of each bank's `Intensity`, or `None` on debt that is due."""
-        return None if self._shocks is None else self._shocks[..., :COMMON]
+        return None if self._dynamics is None else self._dynamics[..., :COMMON]
 
     @property
     def common_shock_intensity(self) -> Records | None:
         """The `Intensity` of the shock that makes both default, or `None` on debt that is due."""
-        return None if self._shocks is None else self._shocks[..., COMMON]
+        return None if self._dynamics is None else self._dynamics[..., COMMON]
+
+    @property
+    def spillover_intensity(self) -> Floats | None:
+        """What a default adds to the other bank's intensity, or `None` on debt that is due."""
+        if self._dynamics is None:
+            return None
+        return np.reshape([one.intensity for one in _column(self, SPILLOVERS)], self.shape)
+
+    @property
+    def spillovers(self) -> list[dict[str, float]] | None:
+        """The rows that take the place of `spillover_intensity`, or `None` if there are none."""
+        return next(iter(_column(self, SPILLOVERS)), NO_SPILLOVERS).rows() or None
+
+    @property
+    def volatility_profile(self) -> VolatilityProfile | None:
+        """What scales the volatilities through time, or `None` if they are constant."""
+        return next(iter(_column(self, PROFILE)), None)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -230,8 +262,8 @@ class BankPair:
     def __getitem__(self, index: Any) -> BankPair:
         """Select pairs, as from an array of this `shape`."""
         positions = np.arange(self._records.size).reshape(self.shape)[index]
-        shocks = None if self._shocks is None else self._shocks.reshape(-1, 3)[positions]
-        return _unchecked(self, np.array(self._records.reshape(-1)[positions]), shocks)
+        dynamics = None if self._dynamics is None else self._dynamics.reshape(-1, _WIDTH)[positions]
+        return _unchecked(self, np.array(self._records.reshape(-1)[positions]), dynamics)
 
     def to_columns(self) -> Columns:
         """A row for each pair in C order, ready for `pandas.DataFrame`."""
@@ -254,14 +286,24 @@ class BankPair:
             names += ["debt", *ROLLED_OVER_ARGUMENTS]
         if self._banks == 1:
             names.append("banks")
-        return {name: getattr(self, name) for name in names}
+        arguments = {name: getattr(self, name) for name in names}
+        return {
+            name: value
+            for name, value in arguments.items()
+            if name not in _SHOWN_IF_SET or np.any(value)
+        }
+
+
+def _column(pair: BankPair, position: int) -> list[Any]:
+    """One of the dynamics, for each pair in C order. Debt that is due has none."""
+    return [] if pair._dynamics is None else pair._dynamics[..., position].ravel().tolist()
 
 
 def debt_of(pair: BankPair) -> DebtModel:
-    return DUE if pair._shocks is None else ROLLED_OVER
+    return DUE if pair._dynamics is None else ROLLED_OVER
 
 
-def _make_second_bank_riskless(records: Records, shocks: Records | None) -> None:
+def _make_second_bank_riskless(records: Records, dynamics: Records | None) -> None:
     """Make a pair of one bank, which is how the two-bank engines price it.
 
     The common shock still strikes both.
@@ -269,8 +311,9 @@ def _make_second_bank_riskless(records: Records, shocks: Records | None) -> None
     records[OWED] = records["correlation"] = 0.0
     for name, field in BANK_FIELDS.items():
         records[name][..., 1] = field.riskless
-    if shocks is not None:
-        shocks[..., 1] = NO_SHOCK
+    if dynamics is not None:
+        dynamics[..., 1] = NO_SHOCK
+        dynamics[..., SPILLOVERS] = NO_SPILLOVERS
 
 
 def pair_of(system: System) -> BankPair:
@@ -281,14 +324,15 @@ def pair_of(system: System) -> BankPair:
     records["correlation"] = system.correlation[0, -1]
     records["rate"] = system.rate
     own = system.shock_intensity
-    shocks = np.array([own[0], own[-1], system.common_shock_intensity], object)
+    shocks = own[0], own[-1], system.common_shock_intensity
+    dynamics = np.array([*shocks, system.spillovers, system.volatility_profile], object)
     if len(system) == 1:
-        _make_second_bank_riskless(records, shocks)
+        _make_second_bank_riskless(records, dynamics)
     pair = BankPair.__new__(BankPair)
     pair._market = system.market
     pair._banks = len(system)
     pair._labels = []
-    pair._adopt(records, None if system.debt.falls_due else shocks)
+    pair._adopt(records, None if system.debt.falls_due else dynamics)
     return pair
 
 
@@ -298,25 +342,27 @@ def system_of(pair: BankPair, names: Sequence[str] = ()) -> System:
     size = pair.banks
     columns = {name: pair._records[name][:size].copy() for name in BANK_FIELDS}
     columns[OWED] = columns[OWED][:, None] * (1.0 - np.eye(size))
-    shocks = [NO_SHOCK] * 3 if pair._shocks is None else pair._shocks.tolist()
+    dynamics = _NO_DYNAMICS if pair._dynamics is None else pair._dynamics.tolist()
     return System(
         list(names)[:size] or default_names(size),
         Banks(**columns),
         np.where(np.eye(size), 1.0, pair.correlation),
         debt_of(pair),
-        tuple(shocks[:size]),
-        shocks[COMMON],
+        tuple(dynamics[:size]),
+        dynamics[COMMON],
         pair.market,
         float(pair.rate),
+        dynamics[SPILLOVERS],
+        dynamics[PROFILE],
     )
 
 
-def _unchecked(like: BankPair, records: Records, shocks: Records | None) -> BankPair:
+def _unchecked(like: BankPair, records: Records, dynamics: Records | None) -> BankPair:
     pair = BankPair.__new__(BankPair)
     pair._market = like._market
     pair._banks = like._banks
     pair._labels = like._labels
-    pair._adopt(records, shocks)
+    pair._adopt(records, dynamics)
     return pair
 
 
@@ -340,28 +386,39 @@ def varied(pair: BankPair, shape: tuple[int, ...], **changes: Floats) -> BankPai
     records = _copied(pair, shape)
     for name, values in changes.items():
         records[name] = values
-    shocks = None if pair._shocks is None else np.broadcast_to(pair._shocks, (*shape, 3))
-    return _unchecked(pair, records, shocks)
+    dynamics = None if pair._dynamics is None else np.broadcast_to(pair._dynamics, (*shape, _WIDTH))
+    return _unchecked(pair, records, dynamics)
 
 
 def element(pair: BankPair, position: int) -> BankPair:
     """One pair of an array, by its position in C order. Unlike indexing, it copies no others."""
     index = np.unravel_index(position, pair.shape) if pair.shape else ()
-    shocks = None if pair._shocks is None else pair._shocks[index]
-    return _unchecked(pair, np.array(pair._records[index]), shocks)
+    dynamics = None if pair._dynamics is None else pair._dynamics[index]
+    return _unchecked(pair, np.array(pair._records[index]), dynamics)
 
 
 def stack_pairs(pairs: Sequence[BankPair]) -> BankPair:
     """Pairs of one shape, on one kind of debt and in one market, along a new first axis."""
-    shocks = [pair._shocks for pair in pairs if pair._shocks is not None]
+    dynamics = [pair._dynamics for pair in pairs if pair._dynamics is not None]
     records = np.stack([pair._records for pair in pairs])
-    return _unchecked(pairs[0], records, np.stack(shocks) if shocks else None)
+    return _unchecked(pairs[0], records, np.stack(dynamics) if dynamics else None)
 
 
 def shock_schedule(pair: BankPair) -> Schedule:
     """Each bank's intensity and then the `COMMON` one, for one pair on rolled-over debt."""
-    assert pair._shocks is not None
-    return schedule_of(pair._shocks.tolist())
+    assert pair._dynamics is not None
+    return schedule_of(pair._dynamics[:SPILLOVERS].tolist())
+
+
+def has_spillovers(pair: BankPair) -> bool:
+    """Whether a default raises the other bank's intensity, in any of the pairs."""
+    return any(one.any(2) for one in _column(pair, SPILLOVERS))
+
+
+def spillovers_onto(pair: BankPair) -> Floats:
+    """For one pair on rolled-over debt: what the other's default adds to each bank's intensity."""
+    spillovers: Spillovers = _column(pair, SPILLOVERS)[0]
+    return spillovers.matrix(2).sum(axis=0)
 
 
 def in_pairs_order(

@@ -14,19 +14,24 @@ from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.checks import checked, first_index, per_bank
 from pricing._base.errors import InputError
+from pricing._base.labels import Spellings
+from pricing._curves.clock import Clock
 from pricing._curves.forwards import Forwards
 from pricing._curves.intensity import (
     Intensity,
     IntensityLike,
     Schedule,
     as_intensities,
+    raised_by,
     schedule_of,
 )
 from pricing._curves.market import NO_MARKET, Market, forwards_of
+from pricing._curves.profile import ProfileLike, VolatilityProfile, as_profile, clock_of
 from pricing._model import rules
 from pricing._model.correlation import correlation_matrix
 from pricing._model.debt import Debt, DebtModel, debt_model
 from pricing._model.fields import BANK_FIELDS, OWED, Banks, bank_columns, supported_range
+from pricing._model.spillovers import NO_SPILLOVERS, Spillovers, checked_intensity, read_listed
 
 
 @dataclasses.dataclass(frozen=True, slots=True, eq=False)
@@ -43,6 +48,8 @@ class System:
     common_shock_intensity: Intensity
     market: Market
     rate: float
+    spillovers: Spillovers
+    volatility_profile: VolatilityProfile | None
 
     def __len__(self) -> int:
         return len(self.names)
@@ -79,6 +86,15 @@ class System:
         return schedule_of([*self.shock_intensity, self.common_shock_intensity])
 
     @property
+    def has_spillovers(self) -> bool:
+        return self.spillovers.any(len(self))
+
+    @property
+    def clock(self) -> Clock:
+        """The time in which the banks' volatilities are constant."""
+        return clock_of(self.volatility_profile)
+
+    @property
     def forwards(self) -> Forwards:
         """The discount curve, with the flat rate added."""
         return forwards_of(self.market, self.rate)
@@ -100,10 +116,14 @@ class System:
             interbank_liabilities=np.zeros((len(self), len(self))),
         )
 
+    def without_contagion(self) -> System:
+        """The same banks with their debts netted and no spillovers."""
+        return self.netted().replace(spillovers=NO_SPILLOVERS)
+
     def stand_alone(self, bank: int) -> System:
         """One of the banks by itself, with its debts netted."""
         own = slice(bank, bank + 1)
-        netted = self.netted()
+        netted = self.without_contagion()
         banks = Banks(*(column[own] for column in netted.banks))
         return netted.replace(
             names=self.names[own],
@@ -113,14 +133,20 @@ class System:
         )
 
     def after_defaults(self, failed: Sequence[int]) -> System:
-        """The balance sheets once these banks have defaulted. They stay, and owe nothing."""
+        """The system once these banks have defaulted. They stay, but can harm no other again."""
         external = self.banks.external_liabilities
         owes = self.banks.interbank_liabilities.copy()
         for bank in failed:
             recovery = self.banks.recovery[bank]
             external = rules.debt_after_default(external + owes[:, bank], owes[bank], recovery)
             external[bank] = owes[bank] = owes[:, bank] = 0.0
-        return self.replace(external_liabilities=external, interbank_liabilities=owes)
+        added, spillovers = self.spillovers.after_defaults(failed, len(self))
+        return self.replace(
+            external_liabilities=external,
+            interbank_liabilities=owes,
+            shock_intensity=tuple(map(raised_by, self.shock_intensity, added.tolist())),
+            spillovers=spillovers,
+        )
 
     def require_standing(self, index: tuple[int, ...] = ()) -> None:
         """Raise `InputError` if a bank is already in default. `index` is the system's own place."""
@@ -166,17 +192,23 @@ def checked_system(
     market: Market | None = None,
     shock_intensity: IntensityLike | None = None,
     common_shock_intensity: IntensityLike | None = None,
+    spillover_intensity: float | None = None,
+    spillovers: Any = None,
+    volatility_profile: ProfileLike | None = None,
+    labels: Spellings = (),
     **bank_fields: ArrayLike | None,
 ) -> System:
     """A system whose inputs are all supported, though a bank of it may be in default.
 
     A field of `Banks` is one number for all the banks, or one for each. The correlation is one
-    number for every pair, or a matrix. An argument that is `None` is left out.
+    number for every pair, or a matrix. An argument that is `None` is left out. Rows of `spillovers`
+    give their banks by position, or by any of the `labels`.
     """
+    arguments = locals() | bank_fields
     size = len(names)
     model = debt_model(debt)
     shocks = {"shock_intensity": shock_intensity, "common_shock_intensity": common_shock_intensity}
-    columns = bank_columns(model, {**bank_fields, **shocks, "market": market})
+    columns = bank_columns(model, arguments)
     owes = np.full((size, size), checked(OWED, columns.pop(OWED), ranges.MONEY))
     for name, given in columns.items():
         columns[name] = per_bank(name, given, supported_range(name, model), size)
@@ -186,6 +218,8 @@ def checked_system(
         raise InputError("shock_intensity", f"needs one intensity, or one for each of {size} banks")
     if common.shape:
         raise InputError("common_shock_intensity", "must be one intensity")
+    if (spillover := checked_intensity(spillover_intensity)).shape:
+        raise InputError("spillover_intensity", "must be one number: list pairs in `spillovers`")
     return System(
         names,
         Banks(interbank_liabilities=owes, **columns),
@@ -195,4 +229,6 @@ def checked_system(
         common.item(),
         market,
         float(checked("rate", rate, ranges.RATE)),
+        Spillovers(float(spillover), read_listed(spillovers, size, labels)),
+        as_profile(volatility_profile, market.valuation_date),
     )
