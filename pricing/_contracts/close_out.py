@@ -5,6 +5,7 @@ import numpy as np
 from pricing._base.arrays import Floats
 from pricing._compiled.legendre import NODES, PROJECTIONS, TO_INTEGRAL
 from pricing._contracts.strip import PREMIUM_RATE, Strip, owed_at_default
+from pricing._curves.clock import Clock
 from pricing._curves.close_out import AT_FAR_NODES, CELLS, CloseOut
 from pricing._curves.forwards import Forwards
 from pricing._curves.intensity import Schedule
@@ -30,18 +31,27 @@ def _running(edges: Floats, starts: Floats, ends: Floats, amounts: Floats) -> Fl
     return (begun - ended).cumsum()[:-1, None]
 
 
+def _from_each_on(amounts: Floats) -> Floats:
+    """The sum over each cell and all those after it."""
+    return amounts[::-1].cumsum(axis=0)[::-1]
+
+
 def close_out(
     strip: Strip,
     forwards: Forwards,
+    clock: Clock,
     shocks: Schedule,
     bank: int,
+    spillover: float,
     payouts: Floats,
     premiums: Floats,
 ) -> CloseOut:
     """What some CDS on one bank pay, by the time of its default.
 
-    Each contract of the strip brings its `payouts` at default, and its `premiums` a year.
+    Each contract of the strip brings its `payouts` at default, and its `premiums` a year. The
+    cells are in the clock's variance time.
     """
+    shocks = clock.split(shocks).plus(bank, np.ones(1), np.array([spillover]))
     edges = _edges(strip, forwards, shocks)
     today = np.zeros_like(strip.years)
     lengths = np.diff(edges)[:, None]
@@ -68,15 +78,20 @@ def close_out(
     whole[:, 1] += np.bincount(edges.searchsorted(strip.ends), coupons, len(edges))[1:]
 
     cells = np.zeros(len(lengths), CELLS)
-    cells["start"] = edges[:-1]
-    cells["end"] = edges[1:]
-    cells["own_shock"] = rates[1 - bank]
-    cells["common_shock"] = rates[COMMON]
-    cells["reference_shock"] = rates[bank]
-    cells["spared"] = np.exp(-shocks.integrated(edges[:-1])[1 - bank])
+    speeds = clock.speed_from(edges[:-1])
+    cells["start"] = clock.variance_times(edges[:-1])
+    cells["end"] = clock.variance_times(edges[1:])
+    cells["own_shock"] = rates[1 - bank] / speeds
+    cells["common_shock"] = rates[COMMON] / speeds
+    cells["reference_shock"] = (rates[bank] - spillover) / speeds
+    cells["spillover"] = spillover / speeds
+    cells["spared"] = np.exp(spillover * edges[:-1] - shocks.integrated(edges[:-1])[1 - bank])
     cells["payout"] = payout @ PROJECTIONS.T
     cells["if_touched"] = cells["payout"] + within
-    cells["if_touched"][..., 0] += whole.cumsum(axis=0) - whole
+    # Sums run back from maturity, so that a late value keeps its digits however small its weight.
+    cells["if_touched"][..., 0] -= _from_each_on(whole)
     cells["far"] = cells["if_touched"] @ AT_FAR_NODES
-    sizes = np.abs(payout).max(axis=(0, 2)) + np.abs(whole).sum(axis=0)
-    return CloseOut(cells, whole.sum(axis=0), sizes)
+    restored = np.exp(spillover * edges[:-1, None])
+    parts = np.abs(payout).max(axis=2), _from_each_on(np.abs(whole))
+    sizes = sum((part * restored).max(axis=0) for part in parts)
+    return CloseOut(cells[cells["end"] > cells["start"]], sizes)

@@ -14,8 +14,9 @@ from pricing._contracts.strip import strip_of
 from pricing._contracts.trades import Trades
 from pricing._curves.intensity import Schedule
 from pricing._engines.analytic.rolled_over.counterparty import expected_exposures
+from pricing._engines.analytic.rolled_over.walks import at_constant_volatility
 from pricing._engines.analytic.rolled_over.whereabouts import whereabouts
-from pricing._model.pair import pair_of
+from pricing._model.pair import pair_of, spillovers_onto
 from pricing._model.system import System
 
 PROMISED = 1e-6
@@ -54,7 +55,16 @@ class _Exposure:
         self._reference = 1 - int(trades.counterparties[0])
         horizon = float(trades.maturities.years[trades.terms].max())
         pair = pair_of(system)
-        self._places = whereabouts(pair, shocks, self._reference, horizon, tolerance, waiting)
+        pairs, self._clock = at_constant_volatility(pair)
+        self._spillover = float(spillovers_onto(pair)[self._reference])
+        self._places = whereabouts(
+            pairs,
+            self._clock.in_variance_time(shocks),
+            self._reference,
+            float(self._clock.variance_times(horizon)),
+            tolerance,
+            waiting,
+        )
 
     def _expected(self, held: Integers, amounts: Floats, mixes: Floats, report: Progress) -> Floats:
         """CVAs and their errors, by mix. `amounts` has notionals and premiums by term."""
@@ -63,7 +73,16 @@ class _Exposure:
         losses = loss_at_default(system.banks.recovery)
         strip = strip_of(system.market, self._trades.maturities.at(held))
         payouts = losses[bank] * amounts[0]
-        legs = close_out(strip, system.forwards, self._shocks, bank, payouts, amounts[1])
+        legs = close_out(
+            strip,
+            system.forwards,
+            self._clock,
+            self._shocks,
+            bank,
+            self._spillover,
+            payouts,
+            amounts[1],
+        )
         found = expected_exposures(self._places, legs, mixes, self._tolerance, report)
         return losses[1 - bank] * np.array(found)
 

@@ -14,7 +14,7 @@ from pricing._contracts.prices import warn_if_inaccurate
 from pricing._engines.analytic.rolled_over.engine import solve_law
 from pricing._engines.analytic.rolled_over.law import PairLaw, Probabilities
 from pricing._model import causes
-from pricing._model.pair import BankPair, debt_of, require_single
+from pricing._model.pair import BankPair, debt_of, has_spillovers, require_single
 from pricing._pricers.analytic import ACCURACY, checked_accuracy
 from pricing.ranges import MATURITY, Range
 
@@ -33,10 +33,13 @@ class SurvivalCurves:
         [1.       0.818731]
     """
 
-    __slots__ = ("_law",)
+    __slots__ = ("_causes", "_law")
 
-    def __init__(self, _spans: Records, _coefficients: Records, _horizon: float) -> None:
+    def __init__(
+        self, _spans: Records, _coefficients: Records, _horizon: float, _spills: bool = False
+    ) -> None:
         self._law = PairLaw(_spans, _coefficients, _horizon)
+        self._causes = causes.reported_causes(_spills)
 
     def survival(self, times: ArrayLike) -> Floats:
         """Each bank's chance of not having defaulted."""
@@ -51,7 +54,7 @@ class SurvivalCurves:
         return 1.0 - self._read(times).defaults[..., 2]
 
     def default_causes(self, times: ArrayLike) -> Floats:
-        """Default probabilities by bank, and then by cause: `DEFAULT_CAUSES + SHOCK_CAUSES`."""
+        """Default probabilities by bank, and then by cause, as in `Prices.default_causes`."""
         return self._read(times).causes
 
     def error_estimate(self, times: ArrayLike) -> Floats:
@@ -78,6 +81,7 @@ class SurvivalCurves:
         given = checked("times", times, Range(0.0, self._law.horizon))
         distinct, places = np.unique(given, return_inverse=True)
         found = self._law.probabilities(distinct)
+        found = found._replace(causes=found.causes[..., : self._causes])
         return Probabilities(*(part[places.reshape(given.shape)] for part in found))
 
 
@@ -104,6 +108,6 @@ def survival_curves(pair: BankPair, *, accuracy: float = ACCURACY) -> SurvivalCu
         )
     pair.require_standing()
     law = solve_law(pair, MATURITY.high, checked_accuracy(accuracy), ignore_progress)
-    curves = SurvivalCurves(*law)
+    curves = SurvivalCurves(*law, has_spillovers(pair))
     warn_if_inaccurate(curves.error_estimate(MATURITY.high), ACCURACY)
     return curves

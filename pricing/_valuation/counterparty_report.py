@@ -56,7 +56,7 @@ def _risk(
     trades = run.trades.at(rows)
     mutual = cva(system, system.shocks, trades, True, run.threads, stage(progress, 0.0, 0.35))
     alone = mutual
-    if netted and system.banks.interbank_liabilities.any():
+    if netted and (system.banks.interbank_liabilities.any() or system.has_spillovers):
         alone = cva(netted, system.shocks, trades, True, run.threads, stage(progress, 0.35, 0.7))
     held = {}
     for done, (name, variant) in enumerate(variants.items()):
@@ -86,7 +86,7 @@ def counterparty_risks(run: Revaluation) -> tuple[CounterpartyRisk, ...]:
     banks = np.setdiff1d(run.trades.counterparties, NO_COUNTERPARTY).tolist()
     if not banks:
         return ()
-    netted = run.system.netted()
+    netted = run.system.without_contagion()
     stands = not netted.in_default.any()
     if not stands:
         run.warnings.append(

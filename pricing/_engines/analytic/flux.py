@@ -71,6 +71,12 @@ def flux_through(
 
 
 @formula
+def unseen_below(flux: Flux) -> float:
+    """The logarithm of the height below which a term is left out."""
+    return -flux.tolerance.exponent - _LOG_FACTOR
+
+
+@formula
 def flux_beyond(flux: Flux, radius: float, time: Pack, log_height: Pack) -> Pack:
     """The flux from `radius` outwards, in closed form, over (start's radius / 2π time^(3/2)).
 
@@ -82,7 +88,7 @@ def flux_beyond(flux: Flux, radius: float, time: Pack, log_height: Pack) -> Pack
     place = edge - centre
     log_direct = log_height - 0.5 * place * place
     result = fill(0.0)
-    unseen = -flux.tolerance.exponent - _LOG_FACTOR
+    unseen = unseen_below(flux)
     for row in range(len(flux.terms)):
         decay = flux.terms[row, 1] * per_root
         log_edge = log_direct - decay * edge

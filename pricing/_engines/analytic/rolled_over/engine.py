@@ -6,15 +6,28 @@ from collections.abc import Callable
 import numpy as np
 
 from pricing import ranges
+from pricing._base.arrays import Records
 from pricing._base.errors import ConvergenceError
 from pricing._base.progress import Progress
+from pricing._curves.clock import CALENDAR, Clock
 from pricing._curves.intensity import Schedule
 from pricing._engines.analytic.rolled_over.law import PairLaw
+from pricing._engines.analytic.rolled_over.outliving import outliving
 from pricing._engines.analytic.rolled_over.shocks import law_of_default
 from pricing._engines.analytic.rolled_over.touches import first_touches
-from pricing._engines.analytic.rolled_over.walks import Accuracy
+from pricing._engines.analytic.rolled_over.walks import Accuracy, at_constant_volatility
 from pricing._model.fields import COMMON
-from pricing._model.pair import BankPair, records_of, shock_schedule
+from pricing._model.pair import BankPair, shock_schedule, spillovers_onto
+
+
+def _to_calendar_time(spans: Records, clock: Clock, horizon: float) -> None:
+    """Move panels from variance time. None spans a change of speed, so their polynomials stay."""
+    root_speeds = np.sqrt(clock.speeds[clock.elapsed[1:].searchsorted(spans["origin"], "right")])
+    for root in ("low_root", "high_root"):
+        spans[root] /= root_speeds
+    for time in ("start", "end", "origin"):
+        spans[time] = clock.calendar_times(spans[time])
+    spans["end"][-1] = max(spans["end"][-1], horizon)  # Rounding may leave it short.
 
 
 def laws_by_schedule(
@@ -25,14 +38,26 @@ def laws_by_schedule(
     Most of the work does not depend on them, and is done once. Default probabilities down to
     `least_chance` keep their relative accuracy.
     """
-    pairs = records_of(pair, ())
-    touches = first_touches(pairs, horizon, accuracy, least_chance)
+    pairs, clock = at_constant_volatility(pair)
+    last = horizon if clock is CALENDAR else float(clock.variance_times(horizon))
+    spillovers = spillovers_onto(pair)
+    touches = first_touches(pairs, last, accuracy, least_chance)
+    spills = tuple((spillovers > 0.0).tolist())
+    lags = outliving(pairs, touches, spills, accuracy, least_chance)
     wanted = Accuracy(accuracy, least_chance)
 
     def law_under(shocks: Schedule) -> PairLaw:
-        spans, curves = law_of_default(pairs, touches, shocks, horizon, wanted, waiting)
+        rates = np.empty((len(shocks.rates) + 2, len(shocks.starts)))
+        rates[:-2] = shocks.rates
+        rates[-2:] = spillovers[:, None]
+        schedule = Schedule(shocks.starts, rates)
+        if clock is not CALENDAR:
+            schedule = clock.in_variance_time(schedule)
+        spans, curves = law_of_default(pairs, touches, lags, schedule, last, wanted, waiting)
         if not math.isfinite(spans["error"][-1] + curves.view(np.float64).sum()):
             raise ConvergenceError("the analytic engine did not converge")
+        if clock is not CALENDAR:
+            _to_calendar_time(spans, clock, horizon)
         return PairLaw(spans, curves, horizon)
 
     return law_under

@@ -159,7 +159,8 @@ def _fill_rates(
     rates: Floats,
 ) -> float:
     """Each mix's exposure a year at one time, in a stretch of so many `years`; and the error."""
-    spared = cell.spared * math.exp(-cell.own_shock * (root * root - cell.start))
+    since = root * root - cell.start
+    spared = cell.spared * math.exp((cell.spillover - cell.own_shock) * since)
     at_once = 0.0
     error = 0.0
     for index in range(len(patches)):

@@ -57,10 +57,13 @@ def _split(values: Record, bank: int, defaults: float, parts: Floats) -> None:
     contagion = min(values.contagion[bank], most)
     own = values.own_shock[bank]
     common = values.common_shock[bank]
-    parts[causes.OWN_BARRIER] = max(min(defaults - (contagion + own + common), most), 0.0)
+    spillover = min(values.spillover[bank], most)
+    rest = defaults - (contagion + own + common + spillover)
+    parts[causes.OWN_BARRIER] = max(min(rest, most), 0.0)
     parts[causes.CONTAGION] = max(contagion, 0.0)
     parts[causes.OWN_SHOCK] = max(own, 0.0)
     parts[causes.COMMON_SHOCK] = max(common, 0.0)
+    parts[causes.SPILLOVER] = max(spillover, 0.0)
     # The parts are integrated apart from their sum, which they miss by no more than the error.
     summed = 0.0
     for part in parts:

@@ -92,7 +92,7 @@ def survivor_at(
             low = high
     return Survivor(
         (lane(payout[0], 0), lane(payout[1], 0)),
-        (close_out.untouched[0] - now[0], close_out.untouched[1] - now[1]),
+        (-now[0], -now[1]),
         drift,
         math.sqrt(max(cells[len(cells) - 1].end - time, 1e-30)),
         count,

@@ -93,7 +93,8 @@ def octave_at(pair: Record, last_root: float, accuracy: Accuracy) -> Octave:
 
 
 @subroutine
-def _flux(octave: Octave, bank: int, radius: float, root: Pack) -> Pack:
+def touching_rate(octave: Octave, bank: int, radius: float, root: Pack) -> Pack:
+    """The rate at which a bank touches its barrier first, from `radius` along it outwards."""
     walk = octave.walks[bank]
     time = root * root
     score = (walk.start + walk.drift * time) / root
@@ -112,7 +113,7 @@ def _fill_panel(octave: Octave, low: float, high: float, before: Record, panel: 
     local_error = 0.0
     inner_error = 0.0
     for bank in range(2):
-        fluxes = fluxes[1], _flux(octave, bank, 0.0, root)
+        fluxes = fluxes[1], touching_rate(octave, bank, 0.0, root)
     for bank in range(2):
         walk = octave.walks[bank]
         other = 1 - bank
@@ -120,7 +121,7 @@ def _fill_panel(octave: Octave, low: float, high: float, before: Record, panel: 
         deficit = fill(0.0)
         filling = fill(0.0)
         if walk.raised_barrier > _THINNEST:
-            cascade = fluxes[other] - _flux(
+            cascade = fluxes[other] - touching_rate(
                 octave, other, walk.raised_barrier / octave.wedge.sine, root
             )
             deficit, slope, error = deficit_and_slope(

@@ -3,10 +3,15 @@
 import math
 from typing import NamedTuple
 
-from pricing._base.arrays import Record
+import numpy as np
+
+from pricing._base.arrays import Record, Records
 from pricing._compiled.decorators import formula, subroutine
+from pricing._curves.clock import CALENDAR, Clock, clock_through
+from pricing._curves.profile import clock_of
 from pricing._engines.analytic.tolerance import Tolerance, tolerance_for
 from pricing._model import one_bank, rules
+from pricing._model.pair import BankPair, records_of, varied
 
 LAST_ROOT = 8.0
 """The root of the time at which the last panels end: the first power of two beyond 50 years."""
@@ -29,6 +34,21 @@ class Accuracy(NamedTuple):
     promised: float
     least_chance: float
     """No default probability of interest is smaller, so none needs more digits."""
+
+
+def at_constant_volatility(pair: BankPair) -> tuple[Records, Clock]:
+    """One pair's records at the highest volatilities of its profile, and the clock for those.
+
+    Variance time then never runs ahead of the calendar, so it stays within the `LAST_ROOT`.
+    """
+    if (profile := pair.volatility_profile) is None:
+        return records_of(pair, ()), CALENDAR
+    highest = max(profile.scale)
+    clock = clock_of(profile, highest)
+    # A panel of slow variance time would otherwise go on for centuries.
+    starts = np.union1d(clock.starts, LAST_ROOT**2)
+    scaled = varied(pair, (), volatility=highest * pair.volatility)
+    return records_of(scaled, ()), clock_through(starts, clock.speed_from(starts))
 
 
 @subroutine

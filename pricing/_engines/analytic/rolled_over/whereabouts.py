@@ -17,7 +17,6 @@ from pricing._engines.analytic.rolled_over.densities import densities
 from pricing._engines.analytic.rolled_over.patches import PATCHES, TIME_NODES
 from pricing._engines.analytic.rolled_over.walks import Walk, first_root_in_reach, walk_in_years
 from pricing._model.fields import COMMON
-from pricing._model.pair import BankPair, records_of
 
 _REACH = 5.5  # Deviations either side of the centre, beyond which lies 4e-8 of the mass.
 _TIME_SHARES, _TIME_PROJECTIONS = gauss_rule(TIME_NODES)
@@ -38,8 +37,8 @@ class Whereabouts(NamedTuple):
     error: float
 
 
-def _walk(pair: BankPair, bank: int) -> Walk:
-    return walk_in_years(records_of(pair, ()).view(np.recarray)[0], bank)
+def _walk(pairs: Records, bank: int) -> Walk:
+    return walk_in_years(pairs.view(np.recarray)[0], bank)
 
 
 def _height(edge: _Quadratic, root: float) -> float:
@@ -117,7 +116,7 @@ def _weights(patches: Records, shocks: Schedule, bank: int) -> Floats:
     return unshocked * np.where(patches["of_flux"], end - start, exposed)
 
 
-def _fill(pair: BankPair, bank: int, walk: Walk, patches: Records, promised: Floats) -> None:
+def _fill(pairs: Records, bank: int, walk: Walk, patches: Records, promised: Floats) -> None:
     low = patches["low_root"][:, None]
     high = patches["high_root"][:, None]
     roots = low + (high - low) * _TIME_SHARES
@@ -128,18 +127,16 @@ def _fill(pair: BankPair, bank: int, walk: Walk, patches: Records, promised: Flo
     shares = np.where(crowded, NODES**2, NODES)
     stretch = np.where(crowded, 2.0 * NODES, 1.0)
     moves = bottom + depth * shares - (walk.start - walk.raised_barrier)
-    values = densities(
-        records_of(pair, ()), bank, bool(patches["of_flux"][0]), promised, roots, moves
-    )
+    values = densities(pairs, bank, bool(patches["of_flux"][0]), promised, roots, moves)
     patches["coefficients"] = _TIME_PROJECTIONS @ (values * depth * stretch) @ PROJECTIONS.T
 
 
-def _outlines(pair: BankPair, bank: int, horizon: float) -> tuple[Records, Records]:
+def _outlines(pairs: Records, bank: int, horizon: float) -> tuple[Records, Records]:
     """Empty patches for the bank's place: at the other's touch, and while both stand."""
-    walk = _walk(pair, bank)
-    other = _walk(pair, 1 - bank)
+    walk = _walk(pairs, bank)
+    other = _walk(pairs, 1 - bank)
     start = walk.start - walk.raised_barrier
-    correlation = float(pair.correlation)
+    correlation = float(pairs["correlation"][0])
     at_touch = start - correlation * other.start, 0.0, walk.drift - correlation * other.drift
     last_root = math.sqrt(horizon)
     other_reach = first_root_in_reach(other, _REACH)
@@ -153,7 +150,7 @@ def _outlines(pair: BankPair, bank: int, horizon: float) -> tuple[Records, Recor
 
 
 def _refined(
-    pair: BankPair,
+    pairs: Records,
     shocks: Schedule,
     bank: int,
     outline: Records,
@@ -162,14 +159,14 @@ def _refined(
 ) -> tuple[list[Records], float]:
     """The patches and their error, once each is halved until it errs by at most `tolerance`."""
     patches = outline[_weights(outline, shocks, bank) > _NEGLIGIBLE * ~outline["of_flux"]]
-    walk = _walk(pair, bank)
+    walk = _walk(pairs, bank)
     kept = []
     error = 0.0
     for depth in range(_DEEPEST + 1 if len(patches) else 0):
         progress(0.0)
         weights = _weights(patches, shocks, bank)
         promised = tolerance / np.where(patches["of_flux"], 1.0, weights).clip(_LEAST_WEIGHT)
-        _fill(pair, bank, walk, patches, promised)
+        _fill(pairs, bank, walk, patches, promised)
         sizes = np.abs(patches["coefficients"]) * weights[:, None, None]
         over_time = _KEPT_OVER_TIME * sizes[:, -2:, :2].sum(axis=(1, 2))
         over_place = _KEPT_OVER_PLACE * sizes[:, :2, -2:].sum(axis=(1, 2))
@@ -184,22 +181,25 @@ def _refined(
 
 
 def whereabouts(
-    pair: BankPair,
+    pairs: Records,
     shocks: Schedule,
     reference: int,
     horizon: float,
     tolerance: float,
     progress: Progress,
 ) -> Whereabouts:
-    """The law of the reference bank's assets, and of a counterparty's that it brings down."""
-    outlines = [(reference, outline) for outline in _outlines(pair, reference, horizon)]
-    for outline in _outlines(pair, 1 - reference, horizon):
+    """The law of the reference bank's assets, and of a counterparty's that it brings down.
+
+    It is for the first of the `pairs`, whose volatilities are constant.
+    """
+    outlines = [(reference, outline) for outline in _outlines(pairs, reference, horizon)]
+    for outline in _outlines(pairs, 1 - reference, horizon):
         outline["of_counterparty"] = True
         outlines.append((1 - reference, outline[outline["brought_down"]]))
     patches = [np.zeros(0, PATCHES)]
     error = 0.0
     for bank, outline in outlines:
-        kept, local_error = _refined(pair, shocks, bank, outline, tolerance, progress)
+        kept, local_error = _refined(pairs, shocks, bank, outline, tolerance, progress)
         patches = patches + kept
         error = error + local_error
-    return Whereabouts(np.concatenate(patches, dtype=PATCHES), _walk(pair, reference).drift, error)
+    return Whereabouts(np.concatenate(patches, dtype=PATCHES), _walk(pairs, reference).drift, error)
