@@ -24,7 +24,7 @@ class Conditions(NamedTuple):
     """
 
     times: Floats
-    """The share of the maturity that is left, from 0 to 1."""
+    """The share of the variance time to maturity that is left, from 0 to 1."""
     terminal: Records
     after_default: tuple[Records, Records]
     """The values if each bank defaults first: by time, and by the other bank's node."""

@@ -13,12 +13,13 @@ from pricing._base.threads import map_in_threads
 from pricing._contracts.figures import LAYOUTS, Figure
 from pricing._curves.discount import riskless_annuity
 from pricing._curves.market import curve_field, has_curve
+from pricing._curves.profile import clock_of
 from pricing._engines.grid import due, rolled_over
 from pricing._engines.grid.conditions import Cells
 from pricing._engines.grid.mesh import TRUNCATION, Axis, Grid, place_nodes, stencils
 from pricing._engines.grid.scheme import roll_back
 from pricing._model.debt import DUE, ROLLED_OVER
-from pricing._model.pair import BankPair, debt_of
+from pricing._model.pair import BankPair, debt_of, has_spillovers
 
 _CONDITIONS = {DUE: due, ROLLED_OVER: rolled_over}
 _NODES_PER_TASK = 4_000_000  # Nodes × steps: some tens of milliseconds.
@@ -36,7 +37,9 @@ def _solve(
 ) -> Floats:
     """Two tables: the values, and how much of each the grid cannot see."""
     model = _CONDITIONS[debt_of(pair)]
-    deviations = pair.volatility * np.sqrt(maturity)
+    deviations = pair.volatility * np.sqrt(
+        clock_of(pair.volatility_profile).variance_times(maturity)
+    )
     first, second = (
         place_nodes(sizes[bank], deviations[bank], assets[bank], model.levels(pair, bank))
         for bank in range(2)
@@ -97,6 +100,9 @@ def grid_figures(
     if has_curve(pair.market):
         reason = "finite differences discount at a flat `rate` only: use the analytic method"
         raise InputError(curve_field(pair.market), reason)
+    if has_spillovers(pair):
+        field = "spillovers" if pair.spillovers else "spillover_intensity"
+        raise InputError(field, "finite differences take no spillovers: use the analytic method")
     first, second = grid.nodes
     (fine, unseen), (half, _), (quarter, _) = (
         _solve(

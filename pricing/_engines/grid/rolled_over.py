@@ -12,6 +12,8 @@ from pricing._contracts.figures import FIGURES_WITH_CAUSES, FTD_COLUMN
 from pricing._contracts.kinds import FIRST_TO_DEFAULT, Cds
 from pricing._contracts.payoffs import loss_at_default
 from pricing._contracts.under_shocks import under_shocks
+from pricing._curves.clock import Clock
+from pricing._curves.profile import clock_of
 from pricing._engines.grid.conditions import BY_BARRIER, CORNER, TIME_GRADING, Cells, Conditions
 from pricing._engines.grid.mesh import Axis
 from pricing._model.causes import COMMON_SHOCK, CONTAGION, OWN_BARRIER, OWN_SHOCK
@@ -20,6 +22,7 @@ from pricing._model.one_bank import one_bank_law
 from pricing._model.pair import BankPair, shock_schedule
 
 _TIMES_AT_ONCE = 32  # Bounds the memory, and the time between reports.
+_CALENDAR_SHARE = 0.5
 _FINE = 64  # Points for each step, from which the steps are placed.
 
 
@@ -40,12 +43,23 @@ def jumps(pair: BankPair, axes: tuple[Axis, Axis]) -> list[Cells]:
     return cells
 
 
-def _times(pair: BankPair, maturity: float, steps: int) -> Floats:
-    """The grid's times. Steps are short near maturity, and while frequent shocks may yet come."""
+def _times(pair: BankPair, clock: Clock, maturity: float, steps: int) -> Floats:
+    """The share of variance time that is left at each of the grid's steps.
+
+    Steps are short near maturity, and while frequent shocks may yet come. Where variance time is
+    slow, the calendar has a share of the steps too.
+    """
+    whole = clock.variance_times(maturity)
     even = np.linspace(0.0, 1.0, _FINE * steps + 1)
-    integrated = shock_schedule(pair).integrated(maturity * (1.0 - even**TIME_GRADING)).sum(axis=0)
+    if pair.volatility_profile:
+        left = 1.0 - clock.variance_times(maturity * even) / whole
+        even = np.union1d(even, left.clip(0.0, 1.0) ** (1.0 / TIME_GRADING))
+    elapsed = clock.calendar_times(whole * (1.0 - even**TIME_GRADING))
+    integrated = shock_schedule(pair).integrated(elapsed).sum(axis=0)
     # A second-order rule is best with steps as the cube root of what it integrates.
     effort = even + 2.0 * np.exp(-integrated / 3.0)
+    if pair.volatility_profile:
+        effort -= _CALENDAR_SHARE * elapsed / maturity
     return np.interp(np.linspace(effort[0], effort[-1], steps + 1), effort, even) ** TIME_GRADING
 
 
@@ -81,12 +95,18 @@ def _numbers(figures: Records) -> Floats:
 
 
 def _survivor_figures(
-    pair: BankPair, bank: int, maturity: float, years_left: Floats, axis: Axis, progress: Progress
+    pair: BankPair, bank: int, maturity: float, times: Floats, axis: Axis, progress: Progress
 ) -> Records:
-    """A bank's figures after the other's default, as a sum over the wait until it touches."""
+    """A bank's figures after the other's default, as a sum over the wait until it touches.
+
+    `times` has the share of variance time that is left, and the waits are in variance time.
+    """
+    clock = clock_of(pair.volatility_profile)
+    whole = clock.variance_times(maturity)
+    years_left = whole * times
     raised = pair.boundaries.barrier_after_default[bank]
-    elapsed = maturity - years_left
-    waits = np.unique([years_left, elapsed, maturity * np.linspace(0, 1, len(elapsed)) ** 3])
+    elapsed = whole - years_left
+    waits = np.unique([years_left, elapsed, whole * np.linspace(0, 1, len(elapsed)) ** 3])
     touched = one_bank_law(
         assets=axis.assets,
         barrier=raised,
@@ -102,10 +122,12 @@ def _survivor_figures(
     for first in range(0, len(elapsed), _TIMES_AT_ONCE):
         progress(0.0)
         at = slice(first, first + _TIMES_AT_ONCE)
-        on_touching = _numbers(_bank_figures(pair, bank, elapsed[at, None] + middles, touches=True))
+        touches = clock.calendar_times(np.minimum(elapsed[at, None] + middles, whole))
+        on_touching = _numbers(_bank_figures(pair, bank, touches, touches=True))
         in_time = (waits <= years_left[at, None])[..., None]
         _numbers(figures)[at] = lasts + chances.T @ ((on_touching - lasts) * in_time)
-    at_once = under_shocks(pair, Cds(bank), elapsed).survival[:, None] * axis.share_below(raised)
+    unshocked = under_shocks(pair, Cds(bank), clock.calendar_times(elapsed)).survival
+    at_once = unshocked[:, None] * axis.share_below(raised)
     figures["default_causes"][..., bank, CONTAGION] += at_once
     figures["default_causes"][..., bank, OWN_BARRIER] -= at_once
     return figures
@@ -114,13 +136,14 @@ def _survivor_figures(
 def conditions(
     pair: BankPair, maturity: float, axes: tuple[Axis, Axis], steps: int, progress: Progress
 ) -> Conditions:
-    times = _times(pair, maturity, steps)
+    clock = clock_of(pair.volatility_profile)
+    times = _times(pair, clock, maturity, steps)
     end = np.array([maturity])
-    elapsed = maturity * (1.0 - times)
+    elapsed = clock.calendar_times(clock.variance_times(maturity) * (1.0 - times))
 
     def after_default(defaulter: int) -> Records:
         other = 1 - defaulter
-        figures = _survivor_figures(pair, other, maturity, maturity * times, axes[other], progress)
+        figures = _survivor_figures(pair, other, maturity, times, axes[other], progress)
         for ended in (
             _bank_figures(pair, defaulter, elapsed, touches=True),
             _first_figures(pair, elapsed, defaulter),
