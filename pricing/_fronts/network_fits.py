@@ -27,6 +27,7 @@ from pricing._calibration.simulated.solver import fit_by_simulation, require_sol
 from pricing._curves.dates import MaturityLike
 from pricing._curves.intensity import Intensity, IntensityLike
 from pricing._curves.market import Market
+from pricing._curves.profile import ProfileLike
 from pricing._engines.simulation.blocks import checked_draws
 from pricing._engines.simulation.estimates import Simulation
 from pricing._engines.simulation.law import FEWEST_PATHS
@@ -138,6 +139,9 @@ def calibrate_network(
     common_shock_intensity: IntensityLike | None = None,
     rate: float = 0.0,
     market: Market | None = None,
+    spillover_intensity: float | None = None,
+    spillovers: Any = None,
+    volatility_profile: ProfileLike | None = None,
     paths: int = 100_000,
     seed: int = 0,
     threads: int | None = None,
@@ -147,8 +151,9 @@ def calibrate_network(
 
     Contagion is simulated, so each quote and volatility has a standard error. Quotes that cannot be
     reached give the closest fit, with `matched` false and the reason among the warnings.
-    `recovery`, `correlation`, `barrier_ratio`, `common_shock_intensity`, `rate`, `market`, `paths`,
-    `seed`, `threads` and `progress` are as for `simulate`.
+    `recovery`, `correlation`, `barrier_ratio`, `common_shock_intensity`, `rate`, `market`,
+    `spillover_intensity`, `spillovers`, `volatility_profile`, `paths`, `seed`, `threads` and
+    `progress` are as for `simulate`.
 
     Args:
         network: The banks and their debts.

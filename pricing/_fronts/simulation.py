@@ -13,13 +13,14 @@ from pricing._base.progress import Progress, ignore_progress
 from pricing._curves.dates import MaturityLike
 from pricing._curves.intensity import IntensityLike
 from pricing._curves.market import Market
+from pricing._curves.profile import ProfileLike
 from pricing._engines.simulation.blocks import checked_draws
 from pricing._engines.simulation.engine import simulate_system
 from pricing._engines.simulation.estimates import Simulation
 from pricing._engines.simulation.law import FEWEST_PATHS
 from pricing._model.debt import ROLLED_OVER, Debt
-from pricing._model.fields import BANK_DEFAULTS, BANK_FIELDS
-from pricing._model.network import Network, in_order, liability_matrix
+from pricing._model.fields import BANK_DEFAULTS, BANK_FIELDS, ROLLED_OVER_ARGUMENTS
+from pricing._model.network import Network, in_order, liability_matrix, spellings_in
 from pricing._model.system import System, checked_system
 from pricing._pricers.simulated import simulated_spreads
 
@@ -28,7 +29,7 @@ ANY_VOLATILITY = 1.0
 
 _BALANCE_SHEET = ("external_assets", "external_liabilities", "interbank_liabilities")
 _BY_BANK = (*(name for name in BANK_FIELDS if name not in _BALANCE_SHEET), "shock_intensity")
-MODEL_ARGUMENTS = (*_BY_BANK, "correlation", "debt", "rate", "market", "common_shock_intensity")
+MODEL_ARGUMENTS = {*_BY_BANK, "correlation", "debt", "rate", *ROLLED_OVER_ARGUMENTS}
 """What a system has besides the balance sheets, which a network holds."""
 
 
@@ -49,6 +50,7 @@ def system_on(network: Network, model: Mapping[str, Any]) -> System:
         external_assets=network.external_assets,
         external_liabilities=network.external_liabilities,
         interbank_liabilities=liability_matrix(network).toarray(),
+        labels=spellings_in(network),
         **ordered,
     )
 
@@ -88,6 +90,9 @@ def simulate(
     shock_intensity: IntensityLike | None = None,
     common_shock_intensity: IntensityLike | None = None,
     market: Market | None = None,
+    spillover_intensity: float | None = None,
+    spillovers: Any = None,
+    volatility_profile: ProfileLike | None = None,
     paths: int = 100_000,
     seed: int = 0,
     threads: int | None = None,
@@ -105,11 +110,18 @@ def simulate(
         volatility: That of a bank's external assets, per root year.
         correlation: That of asset returns: one number for every pair, or a matrix.
         rate: A flat, continuously compounded rate a year, added to any discount curve.
-        debt: "due" or "rolled_over". Only the latter takes the next four arguments.
+        debt: "due" or "rolled_over". Only the latter takes the arguments from `barrier_ratio` to
+            `volatility_profile`.
         barrier_ratio: A bank defaults when its assets fall to this share of its debt. By default 1.
         shock_intensity: A bank's own shocks a year: a number or an `Intensity`. By default 0.
         common_shock_intensity: The shocks a year on which every bank defaults. By default 0.
         market: The valuation date, discount curve and holidays.
+        spillover_intensity: What any bank's default adds to any other's intensity. Of several, the
+            largest applies. By default 0.
+        spillovers: Rows of `failed`, `survivor` and `intensity`, each in place of that for its
+            pair. A bank is given by its name or its position.
+        volatility_profile: What scales every volatility through time: a `VolatilityProfile`, or
+            rows of `until` and `scale`. By default they are constant.
         paths: How many to draw. Standard errors fall as the square root of this.
         seed: That of the random numbers.
         threads: The most to use. By default there is one for each available core.
@@ -150,7 +162,7 @@ def simulated_par_spreads(
         seed: That of the random numbers.
         threads: The most to use. By default there is one for each available core.
         progress: Is told the share of the work that is done, and may raise to stop it.
-        model: The arguments of `simulate` from `recovery` to `market`, without `debt`.
+        model: The arguments of `simulate` from `recovery` to `volatility_profile`, without `debt`.
 
     Returns:
         Par spreads in basis points, of shape (maturities, banks).

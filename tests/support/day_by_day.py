@@ -5,6 +5,7 @@ import datetime
 import itertools
 
 import numpy as np
+from scipy.special import ndtr
 from scipy.stats import norm
 
 _DAY = datetime.timedelta(1)
@@ -90,9 +91,8 @@ class Day:
 def _untouched(height, volatility, years):
     """The chance of staying above a barrier. Heights are in log assets over the volatility."""
     root, shift = np.sqrt(years), -volatility / 2 * years
-    return norm.cdf((height + shift) / root) - np.exp(volatility * height) * norm.cdf(
-        (shift - height) / root
-    )
+    mirrored = np.exp(volatility * height) * ndtr((shift - height) / root)
+    return ndtr((height + shift) / root) - mirrored
 
 
 class Exposure:
@@ -109,6 +109,12 @@ class Exposure:
             request["common_shock_intensity"],
         ]
         self.shocks = np.array([self._rates(day, pieces) for pieces in given])
+        profile = request.get("volatility_profile", [{"scale": 1}])
+        speeds = self._rates(day, [row | {"intensity": row["scale"] ** 2} for row in profile])
+        self.variance_steps = speeds * self.step
+        self.variance_edges = np.append(0, self.variance_steps.cumsum())
+        self.variances = self.variance_edges[:-1] + self.variance_steps / 2
+        self.spillover = request.get("spillover_intensity", 0)
         self.volatility = np.array([bank["volatility"] for bank in self.banks])
         owes = np.array([row["amount"] for row in request["liabilities"]])
         debt = np.array([bank["external_liabilities"] for bank in self.banks]) + owes
@@ -116,7 +122,9 @@ class Exposure:
         self.starts = np.log(assets / barriers) / self.volatility
         recovered = (np.array([bank["recovery"] for bank in self.banks]) * owes)[::-1]
         self.raised = np.log((debt - recovered) / barriers) / self.volatility
-        self.heights = np.linspace(0, np.sqrt(self.starts[0] + 6 * np.sqrt(horizon)), 400) ** 2
+        self.heights = (
+            np.linspace(0, np.sqrt(self.starts[0] + 6 * np.sqrt(self.variances[-1])), 400) ** 2
+        )
         self.values = self._values(day, trades)
 
     def _rates(self, day, pieces):
@@ -137,11 +145,13 @@ class Exposure:
             for start, after, payment in day.periods(trade["maturity"]):
                 coupon = size * trade["coupon_bp"] / 1e4 * (after - start) / 360
                 past -= (self.times > (after - 1) / 365) * coupon * day.discount(payment / 365)
-        hazard = (self.shocks[0] + self.shocks[2]) * self.step
-        untouched = _untouched(self.heights, self.volatility[0], self.times[:, None])
+        hazard = (self.shocks[0] + self.shocks[2] + self.spillover) * self.step
         values = np.empty((len(self.times), len(self.heights)))
         for now in range(len(self.times)):
             unshocked = np.exp(hazard[now] / 2 - np.cumsum(hazard[now:]))
+            if not now or self.variance_steps[now - 1 :].std() > 1e-12:
+                waits = self.variance_edges[now + 1 :, None] - self.variances[now]
+                untouched = _untouched(self.heights, self.volatility[0], waits)
             changes = np.diff(outcome[now:]) * unshocked
             values[now] = outcome[now] - past[now] + changes @ untouched[: len(changes)]
         return values
@@ -157,20 +167,20 @@ class Exposure:
     def _below_raised_barrier(self, bank):
         """By time: the chance that the bank stands, but would not outlive the other's default."""
         places = (np.arange(2000)[:, None] + 0.5) / 2000 * self.raised[bank]
-        centres = self.starts[bank] - self.volatility[bank] / 2 * self.times
-        density = norm.pdf(places, centres, self.times**0.5)
-        density *= -np.expm1(-2 * self.starts[bank] * places / self.times)
+        centres = self.starts[bank] - self.volatility[bank] / 2 * self.variances
+        density = norm.pdf(places, centres, self.variances**0.5)
+        density *= -np.expm1(-2 * self.starts[bank] * places / self.variances)
         return density.mean(axis=0) * self.raised[bank]
 
     def cva_if_independent(self):
         """With no correlation, one bank's place does not depend on the other's default."""
         start, drift = self.starts[0], -self.volatility[0] / 2
         walks = self.starts[:, None], self.volatility[:, None]
-        touches = -np.diff(_untouched(*walks, self.edges[1:]), prepend=1)
-        standing, rates = _untouched(*walks, self.times), []
+        touches = -np.diff(_untouched(*walks, self.variance_edges[1:]), prepend=1)
+        standing, rates = _untouched(*walks, self.variances), []
         reference_falls = touches[0] + self.shocks[0] * self.step * standing[0]
         brought_down = reference_falls * self._below_raised_barrier(1) * self.values[:, 0].clip(0)
-        for now, time in enumerate(self.times):
+        for now, time in enumerate(self.variances):
             places = np.linspace(max(start - 7 * time**0.5, 0), start + 7 * time**0.5, 4001)
             mass = norm.pdf(places, start + drift * time, time**0.5) * (places[1] - places[0])
             mass *= -np.expm1(-2 * start * places / time)
@@ -187,11 +197,11 @@ class Exposure:
             np.ones(paths),
             np.zeros(paths),
         )
-        mixing = np.sqrt(self.step) * np.array([[np.sqrt(1 - rho**2), rho], [0, 1]])
-        for now in range(len(self.times)):
-            later = places + mixing @ generator.standard_normal((2, paths))
-            later -= self.volatility[:, None] / 2 * self.step
-            touch = np.exp(-2 * places.clip(0) * later.clip(0) / self.step)
+        mixing = np.array([[np.sqrt(1 - rho**2), rho], [0, 1]])
+        for now, variance in enumerate(self.variance_steps):
+            later = places + np.sqrt(variance) * mixing @ generator.standard_normal((2, paths))
+            later -= self.volatility[:, None] / 2 * variance
+            touch = np.exp(-2 * places.clip(0) * later.clip(0) / variance)
             middle, (reference, own, common) = (places + later) / 2, self.shocks[:, now] * self.step
             at_touch, payout = middle - rho * middle[::-1], max(self.values[now, 0], 0)
             first = touch[1] * (1 - touch[0] / 2) * self._gain(now, at_touch[0])

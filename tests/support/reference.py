@@ -11,6 +11,7 @@ ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
 TWO_BANK_CASES = json.loads((DATA / "two_banks.json").read_text())
 ROLLED_OVER_CASES = json.loads((DATA / "rolled_over.json").read_text())
+SPILLOVER_CASES = json.loads((DATA / "spillovers.json").read_text())
 ISDA_CASES = json.loads((DATA / "isda.json").read_text())
 FOUR_BANKS = json.loads((DATA / "four_banks.json").read_text())
 SYSTEM_CASES = json.loads((DATA / "systems.json").read_text())
@@ -42,6 +43,12 @@ def pair_arguments(request):
     fields += tuple(field for field in ("barrier_ratio", "shock_intensity") if field in banks[0])
     market = {name: request[name] for name in MARKET_FIELDS if name in request}
     terms = ("correlation", "rate", "debt", "common_shock_intensity")
+    terms += ("spillover_intensity", "volatility_profile")
+    places = {bank["name"]: at for at, bank in enumerate(banks)}
+    spillovers = [
+        row | {side: places[row[side]] for side in ("failed", "survivor")}
+        for row in request.get("spillovers", ())
+    ]
     owes = [
         sum(row["amount"] for row in request["liabilities"] if row["debtor"] == bank["name"])
         for bank in banks
@@ -49,6 +56,7 @@ def pair_arguments(request):
     return {field: [bank[field] for bank in banks] for field in fields} | {
         "interbank_liabilities": owes,
         **({"market": Market(**market)} if market else {}),
+        **({"spillovers": spillovers} if spillovers else {}),
         **{term: request[term] for term in terms if term in request},
     }
 

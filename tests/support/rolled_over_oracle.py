@@ -36,8 +36,21 @@ class Shock:
         return self.rates[np.searchsorted(self.changes, time)]
 
     def none_by(self, time):
+        return np.exp(-self.integrated(time))
+
+    def integrated(self, time):
         spans = zip(self.rates, pairwise([0, *self.changes, np.inf]), strict=True)
-        return np.exp(-sum(rate * (np.clip(time, low, high) - low) for rate, (low, high) in spans))
+        return sum(rate * (np.clip(time, low, high) - low) for rate, (low, high) in spans)
+
+
+class Profile(Shock):
+    """Its `rate` is the squared scale of the volatilities."""
+
+    def __init__(self, pieces):
+        super().__init__([piece | {"intensity": piece["scale"] ** 2} for piece in pieces])
+
+    def variance(self, time):
+        return self.integrated(time)
 
 
 class Bank:
@@ -57,6 +70,10 @@ class Bank:
         self.start = np.log(assets / barrier) / volatility if barrier > 0 else 1e3
         self.raised = self.start - np.log(assets / raised) / volatility if raised > 0 else 0.0
         self.shock, self.loss = Shock(bank.get("shock_intensity", 0)), 1 - bank["recovery"]
+        self.spillover = request.get("spillover_intensity", 0)
+        for row in request.get("spillovers", ()):
+            if row["survivor"] == bank["name"]:
+                self.spillover = row["intensity"]
 
     def may_touch(self, time):
         return self.has_barrier and self.start + self.drift * time < _REACH * np.sqrt(time)
@@ -141,16 +158,22 @@ def solve(request, maturity):
     banks, rate = [Bank(request, 0), Bank(request, 1)], request.get("rate", 0.0)
     common = Shock(request.get("common_shock_intensity", 0))
     shocks = [banks[0].shock, banks[1].shock, common]
-    changes = sorted({at for shock in shocks for at in shock.changes if at < maturity})
+    profile = Profile(request.get("volatility_profile", [{"scale": 1}]))
+    changes = sorted({at for shock in (*shocks, profile) for at in shock.changes if at < maturity})
     times, weights = gauss(sorted({0, *changes, *maturity / 4.0 ** np.arange(4)}), 20)
     unshocked, discount = np.prod([one.none_by(times) for one in shocks], 0), np.exp(-rate * times)
     wedges = [Wedge(banks[at], banks[1 - at], request["correlation"]) for at in (0, 1)]
 
+    variances = profile.variance(times)
+
     def total(measure, lowest=0.0):
-        return np.array([measure(time, lowest)[1].sum() for time in times])
+        return np.array([measure(time, lowest)[1].sum() for time in variances])
 
     watched = wedges[1] if banks[1].has_barrier and not banks[0].has_barrier else wedges[0]
-    untouched, at_end = total(watched.standing), watched.standing(maturity, 0.0)[1].sum()
+    untouched, at_end = (
+        total(watched.standing),
+        watched.standing(profile.variance(maturity), 0.0)[1].sum(),
+    )
     joint = np.prod([one.none_by(maturity) for one in shocks]) * at_end
     first_annuity = weights @ (discount * unshocked * untouched)
     paid = common.rate(times) * untouched * max(bank.loss for bank in banks)
@@ -160,16 +183,20 @@ def solve(request, maturity):
         if own.has_barrier or not other.has_barrier:
             flux = total(wedge.touching)
         else:
-            height = other.start + other.drift * times
-            flux = other.start * np.exp(-(height**2) / (2 * times)) / np.sqrt(2 * np.pi * times**3)
-        falls = flux + other.shock.rate(times) * untouched
+            height = other.start + other.drift * variances
+            flux = other.start * np.exp(-(height**2) / (2 * variances))
+            flux /= np.sqrt(2 * np.pi * variances**3)
+        falls = flux * profile.rate(times) + other.shock.rate(times) * untouched
         paid += other.loss * falls
-        if own.raised == 0 and not own.has_barrier:  # Only shocks can fell it.
+        if own.raised == own.spillover == 0 and not own.has_barrier:  # Only shocks can fell it.
             survival, contagion = own.shock.none_by(maturity) * common.none_by(maturity), 0.0
             annuity = weights @ (discount * own.shock.none_by(times) * common.none_by(times))
         else:
             after = np.array(
-                [_aftermath(wedge, common, rate, time, changes, maturity) for time in times]
+                [
+                    _aftermath(wedge, common, profile, rate, time, changes, maturity)
+                    for time in times
+                ]
             )
             outlives, survival, annuity = after.T
             survival, annuity = joint + weights @ survival, first_annuity + weights @ annuity
@@ -186,17 +213,19 @@ def solve(request, maturity):
     }
 
 
-def _aftermath(wedge, common, rate, time, changes, maturity):
+def _aftermath(wedge, common, profile, rate, time, changes, maturity):
     """The rate at which `other` falls and `own` does not, and what that adds to its figures."""
     own, other = wedge.own, wedge.other
     (touch_at, touch), (shock_at, standing) = (
-        measure(time, own.raised) for measure in (wedge.touching, wedge.standing)
+        measure(profile.variance(time), own.raised) for measure in (wedge.touching, wedge.standing)
     )
     heights = np.concatenate([touch_at, shock_at]) - own.raised
-    masses = np.concatenate([touch, other.shock.rate(time) * standing])
+    masses = np.concatenate([profile.rate(time) * touch, other.shock.rate(time) * standing])
     seen = np.abs(masses) > 1e-16
     later, weights = gauss([time, *(at for at in changes if at > time), maturity], 20)
     later = np.append(later, maturity)
-    lives = masses[seen] @ own.survives(heights[seen, None], np.maximum(later - time, 1e-300))
+    waits = np.maximum(profile.variance(later) - profile.variance(time), 1e-300)
+    lives = masses[seen] @ own.survives(heights[seen, None], waits)
+    lives *= np.exp(-own.spillover * (later - time))
     lives *= other.shock.none_by(time) * own.shock.none_by(later) * common.none_by(later)
     return masses.sum(), lives[-1], weights @ (np.exp(-rate * later) * lives)[:-1]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pricing import Intensity, price
+from pricing import STANDARD_PROFILE, Intensity, VolatilityProfile, price
 from tests.support.random_systems import Draws, hard_pairs, market_pairs, par_quotes
 
 
@@ -43,6 +43,25 @@ def hard_rolled_over_pairs(count, seed):
     standing = barrier * np.exp(deviation * each_log(1e-6, 2))
     assets = np.where(assets > barrier * (1 + 1e-13), assets, standing)
     return pair.replace(external_assets=assets), maturity
+
+
+def hard_contagious_pairs(count, seed):
+    """Each of the `hard_rolled_over_pairs` with spillovers, and most with a volatility profile."""
+    pairs, maturities = hard_rolled_over_pairs(count, seed)
+    generator = np.random.default_rng(seed + 2_000)
+    for at, maturity in enumerate(maturities.tolist()):
+        intensities = np.minimum(10 ** generator.uniform(-4, 1.3, 2), 10)
+        rows = [
+            {"failed": bank, "survivor": 1 - bank, "intensity": intensity}
+            for bank, intensity in enumerate(intensities[: generator.choice([1, 2, 2])])
+        ]
+        pieces = generator.integers(1, 5)
+        profile = VolatilityProfile(
+            until=np.sort(maturity * generator.uniform(0.01, 1.2, pieces)),
+            scale=np.clip(10 ** generator.uniform(-1.6, 1.0, pieces), 0.05, 5),
+        )
+        profile = (None, STANDARD_PROFILE, profile, profile)[generator.integers(4)]
+        yield pairs[at].replace(spillovers=rows, volatility_profile=profile), maturity
 
 
 def moderate_request(seed):

@@ -185,7 +185,7 @@ def sampled(
     """One simulation of all the banks."""
     system = system_at(problem, trials)
     times = shared_times(problem)
-    by_group, raised = simulate_contagion(system, times, draws, progress)
+    by_group, _, raised = simulate_contagion(system, times, draws, progress)
     exposed = (system.claims > 0.0) & (system.highest_barriers > system.barriers)
     samples = {}
     for bank, quoted in problem.quoted.items():

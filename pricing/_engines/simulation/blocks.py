@@ -66,6 +66,8 @@ def reduce_paths(
         system.banks,
         motion_of(system.correlation),
         shocks_of([*system.shock_intensity, system.common_shock_intensity]),
+        system.spillovers.matrix(len(system)) if system.has_spillovers else np.empty((0, 0)),
+        system.clock,
         float(maturities[-1]),
         clearing_times,
         reducer.overlap / math.sqrt(draws.paths),

@@ -1,9 +1,9 @@
 """The reducer for fits: what contagion adds to each bank's chance of default.
 
-A bank that defaults at time τ on a barrier that others' defaults have raised lies some way above
-its opening barrier. On its own, it would have survived to t with the one-bank chance q(t − τ). So
-contagion adds the mean of q over such defaults, exactly, and a path on which the bank feels no
-contagion adds no noise (docs/method.md, "Fitting").
+A bank that defaults at time τ by a spillover, or on a barrier that others' defaults have raised,
+lies some way above its opening barrier. On its own, it would have survived to t with the one-bank
+chance q(t − τ). So contagion adds the mean of q over such defaults, exactly, and a path on which
+the bank feels no contagion adds no noise (docs/method.md, "Fitting").
 """
 
 import math
@@ -25,29 +25,32 @@ from pricing._compiled.pack import (
     total,
     where_less,
 )
+from pricing._curves.clock import Clock, variance_time
 from pricing._curves.intensity import NO_SHOCK
 from pricing._engines.simulation.blocks import GROUPS, Draws, reduce_paths
 from pricing._engines.simulation.cascades import opening_balances
 from pricing._engines.simulation.paths import Block
 from pricing._engines.simulation.shocks import Shocks, integrated_intensity, shocks_of
-from pricing._model.causes import OWN_SHOCK
+from pricing._model.causes import OWN_SHOCK, SPILLOVER
 from pricing._model.fields import Banks
 from pricing._model.one_bank import touches_or_ends_below
 from pricing._model.system import System
 
-_FAR = 60.0  # Deviations: beyond any drift.
+_FAR = 70.0  # Deviations: beyond any drift.
 
 
 class Contagion(NamedTuple):
     by_group: Floats
     """By group of paths, bank and time: what it adds, if no shock strikes the bank itself."""
+    by_spillovers: Floats
+    """By bank and time: the part of the mean over the groups that spillovers add."""
     raised_barriers: Floats
     """By bank, the typical barrier on which contagion makes it default, as assets."""
 
 
 class _Sums(NamedTuple):
     added: Floats
-    """By bank, and then by time in rows of `LANES`."""
+    """By bank, at raised barriers and by spillovers, and then by time in rows of `LANES`."""
     barriers: Floats
     """By bank, in two rows: its barriers at default times their weights, and those weights."""
 
@@ -70,30 +73,37 @@ def _add_default(
 
 
 @entry_point
-def _add_block(sums: _Sums, banks: Banks, shocks: Shocks, times: Floats, block: Block) -> None:
+def _add_block(
+    sums: _Sums, banks: Banks, shocks: Shocks, clock: Clock, times: Floats, block: Block
+) -> None:
+    """Add a block's defaults at these variance times."""
     opening = opening_balances(banks).barrier
     for default in block.defaults:
         bank = default.bank
-        if default.cause != OWN_SHOCK and default.barrier > opening[bank]:
+        spilled = default.cause == SPILLOVER
+        if spilled or (default.cause != OWN_SHOCK and default.barrier > opening[bank]):
             height = max(block.states[default.state, bank] - opening[bank], 0.0)
             # The result is conditional on the bank's own shock not coming.
             weight = math.exp(integrated_intensity(shocks, bank, default.time))
             drift = -0.5 * banks.volatility[bank]
-            added = _add_default(times, sums.added[bank], default.time, height, drift, weight)
-            sums.barriers[0, bank] += added * default.barrier
-            sums.barriers[1, bank] += added
+            time = variance_time(clock, default.time)
+            added = _add_default(times, sums.added[bank, int(spilled)], time, height, drift, weight)
+            if not spilled:
+                sums.barriers[0, bank] += added * default.barrier
+                sums.barriers[1, bank] += added
 
 
 class _ContagionTerm(NamedTuple):
     banks: Banks
     shocks: Shocks
+    clock: Clock
     times: Floats
     overlap: float = 0.05  # Its standard errors are a tenth of those of a count of defaults.
 
     def reduce(self, block: Block) -> _Sums:
         size = len(self.banks.recovery)
-        sums = _Sums(np.zeros((size, *self.times.shape)), np.zeros((2, size)))
-        _add_block(sums, self.banks, self.shocks, self.times, block)
+        sums = _Sums(np.zeros((size, 2, *self.times.shape)), np.zeros((2, size)))
+        _add_block(sums, self.banks, self.shocks, self.clock, self.times, block)
         return sums
 
 
@@ -105,15 +115,21 @@ def simulate_contagion(
     The common shock only scales survival, so the paths leave it out.
     """
     each = math.ceil(draws.paths / GROUPS)
-    packed_times = np.pad(times, (0, -len(times) % LANES), "edge").reshape(-1, LANES)
-    reducer = _ContagionTerm(system.banks, shocks_of(system.shock_intensity), packed_times)
+    clock = system.clock
+    packed = np.pad(clock.variance_times(times), (0, -len(times) % LANES), "edge")
+    shocks = shocks_of(system.shock_intensity)
+    reducer = _ContagionTerm(system.banks, shocks, clock, packed.reshape(-1, LANES))
+    by_spillovers = np.zeros((len(system), len(times)))
     by_group = np.zeros((GROUPS, len(system), len(times)))
     barriers = np.zeros((2, len(system)))
     own_shocks_only = system.replace(common_shock_intensity=NO_SHOCK)
     equal_groups = draws._replace(paths=each * GROUPS)
     for group, sums in reduce_paths(own_shocks_only, times, equal_groups, reducer, progress):
-        by_group[group] += sums.added.reshape(len(system), -1)[:, : len(times)] / each
+        added = sums.added.reshape(len(system), 2, -1)[..., : len(times)] / each
+        by_group[group] += added.sum(axis=1)
+        by_spillovers += added[:, 1] / GROUPS
         barriers += sums.barriers
     positions = barriers[0] / np.maximum(barriers[1], 1e-300)
     banks = system.banks
-    return Contagion(by_group, banks.external_assets * np.exp(banks.volatility * positions))
+    raised = banks.external_assets * np.exp(banks.volatility * positions)
+    return Contagion(by_group, by_spillovers, raised)

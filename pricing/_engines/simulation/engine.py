@@ -39,6 +39,6 @@ def simulate_system(
         draws.paths,
         terms.riskless_annuities[places],
         Quoting(system.market, by_maturity, np.asarray(system.rate), system.banks.recovery),
-        system.debt,
+        system,
         (correlation[places], error[places]),
     )

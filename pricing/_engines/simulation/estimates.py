@@ -13,9 +13,9 @@ from pricing._base.columns import Columns, chosen_table, flat_columns, shown
 from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord, leg_figures
 from pricing._contracts.quoting import BASIS_POINT, Quoting
 from pricing._engines.simulation import tally as kernel
-from pricing._model.causes import DEFAULT_CAUSES, cause_figures
-from pricing._model.debt import DebtModel
+from pricing._model.causes import DEFAULT_CAUSES, cause_figures, reported_causes
 from pricing._model.network import Names
+from pricing._model.system import System
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -129,7 +129,8 @@ class Simulation:
         default_count_distribution: The chance of each number of defaults, from none to all, of
             shape (maturities, banks + 1).
         default_causes: Probabilities of shape (maturities, banks, causes), in the order of
-            `DEFAULT_CAUSES`. On rolled-over debt the `SHOCK_CAUSES` follow.
+            `DEFAULT_CAUSES`. On rolled-over debt the `SHOCK_CAUSES` follow, and with spillovers
+            the `SPILLOVER_CAUSES`.
         standard_errors: Those of the estimates.
         default_correlation_error: The standard error of `prices.default_correlation`.
 
@@ -205,7 +206,7 @@ def estimates(
     paths: int,
     riskless: Floats,
     quoting: Quoting,
-    debt: DebtModel,
+    system: System,
     correlation: tuple[MaskedFloats, MaskedFloats],
 ) -> Simulation:
     """A simulation's estimates, from its sums over paths.
@@ -220,7 +221,9 @@ def estimates(
     lowest = quoting._replace(recovery=quoting.recovery.min(keepdims=True))
     cds, cds_errors = _legs(tally.cds, paths, riskless, quoting)
     nth, nth_errors = _legs(tally.nth, paths, riskless, lowest)
-    causes = tally.causes[..., : len(DEFAULT_CAUSES) if debt.falls_due else None] / paths
+    falls_due = system.debt.falls_due
+    reported = len(DEFAULT_CAUSES) if falls_due else reported_causes(system.has_spillovers)
+    causes = tally.causes[..., :reported] / paths
     counts = tally.counts / paths
     defaults = tally.causes.sum(-1) / paths
     errors = StandardErrors(
@@ -244,7 +247,7 @@ def estimates(
         cds,
         nth[:, 0],
         largest_error,
-        None if debt.falls_due else causes,
+        None if falls_due else causes,
         _correlation=correlation[0],
     )
     return Simulation(prices, nth, counts, causes, errors, correlation[1])

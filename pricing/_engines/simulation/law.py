@@ -22,14 +22,18 @@ FEWEST_PATHS = 100
 _NODES = 6
 _LONGEST_INTERVAL = 0.25
 _FIRST_ENDS = 1.5 ** np.arange(-30.0, -1.0)  # Near its barrier, a bank's law is smooth in log time.
+_GROWING = 1.5 ** np.arange(-30.0, 18.0)
 
 
 def quadrature_for(system: System, cuts: Floats) -> Quadrature:
     """A quadrature from today to the last of the cuts, which ascend.
 
-    No intensity changes within an interval.
+    No intensity changes within an interval, and nor does the scale of the volatilities.
     """
-    kinks = np.append(_FIRST_ENDS, system.shocks.starts[1:])
+    clock = system.clock
+    # Where the scale rises, variance time may grow many times over within weeks.
+    growing = clock.calendar_times(_GROWING) if system.volatility_profile else ()
+    kinks = np.concatenate([_FIRST_ENDS, growing, clock.split(system.shocks).starts[1:]])
     ends = np.union1d(cuts, kinks[kinks < cuts[-1]])
     starts = np.append(0.0, ends[:-1])
     parts = np.ceil((ends - starts) / (1.05 * _LONGEST_INTERVAL)).astype(int)
@@ -57,8 +61,9 @@ class SimulatedLaw(NamedTuple):
         system = self.system
         distinct, places = np.unique(times, return_inverse=True)
         contagion = simulate_contagion(system, distinct, self.draws, self.progress).by_group
+        elapsed = system.clock.variance_times(times)[:, None]
         touched = touch_probability(
-            system.banks.external_assets, system.barriers, system.banks.volatility, times[:, None]
+            system.banks.external_assets, system.barriers, system.banks.volatility, elapsed
         )
         on_barrier = np.minimum(touched + contagion.mean(axis=0).T[places], 1.0)
         shocks = system.shocks.integrated(times)

@@ -1,5 +1,6 @@
 """The path loop: following the banks through time, and writing down their defaults."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 from pricing._base.arrays import Floats, Integers, Records
 from pricing._compiled.decorators import entry_point, formula, routine
+from pricing._curves.clock import Clock, calendar_time, variance_time
 from pricing._engines.simulation import bridges
 from pricing._engines.simulation.cascades import (
     STANDING,
@@ -19,8 +21,9 @@ from pricing._engines.simulation.cascades import (
     opening_balances,
 )
 from pricing._engines.simulation.shocks import Shocks, draw_shock_times, next_shock
+from pricing._engines.simulation.spillovers import Spilled, draw_levels, new_spilled, spill
 from pricing._engines.simulation.streams import start_stream
-from pricing._model.causes import OWN_BARRIER, OWN_SHOCK
+from pricing._model.causes import OWN_BARRIER, OWN_SHOCK, SPILLOVER
 from pricing._model.fields import Banks
 
 _MOST_HALVINGS = 40
@@ -57,6 +60,9 @@ class Dynamics(NamedTuple):
     banks: Banks
     motion: bridges.Motion
     shocks: Shocks
+    spillovers: Floats
+    """By failed bank and survivor, or empty if there are none."""
+    clock: Clock
     horizon: float
     clearing_times: Floats
     """The maturities at which the debts fall due, ascending. Rolled-over debt has none."""
@@ -75,6 +81,7 @@ class _Path(NamedTuple):
     balances: Balances
     defaults: Defaults
     shock_times: Floats
+    spilled: Spilled
     block: Block
     written: Integers
     """How many of the block's defaults and of its states are filled in."""
@@ -100,6 +107,7 @@ def _new_path(model: Dynamics, paths: int) -> _Path:
         opening_balances(model.banks),
         Defaults(causes, np.empty(size), np.empty(size), np.empty(size), order),
         np.empty(len(model.shocks.rates)),
+        new_spilled(model.spillovers),
         block,
         np.zeros(2, np.int64),
     )
@@ -133,9 +141,14 @@ def _write(path: _Path, before: int, count: int) -> int:
 
 @formula
 def _diffuse(
-    random: np.random.Generator, model: Dynamics, path: _Path, count: int, time: float, until: float
-) -> int:
-    """Move a path with `count` defaults through a time with no shock. Return their new number."""
+    random: np.random.Generator, model: Dynamics, path: _Path, count: int, start: float, stop: float
+) -> tuple[int, float]:
+    """Move a path with `count` defaults through a time with no shock, in variance time.
+
+    It returns their new number, and the time of any default whose spillover cut that time short.
+    """
+    time = variance_time(model.clock, start)
+    until = variance_time(model.clock, stop)
     banks = model.banks
     motion = model.motion
     positions = path.positions
@@ -163,23 +176,25 @@ def _diffuse(
         bridges.draw_between(random, motion, positions, end, length, share, positions)
         bridges.pin(motion, positions, toucher, barriers[toucher])
         time = min(time + share * length, path.end_times[top])
+        now = min(max(calendar_time(model.clock, time), start), stop)
         after = cascade(
-            banks, path.balances, path.defaults, count, toucher, OWN_BARRIER, time, positions
+            banks, path.balances, path.defaults, count, toucher, OWN_BARRIER, now, positions
         )
+        raised = spill(model.spillovers, path.spilled, path.defaults.order[count:after], now)
         count = _write(path, count, after)
-    return count
+        if raised:
+            return count, now
+    return count, math.inf
 
 
 @formula
-def _strike(banks: Banks, path: _Path, count: int, shock: int, time: float) -> int:
-    """Apply a bank's own shock or the common one, and return the new number of defaults."""
+def _strike(banks: Banks, path: _Path, count: int, shock: int, cause: int, time: float) -> int:
+    """Apply a shock to one bank or the common one, and return the new number of defaults."""
     if shock == len(banks.recovery):
         return default_all(banks, path.balances, path.defaults, count, time)
     if path.defaults.cause[shock] != STANDING:
         return count
-    return cascade(
-        banks, path.balances, path.defaults, count, shock, OWN_SHOCK, time, path.positions
-    )
+    return cascade(banks, path.balances, path.defaults, count, shock, cause, time, path.positions)
 
 
 @formula
@@ -189,11 +204,19 @@ def _advance(
     """Move a path with `count` defaults to the time `end`, and return their new number."""
     while True:
         shock, until = next_shock(path.shock_times, end)
-        count = _diffuse(random, model, path, count, time, until)
-        if shock < 0:
+        survivor, until = next_shock(path.spilled.times, until)
+        count, time = _diffuse(random, model, path, count, time, until)
+        if time <= until:
+            continue
+        if survivor < 0 and shock < 0:
             return count
-        count = _write(path, count, _strike(model.banks, path, count, shock, until))
         time = until
+        if survivor < 0:
+            path.shock_times[shock] = math.inf
+        struck, cause = (shock, OWN_SHOCK) if survivor < 0 else (survivor, SPILLOVER)
+        after = _strike(model.banks, path, count, struck, cause, time)
+        spill(model.spillovers, path.spilled, path.defaults.order[count:after], time)
+        count = _write(path, count, after)
 
 
 @formula
@@ -227,6 +250,7 @@ def draw_block(
     for index in range(paths):
         start_stream(state, model.key, first_path + index)
         draw_shock_times(random, model.shocks, path.shock_times)
+        draw_levels(random, path.spilled)
         path.positions[:] = 0.0
         count = 0
         time = 0.0

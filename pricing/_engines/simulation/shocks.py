@@ -52,14 +52,12 @@ def draw_shock_times(random: np.random.Generator, shocks: Shocks, times: Floats)
 
 @formula
 def next_shock(times: Floats, until: float) -> tuple[int, float]:
-    """The row and time of the first shock before `until`, which it uses up; or −1 and `until`."""
+    """The row and time of the first shock before `until`, or else −1 and `until`."""
     first = -1
     for row in range(len(times)):
         if times[row] < until:
             first = row
             until = times[row]
-    if first >= 0:
-        times[first] = math.inf
     return first, until
 
 

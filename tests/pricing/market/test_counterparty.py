@@ -6,8 +6,14 @@ import pytest
 from pricing import Book, InputError, price, value_book
 from tests.support.bank_curves import USD_CURVE
 from tests.support.day_by_day import Exposure
-from tests.support.reference import ROLLED_OVER_CASES, case_name, pair_of, paper_pair
-from tests.support.rolled_over_systems import hard_rolled_over_pairs
+from tests.support.reference import (
+    ROLLED_OVER_CASES,
+    SPILLOVER_CASES,
+    case_name,
+    pair_of,
+    paper_pair,
+)
+from tests.support.rolled_over_systems import hard_contagious_pairs, hard_rolled_over_pairs
 
 
 def pieces(*rates):
@@ -46,6 +52,14 @@ REQUEST = {
     ],
     "common_shock_intensity": pieces(0.02, 0.005),
 }
+CONTAGION = {
+    "spillover_intensity": 0.03,
+    "volatility_profile": [
+        {"until": "2015-11-02", "scale": 1.3},
+        {"until": "2016-03-01", "scale": 0.4},
+        {"until": 9, "scale": 0.9},
+    ],
+}
 TRADES = [
     {"maturity": "2016-09-20", "notional": 1, "coupon_bp": 2000},
     {"maturity": "2016-02-11", "notional": 0.8, "coupon_bp": 500, "side": "sell"},
@@ -79,7 +93,7 @@ def cvas(request):
 
 
 @pytest.mark.parametrize("bank", [0, 1])
-@pytest.mark.parametrize("case", ROLLED_OVER_CASES, ids=case_name)
+@pytest.mark.parametrize("case", ROLLED_OVER_CASES + SPILLOVER_CASES, ids=case_name)
 def test_reference_values(case, bank):
     request, expected = case["request"], case["expected"]
     risk, warnings = risk_of(
@@ -106,8 +120,19 @@ def test_without_contagion_is_the_banks_that_owe_each_other_nothing():
     assert risk.cva[0] > 1.2 * risk.netted_cva_without_contagion
 
 
-def test_dated_and_netted_trades_equal_a_sum_over_days():
-    request = REQUEST | {"correlation": 0}
+def test_without_contagion_has_no_spillovers_either():
+    pair = pair_of(ROLLED_OVER_CASES[3]["request"])
+    alone, _ = risk_of(pair, [1], 5, 100)
+    risk, _ = risk_of(pair.replace(spillover_intensity=0.01), [1], 5, 100)
+    assert risk.cva[0] > 1.05 * alone.cva[0]
+    assert risk.cva_without_contagion == pytest.approx(alone.cva, abs=1e-9)
+    held = risk.cva_on_same_curves
+    assert held["independent"] < held["without_contagion"] < risk.cva[0]
+
+
+@pytest.mark.parametrize("terms", [{}, pytest.param(CONTAGION, marks=pytest.mark.slow)])
+def test_dated_and_netted_trades_equal_a_sum_over_days(terms):
+    request = REQUEST | {"correlation": 0} | terms
     for cva, trades in cvas(request):
         assert cva == pytest.approx(
             Exposure(request, trades, steps_a_day=2).cva_if_independent(), abs=1e-6
@@ -115,9 +140,9 @@ def test_dated_and_netted_trades_equal_a_sum_over_days():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("correlation", [0.7, -0.5])
-def test_dated_and_netted_trades_agree_with_a_simulation(correlation):
-    request = REQUEST | {"correlation": correlation}
+@pytest.mark.parametrize(("correlation", "terms"), [(0.7, {}), (-0.5, {}), (0.6, CONTAGION)])
+def test_dated_and_netted_trades_agree_with_a_simulation(correlation, terms):
+    request = REQUEST | {"correlation": correlation} | terms
     for cva, trades in cvas(request):
         simulated, error = Exposure(request, trades, steps_a_day=1).simulated_cva(40_000, seed=1)
         assert (abs(cva - simulated) < 4 * error, error < 0.03 * cva) == (True, True), (
@@ -160,9 +185,9 @@ def test_over_the_whole_range_protection_that_is_free_loses_what_comes_after_the
     The reference bank owes the counterparty nothing here, and so cannot bring it down.
     """
     pairs, maturities = hard_rolled_over_pairs(150, seed=11)
-    for at, maturity in enumerate(maturities):
-        pair = pairs[at].replace(rate=abs(pairs.rate[at]), common_shock_intensity=0)
-        pair = one_way(pair)
+    cases = [(pairs[at], maturity) for at, maturity in enumerate(maturities)]
+    for at, (given, maturity) in enumerate([*cases, *hard_contagious_pairs(60, seed=12)]):
+        pair = one_way(given.replace(rate=abs(given.rate), common_shock_intensity=0))
         # What protection on the first bank pays when it is the first to default: a first-to-default
         # is linear in the other's loss, which does not move the first default.
         alone = price(pair.replace(recovery=[pair.recovery[0], 1]), maturity).first_to_default

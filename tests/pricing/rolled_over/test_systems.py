@@ -28,7 +28,8 @@ def test_simulation(case):
         case, "par_spread_bp", prices.cds.par_spread_bp.data[0], errors.cds.par_spread_bp.data[0]
     )
     at_least = 1 - simulation.default_count_distribution[0].cumsum()[:-1]
-    assert_agrees(case, "at_least", at_least, np.sqrt(at_least * (1 - at_least) / PATHS))
+    expected = np.array(case["expected"]["at_least"])
+    assert_agrees(case, "at_least", at_least, np.sqrt(expected * (1 - expected) / PATHS))
     at_stake = (1 - np.array(risk["recovery"])) * network.external_liabilities
     loss = prices.default_probability[0] @ at_stake
     assert_agrees(case, "expected_loss", loss, errors.default_probability[0] @ at_stake)
