@@ -10,7 +10,7 @@ from schemas.market import Until
 
 NUMBER_OR_PIECES = ("number", "pieces")
 
-_PerYear = Annotated[float, unit("shocks a year"), within(ranges.INTENSITY), NUMBER]
+PerYear = Annotated[float, unit("shocks a year"), within(ranges.INTENSITY), NUMBER]
 
 
 class IntensityPiece(Request):
@@ -18,7 +18,7 @@ class IntensityPiece(Request):
 
     until: Until
     """Its end: years from today, a date or a tenor. The last piece goes on for ever."""
-    intensity: _PerYear
+    intensity: PerYear
     """0.01 is about a 1% chance in a year."""
 
 
@@ -32,6 +32,6 @@ _Pieces = Annotated[
     FIRST_ERROR_ONLY,
 ]
 Intensity = Annotated[
-    Annotated[_PerYear, Tag("number")] | Annotated[_Pieces, Tag("pieces")],
+    Annotated[PerYear, Tag("number")] | Annotated[_Pieces, Tag("pieces")],
     Discriminator(_number_or_pieces),
 ]

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, NotRequired
 from pydantic import ConfigDict, Field, PlainSerializer
 
 from pricing import Debt
+from schemas.contagion import VolatilityProfile
 from schemas.fields import (
     ANY_CASE,
     FIRST_ERROR_ONLY,
@@ -93,6 +94,8 @@ class Causes(Reply):
     """On rolled-over debt: it defaults on its own shock."""
     common_shock: NotRequired[Probability]
     """On rolled-over debt: it defaults on the common shock."""
+    spillover: NotRequired[Probability]
+    """In a system with spillovers: it defaults on the intensity that another's default added."""
 
 
 class BankPrice(Reply):
@@ -190,6 +193,8 @@ class BatchRequest(Request):
     """That of every request."""
     holidays: Holidays | None = left_out_if(None)
     """Those of every request."""
+    volatility_profile: VolatilityProfile | None = left_out_if(None)
+    """That of every request."""
 
 
 class RefusedPrice(Reply):

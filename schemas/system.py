@@ -6,6 +6,7 @@ from pydantic import AliasChoices, Discriminator, Field, Tag
 
 from pricing import Debt
 from pricing.ranges import Range
+from schemas.contagion import Spillover, VolatilityProfile
 from schemas.fields import (
     ANY_CASE,
     FIRST_ERROR_ONLY,
@@ -25,7 +26,7 @@ from schemas.fields import (
     left_out_if,
     within,
 )
-from schemas.intensities import Intensity
+from schemas.intensities import Intensity, PerYear
 from schemas.market import Currency, Date, DiscountCurve, Holidays, ParRates, RateBasis
 
 NUMBER_OR_MATRIX = ("number", "matrix")
@@ -110,6 +111,14 @@ class Terms(Request):
     common_shock_intensity: Intensity | None = left_out_if(None)
     """On rolled-over debt: the rate of a shock on which every bank defaults. It is a number or a
     list of pieces, and by default 0."""
+    spillover_intensity: PerYear | None = left_out_if(None)
+    """On rolled-over debt: what any bank's default adds to any other's `shock_intensity`, for good.
+    0.01 is about 60 bp. After several defaults the largest applies. By default it is 0."""
+    spillovers: list[Spillover] | None = left_out_if(None)
+    """On rolled-over debt: the pairs of banks whose spillover is not `spillover_intensity`."""
+    volatility_profile: VolatilityProfile | None = left_out_if(None)
+    """On rolled-over debt: pieces that scale every bank's volatility. By default it is constant,
+    but a fit by `barrier_share` has 1 to five years, 0.5 to ten, and 0.25 after that."""
     valuation_date: Date | None = left_out_if(None)
     """On rolled-over debt: today, as YYYY-MM-DD. Dates and tenors need it."""
     discount_curve: DiscountCurve | None = left_out_if(None)

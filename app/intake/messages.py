@@ -26,7 +26,7 @@ _PERCENTAGES = {
     "asset_change": (-100, -1),
     "liability_change": (-100, -1),
 }
-_INTENSITIES = ("shock_intensity", "common_shock_intensity", "intensity")
+_INTENSITIES = ("shock_intensity", "common_shock_intensity", "spillover_intensity", "intensity")
 # Pydantic puts a union's tag in an error's path, but it is not in the body.
 _TAGS_AFTER: dict[str | int, tuple[str, str]] = {
     "correlation": NUMBER_OR_MATRIX,

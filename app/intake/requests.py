@@ -27,6 +27,7 @@ _LIMIT_ON = {
     "quotes": "max_quotes",
     "banks": "max_banks",
     "liabilities": "max_liabilities",
+    "spillovers": "max_liabilities",
     "trades": "max_trades",
     "scenarios": "max_scenarios",
 }

@@ -18,12 +18,14 @@ from schemas.system import BalanceSheet, Bank
 _OF_A_BANK = [*Bank.model_fields, OWED]
 _OF_BOTH = [field for field in Bank.model_fields if field not in BalanceSheet.model_fields]
 _OF_THE_PAIR = ["correlation", "rate", "coupon_bp", "interbank", "debt", "method"]
-_OF_THE_PAIR += ["common_shock_intensity", "valuation_date"]
+_OF_THE_PAIR += ["common_shock_intensity", "spillover_intensity", "valuation_date"]
+_SPILLOVERS = ("spillover_intensity_1", "spillover_intensity_2")
+"""What the other bank's default adds to the intensity of the bank with this number."""
 _MOST_LISTED = 8  # Unused columns, in advice that every row repeats. A warning has them all.
 SETTINGS = [*(f"{field}_{n}" for n in (1, 2) for field in _OF_A_BANK), *_OF_BOTH, "maturity"]
-SETTINGS += _OF_THE_PAIR
+SETTINGS += [*_OF_THE_PAIR, *_SPILLOVERS]
 COLUMNS = ["id", *SETTINGS]
-SHARED_TABLES = ("discount_curve", "par_rates", "holidays")
+SHARED_TABLES = ("discount_curve", "par_rates", "holidays", "volatility_profile")
 SHARED_SETTINGS = ("currency", "rate_basis")
 
 
@@ -59,8 +61,15 @@ class FlatBatch:
             {"debtor": name, "creditor": other, "amount": bank.pop(OWED, 0.0)}
             for bank, name, other in zip(banks, names, reversed(names), strict=True)
         ]
+        terms = {field: row[field] for field in _OF_THE_PAIR if field in row}
+        if not row.keys().isdisjoint(_SPILLOVERS):
+            usual = row.get("spillover_intensity", 0.0)
+            terms["spillovers"] = [
+                {"failed": other, "survivor": name, "intensity": row.get(column, usual)}
+                for column, name, other in zip(_SPILLOVERS, names, reversed(names), strict=False)
+            ]
         return (
-            {field: row[field] for field in _OF_THE_PAIR if field in row}
+            terms
             | {"banks": [both | bank for bank in banks], "liabilities": debts}
             | ({"maturities": [row["maturity"]]} if "maturity" in row else {})
         )
@@ -86,6 +95,8 @@ def _column_at(path: Sequence[str], given: Collection[str]) -> str:
             return field if own not in given and field in given else own
         case ["liabilities", bank, *_]:
             return f"{OWED}_{int(bank) + 1}"
+        case ["spillovers", bank, *_]:
+            return _SPILLOVERS[int(bank)]
         case ["maturities", *_]:
             return "maturity"
     return path[0] if path else ""

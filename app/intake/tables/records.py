@@ -12,7 +12,7 @@ from app.intake.tables.unread import Unread, warn_of_hidden
 from app.intake.tables.values import DASHES, Column, Kind, is_gap, kind_of, read_columns
 
 _OPTIONAL_NAMES = ("bank", "counterparty", "defaults")
-_BANK_NAMES = (*_OPTIONAL_NAMES, "debtor", "creditor")
+_BANK_NAMES = (*_OPTIONAL_NAMES, "debtor", "creditor", "failed", "survivor")
 
 
 class Table:

@@ -19,15 +19,15 @@ from app.problems import Refusal, invalid_at
 Kind = Literal["text", "name", "side", "flag", "count", "number", "fraction", "bp", "time"]
 
 _KINDS: dict[Kind, str] = {
-    "name": "name id bank debtor creditor counterparty defaults",
+    "name": "name id bank debtor creditor counterparty defaults failed survivor",
     "side": "side",
     "text": "contract debt interbank method quantity difference measures currency rate_basis",
     "flag": "per_maturity compare_netted fail_each",
-    "count": "paths seed points grid_nodes grid_steps",
-    "time": "maturity maturities risk_maturities until valuation_date holidays",
+    "count": "paths seed points share_window_days grid_nodes grid_steps",
+    "time": "maturity maturities risk_maturities until valuation_date holidays date",
 }
 _FRACTIONS = ("recovery", "volatility", "change", "rate", "intensity", "ratio", "correlation")
-_MORE_FRACTIONS = ("upfront", "discount_factor", "bump_scale")
+_MORE_FRACTIONS = ("upfront", "discount_factor", "scale", "barrier_share")
 _GAPS = {"", "na", "n/a", "n.a.", "nan", "null", "none", "<na>", "nat"}
 DASHES = ("-", "–", "—")
 _ERROR = re.compile(r"#(N/A|[A-Z_/0]{3,}[!?])|Err:[0-9]+|#{3,}")

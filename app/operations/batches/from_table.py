@@ -54,7 +54,7 @@ def price_any_batch(
     if isinstance(batch, BatchRequest):
         return price_batch(batch, limits, progress)
     together, share = (
-        (None, 0.0) if SharedMarket(batch.shared).fields else _price_table(batch, progress)
+        (None, 0.0) if SharedMarket(batch.shared).is_given else _price_table(batch, progress)
     )
     alone = np.ones(batch.count, bool)
     if together:

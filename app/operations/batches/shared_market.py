@@ -1,4 +1,4 @@
-"""The curve and holidays that a batch gives once, for all its requests."""
+"""The curve, holidays and volatility profile that a batch gives once, for all its requests."""
 
 import functools
 from collections.abc import Iterable
@@ -20,6 +20,8 @@ class SharedMarket:
     def __init__(self, batch: BatchRequest) -> None:
         given = {field: getattr(batch, field) for field in _FIELDS}
         self.fields = {field: value for field, value in given.items() if value is not None}
+        self._profile = batch.volatility_profile
+        self.is_given = bool(self.fields or self._profile)
         self._on = functools.lru_cache(_DAYS_KEPT)(self._built_on)
 
     def _built_on(self, day: str | None) -> pricing.Market | Refusal:
@@ -47,6 +49,11 @@ class SharedMarket:
             raise faults[0]
 
     def system_input(self, request: PriceRequest) -> SystemInput:
+        if self._profile:
+            if request.volatility_profile:
+                detail = "the batch gives one for all its requests: keep one of the two"
+                raise invalid(("volatility_profile",), detail)
+            request = request.model_copy(update={"volatility_profile": self._profile})
         if not self.fields:
             return system_input(request)
         for field in _FIELDS:

@@ -68,7 +68,7 @@ def _price_chunk(
     progress: pricing.Progress,
 ) -> list[_Entry]:
     entries: dict[int, _Entry] = {}
-    if not shared.fields:
+    if not shared.is_given:
         waiting = stage(progress, 0.0, 0.0)
         entries |= price_as_columns(requests, limits, threads, waiting)
         rest = [
@@ -114,7 +114,7 @@ def _plan(
             validated[at] = request
         days[request.valuation_date] = None
         solves = grid_solves(request)
-        own_curves = curve_work(request, request.banks)
+        own_curves = curve_work(request, request.banks, len(batch.volatility_profile or ()))
         if (own_nodes := grid_work(request.grid, solves)) <= limits.max_grid_work:
             nodes += own_nodes
             costs[at] += _SOLVE_COST * solves + _NODE_COST * own_nodes

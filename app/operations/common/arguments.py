@@ -17,10 +17,16 @@ BANK_FIELDS = [
 ]
 _FOR_ROLLED_OVER = [field for field in BANK_FIELDS if field in ROLLED_OVER_ARGUMENTS]
 _FOR_EITHER = [field for field in BANK_FIELDS if field not in _FOR_ROLLED_OVER]
+_TERMS_FOR_ROLLED_OVER = [
+    *(field for field in ROLLED_OVER_ARGUMENTS if field in Terms.model_fields),
+    *MARKET_FIELDS,
+]
 
 MarketFor = Callable[[Terms], pricing.Market]
 
 _FIXED_WORK = 30  # In pieces. The time for one pair's curves goes as the square of the sum.
+_WITH_SPILLOVERS = 3  # How many times as long the curves then take.
+_PIECES_PER_SPILLOVER = 25  # An intensity of 1 cuts fifty years into so many.
 
 
 def _only_on_rolled_over(*path: str | int) -> Exception:
@@ -44,7 +50,7 @@ def _require_fit_for_due(terms: Terms, banks: Sequence[Bank]) -> None:
                 f"must be at least {least:g} on debt that is due, not {bank.volatility:g}; only "
                 '"debt": "rolled_over" goes lower',
             )
-    for field in ("common_shock_intensity", *MARKET_FIELDS):
+    for field in _TERMS_FOR_ROLLED_OVER:
         if getattr(terms, field) is not None:
             raise _only_on_rolled_over(field)
 
@@ -64,10 +70,23 @@ def _intensity(
         raise invalid((*path, *error.index, error.field), error.reason) from None
 
 
+def _profile(terms: Terms, market: pricing.Market) -> pricing.VolatilityProfile | None:
+    if terms.volatility_profile is None:
+        return None
+    try:
+        return pricing.VolatilityProfile(
+            until=[piece.until for piece in terms.volatility_profile],
+            scale=[piece.scale for piece in terms.volatility_profile],
+            valuation_date=market.valuation_date,
+        )
+    except pricing.InputError as error:
+        raise invalid(("volatility_profile", *error.index, error.field), error.reason) from None
+
+
 def model_arguments(
     terms: Terms, banks: Sequence[Bank], market_for: MarketFor = market_of
 ) -> dict[str, Any]:
-    """A system's arguments, but for its debts and correlation. A bank's field is a list."""
+    """A system's arguments, but for what names its banks. A bank's field is a list."""
     arguments: dict[str, Any] = {"rate": terms.rate}
     for field in _FOR_EITHER if terms.falls_due else BANK_FIELDS:
         given = [getattr(bank, field) for bank in banks]
@@ -86,17 +105,29 @@ def model_arguments(
         "common_shock_intensity": _intensity(
             terms.common_shock_intensity, ("common_shock_intensity",), market
         ),
+        "spillover_intensity": terms.spillover_intensity,
+        "volatility_profile": _profile(terms, market),
     }
+
+
+def highest_spillover(terms: Terms) -> float:
+    listed = (row.intensity for row in terms.spillovers or ())
+    return max([terms.spillover_intensity or 0.0, *listed])
 
 
 def curve_work(terms: Terms, banks: Sequence[BankAtRisk], more_pieces: int = 0) -> int:
     """The work of one pair's survival curves. Debt that is due has none."""
     if terms.falls_due:
         return 0
-    intensities = [terms.common_shock_intensity, *(bank.shock_intensity for bank in banks)]
-    pieces = sum(len(one) for one in intensities if isinstance(one, list))
-    return (pieces + more_pieces + _FIXED_WORK) ** 2
+    curves = [terms.common_shock_intensity, terms.volatility_profile]
+    curves += [bank.shock_intensity for bank in banks]
+    pieces = sum(len(one) for one in curves if isinstance(one, list))
+    if not (spillover := highest_spillover(terms)):
+        return (pieces + more_pieces + _FIXED_WORK) ** 2
+    pieces += int(_PIECES_PER_SPILLOVER * spillover)
+    return _WITH_SPILLOVERS * (pieces + more_pieces + _FIXED_WORK) ** 2
 
 
 def enforce_curve_work(limits: Limits, work: int, pairs: str, path: Path) -> None:
-    enforce(limits, "max_curve_work", work, f"{pairs} × (intensity pieces + {_FIXED_WORK})²", path)
+    what = f"{pairs} × (intensity pieces + {_FIXED_WORK})², and more with spillovers"
+    enforce(limits, "max_curve_work", work, what, path)

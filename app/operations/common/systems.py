@@ -11,6 +11,7 @@ from app.operations.common.markets import market_of
 from app.problems import Path, Refusal, invalid
 from pricing._internal import OWED, System, checked_system, pair_of
 from schemas.calibrations import FittedSystem
+from schemas.contagion import Spillover
 from schemas.exposures import BankTotals
 from schemas.prices import Boundary
 from schemas.simulations import SimulationRequest
@@ -75,6 +76,17 @@ class BankIndex:
                 )
             yield debtor, creditor, liability.amount
 
+    def spillovers(self, rows: Sequence[Spillover]) -> list[dict[str, float]]:
+        """The rows with their banks' positions, as the library takes them."""
+        return [
+            {
+                "failed": self.find(row.failed, "spillovers", at, "failed"),
+                "survivor": self.find(row.survivor, "spillovers", at, "survivor"),
+                "intensity": row.intensity,
+            }
+            for at, row in enumerate(rows)
+        ]
+
     def debt_columns(self, liabilities: Sequence[Liability]) -> dict[str, Any]:
         """The debts, as the arguments of a `Network`."""
         columns = zip(*self.debts(liabilities), strict=True)
@@ -125,6 +137,8 @@ def system_input(request: AnySystem, market_for: MarketFor = market_of) -> Syste
         raise invalid(("correlation",), "the field 'correlation' is required")
     arguments["correlation"] = 0.0 if request.correlation is None else request.correlation
     arguments[OWED] = owes
+    if request.spillovers:
+        arguments["spillovers"] = index.spillovers(request.spillovers)
     return SystemInput(index.names, arguments, request.is_netted)
 
 

@@ -116,10 +116,11 @@ _DOUBTS: dict[str, _Doubt] = {
     "shock_intensity": _intensity(1.0),
     "intensity": _intensity(1.0),
     "common_shock_intensity": _intensity(0.1),
+    "spillover_intensity": _intensity(0.5),
     "maturity": _years,
     "maturities": _years,
 }
-_TABLES = ("banks", "quotes", "trades", "scenarios", "discount_curve", "par_rates")
+_TABLES = ("banks", "quotes", "trades", "scenarios", "discount_curve", "par_rates", "spillovers")
 _READ = frozenset([*_DOUBTS, *_TABLES])
 
 

@@ -50,6 +50,8 @@ def maturity_title(result: Mapping[str, Any]) -> str:
 
 def causes_table(title: str, banks: Sequence[Mapping[str, Any]], spec: str) -> RenderableType:
     shown = _ROLLED_OVER_CAUSES if "own_shock" in banks[0]["default_causes"] else _DUE_CAUSES
+    if "spillover" in banks[0]["default_causes"]:
+        shown = shown | {"spillover": "Spillover"}
     rows = (
         [bank["name"], *(format(bank["default_causes"][cause], spec) for cause in shown)]
         for bank in banks

@@ -30,7 +30,7 @@ from schemas.prices import (
     TracedPrices,
 )
 
-_CAUSES = pricing.DEFAULT_CAUSES + pricing.SHOCK_CAUSES
+_CAUSES = pricing.DEFAULT_CAUSES + pricing.SHOCK_CAUSES + pricing.SPILLOVER_CAUSES
 _DAYS_A_YEAR = 365
 _TRACED = 160  # Points along a curve in a picture.
 _PROMISED = {"analytic": pricing.ACCURACY, "finite_difference": pricing.GRID_ACCURACY}
@@ -50,7 +50,7 @@ def contract_reply(
 
 
 def causes_reply(chances: Sequence[float]) -> Causes:
-    """Default probabilities under their causes. Debt that is due has no shocks among them."""
+    """Default probabilities under their causes, of which a system may have the first few."""
     return cast(Causes, dict(zip(_CAUSES, chances, strict=False)))
 
 
