@@ -8,8 +8,8 @@ import numpy as np
 from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._calibration.bootstrap import Pieces, QuotedCurve
+from pricing._calibration.feasible_risk import LOWEST, Root, first_guess
 from pricing._calibration.problem import Problem
-from pricing._calibration.volatility_rule import LOWEST, Root, first_guess
 from pricing._contracts.figures import PAIR_CONTRACTS, columns_of
 from pricing._contracts.on_curves import StripPricer
 from pricing._contracts.payoffs import loss_at_default
@@ -38,7 +38,7 @@ class Trial(NamedTuple):
         """The pair at these volatilities."""
         volatility = pair.volatility.copy()
         for bank, root in self.roots.items():
-            volatility[bank] = np.exp(root.log_volatility).clip(*ranges.ROLLED_OVER_VOLATILITY)
+            volatility[bank] = np.exp(root.log_risk).clip(*ranges.ROLLED_OVER_VOLATILITY)
         return varied(pair, (), volatility=volatility)
 
 

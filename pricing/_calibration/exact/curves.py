@@ -15,8 +15,8 @@ from pricing._calibration.bootstrap import Pieces
 from pricing._calibration.diagnosis import Sensitivity
 from pricing._calibration.exact.curve_problem import CurveProblem, Trial
 from pricing._calibration.exact.joint import any_match, further_starts
+from pricing._calibration.feasible_risk import Root, highest_feasible_risk
 from pricing._calibration.quotes import MATCHED_BP
-from pricing._calibration.volatility_rule import Root, highest_feasible_volatility
 from pricing._model.pair import BankPair, varied
 
 _SETTLED_BP = 1e-5
@@ -42,21 +42,21 @@ def _turn(
     moved = 0.0
 
     @functools.cache
-    def pieces_at(log_volatility: float) -> Pieces:
-        trial.roots[bank] = Root(log_volatility, 0.0)
+    def pieces_at(log_risk: float) -> Pieces:
+        trial.roots[bank] = Root(log_risk, 0.0)
         pieces = problem.pieces_on(trial.applied_to(pair), trial, bank)
         trial.intensities[bank] = pieces.intensities
         return pieces
 
-    def slack(log_volatility: float) -> float:
-        return float(pieces_at(log_volatility).slack_bp.min()) + _EXCESS_BP
+    def slack(log_risk: float) -> float:
+        return float(pieces_at(log_risk).slack_bp.min()) + _EXCESS_BP
 
     if start := trial.roots.get(bank):
         root = start
         if problem.has_barrier[bank]:
-            root = highest_feasible_volatility(slack, start, tolerance)
-        pieces = pieces_at(root.log_volatility)
-        moved = abs(slack(root.log_volatility) - slack(start.log_volatility))
+            root = highest_feasible_risk(slack, start, tolerance)
+        pieces = pieces_at(root.log_risk)
+        moved = abs(slack(root.log_risk) - slack(start.log_risk))
         trial.roots[bank] = root
     else:
         pieces = problem.pieces_on(trial.applied_to(pair), trial, bank)

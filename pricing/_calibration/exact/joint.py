@@ -9,8 +9,8 @@ from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._calibration.exact.bounded import exact_fit
 from pricing._calibration.exact.curve_problem import CurveProblem, Engine, Trial
+from pricing._calibration.feasible_risk import HIGHEST, LOWEST, Root
 from pricing._calibration.quotes import MATCHED_BP
-from pricing._calibration.volatility_rule import HIGHEST, LOWEST, Root
 from pricing._model.pair import BankPair
 
 # Roughly what each moves a spread by.
@@ -32,7 +32,7 @@ _LOWERINGS = (
 def further_starts(problem: CurveProblem, free: Collection[int]) -> Iterator[Trial]:
     first = problem.first_trial(free)
     for lowering in dict.fromkeys(tuple(both[bank] for bank in free) for both in _LOWERINGS):
-        logs = np.subtract([root.log_volatility for root in first.roots.values()], lowering)
+        logs = np.subtract([root.log_risk for root in first.roots.values()], lowering)
         roots = {bank: Root(log, 0.0) for bank, log in zip(free, logs, strict=True)}
         yield first._replace(roots=roots)
 
@@ -58,7 +58,7 @@ def any_match(
         trial = trial_at(point)
         return problem.misses_bp(engine(*trial.roots.items()), trial)
 
-    logs = [root.log_volatility for root in start.roots.values()]
+    logs = [root.log_risk for root in start.roots.values()]
     low, high = np.transpose(bounds) * scales
     point = (np.concatenate([*start.intensities.values(), logs]) * scales).clip(low, high)
     point, worst = exact_fit(misses, point, low, high, within_bp)

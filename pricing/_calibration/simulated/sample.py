@@ -10,15 +10,15 @@ from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.progress import Progress
 from pricing._calibration.bootstrap import Pieces
-from pricing._calibration.problem import Problem
-from pricing._calibration.quoted_bank import QuotedBank
-from pricing._calibration.volatility_rule import (
+from pricing._calibration.feasible_risk import (
     LOWEST,
     Root,
     first_guess,
-    highest_feasible_volatility,
-    least_over_volatilities,
+    highest_feasible_risk,
+    least_over_risks,
 )
+from pricing._calibration.problem import Problem
+from pricing._calibration.quoted_bank import QuotedBank
 from pricing._contracts.quoting import BASIS_POINT
 from pricing._engines.simulation.blocks import Draws
 from pricing._engines.simulation.contagion import simulate_contagion
@@ -29,13 +29,13 @@ _MOST_GROWTH = 20.0  # Of the contagion term, in a guess at another volatility.
 
 
 class Trial(NamedTuple):
-    log_volatility: float
+    log_risk: float
     rates: Floats
     """Its intensity at each quoted maturity. They are unused if the intensity is given."""
 
     @property
     def volatility(self) -> float:
-        return float(np.exp(self.log_volatility).clip(*ranges.ROLLED_OVER_VOLATILITY))
+        return float(np.exp(self.log_risk).clip(*ranges.ROLLED_OVER_VOLATILITY))
 
 
 class Sample:
@@ -88,13 +88,13 @@ class Sample:
     def pieces(self) -> Pieces:
         return self.bank.pieces(self.on_barrier, self.trial.rates)
 
-    def guessed_on_barrier(self, log_volatility: float) -> Floats:
+    def guessed_on_barrier(self, log_risk: float) -> Floats:
         """A guess at `on_barrier` at another volatility.
 
         Contagion is scaled as the effect of one typical rise in the barrier would be. That only
         steers the search: at the sample's own volatility it is exact.
         """
-        volatility = float(np.exp(log_volatility))
+        volatility = float(np.exp(log_risk))
         bank = self.bank
         touched = bank.touched(volatility)
         if not self.contagion.any():
@@ -107,42 +107,42 @@ class Sample:
         raised = self.bank.touched(self.trial.volatility, self._raised)
         return np.maximum(raised - self._touched, 0.0) + 1e-12
 
-    def at(self, log_volatility: float) -> Trial:
+    def at(self, log_risk: float) -> Trial:
         """A trial at this volatility, with the intensities that should match its quotes there."""
         if self.bank.given:
-            return Trial(log_volatility, self.trial.rates)
-        pieces = self.bank.pieces(self.guessed_on_barrier(log_volatility), self.trial.rates)
-        return Trial(log_volatility, pieces.intensities)
+            return Trial(log_risk, self.trial.rates)
+        pieces = self.bank.pieces(self.guessed_on_barrier(log_risk), self.trial.rates)
+        return Trial(log_risk, pieces.intensities)
 
     def by_rule(self, allowance_bp: Floats | float = 0.0) -> float:
         """The highest feasible log volatility, with this much added to each piece's slack."""
 
         @functools.cache
-        def slack(log_volatility: float) -> float:
-            pieces = self.bank.pieces(self.guessed_on_barrier(log_volatility), self.trial.rates)
+        def slack(log_risk: float) -> float:
+            pieces = self.bank.pieces(self.guessed_on_barrier(log_risk), self.trial.rates)
             return float(((pieces.slack_bp + allowance_bp) / self.piece_errors_bp).min()) + 0.02
 
-        start = Root(self.trial.log_volatility, 0.0)
-        return highest_feasible_volatility(slack, start, 0.01).log_volatility
+        start = Root(self.trial.log_risk, 0.0)
+        return highest_feasible_risk(slack, start, 0.01).log_risk
 
     def _by_least_squares(self) -> float:
-        def cost(log_volatility: float) -> float:
-            spreads = self.bank.spreads(self.guessed_on_barrier(log_volatility), self.trial.rates)
+        def cost(log_risk: float) -> float:
+            spreads = self.bank.spreads(self.guessed_on_barrier(log_risk), self.trial.rates)
             return float(self.bank.targets.weights @ spreads.residuals**2)
 
-        return least_over_volatilities(cost, 1e-10)
+        return least_over_risks(cost, 1e-10)
 
     def best_volatility(self) -> float:
         """The log volatility to try next: by the rule, or by least squares on a given intensity."""
         return self._by_least_squares() if self.bank.given else self.by_rule()
 
-    def distance_to(self, log_volatility: float) -> float:
+    def distance_to(self, log_risk: float) -> float:
         """How many standard errors it is from fitted, if this is the volatility to try next."""
-        moved = log_volatility != self.trial.log_volatility
+        moved = log_risk != self.trial.log_risk
         if self.bank.given:
             now, then = (
                 self.bank.spreads(on_barrier, self.trial.rates).residuals
-                for on_barrier in (self.on_barrier, self.guessed_on_barrier(log_volatility))
+                for on_barrier in (self.on_barrier, self.guessed_on_barrier(log_risk))
             )
             return float((np.abs(then - now) / np.maximum(self.errors_bp, _EXACT_BP)).max())
         pieces = self.pieces
@@ -157,13 +157,13 @@ def first_trial(problem: Problem, bank: int, *, free: bool) -> Trial:
     quoted = problem.quoted[bank]
     ends = quoted.curve.ends.years
     hazards = quoted.pieces(np.zeros_like(quoted.times), np.zeros(len(ends))).intensities
-    log_volatility = float(np.log(system.banks.volatility[bank]))
+    log_risk = float(np.log(system.banks.volatility[bank]))
     if free:
         assets = system.banks.external_assets[bank]
         barrier = quoted.barrier if quoted.barrier > 0.0 else system.highest_barriers[bank]
         guess = first_guess(assets, min(barrier, 0.999 * assets), ends, hazards)
-        log_volatility = guess.log_volatility if barrier > 0.0 else LOWEST
-    return Sample(quoted, Trial(log_volatility, hazards), None, 0.0, 1).at(log_volatility)
+        log_risk = guess.log_risk if barrier > 0.0 else LOWEST
+    return Sample(quoted, Trial(log_risk, hazards), None, 0.0, 1).at(log_risk)
 
 
 def system_at(problem: Problem, trials: Mapping[int, Trial]) -> System:

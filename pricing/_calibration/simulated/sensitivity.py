@@ -4,9 +4,9 @@ import numpy as np
 
 from pricing._base.arrays import Floats
 from pricing._calibration.diagnosis import Sensitivity
+from pricing._calibration.feasible_risk import HIGHEST, LOWEST
 from pricing._calibration.quotes import MATCHED_ERRORS
 from pricing._calibration.simulated.sample import Sample
-from pricing._calibration.volatility_rule import HIGHEST, LOWEST
 
 # In log volatility. A simulation needs the longer, or it is lost among the paths that it changes.
 _STEP = 0.03
@@ -28,8 +28,8 @@ def _of_least_squares(
     sample: Sample, without_each: Floats, lower: Sample, others: int
 ) -> Sensitivity:
     bank = sample.bank
-    log_volatility, rates = sample.trial
-    guesses = (sample.guessed_on_barrier(log_volatility - step) for step in (_STEP, SIMULATED_STEP))
+    log_risk, rates = sample.trial
+    guesses = (sample.guessed_on_barrier(log_risk - step) for step in (_STEP, SIMULATED_STEP))
     now, near, alone, together = (
         bank.spreads(on_barrier, rates).residuals
         for on_barrier in (sample.on_barrier, *guesses, lower.on_barrier)
@@ -48,7 +48,7 @@ def _of_the_rule(sample: Sample, without_each: Floats, lower: Sample, others: in
     Any piece with little slack may be the one that binds, so the error spans them all.
     """
     bank = sample.bank
-    log_volatility, rates = sample.trial
+    log_risk, rates = sample.trial
     pieces = sample.pieces
     responses = np.diag(pieces.slopes)[:, None] * np.linalg.pinv(pieces.slopes)
     misses = bank.curve.by_piece(bank.spreads(without_each, rates).residuals.T)
@@ -57,7 +57,7 @@ def _of_the_rule(sample: Sample, without_each: Floats, lower: Sample, others: in
     )
 
     def slack(move: float) -> Floats:
-        moved = min(max(log_volatility + move, LOWEST), HIGHEST)
+        moved = min(max(log_risk + move, LOWEST), HIGHEST)
         return bank.pieces(sample.guessed_on_barrier(moved), rates).slack_bp
 
     binding = int(np.argmin(slack(_STEP) / sample.piece_errors_bp))
@@ -68,7 +68,7 @@ def _of_the_rule(sample: Sample, without_each: Floats, lower: Sample, others: in
     share = _feedback(alone, together, others)
     slope = max(abs(near[0]) / _STEP * share, 1e-150)
     least, most = (sample.by_rule(sign * MATCHED_ERRORS * errors) for sign in (-1.0, 1.0))
-    reach = 0.0 if sample.is_exact else max(log_volatility - least, most - log_volatility)
+    reach = 0.0 if sample.is_exact else max(log_risk - least, most - log_risk)
     return Sensitivity(
         float(np.linalg.norm(responses[binding]) / slope), reach / share / MATCHED_ERRORS
     )

@@ -13,6 +13,7 @@ from pricing._base.checks import require_positions
 from pricing._base.errors import InputError
 from pricing._base.progress import Progress, stage
 from pricing._calibration import diagnosis
+from pricing._calibration.feasible_risk import LOWEST
 from pricing._calibration.problem import Fit, Problem
 from pricing._calibration.quotes import (
     MATCHED_BP,
@@ -26,7 +27,6 @@ from pricing._calibration.simulated.sample import Sample, sampled, system_at
 from pricing._calibration.simulated.sensitivity import SIMULATED_STEP, volatility_sensitivity
 from pricing._calibration.simulated.sweeps import Solution, solve
 from pricing._calibration.targets import Targets
-from pricing._calibration.volatility_rule import LOWEST
 from pricing._engines.simulation.blocks import Draws
 from pricing._model.system import System
 
@@ -96,7 +96,7 @@ def _assessed_volatilities(
         return
     trials = solution.trials
     for bank in free:
-        lowered = max(trials[bank].log_volatility - SIMULATED_STEP, LOWEST)
+        lowered = max(trials[bank].log_risk - SIMULATED_STEP, LOWEST)
         trials[bank] = solution.samples[bank].at(lowered)
     lower = sampled(problem, trials, draws, progress)
     noisy = with_passed_noise(problem, solution.samples, free, stage(progress, 1.0, 1.0))

@@ -13,9 +13,9 @@ import numpy as np
 from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.progress import Progress, stage
+from pricing._calibration.feasible_risk import HIGHEST, LOWEST
 from pricing._calibration.problem import Problem
 from pricing._calibration.simulated.sample import Sample, Trial, first_trial, sampled
-from pricing._calibration.volatility_rule import HIGHEST, LOWEST
 from pricing._engines.simulation.blocks import Draws
 
 # In standard errors. A path whose steps are halved differently is drawn anew, which leaves noise.
@@ -59,13 +59,13 @@ class _Stepper:
     def next_trial(self, sample: Sample, wanted: float) -> Trial:
         if sample.is_exact:
             return sample.at(wanted)
-        log_volatility, rates = sample.trial
-        rise = float(np.clip(wanted - log_volatility, -_LONGEST_STEP, _LONGEST_STEP))
-        changes = sample.at(log_volatility + rise).rates - rates
+        log_risk, rates = sample.trial
+        rise = float(np.clip(wanted - log_risk, -_LONGEST_STEP, _LONGEST_STEP))
+        changes = sample.at(log_risk + rise).rates - rates
         gain = self._relaxed(np.append(rise, _LOG_PER_INTENSITY * changes))
         rise = float(np.clip(gain * rise, -_LONGEST_STEP, _LONGEST_STEP))
         return Trial(
-            min(max(log_volatility + rise, LOWEST), HIGHEST),
+            min(max(log_risk + rise, LOWEST), HIGHEST),
             (rates + gain * changes).clip(*ranges.INTENSITY),
         )
 
@@ -90,7 +90,7 @@ def _sweep_until(
         distances = {}
         for bank, sample in samples.items():
             progress(end)
-            wanted = sample.best_volatility() if bank in free else sample.trial.log_volatility
+            wanted = sample.best_volatility() if bank in free else sample.trial.log_risk
             distances[bank] = sample.distance_to(wanted)
             trials[bank] = steppers[bank].next_trial(sample, wanted)
         if best is None or max(distances.values()) < least:

@@ -25,7 +25,7 @@ _FIRST_STRIDE = 0.15
 
 
 class Root(NamedTuple):
-    log_volatility: float
+    log_risk: float
     slope: float
     """The slack's slope nearby, to start the next search with; zero if it is not known."""
 
@@ -63,7 +63,7 @@ def _zero_from(slack: Slack, start: Root, tolerance: float) -> Root:
     return Root(here, slope)
 
 
-def least_over_volatilities(cost: Callable[[float], float], within: float) -> float:
+def least_over_risks(cost: Callable[[float], float], within: float) -> float:
     """The log volatility with the least cost: the best of a grid, and then refined."""
     best = int(np.argmin([cost(at) for at in _COARSE.tolist()]))
     around = _COARSE[max(best - 1, 0)], _COARSE[min(best + 1, len(_COARSE) - 1)]
@@ -71,14 +71,14 @@ def least_over_volatilities(cost: Callable[[float], float], within: float) -> fl
     return min(float(_COARSE[best]), float(found.x), key=cost)
 
 
-def highest_feasible_volatility(slack: Slack, start: Root, tolerance: float) -> Root:
+def highest_feasible_risk(slack: Slack, start: Root, tolerance: float) -> Root:
     """The highest volatility at which no intensity is negative, or else the lowest of all.
 
     `slack` should remember its values.
     """
     root = _zero_from(slack, start, tolerance)
-    if slack(root.log_volatility) < -tolerance:
-        slackest = least_over_volatilities(lambda at: -slack(at), 1e-5)
+    if slack(root.log_risk) < -tolerance:
+        slackest = least_over_risks(lambda at: -slack(at), 1e-5)
         if slack(slackest) > 0.0:
             return _zero_from(slack, Root(slackest, 0.0), tolerance)
     return root
