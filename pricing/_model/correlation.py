@@ -18,6 +18,7 @@ _NOISE = 1e-9
 _SINGLE_PRECISION = 1e-6
 _DECIMALS = range(2, 7)  # With fewer a matrix was made up, and not rounded.
 _PROJECTIONS = 60
+_MOST_PROJECTIONS = 200
 _NOT_SEMIDEFINITE = "is not positive semidefinite (its least eigenvalue is {:.3g})"
 
 
@@ -98,3 +99,31 @@ def correlation_matrix(correlation: ArrayLike, *, banks: int) -> Floats:
     message = f"the correlation matrix {reason}, and was repaired within its rounding"
     warnings.warn(message, AccuracyWarning, stacklevel=2)
     return repaired
+
+
+def nearest_valid(matrix: Floats) -> Floats:
+    """The supported correlation matrix that is nearest in least squares.
+
+    It is Higham's alternating projections, with Dykstra's correction on each of the two sets.
+    """
+    diagonal = np.eye(len(matrix), dtype=bool)
+
+    def supported(entries: Floats) -> Floats:
+        return np.where(diagonal, 1.0, entries.clip(*ranges.CORRELATION))
+
+    nearest = supported(matrix)
+    if np.linalg.eigvalsh(nearest)[0] >= 0.0:
+        return nearest
+    nearest = matrix
+    corrections = np.zeros((2, *matrix.shape))
+    for _ in range(_MOST_PROJECTIONS):
+        values, vectors = np.linalg.eigh(nearest + corrections[0])
+        semidefinite = (vectors * values.clip(0.0)) @ vectors.T
+        corrections[0] += nearest - semidefinite
+        nearest = supported(semidefinite + corrections[1])
+        corrections[1] += semidefinite - nearest
+        if np.abs(nearest - semidefinite).max() < _NOISE:
+            break
+    # Shrinking towards no correlation takes away what the projections leave.
+    shortfall = max(_NOISE - np.linalg.eigvalsh(nearest)[0], 0.0)
+    return supported((nearest + nearest.T) / (2.0 + 2.0 * shortfall))

@@ -42,7 +42,7 @@ from pricing._model.system import System, default_names
 _BY_BANK = (*BANK_FIELDS, "shock_intensity")
 _SHOWN_IF_SET = ("spillover_intensity", "spillovers", "volatility_profile")
 _WIDTH = PROFILE + 1  # Of a pair's dynamics.
-_NO_DYNAMICS = (NO_SHOCK, NO_SHOCK, NO_SHOCK, NO_SPILLOVERS, None)
+_NO_DYNAMICS: Any = (NO_SHOCK, NO_SHOCK, NO_SHOCK, NO_SPILLOVERS, None)
 
 
 def _is_by_bank(values: Any) -> bool:

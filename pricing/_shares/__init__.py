@@ -1,0 +1,1 @@
+"""Volatilities and correlations from share prices (docs/calibration.md, "Share prices")."""
