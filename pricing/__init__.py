@@ -13,6 +13,7 @@ from pricing._calibration.quotes import (
     MATCHED_BP,
     MATCHED_ERRORS,
     Calibration,
+    FittedBank,
     FittedParameter,
     FittedQuote,
     Quote,
@@ -47,6 +48,7 @@ from pricing._pricers.analytic import ACCURACY, price
 from pricing._pricers.grid import GRID_ACCURACY, price_on_grid
 from pricing._pricers.surface import Surface, surface
 from pricing._pricers.survival import SurvivalCurves, survival_curves
+from pricing._shares.estimates import ShareEstimates, estimate_from_share_prices
 from pricing._valuation.book import Book
 from pricing._valuation.measures import MEASURES, Measure
 from pricing._valuation.results import (
@@ -83,6 +85,7 @@ __all__ = [
     "Debt",
     "Default",
     "Exposures",
+    "FittedBank",
     "FittedParameter",
     "FittedQuote",
     "Grid",
@@ -105,6 +108,7 @@ __all__ = [
     "Scenario",
     "ScenarioOutcome",
     "Settlement",
+    "ShareEstimates",
     "Simulation",
     "StandardErrors",
     "Surface",
@@ -117,6 +121,7 @@ __all__ = [
     "clear",
     "convert",
     "correlation_matrix",
+    "estimate_from_share_prices",
     "fail_each",
     "map_in_threads",
     "price",

@@ -1,11 +1,14 @@
 """What the service takes from the library besides its public names. It may change at any time."""
 
 from pricing._base.progress import equal_stages, stage
+from pricing._calibration.conventions import Conventions, Unknowns
 from pricing._calibration.exact.solver import fit_exactly, require_exactly_solvable
-from pricing._calibration.problem import Fit, Problem, Unknowns
+from pricing._calibration.problem import Fit, Problem
+from pricing._calibration.quotes import SetBy
 from pricing._calibration.simulated.solver import fit_by_simulation, require_solvable_by_simulation
 from pricing._engines.simulation.blocks import Draws
 from pricing._engines.simulation.engine import simulate_system
+from pricing._fronts.conventions import conventions_from
 from pricing._model.debt import DUE
 from pricing._model.fields import (
     BANK_DEFAULTS,
@@ -17,6 +20,7 @@ from pricing._model.fields import (
 from pricing._model.pair import pair_of
 from pricing._model.system import System, checked_system
 from pricing._pricers.simulated import simulated_spreads
+from pricing._shares.history import WINDOW_DAYS
 from pricing._valuation.measures import measures_on
 from pricing._valuation.valuation import value_on_system
 
@@ -26,12 +30,16 @@ __all__ = [
     "OWED",
     "PAIR_FIELDS",
     "ROLLED_OVER_ARGUMENTS",
+    "WINDOW_DAYS",
+    "Conventions",
     "Draws",
     "Fit",
     "Problem",
+    "SetBy",
     "System",
     "Unknowns",
     "checked_system",
+    "conventions_from",
     "equal_stages",
     "fit_by_simulation",
     "fit_exactly",

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._calibration.bootstrap import Pieces
+from pricing._calibration.feasible_risk import LOWEST
 from pricing._calibration.problem import Problem
-from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote, is_missed
+from pricing._calibration.quotes import MATCHED_BP, FittedParameter, FittedQuote, SetBy, is_missed
 from pricing._calibration.wording import (
     as_fitted,
     as_quoted,
@@ -40,6 +41,7 @@ class FittedCurve(NamedTuple):
     """One bank, as a solver left it."""
 
     volatility: float
+    log_risk: float
     pieces: Pieces
     tolerance_bp: Floats | float = MATCHED_BP
     """By piece: how far the model may be from a quote that it matches."""
@@ -56,8 +58,13 @@ class FittedCurve(NamedTuple):
         return self.pieces.slack_bp > added_bp + self.tolerance_bp
 
 
-Refit = Callable[[int], FittedCurve]
-"""Gives a bank's curve when its volatility is fitted too."""
+class WhatIf(NamedTuple):
+    """What a solver can work out about one bank, to say why a quote is missed."""
+
+    refit: Callable[[int], FittedCurve]
+    """Gives its curve when its volatility is fitted too."""
+    by_spillovers: Callable[[int], Floats]
+    """Gives its chance of default by a spillover at its times, if nothing else ends it."""
 
 
 def _negative_hazard(piece: int) -> str:
@@ -69,7 +76,13 @@ def _negative_hazard(piece: int) -> str:
     )
 
 
-def _too_much_contagion(names: Sequence[str], bank: int) -> str:
+def _too_much_contagion(system: System, bank: int) -> str:
+    names = system.names
+    if system.spillovers.matrix(len(system))[:, bank].any():
+        return (
+            f"Contagion alone exceeds it, by spillovers and debts together: lower the spillovers "
+            f"onto {names[bank]}, or check what it is owed."
+        )
     consequence = f"too much of the equity of {names[bank]} for any volatility to fit"
     if len(names) == 2:
         return (
@@ -82,7 +95,12 @@ def _too_much_contagion(names: Sequence[str], bank: int) -> str:
     )
 
 
-def _wrong_volatility(given: float, refitted: FittedCurve) -> str:
+def _wrong_volatility(problem: Problem, bank: int, given: float, refitted: FittedCurve) -> str:
+    if bank in problem.equity_volatilities:
+        return (
+            f"It would need a negative intensity at the volatility of {given:.6g} from share "
+            "prices: leave `barrier_ratio` out, so that the barrier share sets it."
+        )
     if refitted.exceeded.any():
         return (
             f"It would need a negative intensity at the volatility of {given:.6g}. Another would "
@@ -96,7 +114,9 @@ def _wrong_volatility(given: float, refitted: FittedCurve) -> str:
     )
 
 
-def _why_exceeded(problem: Problem, bank: int, curve: FittedCurve, piece: int, refit: Refit) -> str:
+def _why_exceeded(
+    problem: Problem, bank: int, curve: FittedCurve, piece: int, what_if: WhatIf
+) -> str:
     """Why the model exceeds a quote: the first cause of default that takes it above."""
     quoted = problem.quoted[bank]
     no_barrier = np.zeros_like(quoted.times)
@@ -109,25 +129,33 @@ def _why_exceeded(problem: Problem, bank: int, curve: FittedCurve, piece: int, r
         return _negative_hazard(piece)
     if is_exceeded(no_barrier):
         return "The common shock alone exceeds it: lower `common_shock_intensity`."
-    if is_exceeded(quoted.touched(_LOWEST)):
+    if problem.system.has_spillovers and is_exceeded(what_if.by_spillovers(bank)):
+        with_common = any(problem.system.common_shock_intensity.intensity)
+        return (
+            f"Spillovers alone exceed it{', with the common shock' if with_common else ''}: lower "
+            f"`spillover_intensity`, or the `spillovers` onto {problem.system.names[bank]}."
+        )
+    if is_exceeded(quoted.touched(quoted.barriers.at(LOWEST))):
         return (
             f"{problem.system.names[bank]} is so near its barrier that even the lowest volatility "
             "is too high: lower its `barrier_ratio`, or check its equity."
         )
-    refitted = curve if bank in problem.volatilities else refit(bank)
+    refitted = curve if bank in problem.free else what_if.refit(bank)
     if refitted.exceeded[piece]:
-        return _too_much_contagion(problem.system.names, bank)
-    return _wrong_volatility(curve.volatility, refitted)
+        return _too_much_contagion(problem.system, bank)
+    return _wrong_volatility(problem, bank, curve.volatility, refitted)
 
 
-def _why_missed(problem: Problem, bank: int, curve: FittedCurve, piece: int, refit: Refit) -> str:
+def _why_missed(
+    problem: Problem, bank: int, curve: FittedCurve, piece: int, what_if: WhatIf
+) -> str:
     quoted = problem.quoted[bank]
     if not quoted.loss:
         return pays_nothing(problem.system.names[bank])
     if quoted.given:
         return "Its `shock_intensity` is given: leave that out to match every quote."
     if curve.exceeded[piece]:
-        return _why_exceeded(problem, bank, curve, piece, refit)
+        return _why_exceeded(problem, bank, curve, piece, what_if)
     if curve.out_of_reach[piece]:
         return (
             f"No intensity up to {ranges.INTENSITY.high:g} a year reaches it: check the quote, its "
@@ -139,7 +167,10 @@ def _why_missed(problem: Problem, bank: int, curve: FittedCurve, piece: int, ref
 
 
 def why_curves_miss(
-    problem: Problem, curves: Mapping[int, FittedCurve], quotes: Sequence[FittedQuote], refit: Refit
+    problem: Problem,
+    curves: Mapping[int, FittedCurve],
+    quotes: Sequence[FittedQuote],
+    what_if: WhatIf,
 ) -> Iterator[str]:
     """A warning for each missed quote on these banks, by bank and then by maturity."""
     for bank, curve in curves.items():
@@ -151,19 +182,19 @@ def why_curves_miss(
                 yield (
                     f"The {quote_name(quote, problem.system.names)} is quoted at "
                     f"{as_quoted(quote)}, and the closest fit gives {as_fitted(quote)}. "
-                    + _why_missed(problem, bank, curve, piece, refit)
+                    + _why_missed(problem, bank, curve, piece, what_if)
                 )
 
 
 class Sensitivity(NamedTuple):
-    """How far a fitted volatility may move, in its logarithm."""
+    """How far a bank's fitted log risk may move."""
 
     change_per_bp: float
     standard_error: float | None = None
 
 
 def assessed_volatility(
-    system: System, bank: int, sensitivity: Callable[[], Sensitivity | str]
+    problem: Problem, system: System, bank: int, sensitivity: Callable[[], Sensitivity | str]
 ) -> tuple[FittedParameter, list[str]]:
     """A volatility of the fitted system, with a warning if the quotes do not determine it.
 
@@ -186,7 +217,10 @@ def assessed_volatility(
             warning = moved_too_far(subject, change)
         elif error and error > IDENTIFIED_WITHIN * value:
             warning = f"{subject} is not identified: its standard error is {error:.2g}. Add paths."
-    parameter = FittedParameter("volatility", bank, value, change, not warning, error)
+    by_rule = bank in problem.by_highest_volatility
+    set_by: SetBy = "highest_volatility" if by_rule else "quotes"
+    identified = not (warning or by_rule)
+    parameter = FittedParameter("volatility", bank, value, change, identified, error, set_by)
     return parameter, [warning] if warning else []
 
 

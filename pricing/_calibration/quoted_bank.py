@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from pricing._base.arrays import Floats, Integers
+from pricing._calibration.barriers import Barrier, Barriers
 from pricing._calibration.bootstrap import Pieces, QuotedCurve
 from pricing._calibration.quotes import Quote
 from pricing._calibration.targets import Spreads, Targets
@@ -35,19 +36,20 @@ class QuotedBank:
         pricer: StripPricer,
         intervals: Quadrature,
         given: Intensity | None,
+        barriers: Barriers,
     ) -> None:
         self.rows = rows
         """The places of its quotes among all the quotes."""
         self.targets = targets
         self.given = given
-        self.barrier = float(system.barriers[bank])
+        self.barriers = barriers
         self.loss = float(loss_at_default(system.banks.recovery[bank]))
         self.curve = QuotedCurve(targets, bank, self.loss)
-        self._assets = float(system.banks.external_assets[bank])
         self._pricer = pricer
         count = intervals.ends.searchsorted(pricer.horizon, "right")
         self._rule = pricer.rule_on(Quadrature(*(part[:count] for part in intervals)))
         self.times = self._rule.times
+        self._variance_times = system.clock.variance_times(self.times)
         self._no_common_shock = self.unshocked(system.common_shock_intensity)
 
     def places_of(self, times: Floats) -> Integers:
@@ -62,10 +64,10 @@ class QuotedBank:
     def intensity(self, rates: Floats) -> Intensity:
         return self.given or intensity_on(self.curve.ends, rates)
 
-    def touched(self, volatility: float, barrier: float | None = None) -> Floats:
-        """The chance that it has touched a fixed barrier, by default its opening one."""
-        level = self.barrier if barrier is None else barrier
-        return touch_probability(self._assets, level, volatility, self.times)
+    def touched(self, barrier: Barrier) -> Floats:
+        """The chance that it has touched a fixed barrier."""
+        assets = self.barriers.assets
+        return touch_probability(assets, barrier.level, barrier.volatility, self._variance_times)
 
     def pieces(self, on_barrier: Floats, start: Floats, *, common_shock: bool = True) -> Pieces:
         """The intensities that match its quotes, by Newton's method from `start`."""
@@ -93,7 +95,7 @@ class QuotedBank:
 
 
 def quoted_banks(
-    system: System, quotes: Sequence[Quote], curves: Collection[int]
+    system: System, quotes: Sequence[Quote], curves: Collection[int], barriers: Sequence[Barriers]
 ) -> dict[int, QuotedBank]:
     """Each bank that has a CDS quote, on times that they share. `curves` have no intensity yet."""
     rows: dict[int, list[int]] = {}
@@ -107,6 +109,8 @@ def quoted_banks(
     cuts = np.unique(np.concatenate([pricer.cuts for pricer in pricers.values()]))
     intervals = quadrature_for(known, cuts)
     return {
-        bank: QuotedBank(system, bank, rows[bank], own, pricers[bank], intervals, given[bank])
+        bank: QuotedBank(
+            system, bank, rows[bank], own, pricers[bank], intervals, given[bank], barriers[bank]
+        )
         for bank, own in targets.items()
     }

@@ -21,6 +21,8 @@ MATCHED_BP = 0.01
 MATCHED_ERRORS = 3.0
 """Or, if contagion is simulated, within so many standard errors."""
 
+SetBy = Literal["quotes", "highest_volatility", "barrier_share", "share_prices"]
+
 _FIGURES = {
     "par_spread_bp": ranges.SPREAD_BP,
     "upfront": ranges.UPFRONT,
@@ -150,16 +152,18 @@ def is_missed(fitted: FittedQuote) -> bool:
 
 @dataclass(frozen=True, slots=True)
 class FittedParameter:
-    """A fitted parameter, and how well the quotes determine it.
+    """A parameter that a fit found, what set it, and how well the quotes determine it.
 
     Attributes:
-        name: "volatility" or "correlation".
-        bank: The position of a volatility's bank.
-        value: As a decimal, and for a volatility per root year.
+        name: "volatility", "barrier_ratio" or "correlation".
+        bank: The position of its bank, unless it is the correlation.
+        value: As a decimal, and for a volatility per root year. The correlation of more than two
+            banks is the mean over all pairs.
         change_per_bp: How far independent 1 bp changes in the quotes move it, or `None` if they
             could move it anywhere.
-        identified: Whether the quotes determine it.
+        identified: Whether the quotes determine it. One that a convention set never is.
         standard_error: That of the value, if contagion is simulated and the quotes determine it.
+        set_by: "quotes", or else "highest_volatility", "barrier_share" or "share_prices".
 
     Example:
         >>> from pricing import BankPair, Quote, calibrate
@@ -170,12 +174,39 @@ class FittedParameter:
         [('volatility', 0)]
     """
 
-    name: Literal["volatility", "correlation"]
+    name: Literal["volatility", "barrier_ratio", "correlation"]
     bank: int | None
     value: float
     change_per_bp: float | None
     identified: bool
     standard_error: float | None = None
+    set_by: SetBy = "quotes"
+
+
+@dataclass(frozen=True, slots=True)
+class FittedBank:
+    """How much of a bank's risk its barrier explains, in a fit on rolled-over debt.
+
+    Attributes:
+        bank: Its position.
+        barrier_share: The part of its five-year default risk that its opening barrier explains
+            alone, or `None` if it has no CDS spread to take a part of.
+        equity_volatility: The estimate from its share prices, if one was used.
+        returns: The number of daily returns behind that.
+
+    Example:
+        >>> from pricing import BankPair, Quote, calibrate
+        >>> pair = BankPair(external_assets=100, external_liabilities=90, recovery=0.4,
+        ...     volatility=0.1, correlation=0, debt="rolled_over", banks=1)
+        >>> quote = Quote(contract="cds", bank=0, maturity=5, par_spread_bp=120)
+        >>> round(calibrate(pair, [quote], barrier_share=0.4).banks[0].barrier_share, 6)
+        0.4
+    """
+
+    bank: int
+    barrier_share: float | None
+    equity_volatility: float | None = None
+    returns: int | None = None
 
 
 def _columns(rows: Sequence[Any], *names: str) -> Columns:
@@ -184,9 +215,8 @@ def _columns(rows: Sequence[Any], *names: str) -> Columns:
     return {name: with_gaps(one) for name, one in listed.items() if set(one) != {None}}
 
 
-def fit_columns(
-    quotes: Sequence[FittedQuote], parameters: Sequence[FittedParameter], table: str
-) -> Columns:
+def fit_columns(fit: Any, table: str) -> Columns:
+    quotes = fit.quotes
     given = [one.quote for one in quotes]
     return chosen_table(
         table,
@@ -196,7 +226,8 @@ def fit_columns(
             | _columns(given, *_FIGURES)
             | _columns(quotes, *(one.name for one in fields(FittedQuote)[1:]))
         ),
-        parameters=lambda: _columns(parameters, *(one.name for one in fields(FittedParameter))),
+        parameters=lambda: _columns(fit.parameters, *(one.name for one in fields(FittedParameter))),
+        banks=lambda: _columns(fit.banks, *(one.name for one in fields(FittedBank))),
     )
 
 
@@ -216,8 +247,9 @@ class Calibration:
         pair: The pair with its fitted parameters.
         matched: Whether every quote is repriced within `MATCHED_BP`.
         quotes: The model's figures for each quote, in their order.
-        parameters: The fitted volatilities, and then any fitted correlation.
+        parameters: What was found for each bank, and then any correlation.
         warnings: What to know before using it.
+        banks: On rolled-over debt, each bank's barrier share.
 
     Example:
         >>> from pricing import BankPair, Quote, calibrate
@@ -233,10 +265,11 @@ class Calibration:
     quotes: tuple[FittedQuote, ...]
     parameters: tuple[FittedParameter, ...]
     warnings: tuple[str, ...]
+    banks: tuple[FittedBank, ...] = ()
 
     def to_columns(self, table: str = "quotes") -> Columns:
-        """The "quotes" or the "parameters", ready for `pandas.DataFrame`."""
-        return fit_columns(self.quotes, self.parameters, table)
+        """The "quotes", "parameters" or "banks", ready for `pandas.DataFrame`."""
+        return fit_columns(self, table)
 
     def __repr__(self) -> str:
         return fit_shown("Calibration", self)

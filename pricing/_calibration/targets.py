@@ -1,12 +1,13 @@
 """The quotes as arrays: each is a coupon, and the contract's value at that coupon."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Floats, MaskedFloats
 from pricing._base.checks import require_positions
 from pricing._base.errors import InputError
 from pricing._calibration.quotes import FittedQuote, Quote
@@ -85,6 +86,17 @@ class Targets:
                 at = rows[error.index[0]]
                 raise InputError("quoted_spread_bp", error.reason, (at,)) from None
         return upfronts
+
+    @cached_property
+    def market_spreads_bp(self) -> MaskedFloats:
+        """Each quote as a spread: for an upfront its quoted one, masked if there is none."""
+        given = [one.quoted_spread_bp or one.par_spread_bp or 0.0 for one in self.quotes]
+        spreads: MaskedFloats = np.ma.MaskedArray(given, mask=False, dtype=np.float64)
+        if rows := [at for at, one in enumerate(self.quotes) if one.upfront is not None]:
+            upfronts = (self.values * self._upfront_per_value)[rows]
+            quoting = self._quoting.at(spreads.shape, rows)
+            spreads[rows] = quoting.quoted_spread_bp(self.coupons_bp[rows], upfronts)
+        return spreads
 
     def spreads_from(self, protection: Floats, annuity: Floats) -> Spreads:
         if self._riskless is not None:

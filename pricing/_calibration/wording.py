@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from pricing._calibration.quotes import FittedQuote
 from pricing._contracts.kinds import contract_of
 
+_MOST_NAMED = 6
+
 
 def quote_name(fitted: FittedQuote, names: Sequence[str]) -> str:
     quote = fitted.quote
@@ -46,3 +48,9 @@ def moved_too_far(subject: str, change_per_bp: float | None) -> str:
 
 def pays_nothing(name: str) -> str:
     return f"With a recovery of 1, the CDS on {name} pays nothing."
+
+
+def some_of(items: Sequence[str]) -> str:
+    """The first few of a list, in words."""
+    more = f" and {len(items) - _MOST_NAMED} more" if len(items) > _MOST_NAMED else ""
+    return ", ".join(items[:_MOST_NAMED]) + more

@@ -92,6 +92,6 @@ def close_out(
     cells["if_touched"][..., 0] -= _from_each_on(whole)
     cells["far"] = cells["if_touched"] @ AT_FAR_NODES
     restored = np.exp(spillover * edges[:-1, None])
-    parts = np.abs(payout).max(axis=2), _from_each_on(np.abs(whole))
-    sizes = sum((part * restored).max(axis=0) for part in parts)
+    parts = np.array([np.abs(payout).max(axis=2), _from_each_on(np.abs(whole))])
+    sizes = (parts * restored).max(axis=1).sum(axis=0)
     return CloseOut(cells[cells["end"] > cells["start"]], sizes)

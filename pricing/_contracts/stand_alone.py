@@ -9,6 +9,7 @@ from pricing._base.arrays import Floats, Records
 from pricing._contracts.figures import FIGURES, FTD_COLUMN
 from pricing._contracts.payoffs import loss_at_default, protection_leg
 from pricing._curves.discount import riskless_annuity
+from pricing._curves.profile import clock_of
 from pricing._model.one_bank import one_bank_law
 from pricing._model.pair import BankPair
 
@@ -30,15 +31,19 @@ def price_stand_alone(
 ) -> StandAlone:
     """A CDS on one bank, on its levels of today or `after_default`. The arguments broadcast.
 
-    `assets` and `volatility` stand in for the bank's own.
+    `assets` and `volatility` stand in for the bank's own. A volatility profile counts by its mean
+    variance, which gives the default probability exactly, and the legs roughly.
     """
-    levels = pair.boundaries
     bank = np.asarray(bank)
+    volatility = pair.volatility[bank] if volatility is None else volatility
+    if profile := pair.volatility_profile:
+        volatility = volatility * np.sqrt(clock_of(profile).variance_times(years) / years)
+    levels = pair.boundaries
     defaults, lost = one_bank_law(
         assets=pair.external_assets[bank] if assets is None else assets,
         barrier=(levels.barrier_after_default if after_default else levels.barrier)[bank],
         threshold=(levels.threshold_after_default if after_default else levels.threshold)[bank],
-        volatility=pair.volatility[bank] if volatility is None else volatility,
+        volatility=volatility,
         rate=pair.rate,
         years=years,
     )

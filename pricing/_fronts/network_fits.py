@@ -14,8 +14,10 @@ from pricing._base.columns import Columns
 from pricing._base.errors import InputError
 from pricing._base.frames import entries_of
 from pricing._base.progress import Progress, ignore_progress
-from pricing._calibration.problem import Problem, Unknowns
+from pricing._calibration.conventions import Unknowns
+from pricing._calibration.problem import Problem
 from pricing._calibration.quotes import (
+    FittedBank,
     FittedParameter,
     FittedQuote,
     Quote,
@@ -27,13 +29,19 @@ from pricing._calibration.simulated.solver import fit_by_simulation, require_sol
 from pricing._curves.dates import MaturityLike
 from pricing._curves.intensity import Intensity, IntensityLike
 from pricing._curves.market import Market
-from pricing._curves.profile import ProfileLike
+from pricing._curves.profile import ProfileLike, VolatilityProfile
 from pricing._engines.simulation.blocks import checked_draws
 from pricing._engines.simulation.estimates import Simulation
 from pricing._engines.simulation.law import FEWEST_PATHS
+from pricing._fronts.conventions import conventions_from
 from pricing._fronts.simulation import ANY_VOLATILITY, model_in, simulate, system_on
 from pricing._model.debt import ROLLED_OVER
 from pricing._model.network import Network, in_order
+from pricing._shares.history import WINDOW_DAYS
+
+_STAND_INS = {"volatility": ANY_VOLATILITY, "shock_intensity": 0.0, "barrier_ratio": 1.0}
+"""What the system has for each field of a bank that is left out."""
+_FOUND = (*_STAND_INS, "correlation", "volatility_profile")
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -46,11 +54,15 @@ class NetworkCalibration:
         shock_intensity: Each bank's, whether fitted or given.
         matched: Whether every quote is repriced within three of its standard errors.
         quotes: The model's figures for each quote, in their order.
-        parameters: The fitted volatilities.
+        parameters: The volatilities, barrier ratios and correlation that were found.
         default_probability: That of each quote's bank by its maturity, of shape (quotes,).
         mutual_less_netted: The part of that which contagion adds. It is masked if netting the debts
             would put the bank in default.
         warnings: What to know before using it.
+        barrier_ratio: Each bank's, whether fitted or given.
+        correlation: The matrix, whether estimated or given.
+        volatility_profile: The one that was used, or `None` for constant volatilities.
+        banks: Each bank's barrier share.
 
     Example:
         >>> from pricing import Network, Quote, calibrate_network
@@ -71,17 +83,23 @@ class NetworkCalibration:
     mutual_less_netted: MaskedFloats
     warnings: tuple[str, ...]
     _given: Mapping[str, Any]
+    barrier_ratio: Floats | None = None
+    correlation: Floats | None = None
+    volatility_profile: VolatilityProfile | None = None
+    banks: tuple[FittedBank, ...] = ()
 
     def simulate(self, maturities: MaturityLike, **options: Any) -> Simulation:
         """The fitted system's n-th-to-default prices and causes. The options are `simulate`'s."""
-        fitted = {"volatility": self.volatility, "shock_intensity": self.shock_intensity}
+        fitted = {name: own for name in _FOUND if (own := getattr(self, name)) is not None}
         return simulate(self.network, maturities, **{**self._given, **fitted, **options})
 
     def to_columns(self, table: str = "quotes") -> Columns:
-        """The "quotes" or the "parameters", ready for `pandas.DataFrame`."""
-        columns = fit_columns(self.quotes, self.parameters, table)
+        """The "quotes", "parameters" or "banks", ready for `pandas.DataFrame`."""
+        columns = fit_columns(self, table)
         if "bank" in columns:
-            columns["bank"] = self.network.names[np.asarray(columns["bank"])]
+            names = self.network.names[np.asarray(columns["bank"])]
+            is_shared = np.ma.getmaskarray(columns["bank"])
+            columns["bank"] = np.ma.MaskedArray(names, is_shared) if is_shared.any() else names
         if table == "quotes":
             columns["default_probability"] = self.default_probability
             columns["mutual_less_netted"] = self.mutual_less_netted
@@ -101,21 +119,36 @@ def _for_each_bank(field: str, given: Any, network: Network) -> list[Any]:
     return listed
 
 
-def _problem(network: Network, quotes: Sequence[Quote], model: Mapping[str, Any]) -> Problem:
-    read = read_quotes(quotes, network.names.tolist())
+def _problem(
+    network: Network,
+    quotes: Sequence[Quote],
+    barrier_share: Any = None,
+    share_prices: Any = None,
+    share_window_days: int = WINDOW_DAYS,
+    **model: Any,
+) -> Problem:
+    names = network.names.tolist()
+    read = read_quotes(quotes, names)
     known: dict[str, Any] = {"debt": ROLLED_OVER.name}
-    unknown = []
-    for field, stand_in in (("volatility", ANY_VOLATILITY), ("shock_intensity", 0.0)):
+    unknown = {}
+    for field, stand_in in _STAND_INS.items():
         entries = _for_each_bank(field, model.get(field), network)
         known[field] = [stand_in if entry is None else entry for entry in entries]
-        unknown.append([entry is None for entry in entries])
-    return Problem(system_on(network, {**model, **known}), read, Unknowns(unknown[0], unknown[1]))
+        unknown[field] = [entry is None for entry in entries]
+    if estimated := model.get("correlation") is None:
+        if share_prices is None:
+            raise InputError("correlation", "a fit by simulation needs it, or `share_prices`")
+        known["correlation"] = 0.0
+    system = system_on(network, model | known)
+    shares = in_order(network, "barrier_share", barrier_share, None)
+    conventions = conventions_from(shares, share_prices, share_window_days, names, system.market)
+    return Problem(system, read, Unknowns(correlation=estimated, **unknown), conventions)
 
 
 def require_network_calibratable(network: Network, quotes: Sequence[Quote], **model: Any) -> None:
     """Raise the `InputError` that `calibrate_network` would, without fitting anything.
 
-    It takes that function's `network` and `quotes`, and as `model` its arguments up to `market`.
+    It takes that function's `network` and `quotes`, and as `model` its arguments before `paths`.
 
     Example:
         >>> from pricing import Network, Quote, require_network_calibratable
@@ -124,7 +157,7 @@ def require_network_calibratable(network: Network, quotes: Sequence[Quote], **mo
         >>> model = {"recovery": 0.4, "correlation": 0, "volatility": 0.1}
         >>> require_network_calibratable(network, [quote], **model)
     """
-    require_solvable_by_simulation(_problem(network, quotes, model))
+    require_solvable_by_simulation(_problem(network, quotes, **model))
 
 
 def calibrate_network(
@@ -132,7 +165,7 @@ def calibrate_network(
     quotes: Sequence[Quote],
     *,
     recovery: ArrayLike,
-    correlation: ArrayLike,
+    correlation: ArrayLike | None = None,
     volatility: ArrayLike | None = None,
     shock_intensity: IntensityLike | None = None,
     barrier_ratio: ArrayLike | None = None,
@@ -142,6 +175,9 @@ def calibrate_network(
     spillover_intensity: float | None = None,
     spillovers: Any = None,
     volatility_profile: ProfileLike | None = None,
+    barrier_share: Any = None,
+    share_prices: Any = None,
+    share_window_days: int = WINDOW_DAYS,
     paths: int = 100_000,
     seed: int = 0,
     threads: int | None = None,
@@ -161,6 +197,12 @@ def calibrate_network(
         volatility: Per root year. Where it is `None`, for all banks or for one, it is fitted by the
             rules of `calibrate`.
         shock_intensity: Shocks a year, which are fitted where they are `None`.
+        barrier_share: The part of five-year default risk that the opening barrier explains: one
+            for all banks, or one or `None` for each. It sets a volatility that is `None`, or else
+            a barrier ratio that is. The profile is then by default the `STANDARD_PROFILE`.
+        share_prices: As for `estimate_from_share_prices`, under the network's names. They give the
+            volatilities and the correlation that are `None`, and a barrier share of 0.4.
+        share_window_days: How many calendar days of them to use.
 
     Example:
         >>> from pricing import Network, Quote, calibrate_network
@@ -171,7 +213,7 @@ def calibrate_network(
         0.02
     """
     model = model_in(locals())
-    problem = _problem(network, quotes, model)
+    problem = _problem(network, quotes, barrier_share, share_prices, share_window_days, **model)
     draws = checked_draws(paths, seed, threads, fewest=FEWEST_PATHS)
     fit, default_probability, mutual_less_netted = fit_by_simulation(problem, draws, progress)
     return NetworkCalibration(
@@ -185,4 +227,8 @@ def calibrate_network(
         mutual_less_netted,
         fit.warnings,
         model | {"debt": ROLLED_OVER.name},
+        fit.system.banks.barrier_ratio,
+        fit.system.correlation,
+        fit.system.volatility_profile,
+        fit.banks,
     )

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Collection, Sequence
+from typing import Any
 
 import numpy as np
 
 from pricing._base.errors import InputError
 from pricing._base.progress import Progress, ignore_progress
+from pricing._calibration.conventions import Conventions, Unknowns
 from pricing._calibration.exact.solver import fit_exactly, require_exactly_solvable
-from pricing._calibration.problem import Problem, Unknowns
+from pricing._calibration.problem import Problem
 from pricing._calibration.quotes import Calibration, Quote, read_quotes
 from pricing._curves.dates import MaturityLike
+from pricing._fronts.conventions import conventions_from
 from pricing._model.pair import BankPair, in_pairs_order, pair_of, system_of, with_labels_of
 from pricing._model.system import default_names
+from pricing._shares.history import WINDOW_DAYS
 from pricing._valuation.book import Book
 from pricing._valuation.measures import MEASURES
 from pricing._valuation.results import Scenario, Valuation
@@ -28,6 +32,7 @@ def _problem(
     fit_volatility: Sequence[bool],
     fit_correlation: bool,
     fit_intensity: Sequence[bool],
+    conventions: Conventions,
 ) -> Problem:
     read = read_quotes(quotes, names)
     flags = {
@@ -37,10 +42,16 @@ def _problem(
     for field, own in flags.items():
         if np.shape(own) != (2,):
             raise InputError(field, "needs one flag for each of the two banks")
+    has_usual_share = conventions.barrier_share is not None or bool(conventions.share_prices)
+    own_shares = [*conventions.own_shares, None, None]
+    by_share = [has_usual_share or own_shares[bank] is not None for bank in range(2)]
     unknowns = Unknowns(
-        list(flags["fit_volatility"]), list(flags["fit_intensity"]), fit_correlation
+        list(flags["fit_volatility"]),
+        np.logical_or(flags["fit_intensity"], by_share).tolist(),
+        fit_correlation,
+        by_share,
     )
-    return Problem(system_of(pair, names), read, unknowns)
+    return Problem(system_of(pair, names), read, unknowns, conventions)
 
 
 def require_calibratable(
@@ -65,7 +76,7 @@ def require_calibratable(
     """
     names = default_names(2)
     require_exactly_solvable(
-        _problem(pair, quotes, names, fit_volatility, fit_correlation, fit_intensity)
+        _problem(pair, quotes, names, fit_volatility, fit_correlation, fit_intensity, Conventions())
     )
 
 
@@ -76,15 +87,19 @@ def calibrate(
     fit_volatility: tuple[bool, bool] = (True, True),
     fit_correlation: bool = True,
     fit_intensity: tuple[bool, bool] = (False, False),
+    barrier_share: Any = None,
+    share_prices: Any = None,
+    share_window_days: int = WINDOW_DAYS,
     names: tuple[str, str] = ("bank 0", "bank 1"),
     progress: Progress = ignore_progress,
 ) -> Calibration:
     """Fit a pair's volatilities, correlation and, on rolled-over debt, shock intensities.
 
     A fitted intensity has a piece for each of its bank's quoted maturities, and matches them all.
-    That bank's volatility, if fitted, is the highest that allows it. The rest is weighted least
-    squares on running spreads. Quotes that cannot be reached give the closest fit, with `matched`
-    false and the reason among the warnings.
+    That bank's barrier follows from a `barrier_share`; with none, a fitted volatility is the
+    highest that allows the match. The rest is weighted least squares on running spreads. Quotes
+    that cannot be reached give the closest fit, with `matched` false and the reason among the
+    warnings.
 
     Args:
         pair: One pair. Its own values of what is fitted are ignored.
@@ -92,7 +107,14 @@ def calibrate(
         fit_volatility: Whether to fit each bank's volatility.
         fit_correlation: Whether to fit the correlation.
         fit_intensity: Whether to fit each bank's shock intensity.
-        names: What warnings call the banks.
+        barrier_share: The part of five-year default risk that the opening barrier explains: one
+            for both banks, or one or `None` for each. Such a bank's intensity is fitted, and so is
+            its volatility, or its barrier ratio if the volatility is held or estimated. The pair
+            gets the `STANDARD_PROFILE` if it has none.
+        share_prices: As for `estimate_from_share_prices`, under the banks' `names`. They give the
+            volatilities and the correlation that are to be fitted, and a barrier share of 0.4.
+        share_window_days: How many calendar days of them to use.
+        names: What warnings and share prices call the banks.
         progress: Is told the share of the work that is done, and may raise to stop it.
 
     Example:
@@ -104,10 +126,14 @@ def calibrate(
         >>> round(fit.pair.shock_intensity[0].intensity[0], 6)  # 0.03 / (1 − 0.4)
         0.05
     """
-    problem = _problem(pair, quotes, names, fit_volatility, fit_correlation, fit_intensity)
+    shares = in_pairs_order(pair, names, "barrier_share", barrier_share, None)
+    own_names = names[: pair.banks]
+    conventions = conventions_from(shares, share_prices, share_window_days, own_names, pair.market)
+    flags = fit_volatility, fit_correlation, fit_intensity
+    problem = _problem(pair, quotes, names, *flags, conventions)
     fit = fit_exactly(problem, progress)
     fitted = with_labels_of(pair, pair_of(fit.system))
-    return Calibration(fitted, fit.matched, fit.quotes, fit.parameters, fit.warnings)
+    return Calibration(fitted, fit.matched, fit.quotes, fit.parameters, fit.warnings, fit.banks)
 
 
 def _for_the_banks(pair: BankPair, names: Sequence[str], scenario: Scenario) -> Scenario:

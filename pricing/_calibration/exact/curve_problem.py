@@ -1,5 +1,6 @@
 """What is held fixed while whole curves are fitted, and the ways to try out the rest."""
 
+import functools
 from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
@@ -16,30 +17,24 @@ from pricing._contracts.payoffs import loss_at_default
 from pricing._curves.intensity import NO_SHOCK, Intensity, Schedule, intensity_on
 from pricing._engines.analytic.rolled_over.engine import laws_by_schedule
 from pricing._engines.analytic.rolled_over.law import PairLaw
-from pricing._model.fields import COMMON
-from pricing._model.pair import BankPair, pair_of, shock_schedule, varied
+from pricing._model.fields import COMMON, PAIR, PAIR_FIELDS
+from pricing._model.pair import BankPair, pair_of, records_of, shock_schedule, varied
 from pricing._pricers.analytic import ACCURACY
 
 Engine = Callable[[Schedule], PairLaw]
 
 _FINEST = 1e-10
+_ENGINES_KEPT = 4
 
 
 class Trial(NamedTuple):
-    """Intensities and volatilities to try, by bank.
+    """Intensities and log risks to try, by bank.
 
-    Only a bank whose volatility is fitted has a root.
+    Only a bank whose volatility or barrier ratio is fitted has a root.
     """
 
     intensities: dict[int, Floats]
     roots: dict[int, Root]
-
-    def applied_to(self, pair: BankPair) -> BankPair:
-        """The pair at these volatilities."""
-        volatility = pair.volatility.copy()
-        for bank, root in self.roots.items():
-            volatility[bank] = np.exp(root.log_risk).clip(*ranges.ROLLED_OVER_VOLATILITY)
-        return varied(pair, (), volatility=volatility)
 
 
 class CurveProblem:
@@ -49,6 +44,7 @@ class CurveProblem:
         system = problem.system
         losses = loss_at_default(system.banks.recovery)
         self._system = system
+        self._pair = pair_of(system)
         self._targets = problem.targets
         self._columns = columns_of(problem.targets.contracts)
         self._heartbeat = heartbeat
@@ -56,6 +52,9 @@ class CurveProblem:
         self.curves = {
             bank: QuotedCurve(self._targets, bank, losses[bank]) for bank in problem.curves
         }
+        self.barriers = problem.barriers
+        self.shares = problem.shares
+        self._engine = functools.lru_cache(_ENGINES_KEPT)(self._new_engine)
         self.has_barrier = system.highest_barriers > 0.0
         # A spread is a leg over the annuity, so short quotes need more digits.
         shortest = min(float(self._targets.strip.years[0]), 1.0)
@@ -64,7 +63,7 @@ class CurveProblem:
         self._given = shock_schedule(pair_of(system.replace(shock_intensity=unshocked)))
         none = Trial({bank: np.zeros(len(own.ends.years)) for bank, own in self.curves.items()}, {})
         debts = {name: np.zeros(2) for name in ("external_liabilities", "interbank_liabilities")}
-        no_debts = varied(pair_of(system), (), **debts)
+        no_debts = varied(self._pair, (), **debts)
         self.hazards = {
             bank: self.pieces_on(no_debts, none, bank).intensities for bank in self.curves
         }
@@ -75,21 +74,37 @@ class CurveProblem:
         return tuple(fitted.get(bank, intensity) for bank, intensity in given)
 
     def first_guess(self, bank: int) -> Root:
+        if bank in self.shares:
+            return Root(self.barriers[bank].highest, 0.0)
         if not self.has_barrier[bank]:
             return Root(LOWEST, 0.0)
         assets = self._system.banks.external_assets[bank]
         ends = self.curves[bank].ends.years
-        return first_guess(assets, self._system.barriers[bank], ends, self.hazards[bank])
+        barrier = self._system.barriers[bank]
+        return first_guess(assets, barrier, self._system.clock, ends, self.hazards[bank])
 
     def first_trial(self, free: Collection[int]) -> Trial:
-        """Where a fit starts, if it includes the volatilities of the `free` banks."""
+        """Where a fit starts, if it includes the log risks of the `free` banks."""
         halves = {bank: hazards / 2 for bank, hazards in self.hazards.items()}
         return Trial(halves, {bank: self.first_guess(bank) for bank in free})
 
+    def at_risks(self, pair: BankPair, trial: Trial) -> BankPair:
+        """The pair at the trial's volatilities and barrier ratios."""
+        volatility = pair.volatility.copy()
+        ratio = pair.barrier_ratio.copy()
+        for bank, root in trial.roots.items():
+            volatility[bank], ratio[bank], _ = self.barriers[bank].at(root.log_risk)
+        return varied(pair, (), volatility=volatility, barrier_ratio=ratio)
+
+    def _new_engine(self, numbers: bytes) -> Engine:
+        (record,) = np.frombuffer(numbers, PAIR)
+        pair = varied(self._pair, (), **{name: record[name] for name in PAIR_FIELDS})
+        horizon = self._pricer.horizon
+        return laws_by_schedule(pair, horizon, self._accuracy, lambda _: self._heartbeat())
+
     def engine(self, pair: BankPair) -> Engine:
-        return laws_by_schedule(
-            pair, self._pricer.horizon, self._accuracy, lambda _: self._heartbeat()
-        )
+        """The pair's law under any intensities. At a barrier share, each turn has the same."""
+        return self._engine(records_of(pair, ()).tobytes())
 
     def _law(self, engine: Engine, trial: Trial) -> PairLaw:
         self._heartbeat()
@@ -114,9 +129,15 @@ class CurveProblem:
         misses = self._targets.spreads_from(*quoted).residuals
         return np.concatenate([curve.by_piece(misses) for curve in self.curves.values()])
 
+    def by_spillovers(self, pair: BankPair, trial: Trial, bank: int, times: Floats) -> Floats:
+        """The bank's chance of default with no barrier and no shock but its spillover."""
+        ratios = np.where(np.arange(2) == bank, 0.0, pair.barrier_ratio)
+        law = self._law(self.engine(varied(pair, (), barrier_ratio=ratios)), trial)
+        return 1.0 - law.survival_without_shocks(bank, times)
+
     def fitted_pair(self, pair: BankPair, trial: Trial) -> BankPair:
         fitted = {
             bank: intensity_on(curve.ends, trial.intensities[bank].clip(*ranges.INTENSITY))
             for bank, curve in self.curves.items()
         }
-        return trial.applied_to(pair).replace(shock_intensity=self._with_intensities(fitted))
+        return self.at_risks(pair, trial).replace(shock_intensity=self._with_intensities(fitted))

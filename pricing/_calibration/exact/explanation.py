@@ -17,7 +17,7 @@ from pricing._calibration.wording import (
 )
 from pricing._contracts.kinds import contract_of
 from pricing._contracts.quoting import BASIS_POINT, quoted_recoveries
-from pricing._model.pair import BankPair, debt_of
+from pricing._model.pair import BankPair, debt_of, has_spillovers
 from pricing._model.system import System
 
 
@@ -123,12 +123,13 @@ def _shocks_too_frequent(
     objective: Objective, quotes: Sequence[FittedQuote], names: Sequence[str]
 ) -> Iterator[str]:
     floors_bp = objective.shock_spreads / BASIS_POINT
+    causes = "shocks and spillovers" if has_spillovers(objective.pair) else "shocks"
     for at, fitted in enumerate(quotes):
         bank = fitted.quote.bank
         if bank is not None and floors_bp[bank][at] > _market_bp(fitted) + MATCHED_BP:
             yield (
                 f"The {quote_name(fitted, names)} is quoted at {as_quoted(fitted)}, but "
-                f"the given shocks alone are worth {floors_bp[bank][at]:.6g} bp."
+                f"the given {causes} alone are worth {floors_bp[bank][at]:.6g} bp."
             )
 
 

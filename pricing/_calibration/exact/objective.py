@@ -16,7 +16,8 @@ from pricing._contracts.figures import columns_of
 from pricing._contracts.kinds import FIRST_TO_DEFAULT, Cds
 from pricing._contracts.stand_alone import StandAlone
 from pricing._contracts.under_shocks import under_shocks
-from pricing._model.pair import BankPair, debt_of, stack_pairs, varied
+from pricing._curves.dates import undated
+from pricing._model.pair import BankPair, debt_of, has_spillovers, stack_pairs, varied
 from pricing._pricers.analytic import ACCURACY, analytic_figures
 
 CORRELATION = 2
@@ -90,7 +91,15 @@ class Objective:
 
     @cached_property
     def shock_spreads(self) -> Floats:
-        """By bank and quote's maturity: the par spread, as a decimal, from shocks alone."""
+        """By bank and quote's maturity: the par spread, as a decimal, from shocks alone.
+
+        Spillovers from those shocks are among them.
+        """
+        if has_spillovers(self.pair):
+            no_barriers = varied(self.pair, (), barrier_ratio=np.zeros(2))
+            years = undated(self.maturities)
+            figures = analytic_figures(no_barriers, years, ACCURACY, None, self.report)
+            return (figures["protection_leg"] / figures["annuity"]).T[:CORRELATION]
         banks = (under_shocks(self.pair, Cds(bank), self.maturities) for bank in range(2))
         return np.array([legs.protection_leg / legs.annuity for legs in banks])
 

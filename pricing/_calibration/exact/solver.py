@@ -1,25 +1,28 @@
 """The exact solver, for one bank or two (docs/calibration.md).
 
-Curves are bootstrapped, and their banks' volatilities follow from the rule. What is left is found
-by least squares, with the curves fitted anew at each point.
+Curves are bootstrapped, and their banks' barriers follow from a share or from the rule. What is
+left is found by least squares, with the curves fitted anew at each point.
 """
 
 import functools
+import math
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from pricing import ranges
+from pricing._base.arrays import Floats
 from pricing._base.errors import InputError
 from pricing._base.progress import Progress, stage
 from pricing._calibration import diagnosis
 from pricing._calibration.exact import explanation
 from pricing._calibration.exact.curve_problem import CurveProblem
-from pricing._calibration.exact.curves import CurveFit, fit_curves, volatility_sensitivity
+from pricing._calibration.exact.curves import CurveFit, fit_curves, risk_sensitivity
 from pricing._calibration.exact.identification import Assessment, choose, fitted_parameters
 from pricing._calibration.exact.objective import CORRELATION, Objective, quoted_legs
 from pricing._calibration.exact.search import search
 from pricing._calibration.problem import Fit, Problem
+from pricing._calibration.provenance import with_provenance
 from pricing._calibration.quotes import FittedParameter, FittedQuote, Quote, is_missed
 from pricing._calibration.targets import Targets
 from pricing._contracts.kinds import Cds
@@ -94,13 +97,23 @@ def _misses_an_upfront(objective: Objective, found: Assessment) -> bool:
     return bool(((np.abs(misses) > _FAR_UPFRONT) & (targets.values != 0.0)).any())
 
 
+def _curves_of(fit: CurveFit) -> dict[int, diagnosis.FittedCurve]:
+    curves = {}
+    for bank, pieces in fit.pieces.items():
+        volatility = float(fit.pair.volatility[bank])
+        root = fit.trial.roots.get(bank)
+        log_risk = root.log_risk if root else math.log(volatility)
+        curves[bank] = diagnosis.FittedCurve(volatility, log_risk, pieces)
+    return curves
+
+
 class _Solver:
     def __init__(self, problem: Problem, progress: Progress) -> None:
         self._problem = problem
         self._progress = progress
         self._names = problem.system.names
         self._objective: Objective | None = None
-        self._ruled = [bank for bank in problem.curves if bank in problem.volatilities]
+        self._ruled = [bank for bank in problem.curves if bank in problem.free]
         self._curves = CurveProblem(problem, self._heartbeat) if problem.curves else None
 
     def _heartbeat(self, _share: float = 0.0) -> None:
@@ -134,19 +147,21 @@ class _Solver:
         return objective, found
 
     def _why_curves_miss(self, fit: CurveFit, quotes: Sequence[FittedQuote]) -> Iterator[str]:
-        def curve_of(own: CurveFit, bank: int) -> diagnosis.FittedCurve:
-            return diagnosis.FittedCurve(float(own.pair.volatility[bank]), own.pieces[bank])
+        problem = self._curves
+        assert problem
 
         @functools.cache
         def refit(bank: int) -> diagnosis.FittedCurve:
-            assert self._curves
-            start = fit.trial._replace(
-                roots=fit.trial.roots | {bank: self._curves.first_guess(bank)}
-            )
-            return curve_of(fit_curves(self._curves, fit.pair, start), bank)
+            start = fit.trial._replace(roots=fit.trial.roots | {bank: problem.first_guess(bank)})
+            return _curves_of(fit_curves(problem, fit.pair, start))[bank]
 
-        curves = {bank: curve_of(fit, bank) for bank in fit.pieces}
-        return diagnosis.why_curves_miss(self._problem, curves, quotes, refit)
+        @functools.cache
+        def by_spillovers(bank: int) -> Floats:
+            times = self._problem.quoted[bank].times
+            return problem.by_spillovers(fit.pair, fit.trial, bank, times)
+
+        what_if = diagnosis.WhatIf(refit, by_spillovers)
+        return diagnosis.why_curves_miss(self._problem, _curves_of(fit), quotes, what_if)
 
     def _value_that_matches(
         self, system: System, parameter: FittedParameter, quotes: Sequence[FittedQuote]
@@ -183,13 +198,19 @@ class _Solver:
             pair = objective.pair_at(found.solution.point)
             parameters = fitted_parameters(objective, found)
             doubts += explanation.parameter_warnings(parameters, found, names)
+        fitted: dict[int, diagnosis.FittedCurve] = {}
+
+        def sensitivity(bank: int) -> diagnosis.Sensitivity | str:
+            assert self._curves
+            return risk_sensitivity(self._curves, curves, bank)
+
         if self._curves:
             curves = fit_curves(self._curves, pair, self._curves.first_trial(self._ruled))
             pair = curves.pair
-            for bank in reversed(self._ruled):
-                sensitivity = functools.partial(volatility_sensitivity, self._curves, curves, bank)
+            fitted = _curves_of(curves)
+            for bank in reversed(problem.by_highest_volatility):
                 parameter, doubt = diagnosis.assessed_volatility(
-                    system_of(pair, names), bank, sensitivity
+                    problem, system_of(pair, names), bank, functools.partial(sensitivity, bank)
                 )
                 parameters.insert(0, parameter)
                 doubts[:0] = doubt
@@ -213,7 +234,8 @@ class _Solver:
             doubts += [one + self._value_that_matches(system, parameter, quotes) for one in doubt]
         warnings = (*misses, *doubts, *self._short_term_warnings(system))
         parameters.sort(key=lambda one: (one.bank is None, one.bank))
-        return Fit(system, tuple(quotes), tuple(parameters), warnings)
+        fit = Fit(system, tuple(quotes), tuple(parameters), warnings)
+        return with_provenance(problem, fit, fitted, sensitivity)
 
 
 def fit_exactly(problem: Problem, progress: Progress) -> Fit:

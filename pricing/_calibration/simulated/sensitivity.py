@@ -1,4 +1,4 @@
-"""How far the quotes, and the simulation's noise, could move a fitted volatility."""
+"""How far the quotes, and the simulation's noise, could move a fitted log risk."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from pricing._calibration.feasible_risk import HIGHEST, LOWEST
 from pricing._calibration.quotes import MATCHED_ERRORS
 from pricing._calibration.simulated.sample import Sample
 
-# In log volatility. A simulation needs the longer, or it is lost among the paths that it changes.
+# In log risk. A simulation needs the longer, or it is lost among the paths that it changes.
 _STEP = 0.03
 SIMULATED_STEP = 0.1
 _LEAST_SHARE = 0.25  # Of a slope, that feedback between the banks is taken to leave.
@@ -43,7 +43,7 @@ def _of_least_squares(
 
 
 def _of_the_rule(sample: Sample, without_each: Floats, lower: Sample, others: int) -> Sensitivity:
-    """The sensitivity of the highest feasible volatility.
+    """The sensitivity of the highest feasible risk.
 
     Any piece with little slack may be the one that binds, so the error spans them all.
     """
@@ -57,7 +57,7 @@ def _of_the_rule(sample: Sample, without_each: Floats, lower: Sample, others: in
     )
 
     def slack(move: float) -> Floats:
-        moved = min(max(log_risk + move, LOWEST), HIGHEST)
+        moved = min(max(log_risk + move, LOWEST), max(HIGHEST, log_risk + _STEP))
         return bank.pieces(sample.guessed_on_barrier(moved), rates).slack_bp
 
     binding = int(np.argmin(slack(_STEP) / sample.piece_errors_bp))
@@ -74,12 +74,12 @@ def _of_the_rule(sample: Sample, without_each: Floats, lower: Sample, others: in
     )
 
 
-def volatility_sensitivity(
+def risk_sensitivity(
     sample: Sample, without_each: Floats, lower: Sample, others: int
 ) -> Sensitivity:
-    """How far the quotes and the noise could move a bank's fitted volatility.
+    """How far the quotes and the noise could move a bank's fitted log risk.
 
-    In `lower`, its volatility and those of so many `others` are a `SIMULATED_STEP` down.
+    In `lower`, its log risk and those of so many `others` are a `SIMULATED_STEP` down.
     """
     measure = _of_least_squares if sample.bank.given else _of_the_rule
     return measure(sample, without_each, lower, others)

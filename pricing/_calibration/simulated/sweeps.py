@@ -27,7 +27,7 @@ _USUAL_SWEEPS = 5  # For progress alone.
 # The first sweeps need few paths.
 _ROUGH_SHARE = 8
 _LEAST_ROUGH_PATHS = 2_000
-_LONGEST_STEP = 0.7  # In log volatility.
+_LONGEST_STEP = 0.7  # In log risk.
 _GAINS = ranges.Range(0.15, 3.0)
 _LOG_PER_INTENSITY = 30.0  # Each then moves a spread by about as much.
 
@@ -64,10 +64,11 @@ class _Stepper:
         changes = sample.at(log_risk + rise).rates - rates
         gain = self._relaxed(np.append(rise, _LOG_PER_INTENSITY * changes))
         rise = float(np.clip(gain * rise, -_LONGEST_STEP, _LONGEST_STEP))
-        return Trial(
-            min(max(log_risk + rise, LOWEST), HIGHEST),
-            (rates + gain * changes).clip(*ranges.INTENSITY),
-        )
+        highest = sample.bank.barriers.highest
+        # A barrier share that is feasible is met exactly, and not approached.
+        at_share = wanted == highest != HIGHEST
+        moved = highest if at_share else min(max(log_risk + rise, LOWEST), highest)
+        return Trial(moved, (rates + gain * changes).clip(*ranges.INTENSITY))
 
 
 def _sweep_until(
@@ -90,7 +91,7 @@ def _sweep_until(
         distances = {}
         for bank, sample in samples.items():
             progress(end)
-            wanted = sample.best_volatility() if bank in free else sample.trial.log_risk
+            wanted = sample.best_risk() if bank in free else sample.trial.log_risk
             distances[bank] = sample.distance_to(wanted)
             trials[bank] = steppers[bank].next_trial(sample, wanted)
         if best is None or max(distances.values()) < least:
@@ -104,7 +105,7 @@ def _sweep_until(
 
 
 def solve(problem: Problem, free: Collection[int], draws: Draws, progress: Progress) -> Solution:
-    """Fit the quoted banks' intensities, and the volatilities of the `free` ones."""
+    """Fit the quoted banks' intensities, and the log risks of the `free` ones."""
     trials = {bank: first_trial(problem, bank, free=bank in free) for bank in problem.quoted}
     free = [bank for bank in free if problem.system.highest_barriers[bank] > 0.0]
     if (rough := draws.paths // _ROUGH_SHARE) >= _LEAST_ROUGH_PATHS:
