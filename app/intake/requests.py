@@ -28,6 +28,7 @@ _LIMIT_ON = {
     "banks": "max_banks",
     "liabilities": "max_liabilities",
     "spillovers": "max_liabilities",
+    "share_prices": "max_share_prices",
     "trades": "max_trades",
     "scenarios": "max_scenarios",
 }

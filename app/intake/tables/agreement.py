@@ -26,9 +26,10 @@ def defaults_that_count(model: type[Request], table: str, request: Mapping[str, 
         return ["recovery"] if decrees or request.get("fail_each") else []
     if key_of(str(request.get("debt"))) != "rolledover":
         return []
-    return (
-        ["barrier_ratio"] if model is CalibrationRequest else ["barrier_ratio", "shock_intensity"]
-    )
+    if model is not CalibrationRequest:
+        return ["barrier_ratio", "shock_intensity"]
+    # With share prices, a barrier ratio that is left out is solved for.
+    return [] if "share_prices" in request else ["barrier_ratio"]
 
 
 def warn_of_defaults(table: str, gaps: Mapping[str, int], context: Context) -> None:

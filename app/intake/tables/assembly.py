@@ -17,6 +17,7 @@ from app.intake.tables.layouts import PIECES, read_table, tables_of
 from app.intake.tables.names import field_for, label_of
 from app.intake.tables.options import Context, Options
 from app.intake.tables.settings import GRID, settings_in_options, settings_in_sheet, settings_of
+from app.intake.tables.share_prices import SHARE_PRICES
 from app.intake.tables.sheets import Origin, Part, Sheet, Upload, shown
 from app.intake.tables.sources import Sources
 from app.intake.tables.tenors import term_in
@@ -101,6 +102,9 @@ class _Assembly:
                 raise invalid_at(parts[name].locate(()).source, detail)
             del parts[name]
         return parts | settings_in_options(fields, context)
+
+    def has_table(self, name: str) -> bool:
+        return name in self._sheets
 
     def forget_cells(self) -> None:
         """Free the sheets' cells. The sources keep the sheets, but need only their names."""
@@ -240,11 +244,16 @@ class _Assembly:
         return flat_batch.FlatBatch(columns, shared, count)
 
 
-def _require_known_fields(options: Options) -> None:
-    for header, field in options.columns:
+def _require_known_fields(context: Context) -> None:
+    """Refuse a column's option that names no field, nor a bank whose share prices it holds."""
+    for header, field in context.options.columns:
         label = label_of(field)
-        if field and not (
-            field_for(label._replace(unit="bp"), _known_anywhere()) or term_in(label.words)
+        if (
+            field
+            and context.bank_named(field) not in context.banks
+            and not (
+                field_for(label._replace(unit="bp"), _known_anywhere()) or term_in(label.words)
+            )
         ):
             place = f"the option for the column {shown(header)}"
             raise invalid_at(place, f"no table has a field {shown(field)}")
@@ -263,9 +272,11 @@ def _require_options_used(context: Context) -> None:
 
 
 def assemble(model: type[Request], inputs: Inputs, context: Context) -> tuple[Any, Sources]:
-    _require_known_fields(context.options)
     assembly = _Assembly(model, inputs, context)
+    if not assembly.has_table(SHARE_PRICES):
+        _require_known_fields(context)
     data = assembly.batch() if model is BatchRequest else assembly.request()
+    _require_known_fields(context)
     _require_options_used(context)
     assembly.forget_cells()
     return data, assembly.sources

@@ -12,7 +12,7 @@ from app.intake.tables.tenors import Term, form_in, tenor_in, term_in
 from app.intake.tables.values import is_gap, kind_of, name_in, states_its_unit
 from app.problems import Refusal, enforce
 
-_ROWS_SEARCHED = 30
+ROWS_SEARCHED = 30
 
 
 class Header(NamedTuple):
@@ -32,7 +32,8 @@ class Header(NamedTuple):
         return (*self.fields.values(), *self.unused, *self.ignored, *self.terms)
 
 
-def _mapped(cell: Cell, context: Context) -> list[str]:
+def mapped(cell: Cell, context: Context) -> list[str]:
+    """What the option `column` says that a header stands for."""
     text = text_of(cell)
     keys = {key_of(text), key_of(label_of(text).words)}
     found = [one for one in context.options.columns if key_of(one[0]) in keys and text]
@@ -43,7 +44,7 @@ def _mapped(cell: Cell, context: Context) -> list[str]:
 def _labels(heading: Heading, context: Context) -> list[Label]:
     """A heading's own label, or those that the option `column` gives it."""
     own = heading.label
-    chosen = map(label_of, _mapped(heading.text, context))
+    chosen = map(label_of, mapped(heading.text, context))
     return [own._replace(words=one.words, unit=one.unit or own.unit) for one in chosen] or [own]
 
 
@@ -63,7 +64,7 @@ def header_row(
     """The first of the rows that name most fields, or tenors. Any rows above it are titles."""
     scores = dict[int, tuple[int, bool, bool]]()
     above = set[str | None]()
-    for row in islice(sheet.filled_rows(), _ROWS_SEARCHED):
+    for row in islice(sheet.filled_rows(), ROWS_SEARCHED):
         named, tenors = _named_in(sheet.rows[row], fields, context)
         terms = len(tenors) * wide
         count = len(named | above if terms > 1 else named) + terms  # Tenors may be under a title.
@@ -74,7 +75,7 @@ def header_row(
 
 
 def _no_header(sheet: Sheet, table: str, fields: Collection[str], context: Context) -> Refusal:
-    rows = list(islice(sheet.filled_rows(), _ROWS_SEARCHED))
+    rows = list(islice(sheet.filled_rows(), ROWS_SEARCHED))
     likeliest = [row for row in rows if len(sheet.filled_cells(row)) > 1] or rows
     found = [cell for cell in sheet.rows[likeliest[0]] if cell != ""] if likeliest else []
     seen = f" (found: {listed(found, EVERY_HEADER)})" if found else ""
@@ -108,7 +109,7 @@ class _Reader:
 
     def _claims(self, heading: Heading) -> Iterator[tuple[str, int, Heading]]:
         """The fields that a heading may hold, ranked: by an option, by name, and by synonym."""
-        by_option = bool(_mapped(heading.text, self._context))
+        by_option = bool(mapped(heading.text, self._context))
         for label in dict.fromkeys(_labels(heading, self._context)):
             if field := self._field_for(heading, label):
                 rank = 0 if by_option else 1 if key_of(label.words) == key_of(field) else 2
@@ -139,7 +140,7 @@ class _Reader:
         One that stands in for `bank` must name a bank, since vendors have both tickers and names.
         """
         by_key = {
-            key_of(one.label.words): one for one in unknown if not _mapped(one.text, self._context)
+            key_of(one.label.words): one for one in unknown if not mapped(one.text, self._context)
         }
         banks = set(self._context.banks)
         for field in STAND_INS.keys() & self._fields:
@@ -160,7 +161,7 @@ class _Reader:
     def require_no_slip(self, heading: Heading) -> None:
         """Refuse a header that looks like a misspelling of a field that has no column."""
         meant = slip_in(heading.label, self._fields)
-        if meant and meant not in self._header.fields and not _mapped(heading.text, self._context):
+        if meant and meant not in self._header.fields and not mapped(heading.text, self._context):
             options = self._context.options
             advice = "Rename it"
             if meant.endswith("_bp"):
@@ -194,7 +195,7 @@ def read_header(
         reader.give_stand_ins(unknown)
     used = {heading.column for heading in header.fields.values()}
     for heading in (one for one in headings if one.column not in used):
-        if _mapped(heading.text, context) == [""]:
+        if mapped(heading.text, context) == [""]:
             header.ignored.append(heading)
         elif wide and "maturity" not in header.fields and (term := reader.as_term(heading)):
             header.terms.append(term)

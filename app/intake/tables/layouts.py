@@ -10,6 +10,7 @@ from app.intake.tables.options import Context
 from app.intake.tables.quotes import quotes_in
 from app.intake.tables.records import Table
 from app.intake.tables.scenarios import scenarios_in
+from app.intake.tables.share_prices import SHARE_PRICES, share_prices_in
 from app.intake.tables.sheets import Part, Sheet
 from app.problems import invalid_at
 from schemas.exposures import ExposuresRequest
@@ -85,6 +86,8 @@ def read_table(sheet: Sheet, name: str, model: type[Request], context: Context) 
         return scenarios_in(sheet, fields, context)
     if name == "quotes":
         return quotes_in(sheet, fields, context)
+    if name == SHARE_PRICES:
+        return share_prices_in(sheet, context)
     if name == "banks":
         return _banks(sheet, fields, context)
     return Table(sheet, read_header(sheet, name, fields, context), context).as_part()

@@ -38,6 +38,7 @@ _SYNONYMS = {
     "banks": "balance_sheets",
     "trades": "book",
     "requests": "batch",
+    "share_prices": "shares stock_prices equity_prices",
 }
 _ENTITY = "reference_entity short_name entity issuer company firm institution ticker"
 STAND_INS = {
@@ -45,6 +46,7 @@ STAND_INS = {
     "name": _ENTITY,
     "maturity": "expiry term",
     "valuation_date": "date as_of as_of_date",
+    "price": "adj_close adjusted_close close closing_price share_price px_last last",
     "rate": "par_rate swap_rate",
 }
 """Headers that serve, in this order, only for a field that no other column has."""
