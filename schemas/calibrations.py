@@ -5,10 +5,12 @@ from typing import Annotated, Literal, NotRequired
 from pydantic import Field
 
 from pricing import ranges
+from pricing._internal import SetBy
 from schemas.fields import (
     NUMBER,
     BasisPoints,
     Contract,
+    Count,
     Decimal,
     Name,
     Paths,
@@ -25,12 +27,16 @@ from schemas.fields import (
     unit,
     within,
 )
-from schemas.market import AnyMaturity, Day
+from schemas.market import AnyMaturity, Date, Day
 from schemas.prices import Causes, Maturities
 from schemas.simulations import SimulationResult
 from schemas.system import Bank, BankAtRisk, Correlations, Terms
 
 _Weight = Annotated[float, unit("relative weight")]
+_BarrierShare = Annotated[Decimal, within(ranges.BARRIER_SHARE), NUMBER]
+_Days = Annotated[
+    Count, Field(ge=ranges.SHARE_WINDOW_DAYS[0], le=ranges.SHARE_WINDOW_DAYS[1]), NUMBER
+]
 
 
 class BankToFit(BankAtRisk):
@@ -40,7 +46,20 @@ class BankToFit(BankAtRisk):
     """
 
     volatility: Volatility | None = None
-    """Held fixed if it is given, and fitted if it is left out."""
+    """Held fixed if it is given, and fitted or estimated if it is left out."""
+    barrier_share: _BarrierShare | None = left_out_if(None)
+    """In place of the calibration's own."""
+
+
+class SharePrice(Request):
+    """A bank's share price at the close of one day."""
+
+    date: Date
+    """As YYYY-MM-DD. One after the valuation date is not used."""
+    bank: Name
+    """Rows for a bank that the request does not have are passed over."""
+    price: Annotated[float, unit("money, in any unit"), within(ranges.MONEY), NUMBER] | None = None
+    """It is best adjusted for splits. Zero or null is no price, as when a bank has failed."""
 
 
 class Quote(Request):
@@ -70,9 +89,20 @@ class CalibrationRequest(Terms):
     banks: Annotated[list[BankToFit], Field(min_length=1)]
     """One bank or two are fitted exactly. More need rolled-over debt, and are simulated."""
     correlation: Correlations | None = None
-    """Held fixed if it is given, and fitted if it is left out. A simulated fit needs it."""
+    """Held fixed if it is given. Otherwise it is fitted, or estimated from `share_prices`. A
+    simulated fit cannot fit it."""
     quotes: Annotated[list[Quote], Field(min_length=1)]
     """In any order. At least as many different contracts as there are parameters to fit."""
+    barrier_share: _BarrierShare | None = left_out_if(None)
+    """On rolled-over debt: the part of each bank's five-year default risk that its opening barrier
+    explains. It sets a volatility that is left out, or else a `barrier_ratio` that is. 0.4 agrees
+    with history, and is the default with `share_prices`. With none, a volatility is the highest
+    that fits."""
+    share_prices: Annotated[list[SharePrice], Field(min_length=1)] | None = left_out_if(None)
+    """On rolled-over debt, with a `valuation_date`: daily prices in any order. They give the
+    volatilities and the correlation that are left out. Equity must be at market value."""
+    share_window_days: _Days | None = left_out_if(None)
+    """How many calendar days of `share_prices` to use, up to the valuation date: by default 365."""
     per_maturity: bool = False
     """Make one fit for each quoted maturity."""
     compare_netted: bool = False
@@ -88,9 +118,9 @@ class FittedSystem(Terms):
     request as it is."""
 
     banks: Annotated[list[Bank], Field(min_length=1)]
-    """With their volatilities and intensities."""
+    """With their volatilities, intensities and any barrier ratios that were solved for."""
     correlation: Correlations | None = left_out_if(None)
-    """As given or fitted, unless there is one bank."""
+    """As given, fitted or estimated, unless there is one bank."""
     maturities: Maturities | None = left_out_if(None)
     """In a simulated fit: those that are quoted."""
     paths: Paths | None = left_out_if(None)
@@ -133,21 +163,38 @@ class FittedQuote(Reply):
 
 
 class FittedParameter(Reply):
-    """A fitted parameter, and how well the quotes determine it."""
+    """A parameter that the fit found, what set it, and how well the quotes determine it."""
 
-    name: Literal["volatility", "correlation"]
+    name: Literal["volatility", "barrier_ratio", "correlation"]
     """The kind of parameter."""
     bank: NotRequired[str]
-    """The bank, for a volatility."""
+    """Its bank, unless it is the correlation."""
     value: Decimal
-    """The fitted value."""
+    """The value. The correlation of more than two banks is the mean over all pairs."""
+    set_by: NotRequired[SetBy]
+    """The quotes, or else the convention or data that chose among the values that match them. Only
+    a job that an earlier release stored lacks it."""
     change_per_bp: Annotated[float, unit("decimal, per basis point")] | None
     """How far independent 1 bp changes in the quotes move it; null if they leave it free."""
     identified: bool
     """Whether the quotes determine it: its own are matched, 1 bp moves it little, and no other fit
-    was found."""
+    was found. It is false whenever `set_by` is not `quotes`."""
     standard_error: NotRequired[Decimal]
-    """In a simulated fit: of the value, unless the quotes leave it free."""
+    """In a simulated fit: of the value, if the noise moves it and the quotes bound it."""
+
+
+class FittedBank(Reply):
+    """How much of a bank's risk its barrier explains."""
+
+    name: str
+    """The bank's name."""
+    barrier_share: NotRequired[Decimal]
+    """The part of its five-year default risk that its opening barrier explains alone. It is left
+    out if the bank has no CDS spread to take a part of."""
+    equity_volatility: NotRequired[Annotated[float, unit("decimal, per root year")]]
+    """The estimate from its share prices, if one was used, and before any raising."""
+    returns: NotRequired[Count]
+    """The number of daily returns behind that."""
 
 
 class DefaultRisk(Reply):
@@ -164,7 +211,7 @@ class DefaultRisk(Reply):
     default_causes: Causes
     """By cause. A touch of a barrier that contagion has raised counts as its own."""
     mutual_less_netted: Probability | None
-    """The whole effect of contagion: the default probability, less that with the debts netted at
+    """The whole effect of the debts: the default probability, less that with the debts netted at
     the same parameters. Null if netting would put a bank at or below its barrier."""
 
 
@@ -181,14 +228,18 @@ class Fit(Reply):
     quotes: list[FittedQuote]
     """The quotes that this fit covers."""
     parameters: list[FittedParameter]
-    """The volatilities and the correlation that were left out. Intensities are in `system`."""
+    """The volatilities, barrier ratios and correlation that it found. Intensities are in
+    `system`."""
+    banks: NotRequired[list[FittedBank]]
+    """On rolled-over debt: in the order of the request."""
     default_risk: NotRequired[list[DefaultRisk]]
     """On rolled-over debt: for each bank, at each quoted maturity. A simulated fit has each bank at
     its own, with the probabilities of `simulation`."""
     simulation: NotRequired[SimulationResult]
     """In a simulated fit: that of `system`, with n-th-to-default prices and causes of default."""
     warnings: list[str]
-    """A quote that no parameters reach, or a parameter at its bound or not identified."""
+    """A quote that no parameters reach, a barrier share that is not met, or a doubt about a
+    parameter or a share price."""
 
 
 class CalibrationResult(Reply):

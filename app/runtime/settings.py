@@ -50,6 +50,7 @@ class Limits(BaseSettings):
     max_prices: PositiveInt = 250_000
     max_quotes: PositiveInt = 200
     max_network_quotes: PositiveInt = 2_500
+    max_share_prices: PositiveInt = 500_000
     max_conversions: PositiveInt = 200_000
     max_banks: PositiveInt = 50_000
     max_liabilities: PositiveInt = 500_000

@@ -13,7 +13,7 @@ from schemas.calibrations import FittedQuote, TracedCurve, TracedFit, TracedFits
 _PARTS = (
     ("shocks_bp", "Shocks", "#c9c9c9"),
     ("netted_bp", "Balance sheet", "#56b4e9"),
-    ("fitted_bp", "Contagion: mutual less netted", "#e69f00"),
+    ("fitted_bp", "Contagion from the other banks", "#e69f00"),
 )
 _QUOTES = ((False, "o", "black", "Quote"), (True, "X", "#d55e00", "Quote that is missed"))
 

@@ -1,12 +1,22 @@
 """A fit as its reply, whether exact or simulated."""
 
+import dataclasses
 from collections.abc import Sequence
 from typing import cast
 
 import pricing
 from app.operations.calibrations.requests import Quotes
 from pricing._internal import Fit as LibraryFit
-from schemas.calibrations import DefaultRisk, Fit, FittedParameter, FittedQuote, FittedSystem, Quote
+from schemas.calibrations import (
+    DefaultRisk,
+    Fit,
+    FittedBank,
+    FittedParameter,
+    FittedQuote,
+    FittedSystem,
+    Quote,
+)
+from schemas.contagion import ProfilePiece
 from schemas.intensities import IntensityPiece
 
 _NO_NETTED = "mutual_less_netted is null: netting the debts puts a bank at or below its barrier."
@@ -32,6 +42,7 @@ def _parameter_reply(parameter: pricing.FittedParameter, system: FittedSystem) -
     reply = FittedParameter(
         name=parameter.name,
         value=parameter.value,
+        set_by=parameter.set_by,
         change_per_bp=parameter.change_per_bp,
         identified=parameter.identified,
     )
@@ -40,6 +51,11 @@ def _parameter_reply(parameter: pricing.FittedParameter, system: FittedSystem) -
     if parameter.standard_error is not None:
         reply["standard_error"] = parameter.standard_error
     return reply
+
+
+def _bank_reply(bank: pricing.FittedBank, system: FittedSystem) -> FittedBank:
+    figures = {name: one for name, one in dataclasses.asdict(bank).items() if one is not None}
+    return cast(FittedBank, {"name": system.banks[figures.pop("bank")].name} | figures)
 
 
 def _pieces(fitted: pricing.Intensity, own: Sequence[pricing.FittedQuote]) -> list[IntensityPiece]:
@@ -59,7 +75,13 @@ def fit_reply(given: FittedSystem, quotes: Quotes, fit: LibraryFit) -> Fit:
         own = [one for one in fit.quotes if one.quote.bank == at]
         if not system.falls_due and bank.shock_intensity is None and own:
             bank.shock_intensity = _pieces(fit.system.shock_intensity[at], own)
-    return {
+    for parameter in fit.parameters:
+        if parameter.name == "barrier_ratio" and parameter.bank is not None:
+            system.banks[parameter.bank].barrier_ratio = parameter.value
+    if (profile := fit.system.volatility_profile) and not system.volatility_profile:
+        pieces = zip(profile.until, profile.scale, strict=True)
+        system.volatility_profile = [ProfilePiece(until=end, scale=scale) for end, scale in pieces]
+    reply: Fit = {
         "system": system,
         "maturities": sorted({quote.maturity for quote in fit.quotes}),
         "matched": fit.matched,
@@ -69,6 +91,9 @@ def fit_reply(given: FittedSystem, quotes: Quotes, fit: LibraryFit) -> Fit:
         "parameters": [_parameter_reply(parameter, system) for parameter in fit.parameters],
         "warnings": list(fit.warnings),
     }
+    if fit.banks:
+        reply["banks"] = [_bank_reply(bank, system) for bank in fit.banks]
+    return reply
 
 
 def add_default_risk(reply: Fit, risks: list[DefaultRisk]) -> None:

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 import pricing
-from app.operations.common.systems import BankIndex, refusal_of
+from app.operations.common.arguments import only_on_rolled_over
+from app.operations.common.systems import BankIndex, refusal_of, refusing
 from app.problems import invalid
-from pricing._internal import Problem, System, Unknowns
+from pricing._internal import WINDOW_DAYS, Conventions, Problem, System, Unknowns, conventions_from
 from schemas.calibrations import CalibrationRequest, FittedSystem, Quote
 from schemas.system import TwoBankSystem
 
@@ -30,7 +31,9 @@ def systems_to_fit(request: CalibrationRequest) -> list[FittedSystem]:
             ("compare_netted",), "the system is netted already: make `interbank` 'mutual'"
         )
     given = request.model_dump(include=set(TwoBankSystem.model_fields), exclude_none=True)
-    given["banks"] = [{"volatility": _PLACEHOLDER} | bank for bank in given["banks"]]
+    for bank in given["banks"]:
+        bank.setdefault("volatility", _PLACEHOLDER)
+        bank.pop("barrier_share", None)
     return [
         FittedSystem.model_validate(
             {"correlation": _PLACEHOLDER} | given | {"interbank": interbank}
@@ -39,14 +42,35 @@ def systems_to_fit(request: CalibrationRequest) -> list[FittedSystem]:
     ]
 
 
-def problem_of(request: CalibrationRequest, system: System, quotes: Quotes) -> Problem:
+def conventions_of(request: CalibrationRequest, system: System) -> Conventions:
+    """The request's barrier shares and share prices, refusing them on debt that is due."""
+    own = [bank.barrier_share for bank in request.banks]
+    if request.falls_due:
+        for field in ("barrier_share", "share_prices"):
+            if getattr(request, field) is not None:
+                raise only_on_rolled_over(field)
+        for at in (at for at, share in enumerate(own) if share is not None):
+            raise only_on_rolled_over("banks", at, "barrier_share")
+    if request.share_window_days is not None and not request.share_prices:
+        raise invalid(("share_window_days",), "it needs `share_prices`: add them, or leave it out")
+    prices = [row.__dict__ for row in request.share_prices] if request.share_prices else None
+    window_days = request.share_window_days or WINDOW_DAYS
+    with refusing(system.names):
+        found = conventions_from(own, prices, window_days, system.names, system.market)
+    return found._replace(barrier_share=request.barrier_share)
+
+
+def problem_of(
+    request: CalibrationRequest, conventions: Conventions, system: System, quotes: Quotes
+) -> Problem:
     """The calibration problem, whose unknowns are what the request leaves out."""
     unknowns = Unknowns(
         [bank.volatility is None for bank in request.banks],
         [bank.shock_intensity is None and not request.falls_due for bank in request.banks],
         request.correlation is None,
+        [bank.barrier_ratio is None for bank in request.banks],
     )
-    return Problem(system, [quote for _, quote in quotes], unknowns)
+    return Problem(system, [quote for _, quote in quotes], unknowns, conventions)
 
 
 def _groups(request: CalibrationRequest, market: pricing.Market) -> dict[str, list[int]]:
@@ -61,7 +85,7 @@ def _groups(request: CalibrationRequest, market: pricing.Market) -> dict[str, li
 
 
 def quotes_by_fit(
-    request: CalibrationRequest, system: System, require_solvable: Callable[[Problem], object]
+    request: CalibrationRequest, system: System, require_solvable: Callable[[Quotes], object]
 ) -> list[Quotes]:
     """The quotes of each fit, refusing any that the solver would."""
     banks = BankIndex(request.banks)
@@ -72,7 +96,7 @@ def quotes_by_fit(
         groups = _groups(request, system.market)
         for label in groups:
             rows = groups[label]
-            require_solvable(problem_of(request, system, [quotes[at] for at in rows]))
+            require_solvable([quotes[at] for at in rows])
     except pricing.InputError as error:
         if error.field in Quote.model_fields:
             raise invalid(("quotes", rows[error.index[0]], error.field), error.reason) from None

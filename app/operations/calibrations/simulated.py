@@ -26,8 +26,9 @@ def require_simulated_terms(request: CalibrationRequest, limits: Limits) -> None
         raise invalid(
             ("debt",), f'{subject} only on "debt": "rolled_over": add that, or {otherwise}'
         )
-    if request.correlation is None and len(request.banks) > 1:
-        raise invalid(("correlation",), "a fit by simulation needs the `correlation` to be given")
+    if request.correlation is None and len(request.banks) > 1 and not request.share_prices:
+        detail = "a fit by simulation needs the `correlation` to be given, or `share_prices`"
+        raise invalid(("correlation",), detail)
     maturities = len({quote.maturity for quote in request.quotes})
     enforce(limits, "max_maturities", maturities, "distinct maturities", ("quotes",))
     fits = (maturities if request.per_maturity else 1) * (1 + request.compare_netted)
@@ -81,6 +82,8 @@ def simulated_fit(
     system.paths = draws.paths
     system.seed = draws.seed
     system.correlation = request.correlation
+    if problem.estimated_correlation:
+        system.correlation = fit.system.correlation.tolist()
     # The reply promises that its system is a request for this very simulation.
     as_request = SimulationRequest.model_validate(system.model_dump(exclude_none=True))
     simulation = simulate(as_request, limits, stage(progress, _FITTING_SHARE, 1.0))

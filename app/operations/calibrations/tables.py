@@ -1,7 +1,7 @@
 """A calibration as tables."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 from rich.console import RenderableType
 
@@ -14,7 +14,7 @@ from app.output.files.reply_sheets import (
     fitted_system,
     from_rows,
 )
-from schemas.calibrations import CalibrationResult, DefaultRisk, Fit
+from schemas.calibrations import CalibrationResult, DefaultRisk, Fit, FittedBank, FittedParameter
 
 _MOST_LISTED = 4
 
@@ -35,16 +35,42 @@ def _default_risk(risks: Sequence[DefaultRisk]) -> RenderableType:
             risk["default_probability"],
             causes["own_barrier"],
             shocks,
+            *([causes["spillover"]] if "spillover" in causes else []),
             causes["contagion_before_maturity"],
             risk["mutual_less_netted"],
         )
         return [risk["bank"], maturity_label(risk), *(number(part, "z.6f") for part in parts)]
 
     nearest = _nearest_five_years(risks)["maturity"]
-    headers = "Default", "Own barrier", "Shocks", "Cascade", "Mutual less netted"
+    spillover = ["Spillover"] if "spillover" in risks[0]["default_causes"] else []
+    headers = "Default", "Own barrier", "Shocks", *spillover, "Cascade", "Mutual less netted"
     rows = (row(risk) for risk in risks if risk["maturity"] == nearest)
     title = "Default probability by cause (--json has every maturity)"
     return table(title, ("", maturity_header(risks), *headers), rows)
+
+
+def _set_by(parameter: FittedParameter) -> str:
+    if (source := parameter.get("set_by", "quotes")) != "quotes":
+        return source.replace("_", " ")
+    return "quotes" if parameter["identified"] else "quotes: not identified"
+
+
+def _barrier_shares(banks: Sequence[FittedBank]) -> RenderableType:
+    columns = {"barrier_share": ("Barrier share", ".3f")}
+    if any("returns" in bank for bank in banks):
+        columns |= {"equity_volatility": ("Share volatility", ".1%"), "returns": ("Returns", ",")}
+    rows = (
+        [
+            bank["name"],
+            *(
+                format(bank[name], spec) if name in bank else ""
+                for name, (_, spec) in columns.items()
+            ),
+        ]
+        for bank in cast(Sequence[Row], banks)
+    )
+    title = "The part of five-year default risk that each barrier explains"
+    return table(title, ("", *(header for header, _ in columns.values())), rows)
 
 
 def _fit(fit: Fit) -> Parts:
@@ -54,16 +80,16 @@ def _fit(fit: Fit) -> Parts:
     verdict = "every quote is matched" if fit["matched"] else "NOT MATCHED"
     parameters = (
         [
-            f"{one['name']} {one.get('bank', '')}",
+            f"{one['name'].replace('_', ' ')} {one.get('bank', '')}",
             _with_error(one["value"], one.get("standard_error"), ".6f"),
             number(one["change_per_bp"], ".2g"),
-            "yes" if one["identified"] else "no",
+            _set_by(one),
         ]
         for one in fit["parameters"]
     )
     title = f"{fit['system'].interbank.capitalize()} fit at {years} years: {verdict}"
     if fit["parameters"]:
-        yield table(title, ("", "Value", "Change per bp", "Identified"), parameters)
+        yield table(title, ("", "Value", "Change per bp", "Set by"), parameters)
         title = "Quotes"
     quotes = (
         [
@@ -77,6 +103,8 @@ def _fit(fit: Fit) -> Parts:
     yield table(
         title, ("", maturity_header(fit["quotes"]), "Model spread, bp", "Residual, bp"), quotes
     )
+    if "banks" in fit:
+        yield _barrier_shares(fit["banks"])
     if "default_risk" in fit:
         yield _default_risk(fit["default_risk"])
     if "simulation" in fit:
@@ -104,6 +132,7 @@ SHEETS: Sheets = {
     "fits": _in_fits(
         lambda fit: [{"interbank": fitted_system(fit)["interbank"], "matched": fit["matched"]}]
     ),
+    "barrier_shares": _in_fits(lambda fit: fit.get("banks", ())),
     "default_risk": _in_fits(lambda fit: fit.get("default_risk", ())),
     "nth_to_default": _in_fits(lambda fit: rows_by_count(fit.get("simulation", {"results": ()}))),
 }

@@ -24,10 +24,10 @@ def _spreads(system: System, maturities: list[Any], progress: pricing.Progress) 
 
 
 def _layers(system: System, maturities: list[Any], progress: pricing.Progress) -> list[Any]:
-    """The spreads of one bank or two: from shocks alone, with debts netted, and as they are."""
-    no_barriers = system.replace(barrier_ratio=np.zeros(len(system)))
+    """The spreads of one bank or two: from shocks alone, with no contagion, and as they are."""
+    no_barriers = system.without_contagion().replace(barrier_ratio=np.zeros(len(system)))
     standing = no_barriers if system.in_default.any() else system
-    netted = standing if standing.netted().in_default.any() else standing.netted()
+    netted = standing if standing.netted().in_default.any() else standing.without_contagion()
     spreads = [_spreads(one, maturities, progress) for one in (no_barriers, netted, standing)]
     if system.debt.falls_due:  # It has no shocks.
         spreads[0] = 0.0 * spreads[0]

@@ -5,12 +5,23 @@ from functools import partial
 
 import pricing
 from app.operations.calibrations.exact import exact_fit
-from app.operations.calibrations.requests import problem_of, quotes_by_fit, systems_to_fit
+from app.operations.calibrations.requests import (
+    Quotes,
+    conventions_of,
+    problem_of,
+    quotes_by_fit,
+    systems_to_fit,
+)
 from app.operations.calibrations.simulated import require_simulated_terms, simulated_fit
-from app.operations.common.systems import standing_system, system_input
+from app.operations.common.systems import priced_system, refusing_as_priced, system_input
 from app.operations.common.units import unit_warnings
 from app.runtime.settings import Limits
-from pricing._internal import equal_stages, require_exactly_solvable, require_solvable_by_simulation
+from pricing._internal import (
+    Problem,
+    equal_stages,
+    require_exactly_solvable,
+    require_solvable_by_simulation,
+)
 from schemas.calibrations import CalibrationRequest, CalibrationResult, Fit
 
 
@@ -25,12 +36,23 @@ def plan_calibration(
         fit = partial(simulated_fit, request, limits)
         require_solvable = require_solvable_by_simulation
     as_given = systems_to_fit(request)
-    systems = [standing_system(system_input(given)) for given in as_given]
-    return [
-        partial(fit, given, quotes, problem_of(request, system, quotes))
-        for quotes in quotes_by_fit(request, systems[0], require_solvable)
-        for given, system in zip(as_given, systems, strict=True)
-    ]
+    inputs = list(map(system_input, as_given))
+    systems = list(map(priced_system, inputs))
+    conventions = conventions_of(request, systems[0])
+
+    def problem(at: int, quotes: Quotes) -> Problem:
+        return problem_of(request, conventions, systems[at], quotes)
+
+    # A barrier share may solve for a ratio that admits a bank with no equity.
+    for given, system in () if conventions.any() else zip(inputs, systems, strict=True):
+        with refusing_as_priced(given):
+            system.require_standing()
+    tasks: list[Callable[[pricing.Progress], Fit]] = []
+    for quotes in quotes_by_fit(request, systems[0], lambda own: require_solvable(problem(0, own))):
+        for at, given in enumerate(inputs):
+            with refusing_as_priced(given):
+                tasks.append(partial(fit, as_given[at], quotes, problem(at, quotes)))
+    return tasks
 
 
 def calibrate(

@@ -29,7 +29,7 @@ _WITH_SPILLOVERS = 3  # How many times as long the curves then take.
 _PIECES_PER_SPILLOVER = 25  # An intensity of 1 cuts fifty years into so many.
 
 
-def _only_on_rolled_over(*path: str | int) -> Exception:
+def only_on_rolled_over(*path: str | int) -> Exception:
     otherwise = "give a flat `rate` instead" if path[-1] in CURVE_FIELDS else "leave this out"
     return invalid(
         path,
@@ -43,7 +43,7 @@ def _require_fit_for_due(terms: Terms, banks: Sequence[Bank]) -> None:
     for at, bank in enumerate(banks):
         for field in _FOR_ROLLED_OVER:
             if getattr(bank, field) is not None:
-                raise _only_on_rolled_over("banks", at, field)
+                raise only_on_rolled_over("banks", at, field)
         if bank.volatility and bank.volatility < least:
             raise invalid(
                 ("banks", at, "volatility"),
@@ -52,7 +52,7 @@ def _require_fit_for_due(terms: Terms, banks: Sequence[Bank]) -> None:
             )
     for field in _TERMS_FOR_ROLLED_OVER:
         if getattr(terms, field) is not None:
-            raise _only_on_rolled_over(field)
+            raise only_on_rolled_over(field)
 
 
 def _intensity(

@@ -96,7 +96,7 @@ class BankIndex:
 def refusal_of(error: pricing.InputError, names: Sequence[str]) -> Refusal:
     """Point a refusal by the library at the field of the request that caused it."""
     path: Path = (error.field, *error.index)
-    if error.field in BANK_FIELDS:
+    if error.field in BANK_FIELDS or (error.field == "barrier_share" and error.index):
         bank = error.index[-1]
         return invalid(("banks", bank, error.field), f"{names[bank]!r}: {error.reason}")
     if error.field == "maturity":
@@ -148,10 +148,19 @@ def mutual_system(given: SystemInput) -> System:
         return checked_system(given.names, **given.arguments)
 
 
+def priced_system(given: SystemInput) -> System:
+    """The system after any netting. A bank of it may be in default."""
+    return mutual_system(given).netted() if given.netted else mutual_system(given)
+
+
+def refusing_as_priced(given: SystemInput) -> contextlib.AbstractContextManager[None]:
+    return refusing(given.names, "once netted, " if given.netted else "")
+
+
 def standing_system(given: SystemInput) -> System:
     """The system as it is priced, refusing a bank that is already in default."""
-    system = mutual_system(given).netted() if given.netted else mutual_system(given)
-    with refusing(given.names, "once netted, " if given.netted else ""):
+    system = priced_system(given)
+    with refusing_as_priced(given):
         system.require_standing()
     return system
 

@@ -102,6 +102,7 @@ _DOUBTS: dict[str, _Doubt] = {
     "upfront": _fraction(-1.0, 1.0),
     "recovery": _fraction(-math.inf, math.inf, tiny=0.01),
     "barrier_ratio": _fraction(-math.inf, math.inf, tiny=0.0101),
+    "barrier_share": _fraction(-math.inf, math.inf, tiny=0.0101),
     "volatility": _fraction(-math.inf, math.inf, tiny=0.001),
     "equity_volatility": _fraction(-math.inf, math.inf, tiny=0.02),
     "rate": _RATE,
