@@ -45,8 +45,8 @@ def rows_of(matrix):
 
 
 def unlevered(**changes):
-    terms = {"recovery": 0.4, "volatility": 0.1, "correlation": 0.3, "debt": "rolled_over"}
-    return BankPair(external_assets=100, external_liabilities=0, **terms | changes)
+    terms = {"external_liabilities": 0, "recovery": 0.4, "volatility": 0.1, "correlation": 0.3}
+    return BankPair(external_assets=100, debt="rolled_over", **terms).replace(**changes)
 
 
 @pytest.mark.parametrize("case", SPILLOVER_CASES, ids=case_name)
@@ -102,6 +102,15 @@ def test_the_error_estimate_holds_over_the_whole_range():
         finer = price(pair, maturity, accuracy=1e-10)
         error = np.abs(figures(prices) - figures(finer)).max()
         assert error <= prices.error_estimate <= 1e-7, pair
+
+
+def test_a_survivor_with_no_barrier_may_have_any_volatility():
+    """Its barrier's stand-in must stay out of reach at the strongest drift that is supported."""
+    pair = unlevered(external_liabilities=[0, 97], correlation=0.99, spillover_intensity=0.002)
+    pair = pair.replace(volatility_profile=[{"until": 1, "scale": 5}])
+    wild, tame = (price(pair.replace(volatility=[own, 0.004]), 50) for own in (3, 0.01))
+    assert wild.error_estimate < 1e-7
+    assert figures(wild) == pytest.approx(figures(tame), abs=wild.error_estimate)
 
 
 def network_of(pair):

@@ -39,7 +39,7 @@ from pricing._curves.panels import share_of, with_capacity
 from pricing._engines.analytic.flux import unseen_below
 from pricing._engines.analytic.quadrature import next_half
 from pricing._engines.analytic.rolled_over.touches import Octave, octave_at, touching_rate
-from pricing._engines.analytic.rolled_over.walks import Accuracy, walk_in_years
+from pricing._engines.analytic.rolled_over.walks import LAST_ROOT, Accuracy, walk_of
 
 LAGS = np.dtype(
     [
@@ -53,6 +53,8 @@ SCRATCH_ROWS = LANES
 """The rows of `LANES` numbers that reading the table needs."""
 
 _DEEPEST = 16  # A survivor next to the corner gives a power of the lag, and so endless halving.
+# The table goes on to twice the last time, and a stand-in barrier must stay out of reach of it.
+_BEYOND_ANY_LAG = 2.0 * LAST_ROOT
 
 
 class Outliving(NamedTuple):
@@ -146,13 +148,14 @@ def outliving(
     left = np.empty((1, LANES))
     count = 0
     for bank in range(2):
-        walk = walk_in_years(pairs[0], bank)
+        walk = walk_of(pairs[0], bank, _BEYOND_ANY_LAG)
+        height = (walk.start - walk.raised_barrier) * _BEYOND_ANY_LAG
         first[bank] = count
         for touch in range(1, len(touches) if wanted[bank] else 0):
             panel = touches[touch]
             unit = 2.0 ** math.ceil(math.log2(panel.high_root) - 1e-9)
             octave = octave_at(pairs[0], unit, Accuracy(promised, least_chance))
-            barrier = octave.walks[bank].start - (walk.start - walk.raised_barrier) / unit
+            barrier = octave.walks[bank].start - height / unit
             survivor = _Survivor(octave, bank, barrier)
             roots = (panel.low_root + (panel.high_root - panel.low_root) * load(NODES, 0)) / unit
             length = (panel.high_root**2 - panel.low_root**2) / unit**2
