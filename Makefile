@@ -4,7 +4,7 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 # A test process may run a server, its workers and PostgreSQL, so more than four only crowd.
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
-.PHONY: run test test-quick test-lowest test-newest lint bench figures replies openapi pins
+.PHONY: run test test-quick test-lowest test-newest lint bench history figures replies openapi pins
 
 run: .venv/runtime
 	@$(BIN)/mutualis serve $(ARGS)
@@ -33,6 +33,9 @@ lint: .venv/development
 
 bench: .venv/development
 	$(BIN)/python -m benchmarks $(ARGS)
+
+history: .venv/development
+	$(BIN)/python -m benchmarks.history $(ARGS)
 
 figures: .venv/runtime
 	$(BIN)/python examples/paper_figures.py build/figures

@@ -7,6 +7,7 @@ import sys
 from app.kernels.warm_up import report_accuracy_in_replies_only, warm_kernels
 from benchmarks import (
     accuracy,
+    assumptions,
     engines,
     kills,
     load,
@@ -29,10 +30,14 @@ _SECTIONS = {
     "accuracy": accuracy.analytic,
     "curves": rolled_over.speed,
     "curves-accuracy": rolled_over.accuracy,
+    "spillovers": rolled_over.contagious_speed,
+    "spillovers-accuracy": rolled_over.contagious_accuracy,
     "calibration": engines.calibration,
     "curve-fit": market.curve_fits,
+    "share-fit": market.share_fits,
     "conversions": market.conversions,
     "cva": market.cva,
+    "assumptions": assumptions.sensitivities,
     "dated-book": market.dated_books,
     "grid": engines.finite_differences,
     "clearing": networks.clearing,

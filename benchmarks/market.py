@@ -61,6 +61,17 @@ def curve_fits() -> None:
             )
 
 
+def share_fits() -> None:
+    dated = [real_pair(banks) for banks in REAL_PAIRS if banks[0]["date"] == _TODAY]
+    pairs = [(pair.replace(spillover_intensity=0.01), quotes) for pair, quotes in dated]
+    for label, options in (
+        ("by barrier share", {"barrier_share": 0.4}),
+        ("with both shares lowered", {"barrier_share": 1.0}),
+    ):
+        works = [partial(fit_curves, *both, **options) for both in pairs]
+        _report_solves(f"two ten-point curves {label}, in solves", works, most=3)
+
+
 def conversions() -> None:
     generator, peer = np.random.default_rng(0), Peer(_TODAY, USD_CURVE, amended=False)
     quotes = [

@@ -1,0 +1,1 @@
+"""The model against market history, from files that are given by their paths."""
