@@ -5,8 +5,9 @@ export const QUARTERS = 40;
 const DAY = 86_400_000;
 const ROLLED_OVER_TERMS = [
   "common_shock_intensity", "valuation_date", "discount_curve", "holidays",
-  "par_rates", "currency", "rate_basis",
+  "par_rates", "currency", "rate_basis", "spillover_intensity", "spillovers", "volatility_profile",
 ];
+const CONVENTIONS = ["barrier_share", "share_prices", "share_window_days"];
 
 const pick = (object, names) => Object.fromEntries(names.map((name) => [name, object[name]]));
 const rounded = (amount) => Number(amount.toPrecision(14));
@@ -54,6 +55,17 @@ function termsOf(system) {
   };
 }
 
+/** What the other bank's default adds to this one's shock intensity. */
+export function spilloverOnto(system, at) {
+  const listed = system.spillovers?.find(({ survivor }) => survivor === system.banks[at].name);
+  return isRolledOver(system) ? (listed?.intensity ?? system.spillover_intensity ?? 0) : 0;
+}
+
+function raisedBy(intensity, added) {
+  if (!Array.isArray(intensity)) return intensity + added;
+  return intensity.map((piece) => ({ ...piece, intensity: piece.intensity + added }));
+}
+
 /** The survivor alone. It still owes the estate in full, and recovers only part of its claim. */
 function afterOtherFails(system, mutual, at) {
   const [bank, other] = [system.banks[at], system.banks[1 - at]];
@@ -63,7 +75,9 @@ function afterOtherFails(system, mutual, at) {
     external_assets: bank.debt + bank.equity - other.owes,
     external_liabilities: Math.max(bank.debt - other.recovery * other.owes, 0),
   };
-  return { ...mutual, banks: [survivor], liabilities: [], correlation: undefined };
+  const spillover = spilloverOnto(system, at);
+  if (spillover) survivor.shock_intensity = raisedBy(bank.shock_intensity ?? 0, spillover);
+  return { ...mutual, banks: [survivor], liabilities: [], correlation: undefined, spillovers: undefined };
 }
 
 /** With the other bank so rich that it cannot fail. */
@@ -102,10 +116,12 @@ export function yearsTo(system, maturity) {
 export function fitRequestOf(system) {
   const [terms, { quoted }] = [termsOf(system), system];
   terms.banks.forEach((bank, at) => {
-    for (const field of ["volatility", "shock_intensity"]) {
+    for (const field of ["volatility", "shock_intensity", "barrier_ratio"]) {
       if (quoted.banks[at][field] === undefined) delete bank[field];
     }
+    if (isRolledOver(system)) bank.barrier_share = quoted.banks[at].barrier_share;
   });
+  if (isRolledOver(system)) Object.assign(terms, pick(quoted, CONVENTIONS));
   if (quoted.correlation === undefined) delete terms.correlation;
   const inYears = (quote) => ({ ...quote, maturity: yearsTo(system, quote.maturity) });
   return { ...terms, quotes: isDated(system) ? quoted.quotes : quoted.quotes.map(inYears) };
@@ -114,8 +130,9 @@ export function fitRequestOf(system) {
 export function adoptFit(system, fitted) {
   system.banks.forEach((bank, at) => {
     bank.volatility = fitted.banks[at].volatility;
-    if (isRolledOver(system)) bank.shock_intensity = fitted.banks[at].shock_intensity;
+    if (isRolledOver(system)) Object.assign(bank, shocksOf(system, fitted.banks[at]));
   });
+  if (isRolledOver(system)) system.volatility_profile = fitted.volatility_profile;
   system.correlation = fitted.correlation;
   system.isGuessed = false;
 }

@@ -1,7 +1,7 @@
 // From the replies to what is shown: a headline, three figures and the charts.
 
 import { drawCharts } from "./chart.js";
-import { monthsIn, yearsTo } from "./system.js";
+import { monthsIn, spilloverOnto, yearsTo } from "./system.js";
 import { COLOURS, basisPoints, byId, figure, html, percent, printable } from "./text.js";
 
 const BASIS_POINTS = { scale: 1, mark: "", anchor: 0, leastSpan: 0.1, format: basisPoints };
@@ -12,6 +12,7 @@ const CAUSES = [
   ["own_shock", "Its own shock", "shock"],
   ["own_barrier", "Its equity runs out", "barrier"],
   ["contagion_before_maturity", "It falls with the other", "contagion"],
+  ["spillover", "A run after the other fails", "spillover"],
 ];
 
 const curve = (reply, read) => reply.results.map(read);
@@ -47,7 +48,8 @@ function causesChart({ mutual, safe }, names, at) {
   const area = (label, colour, values) => ({ label, colour, values, style: "area" });
   const chart = { id: `causes-${at}`, title, unit: CHANCE };
   if (!safe.length) {
-    const series = CAUSES.map(([cause, ...look]) => area(...look, curve(mutual, (one) => one.banks[at].default_causes[cause])));
+    const causes = CAUSES.filter(([cause]) => cause in mutual.results[0].banks[at].default_causes);
+    const series = causes.map(([cause, ...look]) => area(...look, curve(mutual, (one) => one.banks[at].default_causes[cause])));
     return { ...chart, series, note: "Its chance of default by each maturity, split by cause." };
   }
   const own = curve(safe[at], chance);
@@ -60,11 +62,12 @@ function failureChart(system, replies, contracts, at) {
   const loss = (1 - other.recovery) * other.owes;
   const amount = loss.toLocaleString("en-US", { maximumSignificantDigits: 4 });
   const share = bank.equity > 0 ? `, or ${figure((100 * loss) / bank.equity, 0)}% of its equity` : "";
+  const run = spilloverOnto(system, at) ? ", and its creditors take fright" : "";
   const after = replies.after[at] && curve(replies.after[at], spreadOf(0));
   return {
     id: `failure-${at}`,
     title: `If ${contracts[1 - at].name} fails now`,
-    note: `${own.name} loses ${amount}${share}${after ? ". Its spread:" : ", and falls at once."}`,
+    note: `${own.name} loses ${amount}${share}${after ? `${run}. Its spread:` : ", and falls at once."}`,
     unit: BASIS_POINTS,
     series: [
       { label: "Today", colour: own.colour, style: "solid", values: own.spreads },
