@@ -156,7 +156,7 @@ def test_a_book_reports_each_trade_in_its_own_terms(client):
 @pytest.mark.parametrize("body", [SYSTEM, edited("unicredit_santander", {"/maturities": REMOVED})])
 def test_one_bank_is_the_same_as_beside_a_bank_that_owes_it_nothing(client, body):
     one, name = alone(body), body["banks"][0]["name"]
-    two = body | {"liabilities": []}
+    two = body | {"liabilities": [], "spillover_intensity": None}
     single, double = (
         answer(client, "prices", system | {"maturities": [5]})["results"][0]
         for system in (one, two)

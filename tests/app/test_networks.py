@@ -173,7 +173,7 @@ def test_a_fit_of_many_banks_shows_progress_and_is_cancelled(server):
 
 
 def test_two_banks_are_simulated_if_paths_are_given(answer):
-    body = example("jpmorgan_goldman_quotes")
+    body = edited("jpmorgan_goldman_quotes", {"/barrier_share": None, "/spillover_intensity": None})
     (exact,) = answer("calibrate", body)["fits"]
     mutual, netted = answer("calibrate", body | {"paths": 20_000, "compare_netted": True})["fits"]
     for ours, theirs in zip(mutual["parameters"], exact["parameters"], strict=True):

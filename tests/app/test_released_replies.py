@@ -14,9 +14,12 @@ CORRECTED = {
         r"surface/warnings.*|five_european_banks/.*/default_correlation"
         r"|unicredit_curve/fits/[789]/warnings.*"
     ),
-    # A CVA without the seller that the reference bank brings down, and gains from a seller's
-    # default that had no warning.
-    "release_0_2_0": r"jpmorgan_goldman_book/(.*/cva|warnings.*)",
+    # A CVA without the seller that the reference bank brings down, gains from a seller's default
+    # that had no warning, and the highest volatility called identified.
+    "release_0_2_0": (
+        r"jpmorgan_goldman_book/(.*/cva|warnings.*)"
+        r"|(jpmorgan_goldman|five_us_banks)_quotes/.*/identified"
+    ),
 }
 _GIVEN = re.compile("/maturit|/system/(?!.*(volatility|intensity))")
 # A simulated fit's intensities make up for the noise in its volatilities, and so does the split of

@@ -48,7 +48,7 @@ def _described(thing):
         }
     if inspect.isfunction(thing):
         return {"parameters": _parameters(thing)}
-    return {"value": json.loads(json.dumps(thing))}
+    return {"value": json.loads(json.dumps(thing, default=repr))}
 
 
 def library():

@@ -55,7 +55,7 @@ def long_requests():
     many = paper | {"maturities": [0.1 * at for at in range(1, 201)]}
     surface = edited("surface", {"/difference": None})
     system = {name: value for name, value in curves.items() if name != "maturities"}
-    book = example("jpmorgan_goldman_book")
+    book = edited("jpmorgan_goldman_book", {"/spillover_intensity": REMOVED})
     stresses = [
         {"name": str(at), "spread_change_bp": {"Goldman Sachs": 1 + at / 20}} for at in range(1_000)
     ]

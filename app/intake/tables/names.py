@@ -38,7 +38,6 @@ _SYNONYMS = {
     "banks": "balance_sheets",
     "trades": "book",
     "requests": "batch",
-    "share_prices": "shares stock_prices equity_prices",
 }
 _ENTITY = "reference_entity short_name entity issuer company firm institution ticker"
 STAND_INS = {

@@ -54,7 +54,9 @@ def test_real_curves(banks, equity):
     fit = fit_curves(*real_pair(banks, equity=equity))
     assert (fit.matched, fit.warnings, worst_miss(fit) < 1e-3) == (True, (), True)
     assert [min(one.intensity) for one in fit.pair.shock_intensity] == [0, 0]
-    assert [one.identified for one in fit.parameters] == [True, True]
+    assert {(one.set_by, one.identified) for one in fit.parameters} == {
+        ("highest_volatility", False)
+    }
 
 
 def test_the_fit_reprices_its_quotes_day_by_day():

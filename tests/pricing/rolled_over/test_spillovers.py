@@ -46,7 +46,7 @@ def rows_of(matrix):
 
 def unlevered(**changes):
     terms = {"external_liabilities": 0, "recovery": 0.4, "volatility": 0.1, "correlation": 0.3}
-    return BankPair(external_assets=100, debt="rolled_over", **terms).replace(**changes)
+    return BankPair(external_assets=100, **terms | {"debt": "rolled_over"} | changes)
 
 
 @pytest.mark.parametrize("case", SPILLOVER_CASES, ids=case_name)
