@@ -30,6 +30,7 @@ def _warm_due() -> None:
 
 def _warm_rolled_over() -> None:
     pricing.price(_dated_pair(), "1Y").cds.quoted_spread_bp(100)
+    pricing.price(_dated_pair().replace(spillover_intensity=0.01), 1)
 
 
 def _warm_networks() -> None:

@@ -14,10 +14,11 @@ from pricing._base.labels import Spellings
 from pricing._curves.intensity import as_intensities
 from pricing._curves.profile import as_profile
 from pricing._model.fields import BANK_FIELDS, COMMON, PAIR, PAIR_FIELDS, PROFILE, SPILLOVERS
-from pricing._model.spillovers import Spillovers, checked_intensity, read_listed
+from pricing._model.spillovers import NO_SPILLOVERS, Spillovers, checked_intensity, read_listed
 
 _WIDTHS = [(name, 2 if name in BANK_FIELDS else 1) for name in PAIR_FIELDS]
 _PYTHON_NUMBERS = {float, int}
+_NO_SPILLOVERS = np.array(NO_SPILLOVERS, object)
 
 
 def _shape_of_pairs(name: str, per_bank: NDArray[Any]) -> tuple[int, ...]:
@@ -57,6 +58,8 @@ def packed(given: Mapping[str, Any]) -> Records:
 
 def _spillovers(arguments: Mapping[str, Any], labels: Spellings) -> Records:
     """An array of `Spillovers`, in the shape of the argument `spillover_intensity`."""
+    if arguments["spillovers"] is None and arguments["spillover_intensity"] is None:
+        return _NO_SPILLOVERS
     listed = read_listed(arguments["spillovers"], arguments["banks"], labels)
     intensities = checked_intensity(arguments["spillover_intensity"])
     each = [Spillovers(intensity, listed) for intensity in intensities.ravel().tolist()]

@@ -415,10 +415,10 @@ def has_spillovers(pair: BankPair) -> bool:
     return any(one.any(2) for one in _column(pair, SPILLOVERS))
 
 
-def spillovers_onto(pair: BankPair) -> Floats:
+def spillovers_onto(pair: BankPair) -> tuple[float, float]:
     """For one pair on rolled-over debt: what the other's default adds to each bank's intensity."""
     spillovers: Spillovers = _column(pair, SPILLOVERS)[0]
-    return spillovers.matrix(2).sum(axis=0)
+    return spillovers.between(1, 0), spillovers.between(0, 1)
 
 
 def in_pairs_order(

@@ -36,6 +36,9 @@ class Spillovers:
         np.fill_diagonal(matrix, 0.0)
         return matrix
 
+    def between(self, failed: int, survivor: int) -> float:
+        return self.listed.get((failed, survivor), self.intensity)
+
     def any(self, banks: int) -> bool:
         """Whether any default among so many banks raises another's intensity."""
         unlisted = banks * (banks - 1) - len(self.listed)

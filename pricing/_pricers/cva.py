@@ -56,7 +56,7 @@ class _Exposure:
         horizon = float(trades.maturities.years[trades.terms].max())
         pair = pair_of(system)
         pairs, self._clock = at_constant_volatility(pair)
-        self._spillover = float(spillovers_onto(pair)[self._reference])
+        self._spillover = spillovers_onto(pair)[self._reference]
         self._places = whereabouts(
             pairs,
             self._clock.in_variance_time(shocks),

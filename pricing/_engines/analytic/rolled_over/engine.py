@@ -12,7 +12,7 @@ from pricing._base.progress import Progress
 from pricing._curves.clock import CALENDAR, Clock
 from pricing._curves.intensity import Schedule
 from pricing._engines.analytic.rolled_over.law import PairLaw
-from pricing._engines.analytic.rolled_over.outliving import outliving
+from pricing._engines.analytic.rolled_over.outliving import NO_LAGS, outliving
 from pricing._engines.analytic.rolled_over.shocks import law_of_default
 from pricing._engines.analytic.rolled_over.touches import first_touches
 from pricing._engines.analytic.rolled_over.walks import Accuracy, at_constant_volatility
@@ -42,14 +42,14 @@ def laws_by_schedule(
     last = horizon if clock is CALENDAR else float(clock.variance_times(horizon))
     spillovers = spillovers_onto(pair)
     touches = first_touches(pairs, last, accuracy, least_chance)
-    spills = tuple((spillovers > 0.0).tolist())
-    lags = outliving(pairs, touches, spills, accuracy, least_chance)
+    spills = spillovers[0] > 0.0, spillovers[1] > 0.0
+    lags = outliving(pairs, touches, spills, accuracy, least_chance) if any(spills) else NO_LAGS
     wanted = Accuracy(accuracy, least_chance)
 
     def law_under(shocks: Schedule) -> PairLaw:
         rates = np.empty((len(shocks.rates) + 2, len(shocks.starts)))
         rates[:-2] = shocks.rates
-        rates[-2:] = spillovers[:, None]
+        rates[-2], rates[-1] = spillovers
         schedule = Schedule(shocks.starts, rates)
         if clock is not CALENDAR:
             schedule = clock.in_variance_time(schedule)

@@ -49,6 +49,8 @@ LAGS = np.dtype(
         ("coefficients", np.float64, (LANES, LANES)),
     ]
 )
+NO_LAGS = np.zeros(0, LAGS), np.zeros((2, 0), np.int64)
+"""The parts of the `Outliving` of a pair with no spillovers."""
 SCRATCH_ROWS = LANES
 """The rows of `LANES` numbers that reading the table needs."""
 
