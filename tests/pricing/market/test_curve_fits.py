@@ -88,8 +88,7 @@ def test_with_no_barrier_the_intensities_are_the_standard_models_hazard_rates():
     for bank, fitted in zip(BANKS, fit.pair.shock_intensity, strict=True):
         _, rates = peer.bootstrapped(bank["tenors"], bank["par_spreads_bp"], 0.4)
         assert fitted.intensity == pytest.approx(rates, abs=1e-8)
-    assert [one.identified for one in fit.parameters] == [False, False]
-    assert "with no barrier" in fit.warnings[0]
+    assert ["with no barrier" in warning for warning in fit.warnings] == [True, True]
 
 
 @pytest.mark.slow

@@ -98,11 +98,15 @@ def test_a_fresh_simulation_of_five_banks_reprices_every_quote():
     assert fit.mutual_less_netted.data == pytest.approx(effect, abs=0.005)
 
 
-def test_a_volatility_that_is_lost_in_the_noise_is_not_identified():
-    fitted = [one for seed in range(4) for one in fit_pair(paths=100, seed=seed).parameters]
-    lost = [one for one in fitted if (one.standard_error or 0) > 0.25 * one.value]
-    assert lost
-    assert not any(one.identified for one in lost)
+def test_a_volatility_that_is_lost_in_the_noise_gets_a_warning():
+    fits = [fit_pair(paths=100, seed=seed) for seed in range(4)]
+    lost = [
+        f"The volatility of bank {one.bank} is not identified" in " ".join(fit.warnings)
+        for fit in fits
+        for one in fit.parameters
+        if (one.standard_error or 0) > 0.25 * one.value
+    ]
+    assert set(lost) == {True}
 
 
 def test_a_bank_that_feels_no_contagion_is_fitted_exactly():
