@@ -25,8 +25,10 @@ _SAME_CORRELATION = 1e-9
 
 
 class Estimator:
-    """Estimates from one history. Each is made when it is first wanted, so that a bank whose
-    figures are all given needs no prices."""
+    """Estimates from one history.
+
+    Each is made when it is first wanted, so a bank whose figures are all given needs no prices.
+    """
 
     def __init__(self, history: History) -> None:
         self._history = history
@@ -125,7 +127,8 @@ def estimate_from_share_prices(
         share_prices: Rows of `date`, `bank` and `price` in any order, as a list or a data frame. A
             frame may instead have a column for each bank, and dates in a column or its index.
         valuation_date: No later price is used.
-        banks: The names of those to estimate. By default they are all that have prices.
+        banks: The names of those to estimate. By default they are all that have any price in the
+            window.
         share_window_days: How many calendar days to look back.
 
     Example:
@@ -140,7 +143,7 @@ def estimate_from_share_prices(
     names = None if banks is None else entries_of(banks)
     history = read_history(share_prices, names, valuation_date, share_window_days)
     if not history.names:
-        raise InputError(FIELD, "there are none")
+        raise InputError(FIELD, f"there are none from {history.first} to {history.today}")
     estimator = Estimator(history)
     each = [estimator.returns(bank) for bank in range(len(history.names))]
     correlation, repairs = estimator.correlation

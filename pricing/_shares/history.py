@@ -60,7 +60,7 @@ def _rows(given: Any) -> Iterator[tuple[int, Any, Any, Any]]:
 def read_history(
     given: Any, names: Sequence[Any] | None, valuation_date: DateLike | None, window_days: int
 ) -> History:
-    """The prices of the named banks, or else of all. Other banks and dates are passed over."""
+    """The prices of the named banks, or else of all that have any in the window."""
     if valuation_date is None:
         reason = "share prices need it, so that no later price is used: add it"
         raise InputError("valuation_date", reason)
@@ -88,7 +88,9 @@ def read_history(
                 f"{prices[day, bank]:g} and {price:g}: keep one"
             )
             raise InputError(FIELD, reason, (at,))
-    names = list(listed) if names is None else names
+    if names is None:
+        trading = {bank for (_, bank), price in prices.items() if price}
+        names = [name for name in listed if name in trading]
     places = {name: at for at, name in enumerate(names)}
     days = np.unique(np.array([day for (day, _), price in prices.items() if price], np.int64))
     log_prices = np.full((len(days), len(names)), np.nan)

@@ -14,6 +14,7 @@ FEWEST_RETURNS = 60
 
 _SPLITS = np.array([1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100])
 _NEAR_A_SPLIT = 0.06  # In the log of the ratio: the share also moves on that day.
+_LARGE = 2.0  # In a crisis, a move by a smaller ratio is nothing unusual.
 _NEIGHBOURS = 5  # On each side.
 _CALM = 0.08  # A crash has wild days around it, and a split does not.
 _LONGEST_HOLIDAY = 3  # In weekdays, from one price to the next.
@@ -60,8 +61,9 @@ def _like_splits(returns: Floats) -> Iterator[tuple[int, float, bool]]:
     misses = np.abs(sizes[:, None] - np.log(_SPLITS))
     for at in np.flatnonzero(misses.min(axis=1) < _NEAR_A_SPLIT).tolist():
         around = np.append(sizes[max(at - _NEIGHBOURS, 0) : at], sizes[at + 1 :][:_NEIGHBOURS])
-        # One wrong price makes two wild returns, so the largest neighbour does not count.
-        yield at, float(_SPLITS[misses[at].argmin()]), bool(np.sort(around)[-2] < _CALM)
+        ratio = float(_SPLITS[misses[at].argmin()])
+        # One wrong price makes two wild returns, so a large move may have one wild neighbour.
+        yield at, ratio, bool(np.sort(around)[-2 if ratio >= _LARGE else -1] < _CALM)
 
 
 def _split_warning(name: object, day: np.datetime64, move: float, ratio: float, calm: bool) -> str:
@@ -87,7 +89,7 @@ def returns_of(history: History, bank: int) -> Returns:
     kept = np.ones(len(returns), bool)
     for at, ratio, calm in _like_splits(returns):
         kept[at] = not calm
-        if calm or ratio >= 2.0:  # Among wild days, a smaller move is nothing unusual.
+        if calm or ratio >= _LARGE:
             warnings.append(_split_warning(name, days[at + 1], returns[at], ratio, calm))
     if not returns[kept].any():
         raise InputError(FIELD, f"the price of {name!r} never moves: give its volatility instead")

@@ -94,6 +94,22 @@ def test_a_crash_among_wild_days_is_named_and_kept():
     )
 
 
+def test_a_fall_by_a_third_after_one_wild_day_is_no_split():
+    prices = PRICES.copy()
+    for day, ratio in (("2024-06-25", 0.81), (TODAY, 0.69)):
+        prices.loc[day:, "A"] *= ratio
+    found = estimated(prices)
+    assert (found.warnings, found.returns[0]) == ((), RETURNS["A"].count())
+
+
+def test_a_bank_that_failed_before_the_window_is_left_out_unless_it_is_named():
+    prices = PRICES.copy()
+    prices.loc["2023-03-01":, "B"] = 0.0
+    assert estimated(prices).banks == ("A", "C")
+    with pytest.raises(InputError, match="'B' has 0 returns"):
+        estimated(prices, banks=["A", "B"])
+
+
 def test_a_bank_that_lists_late_or_fails_has_fewer_returns():
     prices = PRICES.copy()
     prices.loc[:"2023-12-31", "A"] = np.nan
