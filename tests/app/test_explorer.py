@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -317,3 +318,16 @@ def test_echo_gives_a_request_as_it_was_read_and_starts_nothing(client):
     assert client.post("/v1/calibrations?echo=TRUE", json=request).json()["request"] == request
     assert client.get("/v1/jobs").json()["jobs"] == []
     assert "true or false" in client.post("/v1/prices?echo=1", json=FIVE_YEARS).json()["detail"]
+
+
+def test_a_file_keeps_its_spillovers_and_its_barrier_share(explorer, server):
+    body = edited("jpmorgan_goldman_quotes", {f"/banks/{at}/volatility": 0.04 for at in (0, 1)})
+    body["spillovers"] = [{"failed": "Goldman Sachs", "survivor": "JPMorgan Chase", "intensity": 0}]
+    load(explorer, "quotes.json", body)
+    explorer.click("#fit")
+    expect(explorer.locator("#fit-note")).to_contain_text("are matched")
+    assert spreads(explorer)[:2] == as_shown(72.22, 95.17)
+    # Each loses a little of its equity, and Goldman alone has a spillover, of about 60 bp.
+    first, second = (np.diff(figures_in(explorer, f"#failure-{at} b"))[0] for at in (0, 1))
+    assert (0 < first < 15, 55 < second < 75) == (True, True)
+    expect(explorer.locator("#causes-1")).to_contain_text("A run after the other fails")
