@@ -13,10 +13,14 @@ _LOWER, _UPPER = ("minimum", "exclusiveMinimum", "minItems"), ("maximum", "maxIt
 
 
 def assert_takes_the_same_calls(released, now):
-    """Positional parameters keep their places, and any new parameter has a default."""
+    """Positional parameters keep their places, and any new parameter has a default.
+
+    One that was required may gain a default.
+    """
     positional = [one for one in released if one[1] != "KEYWORD_ONLY"]
     assert [one for one in now if one[1] != "KEYWORD_ONLY"][: len(positional)] == positional
-    assert [one for one in released if one not in now] == []
+    required = [[name, kind, None] for name, kind, _ in now]
+    assert [one for one in released if one not in now + required] == []
     assert [one for one in now if one not in released and one[2] is None] == []
 
 

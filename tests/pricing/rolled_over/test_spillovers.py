@@ -20,6 +20,7 @@ from pricing import (
     survival_curves,
     value_book,
 )
+from tests.support.bank_curves import as_network
 from tests.support.markov_chain import Chain
 from tests.support.reference import (
     SPILLOVER_CASES,
@@ -113,25 +114,14 @@ def test_a_survivor_with_no_barrier_may_have_any_volatility():
     assert figures(wild) == pytest.approx(figures(tame), abs=wild.error_estimate)
 
 
-def network_of(pair):
-    network = Network(
-        external_assets=pair.external_assets,
-        external_liabilities=pair.external_liabilities,
-        debtors=[0, 1],
-        creditors=[1, 0],
-        amounts=pair.interbank_liabilities,
-    )
-    names = ("recovery", "volatility", "correlation", "rate", "debt", "barrier_ratio")
-    names += ("shock_intensity", "common_shock_intensity", "spillovers", "volatility_profile")
-    return network, {name: getattr(pair, name) for name in names}
-
-
 @pytest.mark.slow
 def test_the_simulation_agrees_over_the_whole_range():
     paths = 40_000
     for seed, (given, maturity) in enumerate(hard_contagious_pairs(150, seed=4)):
         pair = given.replace(rate=abs(given.rate))
-        network, model = network_of(pair)
+        network, model = as_network(pair)
+        names = "debt", "volatility", "shock_intensity", "spillovers", "volatility_profile"
+        model |= {name: getattr(pair, name) for name in names}
         simulation = simulate(network, maturity, paths=paths, seed=seed, **model)
         exact = price(pair, maturity)
         error = np.abs(figures(simulation.prices)[0] - figures(exact))
