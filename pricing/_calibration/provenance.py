@@ -115,7 +115,14 @@ def _why_not_the_share(
     if bank.barrier_share is None or abs(bank.barrier_share - wanted) <= _SAME_SHARE:
         return
     found = f"{bank.barrier_share:.3f}"
-    if is_lowered(problem, bank.bank, curve.log_risk):
+    lowered = is_lowered(problem, bank.bank, curve.log_risk)
+    if lowered and (curve.pieces.slack_bp > curve.tolerance_bp).all():
+        yield (
+            f"The barrier share of {name} is lowered from {wanted:g} to {found}, though none of "
+            "its own intensities is zero: contagion ties the banks' quotes together, and the fit "
+            "found no match at their shares. Other shares match too."
+        )
+    elif lowered:
         own = {one.maturity: one for one in quotes if one.quote.bank == bank.bank}
         binding = own[sorted(own)[int(curve.pieces.slack_bp.argmin())]]
         yield (

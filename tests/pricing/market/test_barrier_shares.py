@@ -206,6 +206,14 @@ def test_a_round_trip_with_spillovers_is_matched(seed):
         assert by_share.pair.volatility == pytest.approx(pair.volatility, rel=1e-4)
 
 
+@pytest.mark.slow
+def test_a_share_that_is_lowered_for_the_other_banks_sake_blames_no_quote_of_its_own():
+    fit = fit_curves(*round_trip(7, most_lost=3.0), barrier_share=1)
+    assert (fit.matched, min(fit.pair.shock_intensity[0].intensity) > 1e-4) == (True, True)
+    assert "bank 0 is lowered from 1 to" in fit.warnings[0]
+    assert "none of its own intensities is zero" in fit.warnings[0]
+
+
 def three_banks(**changes):
     network = Network.from_totals(
         names=["A", "B", "C"],
