@@ -136,7 +136,7 @@ class StripPricer:
         """Protection legs and annuities by maturity and contract, not clipped to any bounds."""
         rule = self.rule_for(law)
         triggered = law.triggered(contracts, loss_at_default(recovery), rule.times)
-        paid, lost = self.paid_and_lost(rule, np.hstack(triggered))
+        paid, lost = self.paid_and_lost(rule, np.concatenate(triggered, axis=1))
         count = len(contracts)
         return paid[:, count:], self.riskless_annuities[:, None] - lost[:, :count]
 

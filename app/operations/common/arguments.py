@@ -110,8 +110,8 @@ def model_arguments(
     }
 
 
-def highest_spillover(terms: Terms) -> float:
-    listed = (row.intensity for row in terms.spillovers or ())
+def _highest_spillover(terms: Terms) -> float:
+    listed = [row.intensity for row in terms.spillovers or ()]
     return max([terms.spillover_intensity or 0.0, *listed])
 
 
@@ -122,7 +122,7 @@ def curve_work(terms: Terms, banks: Sequence[BankAtRisk], more_pieces: int = 0) 
     curves = [terms.common_shock_intensity, terms.volatility_profile]
     curves += [bank.shock_intensity for bank in banks]
     pieces = sum(len(one) for one in curves if isinstance(one, list))
-    if not (spillover := highest_spillover(terms)):
+    if not (spillover := _highest_spillover(terms)):
         return (pieces + more_pieces + _FIXED_WORK) ** 2
     pieces += int(_PIECES_PER_SPILLOVER * spillover)
     return _WITH_SPILLOVERS * (pieces + more_pieces + _FIXED_WORK) ** 2

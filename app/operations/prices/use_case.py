@@ -96,6 +96,8 @@ def price_warnings(request: PriceRequest, results: Sequence[PriceResult]) -> lis
 
 
 def grid_work(grid: Grid | None, solves: int) -> int:
+    if not solves:
+        return 0
     grid = grid or Grid()
     return grid.nodes[0] * grid.nodes[1] * grid.steps * solves
 

@@ -70,8 +70,8 @@ class Aftermath(NamedTuple):
 class Standing(NamedTuple):
     """A bank at one panel's nodes, while neither bank has touched its barrier."""
 
-    above: Pack
-    """Its mass above its raised barrier."""
+    below: Pack
+    """Its mass below its raised barrier."""
     density: Pack
     """Its density on that barrier."""
 
@@ -154,10 +154,13 @@ def _record(history: Record, row: int, values: Pack) -> None:
 
 
 @subroutine
-def alive_after(past: Aftermath, last: int, standing: Standing, rate: float, shocks: Pack) -> Alive:
+def alive_after(
+    past: Aftermath, last: int, untouched: Pack, standing: Standing, rate: float, shocks: Pack
+) -> Alive:
     """The chances at the nodes of the `last` panel, which it adds to the history.
 
-    There the other bank's shock has this intensity, and these integrals.
+    `untouched` is the chance that neither bank has touched its barrier. The other bank's shock has
+    the intensity `rate`, and the integrals `shocks`.
     """
     span = past.spans[last]
     history = past.history[last]
@@ -175,8 +178,9 @@ def alive_after(past: Aftermath, last: int, standing: Standing, rate: float, sho
 
     time = span.origin + roots * roots
     spilled = history.integrated + history.rate * roots * roots
-    spared = struck * standing.above
-    unharmed = struck_unharmed * standing.above
+    above = untouched - standing.below
+    spared = struck * above
+    unharmed = struck_unharmed * above
     first = past.outliving.first[past.bank]
     for panel in range(1, last + 1):
         touch = past.history[panel].touch

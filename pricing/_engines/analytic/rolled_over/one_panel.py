@@ -135,9 +135,9 @@ def _spill(
     drift = stretch.walks[bank].drift
     past = Aftermath(law.spans, history, given.touches, given.outliving, bank, drift, given.scratch)
     begin_panel(past, panel, stretch.touch, stretch.spillovers[bank])
-    alive = alive_after(past, panel, standing, stretch.rates[other], nodes.shocks[other])
-    touched = value_at(given.touches[stretch.touch].touched, 0, nodes.share_of_touches)
-    gap = 1.0 - otherwise - exp(-nodes.shocks[other]) * (1.0 - touched) - alive.unharmed
+    untouched = 1.0 - value_at(given.touches[stretch.touch].touched, 0, nodes.share_of_touches)
+    alive = alive_after(past, panel, untouched, standing, stretch.rates[other], nodes.shocks[other])
+    gap = 1.0 - otherwise - exp(-nodes.shocks[other]) * untouched - alive.unharmed
     unshocked = exp(-nodes.shocks[bank] - nodes.shocks[COMMON])
     rate = stretch.spillovers[bank] * unshocked * alive.spared
     before = law.curves[panel - 1].spillover
@@ -163,7 +163,7 @@ def _fill_bank(
     shift = walk.drift * nodes.root_time
     otherwise = one_bank.touches_or_ends_below(start, shift, fill(0.0))
     brought_down = fill(0.0)
-    standing = Standing(1.0 - value_at(touches.touched, 0, nodes.share_of_touches), fill(0.0))
+    standing = Standing(fill(0.0), fill(0.0))
     if walk.raised_barrier > 0.0:
         level = walk.raised_barrier / nodes.root_time
         share = nodes.share_of_touches
@@ -182,7 +182,7 @@ def _fill_bank(
         local_error += error_between_nodes(source) * math.sqrt(
             LEFT_BY_INTEGRATING * (span.end - span.start)
         )
-        standing = Standing(standing.above - (below - deficit_below), density - deficit)
+        standing = Standing(below - deficit_below, density - deficit)
     gap = 0.0
     if stretch.spillovers[bank] > 0.0:
         added, errors = _spill(stretch, given, law, panel, bank, nodes, otherwise, standing)
