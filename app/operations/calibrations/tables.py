@@ -1,7 +1,7 @@
 """A calibration as tables."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, cast
+from typing import Any
 
 from rich.console import RenderableType
 
@@ -56,21 +56,18 @@ def _set_by(parameter: FittedParameter) -> str:
 
 
 def _barrier_shares(banks: Sequence[FittedBank]) -> RenderableType:
-    columns = {"barrier_share": ("Barrier share", ".3f")}
+    headers = ["", "Barrier share"]
+    specs = {"barrier_share": ".3f"}
     if any("returns" in bank for bank in banks):
-        columns |= {"equity_volatility": ("Share volatility", ".1%"), "returns": ("Returns", ",")}
-    rows = (
-        [
-            bank["name"],
-            *(
-                format(bank[name], spec) if name in bank else ""
-                for name, (_, spec) in columns.items()
-            ),
-        ]
-        for bank in cast(Sequence[Row], banks)
-    )
+        headers += ["Share volatility", "Returns"]
+        specs |= {"equity_volatility": ".1%", "returns": ","}
+
+    def row(bank: Row) -> list[str]:
+        cells = (format(bank[name], spec) if name in bank else "" for name, spec in specs.items())
+        return [bank["name"], *cells]
+
     title = "The part of five-year default risk that each barrier explains"
-    return table(title, ("", *(header for header, _ in columns.values())), rows)
+    return table(title, headers, map(row, banks))
 
 
 def _fit(fit: Fit) -> Parts:

@@ -43,10 +43,10 @@ def plan_calibration(
     def problem(at: int, quotes: Quotes) -> Problem:
         return problem_of(request, conventions, systems[at], quotes)
 
-    # A barrier share may solve for a ratio that admits a bank with no equity.
-    for given, system in () if conventions.any() else zip(inputs, systems, strict=True):
-        with refusing_as_priced(given):
-            system.require_standing()
+    if not conventions.any():  # A barrier share may find a ratio that admits a bank with no equity.
+        for given, system in zip(inputs, systems, strict=True):
+            with refusing_as_priced(given):
+                system.require_standing()
     tasks: list[Callable[[pricing.Progress], Fit]] = []
     for quotes in quotes_by_fit(request, systems[0], lambda own: require_solvable(problem(0, own))):
         for at, given in enumerate(inputs):
