@@ -78,6 +78,20 @@ def value_at(table: Floats, row: int, share: Pack) -> Pack:
 
 
 @formula
+def row_at(table: Floats, degrees: int, x: float) -> Pack:
+    """The pack whose coefficients are the table's first rows, by degree, at an x in [−1, 1]."""
+    row = fill(0.0)
+    basis = 1.0
+    before = 0.0
+    for degree in range(degrees):
+        row += basis * load(table, degree)
+        following = RECURRENCE[degree, 0] * x * basis - RECURRENCE[degree, 1] * before
+        before = basis
+        basis = following
+    return row
+
+
+@formula
 def _size_at(values: Pack, projections: Floats, degree: int) -> float:
     """The size of two neighbouring coefficients; one alone may vanish by symmetry."""
     even = load(projections, degree)

@@ -14,17 +14,16 @@ from pricing._compiled.decorators import entry_point, formula
 from pricing._compiled.legendre import (
     NODES,
     PROJECTIONS,
-    RECURRENCE,
     coefficients_of,
     coefficients_of_integral,
     error_of_mean,
     gauss_rule,
+    row_at,
     value_at,
 )
 from pricing._compiled.pack import (
     LANES,
     Pack,
-    fill,
     lane,
     largest,
     load,
@@ -94,15 +93,7 @@ def _positive_part(value: Pack, mass: Pack, scratch: Floats) -> float:
 def _mass_at(patch: Record, root: float) -> Pack:
     """The patch's coefficients over place, at one time."""
     x = 2.0 * (root - patch.low_root) / (patch.high_root - patch.low_root) - 1.0
-    mass = fill(0.0)
-    basis = 1.0
-    before = 0.0
-    for degree in range(TIME_NODES):
-        mass += basis * load(patch.coefficients, degree)
-        following = RECURRENCE[degree, 0] * x * basis - RECURRENCE[degree, 1] * before
-        before = basis
-        basis = following
-    return mass
+    return row_at(patch.coefficients, TIME_NODES, x)
 
 
 @formula

@@ -19,6 +19,7 @@ from pricing._compiled.legendre import (
     RECURRENCE,
     coefficients_of_integral,
     error_between_nodes,
+    row_at,
     value_at,
     value_at_end,
 )
@@ -200,15 +201,7 @@ def outliving_one_touch(lags: Records, share: float, lag_root: Pack, scratch: Fl
     for at in range(len(lags)):
         if not _covers(lags[at], lag_root):
             continue
-        row = fill(0.0)
-        basis = 1.0
-        before = 0.0
-        for degree in range(LANES):
-            row += basis * load(lags[at].coefficients, degree)
-            following = RECURRENCE[degree, 0] * x * basis - RECURRENCE[degree, 1] * before
-            before = basis
-            basis = following
-        store(scratch, 0, row)
+        store(scratch, 0, row_at(lags[at].coefficients, LANES, x))
         rate = value_at(scratch, 0, share_of(lags[at], lag_root))
         result = where_less(lag_root, lags[at].low_root, result, rate)
     return result
