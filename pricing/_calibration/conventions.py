@@ -117,7 +117,7 @@ def _own_shares(
 def _asset_volatility(system: System, bank: int, equity_volatility: float) -> float:
     """The volatility of external assets that gives a bank's equity this one, within its range."""
     assets = float(system.banks.external_assets[bank])
-    equity = assets + float(system.claims[bank] - system.liabilities[bank])
+    equity = float(system.equity[bank])
     if equity <= 0.0:
         reason = (
             f"share prices cannot give it on equity of {equity:,.10g}: give equity at its market "

@@ -145,8 +145,7 @@ def _changed_estimates(problem: Problem, system: System) -> Iterator[str]:
     changed = []
     for bank, estimate in problem.equity_volatilities.items():
         assets = system.banks.external_assets[bank]
-        equity = assets + system.claims[bank] - system.liabilities[bank]
-        used = system.banks.volatility[bank] * assets / equity
+        used = system.banks.volatility[bank] * assets / system.equity[bank]
         if not math.isclose(used, estimate, rel_tol=1e-9):
             changed.append(f"{system.names[bank]} from {estimate:.1%} to {used:.1%}")
     if changed:

@@ -65,6 +65,11 @@ class System:
         return self.banks.interbank_liabilities.sum(axis=0)
 
     @property
+    def equity(self) -> Floats:
+        """Each bank's external assets and claims, less all that it owes."""
+        return self.banks.external_assets + self.claims - self.liabilities
+
+    @property
     def barriers(self) -> Floats:
         """The external assets at which each bank defaults, while all the others stand."""
         return rules.barrier(self.banks.barrier_ratio, self.liabilities, self.claims)
@@ -162,7 +167,7 @@ class System:
             debt = self.liabilities[bank]
             claims = self.claims[bank]
             reason += (
-                f". Its equity is {assets + claims - debt:.10g}. A `barrier_ratio` of "
+                f". Its equity is {self.equity[bank]:.10g}. A `barrier_ratio` of "
                 f"{_admitting_ratio(assets, debt, claims)} would just admit it; one that is lower "
                 "leaves it further from default"
             )
