@@ -49,8 +49,9 @@ def conventions_of(request: CalibrationRequest, system: System) -> Conventions:
         for field in ("barrier_share", "share_prices"):
             if getattr(request, field) is not None:
                 raise only_on_rolled_over(field)
-        for at in (at for at, share in enumerate(own) if share is not None):
-            raise only_on_rolled_over("banks", at, "barrier_share")
+        for at, share in enumerate(own):
+            if share is not None:
+                raise only_on_rolled_over("banks", at, "barrier_share")
     if request.share_window_days is not None and not request.share_prices:
         raise invalid(("share_window_days",), "it needs `share_prices`: add them, or leave it out")
     prices = [row.__dict__ for row in request.share_prices] if request.share_prices else None
