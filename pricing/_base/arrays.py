@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 Integers = NDArray[np.int64]
 Records = NDArray[Any]
 """A structured array, whose fields NumPy and compiled code both read by name."""

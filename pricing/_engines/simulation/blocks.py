@@ -15,7 +15,7 @@ from pricing._base.checks import checked_count, checked_seed
 from pricing._base.progress import Progress
 from pricing._base.threads import map_in_pool, thread_count
 from pricing._engines.simulation.bridges import motion_of
-from pricing._engines.simulation.paths import Block, Dynamics, draw_block
+from pricing._engines.simulation.paths import Block, Dynamics, draw_block, from_today
 from pricing._engines.simulation.shocks import shocks_of
 from pricing._engines.simulation.streams import key_of, thread_generator
 from pricing._model.system import System
@@ -40,6 +40,11 @@ def checked_draws(paths: int, seed: int, threads: int | None, *, fewest: int) ->
     return Draws(checked_count("paths", paths, fewest, 10**12), checked_seed(seed), threads)
 
 
+def in_equal_groups(draws: Draws) -> Draws:
+    """The draws with as few more paths as give each of the `GROUPS` the same number."""
+    return draws._replace(paths=math.ceil(draws.paths / GROUPS) * GROUPS)
+
+
 class Reducer(Protocol[_Sums_co]):
     """What adds up the figures of a block of paths. Several threads call it at once."""
 
@@ -51,40 +56,58 @@ class Reducer(Protocol[_Sums_co]):
         the standard error at any number of paths.
         """
 
-    def reduce(self, block: Block) -> _Sums_co: ...
+    def reduce(self, block: Block, progress: Progress) -> _Sums_co:
+        """The block's sums. Work that takes long calls `progress`, so that it can be stopped."""
 
 
-def reduce_paths(
-    system: System, maturities: Floats, draws: Draws, reducer: Reducer[_Sums_co], progress: Progress
-) -> Iterator[tuple[int, _Sums_co]]:
-    """Follow the banks to the last of the maturities, which ascend.
-
-    It yields the sums over each block with its group, and always in the same order.
-    """
-    clearing_times = np.array(maturities if system.debt.falls_due else [], float)
-    model = Dynamics(
+def dynamics_of(system: System, overlap: float, key: np.uint64) -> Dynamics:
+    """The system as the path loop takes it, with no clearing."""
+    return Dynamics(
         system.banks,
         motion_of(system.correlation),
         shocks_of([*system.shock_intensity, system.common_shock_intensity]),
         system.spillovers.matrix(len(system)) if system.has_spillovers else np.empty((0, 0)),
         system.clock,
-        float(maturities[-1]),
-        clearing_times,
-        reducer.overlap / math.sqrt(draws.paths),
-        key_of(draws.seed),
+        np.empty(0),
+        overlap,
+        key,
     )
+
+
+def most_paths(model: Dynamics) -> int:
+    """How many paths a block has room for."""
+    size = len(model.banks.recovery)
+    return _LARGEST_BLOCK // (size + len(model.clearing_times)) // size
+
+
+def reduce_paths(
+    system: System,
+    maturities: Floats,
+    draws: Draws,
+    reducer: Reducer[_Sums_co],
+    progress: Progress,
+    groups: int = GROUPS,
+) -> Iterator[tuple[int, _Sums_co]]:
+    """Follow the banks to the last of the maturities, which ascend.
+
+    It yields the sums over each block with its group, and always in the same order.
+    """
+    model = dynamics_of(system, reducer.overlap / math.sqrt(draws.paths), key_of(draws.seed))
+    if system.debt.falls_due:
+        model = model._replace(clearing_times=np.array(maturities, float))
     size = len(system)
-    most = min(_BANK_PATHS_PER_BLOCK, _LARGEST_BLOCK // (size + len(clearing_times))) // size
-    groups = min(GROUPS, draws.paths)
+    today = from_today(size, float(maturities[-1]))
+    most = min(_BANK_PATHS_PER_BLOCK // size, most_paths(model))
+    groups = min(groups, draws.paths)
     blocks_per_group = math.ceil(draws.paths / (groups * max(most, 1)))
     blocks = groups * blocks_per_group
     abandoned = np.zeros(1, bool)
 
-    def run(block: int, _progress: Progress) -> tuple[int, _Sums_co]:
+    def run(block: int, own_progress: Progress) -> tuple[int, _Sums_co]:
         first = block * draws.paths // blocks
         paths = (block + 1) * draws.paths // blocks - first
-        drawn = draw_block(*thread_generator(), model, first, paths, abandoned)
-        return block // blocks_per_group, reducer.reduce(drawn)
+        drawn = draw_block(*thread_generator(), model, today, first, paths, abandoned)
+        return block // blocks_per_group, reducer.reduce(drawn, own_progress)
 
     workers = thread_count(draws.threads, blocks)
     return map_in_pool(run, range(blocks), workers, progress, lambda: abandoned.fill(True))

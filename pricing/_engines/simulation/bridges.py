@@ -110,12 +110,16 @@ def first_touch(
     barriers: Floats,
     length: float,
     chances: Floats,
+    aligned: bool,
 ) -> tuple[int, float]:
-    """The first bank to touch, or −1, and how far through the step it does."""
+    """The first bank to touch, or −1, and how far through the step it does.
+
+    If the draws are `aligned`, each bank takes one whatever its chance.
+    """
     toucher = -1
     earliest = math.inf
     for bank in range(len(start)):
-        if chances[bank] > 0.0 and random.random() < chances[bank]:
+        if (aligned or chances[bank] > 0.0) and random.random() < chances[bank]:
             share = _touch_share(
                 random, start[bank] - barriers[bank], end[bank] - barriers[bank], length
             )

@@ -5,11 +5,12 @@ its external assets over today's, divided by its volatility.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from pricing._base.arrays import Floats, Integers
+from pricing._base.arrays import Flags, Floats, Integers
 from pricing._compiled.decorators import formula, routine
 from pricing._contracts.payoffs import loss_at_default, loss_at_maturity
 from pricing._model import rules
@@ -17,6 +18,7 @@ from pricing._model.causes import COMMON_SHOCK, CONTAGION, CONTAGION_AT_MATURITY
 from pricing._model.fields import Banks
 
 STANDING = -1
+EARLIER = -2  # The cause of a default from before a path's start.
 NO_BARRIER = -1e100  # Far enough never to be touched, and small enough to square.
 
 
@@ -93,12 +95,13 @@ def _record(defaults: Defaults, count: int, bank: int, cause: int, time: float, 
 
 
 @formula
-def _absorb_default(banks: Banks, balances: Balances, defaults: Defaults, defaulter: int) -> None:
+def absorb_default(banks: Banks, balances: Balances, causes: Integers, defaulter: int) -> None:
+    """Settle a failed bank's debts with the banks that stand, and move their barriers."""
     balances.barrier[defaulter] = NO_BARRIER
     for bank in range(len(banks.external_assets)):
         owes = banks.interbank_liabilities[bank, defaulter]
         claim = banks.interbank_liabilities[defaulter, bank]
-        if defaults.cause[bank] == STANDING and owes + claim > 0.0:
+        if causes[bank] == STANDING and owes + claim > 0.0:
             external = balances.external[bank] + owes
             balances.external[bank] = rules.debt_after_default(
                 external, claim, banks.recovery[defaulter]
@@ -106,6 +109,28 @@ def _absorb_default(banks: Banks, balances: Balances, defaults: Defaults, defaul
             balances.interbank_debt[bank] -= owes
             balances.claims[bank] -= claim
             _move_barrier(banks, balances, bank)
+
+
+@formula
+def copy_into(source: NDArray[Any], target: NDArray[Any]) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@formula
+def copy_balances(source: Balances, target: Balances) -> None:
+    for field in range(len(source)):
+        copy_into(source[field], target[field])
+
+
+@formula
+def absorb_earlier(banks: Banks, balances: Balances, causes: Integers, failed: Flags) -> None:
+    """Turn opening balances into those after some defaults, whose order does not matter."""
+    for bank in range(len(failed)):
+        causes[bank] = EARLIER if failed[bank] else STANDING
+    for bank in range(len(failed)):
+        if failed[bank]:
+            absorb_default(banks, balances, causes, bank)
 
 
 @formula
@@ -125,7 +150,7 @@ def cascade(
     count = _record(defaults, count, first, cause, time, loss_at_default(banks.recovery[first]))
     while absorbed < count:
         for at in range(absorbed, count):
-            _absorb_default(banks, balances, defaults, defaults.order[at])
+            absorb_default(banks, balances, defaults.cause, defaults.order[at])
         absorbed = count
         for bank in range(len(positions)):
             if positions[bank] <= balances.barrier[bank]:

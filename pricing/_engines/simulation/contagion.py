@@ -27,7 +27,7 @@ from pricing._compiled.pack import (
 )
 from pricing._curves.clock import Clock, variance_time
 from pricing._curves.intensity import NO_SHOCK
-from pricing._engines.simulation.blocks import GROUPS, Draws, reduce_paths
+from pricing._engines.simulation.blocks import GROUPS, Draws, in_equal_groups, reduce_paths
 from pricing._engines.simulation.cascades import opening_balances
 from pricing._engines.simulation.paths import Block
 from pricing._engines.simulation.shocks import Shocks, integrated_intensity, shocks_of
@@ -100,7 +100,7 @@ class _ContagionTerm(NamedTuple):
     times: Floats
     overlap: float = 0.05  # Its standard errors are a tenth of those of a count of defaults.
 
-    def reduce(self, block: Block) -> _Sums:
+    def reduce(self, block: Block, _progress: Progress) -> _Sums:
         size = len(self.banks.recovery)
         sums = _Sums(np.zeros((size, 2, *self.times.shape)), np.zeros((2, size)))
         _add_block(sums, self.banks, self.shocks, self.clock, self.times, block)
@@ -114,7 +114,8 @@ def simulate_contagion(
 
     The common shock only scales survival, so the paths leave it out.
     """
-    each = math.ceil(draws.paths / GROUPS)
+    equal_groups = in_equal_groups(draws)
+    each = equal_groups.paths // GROUPS
     clock = system.clock
     packed = np.pad(clock.variance_times(times), (0, -len(times) % LANES), "edge")
     shocks = shocks_of(system.shock_intensity)
@@ -123,7 +124,6 @@ def simulate_contagion(
     by_group = np.zeros((GROUPS, len(system), len(times)))
     barriers = np.zeros((2, len(system)))
     own_shocks_only = system.replace(common_shock_intensity=NO_SHOCK)
-    equal_groups = draws._replace(paths=each * GROUPS)
     for group, sums in reduce_paths(own_shocks_only, times, equal_groups, reducer, progress):
         added = sums.added.reshape(len(system), 2, -1)[..., : len(times)] / each
         by_group[group] += added.sum(axis=1)

@@ -1,28 +1,38 @@
 """The path loop: following the banks through time, and writing down their defaults."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pricing._base.arrays import Floats, Integers, Records
+from pricing._base.arrays import Flags, Floats, Integers, Records
 from pricing._compiled.decorators import entry_point, formula, routine
 from pricing._curves.clock import Clock, calendar_time, variance_time
 from pricing._engines.simulation import bridges
 from pricing._engines.simulation.cascades import (
+    EARLIER,
+    NO_BARRIER,
     STANDING,
     Balances,
     Defaults,
     Workspace,
+    absorb_earlier,
     cascade,
     clear_at_maturity,
+    copy_balances,
+    copy_into,
     default_all,
     opening_balances,
 )
-from pricing._engines.simulation.shocks import Shocks, draw_shock_times, next_shock
+from pricing._engines.simulation.shocks import (
+    Shocks,
+    draw_shock_times,
+    integrated_intensity,
+    next_shock,
+)
 from pricing._engines.simulation.spillovers import Spilled, draw_levels, new_spilled, spill
-from pricing._engines.simulation.streams import start_stream
+from pricing._engines.simulation.streams import nth_word, start_stream
 from pricing._model.causes import OWN_BARRIER, OWN_SHOCK, SPILLOVER
 from pricing._model.fields import Banks
 
@@ -52,6 +62,30 @@ class Block(NamedTuple):
     defaults: Records
     states: Floats
     """Every bank's position, with a row for each time at which any bank defaults."""
+    ends: Floats
+    """Every bank's position at the end of each path."""
+    first_path: int
+    """The place of its first path among all the paths."""
+
+
+class Starts(NamedTuple):
+    """States of the system from which paths are drawn. Each array has a row for each."""
+
+    times: Floats
+    positions: Floats
+    failed: Flags
+    ignored: Flags
+    """The banks whose later defaults matter to nothing that is wanted, and are not drawn."""
+    until: Floats
+    """The time at which the paths end."""
+
+    def at(self, rows: Any) -> "Starts":
+        return Starts(*(part[rows] for part in self))
+
+
+def from_today(banks: int, until: float, count: int = 1) -> Starts:
+    none = np.zeros((count, banks), bool)
+    return Starts(np.zeros(count), np.zeros((count, banks)), none, none, np.full(count, until))
 
 
 class Dynamics(NamedTuple):
@@ -63,13 +97,24 @@ class Dynamics(NamedTuple):
     spillovers: Floats
     """By failed bank and survivor, or empty if there are none."""
     clock: Clock
-    horizon: float
     clearing_times: Floats
     """The maturities at which the debts fall due, ascending. Rolled-over debt has none."""
     overlap: float
     """The chance of a second touch of a barrier that one step may leave unresolved."""
     key: np.uint64
     """The key to every path's random numbers, which comes from the seed."""
+    aligned: bool = False
+    """Whether each step draws from a stream of its own, which costs a little. Two paths on one key
+    then stay close from nearby starts, though one of them halves a step that the other does not."""
+
+
+class _Origin(NamedTuple):
+    """What all the paths from one start share."""
+
+    balances: Balances
+    causes: Integers
+    passed: Floats
+    """Each shock's integrated intensity, up to the start."""
 
 
 class _Path(NamedTuple):
@@ -77,6 +122,10 @@ class _Path(NamedTuple):
     ends: Floats
     """A stack of drawn future positions, the nearest on top."""
     end_times: Floats
+    keys: NDArray[np.uint64]
+    """The key to the step up to each of those, and last that of the stretch between two shocks."""
+    state: NDArray[np.uint64]
+    """The generator's own."""
     chances: Floats
     balances: Balances
     defaults: Defaults
@@ -88,7 +137,7 @@ class _Path(NamedTuple):
 
 
 @routine
-def _new_path(model: Dynamics, paths: int) -> _Path:
+def _new_path(model: Dynamics, state: NDArray[np.uint64], first_path: int, paths: int) -> _Path:
     """A path, whose block can hold the most defaults that so many paths can have."""
     size = len(model.banks.recovery)
     clearings = len(model.clearing_times)
@@ -96,6 +145,8 @@ def _new_path(model: Dynamics, paths: int) -> _Path:
         np.zeros(paths + 1, np.int64),
         np.empty(paths * size * (1 + clearings), DEFAULT),
         np.empty((paths * (size + clearings), size)),
+        np.empty((paths, size)),
+        first_path,
     )
     causes = np.full(size, STANDING)
     order = np.empty(size, np.int64)
@@ -103,6 +154,8 @@ def _new_path(model: Dynamics, paths: int) -> _Path:
         np.empty(size),
         np.empty((_MOST_HALVINGS + 1, size)),
         np.empty(_MOST_HALVINGS + 1),
+        np.zeros(_MOST_HALVINGS + 2, np.uint64),
+        state,
         np.empty(size),
         opening_balances(model.banks),
         Defaults(causes, np.empty(size), np.empty(size), np.empty(size), order),
@@ -114,17 +167,11 @@ def _new_path(model: Dynamics, paths: int) -> _Path:
 
 
 @formula
-def _copy(source: Floats, target: Floats) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]
-
-
-@formula
 def _write(path: _Path, before: int, count: int) -> int:
     """Add the defaults that took their number from `before` to `count` to the block."""
     if count > before:
         state = path.written[1]
-        _copy(path.positions, path.block.states[state])
+        copy_into(path.positions, path.block.states[state])
         for nth in range(before, count):
             bank = path.defaults.order[nth]
             default = path.block.defaults[path.written[0] + nth - before]
@@ -137,6 +184,16 @@ def _write(path: _Path, before: int, count: int) -> int:
         path.written[0] += count - before
         path.written[1] += 1
     return count
+
+
+@formula
+def _align(model: Dynamics, path: _Path, step: int, part: int) -> None:
+    """Start a step's own stream, and leave new keys for a `part` of it and for what remains."""
+    if model.aligned:
+        key = path.keys[step]
+        start_stream(path.state, key, 1)
+        path.keys[part] = nth_word(key, 0)
+        path.keys[step] = nth_word(key, 1)
 
 
 @formula
@@ -155,6 +212,7 @@ def _diffuse(
     barriers = path.balances.barrier
     for bank in range(len(positions)):
         path.ends[0, bank] = positions[bank] - 0.5 * banks.volatility[bank] * (until - time)
+    _align(model, path, -1, 0)
     bridges.add_noise(random, motion, until - time, path.ends[0])
     path.end_times[0] = until
     top = 0
@@ -163,13 +221,17 @@ def _diffuse(
         length = max(path.end_times[top] - time, 1e-100)
         overlap = bridges.touch_chances(positions, end, barriers, length, path.chances)
         if overlap > model.overlap and top < _MOST_HALVINGS:
+            _align(model, path, top, top + 1)
             top += 1
             bridges.draw_between(random, motion, positions, end, length, 0.5, path.ends[top])
             path.end_times[top] = time + 0.5 * length
             continue
-        toucher, share = bridges.first_touch(random, positions, end, barriers, length, path.chances)
+        _align(model, path, top, top)
+        toucher, share = bridges.first_touch(
+            random, positions, end, barriers, length, path.chances, model.aligned
+        )
         if toucher < 0:
-            _copy(end, positions)
+            copy_into(end, positions)
             time = path.end_times[top]
             top -= 1
             continue
@@ -229,43 +291,92 @@ def _clear(banks: Banks, path: _Path, count: int, time: float, work: Workspace) 
         defaults.cause[defaults.order[nth]] = STANDING
 
 
+@routine
+def _new_origin(model: Dynamics) -> _Origin:
+    causes = np.empty(len(model.banks.recovery), np.int64)
+    return _Origin(opening_balances(model.banks), causes, np.empty(len(model.shocks.rates)))
+
+
+@formula
+def _set_origin(
+    model: Dynamics, opening: Balances, starts: Starts, start: int, origin: _Origin
+) -> None:
+    copy_balances(opening, origin.balances)
+    absorb_earlier(model.banks, origin.balances, origin.causes, starts.failed[start])
+    for bank in range(len(origin.causes)):
+        if starts.ignored[start, bank]:
+            origin.causes[bank] = EARLIER
+            origin.balances.barrier[bank] = NO_BARRIER
+    for row in range(len(origin.passed)):
+        origin.passed[row] = integrated_intensity(model.shocks, row, starts.times[start])
+
+
+@formula
+def _draw_shocks(
+    random: np.random.Generator,
+    model: Dynamics,
+    origin: _Origin,
+    failed: Integers,
+    time: float,
+    path: _Path,
+) -> None:
+    """Draw when each shock and spillover strikes, from a time by which some banks have `failed`."""
+    draw_shock_times(random, model.shocks, origin.passed, path.shock_times)
+    draw_levels(random, path.spilled)
+    for bank in range(len(origin.causes)):
+        if origin.causes[bank] != STANDING:
+            if len(path.shock_times):
+                path.shock_times[bank] = math.inf
+            if len(model.spillovers):
+                path.spilled.rates[bank] = math.inf
+    if len(failed):
+        spill(model.spillovers, path.spilled, failed, time)
+
+
 @entry_point
 def draw_block(
     random: np.random.Generator,
     state: NDArray[np.uint64],
     model: Dynamics,
+    starts: Starts,
     first_path: int,
     paths: int,
-    abandoned: NDArray[np.bool_],
+    abandoned: Flags,
 ) -> Block:
-    """Draw so many paths, from the one at `first_path`. `state` is the generator's own.
+    """Draw so many paths from each start in turn. `state` is the generator's own.
 
     One path of a large network can take seconds, so another thread may set `abandoned[0]`.
     """
     size = len(model.banks.recovery)
     clearings = len(model.clearing_times)
     opening = opening_balances(model.banks)
-    path = _new_path(model, paths)
+    origin = _new_origin(model)
+    path = _new_path(model, state, first_path, len(starts.times) * paths)
     work = Workspace(np.empty(size), np.empty(size), np.empty(size), np.empty((size, size + 1)))
-    for index in range(paths):
-        start_stream(state, model.key, first_path + index)
-        draw_shock_times(random, model.shocks, path.shock_times)
-        draw_levels(random, path.spilled)
-        path.positions[:] = 0.0
-        count = 0
-        time = 0.0
-        for stop in range(max(clearings, 1)):
-            if abandoned[0]:
-                break
-            end = model.clearing_times[stop] if clearings else model.horizon
-            count = _advance(random, model, path, count, time, end)
-            time = end
-            if clearings:
-                _clear(model.banks, path, count, time, work)
-        path.block.first[index + 1] = path.written[0]
-        if count:
-            path.defaults.cause[:] = STANDING
-            for field in range(len(opening)):
-                _copy(opening[field], path.balances[field])
-    first, defaults, states = path.block
-    return Block(first, defaults[: path.written[0]], states[: path.written[1]])
+    for start in range(len(starts.times)):
+        _set_origin(model, opening, starts, start, origin)
+        failed = np.flatnonzero(starts.failed[start])
+        has_changed = True
+        for index in range(start * paths, (start + 1) * paths):
+            if has_changed:
+                copy_into(origin.causes, path.defaults.cause)
+                copy_balances(origin.balances, path.balances)
+            time = starts.times[start]
+            start_stream(state, model.key, first_path + index)
+            path.keys[-1] = nth_word(~model.key, first_path + index)
+            _draw_shocks(random, model, origin, failed, time, path)
+            copy_into(starts.positions[start], path.positions)
+            count = 0
+            for stop in range(max(clearings, 1)):
+                if abandoned[0]:
+                    break
+                end = model.clearing_times[stop] if clearings else starts.until[start]
+                count = _advance(random, model, path, count, time, end)
+                time = end
+                if clearings:
+                    _clear(model.banks, path, count, time, work)
+            path.block.first[index + 1] = path.written[0]
+            copy_into(path.positions, path.block.ends[index])
+            has_changed = count > 0
+    first, defaults, states, ends, _ = path.block
+    return Block(first, defaults[: path.written[0]], states[: path.written[1]], ends, first_path)

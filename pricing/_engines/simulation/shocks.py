@@ -39,9 +39,12 @@ def shocks_of(intensities: Sequence[Intensity]) -> Shocks:
 
 
 @formula
-def draw_shock_times(random: np.random.Generator, shocks: Shocks, times: Floats) -> None:
+def draw_shock_times(
+    random: np.random.Generator, shocks: Shocks, passed: Floats, times: Floats
+) -> None:
+    """Draw each shock, given that it has not come while so much of its intensity `passed`."""
     for row in range(len(times)):
-        level = random.standard_exponential()
+        level = passed[row] + random.standard_exponential()
         piece = 0
         while piece + 1 < shocks.rates.shape[1] and shocks.integrated[row, piece + 1] <= level:
             piece += 1

@@ -40,14 +40,25 @@ def thread_generator() -> Reseedable:
 
 
 def key_of(seed: int) -> np.uint64:
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
+    return keys_of(seed, 1)[0]
+
+
+def keys_of(seed: int, count: int, *branch: int) -> list[np.uint64]:
+    """Keys to a seed's paths, or to a `branch` of others that are independent of them."""
+    return list(np.random.SeedSequence(seed, spawn_key=branch).generate_state(count, np.uint64))
+
+
+@formula
+def nth_word(key: np.uint64, place: int) -> np.uint64:
+    """A word of the SplitMix64 sequence that starts from the key. It may serve as a key itself."""
+    bits = key + np.uint64(place + 1) * _STRIDE
+    bits = (bits ^ (bits >> _SHIFTS[0])) * _MULTIPLIERS[0]
+    bits = (bits ^ (bits >> _SHIFTS[1])) * _MULTIPLIERS[1]
+    return bits ^ (bits >> _SHIFTS[2])
 
 
 @formula
 def start_stream(state: NDArray[np.uint64], key: np.uint64, path: int) -> None:
     """Set the state to the next words of the SplitMix64 sequence that starts from the key."""
     for word in range(_STATE_WORDS):
-        bits = key + np.uint64(_STATE_WORDS * path + word + 1) * _STRIDE
-        bits = (bits ^ (bits >> _SHIFTS[0])) * _MULTIPLIERS[0]
-        bits = (bits ^ (bits >> _SHIFTS[1])) * _MULTIPLIERS[1]
-        state[word] = bits ^ (bits >> _SHIFTS[2])
+        state[word] = nth_word(key, _STATE_WORDS * path + word)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing._base.arrays import Floats
+from pricing._base.progress import Progress
 from pricing._compiled.decorators import entry_point, formula
 from pricing._curves.forwards import last_at_or_before
 from pricing._engines.simulation.legs import Terms, legs_of_default
@@ -81,7 +82,7 @@ class Payouts(NamedTuple):
             np.zeros((maturities, self.banks, MOMENTS)),
         )
 
-    def reduce(self, block: Block) -> Tally:
+    def reduce(self, block: Block, _progress: Progress) -> Tally:
         tally = self.empty()
         _add_block(tally, self.terms, block)
         return tally
