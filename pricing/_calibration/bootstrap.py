@@ -13,6 +13,7 @@ from pricing._calibration.targets import LEAST_ANNUITY, Targets
 from pricing._contracts.kinds import Cds
 from pricing._contracts.on_curves import Rule, StripPricer
 from pricing._contracts.quoting import BASIS_POINT
+from pricing._curves.intensity import time_in_pieces
 
 _MOST_STEPS = 40
 _SETTLED_BP = 1e-5  # After a Newton step this small, the next would be lost in rounding.
@@ -72,8 +73,7 @@ class QuotedCurve:
         `otherwise` is the bank's survival at the rule's times with no shock of its own. No piece
         moves an earlier quote, so a step is solved piece by piece, each held in range.
         """
-        starts = np.append(0.0, self.ends.years[:-1])
-        exposures = (rule.times[:, None] - starts).clip(0.0, np.diff(starts, append=np.inf))
+        exposures = time_in_pieces(rule.times, self.ends.years)
         intensities = start.copy()
         slack = np.zeros(len(start))
         for _ in range(_MOST_STEPS):

@@ -194,3 +194,21 @@ def schedule_of(intensities: Sequence[Intensity]) -> Schedule:
         for one in intensities
     ]
     return Schedule(np.array(starts), np.array(rates))
+
+
+def intensities_in(schedule: Schedule) -> list[Intensity]:
+    """Each of a schedule's intensities, on its own pieces. They may pass the range of an input."""
+    intensities = []
+    for rates in schedule.rates:
+        changes = np.flatnonzero(np.diff(rates)) + 1
+        intensity = _constant(0.0)
+        intensity._until = (*schedule.starts[changes].tolist(), ranges.UNTIL.high)
+        intensity._intensity = tuple(rates[np.append(0, changes)].tolist())
+        intensities.append(intensity)
+    return intensities
+
+
+def time_in_pieces(times: Floats, ends: Floats) -> Floats:
+    """By time and piece: how much of that piece has passed. The last goes on for ever."""
+    starts = np.append(0.0, ends[:-1])
+    return (times[:, None] - starts).clip(0.0, np.diff(starts, append=np.inf))
