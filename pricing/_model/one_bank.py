@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from pricing._base.arrays import Floats
 from pricing._compiled.decorators import entry_point, formula, subroutine
-from pricing._compiled.pack import Pack, fill, lane, minimum, smallest
+from pricing._compiled.pack import Pack, fill, lane, minimum, smallest, where_less
 from pricing._compiled.special import (
     SQRT_TWO_PI,
     exp,
@@ -78,6 +78,15 @@ def touches_or_ends_below(start: Pack, shift: Pack, level: Pack) -> Pack:
     reflected = start - shift + level
     returns = exp(-2.0 * shift * start - 0.5 * reflected * reflected) * mills_ratio(reflected)
     return normal_tail(direct) + returns * (1.0 / SQRT_TWO_PI)
+
+
+@formula
+def touches(start: Pack, shift: Pack) -> Pack:
+    """`touches_or_ends_below` with no threshold, whose two terms then share one exponential."""
+    direct = start + shift
+    density = exp(-0.5 * direct * direct) * (1.0 / SQRT_TWO_PI)
+    tail = density * mills_ratio(abs(direct))
+    return where_less(direct, 0.0, 1.0 - tail, tail) + density * mills_ratio(start - shift)
 
 
 @formula

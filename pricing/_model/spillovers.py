@@ -57,6 +57,16 @@ class Spillovers:
         places = np.argwhere(excess > 0.0).tolist()
         return added, Spillovers(0.0, {(row, at): float(excess[row, at]) for row, at in places})
 
+    def among(self, kept: Sequence[int]) -> Spillovers:
+        """Those between some of the banks, by their places among these."""
+        places = {bank: at for at, bank in enumerate(kept)}
+        listed = {
+            (places[failed], places[survivor]): intensity
+            for (failed, survivor), intensity in self.listed.items()
+            if failed in places and survivor in places
+        }
+        return Spillovers(self.intensity, listed)
+
     def rows(self) -> list[dict[str, float]]:
         """The listed pairs, as the argument `spillovers` takes them."""
         return [

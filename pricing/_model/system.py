@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pricing import ranges
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Floats, Integers
 from pricing._base.checks import checked, first_index, per_bank
 from pricing._base.errors import InputError
 from pricing._base.labels import Spellings
@@ -31,6 +31,7 @@ from pricing._model import rules
 from pricing._model.correlation import correlation_matrix
 from pricing._model.debt import Debt, DebtModel, debt_model
 from pricing._model.fields import BANK_FIELDS, OWED, Banks, bank_columns, supported_range
+from pricing._model.one_bank import touch_probability
 from pricing._model.spillovers import NO_SPILLOVERS, Spillovers, checked_intensity, read_listed
 
 
@@ -95,6 +96,24 @@ class System:
         return self.spillovers.any(len(self))
 
     @property
+    def linked(self) -> NDArray[np.bool_]:
+        """Which banks have a debt or a spillover with another, in either direction."""
+        return self._links.sum(axis=0) > 0
+
+    @property
+    def _links(self) -> NDArray[np.bool_]:
+        one_way = self.banks.interbank_liabilities + self.spillovers.matrix(len(self))
+        return one_way + one_way.T > 0.0
+
+    def reaching(self, banks: Sequence[int] | Integers) -> NDArray[np.bool_]:
+        """Which banks are among these, or are tied to one of them by a chain of links."""
+        links = self._links
+        reached = np.isin(np.arange(len(self)), banks)
+        while (wider := reached | (links @ reached)).sum() > reached.sum():
+            reached = wider
+        return reached
+
+    @property
     def clock(self) -> Clock:
         """The time in which the banks' volatilities are constant."""
         return clock_of(self.volatility_profile)
@@ -103,6 +122,14 @@ class System:
     def forwards(self) -> Forwards:
         """The discount curve, with the flat rate added."""
         return forwards_of(self.market, self.rate)
+
+    def rough_default_probabilities(self, years: float) -> Floats:
+        """Each bank's chance of default by its opening barrier or a shock, with no contagion."""
+        banks = self.banks
+        elapsed = self.clock.variance_times(years)
+        touched = touch_probability(banks.external_assets, self.barriers, banks.volatility, elapsed)
+        *own, common = self.shocks.integrated(np.array([years]))[:, 0]
+        return 1.0 - (1.0 - touched) * np.exp(-(np.array(own) + common).clip(0.0))
 
     def replace(self, **changes: Any) -> System:
         """A copy with some of its own fields or of its banks' changed. Nothing is checked."""
@@ -137,8 +164,22 @@ class System:
             **banks._replace(interbank_liabilities=np.zeros((1, 1)))._asdict(),
         )
 
+    def among(self, kept: Integers) -> System:
+        """Some of the banks by themselves. The others must have no debts with them."""
+        columns = {name: column[kept] for name, column in self.banks._asdict().items()}
+        pairs = np.ix_(kept, kept)
+        return self.replace(
+            names=[self.names[bank] for bank in kept],
+            correlation=self.correlation[pairs],
+            shock_intensity=tuple(self.shock_intensity[bank] for bank in kept),
+            spillovers=self.spillovers.among(kept.tolist()),
+            **columns | {OWED: self.banks.interbank_liabilities[pairs]},
+        )
+
     def after_defaults(self, failed: Sequence[int]) -> System:
         """The system once these banks have defaulted. They stay, but can harm no other again."""
+        if not failed:
+            return self
         external = self.banks.external_liabilities
         owes = self.banks.interbank_liabilities.copy()
         for bank in failed:
