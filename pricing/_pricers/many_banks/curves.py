@@ -103,7 +103,8 @@ class Curve:
         """By maturity, node and leg: the estimate's slopes in each shift."""
         return self.layout.changes(self._survival[:, :1] * self.layout.exposures, self._loss)
 
-    def _misses_bp(self, marks: Marks) -> Floats:
+    def misses_bp(self, marks: Marks) -> Floats:
+        """By replicate and node: the marks less the curve, as running spreads."""
         protection, annuity = self._legs[self.layout.quoted].T
         missed = marks.values + marks.coupons * annuity - protection
         return missed / np.maximum(self.annuities, 1e-300) / BASIS_POINT
@@ -125,7 +126,7 @@ class Curve:
         shifts = np.zeros((1, len(lengths)))
         curve = self
         for _ in range(_MOST_STEPS):
-            misses = curve._misses_bp(marks)
+            misses = curve.misses_bp(marks)
             if np.abs(misses).max() < _NEAR_BP * max(1.0, np.max(marks.coupons) / 0.01):
                 return shifts, curve
             step = misses @ curve.responses(marks).T

@@ -176,7 +176,9 @@ class Nesting:
     def in_parts(self, rows: Integers, paths: int, at_least: int = 1) -> list[Integers]:
         """The rows, in parts that are small enough for the `jumps` on so many paths from each."""
         by_memory = _LARGEST_LAWS // (
-            math.prod(self.portfolio.shape) * paths + len(self.portfolio.kinds[0])
+            len(self.portfolio.trades.maturities.years)
+            + math.prod(self.portfolio.shape) * paths
+            + len(self.portfolio.kinds[0])
         )
         size = max(min(self.most_paths // paths, by_memory), 1)
         return np.array_split(rows, max(-(-len(rows) // size), at_least)) if len(rows) else []

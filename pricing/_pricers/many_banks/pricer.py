@@ -1,5 +1,6 @@
 """The legs of a book's contracts on any number of banks, today and in other states."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -8,9 +9,10 @@ import numpy as np
 from pricing._base.arrays import Floats
 from pricing._base.errors import ConvergenceError
 from pricing._base.progress import Progress, equal_stages, stage
-from pricing._base.replicates import LEFT_OUT
+from pricing._base.replicates import LEFT_OUT, standard_error
 from pricing._contracts.kinds import Cds
 from pricing._contracts.payoffs import loss_at_default
+from pricing._contracts.quoting import BASIS_POINT
 from pricing._contracts.trades import Trades
 from pricing._curves.dates import Maturities
 from pricing._curves.intensity import Schedule, intensities_in, time_in_pieces
@@ -27,6 +29,9 @@ SWEEPS = 3
 RESPONSE_SHARE = 4
 """The slopes of contagion, which are a correction, get the paths over this."""
 
+# A quote is marked exactly if it is within so many standard errors, and this share of its spread.
+_MOST_ERRORS = 6.0
+_MOST_SHARE = 0.05
 _FEWEST_PATHS = 2_048
 _BANK_PAIRS_ON_ALL_PATHS = 160
 _LEAST_SHARE = 1 / 16
@@ -89,14 +94,28 @@ class ManyBanks:
         self._layouts: dict[Any, Layout] = {}
         self._contagions = Contagions(system, horizon)
         self._pins: ByBank = {}
+        self.missed_bp: dict[int, float] = {}
+        """For each bank whose quotes are too far off to be marked exactly, the worst miss."""
         own_share = 0.5 if self.baskets else 1.0
         self.contagion = self._contagions.in_system(system, draws, stage(progress, 0.0, own_share))
         for bank, marks in quoted.items():
             progress(own_share)
-            self._pins[bank] = self.curve(bank).shifts_to(marks)[0]
+            self._pin(bank, marks)
         self.shocks = self._shocks(system)
         """Today's intensities."""
         self.today = self.legs(system, (), stage(progress, own_share, 1.0))
+
+    def _pin(self, bank: int, marks: Marks) -> None:
+        curve = self.curve(bank)
+        misses_bp = curve.misses_bp(marks)
+        one_default_bp = 1.0 / np.maximum(curve.annuities, 1e-12) / BASIS_POINT / self.draws.paths
+        noise_bp = standard_error(misses_bp) + one_default_bp
+        reach_bp = _MOST_ERRORS * noise_bp + _MOST_SHARE * curve.spreads_bp[0]
+        if (np.abs(misses_bp[0]) <= reach_bp).all():
+            with contextlib.suppress(ConvergenceError):
+                self._pins[bank], _ = curve.shifts_to(marks)
+        if bank not in self._pins:
+            self.missed_bp[bank] = float(np.abs(misses_bp[0]).max())
 
     def _layout(self, system: System, bank: int, nodes: Maturities) -> Layout:
         key = system.market, system.rate, system.shock_intensity[bank].until, *map(bytes, nodes)
