@@ -18,6 +18,7 @@ from pricing._calibration.quotes import (
     FittedQuote,
     Quote,
 )
+from pricing._contracts.collateral import Agreement
 from pricing._contracts.converter import Conversion, convert
 from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord
 from pricing._curves.intensity import Intensity
@@ -27,12 +28,13 @@ from pricing._curves.profile import STANDARD_PROFILE, VolatilityProfile
 from pricing._engines.grid.mesh import Grid
 from pricing._engines.series import quadrant_survival
 from pricing._engines.simulation.estimates import LegErrors, Simulation, StandardErrors
+from pricing._fronts.books import value_book, value_network_book
 from pricing._fronts.network_fits import (
     NetworkCalibration,
     calibrate_network,
     require_network_calibratable,
 )
-from pricing._fronts.pairs import calibrate, require_calibratable, value_book
+from pricing._fronts.pairs import calibrate, require_calibratable
 from pricing._fronts.simulation import require_simulable, simulate, simulated_par_spreads
 from pricing._model.causes import DEFAULT_CAUSES, SHOCK_CAUSES, SPILLOVER_CAUSES
 from pricing._model.correlation import correlation_matrix
@@ -50,11 +52,12 @@ from pricing._pricers.surface import Surface, surface
 from pricing._pricers.survival import SurvivalCurves, survival_curves
 from pricing._shares.estimates import ShareEstimates, estimate_from_share_prices
 from pricing._valuation.book import Book
-from pricing._valuation.measures import MEASURES, Measure
+from pricing._valuation.measure_names import MEASURES, Measure
 from pricing._valuation.results import (
     Buckets,
     CounterpartyRisk,
     Default,
+    ExposureProfile,
     Scenario,
     ScenarioOutcome,
     Settlement,
@@ -72,6 +75,7 @@ __all__ = [
     "SPILLOVER_CAUSES",
     "STANDARD_PROFILE",
     "AccuracyWarning",
+    "Agreement",
     "BankPair",
     "Book",
     "Boundaries",
@@ -84,6 +88,7 @@ __all__ = [
     "Currency",
     "Debt",
     "Default",
+    "ExposureProfile",
     "Exposures",
     "FittedBank",
     "FittedParameter",
@@ -138,4 +143,5 @@ __all__ = [
     "surface",
     "survival_curves",
     "value_book",
+    "value_network_book",
 ]

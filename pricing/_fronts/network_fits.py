@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from pricing._base.errors import InputError
 from pricing._base.frames import entries_of
 from pricing._base.progress import Progress, ignore_progress
 from pricing._calibration.conventions import Unknowns
+from pricing._calibration.marks import quoted_marks
 from pricing._calibration.problem import Problem
 from pricing._calibration.quotes import (
     FittedBank,
@@ -33,18 +34,27 @@ from pricing._curves.profile import ProfileLike, VolatilityProfile
 from pricing._engines.simulation.blocks import checked_draws
 from pricing._engines.simulation.estimates import Simulation
 from pricing._engines.simulation.law import FEWEST_PATHS
+from pricing._fronts.books import value_network_book, value_on_network
 from pricing._fronts.conventions import conventions_from
-from pricing._fronts.simulation import ANY_VOLATILITY, model_in, simulate, system_on
+from pricing._fronts.simulation import (
+    ANY_VOLATILITY,
+    model_in,
+    simulate,
+    system_on,
+)
 from pricing._model.debt import ROLLED_OVER
 from pricing._model.network import Network, in_order
+from pricing._pricers.many_banks.curves import Quoted
 from pricing._shares.history import WINDOW_DAYS
+from pricing._valuation.book import Book
+from pricing._valuation.results import Valuation
 
 _STAND_INS = {"volatility": ANY_VOLATILITY, "shock_intensity": 0.0, "barrier_ratio": 1.0}
 """What the system has for each field of a bank that is left out."""
 _FOUND = (*_STAND_INS, "correlation", "volatility_profile")
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@dataclasses.dataclass(frozen=True, slots=True, eq=False, repr=False)
 class NetworkCalibration:
     """The fit of any number of banks, from `calibrate_network`.
 
@@ -87,11 +97,25 @@ class NetworkCalibration:
     correlation: Floats | None = None
     volatility_profile: VolatilityProfile | None = None
     banks: tuple[FittedBank, ...] = ()
+    _quoted: Mapping[int, Quoted] = dataclasses.field(default_factory=dict, kw_only=True)
+
+    def _model(self) -> dict[str, Any]:
+        fitted = {name: own for name in _FOUND if (own := getattr(self, name)) is not None}
+        return {**self._given, **fitted}
 
     def simulate(self, maturities: MaturityLike, **options: Any) -> Simulation:
         """The fitted system's n-th-to-default prices and causes. The options are `simulate`'s."""
-        fitted = {name: own for name in _FOUND if (own := getattr(self, name)) is not None}
-        return simulate(self.network, maturities, **{**self._given, **fitted, **options})
+        return simulate(self.network, maturities, **self._model() | options)
+
+    def value_book(self, book: Book, **options: Any) -> Valuation:
+        """A book on the fitted system, in which each matched quote is marked with no noise.
+
+        The options are those of `value_network_book`, up to `progress`.
+        """
+        for name in options.keys() - (value_network_book.__kwdefaults__ or {}).keys():
+            raise TypeError(f"got an unexpected keyword argument {name!r}")
+        quoted = {} if options.get("netted") else self._quoted
+        return value_on_network(self.network, self._model(), options | {"book": book}, quoted)
 
     def to_columns(self, table: str = "quotes") -> Columns:
         """The "quotes", "parameters" or "banks", ready for `pandas.DataFrame`."""
@@ -231,4 +255,5 @@ def calibrate_network(
         fit.system.correlation,
         fit.system.volatility_profile,
         fit.banks,
+        _quoted=quoted_marks(problem),
     )

@@ -1,9 +1,8 @@
-"""Fitting a pair to quotes, and valuing a book on it."""
+"""Fitting a pair to quotes."""
 
 from __future__ import annotations
 
-import dataclasses
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,15 +13,10 @@ from pricing._calibration.conventions import Conventions, Unknowns
 from pricing._calibration.exact.solver import fit_exactly, require_exactly_solvable
 from pricing._calibration.problem import Problem
 from pricing._calibration.quotes import Calibration, Quote, read_quotes
-from pricing._curves.dates import MaturityLike
 from pricing._fronts.conventions import conventions_from
 from pricing._model.pair import BankPair, in_pairs_order, pair_of, system_of, with_labels_of
 from pricing._model.system import default_names
 from pricing._shares.history import WINDOW_DAYS
-from pricing._valuation.book import Book
-from pricing._valuation.measures import MEASURES
-from pricing._valuation.results import Scenario, Valuation
-from pricing._valuation.valuation import value_on_system
 
 
 def _problem(
@@ -134,67 +128,3 @@ def calibrate(
     fit = fit_exactly(problem, progress)
     fitted = with_labels_of(pair, pair_of(fit.system))
     return Calibration(fitted, fit.matched, fit.quotes, fit.parameters, fit.warnings, fit.banks)
-
-
-def _for_the_banks(pair: BankPair, names: Sequence[str], scenario: Scenario) -> Scenario:
-    """The scenario in the banks' order, with no figures for a second bank that is not there."""
-    changes = {}
-    for field in dataclasses.fields(scenario):
-        given = in_pairs_order(pair, names, field.name, getattr(scenario, field.name), 0)
-        if isinstance(field.default, tuple) and np.shape(given) in ((1,), (2,)):
-            given = np.resize(given, pair.banks)
-        changes[field.name] = given
-    return Scenario(**changes)
-
-
-def value_book(
-    pair: BankPair,
-    book: Book,
-    *,
-    measures: Collection[str] = MEASURES,
-    scenarios: Sequence[Scenario] = (),
-    risk_maturities: MaturityLike | None = None,
-    netted: bool = False,
-    bump_scale: float = 1.0,
-    names: tuple[str, str] = ("bank 0", "bank 1"),
-    threads: int | None = None,
-    progress: Progress = ignore_progress,
-) -> Valuation:
-    """Each trade's value, its risk measures, and its profit and loss in each scenario.
-
-    A book with counterparties always has their CVA and close-out losses.
-
-    Args:
-        pair: One pair, in which no bank is in default.
-        book: The trades.
-        measures: By default the `MEASURES`. Rolled-over debt also has "cs01_by_maturity", and
-            "recovery01" and "ir01", which hold every par curve.
-        scenarios: The stresses to apply, each by itself.
-        risk_maturities: The buckets of "cs01_by_maturity", which they imply, as years, dates or
-            tenors. By default they are the ends of each bank's pieces.
-        netted: Whether to net the banks' debts, after each bump or shock.
-        bump_scale: It shrinks the bump behind each sensitivity, and scales the change back up. At 1
-            a sensitivity is a full repricing.
-        names: What warnings call the banks.
-        threads: The most to use. By default there is one for each available core.
-        progress: Is told the share of the work that is done, and may raise to stop it.
-
-    Example:
-        >>> from pricing import BankPair, Book, value_book
-        >>> pair = BankPair(external_assets=100, external_liabilities=0, recovery=0.4,
-        ...     volatility=0.1, correlation=0, debt="rolled_over", shock_intensity=0.02)
-        >>> book = Book(contract="cds", bank=0, maturity=5, notional=1e6, coupon_bp=120)
-        >>> print(value_book(pair, book).measures["jump_to_default"][0, 0].round())  # At par.
-        600000.0
-    """
-    return value_on_system(
-        system_of(pair, names),
-        book,
-        measures=measures,
-        scenarios=[_for_the_banks(pair, names, scenario) for scenario in scenarios],
-        risk_maturities=risk_maturities,
-        netted=netted,
-        bump_scale=bump_scale,
-        threads=threads,
-        progress=progress,
-    )

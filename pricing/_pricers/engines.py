@@ -1,4 +1,4 @@
-"""Which engine values a book on a system, and what it can do. A valuation asks only this."""
+"""Which analytic engine values a book on a system, and what it can do."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -6,13 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing._base.arrays import Floats
-from pricing._base.errors import InputError
 from pricing._base.progress import Progress
 from pricing._contracts.figures import columns_of, legs_by_contract
 from pricing._contracts.kinds import Contract
 from pricing._contracts.law import DefaultLaw
 from pricing._contracts.stand_alone import price_stand_alone
-from pricing._contracts.trades import Trades
 from pricing._curves.dates import Maturities
 from pricing._curves.intensity import Schedule
 from pricing._engines.analytic.rolled_over.engine import laws_by_schedule
@@ -20,7 +18,6 @@ from pricing._model.debt import DUE, ROLLED_OVER, DebtModel
 from pricing._model.pair import pair_of, stack_pairs
 from pricing._model.system import System
 from pricing._pricers.analytic import analytic_figures
-from pricing._pricers.cva import Adjustments, analytic_cva
 
 RISK_ACCURACY = 1e-9  # A risk is a difference of prices, so it needs more digits than a quote does.
 
@@ -34,21 +31,18 @@ class Priced(NamedTuple):
 
 _Price = Callable[[Sequence[System], Maturities, Sequence[Contract], int | None, Progress], Priced]
 _Laws = Callable[[System, float, float, Progress], Callable[[Schedule], DefaultLaw]]
-_Cva = Callable[[System, Schedule, Trades, bool, int | None, Progress], Adjustments]
 
 
 class Engine(NamedTuple):
     """What an engine can do for a valuation. A function that it lacks is `None`."""
 
     debt: DebtModel
-    most_banks: int
     price: _Price
     """Prices contracts at some maturities on systems in one market, with no bank in default."""
     survivor_legs: Callable[[System, Floats, Sequence[Contract]], Floats] | None = None
     """A closed form in place of `price`, for the contracts that outlive a default."""
     laws: _Laws | None = None
     """From a system, a horizon and an accuracy, the law of default under any shock intensities."""
-    cva: _Cva | None = None
 
 
 def _price_pairs(
@@ -80,13 +74,15 @@ def _pair_laws(
 
 
 _ENGINES = (
-    Engine(DUE, 2, _price_pairs, survivor_legs=_stand_alone_legs),
-    Engine(ROLLED_OVER, 2, _price_pairs, laws=_pair_laws, cva=analytic_cva),
+    Engine(DUE, _price_pairs, survivor_legs=_stand_alone_legs),
+    Engine(ROLLED_OVER, _price_pairs, laws=_pair_laws),
 )
 
 
+def is_analytic(system: System) -> bool:
+    """Whether it has one bank or two. A book on more is simulated."""
+    return len(system) <= 2
+
+
 def engine_for(system: System) -> Engine:
-    for engine in _ENGINES:
-        if engine.debt == system.debt and len(system) <= engine.most_banks:
-            return engine
-    raise InputError("banks", f"a book is valued on one bank or two, and not on {len(system)}")
+    return next(engine for engine in _ENGINES if engine.debt == system.debt)

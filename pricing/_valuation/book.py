@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import datetime
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -17,16 +18,18 @@ from pricing._base.frames import entries_of, with_default
 from pricing._contracts.kinds import (
     Cds,
     Contract,
-    ContractKind,
+    NthToDefault,
+    TradeKind,
     bank_position,
-    contract_of,
+    simplest,
     standard_contracts,
+    traded_contract,
 )
 from pricing._contracts.quoting import BASIS_POINT
 from pricing._contracts.trades import NO_COUNTERPARTY, Trades
 from pricing._curves.dates import DateLike, Maturities, MaturityLike, read_maturity_list, read_today
 from pricing._model.system import System
-from pricing._pricers.engines import engine_for
+from pricing._pricers.engines import is_analytic
 
 _USUAL_COUPON_BP = 100.0
 _ANY_PAST = ranges.Range(-np.inf, ranges.DATED_MATURITY.high)
@@ -47,14 +50,33 @@ def _for_each(field: str, column: Any, trades: int) -> list[Any]:
     return entries
 
 
+def _first_places(rows: list[Any]) -> dict[Any, int]:
+    """The place of the first of each distinct row, in order."""
+    places = dict(zip(reversed(rows), range(len(rows) - 1, -1, -1), strict=True))
+    return {row: places[row] for row in dict.fromkeys(rows)}
+
+
+def _baskets(column: Any, trades: int) -> list[tuple[Any, ...] | None]:
+    if column is None:
+        return [None] * trades
+    entries = _for_each("basket", column, trades)
+    for at, entry in enumerate(entries):
+        if entry is not None and _is_single(entry):
+            raise InputError("basket", "needs a list of banks, or `None`, for each trade", (at,))
+    return [None if entry is None else tuple(entry) for entry in entries]
+
+
 def _counterparty(named: object, contract: Contract, at: int) -> int:
     if named is None:
         return NO_COUNTERPARTY
     bank = bank_position("counterparty", named, (at,))
     if contract.is_on(bank):
-        reason = "must be the other bank, and not the one that the CDS is on"
+        reason = "it is the bank that the CDS is on: name the other party to the trade"
         if not isinstance(contract, Cds):
-            reason = "a first-to-default is on both banks, so neither can be its counterparty"
+            reason = (
+                "a first-to-default or n-th-to-default is on every bank of its `basket`, by "
+                "default all: name a bank outside that, or give a `basket` without this one"
+            )
         raise InputError("counterparty", reason, (at,))
     return bank
 
@@ -62,8 +84,8 @@ def _counterparty(named: object, contract: Contract, at: int) -> int:
 def _counterparties(named: list[Any], contracts: list[Contract], kinds: Integers) -> Integers:
     pairs = list(zip(named, kinds.tolist(), strict=True))
     found = {
-        (bank, kind): _counterparty(bank, contracts[kind], pairs.index((bank, kind)))
-        for bank, kind in dict.fromkeys(pairs)
+        (bank, kind): _counterparty(bank, contracts[kind], at)
+        for (bank, kind), at in _first_places(pairs).items()
     }
     return np.array([found[pair] for pair in pairs])
 
@@ -85,13 +107,16 @@ class Book:
     left out.
 
     Args:
-        contract: "cds" or "first_to_default".
-        bank: The position of a CDS's bank, and `None` for a first-to-default.
+        contract: "cds", "first_to_default" or "nth_to_default".
+        bank: The position of a CDS's bank, and `None` for the others.
         maturity: The years left to run, or a date or a tenor.
         notional: Money, which is negative where protection is sold.
         coupon_bp: The running premium, in basis points.
-        counterparty: The position of the bank that a CDS is traded with, or `None`.
-        valuation_date: That of the pair's market, which dates and tenors need.
+        counterparty: The position of the bank that it is traded with, or `None`.
+        n: The default that an "nth_to_default" pays on, and `None` for the others.
+        basket: For each trade, the positions of the banks that it is on, or `None`. A
+            first-to-default or an n-th-to-default is by default on every bank.
+        valuation_date: That of the banks' market, which dates and tenors need.
 
     Example:
         >>> from pricing import Book
@@ -104,25 +129,39 @@ class Book:
     def __init__(
         self,
         *,
-        contract: Sequence[ContractKind] | ContractKind,
+        contract: Sequence[TradeKind] | TradeKind,
         bank: Sequence[int | None] | int | None,
         maturity: MaturityLike,
         notional: ArrayLike,
         coupon_bp: ArrayLike = _USUAL_COUPON_BP,
         counterparty: Sequence[int | None] | int | None = None,
+        n: Sequence[int | None] | int | None = None,
+        basket: Sequence[Sequence[int] | None] | None = None,
         valuation_date: DateLike | None = None,
     ) -> None:
-        columns: list[Any] = [contract, bank, counterparty, maturity, notional, coupon_bp]
+        columns: list[Any] = [
+            contract,
+            bank,
+            counterparty,
+            maturity,
+            notional,
+            coupon_bp,
+            n,
+            basket,
+        ]
         trades = next((len(column) for column in columns if not _is_single(column)), 1)
         named = list(
             zip(
                 _for_each("contract", contract, trades),
                 _for_each("bank", bank, trades),
+                [None] * trades if n is None else _for_each("n", n, trades),
+                _baskets(basket, trades),
                 strict=True,
             )
         )
-        places = {one: place for place, one in enumerate(dict.fromkeys(named))}
-        contracts = [contract_of(*one, (named.index(one),)) for one in places]
+        first = _first_places(named)
+        places = {one: place for place, one in enumerate(first)}
+        contracts = [traded_contract(at, *one) for one, at in first.items()]
         kinds = np.array([places[one] for one in named])
         counterparties = np.full(trades, NO_COUNTERPARTY)
         if counterparty is not None:
@@ -178,16 +217,38 @@ class Book:
         return self._trades.time_left.years.copy()
 
 
+def _require_baskets(system: System, trades: Trades) -> None:
+    for kind, contract in enumerate(trades.contracts):
+        if isinstance(contract, NthToDefault):
+            members = contract.members(len(system))
+            if members[-1] >= len(system):
+                reason = f"there are only {len(system)} banks, from position 0"
+                raise InputError("basket", reason, first_index(trades.kinds == kind))
+            if contract.n > len(members):
+                reason = f"must be at most {len(members)}, the number of banks in the basket"
+                raise InputError("n", reason, first_index(trades.kinds == kind))
+
+
 def trades_on(system: System, book: Book) -> Trades:
-    """The book's trades, which must suit the system. Its standard contracts are listed first."""
+    """The book's trades, which must suit the system.
+
+    On one bank or two, the standard contracts are listed first.
+    """
     trades = book._trades
+    size = len(system)
     if trades.time_left.dated.any() and book._today != system.market.valuation_date:
-        raise InputError("valuation_date", "the book and the pair's market must have the same one")
+        raise InputError("valuation_date", "the book and the banks' market must have the same one")
+    if system.debt.falls_due and not is_analytic(system):
+        raise InputError("debt", f"a book on {size} banks needs it to be 'rolled_over'")
     exposed = trades.counterparties != NO_COUNTERPARTY
-    if exposed.any() and (engine_for(system).cva is None or len(system) == 1):
-        reason = "needs two banks, and `debt` to be 'rolled_over'"
+    if exposed.any() and (system.debt.falls_due or size == 1):
+        reason = "needs two banks or more, and `debt` to be 'rolled_over'"
         raise InputError("counterparty", reason, first_index(exposed))
     references = [one.reference if isinstance(one, Cds) else 0 for one in trades.contracts]
-    require_positions("bank", np.array(references)[trades.kinds], len(system))
-    require_positions("counterparty", trades.counterparties, len(system))
-    return trades.listing_first(standard_contracts(len(system)))
+    require_positions("bank", np.array(references)[trades.kinds], size)
+    require_positions("counterparty", trades.counterparties, size)
+    _require_baskets(system, trades)
+    trades = dataclasses.replace(
+        trades, contracts=[simplest(one, size) for one in trades.contracts]
+    )
+    return trades.listing_first(standard_contracts(size) if is_analytic(system) else ())

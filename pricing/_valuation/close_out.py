@@ -1,41 +1,53 @@
-"""What is lost with the counterparties that default now (docs/valuation.md)."""
+"""What is lost with the counterparties that default now, by surprise (docs/valuation.md)."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from pricing._base.arrays import Floats
+from pricing._contracts.collateral import Collateral
 from pricing._contracts.payoffs import loss_at_default
+from pricing._contracts.strip import strip_of
+from pricing._contracts.trades import Trades
+from pricing._model.system import System
 from pricing._valuation.results import ScenarioOutcome
-from pricing._valuation.revaluation import Revaluation
 
 
-def close_out_loss(run: Revaluation, legs: Floats, failed: Iterable[int]) -> float:
-    """What is lost with the `failed` counterparties, in a state with these clean legs.
+class CloseOut:
+    """A book's netting sets, with the collateral that their legs of `today` call for."""
 
-    The trades with a failed bank are netted, with accrued premium. A claim gets its recovery.
-    """
-    with_accrued = legs.copy()
-    with_accrued[..., 1] += run.strip.rebates(run.system.forwards)[:, None]
-    values = run.trades.values(with_accrued)
-    losses = loss_at_default(run.system.banks.recovery)
-    claims = {bank: values[run.trades.rows_with(bank)].sum() for bank in failed}
-    return float(sum(losses[bank] * max(claim, 0.0) for bank, claim in claims.items()))
+    def __init__(
+        self, system: System, trades: Trades, collateral: Mapping[int, Collateral], today: Floats
+    ) -> None:
+        self._collateral = collateral
+        self._sets = {bank: trades.at(trades.rows_with(bank)) for bank in collateral}
+        self._losses = loss_at_default(system.banks.recovery)
+        self._rebates = np.zeros(len(trades.maturities.years))
+        if collateral:
+            self._rebates = strip_of(system.market, trades.maturities).rebates(system.forwards)
+        self._today = {bank: self._with_accrued(bank, today) for bank in collateral}
+
+    def _with_accrued(self, bank: int, legs: Floats) -> Floats:
+        trades = self._sets[bank]
+        accrued = trades.notionals * trades.coupons @ self._rebates[trades.terms]
+        return trades.values(legs).sum(axis=-1) - accrued
+
+    def loss(self, legs: Floats, failed: Iterable[int]) -> Floats:
+        """By replicate: what is lost with the `failed` banks, in a state with these clean legs."""
+        loss = np.zeros(len(legs))
+        for bank in filter(self._collateral.__contains__, failed):
+            claim = self._collateral[bank].claim(self._today[bank], self._with_accrued(bank, legs))
+            loss += self._losses[bank] * claim
+        return loss
 
 
-def jumps_after_close_out(run: Revaluation, jumps: Floats) -> Floats:
-    """The book's jump-to-default by bank, less the loss with every counterparty that then fails."""
-    states, legs = run.each_default
-    losses = [
-        close_out_loss(run, own, state.failed) for state, own in zip(states, legs, strict=True)
-    ]
-    for name, jump, loss in zip(run.names, jumps, losses, strict=True):
+def false_jump_warnings(names: Sequence[str], jumps: Floats, losses: Floats) -> Iterator[str]:
+    for name, jump, loss in zip(names, jumps, losses, strict=True):
         if jump > 0.0 and loss:
-            run.warnings.append(
+            yield (
                 f"jump_to_default for {name} counts on a failed counterparty paying in full. "
                 "Read jump_to_default_after_close_out."
             )
-    return jumps - np.array(losses)
 
 
 def false_profit_warnings(outcomes: Sequence[ScenarioOutcome]) -> Iterator[str]:

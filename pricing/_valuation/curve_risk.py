@@ -1,11 +1,12 @@
 """Risk on rolled-over debt in terms of par curves: one rises by 1 bp, or all are held."""
 
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Flags, Floats
 from pricing._base.errors import ConvergenceError
 from pricing._base.progress import Progress
 from pricing._contracts.trades import Trades
@@ -19,7 +20,18 @@ _ADDS_UP = 0.005  # Of the whole curve's CS01.
 _LEG_WEIGHTS = np.array([1.0, 0.05])  # As at a coupon of 500 bp.
 
 
-def _bumped(curves: ParCurves, bumps: Floats, years: Floats) -> SpreadRisk:
+class Movable(Protocol):
+    """Par curves, and legs by maturity with two more axes."""
+
+    nodes: list[Maturities]
+    today: Floats
+
+    def moved(self, changes_bp: Floats) -> Floats: ...
+
+    def slope(self, changes_bp: Floats) -> Floats: ...
+
+
+def bumped(curves: Movable, bumps: Floats, years: Floats) -> SpreadRisk:
     """The change in the legs for each row of `bumps`, at the curves' own maturities."""
     change = np.zeros((len(bumps), *curves.today.shape))
     determined = np.ones(change.shape[:2], bool)
@@ -35,14 +47,14 @@ def _bumped(curves: ParCurves, bumps: Floats, years: Floats) -> SpreadRisk:
     return SpreadRisk(change, determined)
 
 
-def _adding_up(curves: ParCurves, bumps: Floats, years: Floats) -> SpreadRisk:
+def adding_up(curves: Movable, bumps: Floats, years: Floats) -> SpreadRisk:
     """Full bumps, or else local slopes at the maturities where those do not add up to the whole.
 
     To raise one spread alone beside a short piece, that piece's intensity must move by hundreds of
     basis points. The last piece goes on for ever, and a longer trade is far from linear in it.
     """
-    each = _bumped(curves, bumps, years)
-    whole = _bumped(curves, bumps.sum(axis=0)[None], years)
+    each = bumped(curves, bumps, years)
+    whole = bumped(curves, bumps.sum(axis=0)[None], years)
 
     def size(legs: Floats) -> Floats:
         return (np.abs(legs) @ _LEG_WEIGHTS).max(axis=-1)
@@ -77,7 +89,20 @@ class CurveRisk:
     def whole(self) -> SpreadRisk:
         """The change for a rise of 1 bp in each bank's whole curve."""
         bumps = np.equal.outer(np.arange(len(self._system)), self._curves.banks).astype(float)
-        return _bumped(self._curves, bumps, self._trades.maturities.years)
+        return bumped(self._curves, bumps, self._trades.maturities.years)
+
+    def shifts_for_whole(self) -> tuple[list[Maturities], Floats, Flags]:
+        """The nodes, the shifts that raise each bank's curve by 1 bp, and whether any do."""
+        curves = self._curves
+        shifts = np.zeros((len(self._system), len(curves.banks)))
+        known = np.ones(len(shifts), bool)
+        for bank in range(len(shifts)):
+            try:
+                curves.moved(1.0 * (curves.banks == bank))
+                shifts[bank] = curves.shifts
+            except ConvergenceError:
+                known[bank] = False
+        return curves.nodes, shifts, known
 
     def _held(self, system: System, shocks: Schedule | None = None) -> tuple[Floats, Schedule]:
         curves = ParCurves(system, self.nodes, self._trades, self._waiting, shocks)
@@ -110,4 +135,4 @@ class CurveRisk:
         bumps = np.zeros((len(buckets.years), len(curves.banks)))
         places = np.flatnonzero(curves.banks == bank)
         bumps[np.arange(len(places)), places] = 1.0
-        return _adding_up(curves, bumps, self._trades.maturities.years)
+        return adding_up(curves, bumps, self._trades.maturities.years)

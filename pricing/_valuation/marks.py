@@ -2,27 +2,42 @@
 
 import numpy as np
 
-from pricing._base.arrays import distinct_rows
+from pricing import ranges
+from pricing._base.arrays import Floats, distinct_rows
+from pricing._base.replicates import standard_error
+from pricing._contracts.kinds import standard_contracts
 from pricing._contracts.prices import Legs
-from pricing._contracts.quoting import BASIS_POINT, Quoting, quoted_recoveries
+from pricing._contracts.quoting import BASIS_POINT, Quoting, par_spreads_bp, quoted_recoveries
 from pricing._curves.dates import Maturities, days_of
 from pricing._pricers.late_default import BENCHMARK_YEARS, late_default_warnings
 from pricing._valuation.results import Settlement
 from pricing._valuation.revaluation import Revaluation
 
 
-def trade_legs(run: Revaluation) -> Legs:
-    """Each trade's legs, per unit notional. A trade that has matured has none."""
+def trade_legs(run: Revaluation) -> tuple[Legs, dict[str, Floats]]:
+    """Each trade's legs, per unit notional, and the standard errors of its spread and annuity.
+
+    A trade that has matured has no legs.
+    """
     trades = run.trades
     system = run.system
     running = trades.running
     time_left = trades.time_left
     priced = Maturities(np.where(running, time_left.years, 1.0), time_left.dated & running)
     recovery = quoted_recoveries(trades.contracts, system.banks.recovery)[trades.kinds]
+    today = run.valuer.today
+    errors = {
+        "par_spread_bp": par_spreads_bp(
+            today[..., 0], today[..., 1].clip(ranges.MATURITY.low / 1e6)
+        ),
+        "risky_annuity": today[..., 1],
+    }
+    errors = {name: trades.each(standard_error(own)) * running for name, own in errors.items()}
     legs = Legs(
-        trades.each(run.today.legs[..., 0]) * running,
-        trades.each(run.today.legs[..., 1]) * running,
-        (run.today.errors * trades.maturities.years)[trades.terms],
+        trades.each(today[0, ..., 0]) * running,
+        trades.each(today[0, ..., 1]) * running,
+        # Unlike an error estimate, a standard error is small enough at a tenth of the annuity.
+        (run.valuer.errors * trades.maturities.years)[trades.terms] + errors["risky_annuity"] / 10,
         Quoting(system.market, priced, np.asarray(system.rate), recovery),
     )
     if (unresolved := legs.par_spread_bp.mask & running).any():
@@ -37,16 +52,18 @@ def trade_legs(run: Revaluation) -> Legs:
             f"{subject} matured, {when} {run.listed(time_left, ~running)}. Such a trade is worth "
             "0, and its spreads are null."
         )
-    return legs
+    return legs, errors
 
 
 def warn_of_late_defaults(run: Revaluation) -> None:
     trades = run.trades
-    for kind, contract in enumerate(trades.contracts):
+    standard = standard_contracts(len(run.system)) if run.system.debt.falls_due else []
+    for kind, contract in enumerate(standard):
         terms = np.unique(trades.terms[(trades.notionals != 0.0) & (trades.kinds == kind)])
         years = trades.maturities.years[terms]
+        legs = run.valuer.today[0, terms, kind]
         run.warnings += late_default_warnings(
-            run.system, contract, years, BENCHMARK_YEARS, run.waiting, run.today.legs[terms, kind]
+            run.system, contract, years, BENCHMARK_YEARS, run.waiting, legs
         )
 
 

@@ -88,9 +88,10 @@ class ParCurves:
         self._shocks = shocks or system.shocks
         self._recovery = system.banks.recovery
         self._waiting = waiting
-        self._shifts = np.zeros(len(self.banks))
-        self._legs = self._legs_at(self._shifts)
-        self._slopes = self._slopes_at(self._shifts, self._legs)
+        self.shifts = np.zeros(len(self.banks))
+        """Those of the intensities after the last move, for each bank's nodes in turn."""
+        self._legs = self._legs_at(self.shifts)
+        self._slopes = self._slopes_at(self.shifts, self._legs)
         self.spreads_bp = self._spreads(self._legs)
         self.today = self._legs[self._wanted]
 
@@ -103,7 +104,7 @@ class ParCurves:
     @property
     def shocks(self) -> Schedule:
         """The intensities after the last move."""
-        return self._shocks_at(self._shifts)
+        return self._shocks_at(self.shifts)
 
     def _law_at(self, shifts: Floats) -> DefaultLaw:
         self._waiting(0.0)
@@ -151,7 +152,7 @@ class ParCurves:
         for _ in range(_MOST_STEPS):
             misses = targets - self._spreads(legs)
             if (miss := float(np.abs(misses).max())) <= _NEAR_BP:
-                self._shifts = shifts + inverse @ misses
+                self.shifts = shifts + inverse @ misses
                 return (legs + np.tensordot(inverse @ misses, of_legs, 1))[self._wanted]
             if miss > _SLOW * before:
                 of_legs, inverse = self._slopes_at(shifts, legs)
@@ -166,7 +167,7 @@ class ParCurves:
 
     def survival_rises(self) -> bool:
         """Whether the last move gave a bank a negative hazard rate."""
-        law = self._law_at(self._shifts)
+        law = self._law_at(self.shifts)
         times = np.sort(self._pricer.rule_for(law).times)
         defaults = law.triggered(self._contracts, 1.0 - self._recovery, times).probability
         rise = np.maximum.accumulate(defaults.clip(0.0)) - defaults

@@ -19,11 +19,13 @@ from pricing._curves.dates import Days
 class Scenario:
     """Shocks that all strike at once, now. A tuple has an entry for each bank.
 
+    In place of one, a mapping may give just some of the banks by name.
+
     Attributes:
         asset_change: The relative change in external assets: −0.1 is a fall of 10%.
         volatility_change: What is added to the volatility.
-        liability_change: The relative change in what the bank owes the other.
-        correlation_change: What is added to the correlation.
+        liability_change: The relative change in what the bank owes the other banks.
+        correlation_change: What is added to every correlation.
         rate_change: What is added to the rate, as a decimal.
         defaults: Whether the bank defaults outright.
         spread_change_bp: On rolled-over debt, what is added to the bank's whole par curve after the
@@ -75,6 +77,8 @@ class ScenarioOutcome:
         defaults: The banks that default, in order.
         close_out_loss: If the book has counterparties, what is lost with those that default, as
             positive money.
+        standard_errors: With three banks or more, that of each trade's profit and loss.
+        total_errors: And by name, those of the book's "profit_and_loss" and "close_out_loss".
 
     Example:
         >>> from pricing import BankPair, Book, Scenario, value_book
@@ -89,6 +93,8 @@ class ScenarioOutcome:
     profit_and_loss: Floats
     defaults: tuple[Default, ...]
     close_out_loss: float | None = None
+    standard_errors: Floats | None = None
+    total_errors: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -126,6 +132,8 @@ class Buckets:
         maturity: In years, of shape (buckets,).
         maturity_date: The date of each, or NaT for one in years.
         cs01: Money for a rise of 1 bp at that maturity alone, of shape (trades, buckets).
+        standard_errors: With three banks or more, theirs.
+        total_errors: And those of their sums over the book, of shape (buckets,).
 
     Example:
         >>> from pricing import BankPair, Book, value_book
@@ -139,6 +147,40 @@ class Buckets:
     maturity: Floats
     maturity_date: Days
     cs01: MaskedFloats
+    standard_errors: Floats | None = None
+    total_errors: Floats | None = None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class ExposureProfile:
+    """Our claim on one counterparty at close-out, after collateral, as money of shape (times,).
+
+    Each figure is in the money of its own day, and is masked if too few paths tell.
+
+    Attributes:
+        maturity: The times, in years.
+        maturity_date: The date of each, or NaT for one in years.
+        expected: The mean claim if close-out began then, with both parties standing.
+        potential: Its 95% quantile.
+        at_default: The mean claim when the counterparty does default, since the time before.
+        standard_errors: Those of the three, by name.
+
+    Example:
+        >>> from pricing import BankPair, Book, value_book
+        >>> pair = BankPair(external_assets=100, external_liabilities=0, recovery=0.4,
+        ...     volatility=0.1, correlation=0, debt="rolled_over", shock_intensity=0.02)
+        >>> book = Book(contract="cds", bank=0, counterparty=1, maturity=5, notional=1e6)
+        >>> (risk,) = value_book(pair, book, exposure_maturities=[1, 3]).counterparties
+        >>> risk.exposure.potential.shape
+        (2,)
+    """
+
+    maturity: Floats
+    maturity_date: Days
+    expected: MaskedFloats
+    potential: MaskedFloats
+    at_default: MaskedFloats
+    standard_errors: Mapping[str, MaskedFloats]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -151,13 +193,23 @@ class CounterpartyRisk:
     Attributes:
         bank: The counterparty's position.
         trades: The positions in the book of the trades with it, which the arrays follow.
-        cva: Each trade's expected loss from the counterparty's default.
-        netted_cva: That of all the trades, netted against each other.
+        cva: The expected loss from the counterparty's default, on each trade alone with no
+            collateral.
+        netted_cva: That of all the trades, netted against each other and after collateral.
         cva_without_contagion: Each trade's CVA without contagion.
         netted_cva_without_contagion: That of all the trades.
         close_out_loss: What is lost on these trades if the bank defaults now.
         cva_on_same_curves: The netted CVA "without_contagion", and with the banks "independent",
             each on today's par curves.
+        dva: What the counterparty is expected to lose on them by the default of `own_bank`.
+        cva_cs01: By bank, the change in the netted CVA if its par curve rises by 1 bp. It is masked
+            if no intensities do that.
+        exposure: The claim through time, if it was asked for.
+        standard_errors: By name, those of each trade's "cva" and "cva_without_contagion".
+        total_errors: By name, those of the netted figures and of the trades' "value". That of an
+            analytic figure is zero.
+        bias_bounds: For "cva" and "dva", the most that noise in the trades' values at a default may
+            add or take away, besides.
 
     Example:
         >>> from pricing import BankPair, Book, value_book
@@ -176,6 +228,12 @@ class CounterpartyRisk:
     netted_cva_without_contagion: float | None
     close_out_loss: float = 0.0
     cva_on_same_curves: Mapping[str, float | None] = field(default_factory=dict)
+    dva: float = 0.0
+    cva_cs01: MaskedFloats | None = None
+    exposure: ExposureProfile | None = None
+    standard_errors: Mapping[str, Floats] = field(default_factory=dict)
+    total_errors: Mapping[str, Any] = field(default_factory=dict)
+    bias_bounds: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -194,6 +252,9 @@ class Valuation:
         counterparties: The risk with each bank that any trade is with.
         jump_to_default_after_close_out: By bank, on a book with counterparties: the whole book's
             "jump_to_default", less what is lost with every counterparty that then defaults.
+        standard_errors: With three banks or more, by name: those of each trade's "value",
+            "par_spread_bp", "risky_annuity" and measures.
+        total_errors: And those of the sums over the book.
 
     Example:
         >>> from pricing import BankPair, Book, value_book
@@ -213,6 +274,8 @@ class Valuation:
     cs01_by_maturity: tuple[Buckets, ...] = ()
     counterparties: tuple[CounterpartyRisk, ...] = ()
     jump_to_default_after_close_out: Floats | None = None
+    standard_errors: Mapping[str, Floats] = field(default_factory=dict)
+    total_errors: Mapping[str, Floats] = field(default_factory=dict)
 
     def _by_trade(self) -> dict[str, Any]:
         figures: dict[str, Any] = {"value": self.value, "par_spread_bp": self.legs.par_spread_bp}
@@ -226,6 +289,9 @@ class Valuation:
                 figures.setdefault(name, np.ma.MaskedArray(np.zeros(len(self.value)), True))
                 if (own := getattr(risk, name)) is not None:
                     figures[name][risk.trades] = own
+        for name, errors in self.standard_errors.items():
+            named = {f"{name}_error": errors}
+            figures |= named if errors.ndim == 1 else by_bank(named)
         for at, scenario in enumerate(self.scenarios):
             figures[f"profit_and_loss_{at}"] = scenario.profit_and_loss
         return figures

@@ -1,87 +1,105 @@
 """A book on a system, ready to be priced again in other states. Every measure starts from here."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from pricing._base.arrays import Floats
 from pricing._base.progress import Progress
-from pricing._contracts.strip import strip_of
-from pricing._contracts.trades import Trades
 from pricing._curves.dates import Maturities, label_of
 from pricing._model.system import System
-from pricing._pricers.engines import Priced
-from pricing._valuation.curve_risk import CurveRisk
-from pricing._valuation.states import State, price_states
+from pricing._pricers.engines import is_analytic
+from pricing._pricers.many_banks.curves import Quoted
+from pricing._valuation.analytic_valuer import AnalyticValuer
+from pricing._valuation.asked import Plan
+from pricing._valuation.close_out import CloseOut
+from pricing._valuation.figures import Change, Figures, figures_of
+from pricing._valuation.simulated_valuer import SimulatedValuer
+from pricing._valuation.states import State
+from pricing._valuation.valuer import Valuer
 
 _MOST_LISTED = 6
 
 
-class Revaluation:
-    """A book on a system, which gathers the `warnings` and `worst_error` of each repricing.
+class EachDefault(NamedTuple):
+    """What the default of each of some banks does now. Losses are by replicate and bank."""
 
-    With `netted`, the `mutual` system is netted after each bump or shock.
+    banks: list[int]
+    jumps: Figures
+    own_losses: Floats
+    """At close-out, with the bank itself."""
+    losses: Floats
+    """With every counterparty that falls in the cascade."""
+
+
+class Revaluation:
+    """A book on a system, which gathers the `warnings` of each repricing.
+
+    If the plan is `netted`, the `mutual` system is netted after each bump or shock.
     """
 
     def __init__(
-        self,
-        mutual: System,
-        trades: Trades,
-        *,
-        netted: bool,
-        bump_scale: float,
-        risk_maturities: Maturities | None,
-        threads: int | None,
-        progress: Progress,
+        self, mutual: System, plan: Plan, quoted: Mapping[int, Quoted], progress: Progress
     ) -> None:
         self.mutual = mutual
-        self.trades = trades
-        self.bump_scale = bump_scale
-        self.risk_maturities = risk_maturities
-        self.threads = threads
+        self.plan = plan
+        self.trades = plan.trades
         self.progress = progress
         """The progress of the stage that is under way."""
-        self._netted = netted
         self.system = self.as_priced(mutual)
+        self.is_simulated = not is_analytic(mutual)
         self.names = mutual.names
-        self.strip = strip_of(mutual.market, trades.maturities)
-        self.warnings: list[str] = []
-        self.worst_error = 0.0
+        self.warnings = list(plan.warnings)
+        self._quoted = quoted
 
     def as_priced(self, system: System) -> System:
-        return system.netted() if self._netted else system
+        return system.netted() if self.plan.netted else system
 
     def waiting(self, _share: float = 0.0) -> None:
         """Let the work be stopped, where there is no telling how far it has come."""
         self.progress(0.0)
 
-    def price(self, states: Sequence[State], progress: Progress | None = None) -> Priced:
-        trades = self.trades
-        priced = price_states(
-            states, trades.maturities, trades.contracts, self.threads, progress or self.waiting
+    @cached_property
+    def valuer(self) -> Valuer:
+        plan = self.plan
+        if not self.is_simulated:
+            return AnalyticValuer(self.system, self.trades, plan.draws.threads, self.waiting)
+        valuer = SimulatedValuer(
+            self.system, self.trades, plan.buckets, self._quoted, plan.draws, self.progress
         )
-        self.worst_error = max(self.worst_error, priced.errors.max(initial=0.0))
-        return priced
+        self.warnings += valuer.warnings
+        return valuer
 
     @cached_property
-    def today(self) -> Priced:
-        """Today's legs by maturity and contract, and their errors by maturity."""
-        legs, errors = self.price([State(self.system)])
-        return Priced(legs[0], errors[0])
+    def close_out(self) -> CloseOut:
+        return CloseOut(self.system, self.trades, self.plan.collateral, self.valuer.today)
 
-    def changes(self, legs: Floats) -> Floats:
-        """By state and trade: the change in value from today."""
-        return self.trades.values(legs - self.today.legs)
+    def figures(self, changes: Iterable[Change], count: int) -> Figures:
+        return figures_of(self.trades, changes, count)
 
-    @cached_property
-    def each_default(self) -> tuple[list[State], Floats]:
-        """For each bank, the state in which it defaults now, and the legs there."""
-        states = [State(self.system, [bank]) for bank in range(len(self.system))]
-        return states, self.price(states).legs
+    def changes_in(self, states: Sequence[State], scales: Sequence[float]) -> Figures:
+        """The change in value from today to each state, over its scale."""
+        today = self.valuer.today
+        priced = zip(self.valuer.price(states, self.progress), scales, strict=True)
+        return self.figures((Change((legs - today) / scale) for legs, scale in priced), len(states))
 
     @cached_property
-    def curves(self) -> CurveRisk:
-        return CurveRisk(self.system, self.trades, self.waiting)
+    def each_default(self) -> EachDefault:
+        """The default of every bank if that measure is wanted, and else of each counterparty."""
+        wanted = "jump_to_default" in self.plan.measures
+        banks = list(range(len(self.system)) if wanted else self.plan.collateral)
+        states = [State(self.system, [bank]) for bank in banks]
+        own_losses, losses = np.zeros((2, len(self.valuer.today), len(banks)))
+
+        def changes() -> Iterator[Change]:
+            for at, legs in enumerate(self.valuer.price(states, self.progress, of_many=True)):
+                own_losses[:, at] = self.close_out.loss(legs, [banks[at]])
+                losses[:, at] = self.close_out.loss(legs, states[at].failed)
+                yield Change(legs - self.valuer.today)
+
+        return EachDefault(banks, self.figures(changes(), len(banks)), own_losses, losses)
 
     def subject(self, measure: str, bank: int | None) -> str:
         return measure if bank is None else f"{measure} for {self.names[bank]}"

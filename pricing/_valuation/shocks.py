@@ -9,9 +9,20 @@ from pricing import ranges
 from pricing._base.arrays import Floats
 from pricing._base.checks import checked, per_bank
 from pricing._base.errors import InputError
+from pricing._model.correlation import nearest_valid
 from pricing._model.fields import BANK_FIELDS, OWED, supported_range
 from pricing._model.system import System
 from pricing._valuation.results import Scenario
+
+_MOST_REPAIRED = 0.02  # A rise of 0.01 takes at most that from any eigenvalue.
+
+
+def _valid(correlation: Floats) -> Floats:
+    """The matrix, or the nearest valid one if it only just is not."""
+    if (least := np.linalg.eigvalsh(correlation)[0]) < -_MOST_REPAIRED:
+        reason = f"is not positive semidefinite (its least eigenvalue is {least:.3g})"
+        raise InputError("correlation", reason)
+    return nearest_valid(correlation) if least < 0.0 else correlation
 
 
 class Input(NamedTuple):
@@ -38,7 +49,7 @@ class Input(NamedTuple):
         if self.field == "correlation":
             diagonal = np.eye(len(system), dtype=bool)
             checked(self.field, values[~diagonal], supported)
-            return system.replace(correlation=np.where(diagonal, 1.0, values))
+            return system.replace(correlation=_valid(np.where(diagonal, 1.0, values)))
         checked(self.field, values, supported)
         return system.replace(**{self.field: values if self.is_by_bank else float(values)})
 

@@ -1,131 +1,139 @@
 """Valuing a book on a system: its marks, scenarios, measures and counterparty risk."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
-from pricing import ranges
 from pricing._base.arrays import Floats
-from pricing._base.checks import checked
-from pricing._base.progress import Progress, equal_stages, never_falling, stage
-from pricing._contracts.trades import NO_COUNTERPARTY
-from pricing._curves.dates import MaturityLike, read_maturity_list
-from pricing._model.debt import require_rolled_over
+from pricing._base.progress import (
+    Progress,
+    equal_stages,
+    never_falling,
+    stage,
+    stages_in_proportion,
+)
+from pricing._base.replicates import standard_error
 from pricing._model.system import System
 from pricing._pricers.analytic import ACCURACY
+from pricing._pricers.many_banks.curves import Quoted
 from pricing._valuation import marks
-from pricing._valuation.book import Book, trades_on
-from pricing._valuation.close_out import (
-    close_out_loss,
-    false_profit_warnings,
-    jumps_after_close_out,
-)
+from pricing._valuation.asked import Plan
+from pricing._valuation.close_out import false_jump_warnings, false_profit_warnings
 from pricing._valuation.counterparty_report import counterparty_risks
-from pricing._valuation.measures import CALCULATORS, require_measures
-from pricing._valuation.par_curves import once_each
-from pricing._valuation.results import Scenario, ScenarioOutcome, Valuation
+from pricing._valuation.figures import Change, Figures
+from pricing._valuation.measures import CALCULATORS
+from pricing._valuation.results import ScenarioOutcome, Valuation
 from pricing._valuation.revaluation import Revaluation
 from pricing._valuation.shocks import shocked
-from pricing._valuation.spread_scenarios import spread_changes, spread_effect
+from pricing._valuation.spread_scenarios import rising_survival_warning, spread_changes
 from pricing._valuation.states import State
+from pricing._valuation.work import work_of
+
+_NOT_QUOTED: Mapping[int, Quoted] = MappingProxyType({})
 
 
-def _outcomes(run: Revaluation, scenarios: Sequence[Scenario]) -> tuple[ScenarioOutcome, ...]:
-    """Each scenario's outcome. It checks them all before it prices any."""
+def _shocked_states(run: Revaluation) -> tuple[list[State], list[Floats]]:
+    """Each scenario's state, and its changes of spread. It checks them, and prices nothing."""
+    scenarios = list(enumerate(run.plan.scenarios))
     states = [
         State(run.as_priced(shocked(run.mutual, one, at)), np.flatnonzero(one.defaults).tolist())
-        for at, one in enumerate(scenarios)
+        for at, one in scenarios
     ]
-    spread_moves = [spread_changes(run.mutual, one, at) for at, one in enumerate(scenarios)]
-    legs = run.price(states, run.progress).legs
-    for at, (state, move) in enumerate(zip(states, spread_moves, strict=True)):
-        effect, doubts = spread_effect(state, move, at, run.trades, run.waiting)
-        legs[at] += effect
-        run.warnings += doubts
-    has_counterparties = (run.trades.counterparties != NO_COUNTERPARTY).any()
-    return tuple(
-        ScenarioOutcome(
-            profit,
+    return states, [spread_changes(run.mutual, one, at) for at, one in scenarios]
+
+
+def _outcomes(
+    run: Revaluation, states: Sequence[State], moves: Sequence[Floats]
+) -> Iterator[ScenarioOutcome]:
+    valuer = run.valuer
+    priced = valuer.price(states, run.waiting if run.is_simulated else run.progress)
+    stages = equal_stages(run.progress, len(states))
+    for at, (state, move, legs) in enumerate(zip(states, moves, priced, strict=True)):
+        if np.delete(move, state.failed).any():
+            effect, survival_rises = valuer.spread_effect(state, move, at, stages[at])
+            legs = legs + effect
+            run.warnings += [rising_survival_warning(at)] * survival_rises
+        stages[at](1.0)
+        profit = run.figures([Change(legs - valuer.today)], 1).only()
+        loss = run.close_out.loss(legs, state.failed)
+        totals = {"profit_and_loss": profit.totals}
+        totals |= {"close_out_loss": loss} if run.plan.collateral else {}
+        errors = {name: float(standard_error(own)) for name, own in totals.items()}
+        yield ScenarioOutcome(
+            profit.by_trade.data,
             state.defaults,
-            close_out_loss(run, own, state.failed) if has_counterparties else None,
+            float(loss[0]) if run.plan.collateral else None,
+            *((profit.errors, errors) if run.is_simulated else ()),
         )
-        for state, own, profit in zip(states, legs, run.changes(legs), strict=True)
-    )
 
 
-def _measures(run: Revaluation, wanted: set[str]) -> dict[str, Any]:
-    if run.risk_maturities:
-        wanted = wanted | {"cs01_by_maturity"}
-    if "jump_to_default_after_close_out" in wanted:
-        wanted = wanted | {"jump_to_default"}
-    names = [name for name in CALCULATORS if name in wanted]
+def _measures(run: Revaluation, seconds: Mapping[str, float]) -> dict[str, Any]:
+    names = [name for name in CALCULATORS if name in run.plan.measures]
+    stages = stages_in_proportion(run.progress, [seconds[name] for name in names])
     figures: dict[str, Any] = {}
-    for name, progress in zip(names, equal_stages(run.progress, len(names)), strict=True):
+    for name, progress in zip(names, stages, strict=True):
         run.progress = progress
-        figures[name] = CALCULATORS[name].calculate(run, name)
+        figures[name] = CALCULATORS[name](run, name)
     return figures
 
 
 def value_on_system(
-    system: System,
-    book: Book,
-    *,
-    measures: Collection[str],
-    scenarios: Sequence[Scenario],
-    risk_maturities: MaturityLike | None,
-    netted: bool,
-    bump_scale: float,
-    threads: int | None,
-    progress: Progress,
+    system: System, plan: Plan, progress: Progress, quoted: Mapping[int, Quoted] = _NOT_QUOTED
 ) -> Valuation:
-    """`value_book` on a system. It checks its arguments before it first reports progress."""
-    require_measures(system, measures)
-    require_rolled_over(system.debt, "risk_maturities", risk_maturities is not None)
-    trades = trades_on(system, book)
-    progress = never_falling(progress)
-    buckets = None
-    if risk_maturities is not None:
-        today = system.market.valuation_date
-        buckets = once_each(read_maturity_list("risk_maturities", risk_maturities, today))
-    run = Revaluation(
-        system,
-        trades,
-        netted=netted,
-        bump_scale=float(checked("bump_scale", bump_scale, ranges.BUMP_SCALE)),
-        risk_maturities=buckets,
-        threads=threads,
-        progress=stage(progress, 0.0, 0.4),
-    )
-    run.system.require_standing()
-    outcomes = _outcomes(run, scenarios)
+    """`value_book` on a system. It checks its scenarios before it first reports progress.
 
-    run.progress = stage(progress, 0.4, 0.7)
-    legs = marks.trade_legs(run)
+    With three banks or more, the CDS that are `quoted` are marked with no noise.
+    """
+    progress = never_falling(progress)
+    run = Revaluation(system, plan, quoted, stage(progress, 0.0, 0.0))
+    run.system.require_standing()
+    states, moves = _shocked_states(run)
+    work = work_of(run.system, plan)
+    seconds = work.marks, work.scenarios, sum(work.measures.values()), sum(work.counterparties)
+    stages = iter(stages_in_proportion(progress, seconds))
+
+    run.progress = next(stages)
+    values = run.figures([Change(run.valuer.today)], 1).only()
+    run.progress = next(stages)
+    outcomes = tuple(_outcomes(run, states, moves))
+
+    run.progress = next(stages)
+    legs, errors = marks.trade_legs(run)
     marks.warn_of_late_defaults(run)
     settlement = marks.settlement(run, legs)
-    figures = _measures(run, set(measures))
+    figures = _measures(run, work.measures)
     by_maturity = figures.pop("cs01_by_maturity", ())
-    if run.worst_error > ACCURACY:
+    if (worst := run.valuer.worst_error) > ACCURACY:
         run.warnings.append(
-            f"An error estimate of {run.worst_error:.1e} exceeds the promised {ACCURACY:.0e}."
+            f"An error estimate of {worst:.1e} exceeds the promised {ACCURACY:.0e}."
         )
 
-    run.progress = stage(progress, 0.7, 1.0)
-    counterparties = counterparty_risks(run)
+    run.progress = next(stages)
+    counterparties = counterparty_risks(run, work.counterparties)
     run.warnings += false_profit_warnings(outcomes)
-    jumps: Floats | None = None
+    every: dict[str, Figures] = {"value": values} | figures
+    totals = {name: own.totals for name, own in every.items()}
+    after_close_out = None
     if counterparties and "jump_to_default" in figures:
-        jumps = jumps_after_close_out(run, figures["jump_to_default"].data.sum(axis=0))
+        jumps = totals["jump_to_default"]
+        losses = run.each_default.losses
+        run.warnings += false_jump_warnings(run.names, jumps[0], losses[0])
+        totals["jump_to_default_after_close_out"] = jumps - losses
+        after_close_out = jumps[0] - losses[0]
+    errors |= {name: own.errors for name, own in every.items()}
+    total_errors = {name: standard_error(own) for name, own in totals.items()}
     progress(1.0)
     return Valuation(
-        trades.values(run.today.legs),
+        values.by_trade.data,
         legs,
-        figures,
+        {name: own.by_trade for name, own in figures.items()},
         outcomes,
         tuple(run.warnings),
         settlement,
         by_maturity,
         counterparties,
-        jumps,
+        after_close_out,
+        *((errors, total_errors) if run.is_simulated else ()),
     )
