@@ -83,16 +83,9 @@ class Quote(Request):
     """Multiplies this quote's squared residual."""
 
 
-class CalibrationRequest(Terms):
-    """Banks and their quotes. A volatility, intensity or correlation that is left out is fitted."""
+class FitTerms(Terms):
+    """What a request with quotes has, to settle what those leave open."""
 
-    banks: Annotated[list[BankToFit], Field(min_length=1)]
-    """One bank or two are fitted exactly. More need rolled-over debt, and are simulated."""
-    correlation: Correlations | None = None
-    """Held fixed if it is given. Otherwise it is fitted, or estimated from `share_prices`. A
-    simulated fit cannot fit it."""
-    quotes: Annotated[list[Quote], Field(min_length=1)]
-    """In any order. At least as many different contracts as there are parameters to fit."""
     barrier_share: _BarrierShare | None = left_out_if(None)
     """On rolled-over debt: the part of each bank's five-year default risk that its opening barrier
     explains. It sets a volatility that is left out, or else a `barrier_ratio` that is. 0.4 agrees
@@ -103,6 +96,19 @@ class CalibrationRequest(Terms):
     volatilities and the correlation that are left out. Equity must be at market value."""
     share_window_days: _Days | None = left_out_if(None)
     """How many calendar days of `share_prices` to use, up to the valuation date: by default 365."""
+
+
+class CalibrationRequest(FitTerms):
+    """Banks and their quotes. A volatility, intensity or correlation that is left out is fitted."""
+
+    banks: Annotated[list[BankToFit], Field(min_length=1)]
+    """One bank or two are fitted exactly. More need rolled-over debt, and are simulated. A
+    quoted name with no balance sheet, such as a company, needs only its `name` and `recovery`."""
+    correlation: Correlations | None = None
+    """Held fixed if it is given. Otherwise it is fitted, or estimated from `share_prices`. A
+    simulated fit cannot fit it."""
+    quotes: Annotated[list[Quote], Field(min_length=1)]
+    """In any order. At least as many different contracts as there are parameters to fit."""
     per_maturity: bool = False
     """Make one fit for each quoted maturity."""
     compare_netted: bool = False

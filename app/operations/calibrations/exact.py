@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import pricing
 from app.operations.calibrations.replies import add_default_risk, fit_reply
-from app.operations.calibrations.requests import Quotes
+from app.operations.calibrations.requests import PlannedFit
 from app.operations.prices.use_case import causes_reply
 from pricing._internal import Fit as LibraryFit
-from pricing._internal import Problem, fit_exactly, pair_of
-from schemas.calibrations import DefaultRisk, Fit, FittedSystem
+from pricing._internal import fit_exactly, pair_of
+from schemas.calibrations import DefaultRisk, Fit
 
 
 def _default_risk(fit: LibraryFit) -> Iterator[DefaultRisk]:
@@ -36,9 +36,8 @@ def _default_risk(fit: LibraryFit) -> Iterator[DefaultRisk]:
             yield risk
 
 
-def exact_fit(
-    given: FittedSystem, quotes: Quotes, problem: Problem, progress: pricing.Progress
-) -> Fit:
+def exact_fit(planned: PlannedFit, progress: pricing.Progress) -> Fit:
+    _, given, quotes, problem = planned
     fit = fit_exactly(problem, progress)
     reply = fit_reply(given, quotes, fit)
     reply["system"].correlation = (

@@ -1,6 +1,7 @@
 """What exact and simulated fits both read from a request."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import pricing
 from app.operations.common.arguments import only_on_rolled_over
@@ -14,6 +15,24 @@ _PLACEHOLDER = 0.5  # For a parameter that will be fitted; the calibrator ignore
 
 Quotes = list[tuple[Quote, pricing.Quote]]
 """Each as it was given, and as the library takes it."""
+
+
+class PlannedFit(NamedTuple):
+    """One fit, of which all that can be refused beforehand has been."""
+
+    request: CalibrationRequest
+    system: FittedSystem
+    """As given, with stand-ins for what is left out."""
+    quotes: Quotes
+    problem: Problem
+
+    @property
+    def is_simulated(self) -> bool:
+        return is_simulated(self.request)
+
+
+def is_simulated(request: CalibrationRequest) -> bool:
+    return len(request.banks) > 2 or (request.paths, request.seed) != (None, None)
 
 
 def _library_quote(quote: Quote, position: int, banks: BankIndex) -> pricing.Quote:

@@ -5,12 +5,12 @@ from typing import Any
 
 import pricing
 from app.operations.calibrations.replies import add_default_risk, fit_reply
-from app.operations.calibrations.requests import Quotes
+from app.operations.calibrations.requests import PlannedFit
 from app.operations.simulations.use_case import enforce_simulated_banks, simulate
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
-from pricing._internal import Draws, Problem, fit_by_simulation, stage
-from schemas.calibrations import CalibrationRequest, DefaultRisk, Fit, FittedSystem
+from pricing._internal import Draws, SimulatedFit, fit_by_simulation, stage
+from schemas.calibrations import CalibrationRequest, DefaultRisk, Fit
 from schemas.simulations import SimulationRequest, SimulationResult
 
 _PATHS = SimulationRequest.model_fields["paths"].default
@@ -64,18 +64,15 @@ def _default_risk(
         yield risk
 
 
-def simulated_fit(
-    request: CalibrationRequest,
-    limits: Limits,
-    given: FittedSystem,
-    quotes: Quotes,
-    problem: Problem,
-    progress: pricing.Progress,
-) -> Fit:
+def fitted_by_simulation(
+    planned: PlannedFit, progress: pricing.Progress
+) -> tuple[Fit, SimulatedFit]:
+    """The fit as a reply, with no fresh simulation, and as the library gives it."""
+    request, given, quotes, problem = planned
     draws = Draws(request.paths or _PATHS, request.seed or 0)
-    fit, _, effects = fit_by_simulation(problem, draws, stage(progress, 0.0, _FITTING_SHARE))
-    reply = fit_reply(given, quotes, fit)
-    years = {own.quote.maturity: own.maturity for own in fit.quotes}
+    found = fit_by_simulation(problem, draws, progress)
+    reply = fit_reply(given, quotes, found.fit)
+    years = {own.quote.maturity: own.maturity for own in found.fit.quotes}
     maturities: list[Any] = sorted(years, key=years.__getitem__)
     system = reply["system"]
     system.maturities = maturities
@@ -83,12 +80,16 @@ def simulated_fit(
     system.seed = draws.seed
     system.correlation = request.correlation
     if problem.estimated_correlation:
-        system.correlation = fit.system.correlation.tolist()
+        system.correlation = found.fit.system.correlation.tolist()
+    return reply, found
+
+
+def simulated_fit(planned: PlannedFit, limits: Limits, progress: pricing.Progress) -> Fit:
+    reply, (fit, _, effects) = fitted_by_simulation(planned, stage(progress, 0.0, _FITTING_SHARE))
     # The reply promises that its system is a request for this very simulation.
-    as_request = SimulationRequest.model_validate(system.model_dump(exclude_none=True))
+    as_request = SimulationRequest.model_validate(reply["system"].model_dump(exclude_none=True))
     simulation = simulate(as_request, limits, stage(progress, _FITTING_SHARE, 1.0))
     reply["simulation"] = simulation
-    add_default_risk(
-        reply, list(_default_risk(fit.quotes, effects.tolist(), maturities, simulation))
-    )
+    risks = _default_risk(fit.quotes, effects.tolist(), as_request.maturities, simulation)
+    add_default_risk(reply, list(risks))
     return reply

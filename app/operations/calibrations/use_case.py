@@ -1,13 +1,12 @@
 """Calibration: one fit, or one for each maturity, each perhaps beside its netted twin."""
 
-from collections.abc import Callable
-from functools import partial
-
 import pricing
 from app.operations.calibrations.exact import exact_fit
 from app.operations.calibrations.requests import (
+    PlannedFit,
     Quotes,
     conventions_of,
+    is_simulated,
     problem_of,
     quotes_by_fit,
     systems_to_fit,
@@ -22,18 +21,14 @@ from pricing._internal import (
     require_exactly_solvable,
     require_solvable_by_simulation,
 )
-from schemas.calibrations import CalibrationRequest, CalibrationResult, Fit
+from schemas.calibrations import CalibrationRequest, CalibrationResult
 
 
-def plan_calibration(
-    request: CalibrationRequest, limits: Limits
-) -> list[Callable[[pricing.Progress], Fit]]:
+def plan_calibration(request: CalibrationRequest, limits: Limits) -> list[PlannedFit]:
     """The fits to make. It refuses whatever can be refused before any of them is started."""
-    fit: Callable[..., Fit] = exact_fit
     require_solvable = require_exactly_solvable
-    if len(request.banks) > 2 or (request.paths, request.seed) != (None, None):
+    if is_simulated(request):
         require_simulated_terms(request, limits)
-        fit = partial(simulated_fit, request, limits)
         require_solvable = require_solvable_by_simulation
     as_given = systems_to_fit(request)
     inputs = list(map(system_input, as_given))
@@ -47,11 +42,11 @@ def plan_calibration(
         for given, system in zip(inputs, systems, strict=True):
             with refusing_as_priced(given):
                 system.require_standing()
-    tasks: list[Callable[[pricing.Progress], Fit]] = []
+    tasks = []
     for quotes in quotes_by_fit(request, systems[0], lambda own: require_solvable(problem(0, own))):
         for at, given in enumerate(inputs):
             with refusing_as_priced(given):
-                tasks.append(partial(fit, as_given[at], quotes, problem(at, quotes)))
+                tasks.append(PlannedFit(request, as_given[at], quotes, problem(at, quotes)))
     return tasks
 
 
@@ -60,7 +55,12 @@ def calibrate(
 ) -> CalibrationResult:
     tasks = plan_calibration(request, limits)
     stages = equal_stages(progress, len(tasks))
-    fits = [task(own_progress) for task, own_progress in zip(tasks, stages, strict=True)]
+    fits = [
+        simulated_fit(task, limits, own_progress)
+        if task.is_simulated
+        else exact_fit(task, own_progress)
+        for task, own_progress in zip(tasks, stages, strict=True)
+    ]
     doubts = unit_warnings(request)
     for fit in fits:
         fit["warnings"][:0] = doubts

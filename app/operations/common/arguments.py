@@ -8,6 +8,7 @@ from app.operations.common.markets import CURVE_FIELDS, MARKET_FIELDS, market_of
 from app.problems import Path, enforce, invalid
 from app.runtime.settings import Limits
 from pricing._internal import BANK_DEFAULTS, DUE, ROLLED_OVER_ARGUMENTS
+from schemas.calibrations import BankToFit
 from schemas.intensities import Intensity
 from schemas.system import Bank, BankAtRisk, Terms
 
@@ -38,7 +39,7 @@ def only_on_rolled_over(*path: str | int) -> Exception:
     )
 
 
-def _require_fit_for_due(terms: Terms, banks: Sequence[Bank]) -> None:
+def _require_fit_for_due(terms: Terms, banks: Sequence[Bank | BankToFit]) -> None:
     least = DUE.volatility.low
     for at, bank in enumerate(banks):
         for field in _FOR_ROLLED_OVER:
@@ -84,7 +85,7 @@ def _profile(terms: Terms, market: pricing.Market) -> pricing.VolatilityProfile 
 
 
 def model_arguments(
-    terms: Terms, banks: Sequence[Bank], market_for: MarketFor = market_of
+    terms: Terms, banks: Sequence[Bank | BankToFit], market_for: MarketFor = market_of
 ) -> dict[str, Any]:
     """A system's arguments, but for what names its banks. A bank's field is a list."""
     arguments: dict[str, Any] = {"rate": terms.rate}

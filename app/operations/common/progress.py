@@ -29,3 +29,13 @@ class Pace:
         if not end - start >= self._least_seconds:
             return None
         return (1.0 - share) * (end - start) / (share - start_share)
+
+
+def in_words(seconds: float) -> str:
+    """A length of time, in the largest unit of which it has two."""
+    size, unit = next(
+        (size, unit)
+        for size, unit in ((86_400, "days"), (3_600, "hours"), (60, "minutes"), (1, "seconds"))
+        if seconds >= 2 * size or size == 1
+    )
+    return f"{seconds / size:,.0f} {unit}"

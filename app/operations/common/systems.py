@@ -16,6 +16,7 @@ from schemas.exposures import BankTotals
 from schemas.prices import Boundary
 from schemas.simulations import SimulationRequest
 from schemas.system import BalanceSheet, Liability, TwoBankSystem
+from schemas.valuations import ValuationRequest
 
 _MOST_NAMED = 6
 
@@ -53,10 +54,10 @@ class BankIndex:
         return f"`banks` has {', '.join(map(repr, self.names))}"
 
     def of_contract(self, contract: str, name: str | None, *path: str | int) -> int | None:
-        """The bank that a CDS is on, or `None` for a first-to-default."""
+        """The bank that a CDS is on, or `None` for another contract."""
         if contract != "cds":
             if name is not None:
-                raise invalid(path, "a first-to-default is on both banks, so leave `bank` out")
+                raise invalid(path, "only a CDS is on one bank, so leave `bank` out")
             return None
         if name is None and len(self.names) == 1:
             return 0
@@ -116,7 +117,7 @@ def refusing(names: Sequence[str], prefix: str = "") -> Iterator[None]:
         raise refusal_of(error, names) from None
 
 
-AnySystem = TwoBankSystem | SimulationRequest | FittedSystem
+AnySystem = TwoBankSystem | SimulationRequest | FittedSystem | ValuationRequest
 
 
 class SystemInput(NamedTuple):

@@ -127,7 +127,7 @@ def _rare_event_warnings(result: SimulatedResult, paths: int) -> Iterator[str]:
             )
 
 
-def _repair_warnings(given: object, used: Any) -> Iterator[str]:
+def repair_warnings(given: object, used: Any) -> Iterator[str]:
     if isinstance(given, list) and (change := np.abs(used - given).max()) > _SAME_CORRELATION:
         yield (
             "The correlation matrix was not positive semidefinite, and was repaired within its "
@@ -147,7 +147,7 @@ def simulate(
     results = list(_results(request, simulation))
     warnings = [
         *unit_warnings(request),
-        *_repair_warnings(request.correlation, system.correlation),
+        *repair_warnings(request.correlation, system.correlation),
         *null_warnings(results, _TOO_FEW_PATHS),
     ]
     warnings += [
