@@ -1,31 +1,38 @@
-"""A book of trades on two banks: its value, its risk and its stress scenarios."""
+"""A book of trades: its value, its risk and its stress scenarios."""
 
-from typing import Annotated, Literal, NotRequired
+from typing import Annotated, Any, Literal, NotRequired
 
-from pydantic import Field, with_config
+from pydantic import BeforeValidator, Field, with_config
 from typing_extensions import TypedDict
 
 from pricing import Measure, ranges
+from schemas.calibrations import BankToFit, Fit, FitTerms, Quote
+from schemas.counterparties import Agreement, CounterpartyRisk
 from schemas.fields import (
     ANY_CASE,
     FIRST_ERROR_ONLY,
     NUMBER,
     Amount,
     BasisPoints,
-    Contract,
+    Count,
     Decimal,
     Money,
     Name,
+    Paths,
     RelativeChange,
     Reply,
     Request,
+    Seed,
     Spread,
+    WholeNumber,
     Years,
     inheritable,
+    left_out_if,
     within,
 )
 from schemas.market import AnyMaturity, Day, TimeLeft
-from schemas.system import TwoBankSystem
+from schemas.prices import Maturities
+from schemas.system import Bank, Correlations
 
 _SpreadChange = Annotated[BasisPoints, within(ranges.SPREAD_CHANGE_BP), NUMBER]
 _Added = Annotated[Decimal, within(ranges.Range(-3.0, 3.0)), NUMBER]
@@ -38,10 +45,14 @@ class Trade(TypedDict):
 
     id: Name
     """Any text that no other trade in the book has."""
-    contract: Contract
+    contract: Annotated[Literal["cds", "first_to_default", "nth_to_default"], ANY_CASE]
     """The kind of contract."""
     bank: NotRequired[Annotated[Name | None, Field(default=None)]]
-    """The bank that a CDS is on. Leave it out for a first-to-default."""
+    """The bank that a CDS is on. Leave it out for the other contracts."""
+    n: NotRequired[Annotated[Count, Field(ge=1, le=10**6), NUMBER] | None]
+    """The default that an `nth_to_default` pays on: 2 for the second."""
+    basket: NotRequired[Annotated[list[Name], Field(min_length=1), FIRST_ERROR_ONLY] | None]
+    """The banks that a `first_to_default` or an `nth_to_default` is on: by default all."""
     maturity: TimeLeft
     """The years left to run on a continuous premium, or an ISO date or a tenor for the standard
     contract. A trade that has matured, with no years left or fewer, is worth 0."""
@@ -52,7 +63,7 @@ class Trade(TypedDict):
     side: NotRequired[Annotated[Literal["buy", "sell"], ANY_CASE, Field(default="buy")]]
     """Whether protection is bought or sold."""
     counterparty: NotRequired[Annotated[Name | None, Field(default=None)]]
-    """On rolled-over debt, for a CDS: the other bank, if it is traded with that one."""
+    """On rolled-over debt: the bank that it is traded with, which may be any that it is not on."""
 
 
 class Scenario(Request):
@@ -65,9 +76,9 @@ class Scenario(Request):
     volatility_change: Annotated[dict[Name, _Added], FIRST_ERROR_ONLY] = {}
     """By bank: what is added to its volatility."""
     liability_change: Annotated[dict[Name, RelativeChange], FIRST_ERROR_ONLY] = {}
-    """By debtor: the relative change in what it owes the other bank."""
+    """By debtor: the relative change in what it owes the other banks."""
     correlation_change: _Added = 0.0
-    """What is added to the correlation."""
+    """What is added to every correlation."""
     rate_change: _Added = 0.0
     """What is added to the rate, or to the whole discount curve."""
     spread_change_bp: Annotated[dict[Name, _SpreadChange], FIRST_ERROR_ONLY] = {}
@@ -76,14 +87,33 @@ class Scenario(Request):
     """The banks that default outright."""
 
 
-class ValuationRequest(TwoBankSystem):
-    """One bank or two, and a book of trades on them."""
+def _as_it_is(bank: Any) -> Any:
+    return bank
 
+
+# Generated clients know a valuation's banks as `Bank`s, and only a bank's own share is more.
+_Bank = Annotated[BankToFit, BeforeValidator(_as_it_is, json_schema_input_type=Bank)]
+
+
+class ValuationRequest(FitTerms):
+    """Banks, and a book of trades on them. With `quotes`, what is left out is fitted first."""
+
+    banks: Annotated[list[_Bank], Field(min_length=1)]
+    """One bank or two are valued exactly. More need rolled-over debt, and are simulated. With
+    `quotes`, each is as in a calibration, and a company needs only its `name` and `recovery`."""
+    correlation: Correlations | None = left_out_if(None)
+    """The correlation of asset returns: a number, or a matrix in the order of `banks`. It is
+    required, unless there is one bank or the fit finds it."""
+    quotes: Annotated[list[Quote], Field(min_length=1)] | None = left_out_if(None)
+    """As in a calibration. A trade that is one of them is marked within 0.01 bp. Beside the
+    `system` of an earlier fit of three banks or more, they do that with no new fit."""
     trades: Annotated[list[Trade], Field(min_length=1)]
     """The book."""
     measures: Annotated[list[Annotated[Measure, ANY_CASE]], FIRST_ERROR_ONLY] | None = None
-    """What to compute besides values. By default, everything. A book with counterparties always
-    has their CVA and close-out losses."""
+    """What to compute besides values. For one bank or two the default is all but `exposure`. For
+    more it is the two CS01s, `jump_to_default` and all counterparty risk. A book with
+    counterparties always has that risk but for `exposure`, though a simulated CVA without contagion
+    that is not named here gets an eighth of the paths."""
     risk_maturities: Annotated[list[AnyMaturity], Field(min_length=1)] | None = None
     """On rolled-over debt: the buckets of `cs01_by_maturity`. By default they are the ends of each
     bank's pieces, or the usual ten tenors if it has none."""
@@ -92,6 +122,21 @@ class ValuationRequest(TwoBankSystem):
     full repricing; near 0 it is the local slope."""
     scenarios: list[Scenario] = []
     """Stress scenarios."""
+    own_bank: Name | None = left_out_if(None)
+    """On rolled-over debt: the bank that holds the book. Its own default gives a `dva`."""
+    agreements: list[Agreement] | None = left_out_if(None)
+    """On rolled-over debt: one for each counterparty that exchanges collateral."""
+    exposure_maturities: Annotated[list[AnyMaturity], Field(min_length=1)] | None = left_out_if(
+        None
+    )
+    """The times of each counterparty's `exposure`, which they imply. By default there are up to
+    ten, until the last trade with a counterparty ends."""
+    paths: Paths | None = left_out_if(None)
+    """For what is simulated: by default 100,000. Standard errors fall as its square root."""
+    seed: Seed | None = left_out_if(None)
+    """Of those paths: by default 0. It gives the same result on any number of threads."""
+    maturities: Maturities | None = left_out_if(None)
+    """Not used. It is taken so that a simulated fit's `system` needs only `trades` added."""
 
 
 @inheritable
@@ -99,7 +144,7 @@ class _Measures(Reply):
     value: Money
     """The value today: clean, and free of counterparty risk."""
     cs01: NotRequired[dict[str, Money | None]]
-    """By bank: the change in value if its par spread rises by 1 bp and the other's stays put. On
+    """By bank: the change in value if its par spread rises by 1 bp and the others' stay put. On
     rolled-over debt its whole curve rises, and intensities are solved again. On debt that is due it
     rises at the trade's maturity, and volatilities are. Null if that is ill-determined."""
     cs01_by_maturity: NotRequired[dict[str, list[Money | None]]]
@@ -111,7 +156,7 @@ class _Measures(Reply):
     recovery_sensitivity: NotRequired[dict[str, Money]]
     """By bank: the change in value if its recovery rises by 0.01, with any barrier it moves."""
     correlation_sensitivity: NotRequired[Money]
-    """The change in value if the correlation rises by 0.01."""
+    """The change in value if every correlation rises by 0.01."""
     rate_sensitivity: NotRequired[Money]
     """The change in value if the rate, or the whole discount curve, rises by 1 bp."""
     recovery01: NotRequired[dict[str, Money | None]]
@@ -121,12 +166,30 @@ class _Measures(Reply):
     """On rolled-over debt: the change in value if `par_rates`, or else all zero rates, rise by 1 bp
     and every par curve is held. Null if no intensities hold them."""
     liability_sensitivity: NotRequired[dict[str, Money]]
-    """By debtor: the change in value if what it owes the other bank rises by 1%."""
+    """By debtor: the change in value if what it owes other banks rises by 1%."""
     jump_to_default: NotRequired[dict[str, Money]]
     """By bank: the payout or new value if it defaults now, less the value today. It is free of
     counterparty risk, so a seller's own default may look like a gain."""
     mutual_obligations: NotRequired[Money]
     """The value, less the value with the banks' mutual debts netted."""
+
+
+class RiskErrors(_Measures):
+    """Standard errors, under the names of their figures.
+
+    A CDS has none for its buckets, which take no paths.
+    """
+
+    par_spread_bp: NotRequired[BasisPoints]
+    """Of a trade's."""
+    risky_annuity: NotRequired[Years]
+    """Of a trade's."""
+    cva: NotRequired[Money]
+    """Of a trade's."""
+    cva_without_contagion: NotRequired[Money]
+    """Of a trade's, unless that is null."""
+    jump_to_default_after_close_out: NotRequired[dict[str, Money]]
+    """Of the book's."""
 
 
 class Risk(_Measures):
@@ -135,6 +198,8 @@ class Risk(_Measures):
     jump_to_default_after_close_out: NotRequired[dict[str, Money]]
     """By bank, if the book has counterparties: `jump_to_default`, less the close-out loss with
     every counterparty that defaults."""
+    standard_error: NotRequired[RiskErrors]
+    """With three banks or more."""
 
 
 class TradeRisk(_Measures):
@@ -158,10 +223,12 @@ class TradeRisk(_Measures):
     """If it is dated: the par spread of the flat hazard rate that gives the same upfront. Null if
     it has matured, or none does."""
     cva: NotRequired[Money]
-    """With a `counterparty`: the expected loss, as positive money, if that bank defaults first or
-    is brought down by the reference bank."""
+    """With a `counterparty`: the expected loss by that bank's default, as positive money, on this
+    trade alone and with no collateral."""
     cva_without_contagion: NotRequired[Money | None]
     """The CVA with the banks' debts netted; null if that puts one at or below its barrier."""
+    standard_error: NotRequired[RiskErrors]
+    """With three banks or more."""
 
 
 class PartialTotal(Reply):
@@ -173,34 +240,6 @@ class PartialTotal(Reply):
     """By bank."""
     cs01_by_maturity: NotRequired[dict[str, list[Money]]]
     """By bank and bucket."""
-
-
-class OnSameCurves(Reply):
-    """CVA with less to tie the banks together, and intensities that keep today's par curves."""
-
-    without_contagion: Money | None
-    """With their debts netted. If it is null, `warnings` says why."""
-    independent: Money | None
-    """With no correlation or common shock either."""
-
-
-class CounterpartyRisk(Reply):
-    """All the trades with one bank, netted before any loss is taken."""
-
-    name: str
-    """The bank's name."""
-    value: Money
-    """The sum of their values."""
-    cva: Money
-    """The expected loss, as positive money, if it defaults first or is brought down."""
-    cva_without_contagion: Money | None
-    """The CVA with the banks' debts netted, which also lowers their spreads; null if that puts
-    one at or below its barrier."""
-    cva_on_same_curves: NotRequired[OnSameCurves]
-    """What `cva` is best compared with."""
-    close_out_loss: NotRequired[Money]
-    """What is lost, as positive money, if it defaults now: the part that it does not pay of the
-    trades' value just after that, with accrued premium."""
 
 
 class RiskMaturity(Reply):
@@ -218,7 +257,7 @@ class ScenarioDefault(Reply):
     bank: str
     """The bank's name."""
     cause: Literal["scenario", "barrier", "contagion"]
-    """Named by the scenario, shocked to its own barrier, or brought down by the other bank."""
+    """Named by the scenario, shocked to its own barrier, or brought down by another bank."""
 
 
 class TradeProfit(Reply):
@@ -228,6 +267,17 @@ class TradeProfit(Reply):
     """The trade's ID."""
     profit_and_loss: Money
     """Its payout or new value, less its value today."""
+    standard_error: NotRequired[Money]
+    """With three banks or more."""
+
+
+class ScenarioErrors(Reply):
+    """Standard errors of a scenario's figures."""
+
+    profit_and_loss: Money
+    """Of `profit_and_loss`."""
+    close_out_loss: NotRequired[Money]
+    """Of `close_out_loss`."""
 
 
 class ScenarioResult(Reply):
@@ -243,6 +293,8 @@ class ScenarioResult(Reply):
     """In the order of the request."""
     defaults: list[ScenarioDefault]
     """Who defaults and why, in the order in which they default."""
+    standard_error: NotRequired[ScenarioErrors]
+    """With three banks or more."""
 
 
 class ValuationResponse(Reply):
@@ -260,5 +312,11 @@ class ValuationResponse(Reply):
     """If any trade names one."""
     scenarios: list[ScenarioResult]
     """In the order of the request."""
+    fit: NotRequired[Fit]
+    """If `quotes` were fitted. Its `system` is the one that the book is valued on."""
+    paths: NotRequired[Count]
+    """If anything is simulated: as requested."""
+    seed: NotRequired[WholeNumber]
+    """If anything is simulated: as requested."""
     warnings: list[str]
     """What to know before relying on the figures."""

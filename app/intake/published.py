@@ -6,17 +6,25 @@ from typing import Any
 
 from app.problems import Refusal, invalid, invalid_fields
 from pricing import ranges
+from schemas.calibrations import BankToFit
 from schemas.clearing import ClearingBank
 from schemas.fields import Request
 from schemas.system import BalanceSheet, Bank
 
 _EXTERNAL = ("external_assets", "external_liabilities")
 _PUBLISHED = ("total_assets", "equity")
+_STAND_IN_ASSETS = 100.0
+_STAND_IN_EQUITY = 10.0
+_STAND_IN_SHARE = 0.4
 _GIVEN_AS = {
     "external_assets": "equity",
     "external_liabilities": "equity",
     "volatility": "equity_volatility",
 }
+
+
+def _has_no_balance_sheet(bank: BalanceSheet) -> bool:
+    return all(getattr(bank, field) is None for field in _EXTERNAL + _PUBLISHED)
 
 
 def _require_one_form(bank: BalanceSheet, at: int) -> None:
@@ -34,6 +42,24 @@ def _require_one_form(bank: BalanceSheet, at: int) -> None:
         if field not in external + published:
             otherwise = "" if external + published else ", or else `total_assets` and `equity`"
             raise invalid(("banks", at, field), f"the field {field!r} is required{otherwise}")
+
+
+def _set_stand_in(bank: Any, at: int, has_debts: bool) -> None:
+    """Give a quoted name with no balance sheet one that correlates it like the rest."""
+    if has_debts:
+        raise invalid(
+            ("banks", at, "total_assets"),
+            f"{bank.name!r} is in `liabilities`, so it needs `total_assets` and `equity`: only "
+            "a name with no debts may have no balance sheet",
+        )
+    bank.total_assets = _STAND_IN_ASSETS
+    bank.equity = _STAND_IN_EQUITY
+    has_volatility = (bank.volatility, bank.equity_volatility) != (None, None)
+    if not has_volatility and bank.barrier_ratio is None:
+        bank.barrier_ratio = 1.0  # Its share then sets its volatility, even beside share prices.
+    is_set = has_volatility and bank.barrier_ratio is not None
+    if bank.barrier_share is None and bank.shock_intensity is None and not is_set:
+        bank.barrier_share = _STAND_IN_SHARE
 
 
 def _set_external(bank: Any, at: int, claims: float, debts: float) -> None:
@@ -95,15 +121,19 @@ def resolve_published(request: Any) -> None:
     for debt in request.liabilities:
         claims[debt.creditor] += debt.amount
         debts[debt.debtor] += debt.amount
+    quotes = request.__dict__.get("quotes") or ()
+    quoted = {quote.bank or banks[0].name for quote in quotes if quote.contract == "cds"}
     for at, bank in enumerate(banks):
-        _require_one_form(bank, at)
         lent = claims[bank.name]
         borrowed = debts[bank.name]
+        if bank.name in quoted and not request.falls_due and _has_no_balance_sheet(bank):
+            _set_stand_in(bank, at, bool(lent or borrowed))
+        _require_one_form(bank, at)
         if bank.total_assets is not None:
             _set_external(bank, at, lent, borrowed)
         if bank.equity_volatility is not None and not isinstance(bank, ClearingBank):
             _set_volatility(bank, at, request.falls_due, lent - borrowed)
-        if type(bank) is Bank and bank.volatility is None:
+        if not quotes and type(bank) in (Bank, BankToFit) and bank.volatility is None:
             raise invalid(("banks", at, "volatility"), "the field 'volatility' is required")
 
 

@@ -12,7 +12,7 @@ from app.intake.published import resolve_published
 from app.problems import MOST_ERRORS, Refusal, enforce, invalid, invalid_fields
 from app.runtime.settings import Limits
 from pricing import Progress
-from schemas.calibrations import CalibrationRequest
+from schemas.calibrations import FitTerms
 from schemas.conversions import ConversionRequest
 from schemas.fields import Request
 
@@ -24,6 +24,8 @@ _LIMIT_ON = {
     "requests": "max_batch_size",
     "maturities": "max_maturities",
     "risk_maturities": "max_maturities",
+    "exposure_maturities": "max_maturities",
+    "agreements": "max_banks",
     "quotes": "max_quotes",
     "banks": "max_banks",
     "liabilities": "max_liabilities",
@@ -37,7 +39,7 @@ _LIMIT_ON = {
 def _limits_on_lists(model: type[Request], data: Any) -> dict[str, str]:
     if model is ConversionRequest:
         return {"quotes": "max_conversions"}
-    banks = data.get("banks") if model is CalibrationRequest and isinstance(data, dict) else None
+    banks = data.get("banks") if issubclass(model, FitTerms) and isinstance(data, dict) else None
     if isinstance(banks, list) and len(banks) > 2:
         return _LIMIT_ON | {"quotes": "max_network_quotes"}
     return _LIMIT_ON

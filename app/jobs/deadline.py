@@ -3,21 +3,12 @@
 import time
 
 import pricing
-from app.operations.common.progress import Pace
+from app.operations.common.progress import Pace, in_words
 from app.operations.operation import AsJob
 from app.problems import Refusal, time_limit
 from app.runtime.settings import Settings
 
 _FORECAST_SECONDS = 1.5
-
-
-def _in_words(seconds: float) -> str:
-    size, unit = next(
-        (size, unit)
-        for size, unit in ((86_400, "days"), (3_600, "hours"), (60, "minutes"), (1, "seconds"))
-        if seconds >= 2 * size or size == 1
-    )
-    return f"{seconds / size:,.0f} {unit}"
 
 
 class Deadline:
@@ -43,6 +34,6 @@ class Deadline:
         if (left := self._pace.seconds_left()) and now + left / self._forecast_error > self.at:
             raise Refusal(
                 504,
-                f"the job would take about {_in_words(now - self._started + left)}, beyond its "
+                f"the job would take about {in_words(now - self._started + left)}, beyond its "
                 f"time limit of {self._limit}: ask for less, or split it into several jobs",
             )

@@ -57,11 +57,34 @@ def _warm_books_and_grids() -> None:
     pricing.value_book(_dated_pair(), book, measures=())
 
 
+def _warm_many_bank_books() -> None:
+    book = pricing.Book(
+        contract=["cds", "first_to_default"],
+        bank=[0, None],
+        basket=[None, [0, 1]],
+        counterparty=2,
+        maturity=1,
+        notional=1,
+    )
+    pricing.value_network_book(
+        pricing.Network(external_assets=[2, 2, 2], external_liabilities=1),
+        book,
+        recovery=0.5,
+        volatility=0.1,
+        correlation=0,
+        shock_intensity=0.1,
+        spillover_intensity=0.1,
+        measures=(),
+        paths=100,
+    )
+
+
 PARTS: dict[str, Callable[[], None]] = {
     "due": _warm_due,
     "rolled_over": _warm_rolled_over,
     "networks": _warm_networks,
     "books_and_grids": _warm_books_and_grids,
+    "many_bank_books": _warm_many_bank_books,
 }
 """Each runs some engines once. The first two are all that an analytic price on that debt needs."""
 

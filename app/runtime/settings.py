@@ -65,6 +65,7 @@ class Limits(BaseSettings):
     max_grid_work: PositiveInt = 500_000_000
     max_simulated_banks: PositiveInt = 250
     max_simulation_work: PositiveInt = 2_000_000_000
+    max_valuation_seconds: PositiveFloat = 3_600.0
     max_clearing_seconds: PositiveFloat = 60.0
 
 

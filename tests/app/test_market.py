@@ -350,7 +350,7 @@ DUE_BOOK = example("book")
             BOOK,
             {"/trades/1/counterparty": GS},
             "/trades/1/counterparty",
-            "the other bank",
+            "the bank that the CDS is on",
         ),
         (
             "valuations",

@@ -6,6 +6,7 @@ import json
 
 import pytest
 
+from tests.support.books import BOOK_CASES
 from tests.support.processes import PATIENCE
 from tests.support.random_systems import leaky_ring
 from tests.support.reference import example
@@ -89,6 +90,7 @@ def long_requests():
         "surface on a grid": ("/v1/surfaces", on_grid(surface, 1_000, 500)),
         "surface on curves": ("/v1/surfaces", system | points),
         "book": ("/v1/valuations", book | {"trades": trades, "scenarios": stresses}),
+        "desk's book": ("/v1/valuations", BOOK_CASES[3]["request"] | {"paths": 30_000_000}),
         "clearing": ("/v1/clearing", network),
     }
 

@@ -26,7 +26,7 @@ def defaults_that_count(model: type[Request], table: str, request: Mapping[str, 
         return ["recovery"] if decrees or request.get("fail_each") else []
     if key_of(str(request.get("debt"))) != "rolledover":
         return []
-    if model is not CalibrationRequest:
+    if model is not CalibrationRequest and "quotes" not in request:
         return ["barrier_ratio", "shock_intensity"]
     # With share prices, a barrier ratio that is left out is solved for.
     return [] if "share_prices" in request else ["barrier_ratio"]

@@ -16,7 +16,7 @@ from app.problems import invalid_at
 from schemas.exposures import ExposuresRequest
 from schemas.fields import Request
 
-LISTS = ("maturities", "risk_maturities", "holidays", "measures")
+LISTS = ("maturities", "risk_maturities", "exposure_maturities", "holidays", "measures")
 """The fields that are lists of single values. Each is a setting, or a table of one column."""
 PIECES = "shock_intensity"
 """The table of the banks' own intensities, which is no field of a request."""

@@ -37,6 +37,9 @@ _SYNONYMS = {
     "liabilities": "debts exposures",
     "banks": "balance_sheets",
     "trades": "book",
+    "agreements": "csa csas collateral",
+    "minimum_transfer": "mta minimum_transfer_amount",
+    "margin_period_days": "margin_period mpor mpor_days margin_period_of_risk",
     "requests": "batch",
 }
 _ENTITY = "reference_entity short_name entity issuer company firm institution ticker"

@@ -1,5 +1,6 @@
 """A table with a header, and a row for each record."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from app.intake.tables.values import DASHES, Column, Kind, is_gap, kind_of, read
 
 _OPTIONAL_NAMES = ("bank", "counterparty", "defaults")
 _BANK_NAMES = (*_OPTIONAL_NAMES, "debtor", "creditor", "failed", "survivor")
+_BETWEEN_NAMES = ("[;|\n]", "[;|\n,]", "[;|\n]")
 
 
 class Table:
@@ -80,6 +82,20 @@ class Table:
         for field in self.columns.keys() & _BANK_NAMES:
             spelt = {one: self._context.bank_named(one) for one in set(self.columns[field]) if one}
             self.columns[field] = list(map(spelt.get, self.columns[field]))
+
+        if "basket" in self.columns:
+            self.columns["basket"] = list(map(self._basket, self.columns["basket"]))
+
+    def _basket(self, cell: str | None) -> list[str] | None:
+        """The names in a cell. A comma parts them only if every part is then a bank."""
+        if not cell or cell in DASHES or (is_gap(cell) and cell not in self._context.banks):
+            return None
+        for marks in _BETWEEN_NAMES:
+            parts = filter(None, map(str.strip, re.split(marks, cell)))
+            names = list(map(self._context.bank_named, parts))
+            if set(names) <= set(self._context.banks):
+                break
+        return names
 
     def place(self, at: int, heading: Heading) -> str:
         return self.sheet.place(self.rows[at], heading.column, heading.text)

@@ -19,7 +19,7 @@ GRID = {"grid_nodes": "nodes", "grid_steps": "steps"}
 
 _ONE_NUMBER_OR_TABLE = ("correlation", "common_shock_intensity")
 _SEVERAL = (*LISTS, "grid_nodes")
-_FILLED = ("banks", "quotes", "trades", "axes")
+_FILLED = ("banks", "trades", "quotes", "agreements", "axes")
 _TITLES = {"name", "setting", "settings", "key", "parameter", "field", "option"}
 _NOTES = {
     "note",

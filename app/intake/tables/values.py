@@ -19,12 +19,13 @@ from app.problems import Refusal, invalid_at
 Kind = Literal["text", "name", "side", "flag", "count", "number", "fraction", "bp", "time"]
 
 _KINDS: dict[Kind, str] = {
-    "name": "name id bank debtor creditor counterparty defaults failed survivor",
+    "name": "name id bank debtor creditor counterparty defaults failed survivor own_bank basket",
     "side": "side",
     "text": "contract debt interbank method quantity difference measures currency rate_basis",
     "flag": "per_maturity compare_netted fail_each",
-    "count": "paths seed points share_window_days grid_nodes grid_steps",
-    "time": "maturity maturities risk_maturities until valuation_date holidays date",
+    "count": "paths seed points share_window_days grid_nodes grid_steps n margin_period_days",
+    "time": "maturity maturities risk_maturities exposure_maturities "
+    "until valuation_date holidays date",
 }
 _FRACTIONS = ("recovery", "volatility", "change", "rate", "intensity", "ratio", "correlation")
 _MORE_FRACTIONS = ("upfront", "discount_factor", "scale", "barrier_share")

@@ -6,13 +6,14 @@ from typing import Any, cast
 import numpy as np
 
 import pricing
+from app.operations.valuations.counterparties import counterparty_reply
+from pricing._internal import Plan
 from schemas.rows import Rows, rows_of
 from schemas.valuations import (
-    CounterpartyRisk,
-    OnSameCurves,
     PartialTotal,
     Risk,
     RiskMaturity,
+    ScenarioErrors,
     ScenarioResult,
     TradeRisk,
     ValuationResponse,
@@ -46,6 +47,39 @@ def _measures(
     if buckets := valuation.cs01_by_maturity:
         columns["cs01_by_maturity"] = _by_bank((taken(own.cs01) for own in buckets), names)
     return columns
+
+
+def _errors(errors: Mapping[str, Any], names: Sequence[str], rows: Any) -> list[dict[str, Any]]:
+    """Standard errors in some rows, from an array for each figure."""
+    return rows_of(
+        {
+            name: own[rows].tolist() if own.ndim == 1 else _by_bank(own[rows].T, names)
+            for name, own in errors.items()
+        }
+    )
+
+
+def _trade_errors(
+    valuation: pricing.Valuation, plan: Plan, names: Sequence[str], part: slice
+) -> list[dict[str, Any]]:
+    errors = _errors(valuation.standard_errors, names, part)
+    for risk in valuation.counterparties:
+        _extend(errors, part, risk.trades, risk.standard_errors)
+    rows = part.start + np.flatnonzero(plan.trades.is_basket[part])
+    if buckets := valuation.cs01_by_maturity:
+        columns = (cast(Any, own.standard_errors)[rows] for own in buckets)
+        for row, by_bank in zip(rows.tolist(), _by_bank(columns, names), strict=True):
+            errors[row - part.start]["cs01_by_maturity"] = by_bank
+    return errors
+
+
+def _total_errors(valuation: pricing.Valuation, names: Sequence[str]) -> dict[str, Any]:
+    as_rows = {name: np.asarray(own)[None] for name, own in valuation.total_errors.items()}
+    (errors,) = _errors(as_rows, names, np.s_[:])
+    if buckets := valuation.cs01_by_maturity:
+        by_bank = (_listed(own.total_errors) for own in buckets)
+        errors["cs01_by_maturity"] = dict(zip(names, by_bank, strict=True))
+    return errors
 
 
 def _partial_total(
@@ -101,7 +135,11 @@ def _extras(
 
 
 def _trades(
-    valuation: pricing.Valuation, book: pricing.Book, ids: list[str], names: Sequence[str]
+    valuation: pricing.Valuation,
+    book: pricing.Book,
+    plan: Plan,
+    ids: list[str],
+    names: Sequence[str],
 ) -> Rows[dict[str, Any]]:
     of_all = {
         "id": np.array(ids, object),
@@ -121,6 +159,11 @@ def _trades(
         trades = rows_of(columns | _measures(valuation, names, lambda measure: measure[part]))
         for positions, extra in of_some:
             _extend(trades, part, positions, extra)
+        if valuation.standard_errors:
+            for trade, errors in zip(
+                trades, _trade_errors(valuation, plan, names, part), strict=True
+            ):
+                trade["standard_error"] = errors
         return trades
 
     return Rows(len(ids), make)
@@ -138,6 +181,10 @@ def _scenario(
     }
     if outcome.close_out_loss is not None:
         result["close_out_loss"] = outcome.close_out_loss
+    if outcome.standard_errors is not None:
+        result["standard_error"] = cast(ScenarioErrors, dict(outcome.total_errors))
+        for trade, error in zip(result["trades"], outcome.standard_errors.tolist(), strict=True):
+            trade["standard_error"] = error
     return result
 
 
@@ -150,22 +197,10 @@ def _risk_maturities(buckets: pricing.Buckets) -> list[RiskMaturity]:
     ]
 
 
-def _counterparty(
-    risk: pricing.CounterpartyRisk, valuation: pricing.Valuation, names: Sequence[str]
-) -> CounterpartyRisk:
-    return {
-        "name": names[risk.bank],
-        "value": float(valuation.value[risk.trades].sum()),
-        "close_out_loss": risk.close_out_loss,
-        "cva": risk.netted_cva,
-        "cva_on_same_curves": cast(OnSameCurves, dict(risk.cva_on_same_curves)),
-        "cva_without_contagion": risk.netted_cva_without_contagion,
-    }
-
-
 def valuation_reply(
     valuation: pricing.Valuation,
     book: pricing.Book,
+    plan: Plan,
     ids: list[str],
     names: Sequence[str],
     scenario_names: Sequence[str],
@@ -175,9 +210,11 @@ def valuation_reply(
         after = {"jump_to_default_after_close_out": _by_bank(jumps[:, None], names)}
         sums = {"value": sums["value"]} | after | sums
     (total,) = rows_of(sums)
+    if valuation.total_errors:
+        total["standard_error"] = _total_errors(valuation, names)
     outcomes = zip(scenario_names, valuation.scenarios, strict=True)
     reply: ValuationResponse = {
-        "trades": cast(list[TradeRisk], _trades(valuation, book, ids, names)),
+        "trades": cast(list[TradeRisk], _trades(valuation, book, plan, ids, names)),
         "total": cast(Risk, total),
         "scenarios": [_scenario(name, outcome, ids, names) for name, outcome in outcomes],
         "warnings": list(valuation.warnings),
@@ -191,5 +228,8 @@ def valuation_reply(
     if buckets := valuation.cs01_by_maturity:
         reply["risk_maturities"] = dict(zip(names, map(_risk_maturities, buckets), strict=True))
     if risks := valuation.counterparties:
-        reply["counterparties"] = [_counterparty(risk, valuation, names) for risk in risks]
+        reply["counterparties"] = [counterparty_reply(risk, valuation, names) for risk in risks]
+    if valuation.total_errors or plan.simulates_close_outs:
+        reply["paths"] = plan.draws.paths
+        reply["seed"] = plan.draws.seed
     return reply

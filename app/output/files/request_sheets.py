@@ -60,6 +60,11 @@ def request_sheets(request: Mapping[str, Any]) -> dict[str, Columns]:
             sheets[name] = columns_of(
                 (row for one in value for row in _scenario_rows(one)), "name", "bank"
             )
+        elif name == "trades":
+            sheets[name] = columns_of(
+                one | {"basket": "; ".join(one["basket"])} if one.get("basket") else one
+                for one in value
+            )
         elif value:
             sheets[name] = columns_of(value)
     with_pieces = [bank for bank in banks if isinstance(bank.get(PIECES), list)]
