@@ -28,7 +28,8 @@ class Netting(NamedTuple):
 
     def values(self, laws: Floats) -> Floats:
         """What these laws add to each set's cash flows, which is its value but for `owed`."""
-        return np.tensordot(laws, self.payoffs, ((-3, -2, -1), (1, 2, 3)))
+        # Not by BLAS, whose own threads would fight the simulation's for the cores.
+        return np.einsum("...rfc,nrfc->...n", laws, self.payoffs)
 
     def owed(self, premiums_left: Floats, running: Flags) -> Floats:
         """By state and set: the premium that is yet to be paid, if no more banks default."""
