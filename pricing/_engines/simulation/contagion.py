@@ -107,13 +107,8 @@ class _ContagionTerm(NamedTuple):
         return sums
 
 
-def simulate_contagion(
-    system: System, times: Floats, draws: Draws, progress: Progress
-) -> Contagion:
-    """What contagion adds, at times that ascend.
-
-    The common shock only scales survival, so the paths leave it out.
-    """
+def _on_every_bank(system: System, times: Floats, draws: Draws, progress: Progress) -> Contagion:
+    """The common shock only scales survival, so the paths leave it out."""
     equal_groups = in_equal_groups(draws)
     each = equal_groups.paths // GROUPS
     clock = system.clock
@@ -132,4 +127,18 @@ def simulate_contagion(
     positions = barriers[0] / np.maximum(barriers[1], 1e-300)
     banks = system.banks
     raised = banks.external_assets * np.exp(banks.volatility * positions)
+    return Contagion(by_group, by_spillovers, raised)
+
+
+def simulate_contagion(
+    system: System, times: Floats, draws: Draws, progress: Progress
+) -> Contagion:
+    """What contagion adds, at times that ascend. A name that is linked to none is not drawn."""
+    shape = len(system), len(times)
+    by_group = np.zeros((GROUPS, *shape))
+    by_spillovers = np.zeros(shape)
+    raised = system.banks.external_assets.copy()
+    if (linked := np.flatnonzero(system.linked)).size:
+        found = _on_every_bank(system.among(linked), times, draws, progress)
+        by_group[:, linked], by_spillovers[linked], raised[linked] = found
     return Contagion(by_group, by_spillovers, raised)
