@@ -49,6 +49,16 @@ def in_solves(work: Callable[[], object], rounds: int = 9, repeats: int = 1) -> 
     return in_turns(work, quantlib_peer.solve, rounds, repeats)
 
 
+def once_in_solves(work: Callable[[], Any]) -> tuple[Paired, Any]:
+    """Time one run of long work, between solves, and give its result too."""
+    solves = [_timed(quantlib_peer.solve) for _ in range(3)]
+    started = time.perf_counter()
+    result = work()
+    taken = time.perf_counter() - started
+    solves += [_timed(quantlib_peer.solve) for _ in range(3)]
+    return Paired(taken, taken / statistics.median(solves)), result
+
+
 def logged_at(event: dict[str, Any]) -> float:
     return datetime.fromisoformat(event["time"]).timestamp()
 
