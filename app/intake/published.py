@@ -44,8 +44,14 @@ def _require_one_form(bank: BalanceSheet, at: int) -> None:
             raise invalid(("banks", at, field), f"the field {field!r} is required{otherwise}")
 
 
-def _set_stand_in(bank: Any, at: int, has_debts: bool) -> None:
+def _set_stand_in(bank: Any, at: int, has_debts: bool, falls_due: bool) -> None:
     """Give a quoted name with no balance sheet one that correlates it like the rest."""
+    if falls_due:
+        raise invalid(
+            ("banks", at, "external_assets"),
+            f"{bank.name!r} has no balance sheet, which is required on debt that is due: set "
+            '`debt` to "rolled_over", or give it `total_assets` and `equity`',
+        )
     if has_debts:
         raise invalid(
             ("banks", at, "total_assets"),
@@ -126,8 +132,8 @@ def resolve_published(request: Any) -> None:
     for at, bank in enumerate(banks):
         lent = claims[bank.name]
         borrowed = debts[bank.name]
-        if bank.name in quoted and not request.falls_due and _has_no_balance_sheet(bank):
-            _set_stand_in(bank, at, bool(lent or borrowed))
+        if bank.name in quoted and _has_no_balance_sheet(bank):
+            _set_stand_in(bank, at, bool(lent or borrowed), request.falls_due)
         _require_one_form(bank, at)
         if bank.total_assets is not None:
             _set_external(bank, at, lent, borrowed)
