@@ -3,13 +3,14 @@
 import csv
 import io
 import json
+import re
 
 import openpyxl
 import pytest
 
 from app.cli.files import write_template
 from tests.support.books import BOOK_CASES
-from tests.support.reference import example
+from tests.support.reference import ROOT, example
 from tests.support.requests import REMOVED, edited, leaves, nearly, refusal
 
 ROUTE = "/v1/valuations"
@@ -193,6 +194,7 @@ def test_warning(client, changes, words):
         ),
         (DESK, {"/liabilities/0/lender": "Airline"}, "/banks/5/total_assets", "with no debts"),
         (DESK, {"/quotes": DESK["quotes"][:-4]}, "/banks/7/external_assets", "required"),
+        (DESK, {"/debt": "due"}, "/banks/5/external_assets", '"rolled_over"'),
         (DESK, {"/correlation": REMOVED}, "/correlation", "share_prices"),
         ("book", {"/own_bank": "Goldman Sachs"}, "/own_bank", "rolled_over"),
         (
@@ -318,3 +320,18 @@ def test_a_setting_fills_the_trades_and_not_the_quotes(client):
     )
     reply = client.post(ROUTE, params={"set": "coupon_bp=50"}, json=body)
     assert reply.json()["total"]["value"] == pytest.approx(0, abs=0.01)
+
+
+@pytest.mark.slow
+def test_the_readme_has_the_desks_figures(client):
+    asked = {"measures": ["cva_on_same_curves"], "scenarios": [], "exposure_maturities": None}
+    reply = client.post(ROUTE, json=DESK | asked).json()
+    (risk,) = (one for one in reply["counterparties"] if one["name"] == "Goldman Sachs")
+    readme = (ROOT / "README.md").read_text()
+    for line, figure, within in (
+        ("… with collateral", risk["cva"], 4_000),
+        ("with all names independent", risk["cva_on_same_curves"]["independent"], 1_000),
+        ("defaults now", risk["close_out_loss"], 60_000),
+    ):
+        printed = re.search(rf"{line} \| \$([\d,]+)", readme)[1]
+        assert figure == pytest.approx(int(printed.replace(",", "")), abs=within)

@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 from app.cli.main import main
-from tests.support.reference import ISDA_CASES, ROLLED_OVER_CASES, ROOT, example
+from tests.support.reference import ISDA_CASES, ROLLED_OVER_CASES, example
 from tests.support.requests import REMOVED, edited, refusal
 
 JPM, GS = "JPMorgan Chase", "Goldman Sachs"
@@ -76,7 +76,7 @@ def test_a_dated_price_converts_to_its_own_upfront(client):
     assert batch["responses"][1]["error"]["errors"][0]["pointer"] == "/maturities/0"
 
 
-def test_the_readme_flow(server):
+def test_from_quotes_to_a_book_on_two_banks(server):
     job = server.ended(server.submit("/v1/calibrations", QUOTES))
     (fit,) = job["result"]["fits"]
     assert (fit["matched"], fit["warnings"]) == (True, [])
@@ -99,21 +99,10 @@ def test_the_readme_flow(server):
     picture = server.client.get(f"/v1/jobs/{job['id']}", headers=PNG)
     assert (picture.headers["content-type"], picture.content[1:4]) == ("image/png", b"PNG")
 
-    # The example book holds this fit, and the README its figures.
+    # The example book holds this fit.
     trade = answer(server.client, "valuations", BOOK | fit["system"])["trades"][0]
     stored = answer(server.client, "valuations", BOOK)["trades"][0]
     assert stored["cva"] == pytest.approx(trade["cva"], abs=1)
-    readme = (ROOT / "README.md").read_text()
-    alone = answer(server.client, "valuations", BOOK | {"trades": BOOK["trades"][:1]})
-    (risk,), total = alone["counterparties"], alone["total"]
-    jumps = total["jump_to_default"][JPM], total["jump_to_default_after_close_out"][JPM]
-    for figure in (
-        risk["cva"],
-        *risk["cva_on_same_curves"].values(),
-        risk["close_out_loss"],
-        *jumps,
-    ):
-        assert f"{round(figure, -2):,.0f}" in readme
 
 
 def test_a_book_reports_each_trade_in_its_own_terms(client):

@@ -90,7 +90,7 @@ def long_requests():
         "surface on a grid": ("/v1/surfaces", on_grid(surface, 1_000, 500)),
         "surface on curves": ("/v1/surfaces", system | points),
         "book": ("/v1/valuations", book | {"trades": trades, "scenarios": stresses}),
-        "desk's book": ("/v1/valuations", BOOK_CASES[3]["request"] | {"paths": 30_000_000}),
+        "book on three banks": ("/v1/valuations", BOOK_CASES[3]["request"] | {"paths": 30_000_000}),
         "clearing": ("/v1/clearing", network),
     }
 

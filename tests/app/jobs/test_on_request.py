@@ -37,7 +37,7 @@ def test_the_result_is_the_reply(server, route, kind, body):
     job = server.client.get(accepted.headers["location"], params={"wait": 30}).json()
     assert (job["kind"], job["result"]) == (kind, server.client.post(route, json=body).json())
     drawn = server.client.get(accepted.headers["location"], headers={"Accept": "image/png"})
-    assert drawn.content.startswith(b"\x89PNG") is (kind in ("surface", "clearing"))
+    assert drawn.content.startswith(b"\x89PNG") is (kind != "batch")
 
 
 def test_a_batch_refuses_the_same_requests_and_can_be_sent_again(server):
