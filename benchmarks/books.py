@@ -122,11 +122,11 @@ def many_names() -> None:
     value = partial(_fitted(*names).value_book, dated_book(_TRADES, sum(names)), measures=_RISK)
     timing, _ = once_in_solves(value)
     report("10,000 trades' risk on them, solves", f"{timing.ratio:<9,.0f}{_time(timing)}")
-    timing, valuation = once_in_solves(partial(_adjustments(names), paths=20_000))
+    timing, valuation = once_in_solves(partial(_adjustments(names), paths=10_000))
     shares = _shares(valuation)
     errors = f"median error {statistics.median(shares):.1%}, worst {max(shares):.1%}"
     report(
-        "their CVA and DVA on 20,000 paths, solves",
+        "their CVA and DVA on 10,000 paths, solves",
         f"{timing.ratio:<9,.0f}{_time(timing)}; {errors}",
     )
     report("the process's peak memory, MB", f"{_resident_peak():,.0f}")
