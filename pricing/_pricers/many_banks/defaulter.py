@@ -1,6 +1,6 @@
 """What is lost on some netting sets, on the paths on which one of their parties defaults."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from pricing._engines.simulation.cascades import opening_balances
 from pricing._engines.simulation.histories import Histories, Triggers
 from pricing._engines.simulation.paths import Block, Starts
 from pricing._engines.simulation.streams import keys_of
-from pricing._engines.simulation.weights import NO_SHIFTS, Shifts, Weights
+from pricing._engines.simulation.weights import NO_SHIFTS, Shifts, Weighted, Weights
 from pricing._model.causes import OWN_BARRIER
 from pricing._model.system import System
 from pricing._pricers.many_banks.claims import (
@@ -84,12 +84,12 @@ class Creditor(NamedTuple):
 
 
 class _Defaults(NamedTuple):
-    """The bank's default, on some paths of a block."""
+    """The bank's default on some paths. One may be listed for each of several margin periods."""
 
-    paths: Integers
-    """A path may be listed several times, each with its own margin period."""
     shares: Floats
     """The share of its path that each stands for."""
+    weighted: Weighted
+    """Up to the default, and times that share."""
     states: Starts
     """Just after it."""
     before: Flags
@@ -97,12 +97,17 @@ class _Defaults(NamedTuple):
     is_foreseen: Flags
     running: Flags
     """The contracts that were running up to it."""
+    premiums: Floats
+    """By maturity: the coupons that were yet to be paid."""
     triggered: Floats
     """The laws of those that its cascade triggers."""
     counts: Flags
     """By netting set: whether the other party had not failed before."""
     few: Integers
     """The rows that get many onward paths."""
+    margin_key: np.uint64
+    keys: Sequence[np.uint64]
+    """Those of the onward paths."""
 
 
 class Defaulter:
@@ -161,7 +166,13 @@ class Defaulter:
         return np.minimum(1.5 + _COPIES_IN_DANGER * danger * left, _MOST_COPIES).astype(np.int64)
 
     def _defaults(
-        self, block: Block, histories: Histories, paths: Integers, shares: Floats, few: Integers
+        self,
+        block: Block,
+        histories: Histories,
+        paths: Integers,
+        shares: Floats,
+        few: Integers,
+        keys: Sequence[np.uint64],
     ) -> _Defaults:
         own = block.defaults[histories.order[paths, self._bank]]
         time = np.ascontiguousarray(own["time"])
@@ -174,31 +185,65 @@ class Defaulter:
         now = np.where(ends.times == time[:, None], ends.times, np.inf)
         triggered = np.zeros((len(paths), *self.portfolio.shape))
         self.portfolio.add_triggers(triggered, Triggers(now, ends.losses))
+        weights, slopes = self._weights.from_today(histories, paths, time, self._wanted.shifts)
         return _Defaults(
-            paths,
             shares,
+            Weighted(weights * shares, slopes * shares[:, None]),
             self._nesting.states(time, block.states[own["state"]], failed),
             np.where(is_foreseen[:, None], failed, earlier),
             is_foreseen,
             self.portfolio.running_after(earlier),
+            self.portfolio.premiums_left(time),
             triggered,
             self._counts(times),
             few,
+            keys[0],
+            keys[1:],
         )
 
-    def _by_kind(self, defaults: _Defaults, outlook: Outlook, premiums: Floats) -> Floats:
-        """By default and kind of trade: the claim on it alone, with no collateral."""
+    def _in_parts(
+        self,
+        block: Block,
+        histories: Histories,
+        paths: Integers,
+        copies: Integers,
+        effort: Effort,
+        seed: int,
+    ) -> Iterator[_Defaults]:
+        """So many copies of the default on each of these paths, a few at a time."""
+        samples = paths.repeat(copies)
+        shares = 1.0 / copies.repeat(copies)
+        # Every so many get many paths. Where that starts is drawn, so each has the same chance.
+        (offset,) = keys_of(seed, 1, self._bank, block.first_path)
+        for rows in self._nesting.in_parts(np.arange(len(samples)), effort.for_each):
+            few = np.flatnonzero(rows % effort.one_in == offset % effort.one_in)
+            keys = keys_of(seed, 4, self._bank, block.first_path, int(rows[0]))
+            yield self._defaults(block, histories, samples[rows], shares[rows], few, keys)
+
+    def _lost_by_kind(self, defaults: _Defaults, outlook: Outlook, effort: Effort) -> Floats:
+        """The loss on each kind of trade alone, with no collateral, from paths that are drawn."""
 
         def values(laws: Floats, rows: Rows = EVERY_ROW) -> Floats:
-            running = defaults.running[rows]
-            return self.portfolio.values_by_kind(laws, premiums[rows], running)[..., None]
+            premiums = defaults.premiums[rows]
+            return self.portfolio.values_by_kind(laws, premiums, defaults.running[rows])[..., None]
 
         rough = values(outlook.rough)
         if self._nesting.is_frozen:
-            return rough[..., 0].clip(0.0)
-        halves = np.stack([values(half, defaults.few) for half in outlook.halves])
-        every = Values(rough, values(outlook.noisy()), halves)
-        return claims_of(if_positive, every, defaults.few, self._effort.one_in).amounts
+            claims = rough[..., 0].clip(0.0)
+        else:
+            halves = np.stack([values(half, defaults.few) for half in outlook.halves])
+            every = Values(rough, values(outlook.noisy()), halves)
+            claims = claims_of(if_positive, every, defaults.few, effort.one_in).amounts
+        return self._loss * np.einsum("s,sk->k", defaults.weighted.weights, claims)
+
+    def _just_after(
+        self, defaults: _Defaults, effort: Effort, shifts: Shifts, waiting: Progress
+    ) -> Outlook:
+        """The states just after the defaults, with paths drawn onward from every one."""
+        outlook = Outlook(self._nesting, defaults.states, defaults.triggered)
+        rows = np.arange(len(defaults.shares))
+        outlook.draw(rows, defaults.few, effort, defaults.keys, waiting, shifts)
+        return outlook
 
     def _tangent(self, discount: Floats, values: Floats, rows: Rows) -> Tangent:
         """By state and netting set: that of its claim, at values to the other party."""
@@ -209,16 +254,11 @@ class Defaulter:
         return Tangent(*(np.stack(parts, axis=1) for parts in zip(*each, strict=True)))
 
     def _claims(
-        self,
-        defaults: _Defaults,
-        called: Outlook,
-        closed: Outlook,
-        owed: Floats,
-        keys: Sequence[np.uint64],
-        waiting: Progress,
+        self, defaults: _Defaults, called: Outlook, closed: Outlook, waiting: Progress
     ) -> Claims:
         """By default and netting set, from the states of the last call and of close-out."""
         few = defaults.few
+        owed = self._netting.owed(defaults.premiums, defaults.running)
         signs = np.array([creditor.sign for creditor in self.creditors])
         tangent = partial(self._tangent, self._forwards.factors(defaults.states.times))
 
@@ -231,42 +271,31 @@ class Defaulter:
         matters = (tangent(rough, EVERY_ROW).slopes.any(axis=-1) & defaults.counts).any(axis=1)
         rows = np.union1d(np.flatnonzero(matters), few)
         for outlook in (called, closed):
-            outlook.draw(rows, few, self._effort, keys, waiting, self._wanted.shifts)
+            outlook.draw(rows, few, self._effort, defaults.keys, waiting, self._wanted.shifts)
         noisy = both(called.noisy_values(self._netting), closed.noisy_values(self._netting))
         halves = both(value(called.halves), value(closed.halves), few)
         return claims_of(tangent, Values(rough, noisy, halves), few, self._effort.one_in)
 
-    def _add(
-        self,
-        sums: Losses,
-        defaults: _Defaults,
-        histories: Histories,
-        keys: Sequence[np.uint64],
-        waiting: Progress,
-    ) -> None:
+    def _add(self, sums: Losses, defaults: _Defaults, waiting: Progress) -> None:
         nesting = self._nesting
         wanted = self._wanted
         states = defaults.states
         time = states.times
-        weights, slopes = self._weights.from_today(histories, defaults.paths, time, wanted.shifts)
-        weights *= defaults.shares
-        slopes *= defaults.shares[:, None]
-        premiums = self.portfolio.premiums_left(time)
-        margin_key, *keys = keys
+        weights, slopes = defaults.weighted
 
-        closed = Outlook(nesting, states, defaults.triggered)
-        if wanted.by_trade:
-            is_shared = not self._margin_period or self.portfolio.baskets
-            effort = self._effort if is_shared else EFFORT_FOR_TRADES
-            closed.draw(np.arange(len(time)), defaults.few, effort, keys, waiting, wanted.shifts)
-            sums.by_kind[:] += self._loss * weights @ self._by_kind(defaults, closed, premiums)
         if self._margin_period:
             until = np.minimum(time + self._margin_period, states.until)
-            onward = nesting.onward(states, until, margin_key, wanted.shifts)
+            onward = nesting.onward(states, until, defaults.margin_key, wanted.shifts)
             closed = Outlook(nesting, onward.states, defaults.triggered + onward.triggered)
-            slopes *= onward.weighted.weights[:, None]
+            slopes = slopes * onward.weighted.weights[:, None]
             slopes += weights[:, None] * onward.weighted.slopes
             weights = weights * onward.weighted.weights
+        elif wanted.by_trade:
+            # On the same paths, a set of one trade has that trade's own CVA.
+            closed = self._just_after(defaults, self._effort, wanted.shifts, waiting)
+            sums.by_kind[:] += self._lost_by_kind(defaults, closed, self._effort)
+        else:
+            closed = Outlook(nesting, states, defaults.triggered)
         called = closed
         if self._is_posted:
             foreseen = defaults.triggered * defaults.is_foreseen[:, None, None, None]
@@ -274,8 +303,7 @@ class Defaulter:
                 nesting, nesting.states(time, states.positions, defaults.before), foreseen
             )
 
-        owed = self._netting.owed(premiums, defaults.running)
-        claims = self._claims(defaults, called, closed, owed, keys, waiting)
+        claims = self._claims(defaults, called, closed, waiting)
         lost = self._loss * weights
         sums.expected[:] += lost @ (claims.amounts * defaults.counts)
         sums.bias[:] += np.abs(lost) @ (claims.bias * defaults.counts)
@@ -303,15 +331,15 @@ class Defaulter:
             self._add_at_default(sums.at_default[1], time, weights)
         early = paths[time < self.portfolio.horizon]
         copies = self._copies(block, histories, early)
-        samples = early.repeat(copies)
-        shares = 1.0 / copies.repeat(copies)
-        # Every so many get many paths. Where that starts is drawn, so each has the same chance.
-        (offset,) = keys_of(seed, 1, self._bank, block.first_path)
-        one_in = self._effort.one_in
-        for rows in self._nesting.in_parts(np.arange(len(samples)), self._effort.for_each):
+        for defaults in self._in_parts(block, histories, early, copies, self._effort, seed):
             waiting(0.0)
-            few = np.flatnonzero(rows % one_in == offset % one_in)
-            defaults = self._defaults(block, histories, samples[rows], shares[rows], few)
-            keys = keys_of(seed, 4, self._bank, block.first_path, int(rows[0]))
-            self._add(sums, defaults, histories, keys, waiting)
+            self._add(sums, defaults, waiting)
+        if self._wanted.by_trade and self._margin_period:
+            # A trade alone has no margin period, so each default counts once.
+            effort = self._effort if self.portfolio.baskets else EFFORT_FOR_TRADES
+            once = np.ones_like(copies)
+            for defaults in self._in_parts(block, histories, early, once, effort, seed):
+                waiting(0.0)
+                outlook = self._just_after(defaults, effort, NO_SHIFTS, waiting)
+                sums.by_kind[:] += self._lost_by_kind(defaults, outlook, effort)
         return sums
