@@ -99,8 +99,8 @@ class _Defaults(NamedTuple):
     """The contracts that were running up to it."""
     premiums: Floats
     """By maturity: the coupons that were yet to be paid."""
-    triggered: Floats
-    """The laws of those that its cascade triggers."""
+    triggers: Triggers
+    """Of those that its cascade ends."""
     counts: Flags
     """By netting set: whether the other party had not failed before."""
     few: Integers
@@ -183,8 +183,6 @@ class Defaulter:
         earlier = times < time[:, None]
         ends = histories.triggers(self.portfolio.contracts, np.zeros_like(failed), paths)
         now = np.where(ends.times == time[:, None], ends.times, np.inf)
-        triggered = np.zeros((len(paths), *self.portfolio.shape))
-        self.portfolio.add_triggers(triggered, Triggers(now, ends.losses))
         weights, slopes = self._weights.from_today(histories, paths, time, self._wanted.shifts)
         return _Defaults(
             shares,
@@ -194,7 +192,7 @@ class Defaulter:
             is_foreseen,
             self.portfolio.running_after(earlier),
             self.portfolio.premiums_left(time),
-            triggered,
+            Triggers(now, ends.losses),
             self._counts(times),
             few,
             keys[0],
@@ -240,7 +238,7 @@ class Defaulter:
         self, defaults: _Defaults, effort: Effort, shifts: Shifts, waiting: Progress
     ) -> Outlook:
         """The states just after the defaults, with paths drawn onward from every one."""
-        outlook = Outlook(self._nesting, defaults.states, defaults.triggered)
+        outlook = Outlook(self._nesting, defaults.states, defaults.triggers)
         rows = np.arange(len(defaults.shares))
         outlook.draw(rows, defaults.few, effort, defaults.keys, waiting, shifts)
         return outlook
@@ -286,7 +284,7 @@ class Defaulter:
         if self._margin_period:
             until = np.minimum(time + self._margin_period, states.until)
             onward = nesting.onward(states, until, defaults.margin_key, wanted.shifts)
-            closed = Outlook(nesting, onward.states, defaults.triggered + onward.triggered)
+            closed = Outlook(nesting, onward.states, defaults.triggers, onward.triggers)
             slopes = slopes * onward.weighted.weights[:, None]
             slopes += weights[:, None] * onward.weighted.slopes
             weights = weights * onward.weighted.weights
@@ -295,13 +293,12 @@ class Defaulter:
             closed = self._just_after(defaults, self._effort, wanted.shifts, waiting)
             sums.by_kind[:] += self._lost_by_kind(defaults, closed, self._effort)
         else:
-            closed = Outlook(nesting, states, defaults.triggered)
+            closed = Outlook(nesting, states, defaults.triggers)
         called = closed
         if self._is_posted:
-            foreseen = defaults.triggered * defaults.is_foreseen[:, None, None, None]
-            called = Outlook(
-                nesting, nesting.states(time, states.positions, defaults.before), foreseen
-            )
+            before = nesting.states(time, states.positions, defaults.before)
+            foreseen = np.where(defaults.is_foreseen[:, None], defaults.triggers.times, np.inf)
+            called = Outlook(nesting, before, defaults.triggers._replace(times=foreseen))
 
         claims = self._claims(defaults, called, closed, waiting)
         lost = self._loss * weights

@@ -17,6 +17,7 @@ from pricing._contracts.collateral import Collateral
 from pricing._contracts.trades import Trades
 from pricing._curves.intensity import Schedule
 from pricing._engines.simulation.blocks import Draws
+from pricing._engines.simulation.histories import Triggers
 from pricing._engines.simulation.paths import Starts, from_today
 from pricing._engines.simulation.streams import keys_of
 from pricing._engines.simulation.weights import NO_SHIFTS, Weights
@@ -116,8 +117,8 @@ class _Profiles:
         counts = failed.sum(axis=1), failed.any(axis=1), near.sum(axis=1)
         return np.column_stack([np.ones(len(failed)), *counts, *each])
 
-    def _valued(self, states: Starts, triggered: Floats | float, key: np.uint64) -> _Valued:
-        outlook = Outlook(self.nesting, states, triggered)
+    def _valued(self, states: Starts, key: np.uint64, *triggers: Triggers) -> _Valued:
+        outlook = Outlook(self.nesting, states, *triggers)
         rough = self._netting.values(outlook.rough)
         errors = np.zeros((*rough.shape, self.onward_paths))
         if not self.nesting.is_frozen:
@@ -134,12 +135,12 @@ class _Profiles:
         keys = keys_of(self._seed, 3, _BRANCH, day, first_path)
         times = np.full(len(earlier.times), time)
         states = self.nesting.onward(earlier, times, keys[0]).states
-        before = self._valued(states, 0.0, keys[1])
+        before = self._valued(states, keys[1])
         closed = _Valued(*map(np.copy, before))
         for margin in np.unique(self._margins[self._margins > 0.0]):
             onward = self.nesting.onward(states, np.minimum(times + margin, states.until), keys[2])
             own = self._margins == margin
-            later = self._valued(onward.states, onward.triggered, keys[1])
+            later = self._valued(onward.states, keys[1], onward.triggers)
             for part, figures in zip(closed, later, strict=True):
                 part[:, own] = figures[:, own]
         premiums = self.portfolio.premiums_left(times[:1]).repeat(len(times), axis=0)

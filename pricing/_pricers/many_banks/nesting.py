@@ -10,7 +10,7 @@ from pricing._base.progress import Progress
 from pricing._contracts.payoffs import loss_at_default
 from pricing._curves.intensity import Schedule
 from pricing._engines.simulation.blocks import dynamics_of, most_paths
-from pricing._engines.simulation.histories import Histories
+from pricing._engines.simulation.histories import Histories, Triggers
 from pricing._engines.simulation.later_laws import (
     add_frozen_laws,
     add_jumps,
@@ -46,8 +46,8 @@ class Onward(NamedTuple):
 
     states: Starts
     """Where they end."""
-    triggered: Floats
-    """The laws of the contracts that are triggered on the way."""
+    triggers: Triggers
+    """Of the contracts that end on the way."""
     weighted: Weighted
 
 
@@ -166,12 +166,10 @@ class Nesting:
         starts = starts._replace(ignored=starts.failed, until=until)
         block = self._drawn(starts, 1, key)
         histories = Histories(block)
-        triggered = np.zeros((len(until), *self.portfolio.shape))
         triggers = histories.triggers(self.portfolio.contracts, starts.failed)
-        self.portfolio.add_triggers(triggered, triggers)
         failed = starts.failed | (histories.order < histories.never)
         states = self.states(until, block.ends, failed)
-        return Onward(states, triggered, self._weighted(histories, starts, shifts))
+        return Onward(states, triggers, self._weighted(histories, starts, shifts))
 
     def in_parts(self, rows: Integers, paths: int, at_least: int = 1) -> list[Integers]:
         """The rows, in parts that are small enough for the `jumps` on so many paths from each."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from pricing._base.arrays import Floats, Integers
 from pricing._base.progress import Progress
+from pricing._engines.simulation.histories import Triggers
 from pricing._engines.simulation.paths import Starts
 from pricing._engines.simulation.weights import Shifts
 from pricing._pricers.many_banks.claims import EVERY_ROW, Effort, Rows
@@ -14,13 +15,14 @@ from pricing._pricers.many_banks.portfolio import Netting
 
 
 class Outlook:
-    """Some states, with the laws of the contracts that were `triggered` on the way to them."""
+    """Some states, with the `triggers` of the contracts that ended on the way to them."""
 
-    def __init__(self, nesting: Nesting, states: Starts, triggered: Floats | float) -> None:
+    def __init__(self, nesting: Nesting, states: Starts, *triggers: Triggers) -> None:
         self._nesting = nesting
         self.states = states
         self.frozen = nesting.frozen(states)
-        self.frozen += triggered
+        for some in triggers:
+            nesting.portfolio.add_triggers(self.frozen, some)
         self.rough = self.frozen
         """The best laws that have no noise."""
         if nesting.portfolio.baskets:
