@@ -9,7 +9,7 @@ from pricing._base.progress import Progress
 from pricing._engines.simulation.histories import Triggers
 from pricing._engines.simulation.paths import Starts
 from pricing._engines.simulation.weights import Shifts
-from pricing._pricers.many_banks.claims import EVERY_ROW, Effort, Rows
+from pricing._pricers.many_banks.claims import Effort
 from pricing._pricers.many_banks.nesting import Jumps, Nesting
 from pricing._pricers.many_banks.portfolio import Netting
 
@@ -53,13 +53,12 @@ class Outlook:
         for half, key in zip(self.halves, others, strict=True):
             half += nesting.mean_jumps(self.states.at(few), effort.for_a_few // 2, key, waiting)
 
-    def noisy(self, rows: Rows = EVERY_ROW) -> Floats:
-        """The laws, without bias, of some of the states from which paths were drawn."""
+    def noisy(self) -> Floats:
+        """The laws without bias, once paths have been drawn from every state."""
         if not (jumps := self.jumps):
-            return self.frozen[rows]
+            return self.frozen
         shares = jumps.weights / jumps.weights.shape[1]
-        means = np.einsum("sp,sp...->s...", shares, jumps.laws)
-        return self.frozen[rows] + means[np.isin(jumps.rows, np.arange(len(self.frozen))[rows])]
+        return self.frozen + np.einsum("sp,sp...->s...", shares, jumps.laws)
 
     def noisy_values(self, netting: Netting) -> Floats:
         """By state and set. They have no bias in the states from which paths were drawn."""

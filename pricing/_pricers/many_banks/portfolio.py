@@ -18,6 +18,27 @@ from pricing._engines.simulation.legs import terms_of
 from pricing._model.system import System
 
 
+@entry_point
+def _values_by_row(laws: Floats, payoffs: Floats) -> Floats:
+    """By law, set and row. The laws and the payoffs have their figures and cells on one axis."""
+    count, rows, width = laws.shape
+    values = np.empty((count, len(payoffs), rows))
+    for law in range(count):
+        for at in range(len(payoffs)):
+            for row in range(rows):
+                paid = fill(0.0)
+                for pack in range(width // LANES):
+                    paid += load(laws[law, row], pack) * load(payoffs[at, row], pack)
+                values[law, at, row] = total(paid)
+    return values
+
+
+def _flattened(laws: Floats) -> Floats:
+    """Laws or payoffs on one first axis, and with their figures and cells on one last."""
+    rows, figures, cells = laws.shape[-3:]
+    return np.ascontiguousarray(laws).reshape(-1, rows, figures * cells)
+
+
 class Netting(NamedTuple):
     """Some sets of trades, each as one."""
 
@@ -26,14 +47,19 @@ class Netting(NamedTuple):
     premiums: Floats
     """By maturity, contract and set: what it pays a year until then."""
 
+    def values_by_row(self, laws: Floats) -> Floats:
+        # Not by BLAS, whose own threads would fight the simulation's for the cores.
+        values = _values_by_row(_flattened(laws), _flattened(self.payoffs))
+        return values.reshape(*laws.shape[:-3], *values.shape[1:])
+
     def values(self, laws: Floats) -> Floats:
         """What these laws add to each set's cash flows, which is its value but for `owed`."""
-        # Not by BLAS, whose own threads would fight the simulation's for the cores.
-        return np.einsum("...rfc,nrfc->...n", laws, self.payoffs)
+        return self.values_by_row(laws).sum(axis=-1)
 
     def owed(self, premiums_left: Floats, running: Flags) -> Floats:
         """By state and set: the premium that is yet to be paid, if no more banks default."""
-        return np.einsum("scn,sc->sn", np.tensordot(premiums_left, self.premiums, 1), running)
+        by_contract = np.einsum("sm,mcn->scn", premiums_left, self.premiums)
+        return np.einsum("scn,sc->sn", by_contract, running)
 
 
 class _Kinds(NamedTuple):
@@ -153,6 +179,5 @@ class Portfolio:
 
     def values_by_kind(self, laws: Floats, premiums: Floats, running: Flags) -> Floats:
         """By state and kind of trade: its value per unit notional."""
-        payoffs = self._payoffs.reshape(*self._payoffs.shape[:2], -1)
-        flat = np.ascontiguousarray(laws).reshape(len(laws), self.shape[0], 2 * self.shape[2])
-        return _values_by_kind(flat, payoffs, self._rows, self.kinds, premiums, running)
+        payoffs = _flattened(self._payoffs)
+        return _values_by_kind(_flattened(laws), payoffs, self._rows, self.kinds, premiums, running)
