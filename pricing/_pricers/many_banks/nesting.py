@@ -27,7 +27,7 @@ from pricing._pricers.many_banks.rough_baskets import rough_law
 # Only contagion comes from these paths, so a step may leave more unresolved than a price's does.
 _OVERLAP = 0.01
 _BANK_PATHS_AT_ONCE = 65_536  # Tens of milliseconds of work.
-_LARGEST_LAWS = 2**20  # In numbers.
+_LARGEST_LAWS = 2**21  # In numbers.
 _NEVER_ABANDONED = np.zeros(1, bool)
 
 
