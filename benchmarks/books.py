@@ -111,8 +111,9 @@ def growth() -> None:
         in_turns(large, small, rounds=1).ratio,
         most=12,
     )
-    few, many = (_peak_megabytes(partial(small, paths=paths)) for paths in (60_000, 240_000))
-    report("peak allocation at 60,000 and 240,000 paths, MB", f"{few:.0f} and {many:.0f}")
+    # Both fill their blocks of paths alike. Fewer paths than these take less.
+    few, many = (_peak_megabytes(partial(small, paths=paths)) for paths in (50_000, 200_000))
+    report("peak allocation at 50,000 and 200,000 paths, MB", f"{few:.0f} and {many:.0f}")
 
 
 def many_names() -> None:
