@@ -314,6 +314,24 @@ def test_baskets_and_agreements_as_a_desk_writes_them(client, basket):
     assert reply.json()["counterparties"] == valued(client, written)["counterparties"]
 
 
+@pytest.mark.parametrize(("header", "cell"), [("Threshold", "N/A"), ("Own threshold", "none")])
+def test_a_word_for_no_threshold_is_not_taken_for_zero(client, header, cell):
+    trade = BASKET | {"basket": ["A", "C", "D"], "counterparty": "B"}
+    body = json.dumps(FOUR_BANKS | {"trades": [trade], "measures": [], "paths": 200})
+
+    def post(threshold):
+        agreements = f"Counterparty,{header},MTA\nB,{threshold},500\n"
+        files = {"request": ("book.json", body), "agreements": ("csa.csv", agreements)}
+        return client.post(ROUTE, files=files)
+
+    refused = post(cell)
+    assert refused.status_code == 422
+    assert header in refused.text
+    assert "never posts" in refused.text
+    assert post("").json()["counterparties"] == post("0").json()["counterparties"]
+    assert post("1e15").status_code == 200
+
+
 def test_a_setting_fills_the_trades_and_not_the_quotes(client):
     body = edited(
         DESK, MARKS_ONLY | {"/trades": [dict(DESK["trades"][3])], "/trades/0/coupon_bp": REMOVED}

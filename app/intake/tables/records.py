@@ -14,7 +14,19 @@ from app.intake.tables.values import DASHES, Column, Kind, is_gap, kind_of, read
 
 _OPTIONAL_NAMES = ("bank", "counterparty", "defaults")
 _BANK_NAMES = (*_OPTIONAL_NAMES, "debtor", "creditor", "failed", "survivor")
+_THRESHOLDS = ("threshold", "own_threshold")
 _BETWEEN_NAMES = ("[;|\n]", "[;|\n,]", "[;|\n]")
+
+
+def _refuse_words_for_a_gap(thresholds: Column) -> None:
+    """A gap is a threshold of zero, but a one-way agreement has "n/a" for an infinite one."""
+    for at, cell in enumerate(thresholds.cells):
+        if cell and is_gap(cell):
+            raise thresholds.refusal(
+                at,
+                "may mean that this party posts everything, or that it never posts: write 0, or "
+                "else an amount too large to reach, such as 1e15",
+            )
 
 
 class Table:
@@ -35,7 +47,11 @@ class Table:
         headings = [*header.fields.values(), *header.terms]
         kinds = [*map(kind_of, header.fields), *[quotes_are] * len(header.terms)]
         cells = sheet.columns(self.rows, [heading.column for heading in headings])
-        values = read_columns(list(map(self._column, kinds, headings, cells)), sheet, context)
+        columns = list(map(self._column, kinds, headings, cells))
+        for field, column in zip(header.fields, columns, strict=False):
+            if field in _THRESHOLDS:
+                _refuse_words_for_a_gap(column)
+        values = read_columns(columns, sheet, context)
         self.columns = dict(zip(header.fields, values, strict=False))
         self.quotes = values[len(header.fields) :]
         """In a wide table, the column of quotes for each maturity."""
