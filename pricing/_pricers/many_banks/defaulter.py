@@ -31,7 +31,7 @@ from pricing._pricers.many_banks.outlook import Outlook
 from pricing._pricers.many_banks.portfolio import Portfolio
 from pricing._pricers.many_banks.value_slopes import ValueSlopes
 
-EFFORT = Effort(4, 128, 64)
+EFFORT = Effort(2, 128, 64)
 EFFORT_WITH_BASKETS = Effort(4, 1024, 64)  # A basket's value is rougher, and its paths noisier.
 EFFORT_FOR_TRADES = Effort(1, 32, 64)  # A CDS alone is large beside its noise.
 
