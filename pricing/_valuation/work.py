@@ -9,7 +9,6 @@ import numpy as np
 
 from pricing._base.progress import Progress, stages_in_proportion
 from pricing._contracts.kinds import Cds
-from pricing._model.one_bank import touch_probability
 from pricing._model.system import System
 from pricing._pricers.engines import is_analytic
 from pricing._pricers.many_banks import defaulter, exposure, pricer
@@ -63,20 +62,14 @@ class _Costs:
     def __init__(self, system: System, plan: Plan) -> None:
         trades = plan.trades
         self.size = size = len(system)
-        horizon = trades.maturities.years[-1:]
-        shocks = system.shocks.integrated(horizon)[:, 0]
-        banks = system.banks
-        elapsed = system.clock.variance_times(horizon)
-        touched = touch_probability(
-            banks.external_assets, system.barriers, banks.volatility, elapsed
-        )
+        horizon = float(trades.maturities.years[-1])
         spilled = system.spillovers.matrix(size).max(axis=0) * horizon / 2
-        self.chances = 1.0 - (1.0 - touched) * np.exp(-(shocks[:-1] + shocks[-1] + spilled).clip(0))
+        self.chances = 1.0 - (1.0 - system.rough_default_probabilities(horizon)) * np.exp(-spilled)
         self.is_uniform = len(np.unique(system.correlation)) <= 2
         self.linked = int(system.linked.sum())
         self.baskets = sum(not isinstance(one, Cds) for one in trades.contracts)
         self.names = len(trades.contracts) - self.baskets
-        self.cells = min(len(trades.maturities.years), 96) + 3 * horizon[0]
+        self.cells = min(len(trades.maturities.years), 96) + 3 * horizon
         self.curve = _FOR_A_CURVE + _FOR_A_MATURITY * len(trades.maturities.years)
         self.values = 33 * _FOR_A_TRADE * len(trades)
         self.paths = plan.draws.paths
