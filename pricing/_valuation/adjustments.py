@@ -11,10 +11,7 @@ from pricing._model.system import System
 from pricing._pricers.cva import analytic_cva
 from pricing._pricers.engines import is_analytic
 from pricing._pricers.many_banks import Draws
-from pricing._pricers.many_banks.close_outs import (
-    CloseOuts,
-    simulate_close_outs,
-)
+from pricing._pricers.many_banks.close_outs import CloseOuts, simulate_close_outs
 from pricing._pricers.many_banks.defaulter import Wanted
 from pricing._valuation.asked import Plan
 

@@ -13,9 +13,7 @@ from pricing._engines.simulation.streams import keys_of
 from pricing._engines.simulation.weights import Shifts, Weighted, Weights
 from pricing._model.causes import OWN_BARRIER
 from pricing._model.system import System
-from pricing._pricers.many_banks.claims import (
-    Effort,
-)
+from pricing._pricers.many_banks.claims import Effort
 from pricing._pricers.many_banks.nesting import Nesting
 
 _COPIES_IN_DANGER = 30
