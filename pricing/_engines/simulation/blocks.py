@@ -87,17 +87,19 @@ def reduce_paths(
     reducer: Reducer[_Sums_co],
     progress: Progress,
     groups: int = GROUPS,
+    enlarged: float = 1.0,
 ) -> Iterator[tuple[int, _Sums_co]]:
     """Follow the banks to the last of the maturities, which ascend.
 
-    It yields the sums over each block with its group, and always in the same order.
+    It yields the sums over each block with its group, and always in the same order. Blocks are
+    `enlarged` by so many times for a reducer that has work on few of their paths.
     """
     model = dynamics_of(system, reducer.overlap / math.sqrt(draws.paths), key_of(draws.seed))
     if system.debt.falls_due:
         model = model._replace(clearing_times=np.array(maturities, float))
     size = len(system)
     today = from_today(size, float(maturities[-1]))
-    most = min(_BANK_PATHS_PER_BLOCK // size, most_paths(model))
+    most = min(int(_BANK_PATHS_PER_BLOCK * enlarged) // size, most_paths(model))
     groups = min(groups, draws.paths)
     blocks_per_group = math.ceil(draws.paths / (groups * max(most, 1)))
     blocks = groups * blocks_per_group

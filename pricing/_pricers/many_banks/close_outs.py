@@ -104,13 +104,13 @@ def simulate_close_outs(
             by_period.setdefault(terms.margin_period, []).append(creditor)
         each += [defaulter(own_bank, creditors, Wanted()) for creditors in by_period.values()]
 
-    paths = draws.paths * oversampling(weights.drawn, list(collateral), last)
-    draws = in_equal_groups(draws._replace(paths=round(paths)))
+    more = oversampling(weights.drawn, list(collateral), last)
+    draws = in_equal_groups(draws._replace(paths=round(draws.paths * more)))
     horizon = np.array([max([last, *wanted.exposure_times[-1:]])])
     means = [[np.zeros((LEFT_OUT, *sums.shape)) for sums in one.empty()] for one in each]
     reducer = _Defaulters(each, draws.seed)
     for group, by_defaulter in reduce_paths(
-        weights.drawn, horizon, draws, reducer, progress, LEFT_OUT
+        weights.drawn, horizon, draws, reducer, progress, LEFT_OUT, enlarged=more
     ):
         for own_means, own_sums in zip(means, by_defaulter, strict=True):
             for mean, sums in zip(own_means, own_sums, strict=True):
