@@ -1,10 +1,13 @@
 """A desk's book on many names, on both cores and from a fitted system."""
 
+import math
 import resource
 import statistics
 import tracemalloc
 from functools import cache, partial
 from typing import Any
+
+import numpy as np
 
 import pricing
 from benchmarks.measuring import Paired, in_solves, in_turns, once_in_solves, report, report_target
@@ -13,6 +16,7 @@ from tests.support.desks import TODAY, collateralised, dated_book, fitted_names
 
 _TRADES = 10_000
 _DEALERS = 5
+_TRIAL_PATHS = 50_000
 _RISK = ("cs01_by_maturity", "jump_to_default")
 _SYSTEMS = {"6 banks and 14 companies": (6, 14), "20 banks": (20, 0)}
 
@@ -33,13 +37,19 @@ def _shares(valuation: pricing.Valuation) -> list[float]:
     ]
 
 
-def _to_within(share: float, value: Any, paths: int) -> tuple[Paired, pricing.Valuation, int]:
-    """The time of a run with enough paths that every standard error is within this share."""
-    while True:
-        timing, valuation = once_in_solves(partial(value, paths=paths))
-        if (worst := max(_shares(valuation))) <= share:
-            return timing, valuation, paths
-        paths = int(round(paths * max(worst / share, 1.05) ** 2, -3))
+def _paths_for(share: float, value: Any, seeds: int) -> int:
+    """The paths that bring every standard error within this share.
+
+    One run's standard errors are too noisy to say, so their squares are averaged over some seeds.
+    """
+    shares = [_shares(value(paths=_TRIAL_PATHS, seed=seed)) for seed in range(1, seeds + 1)]
+    worst = np.square(shares).mean(axis=0).max()
+    return 1_000 * math.ceil(_TRIAL_PATHS * worst / share**2 / 1_000)
+
+
+def _errors(valuation: pricing.Valuation) -> str:
+    shares = _shares(valuation)
+    return f"median error {statistics.median(shares):.1%}, worst {max(shares):.1%}"
 
 
 def one_cds() -> None:
@@ -51,9 +61,9 @@ def one_cds() -> None:
         contract="cds", bank=2, counterparty=3, maturity="5Y", notional=1e7, valuation_date=TODAY
     )
     value = partial(fit.value_book, book, measures=())
-    _, valuation, paths = _to_within(0.01, value, 60_000)
-    timing = in_solves(partial(value, paths=paths), rounds=5)
-    detail = f"{_time(timing)}; {paths:,} paths; {max(_shares(valuation)):.2%}"
+    paths = _paths_for(0.01, value, seeds=24)
+    timing = in_solves(partial(value, paths=paths), rounds=9)
+    detail = f"{_time(timing)}; {paths:,} paths"
     report_target(
         "one CDS's CVA among five banks to 1%, solves", timing.ratio, most=5, detail=detail
     )
@@ -86,9 +96,10 @@ def _adjustments(names: tuple[int, int], trades: int = _TRADES) -> Any:
 
 def adjustments() -> None:
     for label, names in _SYSTEMS.items():
-        timing, valuation, paths = _to_within(0.02, _adjustments(names), 50_000)
-        shares = _shares(valuation)
-        detail = f"{_time(timing)}; {paths:,} paths; median {statistics.median(shares):.1%}"
+        value = _adjustments(names)
+        paths = _paths_for(0.02, value, seeds=6)
+        timing, valuation = once_in_solves(partial(value, paths=paths))
+        detail = f"{_time(timing)}; {paths:,} paths; {_errors(valuation)}"
         report_target(
             f"CVAs and DVAs to 2%, {label}, solves", timing.ratio, most=300, detail=detail
         )
@@ -124,10 +135,8 @@ def many_names() -> None:
     timing, _ = once_in_solves(value)
     report("10,000 trades' risk on them, solves", f"{timing.ratio:<9,.0f}{_time(timing)}")
     timing, valuation = once_in_solves(partial(_adjustments(names), paths=10_000))
-    shares = _shares(valuation)
-    errors = f"median error {statistics.median(shares):.1%}, worst {max(shares):.1%}"
     report(
         "their CVA and DVA on 10,000 paths, solves",
-        f"{timing.ratio:<9,.0f}{_time(timing)}; {errors}",
+        f"{timing.ratio:<9,.0f}{_time(timing)}; {_errors(valuation)}",
     )
     report("the process's peak memory, MB", f"{_resident_peak():,.0f}")
