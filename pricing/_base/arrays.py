@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Singles = NDArray[np.float32]
 Integers = NDArray[np.int64]
 Records = NDArray[Any]
 """A structured array, whose fields NumPy and compiled code both read by name."""

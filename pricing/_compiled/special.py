@@ -7,12 +7,14 @@ from numpy.polynomial import Chebyshev, Polynomial
 from pricing._compiled.decorators import formula
 from pricing._compiled.pack import (
     Pack,
+    binary_parts,
     low_bits_as_exponent,
     maximum,
     minimum,
     polynomial,
     smallest,
     where_less,
+    whole_number_as_bits,
 )
 
 SQRT_TWO_PI = math.sqrt(2 * math.pi)
@@ -31,6 +33,9 @@ _LN2_LOW = -4.2009150726810846e-11
 _ROUNDER = 1.5 * 2.0**52 + 1023  # Adding it leaves the nearest integer, biased, in the low bits.
 LOG_OF_ZERO = -1e4
 _UNDERFLOW = -300.0  # Products of two results stay clear of the slow subnormal range.
+
+# The series of artanh(s) / s in s², to 1e-17 where (1 + s) / (1 − s) is within √2 of 1.
+_ARC_TANH = tuple(1 / (2 * k + 1) for k in range(11))
 
 # The Taylor series of `mean_decay`, to 1e-17 within its reach.
 _DECAY = tuple((-1) ** k / math.factorial(k + 1) for k in range(10))
@@ -78,6 +83,23 @@ def exp(x: Pack) -> Pack:
     remainder = clipped - twos * _LN2_HIGH - twos * _LN2_LOW
     power = polynomial(remainder, _EXP) * low_bits_as_exponent(rounded)
     return where_less(x, _UNDERFLOW, 0.0, power)
+
+
+@formula
+def exp_from_above(x: Pack) -> Pack:
+    """A bound on the exponential of a single pack up to 0: under 7% too high, or below 1e-25.
+
+    Read as a float, the bits of (y + 127) × 2²³ are the chord of 2ʸ between whole numbers.
+    """
+    return whole_number_as_bits(maximum(x, -60.0) * (_LOG2_E * 2.0**23) + 127.001 * 2.0**23)
+
+
+@formula
+def log(x: Pack) -> Pack:
+    """The natural logarithm, for x from 1e-300 to 1e300."""
+    twos, factor = binary_parts(x)
+    ratio = (factor - 1.0) / (factor + 1.0)
+    return twos * _LN2_HIGH + (twos * _LN2_LOW + 2.0 * ratio * polynomial(ratio * ratio, _ARC_TANH))
 
 
 @formula

@@ -3,8 +3,15 @@ import numba
 import numpy as np
 import pytest
 
-from pricing._compiled.pack import fill, lane
-from pricing._compiled.special import angle_above, exp, mills_ratio, sine_and_cosine
+from pricing._compiled.pack import fill, lane, narrowed
+from pricing._compiled.special import (
+    angle_above,
+    exp,
+    exp_from_above,
+    log,
+    mills_ratio,
+    sine_and_cosine,
+)
 
 
 @numba.njit
@@ -39,3 +46,20 @@ def angle(along, across):
 def test_angle_above():
     for along in [0.0, *np.geomspace(1e-9, 1e9, 200), *-np.geomspace(1e-9, 1e9, 200)]:
         assert angle(along, 1.0) == pytest.approx(np.arctan2(1.0, along), rel=1e-14, abs=0)
+
+
+@numba.njit
+def logarithm_and_bound(x):
+    return lane(log(fill(x)), 1), lane(exp_from_above(narrowed(fill(-x))), 2)
+
+
+def test_log():
+    for x in [*np.geomspace(1e-300, 1e300, 501), *(1 + np.geomspace(1e-15, 1, 50)), 1 - 1e-12]:
+        assert logarithm_and_bound(x)[0] == pytest.approx(np.log(x), rel=1e-15, abs=0)
+
+
+def test_the_bound_on_exp_is_above_it_and_close():
+    points = np.linspace(1e-9, 57, 5_000)
+    ratios = np.array([logarithm_and_bound(x)[1] for x in points]) / np.exp(-points)
+    assert 1 < ratios.min() < ratios.max() < 1.07
+    assert 0 < logarithm_and_bound(1e200)[1] < 1e-25
