@@ -3,6 +3,7 @@
 Its own shock only multiplies its survival by exp(−Λ), so this needs no engine.
 """
 
+import operator
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,56 @@ class Pieces(NamedTuple):
     """The slope of each quote's spread in basis points, by each intensity."""
 
 
+class Bootstrap(NamedTuple):
+    """A bank's quotes as weights on its chance of default at some times."""
+
+    values: Floats
+    """By piece and time: the weights that give its contracts' protection and lost premium."""
+    wanted: Floats
+    """By piece: what that should come to."""
+    lost: Floats
+    """By quote and time: the weights that give the lost annuity."""
+    riskless: Floats
+    means: Floats
+    """By piece and quote: the quote's share in the piece."""
+    exposures: Floats
+    """By piece and time: the years spent in the piece."""
+
+    def solved(self, otherwise: Floats, start: Floats) -> Pieces:
+        """The intensities that match the quotes, by Newton's method from `start`.
+
+        `otherwise` is the bank's survival with no shock of its own.
+        """
+        intensities = start.copy()
+        slack = np.zeros(len(start))
+        for _ in range(_MOST_STEPS):
+            survival = otherwise * np.exp(-intensities @ self.exposures)
+            defaults = 1.0 - survival
+            annuities = np.maximum(self.riskless - self.lost @ defaults, LEAST_ANNUITY)
+            per_bp = self.means @ annuities * BASIS_POINT
+            misses = (self.values @ defaults - self.wanted) / per_bp
+            slopes = (self.values * survival) @ self.exposures.T / per_bp[:, None]
+            step = _newton_step(misses, slopes, intensities, slack)
+            intensities = (intensities + step).clip(*ranges.INTENSITY)
+            if np.abs(slopes * step).max() < _SETTLED_BP:
+                break
+        return Pieces(intensities, slack, slopes)
+
+
+def _newton_step(misses: Floats, slopes: Floats, intensities: Floats, slack: Floats) -> Floats:
+    """The next step, with each piece held in range. It fills in the `slack`.
+
+    No piece moves an earlier quote, so the step is solved piece by piece.
+    """
+    step: list[float] = []
+    pieces = zip(misses.tolist(), slopes.tolist(), intensities.tolist(), strict=True)
+    for piece, (miss, row, intensity) in enumerate(pieces):
+        slack[piece] = own = row[piece] * intensity - miss - sum(map(operator.mul, row, step))
+        wanted = own / row[piece] if row[piece] > _LEAST_SLOPE_BP else 0.0
+        step.append(min(max(wanted, 0.0), ranges.INTENSITY.high) - intensity)
+    return np.array(step)
+
+
 class QuotedCurve:
     """A bank's CDS quotes, with a piece for each maturity. Quotes at one maturity are averaged."""
 
@@ -52,39 +103,14 @@ class QuotedCurve:
         """The mean of each piece's quotes, from a figure for every one of the targets."""
         return self._mean @ by_quote[self.rows]
 
-    def _misses(
-        self, pricer: StripPricer, rule: Rule, survival: Floats, exposures: Floats
-    ) -> tuple[Floats, Floats]:
-        """Each piece's miss of its quote in basis points, and the slopes of those misses."""
-        defaults = np.column_stack([1.0 - survival, survival[:, None] * exposures])
-        paid, lost = (part[self._terms] for part in pricer.paid_and_lost(rule, defaults))
+    def on_rule(self, pricer: StripPricer, rule: Rule) -> Bootstrap:
+        paid, lost = (part[self._terms] for part in pricer.as_matrices(rule))
         riskless = pricer.riskless_annuities[self._terms]
-        values = self._loss * paid + self._coupons[:, None] * lost
-        values[:, 0] -= self._coupons * riskless + self._values
-        per_bp = self._mean @ np.maximum(riskless - lost[:, 0], LEAST_ANNUITY) * BASIS_POINT
-        spreads = self._mean @ values / per_bp[:, None]
-        return spreads[:, 0], spreads[:, 1:]
-
-    def bootstrap(
-        self, pricer: StripPricer, rule: Rule, otherwise: Floats, start: Floats
-    ) -> Pieces:
-        """The intensities that match the quotes, by Newton's method from `start`.
-
-        `otherwise` is the bank's survival at the rule's times with no shock of its own. No piece
-        moves an earlier quote, so a step is solved piece by piece, each held in range.
-        """
-        exposures = time_in_pieces(rule.times, self.ends.years)
-        intensities = start.copy()
-        slack = np.zeros(len(start))
-        for _ in range(_MOST_STEPS):
-            survival = otherwise * np.exp(-exposures @ intensities)
-            misses, slopes = self._misses(pricer, rule, survival, exposures)
-            step = np.zeros(len(start))
-            for piece, row in enumerate(slopes):
-                slack[piece] = row[piece] * intensities[piece] - misses[piece] - row @ step
-                wanted = slack[piece] / row[piece] if row[piece] > _LEAST_SLOPE_BP else 0.0
-                step[piece] = min(max(wanted, 0.0), ranges.INTENSITY.high) - intensities[piece]
-            intensities = (intensities + step).clip(*ranges.INTENSITY)
-            if np.abs(slopes * step).max() < _SETTLED_BP:
-                break
-        return Pieces(intensities, slack, slopes)
+        return Bootstrap(
+            self._mean @ (self._loss * paid + self._coupons[:, None] * lost),
+            self._mean @ (self._coupons * riskless + self._values),
+            np.ascontiguousarray(lost),
+            riskless,
+            self._mean,
+            np.ascontiguousarray(time_in_pieces(rule.times, self.ends.years).T),
+        )

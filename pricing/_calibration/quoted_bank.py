@@ -1,12 +1,13 @@
 """One bank's quotes, priced on a given chance of default at its barrier and on its shocks."""
 
+import functools
 from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from pricing._base.arrays import Floats, Integers
 from pricing._calibration.barriers import Barrier, Barriers
-from pricing._calibration.bootstrap import Pieces, QuotedCurve
+from pricing._calibration.bootstrap import Bootstrap, Pieces, QuotedCurve
 from pricing._calibration.quotes import Quote
 from pricing._calibration.targets import Spreads, Targets
 from pricing._contracts.law import Quadrature
@@ -14,7 +15,7 @@ from pricing._contracts.on_curves import StripPricer
 from pricing._contracts.payoffs import loss_at_default
 from pricing._curves.intensity import NO_SHOCK, Intensity, intensity_on, schedule_of
 from pricing._engines.simulation.law import quadrature_for
-from pricing._model.one_bank import touch_probability
+from pricing._model.one_bank import touch_curve
 from pricing._model.system import System
 
 
@@ -52,6 +53,14 @@ class QuotedBank:
         self._variance_times = system.clock.variance_times(self.times)
         self._no_common_shock = self.unshocked(system.common_shock_intensity)
 
+    @functools.cached_property
+    def _bootstrap(self) -> Bootstrap:
+        return self.curve.on_rule(self._pricer, self._rule)
+
+    @functools.cached_property
+    def _paid_and_lost(self) -> list[Floats]:
+        return [part[self.targets.terms].T for part in self._pricer.as_matrices(self._rule)]
+
     def places_of(self, times: Floats) -> Integers:
         """The first of its own times at or after each of these, or else its last."""
         order = self.times.argsort()
@@ -67,14 +76,14 @@ class QuotedBank:
     def touched(self, barrier: Barrier) -> Floats:
         """The chance that it has touched a fixed barrier."""
         assets = self.barriers.assets
-        return touch_probability(assets, barrier.level, barrier.volatility, self._variance_times)
+        return touch_curve(assets, barrier.level, barrier.volatility, self._variance_times)
 
     def pieces(self, on_barrier: Floats, start: Floats, *, common_shock: bool = True) -> Pieces:
         """The intensities that match its quotes, by Newton's method from `start`."""
         otherwise = (1.0 - on_barrier).clip(0.0, 1.0)
         if common_shock:
             otherwise *= self._no_common_shock
-        return self.curve.bootstrap(self._pricer, self._rule, otherwise, start)
+        return self._bootstrap.solved(otherwise, start)
 
     def survival(self, on_barrier: Floats, rates: Floats) -> Floats:
         """The bank's survival at its times. `on_barrier` may have a row for each case."""
@@ -82,13 +91,9 @@ class QuotedBank:
 
     def legs(self, on_barrier: Floats, rates: Floats) -> tuple[Floats, Floats]:
         """The protection leg and annuity, with a last axis for its quotes."""
-        terms = self.targets.terms
-        defaults = 1.0 - np.atleast_2d(self.survival(on_barrier, rates)).T
-        paid, lost = (
-            part[terms].T.reshape(*on_barrier.shape[:-1], -1)
-            for part in self._pricer.paid_and_lost(self._rule, defaults)
-        )
-        return self.loss * paid, self._pricer.riskless_annuities[terms] - lost
+        defaults = 1.0 - self.survival(on_barrier, rates)
+        paid, lost = (defaults @ weights for weights in self._paid_and_lost)
+        return self.loss * paid, self._pricer.riskless_annuities[self.targets.terms] - lost
 
     def spreads(self, on_barrier: Floats, rates: Floats) -> Spreads:
         return self.targets.spreads_from(*self.legs(on_barrier, rates))

@@ -130,6 +130,29 @@ class StripPricer:
             lost = np.where(self.strip.dated[:, None], by_period, lost)
         return paid[self._maturity_cuts], lost
 
+    def as_matrices(self, rule: Rule) -> tuple[Floats, Floats]:
+        """The two results of `paid_and_lost` as weights on F, by contract and time."""
+        count = len(self.cuts)
+        at_maturity = np.eye(count)[self._maturity_cuts]
+        none = np.zeros_like(at_maturity)
+        dated = self.strip.dated[:, None]
+        by_period = np.hstack([none] * 3)
+        if self._premium_losses is not None:
+            by_period = self._premium_losses.toarray() * dated
+        on_defaults, on_paid, on_timed = np.split(by_period, 3, axis=1)
+        factors = self._factors.T
+
+        def spread(on_integrals: list[Floats], at_cuts: Floats) -> Floats:
+            """From weights on the three integrals up to each cut, and on F there."""
+            ending = np.zeros((len(rule.weights), len(at_cuts), len(on_integrals)))
+            ending[rule.last] = np.transpose(on_integrals)
+            inside = ending[::-1].cumsum(axis=0)[::-1] @ rule.weights
+            return np.hstack([inside.swapaxes(0, 1).reshape(len(at_cuts), -1), at_cuts])
+
+        paid = spread([none, at_maturity, none], at_maturity * factors)
+        at_cuts = on_defaults + (on_paid + on_timed * self.cuts) * factors
+        return paid, spread([at_maturity * ~dated, on_paid, -on_timed], at_cuts)
+
     def legs(
         self, law: DefaultLaw, contracts: Sequence[Contract], recovery: Floats
     ) -> tuple[Floats, Floats]:

@@ -13,7 +13,19 @@ from numpy.typing import ArrayLike
 
 from pricing._base.arrays import Floats
 from pricing._compiled.decorators import entry_point, formula, subroutine
-from pricing._compiled.pack import Pack, fill, lane, minimum, smallest, where_less
+from pricing._compiled.pack import (
+    Pack,
+    fill,
+    lane,
+    load,
+    maximum,
+    minimum,
+    smallest,
+    sqrt,
+    store,
+    where_less,
+)
+from pricing._compiled.rows import pack_count, padded
 from pricing._compiled.special import (
     SQRT_TWO_PI,
     exp,
@@ -205,6 +217,25 @@ def one_bank_law(
         np.where(in_default, 1.0, defaults),
         np.where(in_default, riskless_annuity(rate, years), lost),
     )
+
+
+@entry_point
+def _touch_curve(height: float, volatility: float, years: Floats) -> Floats:
+    """From this logarithm of the assets over the barrier, at times that fill whole packs."""
+    curve = np.empty(len(years))
+    for row in range(pack_count(years)):
+        deviation = volatility * sqrt(maximum(load(years, row), _INSTANT))
+        start = minimum(height / deviation, 0.5 * deviation + OUT_OF_REACH)
+        store(curve, row, touches(start, -0.5 * deviation))
+    return curve
+
+
+def touch_curve(assets: float, barrier: float, volatility: float, years: Floats) -> Floats:
+    """The `touch_probability` of one bank at many times, which is far quicker this way."""
+    if assets <= barrier:
+        return np.ones(len(years))
+    height = _distance_above(float(barrier), float(assets), 1.0)
+    return _touch_curve(height, float(volatility), padded(years))[: len(years)]
 
 
 def touch_probability(
