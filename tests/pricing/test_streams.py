@@ -1,26 +1,68 @@
-"""Each path's random numbers."""
+"""Each step's random numbers."""
 
+import numba
 import numpy as np
+import pytest
+from scipy import stats
 
-from pricing._engines.simulation.streams import start_stream, thread_generator
+from pricing._compiled.pack import LANES, store, widened
+from pricing._engines.simulation.bridges import draw_noise, motion_of
+from pricing._engines.simulation.streams import normals, nth_word, uniforms
+
+KEY = np.uint64(1234567)
 
 
-def test_the_generator_state_is_where_the_kernel_sets_it():
-    (generator, state), twin = thread_generator(), np.random.SFC64(5)
-    state[:] = twin.state["state"]["state"]
-    assert generator.random(3).tolist() == np.random.Generator(twin).random(3).tolist()
-
-
-def test_paths_take_the_published_sequence_of_splitmix64_in_turn():
-    """The values are those of its reference implementation, for the seed 1234567."""
-    states = np.zeros((2, 4), np.uint64)
+def words(count):
     with np.errstate(over="ignore"):
-        for path, state in enumerate(states):
-            start_stream(state, np.uint64(1234567), path)
-    assert states.ravel()[:5].tolist() == [
+        return np.array([nth_word(KEY, place) for place in range(count)])
+
+
+@numba.njit
+def packs(key, rows):
+    drawn = np.empty((2, rows * LANES))
+    for row in range(rows):
+        store(drawn[0], row, uniforms(key, row))
+        store(drawn[1], row, widened(normals(key, row)))
+    return drawn
+
+
+@numba.njit
+def noises(motion, key, count):
+    drawn = np.empty((count, len(motion.drift)), np.float32)
+    for at in range(count):
+        draw_noise(motion, nth_word(key, -1 - at), drawn[at])
+    return drawn
+
+
+def test_words_are_the_published_sequence_of_splitmix64():
+    """The values are those of its reference implementation, for the seed 1234567."""
+    assert words(5).tolist() == [
         6457827717110365317,
         3203168211198807973,
         9817491932198370423,
         4593380528125082431,
         16408922859458223821,
     ]
+
+
+def test_packs_take_the_halves_of_those_words():
+    expected = np.abs(words(LANES).view(np.int32) + 0.5) / 2**31
+    assert packs(KEY, 2)[0] == pytest.approx(expected, rel=2e-7)
+
+
+def test_normal_numbers_are_the_quantiles_of_uniform_ones_far_into_the_tails():
+    tails, drawn = packs(KEY, 250_000)
+    assert drawn.min() < -4.8 < 4.8 < drawn.max()
+    np.testing.assert_allclose(np.abs(drawn), stats.norm.isf(tails / 2), rtol=1e-5, atol=2e-7)
+    assert stats.kstest(drawn, "norm").pvalue > 0.01
+
+
+@pytest.mark.parametrize("banks", [2, 16, 19, 35])
+@pytest.mark.parametrize("kind", ["one for all", "negative", "singular"])
+def test_noise_has_the_correlation(banks, kind):
+    loadings = np.random.default_rng(0).normal(size=(banks, 3))
+    loadings /= np.linalg.norm(loadings, axis=1, keepdims=True)
+    pairs = {"one for all": 0.6, "negative": -0.9 / banks, "singular": loadings @ loadings.T}
+    correlation = np.where(np.eye(banks), 1.0, pairs[kind])
+    drawn = noises(motion_of(np.ones(banks), correlation), KEY, 200_000)[:, :banks]
+    np.testing.assert_allclose(np.cov(drawn.T), correlation, atol=0.013)

@@ -14,16 +14,20 @@ from pricing._base.arrays import Floats
 from pricing._base.checks import checked_count, checked_seed
 from pricing._base.progress import Progress
 from pricing._base.threads import map_in_pool, thread_count
+from pricing._compiled.rows import padded
 from pricing._engines.simulation.bridges import motion_of
+from pricing._engines.simulation.cascades import STANDING
 from pricing._engines.simulation.paths import Block, Dynamics, draw_block, from_today
 from pricing._engines.simulation.shocks import shocks_of
-from pricing._engines.simulation.streams import key_of, thread_generator
+from pricing._engines.simulation.streams import key_of
 from pricing._model.system import System
 
 GROUPS = 64  # A standard error is then itself good to about a tenth.
 
 _BANK_PATHS_PER_BLOCK = 32_768  # Milliseconds of work, as a rule.
 _LARGEST_BLOCK = 2**22  # In numbers, if every bank defaults on every path.
+
+_NONE = np.empty((0, 0))
 
 _Sums_co = TypeVar("_Sums_co", covariant=True)
 
@@ -64,13 +68,14 @@ def dynamics_of(system: System, overlap: float, key: np.uint64) -> Dynamics:
     """The system as the path loop takes it, with no clearing."""
     return Dynamics(
         system.banks,
-        motion_of(system.correlation),
+        motion_of(system.banks.volatility, system.correlation),
         shocks_of([*system.shock_intensity, system.common_shock_intensity]),
-        system.spillovers.matrix(len(system)) if system.has_spillovers else np.empty((0, 0)),
+        padded(system.spillovers.matrix(len(system)) if system.has_spillovers else _NONE),
         system.clock,
         np.empty(0),
         overlap,
         key,
+        np.full(len(system), STANDING),
     )
 
 
@@ -108,7 +113,7 @@ def reduce_paths(
     def run(block: int, own_progress: Progress) -> tuple[int, _Sums_co]:
         first = block * draws.paths // blocks
         paths = (block + 1) * draws.paths // blocks - first
-        drawn = draw_block(*thread_generator(), model, today, first, paths, abandoned)
+        drawn = draw_block(model, today, first, paths, abandoned)
         return block // blocks_per_group, reducer.reduce(drawn, own_progress)
 
     workers = thread_count(draws.threads, blocks)

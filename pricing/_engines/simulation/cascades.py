@@ -1,20 +1,22 @@
-"""What happens on one path when a bank defaults, and when the survivors clear at maturity.
+"""What happens on one path when a bank defaults.
 
-The rules are the paper's `defBoundMutual` and `gamProblem`. A bank's `position` is the logarithm of
-its external assets over today's, divided by its volatility.
+The rule is the paper's `defBoundMutual`. A bank's `position` is the logarithm of its external
+assets over today's, divided by its volatility.
 """
 
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import NDArray
 
 from pricing._base.arrays import Flags, Floats, Integers
-from pricing._compiled.decorators import formula, routine
-from pricing._contracts.payoffs import loss_at_default, loss_at_maturity
+from pricing._compiled.decorators import entry_point, formula, routine
+from pricing._compiled.pack import load, maximum, store, where_less
+from pricing._compiled.rows import copy_packs, new_packs, pack_count, padded_length
+from pricing._compiled.special import log
+from pricing._contracts.payoffs import loss_at_default
 from pricing._model import rules
-from pricing._model.causes import COMMON_SHOCK, CONTAGION, CONTAGION_AT_MATURITY, OUTRIGHT
+from pricing._model.causes import CONTAGION
 from pricing._model.fields import Banks
 
 STANDING = -1
@@ -23,13 +25,15 @@ NO_BARRIER = -1e100  # Far enough never to be touched, and small enough to squar
 
 
 class Balances(NamedTuple):
-    """What the defaults so far have made of each bank."""
+    """What the defaults so far have made of each bank's barrier. The arrays are in whole packs."""
 
-    external: Floats
-    interbank_debt: Floats
-    claims: Floats
+    level: Floats
+    """The barrier over today's external assets. It is not positive if there is none."""
     barrier: Floats
     """As a position; `NO_BARRIER` if there is none, or the bank has defaulted."""
+    rises: Floats
+    """By defaulter and survivor: the rise in the level. It and the next never change."""
+    per_volatility: Floats
 
 
 class Defaults(NamedTuple):
@@ -44,37 +48,51 @@ class Defaults(NamedTuple):
     """The banks that have defaulted, first to last."""
 
 
-class Workspace(NamedTuple):
-    debt: Floats
-    resources: Floats
-    ratio: Floats
-    equations: Floats
+@formula
+def _move_barriers(balances: Balances) -> None:
+    """Put every barrier at its level."""
+    for row in range(pack_count(balances.level)):
+        level = load(balances.level, row)
+        position = log(maximum(level, 1e-300)) * load(balances.per_volatility, row)
+        store(balances.barrier, row, where_less(0.0, level, position, NO_BARRIER))
 
 
 @formula
-def _move_barrier(banks: Banks, balances: Balances, bank: int) -> None:
-    debt = balances.external[bank] + balances.interbank_debt[bank]
-    level = rules.barrier(banks.barrier_ratio[bank], debt, balances.claims[bank])
+def remove_barrier(balances: Balances, bank: int) -> None:
+    balances.level[bank] = -math.inf
     balances.barrier[bank] = NO_BARRIER
-    if level > 0.0:
-        balances.barrier[bank] = (
-            math.log(level / banks.external_assets[bank]) / banks.volatility[bank]
-        )
 
 
 @routine
 def opening_balances(banks: Banks) -> Balances:
-    external = banks.external_liabilities.copy()
-    interbank_debt = banks.interbank_liabilities.sum(axis=1)
-    claims = banks.interbank_liabilities.sum(axis=0)
-    balances = Balances(external, interbank_debt, claims, np.empty(len(claims)))
-    for bank in range(len(claims)):
-        _move_barrier(banks, balances, bank)
+    size = len(banks.recovery)
+    owes = banks.interbank_liabilities
+    rises = new_packs(size * padded_length(size)).reshape(size, padded_length(size))
+    balances = Balances(new_packs(size), new_packs(size), rises, new_packs(size))
+    for bank in range(size):
+        ratio = banks.barrier_ratio[bank]
+        assets = banks.external_assets[bank]
+        debt = banks.external_liabilities[bank] + owes[bank].sum()
+        balances.level[bank] = rules.barrier(ratio, debt, owes[:, bank].sum()) / assets
+        balances.per_volatility[bank] = 1.0 / banks.volatility[bank]
+        for debtor in range(size):
+            # A barrier is linear in the debt and the claims, so it takes their changes.
+            change = rules.debt_after_default(0.0, owes[debtor, bank], banks.recovery[debtor])
+            rises[debtor, bank] = rules.barrier(ratio, change, -owes[debtor, bank]) / assets
+        if ratio * debt == 0.0:  # Or the rounding of its rises could give it a barrier.
+            remove_barrier(balances, bank)
+    _move_barriers(balances)
     return balances
 
 
+@entry_point
+def opening_barriers(banks: Banks) -> Floats:
+    """Each bank's barrier while all the others stand, as a position."""
+    return opening_balances(banks).barrier[: len(banks.recovery)]
+
+
 @formula
-def _larger_loss_first(defaults: Defaults, first: int, end: int) -> None:
+def larger_loss_first(defaults: Defaults, first: int, end: int) -> None:
     order = defaults.order
     for placed in range(first + 1, end):
         bank = order[placed]
@@ -86,7 +104,7 @@ def _larger_loss_first(defaults: Defaults, first: int, end: int) -> None:
 
 
 @formula
-def _record(defaults: Defaults, count: int, bank: int, cause: int, time: float, loss: float) -> int:
+def record(defaults: Defaults, count: int, bank: int, cause: int, time: float, loss: float) -> int:
     defaults.cause[bank] = cause
     defaults.time[bank] = time
     defaults.loss[bank] = loss
@@ -95,42 +113,57 @@ def _record(defaults: Defaults, count: int, bank: int, cause: int, time: float, 
 
 
 @formula
-def absorb_default(banks: Banks, balances: Balances, causes: Integers, defaulter: int) -> None:
+def _settle_estate(balances: Balances, defaulter: int) -> None:
+    for row in range(pack_count(balances.level)):
+        store(balances.level, row, load(balances.level, row) + load(balances.rises[defaulter], row))
+    remove_barrier(balances, defaulter)
+
+
+@formula
+def absorb_default(balances: Balances, defaulter: int) -> None:
     """Settle a failed bank's debts with the banks that stand, and move their barriers."""
-    balances.barrier[defaulter] = NO_BARRIER
-    for bank in range(len(banks.external_assets)):
-        owes = banks.interbank_liabilities[bank, defaulter]
-        claim = banks.interbank_liabilities[defaulter, bank]
-        if causes[bank] == STANDING and owes + claim > 0.0:
-            external = balances.external[bank] + owes
-            balances.external[bank] = rules.debt_after_default(
-                external, claim, banks.recovery[defaulter]
-            )
-            balances.interbank_debt[bank] -= owes
-            balances.claims[bank] -= claim
-            _move_barrier(banks, balances, bank)
+    _settle_estate(balances, defaulter)
+    _move_barriers(balances)
 
 
 @formula
 def copy_into(source: NDArray[Any], target: NDArray[Any]) -> None:
-    for index in range(len(source)):
+    for index in range(min(len(source), len(target))):
         target[index] = source[index]
 
 
 @formula
 def copy_balances(source: Balances, target: Balances) -> None:
-    for field in range(len(source)):
-        copy_into(source[field], target[field])
+    copy_packs(source.level, target.level)
+    copy_packs(source.barrier, target.barrier)
 
 
 @formula
-def absorb_earlier(banks: Banks, balances: Balances, causes: Integers, failed: Flags) -> None:
+def absorb_earlier(balances: Balances, causes: Integers, failed: Flags) -> None:
     """Turn opening balances into those after some defaults, whose order does not matter."""
     for bank in range(len(failed)):
         causes[bank] = EARLIER if failed[bank] else STANDING
     for bank in range(len(failed)):
         if failed[bank]:
-            absorb_default(banks, balances, causes, bank)
+            _settle_estate(balances, bank)
+    _move_barriers(balances)
+
+
+@formula
+def fail(
+    banks: Banks,
+    balances: Balances,
+    defaults: Defaults,
+    count: int,
+    bank: int,
+    cause: int,
+    time: float,
+) -> int:
+    """Add a default before maturity if the bank still stands, and return their new number."""
+    if defaults.cause[bank] != STANDING:
+        return count
+    defaults.barrier[bank] = balances.barrier[bank]
+    return record(defaults, count, bank, cause, time, loss_at_default(banks.recovery[bank]))
 
 
 @formula
@@ -138,110 +171,19 @@ def cascade(
     banks: Banks,
     balances: Balances,
     defaults: Defaults,
+    absorbed: int,
     count: int,
-    first: int,
-    cause: int,
     time: float,
     positions: Floats,
 ) -> int:
-    """Default the `first` bank for this cause, and wave by wave those that it takes down."""
-    absorbed = count
-    defaults.barrier[first] = balances.barrier[first]
-    count = _record(defaults, count, first, cause, time, loss_at_default(banks.recovery[first]))
+    """Settle the defaults beyond those `absorbed`, and wave by wave those that they bring."""
     while absorbed < count:
+        larger_loss_first(defaults, absorbed, count)
         for at in range(absorbed, count):
-            absorb_default(banks, balances, defaults.cause, defaults.order[at])
+            _settle_estate(balances, defaults.order[at])
+        _move_barriers(balances)
         absorbed = count
-        for bank in range(len(positions)):
+        for bank in range(len(defaults.cause)):
             if positions[bank] <= balances.barrier[bank]:
-                loss = loss_at_default(banks.recovery[bank])
-                defaults.barrier[bank] = balances.barrier[bank]
-                count = _record(defaults, count, bank, CONTAGION, time, loss)
-        _larger_loss_first(defaults, absorbed, count)
-    return count
-
-
-@formula
-def default_all(
-    banks: Banks, balances: Balances, defaults: Defaults, before: int, time: float
-) -> int:
-    """Default every bank that stands, as the common shock does."""
-    count = before
-    for bank in range(len(banks.external_assets)):
-        if defaults.cause[bank] == STANDING:
-            loss = loss_at_default(banks.recovery[bank])
-            defaults.barrier[bank] = balances.barrier[bank]
-            balances.barrier[bank] = NO_BARRIER
-            count = _record(defaults, count, bank, COMMON_SHOCK, time, loss)
-    _larger_loss_first(defaults, before, count)
-    return count
-
-
-@formula
-def _settle(banks: Banks, work: Workspace, failed: Integers) -> None:
-    """Solve for what the failed banks pay, and pass the change on to every creditor.
-
-    The matrix is diagonally dominant by columns, so elimination needs no pivoting.
-    """
-    size = len(failed)
-    equations = work.equations
-    for row in range(size):
-        bank = failed[row]
-        for column in range(size):
-            equations[row, column] = -banks.interbank_liabilities[failed[column], bank]
-        equations[row, row] = work.debt[bank]
-        equations[row, size] = work.ratio[bank] * work.debt[bank] - work.resources[bank]
-    for pivot in range(size):
-        pivot_row = equations[pivot, pivot : size + 1]
-        for row in range(pivot + 1, size):
-            target = equations[row, pivot : size + 1]
-            factor = target[0] / pivot_row[0]
-            if factor != 0.0:
-                for column in range(len(target)):
-                    target[column] -= factor * pivot_row[column]
-    for row in range(size - 1, -1, -1):
-        shortfall = equations[row, size] / equations[row, row]
-        for earlier in range(row):
-            equations[earlier, size] -= equations[earlier, row] * shortfall
-        work.ratio[failed[row]] -= shortfall
-        for creditor in range(len(work.resources)):
-            work.resources[creditor] -= (
-                shortfall * banks.interbank_liabilities[failed[row], creditor]
-            )
-
-
-@formula
-def clear_at_maturity(
-    banks: Banks,
-    balances: Balances,
-    defaults: Defaults,
-    early: int,
-    time: float,
-    positions: Floats,
-    work: Workspace,
-) -> int:
-    """Add the banks that fail in clearing to the `early` defaults, and return the new count."""
-    for bank in range(len(positions)):
-        debt, cash = rules.debt_in_clearing(balances.external[bank], balances.interbank_debt[bank])
-        assets = banks.external_assets[bank] * math.exp(banks.volatility[bank] * positions[bank])
-        work.debt[bank] = debt
-        work.ratio[bank] = 1.0
-        work.resources[bank] = assets + cash + balances.claims[bank]
-    count = early
-    cause = OUTRIGHT
-    while True:
-        settled = count
-        for bank in range(len(positions)):
-            if defaults.cause[bank] == STANDING and rules.cannot_pay(
-                work.resources[bank], work.debt[bank]
-            ):
-                defaults.barrier[bank] = balances.barrier[bank]
-                count = _record(defaults, count, bank, cause, time, 0.0)
-        if count == settled:
-            break
-        _settle(banks, work, defaults.order[early:count])
-        cause = CONTAGION_AT_MATURITY
-    for bank in defaults.order[early:count]:
-        defaults.loss[bank] = loss_at_maturity(max(work.ratio[bank], 0.0), banks.recovery[bank])
-    _larger_loss_first(defaults, early, count)
+                count = fail(banks, balances, defaults, count, bank, CONTAGION, time)
     return count

@@ -102,7 +102,7 @@ def _spill(horizon: Horizon, defaulter: int, spillovers: Floats) -> None:
 @formula
 def _stand_after(horizon: Horizon, opening: Balances, failed: Flags, standing: _Standing) -> None:
     copy_balances(opening, standing.balances)
-    absorb_earlier(horizon.banks, standing.balances, standing.causes, failed)
+    absorb_earlier(standing.balances, standing.causes, failed)
     standing.spillovers[:] = 0.0
     for bank in range(len(failed)):
         if failed[bank]:
@@ -281,7 +281,7 @@ def add_jumps(
             while done < len(defaults) and defaults[done].state == first.state:
                 bank = defaults[done].bank
                 after.causes[bank] = EARLIER
-                absorb_default(horizon.banks, after.balances, after.causes, bank)
+                absorb_default(after.balances, bank)
                 _spill(horizon, bank, after.spillovers)
                 done += 1
             positions = block.states[first.state]

@@ -4,39 +4,48 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pricing._base.arrays import Flags, Floats, Integers, Records
 from pricing._compiled.decorators import entry_point, formula, routine
+from pricing._compiled.rows import copy_packs, new_packs
 from pricing._curves.clock import Clock, calendar_time, variance_time
-from pricing._engines.simulation import bridges
+from pricing._engines.simulation.bridges import Motion
 from pricing._engines.simulation.cascades import (
     EARLIER,
-    NO_BARRIER,
     STANDING,
     Balances,
     Defaults,
-    Workspace,
     absorb_earlier,
     cascade,
-    clear_at_maturity,
     copy_balances,
     copy_into,
-    default_all,
+    fail,
     opening_balances,
+    remove_barrier,
 )
+from pricing._engines.simulation.final_clearing import Workspace, clear_at_maturity, new_workspace
 from pricing._engines.simulation.shocks import (
     Shocks,
     draw_shock_times,
     integrated_intensity,
     next_shock,
 )
-from pricing._engines.simulation.spillovers import Spilled, draw_levels, new_spilled, spill
-from pricing._engines.simulation.streams import nth_word, start_stream
-from pricing._model.causes import OWN_BARRIER, OWN_SHOCK, SPILLOVER
+from pricing._engines.simulation.spillovers import (
+    Spilled,
+    clear_spillovers,
+    new_spilled,
+    spare,
+    spill,
+)
+from pricing._engines.simulation.steps import Steps, diffuse, draw_first_step, new_steps
+from pricing._engines.simulation.streams import nth_word
+from pricing._model.causes import COMMON_SHOCK, OWN_BARRIER, OWN_SHOCK, SPILLOVER
 from pricing._model.fields import Banks
 
-_MOST_HALVINGS = 40
+# The places of a path's words. Those from 0 up are the keys to its steps to each maturity.
+_SHOCKS, _SPILLOVERS = -1, -2
+_NO_CAUSE = -1
+_OPENING = -2  # The cause of the event that starts a scenario's path.
 
 DEFAULT = np.dtype(
     [
@@ -92,10 +101,10 @@ class Dynamics(NamedTuple):
     """A system, as the path loop takes it."""
 
     banks: Banks
-    motion: bridges.Motion
+    motion: Motion
     shocks: Shocks
     spillovers: Floats
-    """By failed bank and survivor, or empty if there are none."""
+    """By failed bank and survivor, padded to whole packs, or empty if there are none."""
     clock: Clock
     clearing_times: Floats
     """The maturities at which the debts fall due, ascending. Rolled-over debt has none."""
@@ -103,30 +112,25 @@ class Dynamics(NamedTuple):
     """The chance of a second touch of a barrier that one step may leave unresolved."""
     key: np.uint64
     """The key to every path's random numbers, which comes from the seed."""
-    aligned: bool = False
-    """Whether each step draws from a stream of its own, which costs a little. Two paths on one key
-    then stay close from nearby starts, though one of them halves a step that the other does not."""
+    opening_causes: Integers
+    """By bank: the cause for which it defaults as each path starts, or else `STANDING`."""
 
 
 class _Origin(NamedTuple):
     """What all the paths from one start share."""
 
+    positions: Floats
     balances: Balances
     causes: Integers
     passed: Floats
     """Each shock's integrated intensity, up to the start."""
+    to_come: Floats
+    """What is added to that by the paths' end."""
 
 
 class _Path(NamedTuple):
     positions: Floats
-    ends: Floats
-    """A stack of drawn future positions, the nearest on top."""
-    end_times: Floats
-    keys: NDArray[np.uint64]
-    """The key to the step up to each of those, and last that of the stretch between two shocks."""
-    state: NDArray[np.uint64]
-    """The generator's own."""
-    chances: Floats
+    steps: Steps
     balances: Balances
     defaults: Defaults
     shock_times: Floats
@@ -136,8 +140,18 @@ class _Path(NamedTuple):
     """How many of the block's defaults and of its states are filled in."""
 
 
+class _Event(NamedTuple):
+    """What makes a bank default, or several. A `cause` of `_NO_CAUSE` means that nothing does."""
+
+    bank: int
+    cause: int
+    time: float
+    elapsed: float
+    """Its variance time."""
+
+
 @routine
-def _new_path(model: Dynamics, state: NDArray[np.uint64], first_path: int, paths: int) -> _Path:
+def _new_path(model: Dynamics, first_path: int, paths: int) -> _Path:
     """A path, whose block can hold the most defaults that so many paths can have."""
     size = len(model.banks.recovery)
     clearings = len(model.clearing_times)
@@ -151,15 +165,11 @@ def _new_path(model: Dynamics, state: NDArray[np.uint64], first_path: int, paths
     causes = np.full(size, STANDING)
     order = np.empty(size, np.int64)
     return _Path(
-        np.empty(size),
-        np.empty((_MOST_HALVINGS + 1, size)),
-        np.empty(_MOST_HALVINGS + 1),
-        np.zeros(_MOST_HALVINGS + 2, np.uint64),
-        state,
-        np.empty(size),
+        new_packs(size),
+        new_steps(size),
         opening_balances(model.banks),
         Defaults(causes, np.empty(size), np.empty(size), np.empty(size), order),
-        np.empty(len(model.shocks.rates)),
+        new_packs(len(model.shocks.rates)),
         new_spilled(model.spillovers),
         block,
         np.zeros(2, np.int64),
@@ -167,7 +177,7 @@ def _new_path(model: Dynamics, state: NDArray[np.uint64], first_path: int, paths
 
 
 @formula
-def _write(path: _Path, before: int, count: int) -> int:
+def _write(path: _Path, before: int, count: int) -> None:
     """Add the defaults that took their number from `before` to `count` to the block."""
     if count > before:
         state = path.written[1]
@@ -183,102 +193,81 @@ def _write(path: _Path, before: int, count: int) -> int:
             default.state = state
         path.written[0] += count - before
         path.written[1] += 1
+
+
+@formula
+def _next_shock(model: Dynamics, path: _Path, end: float) -> _Event:
+    """The first shock or spillover before `end`."""
+    row, time = next_shock(path.shock_times, end)
+    survivor, time = next_shock(path.spilled.times, time)
+    if survivor >= 0:
+        return _Event(survivor, SPILLOVER, time, variance_time(model.clock, time))
+    if row < 0:
+        return _Event(row, _NO_CAUSE, end, math.inf)
+    cause = COMMON_SHOCK if row == len(model.banks.recovery) else OWN_SHOCK
+    return _Event(row, cause, time, variance_time(model.clock, time))
+
+
+@formula
+def _strike(model: Dynamics, path: _Path, key: np.uint64, before: int, event: _Event) -> int:
+    """Apply an event to a path with so many defaults `before` it, and return their new number."""
+    banks = model.banks
+    count = before
+    if event.cause in (COMMON_SHOCK, _OPENING):
+        for bank in range(len(banks.recovery)):
+            cause = COMMON_SHOCK if event.cause == COMMON_SHOCK else model.opening_causes[bank]
+            if cause != STANDING:
+                count = fail(banks, path.balances, path.defaults, count, bank, cause, event.time)
+    else:
+        count = fail(
+            banks, path.balances, path.defaults, count, event.bank, event.cause, event.time
+        )
+    if event.cause in (OWN_SHOCK, COMMON_SHOCK):
+        path.shock_times[event.bank] = math.inf
+    count = cascade(banks, path.balances, path.defaults, before, count, event.time, path.positions)
+    failed = path.defaults.order[before:count]
+    if len(path.shock_times):
+        for bank in failed:
+            path.shock_times[bank] = math.inf
+    spill(nth_word(key, _SPILLOVERS), model.spillovers, path.spilled, failed, event.time)
+    _write(path, before, count)
     return count
 
 
 @formula
-def _align(model: Dynamics, path: _Path, step: int, part: int) -> None:
-    """Start a step's own stream, and leave new keys for a `part` of it and for what remains."""
-    if model.aligned:
-        key = path.keys[step]
-        start_stream(path.state, key, 1)
-        path.keys[part] = nth_word(key, 0)
-        path.keys[step] = nth_word(key, 1)
+def _advance(
+    model: Dynamics, path: _Path, key: np.uint64, stop: int, count: int, event: _Event, end: float
+) -> int:
+    """Move a path with `count` defaults from an event to its next `stop`, at the time `end`.
 
-
-@formula
-def _diffuse(
-    random: np.random.Generator, model: Dynamics, path: _Path, count: int, start: float, stop: float
-) -> tuple[int, float]:
-    """Move a path with `count` defaults through a time with no shock, in variance time.
-
-    It returns their new number, and the time of any default whose spillover cut that time short.
+    It returns their new number. The step there is drawn first, and halved before any shock cuts
+    it, so that a path stays much the same in every scenario.
     """
-    time = variance_time(model.clock, start)
-    until = variance_time(model.clock, stop)
-    banks = model.banks
-    motion = model.motion
-    positions = path.positions
-    barriers = path.balances.barrier
-    for bank in range(len(positions)):
-        path.ends[0, bank] = positions[bank] - 0.5 * banks.volatility[bank] * (until - time)
-    _align(model, path, -1, 0)
-    bridges.add_noise(random, motion, until - time, path.ends[0])
-    path.end_times[0] = until
+    now = event.elapsed
+    until = variance_time(model.clock, end)
+    draw_first_step(model.motion, path.steps, nth_word(key, stop), path.positions, now, until)
     top = 0
     while top >= 0:
-        end = path.ends[top]
-        length = max(path.end_times[top] - time, 1e-100)
-        overlap = bridges.touch_chances(positions, end, barriers, length, path.chances)
-        if overlap > model.overlap and top < _MOST_HALVINGS:
-            _align(model, path, top, top + 1)
-            top += 1
-            bridges.draw_between(random, motion, positions, end, length, 0.5, path.ends[top])
-            path.end_times[top] = time + 0.5 * length
-            continue
-        _align(model, path, top, top)
-        toucher, share = bridges.first_touch(
-            random, positions, end, barriers, length, path.chances, model.aligned
+        if event.cause != _NO_CAUSE:
+            count = _strike(model, path, key, count, event)
+        latest = event.time
+        shock = _next_shock(model, path, end)
+        top, toucher, now = diffuse(
+            model.motion,
+            model.overlap,
+            path.steps,
+            top,
+            path.positions,
+            path.balances.barrier,
+            now,
+            shock.elapsed,
         )
+        time = shock.time if toucher < 0 else min(calendar_time(model.clock, now), shock.time)
         if toucher < 0:
-            copy_into(end, positions)
-            time = path.end_times[top]
-            top -= 1
-            continue
-        bridges.draw_between(random, motion, positions, end, length, share, positions)
-        bridges.pin(motion, positions, toucher, barriers[toucher])
-        time = min(time + share * length, path.end_times[top])
-        now = min(max(calendar_time(model.clock, time), start), stop)
-        after = cascade(
-            banks, path.balances, path.defaults, count, toucher, OWN_BARRIER, now, positions
-        )
-        raised = spill(model.spillovers, path.spilled, path.defaults.order[count:after], now)
-        count = _write(path, count, after)
-        if raised:
-            return count, now
-    return count, math.inf
-
-
-@formula
-def _strike(banks: Banks, path: _Path, count: int, shock: int, cause: int, time: float) -> int:
-    """Apply a shock to one bank or the common one, and return the new number of defaults."""
-    if shock == len(banks.recovery):
-        return default_all(banks, path.balances, path.defaults, count, time)
-    if path.defaults.cause[shock] != STANDING:
-        return count
-    return cascade(banks, path.balances, path.defaults, count, shock, cause, time, path.positions)
-
-
-@formula
-def _advance(
-    random: np.random.Generator, model: Dynamics, path: _Path, count: int, time: float, end: float
-) -> int:
-    """Move a path with `count` defaults to the time `end`, and return their new number."""
-    while True:
-        shock, until = next_shock(path.shock_times, end)
-        survivor, until = next_shock(path.spilled.times, until)
-        count, time = _diffuse(random, model, path, count, time, until)
-        if time <= until:
-            continue
-        if survivor < 0 and shock < 0:
-            return count
-        time = until
-        if survivor < 0:
-            path.shock_times[shock] = math.inf
-        struck, cause = (shock, OWN_SHOCK) if survivor < 0 else (survivor, SPILLOVER)
-        after = _strike(model.banks, path, count, struck, cause, time)
-        spill(model.spillovers, path.spilled, path.defaults.order[count:after], time)
-        count = _write(path, count, after)
+            event = _Event(shock.bank, shock.cause, max(time, latest), now)
+        else:
+            event = _Event(toucher, OWN_BARRIER, max(time, latest), now)
+    return count
 
 
 @formula
@@ -293,88 +282,84 @@ def _clear(banks: Banks, path: _Path, count: int, time: float, work: Workspace) 
 
 @routine
 def _new_origin(model: Dynamics) -> _Origin:
-    causes = np.empty(len(model.banks.recovery), np.int64)
-    return _Origin(opening_balances(model.banks), causes, np.empty(len(model.shocks.rates)))
+    size = len(model.banks.recovery)
+    shocks = len(model.shocks.rates)
+    balances = opening_balances(model.banks)
+    causes = np.empty(size, np.int64)
+    return _Origin(new_packs(size), balances, causes, new_packs(shocks), new_packs(shocks))
 
 
 @formula
 def _set_origin(
     model: Dynamics, opening: Balances, starts: Starts, start: int, origin: _Origin
 ) -> None:
+    copy_into(starts.positions[start], origin.positions)
     copy_balances(opening, origin.balances)
-    absorb_earlier(model.banks, origin.balances, origin.causes, starts.failed[start])
-    for bank in range(len(origin.causes)):
-        if starts.ignored[start, bank]:
-            origin.causes[bank] = EARLIER
-            origin.balances.barrier[bank] = NO_BARRIER
-    for row in range(len(origin.passed)):
+    absorb_earlier(origin.balances, origin.causes, starts.failed[start])
+    for row in range(len(model.shocks.rates)):
         origin.passed[row] = integrated_intensity(model.shocks, row, starts.times[start])
+        by_the_end = integrated_intensity(model.shocks, row, starts.until[start])
+        origin.to_come[row] = by_the_end - origin.passed[row]
+    for bank in range(len(origin.causes)):
+        if starts.ignored[start, bank] or starts.failed[start, bank]:
+            origin.causes[bank] = EARLIER
+            remove_barrier(origin.balances, bank)
+            if len(origin.to_come):
+                origin.to_come[bank] = 0.0
 
 
 @formula
 def _draw_shocks(
-    random: np.random.Generator,
-    model: Dynamics,
-    origin: _Origin,
-    failed: Integers,
-    time: float,
-    path: _Path,
+    model: Dynamics, origin: _Origin, key: np.uint64, failed: Integers, time: float, path: _Path
 ) -> None:
     """Draw when each shock and spillover strikes, from a time by which some banks have `failed`."""
-    draw_shock_times(random, model.shocks, origin.passed, path.shock_times)
-    draw_levels(random, path.spilled)
-    for bank in range(len(origin.causes)):
-        if origin.causes[bank] != STANDING:
-            if len(path.shock_times):
-                path.shock_times[bank] = math.inf
-            if len(model.spillovers):
-                path.spilled.rates[bank] = math.inf
-    if len(failed):
-        spill(model.spillovers, path.spilled, failed, time)
+    own = nth_word(key, _SHOCKS)
+    draw_shock_times(own, model.shocks, origin.passed, origin.to_come, path.shock_times)
+    if len(model.spillovers):
+        clear_spillovers(path.spilled)
+        for bank in range(len(origin.causes)):
+            if origin.causes[bank] != STANDING:
+                spare(path.spilled, bank)
+        spill(nth_word(key, _SPILLOVERS), model.spillovers, path.spilled, failed, time)
 
 
 @entry_point
 def draw_block(
-    random: np.random.Generator,
-    state: NDArray[np.uint64],
-    model: Dynamics,
-    starts: Starts,
-    first_path: int,
-    paths: int,
-    abandoned: Flags,
+    model: Dynamics, starts: Starts, first_path: int, paths: int, abandoned: Flags
 ) -> Block:
-    """Draw so many paths from each start in turn. `state` is the generator's own.
+    """Draw so many paths from each start in turn.
 
     One path of a large network can take seconds, so another thread may set `abandoned[0]`.
     """
-    size = len(model.banks.recovery)
     clearings = len(model.clearing_times)
     opening = opening_balances(model.banks)
+    first_cause = _OPENING if model.opening_causes.max() > STANDING else _NO_CAUSE
     origin = _new_origin(model)
-    path = _new_path(model, state, first_path, len(starts.times) * paths)
-    work = Workspace(np.empty(size), np.empty(size), np.empty(size), np.empty((size, size + 1)))
+    path = _new_path(model, first_path, len(starts.times) * paths)
+    work = new_workspace(model.banks)
     for start in range(len(starts.times)):
         _set_origin(model, opening, starts, start, origin)
         failed = np.flatnonzero(starts.failed[start])
+        time = starts.times[start]
+        first_event = _Event(-1, first_cause, time, variance_time(model.clock, time))
         has_changed = True
         for index in range(start * paths, (start + 1) * paths):
             if has_changed:
                 copy_into(origin.causes, path.defaults.cause)
                 copy_balances(origin.balances, path.balances)
-            time = starts.times[start]
-            start_stream(state, model.key, first_path + index)
-            path.keys[-1] = nth_word(~model.key, first_path + index)
-            _draw_shocks(random, model, origin, failed, time, path)
-            copy_into(starts.positions[start], path.positions)
+            key = nth_word(model.key, first_path + index)
+            _draw_shocks(model, origin, key, failed, time, path)
+            copy_packs(origin.positions, path.positions)
             count = 0
+            event = first_event
             for stop in range(max(clearings, 1)):
                 if abandoned[0]:
                     break
                 end = model.clearing_times[stop] if clearings else starts.until[start]
-                count = _advance(random, model, path, count, time, end)
-                time = end
+                count = _advance(model, path, key, stop, count, event, end)
                 if clearings:
-                    _clear(model.banks, path, count, time, work)
+                    _clear(model.banks, path, count, end, work)
+                    event = _Event(-1, _NO_CAUSE, end, variance_time(model.clock, end))
             path.block.first[index + 1] = path.written[0]
             copy_into(path.positions, path.block.ends[index])
             has_changed = count > 0

@@ -8,7 +8,10 @@ import numpy as np
 
 from pricing._base.arrays import Floats
 from pricing._compiled.decorators import formula
+from pricing._compiled.pack import LANES, any_less, fill, load, minimum, smallest, store, where_less
+from pricing._compiled.rows import pack_count
 from pricing._curves.intensity import Intensity, schedule_of
+from pricing._engines.simulation.streams import uniforms
 
 
 class Shocks(NamedTuple):
@@ -39,29 +42,47 @@ def shocks_of(intensities: Sequence[Intensity]) -> Shocks:
 
 
 @formula
+def _time_of(shocks: Shocks, row: int, level: float) -> float:
+    """When a shock's integrated intensity reaches this level."""
+    piece = 0
+    while piece + 1 < shocks.rates.shape[1] and shocks.integrated[row, piece + 1] <= level:
+        piece += 1
+    rate = shocks.rates[row, piece]
+    rest = level - shocks.integrated[row, piece]
+    return shocks.starts[row, piece] + rest / rate if rate > 0.0 else math.inf
+
+
+@formula
 def draw_shock_times(
-    random: np.random.Generator, shocks: Shocks, passed: Floats, times: Floats
+    key: np.uint64, shocks: Shocks, passed: Floats, to_come: Floats, times: Floats
 ) -> None:
-    """Draw each shock, given that it has not come while so much of its intensity `passed`."""
-    for row in range(len(times)):
-        level = passed[row] + random.standard_exponential()
-        piece = 0
-        while piece + 1 < shocks.rates.shape[1] and shocks.integrated[row, piece + 1] <= level:
-            piece += 1
-        rate = shocks.rates[row, piece]
-        rest = level - shocks.integrated[row, piece]
-        times[row] = shocks.starts[row, piece] + rest / rate if rate > 0.0 else math.inf
+    """Draw each shock, of whose integrated intensity so much has `passed` and is `to_come`.
+
+    The three arrays are padded to whole packs. A shock that comes too late may be given no time,
+    which is infinity.
+    """
+    for pack in range(pack_count(times)):
+        # An exponential wait is above its uniform number, so most need no logarithm.
+        chances = uniforms(key, pack)
+        store(times, pack, where_less(chances, load(to_come, pack), chances, math.inf))
+        if any_less(chances, load(to_come, pack)):
+            for row in range(LANES * pack, LANES * (pack + 1)):
+                if times[row] < math.inf:
+                    times[row] = _time_of(shocks, row, passed[row] - math.log1p(-times[row]))
 
 
 @formula
 def next_shock(times: Floats, until: float) -> tuple[int, float]:
     """The row and time of the first shock before `until`, or else −1 and `until`."""
-    first = -1
-    for row in range(len(times)):
-        if times[row] < until:
-            first = row
-            until = times[row]
-    return first, until
+    earliest = fill(until)
+    for pack in range(pack_count(times)):
+        earliest = minimum(earliest, load(times, pack))
+    time = smallest(earliest)
+    if time < until:
+        for row in range(len(times)):
+            if times[row] == time:
+                return row, time
+    return -1, until
 
 
 @formula

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing._base.arrays import Flags, Floats, Integers
-from pricing._engines.simulation.cascades import opening_balances
+from pricing._engines.simulation.cascades import opening_barriers
 from pricing._engines.simulation.histories import Histories, Triggers
 from pricing._engines.simulation.paths import Block, Starts
 from pricing._engines.simulation.streams import keys_of
@@ -60,7 +60,7 @@ class Picker:
         creditors: Sequence[int | None],
         shifts: Shifts,
     ) -> None:
-        self._barriers = opening_balances(system.banks).barrier
+        self._barriers = opening_barriers(system.banks)
         self._weights = weights
         self._nesting = nesting
         self._portfolio = nesting.portfolio

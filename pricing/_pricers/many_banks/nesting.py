@@ -18,7 +18,7 @@ from pricing._engines.simulation.later_laws import (
     unlinked_banks,
 )
 from pricing._engines.simulation.paths import Block, Starts, draw_block
-from pricing._engines.simulation.streams import key_of, thread_generator
+from pricing._engines.simulation.streams import key_of
 from pricing._engines.simulation.weights import NO_SHIFTS, Shifts, Weighted, Weights
 from pricing._model.system import System
 from pricing._pricers.many_banks.portfolio import Portfolio
@@ -62,7 +62,7 @@ class Nesting:
     ) -> None:
         self.portfolio = portfolio
         self._weights = weights
-        self._model = dynamics_of(weights.drawn, _OVERLAP, key_of(0))._replace(aligned=True)
+        self._model = dynamics_of(weights.drawn, _OVERLAP, key_of(0))
         self._horizon = horizon_of(system, shocks, portfolio.references, portfolio.edges)
         self._in_baskets = np.zeros(len(system), bool)
         for basket in portfolio.baskets:
@@ -85,7 +85,7 @@ class Nesting:
 
     def _drawn(self, starts: Starts, paths: int, key: np.uint64, first: int = 0) -> Block:
         model = self._model._replace(key=key)
-        return draw_block(*thread_generator(), model, starts, first, paths, _NEVER_ABANDONED)
+        return draw_block(model, starts, first, paths, _NEVER_ABANDONED)
 
     def _weighted(self, histories: Histories, starts: Starts, shifts: Shifts) -> Weighted:
         absent = starts.failed | starts.ignored
