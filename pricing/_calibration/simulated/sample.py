@@ -58,9 +58,10 @@ class Sample:
         by_group, self.by_spillovers, raised, self._paths = felt or Felt(none, none[0], 0.0, 1)
         self._rise = raised - self.barrier.level
         self._touched = bank.touched(self.barrier)
-        self.contagion = by_group.mean(axis=0)
+        mean = by_group.mean(axis=0)
+        self.contagion = np.maximum(mean, 0.0)
         self.on_barrier = np.minimum(self._touched + self.contagion, 1.0)
-        self.without_each = self.on_barrier + (self.contagion - by_group) / (len(by_group) - 1)
+        self.without_each = self.on_barrier + (mean - by_group) / (len(by_group) - 1)
         """`on_barrier` with each group left out in turn, for the jackknife."""
 
     def noise(self, without_each: Floats) -> Floats:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Flags, Floats
 from pricing._base.progress import Progress
 from pricing._compiled.decorators import entry_point, formula
 from pricing._compiled.pack import (
@@ -29,11 +29,12 @@ from pricing._curves.clock import Clock, variance_time
 from pricing._curves.intensity import NO_SHOCK
 from pricing._engines.simulation.blocks import GROUPS, Draws, in_equal_groups, reduce_paths
 from pricing._engines.simulation.cascades import opening_balances
+from pricing._engines.simulation.knots import knots_for
 from pricing._engines.simulation.paths import Block
 from pricing._engines.simulation.shocks import Shocks, integrated_intensity, shocks_of
 from pricing._model.causes import OWN_SHOCK, SPILLOVER
 from pricing._model.fields import Banks
-from pricing._model.one_bank import touches_or_ends_below
+from pricing._model.one_bank import touches
 from pricing._model.system import System
 
 _FAR = 70.0  # Deviations: beyond any drift.
@@ -41,7 +42,10 @@ _FAR = 70.0  # Deviations: beyond any drift.
 
 class Contagion(NamedTuple):
     by_group: Floats
-    """By group of paths, bank and time: what it adds, if no shock strikes the bank itself."""
+    """By group of paths, bank and time: what it adds, if no shock strikes the bank itself.
+
+    It is interpolated, so where a group has seen few defaults it may be a little below zero.
+    """
     by_spillovers: Floats
     """By bank and time: the part of the mean over the groups that spillovers add."""
     raised_barriers: Floats
@@ -65,7 +69,7 @@ def _add_default(
         if times[row, -1] >= time:
             left = load(times, row) - time
             root = sqrt(maximum(left, 1e-30))
-            touched = touches_or_ends_below(minimum(height / root, _FAR), drift * root, fill(0.0))
+            touched = touches(minimum(height / root, _FAR), drift * root)
             survival = where_less(left, 0.0, 0.0, weight * (1.0 - touched))
             store(sums, row, load(sums, row) + survival)
             added += survival
@@ -110,35 +114,44 @@ class _ContagionTerm(NamedTuple):
 def _on_every_bank(system: System, times: Floats, draws: Draws, progress: Progress) -> Contagion:
     """The common shock only scales survival, so the paths leave it out."""
     equal_groups = in_equal_groups(draws)
-    each = equal_groups.paths // GROUPS
-    clock = system.clock
-    packed = np.pad(clock.variance_times(times), (0, -len(times) % LANES), "edge")
-    shocks = shocks_of(system.shock_intensity)
-    reducer = _ContagionTerm(system.banks, shocks, clock, packed.reshape(-1, LANES))
-    by_spillovers = np.zeros((len(system), len(times)))
-    by_group = np.zeros((GROUPS, len(system), len(times)))
-    barriers = np.zeros((2, len(system)))
+    size = len(system)
     own_shocks_only = system.replace(common_shock_intensity=NO_SHOCK)
+    knots = knots_for(own_shocks_only, float(times[-1]))
+    count = len(knots.times)
+    packed = np.pad(system.clock.variance_times(knots.times), (0, -count % LANES), "edge")
+    shocks = shocks_of(system.shock_intensity)
+    reducer = _ContagionTerm(system.banks, shocks, system.clock, packed.reshape(-1, LANES))
+    added = np.zeros((GROUPS, size, 2, len(packed)))
+    barriers = np.zeros((2, size))
     for group, sums in reduce_paths(own_shocks_only, times, equal_groups, reducer, progress):
-        added = sums.added.reshape(len(system), 2, -1)[..., : len(times)] / each
-        by_group[group] += added.sum(axis=1)
-        by_spillovers += added[:, 1] / GROUPS
+        added[group] += sums.added.reshape(size, 2, -1)
         barriers += sums.barriers
+    means = added[..., :count] / (equal_groups.paths // GROUPS)
+    between_knots = knots.interpolation(times).T
+    by_group = means.sum(axis=2).reshape(-1, count) @ between_knots
+    by_spillovers = means[:, :, 1].mean(axis=0) @ between_knots
     positions = barriers[0] / np.maximum(barriers[1], 1e-300)
     banks = system.banks
     raised = banks.external_assets * np.exp(banks.volatility * positions)
-    return Contagion(by_group, by_spillovers, raised)
+    return Contagion(by_group.reshape(GROUPS, size, -1), by_spillovers, raised)
 
 
 def simulate_contagion(
-    system: System, times: Floats, draws: Draws, progress: Progress
+    system: System, times: Floats, draws: Draws, progress: Progress, drawn: Flags | None = None
 ) -> Contagion:
-    """What contagion adds, at times that ascend. A name that is linked to none is not drawn."""
+    """What contagion adds, at times that ascend.
+
+    The banks that are `drawn` are by default those that are linked to another. Two systems have the
+    same random numbers if they draw the same banks.
+    """
+    linked = np.flatnonzero(system.linked if drawn is None else drawn)
+    if len(linked) == len(system):
+        return _on_every_bank(system, times, draws, progress)
     shape = len(system), len(times)
     by_group = np.zeros((GROUPS, *shape))
     by_spillovers = np.zeros(shape)
     raised = system.banks.external_assets.copy()
-    if (linked := np.flatnonzero(system.linked)).size:
+    if linked.size:
         found = _on_every_bank(system.among(linked), times, draws, progress)
         by_group[:, linked], by_spillovers[linked], raised[linked] = found
     return Contagion(by_group, by_spillovers, raised)

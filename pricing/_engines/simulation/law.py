@@ -13,7 +13,7 @@ from pricing._contracts.kinds import Cds, Contract
 from pricing._contracts.law import Quadrature, Triggered
 from pricing._engines.simulation.blocks import Draws
 from pricing._engines.simulation.contagion import simulate_contagion
-from pricing._model.one_bank import touch_probability
+from pricing._model.one_bank import touch_curve
 from pricing._model.system import System
 
 FEWEST_PATHS = 100
@@ -44,6 +44,13 @@ def quadrature_for(system: System, cuts: Floats) -> Quadrature:
     return Quadrature(ends[:, None] - widths * (1.0 - shares), widths * projections[0], ends)
 
 
+def touched_alone(system: System, times: Floats) -> Floats:
+    """By bank and time: the chance of having touched its opening barrier."""
+    elapsed = system.clock.variance_times(times)
+    banks = zip(system.banks.external_assets, system.barriers, system.banks.volatility, strict=True)
+    return np.array([touch_curve(*bank, elapsed) for bank in banks])
+
+
 class SimulatedLaw(NamedTuple):
     """A `DefaultLaw` for any number of banks, and for the CDS on each."""
 
@@ -61,11 +68,8 @@ class SimulatedLaw(NamedTuple):
         system = self.system
         distinct, places = np.unique(times, return_inverse=True)
         contagion = simulate_contagion(system, distinct, self.draws, self.progress).by_group
-        elapsed = system.clock.variance_times(times)[:, None]
-        touched = touch_probability(
-            system.banks.external_assets, system.barriers, system.banks.volatility, elapsed
-        )
-        on_barrier = np.minimum(touched + contagion.mean(axis=0).T[places], 1.0)
+        touched = touched_alone(system, times).T
+        on_barrier = np.minimum(touched + contagion.mean(axis=0).clip(0.0).T[places], 1.0)
         shocks = system.shocks.integrated(times)
         defaults = 1.0 - (1.0 - on_barrier) * np.exp(-shocks[:-1] - shocks[-1]).T
         return Triggered(defaults[:, references], (defaults * losses)[:, references])
