@@ -7,7 +7,7 @@ from scipy import stats
 
 from pricing._compiled.pack import LANES, store, widened
 from pricing._engines.simulation.bridges import draw_noise, motion_of
-from pricing._engines.simulation.streams import normals, nth_word, uniforms
+from pricing._engines.simulation.streams import normal_pair, nth_word, uniforms
 
 KEY = np.uint64(1234567)
 
@@ -22,7 +22,7 @@ def packs(key, rows):
     drawn = np.empty((2, rows * LANES))
     for row in range(rows):
         store(drawn[0], row, uniforms(key, row))
-        store(drawn[1], row, widened(normals(key, row)))
+        store(drawn[1], row, widened(normal_pair(key, row // 2)[row % 2]))
     return drawn
 
 
@@ -50,10 +50,13 @@ def test_packs_take_the_halves_of_those_words():
     assert packs(KEY, 2)[0] == pytest.approx(expected, rel=2e-7)
 
 
-def test_normal_numbers_are_the_quantiles_of_uniform_ones_far_into_the_tails():
-    tails, drawn = packs(KEY, 250_000)
+def test_normal_numbers_are_box_and_mullers_far_into_the_tails():
+    shares, drawn = packs(KEY, 250_000)
     assert drawn.min() < -4.8 < 4.8 < drawn.max()
-    np.testing.assert_allclose(np.abs(drawn), stats.norm.isf(tails / 2), rtol=1e-5, atol=2e-7)
+    radius, angle = shares.reshape(-1, 2, LANES).swapaxes(0, 1)
+    expected = np.sqrt(-2 * np.log(radius)) * np.exp(0.5j * np.pi * angle)
+    first, second = np.abs(drawn).reshape(-1, 2, LANES).swapaxes(0, 1)
+    assert np.abs(first + 1j * second - expected)[radius < 0.999].max() < 1e-5
     assert stats.kstest(drawn, "norm").pvalue > 0.01
 
 

@@ -31,7 +31,7 @@ from pricing._compiled.pack import (
 )
 from pricing._compiled.rows import pack_count, padded, padded_length
 from pricing._compiled.special import exp, exp_from_above
-from pricing._engines.simulation.streams import normals, nth_word, uniform
+from pricing._engines.simulation.streams import normal_pair, nth_word, uniform
 
 # The places of a step's words.
 FIRST_PART, REMAINDER, _TOUCH = -1, -2, -3
@@ -61,7 +61,7 @@ def motion_of(volatility: Floats, correlation: Floats) -> Motion:
         return Motion(*shared, np.empty((0, 0, LANES), np.float32), own, on_sum)
     # Unlike Cholesky's method, this gives a triangle for a singular matrix too.
     variances, directions = np.linalg.eigh(correlation)
-    triangle = np.linalg.qr((directions * np.sqrt(variances.clip(0.0))).T, mode="r")
+    triangle = np.array(np.linalg.qr((directions * np.sqrt(variances.clip(0.0))).T, mode="r"))
     triangle *= np.copysign(1.0, triangle.diagonal())[:, None]
     by_factor = padded(np.pad(triangle, ((0, -banks % _AT_ONCE), (0, 0))))
     by_pack = by_factor.reshape(len(by_factor), -1, LANES).swapaxes(0, 1)
@@ -72,8 +72,10 @@ def motion_of(volatility: Floats, correlation: Floats) -> Motion:
 def draw_noise(motion: Motion, key: np.uint64, noise: Singles) -> None:
     """Fill in correlated standard normal numbers."""
     rows = pack_count(noise)
-    for row in range(rows):
-        store(noise, row, normals(key, row))
+    for pair in range((rows + 1) // 2):
+        first, second = normal_pair(key, pair)
+        store(noise, min(2 * pair + 1, rows - 1), second)  # An odd last row is then replaced.
+        store(noise, 2 * pair, first)
     if not len(motion.loadings):
         summed = load(noise, 0)
         for row in range(1, rows):
@@ -152,7 +154,9 @@ def may_touch(key: np.uint64, bound: float) -> bool:
 def _touch_share(key: np.uint64, before: float, after: float, length: float) -> float:
     """Draw a touch's share of the step. Time before over time after is inverse Gaussian."""
     after = max(abs(after), 1e-100)
-    spread = lane(widened(normals(key, 0)), 0) ** 2 * length / (2.0 * max(before, 1e-100) * after)
+    spread = (
+        lane(widened(normal_pair(key, 0)[0]), 0) ** 2 * length / (2.0 * max(before, 1e-100) * after)
+    )
     root = 1.0 + spread + math.sqrt(spread) * math.sqrt(spread + 2.0)
     if uniform(key, -1) * (1.0 + root) > root:
         root = 1.0 / root

@@ -19,6 +19,8 @@ class Terms(NamedTuple):
     riskless_annuities: Floats
     annuity_before: Floats
     """By piece of the curve: the value of 1 a year, paid continuously until its start."""
+    factors: Floats
+    """By piece of the curve: the discount factor at its start."""
     coupons_left: Floats
     """By period: the value of its coupon and of its contract's later ones."""
 
@@ -28,7 +30,7 @@ def terms_of(strip: Strip, forwards: Forwards) -> Terms:
     by_contract = np.split(coupons, strip.first_period[1:-1])
     left = np.concatenate([own[::-1].cumsum()[::-1] for own in by_contract])
     annuities = strip.riskless_annuities(forwards), forwards.annuities(forwards.starts)
-    return Terms(strip, forwards, *annuities, left)
+    return Terms(strip, forwards, *annuities, np.exp(-forwards.integrated), left)
 
 
 @formula
@@ -36,7 +38,7 @@ def _annuity_until(terms: Terms, piece: int, time: float) -> float:
     rate = terms.forwards.rates[piece]
     since = time - terms.forwards.starts[piece]
     years = since if abs(rate * since) < 1e-100 else -math.expm1(-rate * since) / rate
-    return terms.annuity_before[piece] + math.exp(-terms.forwards.integrated[piece]) * years
+    return terms.annuity_before[piece] + terms.factors[piece] * years
 
 
 @formula

@@ -10,7 +10,7 @@ from pricing._base.arrays import Floats
 from pricing._compiled.decorators import formula
 from pricing._compiled.pack import LANES, any_less, fill, load, minimum, smallest, store, where_less
 from pricing._compiled.rows import pack_count
-from pricing._curves.intensity import Intensity, schedule_of
+from pricing._curves.intensity import Intensity
 from pricing._engines.simulation.streams import uniforms
 
 
@@ -31,13 +31,15 @@ def shocks_of(intensities: Sequence[Intensity]) -> Shocks:
     if not any(any(one.intensity) for one in intensities):
         intensities = []
     shape = len(intensities), max((len(one.until) for one in intensities), default=1)
-    shocks = Shocks(np.zeros(shape), np.zeros(shape), np.full(shape, np.inf))
+    shocks = Shocks(np.zeros(shape), np.zeros(shape), np.zeros(shape))
+    is_used = np.zeros(shape, bool)
     for row, intensity in enumerate(intensities):
-        own = schedule_of([intensity])
-        at = row, slice(len(own.starts))
-        shocks.starts[at] = own.starts
-        shocks.rates[at] = own.rates[0]
-        shocks.integrated[at] = own.integrated(own.starts)[0]
+        pieces = len(intensity.intensity)
+        shocks.starts[row, 1:pieces] = intensity.until[:-1]
+        shocks.rates[row, :pieces] = intensity.intensity
+        is_used[row, :pieces] = True
+    added = shocks.rates[:, :-1] * np.diff(shocks.starts)
+    shocks.integrated[:, 1:] = np.where(is_used[:, 1:], added.cumsum(axis=1), np.inf)
     return shocks
 
 
@@ -68,7 +70,7 @@ def draw_shock_times(
         if any_less(chances, load(to_come, pack)):
             for row in range(LANES * pack, LANES * (pack + 1)):
                 if times[row] < math.inf:
-                    times[row] = _time_of(shocks, row, passed[row] - math.log1p(-times[row]))
+                    times[row] = _time_of(shocks, row, passed[row] - math.log(1.0 - times[row]))
 
 
 @formula
@@ -77,8 +79,8 @@ def next_shock(times: Floats, until: float) -> tuple[int, float]:
     earliest = fill(until)
     for pack in range(pack_count(times)):
         earliest = minimum(earliest, load(times, pack))
-    time = smallest(earliest)
-    if time < until:
+    if any_less(earliest, until):
+        time = smallest(earliest)
         for row in range(len(times)):
             if times[row] == time:
                 return row, time

@@ -9,7 +9,6 @@ Packs take the words from the place 0 upwards, so any other use of a key takes a
 
 import math
 from collections.abc import Callable
-from statistics import NormalDist
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
@@ -18,7 +17,6 @@ from pricing._compiled.decorators import formula
 from pricing._compiled.pack import (
     LANES,
     Pack,
-    any_less,
     binary_parts,
     mixed_counters,
     polynomial,
@@ -33,12 +31,6 @@ _SHIFTS = np.uint64(30), np.uint64(27), np.uint64(31)
 _WORDS_IN_A_PACK = LANES // 2
 
 _LN2 = math.log(2.0)
-# As Giles does for the inverse error function, the normal quantile at (1 + x) / 2 is found from
-# its ratio to x, which is smooth in the `depth` −ln(1 − x²), and in the tail in its root.
-_TAIL_DEPTH = 6.0
-_TAIL_CHANCE = 1.0 - math.sqrt(-math.expm1(-_TAIL_DEPTH))
-_GREATEST_DEPTH = 21.5
-_TAIL_MIDDLE = 3.5
 
 
 def _fitted(
@@ -48,20 +40,17 @@ def _fitted(
     return tuple(map(float, series.convert(kind=Polynomial).coef))
 
 
-def _quantile_ratio(depth: float) -> float:
-    x = math.sqrt(-math.expm1(-depth))
-    return -NormalDist().inv_cdf(0.5 * math.exp(-depth) / (1.0 + x)) / x
+def _quarter_turn(function: Callable[[float], float], power: int) -> tuple[float, ...]:
+    """The polynomial in x² that gives the function of πx/2, once it is multiplied by x ** power."""
+    return _fitted(
+        lambda square: function(math.pi / 2 * square**0.5) / square ** (power / 2), 0, 1, 4
+    )
 
 
 # With the rounding of single precision, a normal number is good to 1e-5.
 _LOG_RATIO = _fitted(lambda x: math.log1p(x) / x, math.sqrt(0.5) - 1.0, math.sqrt(2.0) - 1.0, 6)
-_CENTRE = _fitted(_quantile_ratio, 0.0, _TAIL_DEPTH, 7)
-_TAIL = _fitted(
-    lambda excess: _quantile_ratio((_TAIL_MIDDLE + excess) ** 2),
-    math.sqrt(_TAIL_DEPTH) - _TAIL_MIDDLE,
-    math.sqrt(_GREATEST_DEPTH) - _TAIL_MIDDLE,
-    9,
-)
+_SINE = _quarter_turn(math.sin, 1)
+_COSINE = _quarter_turn(math.cos, 0)
 
 
 def key_of(seed: int) -> np.uint64:
@@ -107,14 +96,17 @@ def uniforms(key: np.uint64, row: int) -> Pack:
 
 
 @formula
-def normals(key: np.uint64, row: int) -> Pack:
-    """The key's single pack of standard normal numbers in this row. They reach 6.3 deviations."""
-    signed = _signed_uniforms(key, row)
-    tails = abs(signed)  # It is 1 − |x|.
-    twos, factor = binary_parts(tails * (2.0 - tails))
-    depth = twos * -_LN2 - (factor - 1.0) * polynomial(factor - 1.0, _LOG_RATIO)
-    ratio = polynomial(depth, _CENTRE)
-    if any_less(tails, _TAIL_CHANCE):
-        far = polynomial(sqrt(depth) - _TAIL_MIDDLE, _TAIL)
-        ratio = where_less(tails, _TAIL_CHANCE, far, ratio)
-    return ratio * where_less(signed, 0.0, tails - 1.0, 1.0 - tails)
+def normal_pair(key: np.uint64, pair: int) -> tuple[Pack, Pack]:
+    """Two single packs of standard normal numbers, by Box and Muller's method.
+
+    They reach 6.6 deviations. One number gives the radius and the half of the plane, and another
+    the angle within that half.
+    """
+    signed = _signed_uniforms(key, 2 * pair)
+    angle = _signed_uniforms(key, 2 * pair + 1)
+    twos, factor = binary_parts(abs(signed))
+    logarithm = twos * _LN2 + (factor - 1.0) * polynomial(factor - 1.0, _LOG_RATIO)
+    radius = sqrt(-2.0 * logarithm)
+    cosine = polynomial(angle * angle, _COSINE)
+    sine = angle * polynomial(angle * angle, _SINE)
+    return radius * where_less(signed, 0.0, -cosine, cosine), radius * sine

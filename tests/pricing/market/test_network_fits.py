@@ -80,7 +80,7 @@ def test_the_stated_errors_hold_when_each_bank_has_lent_the_other_all_its_equity
 @pytest.mark.slow
 def test_a_fresh_simulation_of_five_banks_reprices_every_quote():
     network, quotes, terms = five_real_banks()
-    fit = pricing.calibrate_network(network, quotes, paths=60_000, **terms)
+    fit = pricing.calibrate_network(network, quotes, paths=80_000, **terms)
     tenors = [quote.maturity for quote in quotes[:10]]
     fresh = fit.simulate(tenors, paths=1_000_000, seed=1)
     misses = fresh.prices.cds.par_spread_bp.T.ravel() - [quote.par_spread_bp for quote in quotes]
