@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from pricing import ranges
-from schemas.fields import FIRST_ERROR_ONLY, NUMBER, Name, Request, unit, within
+from schemas.fields import FIRST_ERROR_ONLY, NUMBER, Name, Request, left_out_if, unit, within
 from schemas.intensities import PerYear
 from schemas.market import Until
 
@@ -15,8 +15,8 @@ class Spillover(Request):
 
     failed: Name
     """The bank that defaults."""
-    survivor: Name
-    """The bank whose creditors then run."""
+    survivor: Name | None = left_out_if(None)
+    """The bank whose creditors then run. Left out, it is every bank with no row of its own."""
     intensity: PerYear
     """In place of `spillover_intensity`, for this pair and in this direction."""
 

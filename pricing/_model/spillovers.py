@@ -86,7 +86,10 @@ def _position(bank: Any, places: Mapping[Any, int], at: int) -> int:
 
 
 def read_listed(rows: Any, banks: int, spellings: Spellings) -> Listed:
-    """Rows of `failed`, `survivor` and `intensity`, which give banks by name or by position."""
+    """Rows of `failed`, `survivor` and `intensity`, which give banks by name or by position.
+
+    A row with no `survivor` is for all that have no row of their own.
+    """
     if rows is None:
         return {}
     if not (is_frame(rows) or isinstance(rows, list | tuple)):
@@ -94,25 +97,31 @@ def read_listed(rows: Any, banks: int, spellings: Spellings) -> Listed:
     places: dict[Any, int] = {position: position for position in range(banks)}
     for labels in spellings:
         places |= {label: position for position, label in enumerate(labels[:banks])}
-    listed = {}
+    given: dict[tuple[int, int | None], float] = {}
     for at, row in enumerate(rows_in(rows)):
-        if not isinstance(row, Mapping) or row.keys() != _COLUMNS:
-            reason = "each row needs just `failed`, `survivor` and `intensity`"
+        if not isinstance(row, Mapping) or row.keys() | {"survivor"} != _COLUMNS:
+            reason = "each row needs just `failed`, `survivor` and `intensity`, or no `survivor`"
             raise InputError("spillovers", reason, (at,))
         failed = _position(row["failed"], places, at)
-        survivor = _position(row["survivor"], places, at)
+        survivor = _position(row["survivor"], places, at) if "survivor" in row else None
         if failed == survivor:
             reason = "a bank cannot survive its own default: name another bank, or remove the row"
             raise InputError("spillovers", reason, (at,))
-        if (failed, survivor) in listed:
+        if (failed, survivor) in given:
             reason = "an earlier row has the same `failed` and `survivor`: keep one of the two"
             raise InputError("spillovers", reason, (at,))
         try:
             intensity = checked("intensity", row["intensity"], ranges.INTENSITY)
         except InputError as error:
             raise InputError("spillovers", str(error), (at,)) from None
-        listed[failed, survivor] = float(intensity)
-    return listed
+        given[failed, survivor] = float(intensity)
+    to_all = {
+        (failed, bank): intensity
+        for (failed, survivor), intensity in given.items()
+        for bank in range(banks if survivor is None else 0)
+        if bank != failed
+    }
+    return to_all | {(failed, one): own for (failed, one), own in given.items() if one is not None}
 
 
 def checked_intensity(given: Any) -> Floats:

@@ -12,8 +12,8 @@ from app.intake.tables.sheets import EVERY_HEADER, Cell, Origin, Part, Sheet, li
 from app.intake.tables.unread import Unread, warn_of_hidden
 from app.intake.tables.values import DASHES, Column, Kind, is_gap, kind_of, read_columns
 
-_OPTIONAL_NAMES = ("bank", "counterparty", "defaults")
-_BANK_NAMES = (*_OPTIONAL_NAMES, "debtor", "creditor", "failed", "survivor")
+_OPTIONAL_NAMES = ("bank", "counterparty", "defaults", "survivor")
+_BANK_NAMES = (*_OPTIONAL_NAMES, "debtor", "creditor", "failed")
 _THRESHOLDS = ("threshold", "own_threshold")
 _BETWEEN_NAMES = ("[;|\n]", "[;|\n,]", "[;|\n]")
 

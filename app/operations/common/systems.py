@@ -80,10 +80,11 @@ class BankIndex:
     def spillovers(self, rows: Sequence[Spillover]) -> list[dict[str, float]]:
         """The rows with their banks' positions, as the library takes them."""
         return [
-            {
-                "failed": self.find(row.failed, "spillovers", at, "failed"),
-                "survivor": self.find(row.survivor, "spillovers", at, "survivor"),
-                "intensity": row.intensity,
+            {"intensity": row.intensity}
+            | {
+                field: self.find(name, "spillovers", at, field)
+                for field, name in (("failed", row.failed), ("survivor", row.survivor))
+                if name is not None
             }
             for at, row in enumerate(rows)
         ]
