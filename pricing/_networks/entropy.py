@@ -51,7 +51,7 @@ def by_scaling(totals: Totals, progress: Progress) -> Floats | None:
     A row's sum is that of all factors less the few that are closed to it, so no matrix is needed
     until the end.
     """
-    to_borrow, to_lend, (debtors, creditors), _ = totals
+    to_borrow, to_lend, (debtors, creditors), *_ = totals
     lenders = to_lend
     for _ in range(_MOST_SCALINGS):
         progress(0.0)
@@ -80,7 +80,7 @@ def _usable_pairs(totals: Totals, network: Floats) -> NDArray[np.bool_]:
     return pairs & (borrowers[:, None] == lenders)
 
 
-def _newton_step(debts: Floats, to_borrow: Floats, misses: Floats) -> Floats:
+def newton_step(debts: Floats, to_borrow: Floats, misses: Floats) -> Floats:
     """One step of Newton's method towards the lenders' totals.
 
     The Hessian is a Laplacian, so its diagonal is a sum and no digit is lost in it. Adding the
@@ -115,6 +115,6 @@ def by_newton(totals: Totals, network: Floats, progress: Progress) -> Floats:
             break
         # Chasing the rounding of large totals would keep the small ones from settling.
         misses -= misses.clip(-_SETTLED * to_lend, _SETTLED * to_lend)
-        debts *= np.exp(_newton_step(debts, to_borrow, misses)) if step % 2 else to_lend / lent
+        debts *= np.exp(newton_step(debts, to_borrow, misses)) if step % 2 else to_lend / lent
     matrix[np.ix_(rows, columns)] = debts
     return totals.without_dust(matrix)

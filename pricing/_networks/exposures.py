@@ -5,19 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing import ranges
 from pricing._base.arrays import Floats, Integers
-from pricing._base.checks import checked_list, checked_seed, first_index, per_bank
+from pricing._base.checks import checked, checked_list, checked_seed, first_index, per_bank
 from pricing._base.columns import Columns, shown
 from pricing._base.errors import ConvergenceError, InputError
-from pricing._base.labels import aligned, spellings_of
+from pricing._base.labels import Spellings, aligned, spellings_of
 from pricing._base.progress import Progress, ignore_progress, stage
 from pricing._model.network import Names, checked_debts, checked_names
+from pricing._networks.capped_entropy import under_caps
 from pricing._networks.entropy import by_newton, by_scaling
 from pricing._networks.few_links import few_links
 from pricing._networks.totals import NEGLIGIBLE, Totals
@@ -127,18 +128,87 @@ def _to_place(lent: Floats, borrowed: Floats, known: _Known) -> Totals:
     return Totals(to_borrow, to_lend, known[:2], whole)
 
 
-def _placed(totals: Totals, method: RebuildMethod, seed: int, progress: Progress) -> Floats:
+def _caps(equity: Any, max_exposure: float, totals: Totals, spellings: Spellings) -> Floats:
+    """Each lender's cap, refusing one under which it plainly cannot lend its total."""
+    share = float(checked("max_exposure", max_exposure, ranges.MAX_EXPOSURE))
+    if equity is None:
+        raise InputError("equity", "`max_exposure` is a share of each lender's, so give it")
+    given = per_bank(
+        "equity", aligned("equity", equity, spellings), ranges.EQUITY, len(totals.to_lend)
+    )
+    caps = share * given.clip(0.0)
+    room = np.minimum(totals.open_pairs() * totals.to_borrow[:, None], caps).sum(axis=0)
+    uncapped = totals.to_borrow @ totals.open_pairs()
+    if (
+        short := np.minimum(totals.to_lend, uncapped) > room * (1.0 + ranges.TOTALS_TOLERANCE)
+    ).any():
+        at = first_index(short)
+        more = f"; the same goes for {short.sum() - 1:,} more" if short.sum() > 1 else ""
+        reason = (
+            f"it has {totals.to_lend[at]:,.10g} to lend, but at {share:g} of its equity of "
+            f"{given[at]:,.10g} for each borrower it can lend only {room[at]:,.10g}{more}: raise "
+            "`max_exposure`, or lower its total"
+        )
+        raise InputError("interbank_assets", reason, at)
+    return caps
+
+
+def _placed(
+    totals: Totals, method: RebuildMethod, random: np.random.Generator, progress: Progress
+) -> Floats:
     """The matrix of rebuilt debts. Unless scaling has settled, it is checked against the totals."""
-    if method == "maximum_entropy" and (matrix := by_scaling(totals, progress)) is not None:
+    caps = totals.caps
+    is_even = method == "maximum_entropy"
+    matrix = by_scaling(totals, progress) if is_even else None
+    if matrix is not None and (caps is None or (matrix <= caps).all()):
         return matrix
     # This also finds a bank whose totals cannot be met, or else totals free of rounding.
-    matrix = few_links(totals, np.random.default_rng(seed), stage(progress, 0.0, 0.9))
-    if method == "maximum_entropy":
+    matrix = few_links(totals, random, stage(progress, 0.0, 0.9))
+    if is_even and caps is None:
         matrix = by_newton(totals, matrix, lambda _: progress(0.9))
+    elif is_even and caps is not None:
+        matrix = under_caps(totals, matrix, caps, lambda _: progress(0.9))
     misses = np.array([matrix.sum(axis=1) - totals.to_borrow, matrix.sum(axis=0) - totals.to_lend])
     if not (np.abs(misses) <= ranges.TOTALS_TOLERANCE * totals.whole).all():
         raise ConvergenceError("the totals differ too much in size to be met to 1e-9")
     return matrix
+
+
+class Rebuilder:
+    """Totals that are checked once, to be met by any number of networks."""
+
+    def __init__(
+        self,
+        interbank_assets: ArrayLike,
+        interbank_liabilities: ArrayLike,
+        known: tuple[ArrayLike, ArrayLike, ArrayLike],
+        names: Sequence[str] | None,
+        equity: ArrayLike | None,
+        max_exposure: float | None,
+    ) -> None:
+        spellings = spellings_of(names, interbank_assets, interbank_liabilities)
+        interbank_assets = aligned("interbank_assets", interbank_assets, spellings)
+        interbank_liabilities = aligned("interbank_liabilities", interbank_liabilities, spellings)
+        lent = checked_list("interbank_assets", interbank_assets, ranges.MONEY)
+        borrowed = per_bank("interbank_liabilities", interbank_liabilities, ranges.MONEY, len(lent))
+        self._banks = checked_names(names, len(lent))
+        self._known = _known(*known, self._banks)
+        totals = _to_place(lent, borrowed, self._known)
+        if max_exposure is not None:
+            totals = totals._replace(caps=_caps(equity, max_exposure, totals, spellings))
+        self._totals = totals
+        published = np.array([lent, borrowed])
+        outside = published - totals.whole[::-1]
+        self.outside = np.where(outside > NEGLIGIBLE * published, outside, 0.0)
+        """What each bank has lent to banks that are not in the system, and then borrowed."""
+
+    def rebuilt(
+        self, method: RebuildMethod, random: np.random.Generator, progress: Progress
+    ) -> Exposures:
+        matrix = _placed(self._totals, method, random, progress)
+        matrix[self._totals.known] = self._known.amounts
+        progress(1.0)
+        return Exposures(self._banks, matrix, *self.outside)
 
 
 def rebuild_debts(
@@ -150,6 +220,8 @@ def rebuild_debts(
     creditors: ArrayLike = (),
     amounts: ArrayLike = (),
     names: Sequence[str] | None = None,
+    equity: ArrayLike | None = None,
+    max_exposure: float | None = None,
     seed: int = 0,
     progress: Progress = ignore_progress,
 ) -> Exposures:
@@ -167,6 +239,8 @@ def rebuild_debts(
         creditors: The lender of each known debt.
         amounts: The amount of each known debt.
         names: A different text for each bank.
+        equity: Each bank's, which `max_exposure` needs.
+        max_exposure: The most that a rebuilt debt may be, as a share of the lender's equity.
         seed: That of the draws for "minimum_density".
         progress: Is told the share of the work that is done, and may raise to stop it.
 
@@ -179,17 +253,6 @@ def rebuild_debts(
     if method not in get_args(RebuildMethod):
         choices = " or ".join(map(repr, get_args(RebuildMethod)))
         raise InputError("method", f"must be {choices}, not {method!r}")
-    spellings = spellings_of(names, interbank_assets, interbank_liabilities)
-    interbank_assets = aligned("interbank_assets", interbank_assets, spellings)
-    interbank_liabilities = aligned("interbank_liabilities", interbank_liabilities, spellings)
-    lent = checked_list("interbank_assets", interbank_assets, ranges.MONEY)
-    borrowed = per_bank("interbank_liabilities", interbank_liabilities, ranges.MONEY, len(lent))
-    banks = checked_names(names, len(lent))
-    known = _known(debtors, creditors, amounts, banks)
-    totals = _to_place(lent, borrowed, known)
-    matrix = _placed(totals, method, checked_seed(seed), progress)
-    matrix[totals.known] = known.amounts
-    outside = (published := np.array([lent, borrowed])) - totals.whole[::-1]
-    outside[outside <= NEGLIGIBLE * published] = 0.0
-    progress(1.0)
-    return Exposures(banks, matrix, *outside)
+    known = debtors, creditors, amounts
+    totals = Rebuilder(interbank_assets, interbank_liabilities, known, names, equity, max_exposure)
+    return totals.rebuilt(method, np.random.default_rng(checked_seed(seed)), progress)

@@ -22,6 +22,8 @@ class Totals(NamedTuple):
     """The borrower and the lender of each known debt. Like a bank and itself, they get no other."""
     whole: Floats
     """The totals with the known debts in them, as a borrower and then as a lender."""
+    caps: Floats | None = None
+    """By lender: the most that it may lend to one bank, if there is a limit."""
 
     def open_pairs(self) -> NDArray[np.bool_]:
         """By borrower and lender, whether a debt may be placed there."""

@@ -1,0 +1,78 @@
+"""The most even debts that meet the totals, when no debt may pass its lender's cap.
+
+Each debt is then the lesser of that cap and a product of two factors. Here the products are kept
+whole, as the `uncapped` debts.
+"""
+
+import numpy as np
+import scipy
+
+from pricing._base.arrays import Flags, Floats
+from pricing._base.progress import Progress
+from pricing._networks.entropy import newton_step
+from pricing._networks.totals import Totals
+
+_CLOSE = 1e-12  # Of each total.
+_AT_CAP = 1.0 - 1e-14
+_MOST_STEPS = 1_000
+_MOST_HALVINGS = 4
+
+
+def _movable_pairs(totals: Totals, network: Floats, caps: Floats) -> Flags:
+    """The pairs whose debt differs between networks: they lie on a cycle that can shift it."""
+    pairs = totals.open_pairs()
+    may_grow = scipy.sparse.coo_array(pairs & (network < caps * _AT_CAP))
+    shifts = scipy.sparse.block_array([[None, may_grow], [scipy.sparse.coo_array(network.T), None]])
+    groups = scipy.sparse.csgraph.connected_components(shifts, connection="strong")[1]
+    borrowers, lenders = np.split(groups, 2)
+    return pairs & (borrowers[:, None] == lenders)
+
+
+def _rows_met(uncapped: Floats, caps: Floats, wanted: Floats) -> Floats:
+    """Scale each row to its total. Each pass caps more debts, and shares out what they leave."""
+    is_capped = np.zeros(uncapped.shape, bool)
+    scale = np.zeros(len(wanted))
+    while True:
+        free = np.where(is_capped, 0.0, uncapped).sum(axis=1)
+        left = wanted - (is_capped * caps).sum(axis=1)
+        scale = np.maximum(scale, left / np.where(free > 0.0, free, np.inf))
+        scaled = uncapped * scale[:, None]
+        if not (newly_capped := (scaled > caps) & ~is_capped).any():
+            return scaled
+        is_capped |= newly_capped
+
+
+def under_caps(totals: Totals, network: Floats, caps: Floats, progress: Progress) -> Floats:
+    """The debts of maximum entropy with the totals of this network, which is within the caps.
+
+    Scaling always gains, and Newton's step is taken as well whenever it does too.
+    """
+    pairs = _movable_pairs(totals, network, caps)
+    rows = np.flatnonzero(pairs.any(axis=1))
+    columns = np.flatnonzero(pairs.any(axis=0))
+    movable = np.where(pairs, network, 0.0)[np.ix_(rows, columns)]
+    to_borrow = movable.sum(axis=1)
+    to_lend = movable.sum(axis=0)
+    caps = caps[columns]
+    whole = totals.whole[1, columns]
+
+    def misses_of(uncapped: Floats) -> Floats:
+        return to_lend - np.minimum(uncapped, caps).sum(axis=0)
+
+    uncapped = pairs[np.ix_(rows, columns)] * to_lend
+    for _ in range(_MOST_STEPS):
+        progress(1.0)
+        uncapped = _rows_met(_rows_met(uncapped.T, caps[:, None], to_lend).T, caps, to_borrow)
+        misses = misses_of(uncapped)
+        if (np.abs(misses) <= _CLOSE * whole).all():
+            break
+        free = np.where(uncapped < caps, uncapped, 0.0) + 1e-12 * np.minimum(uncapped, caps)
+        step = newton_step(free, free.sum(axis=1), misses)
+        for halvings in range(_MOST_HALVINGS):
+            tried = _rows_met(uncapped * np.exp(step / 2**halvings), caps, to_borrow)
+            if misses_of(tried) ** 2 @ (1.0 / to_lend) < misses**2 @ (1.0 / to_lend):
+                uncapped = tried
+                break
+    matrix = np.where(pairs, 0.0, network)
+    matrix[np.ix_(rows, columns)] += np.minimum(uncapped, caps)
+    return totals.without_dust(matrix)
