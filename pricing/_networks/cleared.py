@@ -49,6 +49,13 @@ class Clearing:
         return (1.0 - self.payment_ratio) @ liability_matrix(self._network)
 
     @property
+    def outside_loss(self) -> Floats:
+        """What each bank's creditors outside the network lose."""
+        if self._network is None:
+            return self.shortfall
+        return (1.0 - self.payment_ratio) * self._network.external_liabilities
+
+    @property
     def brought_down_by(self) -> Integers:
         """For contagion, the position of the earlier failure that cost it most; otherwise −1."""
         causes = np.full(len(self.round), -1)

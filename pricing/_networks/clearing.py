@@ -20,7 +20,8 @@ from pricing._base.frames import with_default
 from pricing._base.progress import Progress, ignore_progress
 from pricing._compiled.decorators import entry_point, formula
 from pricing._model import rules
-from pricing._model.network import Network, bank_positions, in_order, liability_matrix
+from pricing._model.network import Network, in_order, liability_matrix
+from pricing._model.stress import Stress, checked_stress
 from pricing._networks.circular_debts import Circle, payment_ratios
 from pricing._networks.cleared import Clearing
 
@@ -246,6 +247,15 @@ class Settler:
         equity = np.where(rounds, 0.0, np.maximum(assets + self._owed @ ratio - debt, 0.0))
         return Clearing(ratio, equity, (1 - ratio) * debt, rounds, _network=self._network)
 
+    def under(self, stress: Stress, recovery: Floats, progress: Progress) -> Clearing:
+        """Clear under a stress, whose decree never makes a bank pay more than it would have."""
+        failed = np.flatnonzero(stress.decreed)
+        # With default costs, a bank that fails by itself pays less than it has.
+        if recovery[failed].any() and min(self._recoveries) < 1.0:
+            anyway = self.settle(stress.assets, failed[:0], recovery, lambda _: progress(0.0))
+            recovery = np.minimum(recovery, anyway.payment_ratio)
+        return self.settle(stress.assets, failed, recovery, progress)
+
 
 def decreed_recovery(network: Network, recovery: ArrayLike) -> Floats:
     recovery = with_default(in_order(network, "recovery", recovery, 0.0), 0.0)
@@ -256,6 +266,7 @@ def clear(
     network: Network,
     *,
     asset_change: ArrayLike = 0.0,
+    asset_loss: ArrayLike = 0.0,
     defaults: ArrayLike = (),
     recovery: ArrayLike = 0.0,
     external_recovery: float = 1.0,
@@ -268,6 +279,7 @@ def clear(
         network: The banks and their debts.
         asset_change: The relative change in external assets first, for all banks or for each: −0.1
             is a fall of 10%.
+        asset_loss: What is then taken from external assets as money, for all banks or for each.
         defaults: The banks that fail whatever they own, by position or by name.
         recovery: The share of each debt that those pay, for all banks or for each. They never pay
             more than they have, or than they would have paid anyway.
@@ -282,14 +294,6 @@ def clear(
         >>> print(clear(network).payment_ratio)  # The first has 50, and owes 80.
         [0.625 1.   ]
     """
-    change = with_default(in_order(network, "asset_change", asset_change, 0.0), 0.0)
-    shares = per_bank("asset_change", change, ranges.RELATIVE_CHANGE, len(network))
+    stress = checked_stress(network, asset_change, asset_loss, defaults)
     settler = Settler(network, external_recovery, interbank_recovery)
-    assets = network.external_assets * (1.0 + shares)
-    most = decreed_recovery(network, recovery)
-    failed = bank_positions("defaults", defaults, network.names)
-    # With default costs, a bank that fails by itself pays less than it has.
-    if most[failed].any() and min(external_recovery, interbank_recovery) < 1.0:
-        anyway = settler.settle(assets, failed[:0], most, lambda _: progress(0.0))
-        most = np.minimum(most, anyway.payment_ratio)
-    return settler.settle(assets, failed, most, progress)
+    return settler.under(stress, decreed_recovery(network, recovery), progress)
