@@ -28,6 +28,8 @@ from pricing._curves.profile import STANDARD_PROFILE, VolatilityProfile
 from pricing._engines.grid.mesh import Grid
 from pricing._engines.series import quadrant_survival
 from pricing._engines.simulation.estimates import LegErrors, Simulation, StandardErrors
+from pricing._engines.simulation.impact import Impact
+from pricing._engines.simulation.systemic import SystemicRisk
 from pricing._fronts.books import value_book, value_network_book
 from pricing._fronts.network_fits import (
     NetworkCalibration,
@@ -35,7 +37,12 @@ from pricing._fronts.network_fits import (
     require_network_calibratable,
 )
 from pricing._fronts.pairs import calibrate, require_calibratable
-from pricing._fronts.simulation import require_simulable, simulate, simulated_par_spreads
+from pricing._fronts.simulation import (
+    require_simulable,
+    simulate,
+    simulated_default_times,
+    simulated_par_spreads,
+)
 from pricing._model.causes import DEFAULT_CAUSES, SHOCK_CAUSES, SPILLOVER_CAUSES
 from pricing._model.correlation import correlation_matrix
 from pricing._model.debt import Debt
@@ -44,6 +51,7 @@ from pricing._model.pair import BankPair
 from pricing._model.rules import Boundaries
 from pricing._networks.cleared import Clearing
 from pricing._networks.clearing import clear
+from pricing._networks.draws import DrawnClearings, clear_drawn_networks
 from pricing._networks.exposures import Exposures, RebuildMethod, rebuild_debts
 from pricing._networks.ranking import Ranking, fail_each
 from pricing._pricers.analytic import ACCURACY, price
@@ -88,12 +96,14 @@ __all__ = [
     "Currency",
     "Debt",
     "Default",
+    "DrawnClearings",
     "ExposureProfile",
     "Exposures",
     "FittedBank",
     "FittedParameter",
     "FittedQuote",
     "Grid",
+    "Impact",
     "InputError",
     "Intensity",
     "LegErrors",
@@ -118,12 +128,14 @@ __all__ = [
     "StandardErrors",
     "Surface",
     "SurvivalCurves",
+    "SystemicRisk",
     "Valuation",
     "VolatilityProfile",
     "available_cores",
     "calibrate",
     "calibrate_network",
     "clear",
+    "clear_drawn_networks",
     "convert",
     "correlation_matrix",
     "estimate_from_share_prices",
@@ -139,6 +151,7 @@ __all__ = [
     "require_network_calibratable",
     "require_simulable",
     "simulate",
+    "simulated_default_times",
     "simulated_par_spreads",
     "surface",
     "survival_curves",

@@ -13,6 +13,9 @@ from pricing._calibration.simulated.solver import (
 )
 from pricing._engines.simulation.blocks import Draws
 from pricing._engines.simulation.engine import simulate_system
+from pricing._engines.simulation.losses import stakes_of
+from pricing._engines.simulation.outlooks import Outlook
+from pricing._engines.simulation.systemic import FEW_PATHS, LossTerms, checked_loss_terms
 from pricing._fronts.conventions import conventions_from
 from pricing._model.debt import DUE
 from pricing._model.fields import (
@@ -23,7 +26,13 @@ from pricing._model.fields import (
     supported_range,
 )
 from pricing._model.pair import pair_of
+from pricing._model.stress import Stress, assets_after
 from pricing._model.system import System, checked_system
+from pricing._networks.clearing import Settler
+from pricing._networks.draws import ClearingTerms, cleared_on_draws, with_debts
+from pricing._networks.exposures import Rebuilder
+from pricing._networks.ranking import ranked
+from pricing._pricers.failures import fail_each_now, simulations_in_failing_each
 from pricing._pricers.many_banks.curves import Quoted
 from pricing._pricers.simulated import simulated_spreads
 from pricing._shares.history import WINDOW_DAYS
@@ -35,38 +44,53 @@ from pricing._valuation.work import work_of
 __all__ = [
     "BANK_DEFAULTS",
     "DUE",
+    "FEW_PATHS",
     "OWED",
     "PAIR_FIELDS",
     "ROLLED_OVER_ARGUMENTS",
     "WINDOW_DAYS",
     "Asked",
+    "ClearingTerms",
     "Conventions",
     "Draws",
     "Fit",
+    "LossTerms",
+    "Outlook",
     "Plan",
     "Problem",
     "Quoted",
+    "Rebuilder",
     "SetBy",
+    "Settler",
     "SimulatedFit",
+    "Stress",
     "System",
     "Unknowns",
+    "assets_after",
+    "checked_loss_terms",
     "checked_system",
+    "cleared_on_draws",
     "conventions_from",
     "equal_stages",
+    "fail_each_now",
     "fit_by_simulation",
     "fit_exactly",
     "pair_of",
     "planned",
     "quoted_marks",
+    "ranked",
     "require_exactly_solvable",
     "require_solvable_by_simulation",
     "roughly_fitted",
     "simulate_system",
     "simulated_spreads",
+    "simulations_in_failing_each",
     "stage",
     "stages_in_proportion",
+    "stakes_of",
     "supported_range",
     "usual_measures",
     "value_on_system",
+    "with_debts",
     "work_of",
 ]

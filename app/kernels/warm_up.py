@@ -37,7 +37,9 @@ def _warm_networks() -> None:
     network = pricing.Network(external_assets=[2, 2], external_liabilities=1)
     pricing.clear(network)
     pricing.rebuild_debts(interbank_assets=[1, 1], interbank_liabilities=[1, 1])
-    pricing.simulate(network, 1, recovery=0.5, volatility=0.3, correlation=0, paths=2)
+    pricing.simulate(
+        network, 1, recovery=0.5, volatility=0.3, correlation=0, loss_levels=0.5, paths=2
+    )
     quote = pricing.Quote(contract="cds", bank=0, maturity=1, par_spread_bp=100)
     pricing.calibrate_network(
         network, [quote], recovery=0.5, volatility=0.1, correlation=0, paths=100

@@ -40,6 +40,7 @@ from pricing._fronts.simulation import (
     ANY_VOLATILITY,
     model_in,
     simulate,
+    simulated_default_times,
     system_on,
 )
 from pricing._model.debt import ROLLED_OVER
@@ -104,8 +105,12 @@ class NetworkCalibration:
         return {**self._given, **fitted}
 
     def simulate(self, maturities: MaturityLike, **options: Any) -> Simulation:
-        """The fitted system's n-th-to-default prices and causes. The options are `simulate`'s."""
+        """The fitted system's prices, measures and scenarios. The options are `simulate`'s."""
         return simulate(self.network, maturities, **self._model() | options)
+
+    def default_times(self, maturity: MaturityLike, **options: Any) -> Floats:
+        """The fitted system's paths. The options are those of `simulated_default_times`."""
+        return simulated_default_times(self.network, maturity, **self._model() | options)
 
     def value_book(self, book: Book, **options: Any) -> Valuation:
         """A book on the fitted system, in which each matched quote is marked with no noise.

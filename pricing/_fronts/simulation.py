@@ -8,20 +8,25 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from pricing import ranges
 from pricing._base.arrays import Floats
-from pricing._base.progress import Progress, ignore_progress
-from pricing._curves.dates import MaturityLike
+from pricing._base.errors import InputError
+from pricing._base.progress import Progress, ignore_progress, stages_in_proportion
+from pricing._curves.dates import MaturityLike, read_maturity_list
 from pricing._curves.intensity import IntensityLike
 from pricing._curves.market import Market
 from pricing._curves.profile import ProfileLike
 from pricing._engines.simulation.blocks import checked_draws
-from pricing._engines.simulation.engine import simulate_system
+from pricing._engines.simulation.engine import draw_default_times, simulate_system
 from pricing._engines.simulation.estimates import Simulation
 from pricing._engines.simulation.law import FEWEST_PATHS
+from pricing._engines.simulation.systemic import checked_loss_terms
 from pricing._model.debt import ROLLED_OVER, Debt
 from pricing._model.fields import BANK_DEFAULTS, BANK_FIELDS, ROLLED_OVER_ARGUMENTS
 from pricing._model.network import Network, in_order, liability_matrix, spellings_in
+from pricing._model.stress import checked_stress
 from pricing._model.system import System, checked_system
+from pricing._pricers.failures import fail_each_now, simulations_in_failing_each
 from pricing._pricers.simulated import simulated_spreads
 
 ANY_VOLATILITY = 1.0
@@ -93,6 +98,12 @@ def simulate(
     spillover_intensity: float | None = None,
     spillovers: Any = None,
     volatility_profile: ProfileLike | None = None,
+    loss_levels: ArrayLike | None = None,
+    distress_threshold: float = ranges.USUAL_DISTRESS_THRESHOLD,
+    asset_change: ArrayLike = 0.0,
+    asset_loss: ArrayLike = 0.0,
+    defaults: ArrayLike = (),
+    fail_each: bool = False,
     paths: int = 100_000,
     seed: int = 0,
     threads: int | None = None,
@@ -119,9 +130,15 @@ def simulate(
         spillover_intensity: What any bank's default adds to any other's intensity. Of several, the
             largest applies. By default 0.
         spillovers: Rows of `failed`, `survivor` and `intensity`, each in place of that for its
-            pair. A bank is given by its name or its position.
+            pair. A bank is given by its name or its position. A row with no `survivor` is for all.
         volatility_profile: What scales every volatility through time: a `VolatilityProfile`, or
             rows of `until` and `scale`. By default they are constant.
+        loss_levels: Levels such as 0.99, for the tail of the system's loss. With them, the result
+            has `systemic`.
+        distress_threshold: The share of all external liabilities from which a loss is distress.
+        asset_change: With `asset_loss` and `defaults`, a scenario as for `clear`. It strikes now,
+            and any cascade follows. The seed gives the same random numbers in every scenario.
+        fail_each: Whether to fail each bank in turn as well, for the result's `impact`.
         paths: How many to draw. Standard errors fall as the square root of this.
         seed: That of the random numbers.
         threads: The most to use. By default there is one for each available core.
@@ -136,8 +153,55 @@ def simulate(
     """
     system = system_on(network, model_in(locals()))
     draws = checked_draws(paths, seed, threads, fewest=2)
-    simulation = simulate_system(system, maturities, draws, progress)
-    return dataclasses.replace(simulation, _names=network.names)
+    stress = checked_stress(network, asset_change, asset_loss, defaults)
+    terms = None if loss_levels is None else checked_loss_terms(loss_levels, distress_threshold)
+    names = network.names
+    failures = fail_each * simulations_in_failing_each(draws.paths, len(system))
+    first, rest = stages_in_proportion(progress, [1.0, failures])
+    simulation, _ = simulate_system(system, maturities, draws, first, stress, terms, names)
+    if not fail_each:
+        return simulation
+    impact = fail_each_now(system, maturities, draws, rest, stress, names)
+    return dataclasses.replace(simulation, impact=impact)
+
+
+def simulated_default_times(
+    network: Network,
+    maturity: MaturityLike,
+    *,
+    asset_change: ArrayLike = 0.0,
+    asset_loss: ArrayLike = 0.0,
+    defaults: ArrayLike = (),
+    paths: int = 100_000,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress = ignore_progress,
+    **model: Any,
+) -> Floats:
+    """When each bank defaults on each path, for measures of your own.
+
+    They are the paths of `simulate` to the same `maturity`, which must be a single one. It takes
+    that function's `network`, `asset_change`, `asset_loss`, `defaults`, `paths`, `seed`, `threads`
+    and `progress`, and as `model` its arguments from `recovery` to `volatility_profile`.
+
+    Returns:
+        Years from today, of shape (paths, banks). It is infinite for a bank that survives.
+
+    Example:
+        >>> from pricing import Network, simulated_default_times
+        >>> network = Network(external_assets=[100, 100, 100], external_liabilities=90)
+        >>> times = simulated_default_times(network, 5, recovery=0.4, volatility=0.1,
+        ...     correlation=0.5, defaults=[0], paths=1000)
+        >>> times.shape, float(times[:, 0].max())
+        ((1000, 3), 0.0)
+    """
+    system = system_on(network, model)
+    years = read_maturity_list("maturity", maturity, system.market.valuation_date).years
+    if len(years) > 1:
+        raise InputError("maturity", "must be one maturity: the times tell who fails before it")
+    draws = checked_draws(paths, seed, threads, fewest=1)
+    stress = checked_stress(network, asset_change, asset_loss, defaults)
+    return draw_default_times(system, float(years[0]), draws, progress, stress)
 
 
 def simulated_par_spreads(

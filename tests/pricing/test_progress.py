@@ -17,10 +17,10 @@ ASSETS = np.linspace(80, 200, 20)
 BOOK = pricing.Book(contract=["cds", "cds"], bank=[0, 1], maturity=[1, 5], notional=1)
 
 
-def simulate(pair, **options):
+def simulate(pair, paths=50_000, **options):
     network = pricing.Network(external_assets=[100, 100], external_liabilities=60)
     risk = {"recovery": 0.4, "volatility": 0.3, "correlation": 0.5, "debt": pair.debt}
-    pricing.simulate(network, 5, **risk, paths=50_000, **options)
+    pricing.simulate(network, 5, **risk, paths=paths, **options)
 
 
 WORK = {
@@ -34,6 +34,7 @@ WORK = {
     ),
     "value_book": lambda pair, **options: pricing.value_book(pair, BOOK, **options),
     "simulate": simulate,
+    "report": partial(simulate, paths=2_000, loss_levels=[0.9], fail_each=True),
 }
 
 
@@ -65,6 +66,12 @@ def test_work_on_either_debt(name, debt):
 @pytest.mark.parametrize("name", ON_CURVES)
 def test_work_on_curves(name):
     assert_reports_and_stops(ON_CURVES[name])
+
+
+def test_clearing_on_drawn_networks():
+    totals = {"total_assets": [50] * 4, "interbank_assets": [8] * 4, "interbank_liabilities": 8}
+    options = {"equity": 9, "max_exposure": 0.5, "networks": 5, "fail_each": True}
+    assert_reports_and_stops(partial(pricing.clear_drawn_networks, **totals, **options))
 
 
 def assert_reports_and_stops(work):

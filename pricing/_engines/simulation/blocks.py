@@ -10,16 +10,22 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from pricing._base.arrays import Floats
+from pricing._base.arrays import Flags, Floats
 from pricing._base.checks import checked_count, checked_seed
 from pricing._base.progress import Progress
 from pricing._base.threads import map_in_pool, thread_count
 from pricing._compiled.rows import padded
 from pricing._engines.simulation.bridges import motion_of
 from pricing._engines.simulation.cascades import STANDING
-from pricing._engines.simulation.paths import Block, Dynamics, draw_block, from_today
+from pricing._engines.simulation.openings import (
+    no_stress,
+    opening_causes,
+    opening_positions,
+)
+from pricing._engines.simulation.paths import Block, Dynamics, Starts, draw_block, from_today
 from pricing._engines.simulation.shocks import shocks_of
 from pricing._engines.simulation.streams import key_of
+from pricing._model.stress import Stress
 from pricing._model.system import System
 
 GROUPS = 64  # A standard error is then itself good to about a tenth.
@@ -85,6 +91,24 @@ def most_paths(model: Dynamics) -> int:
     return _LARGEST_BLOCK // (size + len(model.clearing_times)) // size
 
 
+def _opened(
+    model: Dynamics, system: System, stress: Stress, until: float
+) -> tuple[Dynamics, Starts]:
+    today = from_today(len(system), until)._replace(
+        positions=opening_positions(system, stress)[None]
+    )
+    return model._replace(opening_causes=opening_causes(system, stress)), today
+
+
+def failed_at_once(system: System, stress: Stress) -> Flags:
+    """Which banks a scenario brings down now, its cascade included."""
+    if (opening_causes(system, stress) == STANDING).all():
+        return np.zeros(len(system), bool)
+    model, today = _opened(dynamics_of(system, math.inf, key_of(0)), system, stress, 0.0)
+    block = draw_block(model, today, 0, 1, np.zeros(1, bool))
+    return np.isin(np.arange(len(system)), block.defaults["bank"])
+
+
 def reduce_paths(
     system: System,
     maturities: Floats,
@@ -93,6 +117,7 @@ def reduce_paths(
     progress: Progress,
     groups: int = GROUPS,
     enlarged: float = 1.0,
+    stress: Stress | None = None,
 ) -> Iterator[tuple[int, _Sums_co]]:
     """Follow the banks to the last of the maturities, which ascend.
 
@@ -103,7 +128,7 @@ def reduce_paths(
     if system.debt.falls_due:
         model = model._replace(clearing_times=np.array(maturities, float))
     size = len(system)
-    today = from_today(size, float(maturities[-1]))
+    model, today = _opened(model, system, stress or no_stress(system), float(maturities[-1]))
     most = min(int(_BANK_PATHS_PER_BLOCK * enlarged) // size, most_paths(model))
     groups = min(groups, draws.paths)
     blocks_per_group = math.ceil(draws.paths / (groups * max(most, 1)))

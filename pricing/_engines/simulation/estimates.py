@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing._base.arrays import Floats, MaskedFloats
+from pricing._base.arrays import Flags, Floats, MaskedFloats
 from pricing._base.columns import Columns, chosen_table, flat_columns, shown
 from pricing._contracts.prices import Legs, LegsRecord, Prices, PricesRecord, leg_figures
 from pricing._contracts.quoting import BASIS_POINT, Quoting
 from pricing._engines.simulation import tally as kernel
+from pricing._engines.simulation.impact import Impact
+from pricing._engines.simulation.systemic import SystemicRisk
 from pricing._model.causes import DEFAULT_CAUSES, cause_figures, reported_causes
 from pricing._model.network import Names
 from pricing._model.system import System
@@ -133,6 +135,9 @@ class Simulation:
             the `SPILLOVER_CAUSES`.
         standard_errors: Those of the estimates.
         default_correlation_error: The standard error of `prices.default_correlation`.
+        failed_at_once: Whether each bank defaults now under the scenario, of shape (banks,).
+        systemic: With `loss_levels`, the measures of the whole system.
+        impact: With `fail_each`, what each bank's failure now would do to the others.
 
     Example:
         >>> from pricing import Network, simulate
@@ -148,6 +153,9 @@ class Simulation:
     default_causes: Floats
     standard_errors: StandardErrors
     default_correlation_error: MaskedFloats = field(default_factory=lambda: np.ma.MaskedArray([]))
+    failed_at_once: Flags = field(default_factory=lambda: np.zeros(0, bool), kw_only=True)
+    systemic: SystemicRisk | None = field(default=None, kw_only=True)
+    impact: Impact | None = field(default=None, kw_only=True)
     _names: Names | None = field(default=None, kw_only=True)
 
     def _by_bank(self) -> dict[str, Any]:
@@ -181,7 +189,10 @@ def _with_errors(legs: Legs, errors: LegErrors) -> dict[str, Any]:
     return leg_figures(legs) | named
 
 
-def _legs(sums: Floats, paths: int, riskless: Floats, quoting: Quoting) -> tuple[Legs, LegErrors]:
+def _legs(
+    sums: Floats, paths: int, riskless: Floats, quoting: Quoting, triggered: Flags
+) -> tuple[Legs, LegErrors]:
+    """A contract that is `triggered` at once has no annuity, and so no spread."""
     means = np.moveaxis(sums, -1, 0) / paths
     protection = means[kernel.PROTECTION]
     lost = means[kernel.LOST]
@@ -194,7 +205,7 @@ def _legs(sums: Floats, paths: int, riskless: Floats, quoting: Quoting) -> tuple
     )
     annuity_error = np.sqrt(covariance(kernel.LOST_SQUARED, lost, lost).clip(0))
     # Unlike the other engines' bounds, a standard error is small enough at a tenth of the annuity.
-    annuity = np.maximum(riskless[:, None] - lost, 0.0)
+    annuity = np.where(triggered, 0.0, np.maximum(riskless[:, None] - lost, 0.0))
     legs = Legs(protection, annuity, annuity_error / 10 + 1e-14, quoting)
     return legs, LegErrors(
         protection_error, annuity_error, -covariance(kernel.PRODUCT, protection, lost), legs
@@ -208,19 +219,20 @@ def estimates(
     quoting: Quoting,
     system: System,
     correlation: tuple[MaskedFloats, MaskedFloats],
+    failed: Flags,
 ) -> Simulation:
     """A simulation's estimates, from its sums over paths.
 
     `riskless` has the annuities by maturity, and `quoting` is by maturity and bank. `correlation`
-    is the default correlation and its standard error.
+    is the default correlation and its standard error. The `failed` banks default at once.
     """
 
     def error_of(chance: Floats) -> Floats:
         return np.sqrt(chance * (1 - chance) / (paths - 1))
 
     lowest = quoting._replace(recovery=quoting.recovery.min(keepdims=True))
-    cds, cds_errors = _legs(tally.cds, paths, riskless, quoting)
-    nth, nth_errors = _legs(tally.nth, paths, riskless, lowest)
+    cds, cds_errors = _legs(tally.cds, paths, riskless, quoting, failed)
+    nth, nth_errors = _legs(tally.nth, paths, riskless, lowest, np.sort(failed)[::-1])
     falls_due = system.debt.falls_due
     reported = len(DEFAULT_CAUSES) if falls_due else reported_causes(system.has_spillovers)
     causes = tally.causes[..., :reported] / paths
@@ -250,4 +262,4 @@ def estimates(
         None if falls_due else causes,
         _correlation=correlation[0],
     )
-    return Simulation(prices, nth, counts, causes, errors, correlation[1])
+    return Simulation(prices, nth, counts, causes, errors, correlation[1], failed_at_once=failed)

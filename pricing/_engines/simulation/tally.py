@@ -12,6 +12,9 @@ from pricing._engines.simulation.legs import Terms, legs_of_default
 from pricing._engines.simulation.paths import Block
 from pricing._model.causes import CAUSES, CONTAGION_AT_MATURITY, OUTRIGHT
 
+OVERLAP = 0.25
+"""The `Reducer.overlap` for counts of defaults."""
+
 MOMENTS = 5
 PROTECTION, LOST, PROTECTION_SQUARED, LOST_SQUARED, PRODUCT = range(MOMENTS)
 
@@ -39,7 +42,7 @@ def _add_moments(moments: Floats, protection: float, lost: float) -> None:
 
 
 @formula
-def _terms_hit(maturities: Floats, time: float, cause: int) -> tuple[int, int]:
+def terms_hit(maturities: Floats, time: float, cause: int) -> tuple[int, int]:
     """The range of maturities whose contracts a default triggers."""
     passed = last_at_or_before(maturities, time, -1, len(maturities))
     if cause in (OUTRIGHT, CONTAGION_AT_MATURITY):
@@ -54,7 +57,7 @@ def _add_block(tally: Tally, terms: Terms, block: Block) -> None:
     for path in range(len(block.first) - 1):
         for at in range(block.first[path], block.first[path + 1]):
             default = block.defaults[at]
-            first, end = _terms_hit(maturities, default.time, default.cause)
+            first, end = terms_hit(maturities, default.time, default.cause)
             for term in range(first, end):
                 protection, lost = legs_of_default(terms, term, default.loss, default.time)
                 tally.causes[term, default.bank, default.cause] += 1.0
@@ -67,11 +70,10 @@ def _add_block(tally: Tally, terms: Terms, block: Block) -> None:
 
 
 class Payouts(NamedTuple):
-    """A `Reducer`, for the CDS on each bank and each n-th-to-default, on the given terms."""
+    """What the CDS on each bank and each n-th-to-default pay, on the given terms."""
 
     terms: Terms
     banks: int
-    overlap: float = 0.25
 
     def empty(self) -> Tally:
         maturities = len(self.terms.strip.years)

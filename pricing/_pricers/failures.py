@@ -1,0 +1,92 @@
+"""Failing each bank in turn, for the market's view of contagion (docs/method.md, "Scenarios")."""
+
+import numpy as np
+
+from pricing._base.progress import Progress, equal_stages
+from pricing._base.replicates import replicates_of
+from pricing._contracts.on_curves import StripPricer
+from pricing._contracts.payoffs import loss_at_default
+from pricing._contracts.strip import strip_of
+from pricing._curves.dates import MaturityLike, read_maturity_list
+from pricing._engines.simulation.blocks import Draws, failed_at_once
+from pricing._engines.simulation.contagion import simulate_contagion
+from pricing._engines.simulation.engine import simulate_system
+from pricing._engines.simulation.impact import Impact, impact_of
+from pricing._engines.simulation.law import quadrature_for, touched_alone
+from pricing._engines.simulation.losses import stakes_of
+from pricing._engines.simulation.openings import (
+    system_left,
+)
+from pricing._engines.simulation.outlooks import Outlook, outlook_of
+from pricing._model.network import Names
+from pricing._model.stress import Stress
+from pricing._model.system import System
+
+# A rise is a difference on the same paths, so it needs fewer of them than a level does.
+_SIMULATIONS_SHARED = 4
+_FEWEST_PATHS = 10_000
+
+
+def paths_for_each_failure(paths: int, banks: int) -> int:
+    return min(paths, max(paths * _SIMULATIONS_SHARED // banks, _FEWEST_PATHS))
+
+
+class _RolledOverOutlooks:
+    """Outlooks in closed form, but for the contagion that is still to come."""
+
+    def __init__(self, system: System, maturities: MaturityLike, draws: Draws) -> None:
+        wanted = read_maturity_list("maturities", maturities, system.market.valuation_date)
+        ascending, places = wanted.distinct()
+        pricer = StripPricer(strip_of(system.market, ascending), system.forwards)
+        rule = pricer.rule_on(quadrature_for(system, pricer.cuts))
+        self._times, order = np.unique(rule.times, return_inverse=True)
+        paid, lost = (part[places] for part in pricer.as_matrices(rule))
+        # By time: the weights on the chance of default that give it, and each leg, by maturity.
+        self._weights = np.zeros((len(self._times), 3, len(paid)))
+        self._weights[self._times.searchsorted(wanted.years), 0, np.arange(len(paid))] = 1.0
+        np.add.at(self._weights[:, 1:], order, np.stack([paid.T, lost.T], axis=1))
+        self._riskless = pricer.riskless_annuities[places, None]
+        self._system = system
+        self._draws = draws
+
+    def __call__(self, stress: Stress, progress: Progress) -> Outlook:
+        times = self._times
+        failed = failed_at_once(self._system, stress)
+        left = system_left(self._system, stress, failed)
+        contagion = simulate_contagion(left, times, self._draws, progress, self._system.linked)
+        added = replicates_of(contagion.by_group).clip(0.0)
+        on_barrier = np.minimum(touched_alone(left, times) + added, 1.0)
+        shocks = left.shocks.integrated(times)
+        defaults = 1.0 - (1.0 - on_barrier) * np.exp(-shocks[:-1] - shocks[-1])
+        chances, paid, lost = np.einsum("rbt,tfm->frmb", defaults, self._weights)
+        protection = loss_at_default(left.banks.recovery) * paid
+        return outlook_of(failed, chances, protection, self._riskless - lost)
+
+
+def fail_each_now(
+    system: System,
+    maturities: MaturityLike,
+    draws: Draws,
+    progress: Progress,
+    stress: Stress,
+    names: Names,
+) -> Impact:
+    """What each bank's failure adds to the others' risk, on top of the `stress`."""
+    draws = draws._replace(paths=paths_for_each_failure(draws.paths, len(system)))
+
+    def counted(state: Stress, own_progress: Progress) -> Outlook:
+        return simulate_system(system, maturities, draws, own_progress, state).outlook
+
+    outlook = counted if system.debt.falls_due else _RolledOverOutlooks(system, maturities, draws)
+    first, *later = equal_stages(progress, 1 + len(system))
+    before = outlook(stress, first)
+    after = (outlook(stress.failing(bank), own) for bank, own in enumerate(later))
+    years = system.market.years(maturities).reshape(-1)
+    impact = impact_of(before, after, stakes_of(system), years, names, draws.paths)
+    progress(1.0)
+    return impact
+
+
+def simulations_in_failing_each(paths: int, banks: int) -> float:
+    """About how many simulations of so many paths it takes as long as."""
+    return (banks + 1) * paths_for_each_failure(paths, banks) / paths
