@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from pricing import RebuildMethod
-from schemas.fields import ANY_CASE, Amount, Money, Name, Reply, Request, Seed
+from schemas.fields import ANY_CASE, Amount, Equity, MaxExposure, Money, Name, Reply, Request, Seed
 from schemas.system import Liability
 
 
@@ -18,6 +18,8 @@ class BankTotals(Request):
     """All that it has lent to banks, the known debts included."""
     interbank_liabilities: Amount
     """All that it has borrowed from banks, the known debts included."""
+    equity: Equity | None = None
+    """Its capital, which `max_exposure` needs. A loan that is above it brings a warning."""
 
 
 class ExposuresRequest(Request):
@@ -30,6 +32,9 @@ class ExposuresRequest(Request):
     method: Annotated[RebuildMethod, ANY_CASE] = "maximum_entropy"
     """`maximum_entropy` is as even as the totals allow, and tends to understate contagion.
     `minimum_density` has few links, and tends to overstate it."""
+    max_exposure: MaxExposure | None = None
+    """The most that a rebuilt debt may be, as a share of the lender's `equity`. The usual limit on
+    large exposures is 0.25."""
     seed: Seed = 0
     """For `minimum_density`, which of its many networks to draw."""
 

@@ -119,6 +119,9 @@ EquityVolatility = Annotated[
 RelativeChange = Annotated[
     float, unit("fraction of today's amount"), within(ranges.RELATIVE_CHANGE), NUMBER
 ]
+MaxExposure = Annotated[
+    float, unit("fraction of the lender's equity"), within(ranges.MAX_EXPOSURE), NUMBER
+]
 Paths = Annotated[Count, Field(ge=100, le=10**12), NUMBER]
 Seed = Annotated[WholeNumber, Field(ge=0, le=2**63 - 1), NUMBER]
 BarrierRatio = Annotated[Decimal, within(ranges.BARRIER_RATIO), NUMBER]

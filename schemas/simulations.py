@@ -2,9 +2,12 @@
 
 from typing import Annotated, NotRequired
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from pricing import ranges
+from schemas.clearing import ClearingScenario
 from schemas.fields import (
+    NUMBER,
     Count,
     Decimal,
     Paths,
@@ -15,9 +18,25 @@ from schemas.fields import (
     WholeNumber,
     inheritable,
     left_out_if,
+    within,
 )
 from schemas.prices import Causes, ContractPrice, Maturities, SystemRisk
 from schemas.system import Bank, Correlations, Terms
+from schemas.systemic import FailureImpact, ScenarioRises, SystemicMeasures
+
+
+def _as_level(level: float) -> float:
+    if not 0.0 < level < 1.0:
+        meant = f": for {level:g}%, write {level / 100:.10g}" if 1.0 < level < 100.0 else ""
+        raise ValueError(f"a level must be above 0 and below 1, and not {level:g}{meant}")
+    return level
+
+
+_OPEN_RANGE = Field(
+    json_schema_extra={"exclusiveMinimum": 0, "exclusiveMaximum": 1, "x-unit": "probability"}
+)
+_Level = Annotated[float, _OPEN_RANGE, AfterValidator(_as_level), NUMBER]
+_Threshold = Annotated[Decimal, within(ranges.DISTRESS_THRESHOLD), NUMBER]
 
 
 class SimulationRequest(Terms):
@@ -36,6 +55,16 @@ class SimulationRequest(Terms):
     """Standard errors fall as the square root of this."""
     seed: Seed = 0
     """The same request and seed give the same result, on any number of threads."""
+    loss_levels: Annotated[list[_Level], Field(max_length=20)] = left_out_if([])
+    """Levels such as 0.95 and 0.99, for the tail of the system's loss. With any, each result has
+    `systemic`."""
+    distress_threshold: _Threshold = left_out_if(ranges.USUAL_DISTRESS_THRESHOLD)
+    """For `distress_premium`: the share of all external liabilities from which a loss counts."""
+    scenarios: list[ClearingScenario] = left_out_if([])
+    """The banks are simulated again after each, on the same random numbers. Its shocks strike
+    now, and a bank that they put at or below its barrier defaults."""
+    fail_each: bool = left_out_if(False)
+    """Fail each bank now in turn, for the reply's `impact`."""
 
 
 @inheritable
@@ -105,6 +134,21 @@ class SimulatedResult(SystemRisk):
     """Element k is the chance of exactly k defaults."""
     standard_error: SystemErrors
     """Of the probabilities and the default correlation."""
+    systemic: NotRequired[SystemicMeasures]
+    """With `loss_levels`."""
+
+
+class SimulatedScenario(Reply):
+    """The system after one scenario. A bank that fails at once counts in every figure."""
+
+    name: str
+    """The scenario's name."""
+    defaults: list[str]
+    """The banks that default at once, its cascade included. Their spreads are null."""
+    results: list[SimulatedResult]
+    """In the order of `maturities`."""
+    rises: list[ScenarioRises]
+    """Over the reply's own `results`, in the order of `maturities`."""
 
 
 class SimulationResult(Reply):
@@ -116,5 +160,9 @@ class SimulationResult(Reply):
     """As requested."""
     results: list[SimulatedResult]
     """In the order of `maturities`."""
+    scenarios: NotRequired[list[SimulatedScenario]]
+    """In the order of the request, if it has any."""
+    impact: NotRequired[list[FailureImpact]]
+    """With `fail_each`: in the order of `maturities`."""
     warnings: list[str]
     """What to know before relying on the figures."""

@@ -1,5 +1,6 @@
 """Running a request from files, with no server."""
 
+import math
 import shlex
 import sys
 from collections.abc import Mapping, Sequence
@@ -153,6 +154,9 @@ def run_file(
     """Print the reply or the refusal, and return the exit status."""
     report_accuracy_in_replies_only()
     operation = COMMANDS[name]
+    if "max_clearing_seconds" not in limits.model_fields_set:
+        # That limit keeps a server's threads free. A command can simply be stopped.
+        limits = limits.model_copy(update={"max_clearing_seconds": math.inf})
     tables = tables or Tables()
     flat = bool(tables.output and tables.output.suffix.lower() != ".json" and not as_json)
     try:

@@ -19,6 +19,9 @@ _SHORTCUTS = {
     "maturities": ("LIST", "Such as 1,5 or 1Y,5Y."),
     "paths": ("N", "How many to simulate."),
     "seed": ("N", "Of the random numbers."),
+    "loss_levels": ("LIST", "Such as 0.95,0.99: report on the whole system and its tail."),
+    "networks": ("N", "How many to draw from the banks' interbank totals."),
+    "max_exposure": ("SHARE", "Cap each rebuilt debt at this share of the lender's equity."),
     "method": ("NAME", "maximum_entropy or minimum_density."),
 }
 _ONLY_WITH = {"matrix_rows": "liabilities", "quoted_as": "quotes"}

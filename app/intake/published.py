@@ -13,6 +13,7 @@ from schemas.system import BalanceSheet, Bank
 
 _EXTERNAL = ("external_assets", "external_liabilities")
 _PUBLISHED = ("total_assets", "equity")
+_INTERBANK = ("interbank_assets", "interbank_liabilities")
 _STAND_IN_ASSETS = 100.0
 _STAND_IN_EQUITY = 10.0
 _STAND_IN_SHARE = 0.4
@@ -118,6 +119,13 @@ def _banks_of(request: Request) -> Sequence[Any]:
     return banks if banks and isinstance(banks[0], BalanceSheet) else ()
 
 
+def _totals(banks: Sequence[ClearingBank], field: str) -> dict[str, float]:
+    for at, bank in enumerate(banks):
+        if getattr(bank, field) is None:
+            raise invalid(("banks", at, field), f"the field {field!r} is required for `networks`")
+    return {bank.name: getattr(bank, field) for bank in banks}
+
+
 def resolve_published(request: Any) -> None:
     """Give each bank its external amounts and its volatility, or refuse it."""
     if not (banks := _banks_of(request)):
@@ -127,6 +135,8 @@ def resolve_published(request: Any) -> None:
     for debt in request.liabilities:
         claims[debt.creditor] += debt.amount
         debts[debt.debtor] += debt.amount
+    if request.__dict__.get("networks"):
+        claims, debts = (_totals(banks, field) for field in _INTERBANK)
     quotes = request.__dict__.get("quotes") or ()
     quoted = {quote.bank or banks[0].name for quote in quotes if quote.contract == "cds"}
     for at, bank in enumerate(banks):

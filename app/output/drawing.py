@@ -3,14 +3,15 @@
 import functools
 import io
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from app.runtime.plain_text import escaped, printable
 
@@ -47,6 +48,37 @@ def as_text(text: str, **style: Any) -> tuple[str, dict[str, Any]]:
 
 def short_name(name: str, longest: int = _LONGEST_NAME) -> str:
     return printable(name if len(name) <= longest else name[: longest - 1] + "…")
+
+
+def name_ticks(axis: Axis, names: Sequence[str], **style: Any) -> None:
+    """Put users' names at the places 0, 1, 2 and so on of an axis."""
+    texts = [as_text(short_name(name), fontsize=8, **style) for name in names]
+    axis.set_ticks(range(len(names)), ["-"] * len(names))
+    for label, (_, own) in zip(
+        axis.set_ticklabels([text for text, _ in texts]), texts, strict=True
+    ):
+        label.set(**own)
+
+
+def titled(axes: Axes, title: str) -> None:
+    shown, style = as_text(title, fontsize=11)
+    axes.set_title(shown, **style)
+
+
+def as_amounts(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator(5))
+    axis.set_major_formatter(FuncFormatter(lambda amount, _: f"{amount:z,.8g}"))
+
+
+def style_ranked_axes(axes: Axes, names: Sequence[str], title: str) -> None:
+    """Style axes that have a horizontal bar for each name, from the top down."""
+    name_ticks(axes.yaxis, names)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    least, most = axes.dataLim.intervalx
+    axes.set_xlim(min(least, 0.0), 1.18 * most if most > 0.0 else 1.0)
+    axes.spines[["top", "right"]].set_visible(False)
+    as_amounts(axes.xaxis)
+    titled(axes, title)
 
 
 def style_curve_axes(axes: Axes, longest: float, figures: Any) -> None:

@@ -56,6 +56,7 @@ class Limits(BaseSettings):
     max_liabilities: PositiveInt = 500_000
     max_rebuilt_banks: PositiveInt = 1_000
     max_bank_scenarios: PositiveInt = 1_000_000
+    max_drawn_results: PositiveInt = 5_000_000
     max_trades: PositiveInt = 200_000
     max_scenarios: PositiveInt = 1_000
     max_trade_scenarios: PositiveInt = 1_000_000
@@ -65,6 +66,8 @@ class Limits(BaseSettings):
     max_grid_work: PositiveInt = 500_000_000
     max_simulated_banks: PositiveInt = 250
     max_simulation_work: PositiveInt = 2_000_000_000
+    max_simulated_results: PositiveInt = 50_000
+    max_bank_pairs: PositiveInt = 1_000_000
     max_valuation_seconds: PositiveFloat = 3_600.0
     max_clearing_seconds: PositiveFloat = 60.0
 

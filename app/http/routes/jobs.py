@@ -84,7 +84,7 @@ async def get_job(
     """A job, with its result or error once it has ended.
 
     One that has succeeded gives its result as tables for `Accept: text/csv` or the type of an xlsx
-    workbook. A calibration, a surface or a clearing is drawn for `Accept: image/png`.
+    workbook. A result that has a picture is drawn for `Accept: image/png`.
     """
     service = service_of(request)
     owner = owner_of(request)

@@ -13,10 +13,18 @@ from app.intake.tables.scenarios import scenarios_in
 from app.intake.tables.share_prices import SHARE_PRICES, share_prices_in
 from app.intake.tables.sheets import Part, Sheet
 from app.problems import invalid_at
+from schemas.clearing import ClearingRequest
 from schemas.exposures import ExposuresRequest
 from schemas.fields import Request
 
-LISTS = ("maturities", "risk_maturities", "exposure_maturities", "holidays", "measures")
+LISTS = (
+    "maturities",
+    "risk_maturities",
+    "exposure_maturities",
+    "holidays",
+    "measures",
+    "loss_levels",
+)
 """The fields that are lists of single values. Each is a setting, or a table of one column."""
 PIECES = "shock_intensity"
 """The table of the banks' own intensities, which is no field of a request."""
@@ -59,7 +67,11 @@ def _liabilities(sheet: Sheet, fields: list[str], model: type[Request], context:
         sheet, ["amount"], context
     ) is not None
     matrix = (
-        None if is_list else debts_in_matrix(sheet, context, keep_zeros=model is ExposuresRequest)
+        None
+        if is_list
+        else debts_in_matrix(
+            sheet, context, keep_zeros=model in (ExposuresRequest, ClearingRequest)
+        )
     )
     return (
         matrix

@@ -10,7 +10,13 @@ from app.intake.tables.sheets import Origin, Part, Sheet, shown
 from app.intake.tables.values import flag_in
 from app.problems import invalid_at
 
-BY_BANK = ("asset_change", "volatility_change", "liability_change", "spread_change_bp")
+BY_BANK = (
+    "asset_change",
+    "asset_loss",
+    "volatility_change",
+    "liability_change",
+    "spread_change_bp",
+)
 
 
 def _defaulter(cell: str, bank: str | None, context: Context) -> str | None:
@@ -35,7 +41,7 @@ def scenarios_in(sheet: Sheet, fields: list[str], context: Context) -> Part:
             scenario["defaults"].append(failed)
         for field, value in record.items():
             if field in BY_BANK and bank is None:
-                common = ", or use `common_asset_change`" if "common_asset_change" in fields else ""
+                common = ", or use `common_asset_change`" if f"common_{field}" in fields else ""
                 detail = f"this changes one bank: give the row its `bank`{common}"
                 raise invalid_at(table.origin(at, field).source, detail)
             by_bank = field in BY_BANK

@@ -23,12 +23,21 @@ _KINDS: dict[Kind, str] = {
     "side": "side",
     "text": "contract debt interbank method quantity difference measures currency rate_basis",
     "flag": "per_maturity compare_netted fail_each",
-    "count": "paths seed points share_window_days grid_nodes grid_steps n margin_period_days",
+    "count": "paths seed networks points share_window_days grid_nodes grid_steps n "
+    "margin_period_days",
     "time": "maturity maturities risk_maturities exposure_maturities "
     "until valuation_date holidays date",
 }
 _FRACTIONS = ("recovery", "volatility", "change", "rate", "intensity", "ratio", "correlation")
-_MORE_FRACTIONS = ("upfront", "discount_factor", "scale", "barrier_share")
+_MORE_FRACTIONS = (
+    "upfront",
+    "discount_factor",
+    "scale",
+    "barrier_share",
+    "max_exposure",
+    "loss_levels",
+    "distress_threshold",
+)
 _GAPS = {"", "na", "n/a", "n.a.", "nan", "null", "none", "<na>", "nat"}
 DASHES = ("-", "–", "—")
 _ERROR = re.compile(r"#(N/A|[A-Z_/0]{3,}[!?])|Err:[0-9]+|#{3,}")

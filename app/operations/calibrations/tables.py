@@ -1,11 +1,11 @@
 """A calibration as tables."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
 
 from rich.console import RenderableType
 
-from app.operations.simulations.tables import defaults_table, rows_by_count
+from app.operations.simulations.sheets import rows_by_count
+from app.operations.simulations.tables import defaults_table, nearest_five_years
 from app.output.cells import Parts, maturity_header, maturity_label, number, table, warning_lines
 from app.output.files.reply_sheets import (
     Row,
@@ -23,10 +23,6 @@ def _with_error(figure: float, error: float | None, spec: str) -> str:
     return format(figure, spec) + ("" if error is None else f" ± {error:{spec}}")
 
 
-def _nearest_five_years(rows: Sequence[Mapping[str, Any]]) -> Any:
-    return min(rows, key=lambda row: abs(row["maturity"] - 5.0))
-
-
 def _default_risk(risks: Sequence[DefaultRisk]) -> RenderableType:
     def row(risk: DefaultRisk) -> list[str]:
         causes = risk["default_causes"]
@@ -41,7 +37,7 @@ def _default_risk(risks: Sequence[DefaultRisk]) -> RenderableType:
         )
         return [risk["bank"], maturity_label(risk), *(number(part, "z.6f") for part in parts)]
 
-    nearest = _nearest_five_years(risks)["maturity"]
+    nearest = nearest_five_years(risks)["maturity"]
     spillover = ["Spillover"] if "spillover" in risks[0]["default_causes"] else []
     headers = "Default", "Own barrier", "Shocks", *spillover, "Cascade", "Mutual less netted"
     rows = (row(risk) for risk in risks if risk["maturity"] == nearest)
@@ -105,7 +101,7 @@ def _fit(fit: Fit) -> Parts:
     if "default_risk" in fit:
         yield _default_risk(fit["default_risk"])
     if "simulation" in fit:
-        result = _nearest_five_years(fit["simulation"]["results"])
+        result = nearest_five_years(fit["simulation"]["results"])
         yield defaults_table(f"Defaults by maturity {maturity_label(result)}", result)
     yield from warning_lines(fit["warnings"])
 

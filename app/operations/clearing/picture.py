@@ -1,15 +1,15 @@
 """Who brings down whom, round by round. Import it on first use: Matplotlib is slow to load."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter
 
-from app.output.drawing import as_text, png_of, short_name
+from app.operations.clearing.tables import by_median, by_total_losses
+from app.output.drawing import as_text, png_of, short_name, style_ranked_axes, titled
 from schemas.clearing import ClearingResponse
 
 _Bank = Mapping[str, Any]
@@ -83,55 +83,73 @@ def _draw_cascade(axes: Axes, name: str, banks: Sequence[_Bank]) -> None:
             ends = {"xycoords": victim, "textcoords": cause}
             axes.annotate("", (0, 0.5), (1, 0.5), arrowprops=arrow, zorder=1, **ends)  # type: ignore[arg-type]
     failures = sum(bool(bank["round"]) for bank in banks)
-    title = f"{short_name(name, 60)}: {failures:,} of {len(banks):,} banks fail"
-    shown, style = as_text(title, fontsize=11)
-    axes.set_title(shown, **style)
+    titled(axes, f"{short_name(name, 60)}: {failures:,} of {len(banks):,} banks fail")
     axes.set(xlim=(-0.5, max(len(columns), 1) - 0.5), ylim=(_rows(columns) - 0.4, -1.2))
     axes.set_axis_off()
 
 
-def _draw_ranking(axes: Axes, ranking: Sequence[_Bank]) -> None:
-    bars = axes.barh(range(len(ranking)), [one["losses"] for one in ranking], color="#56b4e9")
-    counts = [one["banks_brought_down"] for one in ranking]
+def _draw_ranking(axes: Axes, ranking: Sequence[_Bank], case: str) -> None:
+    banks = by_total_losses(ranking)[:_MOST_RANKED]
+    places = range(len(banks))
+    of_banks = [one["losses"] for one in banks]
+    outside = [one.get("outside_losses", 0.0) for one in banks]
+    axes.barh(places, of_banks, color="#56b4e9", label="Other banks")
+    bars = axes.barh(
+        places, outside, left=of_banks, color="#e69f00", label="Their outside creditors"
+    )
+    counts = [one["banks_brought_down"] for one in banks]
     labels = [f"brings down {count:,}" if count else "" for count in counts]
     axes.bar_label(bars, labels, padding=3, fontsize=8)
-    axes.set_yticks(range(len(ranking)), ["-"] * len(ranking))
-    names = [as_text(short_name(one["bank"]), fontsize=8) for one in ranking]
-    for label, (_, style) in zip(
-        axes.set_yticklabels([name for name, _ in names]), names, strict=True
-    ):
-        label.set(**style)
-    axes.invert_yaxis()
-    axes.margins(x=0.12)
-    axes.set_xlim(left=0.0)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda amount, _: f"{amount:z,.8g}"))
-    axes.set_title("What the other banks lose if one fails", fontsize=11)
+    axes.legend(fontsize=8, frameon=False, loc="lower right")
+    style_ranked_axes(
+        axes, [one["bank"] for one in banks], f"{case}: what others lose if one fails"
+    )
+
+
+def _draw_ranges(axes: Axes, ranges: Sequence[_Bank], case: str) -> None:
+    figure, banks = by_median(ranges)
+    banks = banks[:_MOST_RANKED]
+    low, median, high = ([one[figure][point] for one in banks] for point in ("p5", "p50", "p95"))
+    bars = axes.barh(range(len(banks)), np.subtract(high, low), 0.5, left=low, color="#56b4e9")
+    axes.plot(median, range(len(banks)), "o", color="0.15", markersize=4)
+    shares = [one["failure_frequency"] for one in banks]
+    labels = [f"fails on {share:.0%}" if share else "" for share in shares]
+    axes.bar_label(bars, labels, padding=6, fontsize=8)
+    what = "each bank's loss on the others" if figure == "loss" else "what others lose if one fails"
+    title = f"{case}: {what}, as the median and 5% to 95% of the networks"
+    style_ranked_axes(axes, [one["name"] for one in banks], title)
+
+
+def _panels(case: _Bank) -> Iterator[tuple[float, Callable[[Axes], None]]]:
+    """The height and the drawer of each panel for the network as it is, or for one scenario."""
+    name = short_name(case.get("name", "As it is"), 40)
+    if "name" in case:
+        columns = _columns(case["banks"])
+        height = _INCHES_A_ROW * (_rows(columns) + 1) if columns else 0.1
+        yield height, lambda axes: _draw_cascade(axes, case["name"], case["banks"])
+    height = 0.25 * min(len(case["banks"]), _MOST_RANKED)
+    if "ranges" in case and any(one[by_median([one])[0]]["p95"] for one in case["ranges"]):
+        yield height, lambda axes: _draw_ranges(axes, case["ranges"], name)
+    elif "ranking" in case:
+        yield height, lambda axes: _draw_ranking(axes, case["ranking"], name)
 
 
 def cascade_png(reply: ClearingResponse) -> bytes:
-    cascades: list[tuple[str, Sequence[_Bank]]] = [
-        (one["name"], one["banks"]) for one in reply.get("scenarios", ())
-    ] or [("The network as it is", reply["banks"])]
-    ranking = reply.get("ranking", [])[:_MOST_RANKED]
+    as_it_is = {"name": "The network as it is", "banks": reply["banks"]}
+    cascades: Sequence[_Bank] = reply.get("scenarios") or [as_it_is]
     shown = cascades[:_MOST_CASCADES]
-    laid_out = [_columns(banks) for _, banks in shown]
-    heights = [_INCHES_A_ROW * (_rows(columns) + 1) if columns else 0.1 for columns in laid_out]
-    if ranking:
-        heights.append(0.25 * len(ranking))
+    panels = [panel for case in (*shown, reply) for panel in _panels(case)]
+    heights = [height + 0.5 for height, _ in panels]
 
     def draw(figure: Figure) -> None:
-        parts = figure.subfigures(
-            len(heights), squeeze=False, height_ratios=[h + 0.5 for h in heights]
-        )
-        panels = [part.subplots() for part in parts.flat]
-        for axes, cascade in zip(panels, shown, strict=False):
-            _draw_cascade(axes, *cascade)
-        if ranking:
-            _draw_ranking(panels[-1], ranking)
+        parts = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)
+        for part, (_, drawer) in zip(parts.flat, panels, strict=True):
+            drawer(part.subplots())
         note = "An arrow comes from the earlier failure that cost a bank most."
+        if "networks" in reply:
+            note += " Cascades are on the most even network."
         if len(shown) < len(cascades):
             note += f" These are the first {len(shown)} of {len(cascades):,} scenarios."
         figure.supxlabel(note, fontsize=8, color="0.35")
 
-    return png_of(draw, (_WIDTH_INCHES, sum(heights) + 0.5 * len(heights) + 0.4))
+    return png_of(draw, (_WIDTH_INCHES, sum(heights) + 0.4))

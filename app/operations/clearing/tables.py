@@ -1,15 +1,17 @@
 """A clearing as tables. A terminal shows the largest rows of a long one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from rich.console import RenderableType
 
 from app.output.cells import MOST_ROWS, Parts, first_of, money, table, warning_lines
 from app.output.files.reply_sheets import (
+    Row,
+    Sheet,
     Sheets,
+    from_rows,
     listed,
-    nested,
     scenario_label,
     summary,
 )
@@ -43,28 +45,87 @@ def _banks(title: str, banks: Sequence[Mapping[str, Any]], stressed: bool) -> Re
     )
 
 
-def clearing_tables(reply: ClearingResponse) -> Parts:
-    def verdict(cleared: Mapping[str, Any]) -> str:
-        failures = sum(bool(bank["round"]) for bank in cleared["banks"])
-        shortfall = money(cleared["total_shortfall"])
-        return f"{failures:,} of {len(cleared['banks']):,} banks fail, and {shortfall} is not paid"
+def by_total_losses(ranking: Sequence[Row]) -> list[Row]:
+    """A ranking from the greatest total down. One that release 0.2.0 stored has no totals."""
+    return sorted(ranking, key=lambda one: -one.get("total_losses", one["losses"]))
 
-    yield _banks(f"As it is: {verdict(reply)}", reply["banks"], stressed=False)
+
+def by_median(ranges: Sequence[Row]) -> tuple[str, list[Row]]:
+    """The figure to show of some ranges, and the banks from its greatest median down."""
+    figure = "total_losses" if "total_losses" in ranges[0] else "loss"
+    return figure, sorted(ranges, key=lambda one: (-one[figure]["p50"], -one[figure]["p95"]))
+
+
+def _ranking(ranking: Sequence[Row]) -> RenderableType:
+    amounts = "total_losses", "losses", "outside_losses"
+    rows = (
+        [
+            one["bank"],
+            *(money(one[field]) for field in amounts),
+            str(one["banks_brought_down"]),
+            str(one["rounds"]),
+        ]
+        for one in by_total_losses(ranking)[:MOST_ROWS]
+    )
+    headers = "", "Others lose", "Banks", "Their outside creditors", "Banks brought down", "Rounds"
+    return table(f"Each bank failed in turn{first_of(len(ranking))}", headers, rows)
+
+
+def _ranges(ranges: Sequence[Row], networks: int) -> RenderableType:
+    def cell(points: Row, written: Callable[[Any], str]) -> str:
+        return f"{written(points['p50'])} ({written(points['p5'])} to {written(points['p95'])})"
+
+    figure, banks = by_median(ranges)
+    columns: dict[str, tuple[str, Callable[[Any], str]]] = {"Its loss": ("loss", money)}
+    if figure == "loss":
+        columns["Rank"] = "rank", str
+    else:
+        columns["If it fails, others lose"] = figure, money
+        columns["Rank"] = "total_rank", str
+        columns["Brings down"] = "banks_brought_down", str
+    rows = (
+        [one["name"], f"{one['failure_frequency']:.1%}"]
+        + [cell(one[field], written) for field, written in columns.values()]
+        for one in banks[:MOST_ROWS]
+    )
+    title = f"Over {networks:,} networks: median (5% to 95%){first_of(len(banks))}"
+    return table(title, ("", "Fails on", *columns), rows)
+
+
+def clearing_tables(reply: ClearingResponse) -> Parts:
+    def of_case(title: str, case: Row, *, stressed: bool) -> Parts:
+        failures = sum(bool(bank["round"]) for bank in case["banks"])
+        verdict = f"{failures:,} of {len(case['banks']):,} banks fail"
+        verdict += f", and {money(case['total_shortfall'])} is not paid"
+        network = ", on the most even network" if "networks" in reply else ""
+        yield _banks(f"{title}{network}: {verdict}", case["banks"], stressed)
+        if "ranges" in case:
+            yield _ranges(case["ranges"], reply["networks"])
+        elif "ranking" in case:
+            yield _ranking(case["ranking"])
+
+    yield from of_case("As it is", reply, stressed=False)
     for cascade in reply.get("scenarios", ()):
-        yield _banks(f"{cascade['name']}: {verdict(cascade)}", cascade["banks"], stressed=True)
-    if ranking := reply.get("ranking"):
-        rows = (
-            [one["bank"], money(one["losses"]), str(one["banks_brought_down"]), str(one["rounds"])]
-            for one in ranking[:MOST_ROWS]
-        )
-        headers = ("", "Losses of the others", "Banks brought down", "Rounds")
-        yield table(f"Each bank failed in turn{first_of(len(ranking))}", headers, rows)
+        yield from of_case(cascade["name"], cascade, stressed=True)
     yield from warning_lines(reply.get("warnings", ()))
 
 
+def _in_scenarios(field: str) -> Sheet:
+    return from_rows(
+        lambda reply: (
+            {**scenario_label(one), **row}
+            for one in reply.get("scenarios", ())
+            for row in one.get(field, ())
+        )
+    )
+
+
 SHEETS: Sheets = {
+    "ranges": listed("ranges"),
+    "scenario_ranges": _in_scenarios("ranges"),
     "ranking": listed("ranking"),
-    "scenario_banks": nested("scenarios", "banks", scenario_label),
+    "scenario_ranking": _in_scenarios("ranking"),
+    "scenario_banks": _in_scenarios("banks"),
     "scenarios": listed("scenarios"),
     "banks": listed("banks"),
     "summary": summary,

@@ -1,18 +1,29 @@
 """Clearing a network now: as it is, under scenarios, and with each bank failed in turn."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, cast
 
 import numpy as np
 
 import pricing
-from app.operations.common.systems import BankIndex, positions_of
+from app.operations.clearing.plan import PlannedClearing, equity_of, plan_clearing
+from app.operations.common.rebuilding import refusing_totals, scaling_warnings
+from app.operations.common.stresses import no_stress
 from app.operations.common.units import unit_warnings
-from app.problems import enforce, invalid, time_limit
+from app.problems import invalid, time_limit
 from app.runtime.settings import Limits
-from pricing._internal import stage
+from pricing._internal import (
+    Settler,
+    Stress,
+    cleared_on_draws,
+    equal_stages,
+    ranked,
+    stage,
+    with_debts,
+)
 from schemas.clearing import (
+    BankRanges,
     Cascade,
     ClearingRequest,
     ClearingResponse,
@@ -21,34 +32,7 @@ from schemas.clearing import (
 )
 from schemas.rows import rows_of
 
-
-def _shocks(scenario: ClearingScenario, position: int, banks: BankIndex) -> dict[str, Any]:
-    path = "scenarios", position
-    changes = np.full(len(banks.names), scenario.common_asset_change)
-    for name, change in scenario.asset_change.items():
-        changes[banks.find(name, *path, "asset_change", name)] = change
-    named = enumerate(scenario.defaults)
-    defaults = [banks.find(name, *path, "defaults", at) for at, name in named]
-    return {"asset_change": changes, "defaults": defaults}
-
-
-def plan_clearing(
-    request: ClearingRequest, limits: Limits
-) -> tuple[pricing.Network, dict[str, dict[str, Any]]]:
-    """The network, and each scenario's shocks under its name."""
-    banks = BankIndex(request.banks)
-    scenarios = request.scenarios
-    results = len(request.banks) * len(scenarios)
-    enforce(limits, "max_bank_scenarios", results, "banks × scenarios", ("scenarios",))
-    names = positions_of([scenario.name for scenario in scenarios], "scenarios", "name")
-    shocks = {name: _shocks(scenarios[at], at, banks) for name, at in names.items()}
-    network = pricing.Network(
-        names=banks.names,
-        external_assets=[bank.external_assets or 0.0 for bank in request.banks],
-        external_liabilities=[bank.external_liabilities or 0.0 for bank in request.banks],
-        **banks.debt_columns(request.liabilities),
-    )
-    return network, shocks
+_FEW_NETWORKS = 40  # With fewer, the 5% point rests on one network or two.
 
 
 def _within_time_limit(limits: Limits, progress: pricing.Progress) -> pricing.Progress:
@@ -84,36 +68,114 @@ def _cascade(name: str, cleared: pricing.Clearing, names: Sequence[str]) -> Casc
         "rounds": int(cleared.round.max()),
         "total_shortfall": float(cleared.shortfall.sum()),
         "interbank_losses": float(cleared.interbank_loss.sum()),
+        "outside_losses": float(cleared.outside_loss.sum()),
         "banks": banks,
     }
 
 
-def clear(request: ClearingRequest, limits: Limits, progress: pricing.Progress) -> ClearingResponse:
-    progress = _within_time_limit(limits, progress)
-    network, scenarios = plan_clearing(request, limits)
-    names = network.names.tolist()
-    turns = len(network) * request.fail_each
-    clearings = 1 + len(scenarios) + turns
-    terms: dict[str, Any] = {
-        "recovery": np.array([bank.recovery or 0.0 for bank in request.banks]),
-        "external_recovery": request.external_recovery,
-        "interbank_recovery": request.interbank_recovery,
-    }
-    cleared = pricing.clear(network, progress=stage(progress, 0.0, 1 / clearings), **terms)
-    reply: ClearingResponse = {
+def _cleared(
+    plan: PlannedClearing, stresses: Sequence[Stress], progress: pricing.Progress
+) -> Iterator[tuple[pricing.Clearing, dict[str, Any]]]:
+    """The clearing under each stress, and what `fail_each` adds to its reply."""
+    network = plan.network
+    recovery, *costs, fail_each = plan.terms
+    settler = Settler(network, *costs)
+    first = 1 / (1 + len(network) * fail_each)
+    for stress, own in zip(stresses, equal_stages(progress, len(stresses)), strict=True):
+        cleared = settler.under(stress, recovery, stage(own, 0.0, first))
+        more = {}
+        if fail_each:
+            ranking = ranked(network, settler, stress, recovery, cleared, stage(own, first, 1.0))
+            columns = {field: column.tolist() for field, column in ranking.to_columns().items()}
+            more["ranking"] = cast(list[RankedBank], rows_of(columns))
+        yield cleared, more
+
+
+def _on_one_network(
+    plan: PlannedClearing, stresses: Sequence[Stress], progress: pricing.Progress
+) -> ClearingResponse:
+    names = plan.network.names.tolist()
+    cases = _cleared(plan, stresses, progress)
+    cleared, more = next(cases)
+    reply: Any = {
         "banks": _banks(cleared, names),
         "total_shortfall": float(cleared.shortfall.sum()),
+        "outside_losses": float(cleared.outside_loss.sum()),
     }
-    for done, (name, shocks) in enumerate(scenarios.items(), start=1):
-        own = stage(progress, done / clearings, (done + 1) / clearings)
-        stressed = pricing.clear(network, progress=own, **shocks, **terms)
-        reply.setdefault("scenarios", []).append(_cascade(name, stressed, names))
-    if turns:
-        rest = stage(progress, 1.0 - turns / clearings, 1.0)
-        ranking = pricing.fail_each(network, progress=rest, **terms).to_columns()
-        rows = rows_of({field: column.tolist() for field, column in ranking.items()})
-        reply["ranking"] = cast(list[RankedBank], rows)
-    if warnings := unit_warnings(request, balance_sheets=False):
+    for name, (stressed, ranking) in zip(plan.scenarios, cases, strict=True):
+        reply.setdefault("scenarios", []).append({**_cascade(name, stressed, names), **ranking})
+    return cast(ClearingResponse, reply | more)
+
+
+def _ranges(drawn: pricing.DrawnClearings) -> list[BankRanges]:
+    columns = {"name": drawn.bank.tolist(), "failure_frequency": drawn.failure_frequency.tolist()}
+    for figure, points in drawn.points().items():
+        columns[figure] = rows_of({point: column.tolist() for point, column in points.items()})
+    return cast(list[BankRanges], rows_of(columns))
+
+
+def _warnings_of_draws(request: ClearingRequest, even: pricing.Exposures) -> Iterator[str]:
+    lent = [bank.interbank_assets or 0.0 for bank in request.banks]
+    borrowed = [bank.interbank_liabilities or 0.0 for bank in request.banks]
+    yield from scaling_warnings(lent, borrowed, even, "")
+    largest = np.minimum(even.matrix.sum(axis=0), even.matrix.sum(axis=1).max())
+    if request.max_exposure is None and (
+        count := (largest > np.maximum(equity_of(request), 0.0)).sum()
+    ):
+        yield (
+            f"Banks that may lend more than their whole equity to one borrower: {count:,}. That "
+            "overstates contagion: set `max_exposure`, such as 0.25."
+        )
+    if (request.networks or 0) < _FEW_NETWORKS:
+        yield f"With under {_FEW_NETWORKS} networks, the 5% and 95% points are rough: draw more."
+
+
+def _on_drawn_networks(
+    request: ClearingRequest,
+    plan: PlannedClearing,
+    stresses: Sequence[Stress],
+    progress: pricing.Progress,
+) -> ClearingResponse:
+    assert plan.totals
+    assert request.networks
+    first = 1 / (1 + request.networks)
+    random = np.random.default_rng(request.seed)
+    with refusing_totals(plan.network.names.tolist()):
+        even = plan.totals.rebuilt("maximum_entropy", random, lambda _: progress(0.0))
+    central = plan._replace(network=with_debts(plan.network, even))
+    reply = _on_one_network(central, stresses, stage(progress, 0.0, first))
+    draws = request.networks, request.seed
+    rest = stage(progress, first, 1.0)
+    drawn = cleared_on_draws(plan.network, plan.totals, stresses, plan.terms, *draws, rest)
+    reply["networks"], reply["seed"] = draws
+    cases: list[Any] = [reply, *reply.get("scenarios", ())]
+    for case, own in zip(cases, drawn, strict=True):
+        case["ranges"] = _ranges(own)
+    reply["warnings"] = list(_warnings_of_draws(request, even))
+    return reply
+
+
+def _unused_totals(request: ClearingRequest) -> Iterator[str]:
+    if request.max_exposure is not None:
+        yield "`max_exposure` is not used: it caps only the debts that `networks` draws."
+    if not request.liabilities and any(bank.interbank_assets for bank in request.banks):
+        yield (
+            "The banks' interbank totals are not used, so no bank owes another: set `networks` to "
+            "draw debts from them, or give `liabilities`."
+        )
+
+
+def clear(request: ClearingRequest, limits: Limits, progress: pricing.Progress) -> ClearingResponse:
+    progress = _within_time_limit(limits, progress)
+    plan = plan_clearing(request, limits)
+    stresses = [no_stress(plan.network.external_assets), *plan.scenarios.values()]
+    warnings = unit_warnings(request, balance_sheets=False)
+    if request.networks:
+        reply = _on_drawn_networks(request, plan, stresses, progress)
+    else:
+        reply = _on_one_network(plan, stresses, progress)
+        warnings += _unused_totals(request)
+    if warnings := warnings + reply.pop("warnings", []):
         reply["warnings"] = warnings
     return reply
 
@@ -133,7 +195,9 @@ def traced(
         return reply
     scenario = ClearingScenario(name="The network as it is")
     if request.fail_each:
-        worst = reply["ranking"][0]["bank"]
+        worst = max(reply["ranking"], key=lambda one: one["total_losses"])["bank"]
         scenario = ClearingScenario(name="The costliest failure", defaults=[worst])
-    one = request.model_copy(update={"scenarios": [scenario], "fail_each": False})
-    return {**reply, "scenarios": clear(one, limits, progress)["scenarios"]}
+    changes = {"scenarios": [scenario], "fail_each": False, "networks": request.networks and 1}
+    (cascade,) = clear(request.model_copy(update=changes), limits, progress)["scenarios"]
+    cascade.pop("ranges", None)
+    return {**reply, "scenarios": [cascade]}

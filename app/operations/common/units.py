@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import filterfalse
 from typing import Any, NamedTuple
@@ -19,6 +20,7 @@ _Doubt = Callable[[float], str | None]
 # No bank has both.
 _THIN_EQUITY = 0.2
 _HIGH_VOLATILITY = 0.5
+_LEAST_EQUITY_VOLATILITY = 0.2
 _PAPER_VOLATILITIES = [1.0, 1.0]  # Those of its surfaces, where they are meant.
 _OUT_OF_PROPORTION = 100.0
 # The largest between banks, over their external assets.
@@ -61,6 +63,14 @@ def _intensity(most: float) -> _Doubt:
         if value >= most
         else None
     )
+
+
+def _level(value: float) -> str | None:
+    if value < 0.5:
+        return (
+            f"the worst {1 - value:.4g} of cases. For the worst {value:g}, write {1 - value:.10g}"
+        )
+    return None
 
 
 def _years(value: float) -> str | None:
@@ -112,6 +122,9 @@ _DOUBTS: dict[str, _Doubt] = {
     "common_asset_change": _fraction(-0.75, 1.0),
     "external_recovery": _fraction(-math.inf, math.inf, tiny=0.0101),
     "interbank_recovery": _fraction(-math.inf, math.inf, tiny=0.0101),
+    "max_exposure": _fraction(-math.inf, 5.0),
+    "distress_threshold": _fraction(-math.inf, math.inf, tiny=0.003),
+    "loss_levels": _level,
     "liability_change": _fraction(-math.inf, 5.0),
     "volatility_change": _fraction(-0.5, 0.5),
     "shock_intensity": _intensity(1.0),
@@ -181,6 +194,20 @@ class _Curves:
                 figures.setdefault(self._owner(record), set()).add(record[field])
         return {owner: sorted(own)[-_LONGEST_CURVE:] for owner, own in figures.items()}
 
+    @functools.cached_property
+    def _net_claims(self) -> Counter[str]:
+        claims: Any = Counter()
+        for debt in self._request.__dict__["liabilities"]:
+            claims[debt.creditor] += debt.amount
+            claims[debt.debtor] -= debt.amount
+        return claims  # type: ignore[no-any-return]
+
+    def _has_volatile_equity(self, bank: Mapping[str, Any]) -> bool:
+        """Whether a low volatility is in keeping with equity that has all but gone."""
+        assets = bank["external_assets"]
+        equity = assets - bank["external_liabilities"] + self._net_claims[bank["name"]]
+        return bool(0.0 < _LEAST_EQUITY_VOLATILITY * equity <= bank["volatility"] * assets)
+
     def bear_out(self, finding: _Finding) -> bool:
         table, *place = finding.path
         field = finding.field
@@ -190,8 +217,10 @@ class _Curves:
         if field == "maturities":
             return _is_among_years(rows[place[0]], [one for one in rows if type(one) is float])
         record = _record(rows[place[0]])
-        if field == "volatility":  # A fit stops there, and its system is priced as it is.
-            return math.isclose(record[field], pricing.ranges.ROLLED_OVER_VOLATILITY.low)
+        if field == "volatility":
+            # A fit stops at the least, and its system is priced as it is.
+            is_least = math.isclose(record[field], pricing.ranges.ROLLED_OVER_VOLATILITY.low)
+            return is_least or self._has_volatile_equity(record)
         return _BORNE_OUT[field](record[field], self._by_owner(table, field)[self._owner(record)])
 
 

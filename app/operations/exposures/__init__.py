@@ -14,7 +14,9 @@ OPERATION = Operation(
     run=use_case.rebuild,
     examples=("exposures",),
     command=Command(
-        "exposures", "Rebuild the debts between banks from their totals.", ("method", "seed")
+        "exposures",
+        "Rebuild the debts between banks from their totals.",
+        ("method", "max_exposure", "seed"),
     ),
     terminal=tables.exposure_tables,
     sheets=tables.SHEETS,

@@ -1,11 +1,12 @@
 """Debts rebuilt from each bank's totals."""
 
-import math
 from collections.abc import Iterator
 from typing import Any, cast
 
 import pricing
+from app.operations.common.rebuilding import large_loan_warnings, refusing_totals, scaling_warnings
 from app.operations.common.systems import BankIndex
+from app.operations.common.units import unit_warnings
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
 from schemas.exposures import ExposuresRequest, ExposuresResponse, LeftOutside, RebuiltDebt
@@ -15,15 +16,12 @@ from schemas.rows import Rows, rows_of
 def _warnings(
     request: ExposuresRequest, rebuilt: pricing.Exposures, debts: int, limits: Limits
 ) -> Iterator[str]:
-    lent = math.fsum(bank.interbank_assets for bank in request.banks)
-    borrowed = math.fsum(bank.interbank_liabilities for bank in request.banks)
-    if outside := (rebuilt.assets_outside + rebuilt.liabilities_outside).sum():
-        larger, total = ("Lending", lent) if lent > borrowed else ("Borrowing", borrowed)
-        yield (
-            f"The banks lend {lent:,.10g} and borrow {borrowed:,.10g}. {larger} is scaled down by "
-            f"{100 * outside / total:.3g}%, and {outside:,.6g} is left outside the system: "
-            "`outside` has each bank's part."
-        )
+    lent = [bank.interbank_assets for bank in request.banks]
+    borrowed = [bank.interbank_liabilities for bank in request.banks]
+    yield from unit_warnings(request, balance_sheets=False)
+    yield from scaling_warnings(lent, borrowed, rebuilt, ": `outside` has each bank's part")
+    if request.max_exposure is None:
+        yield from large_loan_warnings(rebuilt, [bank.equity for bank in request.banks])
     if debts > limits.max_liabilities:
         yield (
             f"There are {debts:,} debts, and a request may have {limits.max_liabilities:,} "
@@ -31,25 +29,33 @@ def _warnings(
         )
 
 
+def _equity(request: ExposuresRequest) -> list[float]:
+    for at, bank in enumerate(request.banks):
+        if request.max_exposure and bank.interbank_assets and bank.equity is None:
+            detail = (
+                f"`max_exposure` is a share of each lender's equity: give {bank.name!r} its own"
+            )
+            raise invalid(("banks", at, "equity"), detail)
+    return [bank.equity or 0.0 for bank in request.banks]
+
+
 def rebuild(
     request: ExposuresRequest, limits: Limits, progress: pricing.Progress
 ) -> ExposuresResponse:
     enforce(limits, "max_rebuilt_banks", len(request.banks), "the number of banks", ("banks",))
     index = BankIndex(request.banks)
-    try:
+    with refusing_totals(index.names):
         rebuilt = pricing.rebuild_debts(
             names=index.names,
             interbank_assets=[bank.interbank_assets for bank in request.banks],
             interbank_liabilities=[bank.interbank_liabilities for bank in request.banks],
             method=request.method,
+            equity=_equity(request),
+            max_exposure=request.max_exposure,
             seed=request.seed,
             progress=progress,
             **index.debt_columns(request.liabilities),
         )
-    except pricing.InputError as error:
-        (bank,) = error.index
-        reason = f"{index.names[bank]!r}: {error.reason}"
-        raise invalid(("banks", bank, error.field), reason) from None
     debts = rebuilt.to_columns()
 
     def rows(part: slice) -> list[dict[str, Any]]:

@@ -1,6 +1,6 @@
 """The reason for each null among prices, exact or simulated."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 _MOST_LISTED = 6
@@ -12,15 +12,19 @@ def _at(results: Sequence[Mapping[str, Any]]) -> str:
     return f"At {listed}{f' and {more} more' if more > 0 else ''} years"
 
 
-def null_warnings(results: Sequence[Mapping[str, Any]], why_no_correlation: str) -> list[str]:
+def null_warnings(
+    results: Sequence[Mapping[str, Any]], why_no_correlation: str, failed: Collection[str] = ()
+) -> list[str]:
+    """The warnings, but for the spreads of banks that have `failed` already."""
     warnings = []
     no_spread = []
     no_correlation = []
     for result in results:
         if result["default_correlation"] is None:
             no_correlation.append(result)
-        spreads = [bank["cds"]["par_spread_bp"] for bank in result["banks"]]
-        if None in spreads or result["first_to_default"]["par_spread_bp"] is None:
+        contracts = [bank["cds"] for bank in result["banks"] if bank["name"] not in failed]
+        contracts += [] if failed else [result["first_to_default"]]
+        if any(contract["par_spread_bp"] is None for contract in contracts):
             no_spread.append(result)
     if no_spread:
         warnings.append(

@@ -9,7 +9,7 @@ from app.operations.common.systems import (
     system_input,
 )
 from app.operations.common.units import unit_warnings
-from app.operations.simulations.use_case import repair_warnings
+from app.operations.simulations.cautions import repair_warnings
 from app.operations.valuations.books import asked_in, book_of, book_refusal
 from app.operations.valuations.fitting import fit_warnings, fitted, marks_of, plan_fit
 from app.operations.valuations.limits import (
