@@ -1,16 +1,23 @@
 """A desk's book on many names, on both cores and from a fitted system."""
 
 import math
-import resource
 import statistics
-import tracemalloc
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 import pricing
-from benchmarks.measuring import Paired, in_solves, in_turns, once_in_solves, report, report_target
+from benchmarks.measuring import (
+    Paired,
+    in_solves,
+    in_turns,
+    once_in_solves,
+    peak_megabytes,
+    report,
+    report_target,
+    resident_peak,
+)
 from tests.support.bank_curves import five_real_banks
 from tests.support.desks import TODAY, collateralised, dated_book, fitted_names
 
@@ -81,14 +88,6 @@ def risk() -> None:
         report_target("100,000 trades: time over that of 10,000", growth.ratio, most=12)
 
 
-def _peak_megabytes(work: Any) -> float:
-    tracemalloc.start()
-    work()
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
-    return peak / 2**20
-
-
 def _adjustments(names: tuple[int, int], trades: int = _TRADES) -> Any:
     book = dated_book(trades, sum(names), _DEALERS)
     return partial(_fitted(*names).value_book, book, measures=(), **collateralised(_DEALERS))
@@ -105,11 +104,7 @@ def adjustments() -> None:
         )
         bias = max(one.bias_bounds["cva"] / one.netted_cva for one in valuation.counterparties)
         report("the largest bound on a CVA's bias", f"{bias:.1%}")
-    report_target("the process's peak memory, MB", _resident_peak(), most=1_500)
-
-
-def _resident_peak() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10
+    report_target("the process's peak memory, MB", resident_peak(), most=1_500)
 
 
 def growth() -> None:
@@ -123,7 +118,7 @@ def growth() -> None:
         most=12,
     )
     # Both fill their blocks of paths alike. Fewer paths than these take less.
-    few, many = (_peak_megabytes(partial(small, paths=paths)) for paths in (50_000, 200_000))
+    few, many = (peak_megabytes(partial(small, paths=paths)) for paths in (50_000, 200_000))
     report("peak allocation at 50,000 and 200,000 paths, MB", f"{few:.0f} and {many:.0f}")
 
 
@@ -139,4 +134,4 @@ def many_names() -> None:
         "their CVA and DVA on 10,000 paths, solves",
         f"{timing.ratio:<9,.0f}{_time(timing)}; {_errors(valuation)}",
     )
-    report("the process's peak memory, MB", f"{_resident_peak():,.0f}")
+    report("the process's peak memory, MB", f"{resident_peak():,.0f}")

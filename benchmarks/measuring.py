@@ -1,9 +1,11 @@
 """Timing and reporting."""
 
 import contextlib
+import resource
 import statistics
 import threading
 import time
+import tracemalloc
 from collections.abc import Callable, Iterator
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -74,6 +76,18 @@ def report_target(
     target = f"at least {least:,g}" if least else f"at most {most:,g}"
     shown = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
     report(label, f"{shown:<9}{'met' if met else 'MISSED'}: {target}  {detail}".rstrip())
+
+
+def peak_megabytes(work: Any) -> float:
+    tracemalloc.start()
+    work()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak / 2**20
+
+
+def resident_peak() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10
 
 
 def megabytes(process: Process) -> list[float]:

@@ -1,4 +1,4 @@
-"""Clearing, simulation, rebuilt debts and fits of many banks."""
+"""Clearing, simulation and rebuilt debts."""
 
 import time
 import tracemalloc
@@ -9,7 +9,6 @@ import numpy as np
 import pricing
 from benchmarks import numpy_peer
 from benchmarks.measuring import in_solves, in_turns, report, report_target, seconds
-from tests.support.bank_curves import five_real_banks
 from tests.support.oracles import clearing_by_linear_program
 from tests.support.random_systems import random_debts
 from tests.support.reference import FOUR_BANKS, network_and_risk
@@ -150,21 +149,3 @@ def failing_each() -> None:
             detail=f"{1000 * timed.seconds:.0f} ms; up to {ranking.banks_brought_down.max()} fall; "
             f"they differ by {gap:.0e}",
         )
-
-
-def fitting() -> None:
-    network, quotes, terms = five_real_banks()
-    fits: list[pricing.NetworkCalibration] = []
-
-    def fit() -> None:
-        fits.append(
-            pricing.calibrate_network(network, quotes, paths=80_000, seed=len(fits), **terms)
-        )
-
-    timed = in_solves(fit, rounds=5)
-    error = max(
-        one.standard_error_bp for own in fits for one in own.quotes if one.quote.maturity == "5Y"
-    )
-    assert all(own.matched for own in fits)
-    report_target("five banks, fifty quotes, 80,000 paths: solves", timed.ratio, most=200)
-    report_target("the largest standard error at five years, in bp", error, most=0.5)

@@ -18,6 +18,7 @@ import numpy as np
 from benchmarks.measuring import report, report_target
 from benchmarks.networks import alike_banks
 from benchmarks.service import deployed, distinct_requests, requests_per_second, round_trip
+from benchmarks.systems import made_up_system
 from benchmarks.tables import paper_pairs, reference_rows
 from tests.support.processes import eventually
 from tests.support.reference import ROLLED_OVER_CASES, ROOT, TWO_BANK_CASES, example, pair_arguments
@@ -119,6 +120,23 @@ def _service(before: _Timer, now: _Timer) -> None:
         report_target(f"batch, {name}", _speed(before, now, work, rounds), least=_LEAST_BATCH_SPEED)
     body = json.dumps(example("unicredit_santander")).encode()
     report("single requests", f"{_speed(before, now, body, 3):.2f}")
+
+
+def engine_beside_release() -> None:
+    """Neither reduces variance, and both halve steps by one rule.
+
+    So equal paths are equal standard errors, and the same bound on the bias.
+    """
+    sheets, model = made_up_system(20)
+    with (
+        released_tree() as release,
+        _kernel_timer(release) as before,
+        _kernel_timer(ROOT) as now,
+    ):
+        speed = _speed(before, now, ["simulate", sheets, model], 21)
+        report_target(f"twenty banks: times as fast as {_RELEASE}", speed, least=3)
+        speed = _speed(before, now, ["simulate", sheets, model | {"correlation": 0.55}], 21)
+        report_target("the same with one correlation for all", speed, least=3)
 
 
 def speed_beside_release() -> None:
