@@ -18,6 +18,7 @@ from pricing._calibration.wording import quote_name, some_of
 from pricing._model.one_bank import touch_probability
 from pricing._model.system import System
 
+_MOST_EXPLAINED = 5  # More lowered shares than this have one warning between them.
 _SAME_SHARE = 5e-4
 _STEP_BP = 1e-3
 _STEP = 1e-6  # In log risk.
@@ -183,9 +184,18 @@ def with_provenance(
     banks = tuple(_banks(problem, system))
     parameters = list(fit.parameters)
     warnings = [*fit.warnings, *problem.warnings]
+    lowered = [bank for bank in problem.shares if is_lowered(problem, bank, curves[bank].log_risk)]
+    together = lowered if len(lowered) > _MOST_EXPLAINED else []
     for bank in problem.shares:
         parameters += _by_share(problem, bank, curves[bank].log_risk, sensitivities)
-        warnings += _why_not_the_share(problem, banks[bank], curves[bank], fit.quotes)
+        if bank not in together:
+            warnings += _why_not_the_share(problem, banks[bank], curves[bank], fit.quotes)
+    if together:
+        warnings.append(
+            f"The barrier shares of {len(together):,} banks are lowered, as their quotes leave no "
+            f"room for more: {some_of([system.names[bank] for bank in together])}. The fit lists "
+            "each share. If debts or spillovers take that room, check their size."
+        )
     parameters += list(_from_share_prices(problem, system, parameters))
     parameters.sort(key=lambda one: (one.bank is None, one.bank, one.name != "volatility"))
     warnings += _changed_estimates(problem, system)

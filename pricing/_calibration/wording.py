@@ -53,4 +53,5 @@ def pays_nothing(name: str) -> str:
 def some_of(items: Sequence[str]) -> str:
     """The first few of a list, in words."""
     more = f" and {len(items) - _MOST_NAMED} more" if len(items) > _MOST_NAMED else ""
-    return ", ".join(items[:_MOST_NAMED]) + more
+    between = "; " if any(", " in item for item in items) else ", "
+    return between.join(items[:_MOST_NAMED]) + more
