@@ -10,7 +10,7 @@ from pricing._contracts.strip import strip_of
 from pricing._curves.dates import MaturityLike, read_maturity_list
 from pricing._engines.simulation.blocks import Draws, failed_at_once
 from pricing._engines.simulation.contagion import simulate_contagion
-from pricing._engines.simulation.engine import simulate_system
+from pricing._engines.simulation.engine import CountedOutlooks
 from pricing._engines.simulation.impact import Impact, impact_of
 from pricing._engines.simulation.law import quadrature_for, touched_alone
 from pricing._engines.simulation.losses import stakes_of
@@ -73,11 +73,8 @@ def fail_each_now(
 ) -> Impact:
     """What each bank's failure adds to the others' risk, on top of the `stress`."""
     draws = draws._replace(paths=paths_for_each_failure(draws.paths, len(system)))
-
-    def counted(state: Stress, own_progress: Progress) -> Outlook:
-        return simulate_system(system, maturities, draws, own_progress, state).outlook
-
-    outlook = counted if system.debt.falls_due else _RolledOverOutlooks(system, maturities, draws)
+    outlooks = CountedOutlooks if system.debt.falls_due else _RolledOverOutlooks
+    outlook = outlooks(system, maturities, draws)
     first, *later = equal_stages(progress, 1 + len(system))
     before = outlook(stress, first)
     after = (outlook(stress.failing(bank), own) for bank, own in enumerate(later))

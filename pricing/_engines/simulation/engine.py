@@ -15,9 +15,9 @@ from pricing._curves.dates import MaturityLike, read_maturity_list
 from pricing._engines.simulation.blocks import Draws, failed_at_once, reduce_paths
 from pricing._engines.simulation.default_correlation import default_correlation
 from pricing._engines.simulation.estimates import Simulation, estimates
-from pricing._engines.simulation.groups import add_tally, no_sums
+from pricing._engines.simulation.groups import GroupSums, add_tally, no_sums
 from pricing._engines.simulation.histories import Histories
-from pricing._engines.simulation.legs import terms_of
+from pricing._engines.simulation.legs import Terms, terms_of
 from pricing._engines.simulation.losses import Failures, LossCounts, failures_in
 from pricing._engines.simulation.openings import (
     no_stress,
@@ -49,6 +49,46 @@ class _PayoutsAndFailures(NamedTuple):
         return self.payouts.reduce(block, progress), failures
 
 
+def _summed(
+    system: System,
+    terms: Terms,
+    draws: Draws,
+    progress: Progress,
+    stress: Stress | None,
+    losses: LossCounts | None = None,
+) -> tuple[Tally, GroupSums]:
+    """The tally of all the paths, and the replicates of its sums. It adds to any `losses` too."""
+    years = terms.strip.years
+    reducer = _PayoutsAndFailures(Payouts(terms, len(system)), losses is not None)
+    total = reducer.payouts.empty()
+    by_group = no_sums(len(years), len(system))
+    blocks = reduce_paths(system, years, draws, reducer, progress, LEFT_OUT, _ENLARGED, stress)
+    for group, (tally, failures) in blocks:
+        add_tally(total, by_group, group, tally)
+        if losses and failures:
+            losses.add(failures)
+    if not all(np.isfinite(part).all() for part in total):
+        raise ConvergenceError("clearing broke down on a path: the debts are too nearly circular")
+    return total, by_group.replicates()
+
+
+class CountedOutlooks:
+    """Outlooks from counts of defaults, with none of a simulation's other figures."""
+
+    def __init__(self, system: System, maturities: MaturityLike, draws: Draws) -> None:
+        wanted = read_maturity_list("maturities", maturities, system.market.valuation_date)
+        ascending, self._places = wanted.distinct()
+        self._terms = terms_of(strip_of(system.market, ascending), system.forwards)
+        self._system = system
+        self._draws = draws
+
+    def __call__(self, stress: Stress, progress: Progress) -> Outlook:
+        _, replicates = _summed(self._system, self._terms, self._draws, progress, stress)
+        failed = failed_at_once(self._system, stress)
+        riskless = self._terms.riskless_annuities
+        return counted_outlook(replicates, failed, riskless, self._places.tolist())
+
+
 def simulate_system(
     system: System,
     maturities: MaturityLike,
@@ -62,22 +102,13 @@ def simulate_system(
     system.require_standing()
     wanted = read_maturity_list("maturities", maturities, system.market.valuation_date)
     ascending, places = wanted.distinct()
-    years = ascending.years
     terms = terms_of(strip_of(system.market, ascending), system.forwards)
     failed = failed_at_once(system, stress or no_stress(system))
-    reducer = _PayoutsAndFailures(Payouts(terms, len(system)), loss_terms is not None)
-    total = reducer.payouts.empty()
-    by_group = no_sums(len(years), len(system))
-    losses = LossCounts(system, len(years), loss_terms.distress_threshold) if loss_terms else None
-    blocks = reduce_paths(system, years, draws, reducer, progress, LEFT_OUT, _ENLARGED, stress)
-    for group, (tally, failures) in blocks:
-        add_tally(total, by_group, group, tally)
-        if losses and failures:
-            losses.add(failures)
-    if not all(np.isfinite(part).all() for part in total):
-        raise ConvergenceError("clearing broke down on a path: the debts are too nearly circular")
+    losses = None
+    if loss_terms:
+        losses = LossCounts(system, len(ascending.years), loss_terms.distress_threshold)
+    total, replicates = _summed(system, terms, draws, progress, stress, losses)
     by_maturity = wanted.at(np.s_[:, None])
-    replicates = by_group.replicates()
     correlation, error = default_correlation(replicates)
     simulation = estimates(
         Tally(*(part[places] for part in total)),
@@ -88,7 +119,7 @@ def simulate_system(
         (correlation[places], error[places]),
         failed,
     )
-    in_order = np.arange(len(years))[places].tolist()
+    in_order = places.tolist()
     names = np.arange(len(system)) if names is None else names
     systemic = None
     if losses and loss_terms:
