@@ -11,6 +11,7 @@ from pricing._calibration.simulated.solver import (
     fit_by_simulation,
     require_solvable_by_simulation,
 )
+from pricing._calibration.wording import some_of
 from pricing._engines.simulation.blocks import Draws
 from pricing._engines.simulation.engine import simulate_system
 from pricing._engines.simulation.losses import stakes_of
@@ -85,6 +86,7 @@ __all__ = [
     "simulate_system",
     "simulated_spreads",
     "simulations_in_failing_each",
+    "some_of",
     "stage",
     "stages_in_proportion",
     "stakes_of",

@@ -240,7 +240,7 @@ def test_exposures_warn_of_large_loans_and_cap_them(client):
 
 def test_a_clearing_ranks_within_each_scenario_and_has_every_table(tmp_path):
     flags = "--scenarios", US_BANKS / "scenarios.csv", "--fail-each", "--networks", 40
-    assert "Over 40 networks" in run("clear", US_BANKS / "banks.csv", *flags)
+    assert "over 40 networks" in run("clear", US_BANKS / "banks.csv", *flags)
     run("clear", US_BANKS / "banks.csv", *flags, "--output", tmp_path / "out.xlsx")
     sheets = pd.read_excel(tmp_path / "out.xlsx", sheet_name=None)
     assert sheets.keys() >= COMMANDS["clear"].sheets.keys()

@@ -13,7 +13,6 @@ from app.intake.tables.scenarios import scenarios_in
 from app.intake.tables.share_prices import SHARE_PRICES, share_prices_in
 from app.intake.tables.sheets import Part, Sheet
 from app.problems import invalid_at
-from schemas.clearing import ClearingRequest
 from schemas.exposures import ExposuresRequest
 from schemas.fields import Request
 
@@ -67,11 +66,7 @@ def _liabilities(sheet: Sheet, fields: list[str], model: type[Request], context:
         sheet, ["amount"], context
     ) is not None
     matrix = (
-        None
-        if is_list
-        else debts_in_matrix(
-            sheet, context, keep_zeros=model in (ExposuresRequest, ClearingRequest)
-        )
+        None if is_list else debts_in_matrix(sheet, context, keep_zeros=model is ExposuresRequest)
     )
     return (
         matrix

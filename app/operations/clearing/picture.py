@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from app.operations.clearing.tables import by_median, by_total_losses
+from app.operations.clearing.tables import by_median, by_total_losses, has_ranges_to_show
 from app.output.drawing import as_text, png_of, short_name, style_ranked_axes, titled
 from schemas.clearing import ClearingResponse
 
@@ -128,7 +128,7 @@ def _panels(case: _Bank) -> Iterator[tuple[float, Callable[[Axes], None]]]:
         height = _INCHES_A_ROW * (_rows(columns) + 1) if columns else 0.1
         yield height, lambda axes: _draw_cascade(axes, case["name"], case["banks"])
     height = 0.25 * min(len(case["banks"]), _MOST_RANKED)
-    if "ranges" in case and any(one[by_median([one])[0]]["p95"] for one in case["ranges"]):
+    if has_ranges_to_show(case):
         yield height, lambda axes: _draw_ranges(axes, case["ranges"], name)
     elif "ranking" in case:
         yield height, lambda axes: _draw_ranking(axes, case["ranking"], name)

@@ -56,7 +56,15 @@ def by_median(ranges: Sequence[Row]) -> tuple[str, list[Row]]:
     return figure, sorted(ranges, key=lambda one: (-one[figure]["p50"], -one[figure]["p95"]))
 
 
-def _ranking(ranking: Sequence[Row]) -> RenderableType:
+def has_ranges_to_show(case: Row) -> bool:
+    """Whether it was cleared on many networks, and anything is lost on more than a few."""
+    if "ranges" not in case:
+        return False
+    figure, banks = by_median(case["ranges"])
+    return any(one[figure]["p95"] or one["failure_frequency"] for one in banks)
+
+
+def _ranking(ranking: Sequence[Row], case: str) -> RenderableType:
     amounts = "total_losses", "losses", "outside_losses"
     rows = (
         [
@@ -68,10 +76,10 @@ def _ranking(ranking: Sequence[Row]) -> RenderableType:
         for one in by_total_losses(ranking)[:MOST_ROWS]
     )
     headers = "", "Others lose", "Banks", "Their outside creditors", "Banks brought down", "Rounds"
-    return table(f"Each bank failed in turn{first_of(len(ranking))}", headers, rows)
+    return table(f"{case}: each bank failed in turn{first_of(len(ranking))}", headers, rows)
 
 
-def _ranges(ranges: Sequence[Row], networks: int) -> RenderableType:
+def _ranges(ranges: Sequence[Row], case: str, networks: int) -> RenderableType:
     def cell(points: Row, written: Callable[[Any], str]) -> str:
         return f"{written(points['p50'])} ({written(points['p5'])} to {written(points['p95'])})"
 
@@ -88,7 +96,7 @@ def _ranges(ranges: Sequence[Row], networks: int) -> RenderableType:
         + [cell(one[field], written) for field, written in columns.values()]
         for one in banks[:MOST_ROWS]
     )
-    title = f"Over {networks:,} networks: median (5% to 95%){first_of(len(banks))}"
+    title = f"{case}, over {networks:,} networks: median (5% to 95%){first_of(len(banks))}"
     return table(title, ("", "Fails on", *columns), rows)
 
 
@@ -99,10 +107,10 @@ def clearing_tables(reply: ClearingResponse) -> Parts:
         verdict += f", and {money(case['total_shortfall'])} is not paid"
         network = ", on the most even network" if "networks" in reply else ""
         yield _banks(f"{title}{network}: {verdict}", case["banks"], stressed)
-        if "ranges" in case:
-            yield _ranges(case["ranges"], reply["networks"])
+        if has_ranges_to_show(case):
+            yield _ranges(case["ranges"], title, reply["networks"])
         elif "ranking" in case:
-            yield _ranking(case["ranking"])
+            yield _ranking(case["ranking"], title)
 
     yield from of_case("As it is", reply, stressed=False)
     for cascade in reply.get("scenarios", ()):

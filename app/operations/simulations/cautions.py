@@ -7,20 +7,14 @@ from typing import Any
 import numpy as np
 
 from app.operations.prices.nulls import null_warnings
-from pricing._internal import FEW_PATHS, System, stakes_of
+from pricing._internal import FEW_PATHS, System, some_of, stakes_of
 from schemas.simulations import SimulatedResult, SimulationResult
 from schemas.systemic import FailureImpact, SystemicMeasures
 
 _SAME_CORRELATION = 1e-9
-_MOST_NAMED = 5
 _TOO_FEW_PATHS = "it takes two banks that each default on several paths and survive on several"
 _NEARLY_ALL = 0.95
 _SURELY_APART = 2.0  # Standard errors.
-
-
-def some_of(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def repair_warnings(given: object, used: Any) -> Iterator[str]:
@@ -97,7 +91,10 @@ def result_warnings(
 ) -> Iterator[str]:
     """Those of one case's results, in which some banks may have `failed` at once."""
     if failed:
-        yield "A spread is null for a bank that defaults at once, and for a basket that it ends."
+        yield (
+            "A spread is null for a bank that defaults at once, and for a basket that it ends. So "
+            "is any quoted spread that no flat hazard rate gives."
+        )
     yield from null_warnings(results, _TOO_FEW_PATHS, failed)
     for result in results:
         found = [*_of_rare_events(result, paths, failed)]

@@ -85,7 +85,8 @@ def _simulated(
     warnings = list(cautions.result_warnings(results, system, request.paths, failed))
     if str in map(type, request.maturities):
         nth = simulation.nth_to_default
-        warnings += add_dates(results, simulation.prices, request.coupon_bp, progress, nth)
+        of_quotes = add_dates(results, simulation.prices, request.coupon_bp, progress, nth)
+        warnings += [] if failed else of_quotes
     return _Case(results, outlook, failed, warnings)
 
 
