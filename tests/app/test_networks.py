@@ -219,11 +219,15 @@ def test_a_template_runs_as_it_is_and_is_never_overwritten(run, command):
 @pytest.mark.slow
 def test_the_worked_example_runs_as_it_is_written(run):
     page = (ROOT / "docs" / "networks.md").read_text().replace("\\\n", " ")
-    commands = re.findall(r"^mutualis (.*)", page.replace("$us", "examples/us_banks"), re.M)
+    commands = re.findall(
+        r"^mutualis (.*)",
+        page.replace("$us", "examples/us_banks").replace("$eg", "examples/system"),
+        re.M,
+    )
     assert len(commands) >= 4
     for command in commands:
         result = run(command)
         assert result.exit_code == 0, result.output
     simulated = json.loads(run("simulate fit.xlsx --maturities 5Y --paths 400000 --json").stdout)
     spreads = [bank["cds"]["par_spread_bp"] for bank in simulated["results"][0]["banks"]]
-    assert spreads == pytest.approx([74.56, 84.95, 95.17, 72.22, 54.51], abs=2.5)
+    assert spreads == pytest.approx([85, 70, 180, 95, 340, 60, 130, 210], rel=0.03)
