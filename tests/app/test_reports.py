@@ -159,6 +159,14 @@ def test_the_flags_and_a_table_of_scenarios_make_the_same_request(tmp_path, answ
     assert reply == answer("simulate", REPORT)
 
 
+def test_a_row_whose_loss_is_missing_is_not_passed_over_in_silence(tmp_path):
+    (file := tmp_path / "scenarios.csv").write_text(
+        "Scenario,Bank,Asset loss\nA loss,Citigroup,NaN\n"
+    )
+    printed = run("clear", US_BANKS / "banks.csv", "--scenarios", file)
+    assert "names a bank and changes nothing" in printed
+
+
 def test_a_low_volatility_is_not_doubted_on_equity_that_has_all_but_gone(answer):
     def warnings(equity):
         body = edited("simulation_rolled_over", {"/banks/0/volatility": 0.0007, "/paths": 1_000})

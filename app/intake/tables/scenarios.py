@@ -31,9 +31,12 @@ def scenarios_in(sheet: Sheet, fields: list[str], context: Context) -> Part:
     table = Table(sheet, read_header(sheet, "scenarios", [*fields, "bank"], context), context)
     scenarios: dict[Any, dict[str, Any]] = {}
     rows: dict[tuple[Any, ...], int] = {}
+    idle = []
     for at, record in enumerate(table.records()):
         name = record.get("name", at)
         bank = record.pop("bank", None)
+        if bank and record.keys() <= {"name"}:
+            idle.append(at)
         scenario = scenarios.setdefault(name, {})
         rows.setdefault((name,), at)
         if "defaults" in record and (failed := _defaulter(record.pop("defaults"), bank, context)):
@@ -50,6 +53,10 @@ def scenarios_in(sheet: Sheet, fields: list[str], context: Context) -> Part:
                 detail = f"an earlier row of {shown(name)} gives another: keep one"
                 raise invalid_at(table.origin(at, field).source, detail)
             rows.setdefault((name, field, bank) if by_bank else (name, field), at)
+    if idle:
+        more = f", and so do {len(idle) - 1:,} more" if len(idle) > 1 else ""
+        place = table.origin(idle[0], "bank").source
+        context.warnings.append(f"{place}: this row names a bank and changes nothing{more}.")
     names = list(scenarios)
 
     def locate(path: Sequence[str]) -> Origin:
