@@ -343,7 +343,8 @@ def test_a_setting_fills_the_trades_and_not_the_quotes(client):
 @pytest.mark.slow
 def test_the_readme_has_the_desks_figures(client):
     asked = {"measures": ["cva_on_same_curves"], "scenarios": [], "exposure_maturities": None}
-    reply = client.post(ROUTE, json=DESK | asked).json()
+    # On so many paths, each allowance is two standard errors or more.
+    reply = client.post(ROUTE, json=DESK | asked | {"paths": 40_000}).json()
     (risk,) = (one for one in reply["counterparties"] if one["name"] == "Goldman Sachs")
     readme = (ROOT / "README.md").read_text()
     for line, figure, within in (

@@ -185,13 +185,13 @@ def test_progress_rises_to_one_and_can_stop_the_fit():
 
 
 def test_many_lowered_shares_have_one_warning():
-    """Spillovers take most of each quote, which leaves a share of 0.9 no room."""
-    network = pricing.Network(external_assets=[100] * 7, external_liabilities=90)
+    """Spillovers take part of each quote, which leaves a share of 1 no room."""
+    network = pricing.Network(external_assets=[100] * 9, external_liabilities=90)
     quotes = [
-        pricing.Quote(contract="cds", bank=bank, maturity=5, par_spread_bp=100) for bank in range(7)
+        pricing.Quote(contract="cds", bank=bank, maturity=5, par_spread_bp=100) for bank in range(9)
     ]
     model = {"recovery": 0.4, "correlation": 0.3, "spillover_intensity": 0.02}
-    fit = pricing.calibrate_network(network, quotes, barrier_share=0.9, paths=10_000, **model)
-    assert max(bank.barrier_share for bank in fit.banks) < 0.89
+    fit = pricing.calibrate_network(network, quotes, barrier_share=1, paths=10_000, **model)
+    assert max(bank.barrier_share for bank in fit.banks) < 0.99
     (warning,) = (one for one in fit.warnings if "lowered" in one)
-    assert "shares of 7 banks are lowered" in warning
+    assert "shares of 9 banks are lowered" in warning
