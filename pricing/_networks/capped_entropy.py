@@ -5,27 +5,15 @@ whole, as the `uncapped` debts.
 """
 
 import numpy as np
-import scipy
 
-from pricing._base.arrays import Flags, Floats
+from pricing._base.arrays import Floats
 from pricing._base.progress import Progress
-from pricing._networks.entropy import newton_step
+from pricing._networks.entropy import movable_pairs, newton_step
 from pricing._networks.totals import Totals
 
 _CLOSE = 1e-12  # Of each total.
-_AT_CAP = 1.0 - 1e-14
 _MOST_STEPS = 1_000
 _MOST_HALVINGS = 4
-
-
-def _movable_pairs(totals: Totals, network: Floats, caps: Floats) -> Flags:
-    """The pairs whose debt differs between networks: they lie on a cycle that can shift it."""
-    pairs = totals.open_pairs()
-    may_grow = scipy.sparse.coo_array(pairs & (network < caps * _AT_CAP))
-    shifts = scipy.sparse.block_array([[None, may_grow], [scipy.sparse.coo_array(network.T), None]])
-    groups = scipy.sparse.csgraph.connected_components(shifts, connection="strong")[1]
-    borrowers, lenders = np.split(groups, 2)
-    return pairs & (borrowers[:, None] == lenders)
 
 
 def _rows_met(uncapped: Floats, caps: Floats, wanted: Floats) -> Floats:
@@ -47,7 +35,7 @@ def under_caps(totals: Totals, network: Floats, caps: Floats, progress: Progress
 
     Scaling always gains, and Newton's step is taken as well whenever it does too.
     """
-    pairs = _movable_pairs(totals, network, caps)
+    pairs = movable_pairs(totals, network)
     rows = np.flatnonzero(pairs.any(axis=1))
     columns = np.flatnonzero(pairs.any(axis=0))
     movable = np.where(pairs, network, 0.0)[np.ix_(rows, columns)]

@@ -15,6 +15,7 @@ from pricing._networks.totals import Totals
 # Of each total.
 _SETTLED = 1e-14
 _CLOSE = 1e-12
+_AT_CAP = 1.0 - 1e-14
 _MOST_SCALINGS = 300
 _MOST_STEPS = 1_000
 _LEAST_OPEN = 0.01  # With a smaller share of a sum left, the subtraction has cost too many digits.
@@ -68,11 +69,12 @@ def by_scaling(totals: Totals, progress: Progress) -> Floats | None:
     return None
 
 
-def _usable_pairs(totals: Totals, network: Floats) -> NDArray[np.bool_]:
-    """The pairs that some network has a debt on: they lie on a cycle that can shift this one's."""
+def movable_pairs(totals: Totals, network: Floats) -> NDArray[np.bool_]:
+    """The pairs whose debt may differ from this network's: they lie on a cycle that shifts it."""
     pairs = totals.open_pairs()
+    may_grow = pairs if totals.caps is None else pairs & (network < totals.caps * _AT_CAP)
     shifts = scipy.sparse.block_array(
-        [[None, scipy.sparse.coo_array(pairs)], [scipy.sparse.coo_array(network.T), None]]
+        [[None, scipy.sparse.coo_array(may_grow)], [scipy.sparse.coo_array(network.T), None]]
     )
     borrowers, lenders = np.split(
         scipy.sparse.csgraph.connected_components(shifts, connection="strong")[1], 2
@@ -99,7 +101,7 @@ def by_newton(totals: Totals, network: Floats, progress: Progress) -> Floats:
     Scaling would take for ever to shrink the debts that must be zero; Newton's method on the
     lenders' factors does not.
     """
-    pairs = _usable_pairs(totals, network)
+    pairs = movable_pairs(totals, network)
     matrix = np.zeros(network.shape)
     rows = np.flatnonzero(pairs.any(axis=1))
     columns = np.flatnonzero(pairs.any(axis=0))
