@@ -12,11 +12,9 @@ from pricing._engines.simulation.blocks import Draws, failed_at_once
 from pricing._engines.simulation.contagion import simulate_contagion
 from pricing._engines.simulation.engine import CountedOutlooks
 from pricing._engines.simulation.impact import Impact, impact_of
-from pricing._engines.simulation.law import quadrature_for, touched_alone
+from pricing._engines.simulation.law import default_curves, quadrature_for
 from pricing._engines.simulation.losses import stakes_of
-from pricing._engines.simulation.openings import (
-    system_left,
-)
+from pricing._engines.simulation.openings import system_left
 from pricing._engines.simulation.outlooks import Outlook, outlook_of
 from pricing._model.network import Names
 from pricing._model.stress import Stress
@@ -54,10 +52,7 @@ class _RolledOverOutlooks:
         failed = failed_at_once(self._system, stress)
         left = system_left(self._system, stress, failed)
         contagion = simulate_contagion(left, times, self._draws, progress, self._system.linked)
-        added = replicates_of(contagion.by_group).clip(0.0)
-        on_barrier = np.minimum(touched_alone(left, times) + added, 1.0)
-        shocks = left.shocks.integrated(times)
-        defaults = 1.0 - (1.0 - on_barrier) * np.exp(-shocks[:-1] - shocks[-1])
+        defaults = default_curves(left, times, replicates_of(contagion.by_group))
         chances, paid, lost = np.einsum("rbt,tfm->frmb", defaults, self._weights)
         protection = loss_at_default(left.banks.recovery) * paid
         return outlook_of(failed, chances, protection, self._riskless - lost)

@@ -44,11 +44,14 @@ def quadrature_for(system: System, cuts: Floats) -> Quadrature:
     return Quadrature(ends[:, None] - widths * (1.0 - shares), widths * projections[0], ends)
 
 
-def touched_alone(system: System, times: Floats) -> Floats:
-    """By bank and time: the chance of having touched its opening barrier."""
+def default_curves(system: System, times: Floats, contagion: Floats) -> Floats:
+    """Each bank's chance of default, given what `contagion` adds. Both end in bank and time."""
     elapsed = system.clock.variance_times(times)
     banks = zip(system.banks.external_assets, system.barriers, system.banks.volatility, strict=True)
-    return np.array([touch_curve(*bank, elapsed) for bank in banks])
+    touched = np.array([touch_curve(*bank, elapsed) for bank in banks])
+    on_barrier = np.minimum(touched + contagion.clip(0.0), 1.0)
+    shocks = system.shocks.integrated(times)
+    return 1.0 - (1.0 - on_barrier) * np.exp(-shocks[:-1] - shocks[-1])
 
 
 class SimulatedLaw(NamedTuple):
@@ -68,8 +71,5 @@ class SimulatedLaw(NamedTuple):
         system = self.system
         distinct, places = np.unique(times, return_inverse=True)
         contagion = simulate_contagion(system, distinct, self.draws, self.progress).by_group
-        touched = touched_alone(system, times).T
-        on_barrier = np.minimum(touched + contagion.mean(axis=0).clip(0.0).T[places], 1.0)
-        shocks = system.shocks.integrated(times)
-        defaults = 1.0 - (1.0 - on_barrier) * np.exp(-shocks[:-1] - shocks[-1]).T
+        defaults = default_curves(system, times, contagion.mean(axis=0)[:, places]).T
         return Triggered(defaults[:, references], (defaults * losses)[:, references])
