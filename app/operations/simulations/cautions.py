@@ -73,11 +73,10 @@ def _of_thin_tails(measures: SystemicMeasures, paths: int) -> Iterator[str]:
 
 def _of_a_collapse(measures: SystemicMeasures, system: System) -> Iterator[str]:
     at_stake = stakes_of(system).sum()
-    tails = (one for one in measures["tail"] if one["expected_shortfall"])
     levels = [
-        one["level"]
-        for one in tails
-        if (one["expected_shortfall"] or 0.0) >= _NEARLY_ALL * at_stake
+        tail["level"]
+        for tail in measures["tail"]
+        if (shortfall := tail["expected_shortfall"]) and shortfall >= _NEARLY_ALL * at_stake
     ]
     if levels and len(system) > 1:
         yield (
