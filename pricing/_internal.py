@@ -16,7 +16,7 @@ from pricing._engines.simulation.blocks import Draws
 from pricing._engines.simulation.engine import simulate_system
 from pricing._engines.simulation.losses import stakes_of
 from pricing._engines.simulation.outlooks import Outlook
-from pricing._engines.simulation.systemic import FEW_PATHS, LossTerms, checked_loss_terms
+from pricing._engines.simulation.systemic import FEW_PATHS, checked_loss_terms
 from pricing._fronts.conventions import conventions_from
 from pricing._model.debt import DUE
 from pricing._model.fields import (
@@ -27,7 +27,7 @@ from pricing._model.fields import (
     supported_range,
 )
 from pricing._model.pair import pair_of
-from pricing._model.stress import Stress, assets_after
+from pricing._model.stress import Stress, assets_after, no_stress
 from pricing._model.system import System, checked_system
 from pricing._networks.clearing import Settler
 from pricing._networks.draws import ClearingTerms, cleared_on_draws, with_debts
@@ -55,7 +55,6 @@ __all__ = [
     "Conventions",
     "Draws",
     "Fit",
-    "LossTerms",
     "Outlook",
     "Plan",
     "Problem",
@@ -76,6 +75,7 @@ __all__ = [
     "fail_each_now",
     "fit_by_simulation",
     "fit_exactly",
+    "no_stress",
     "pair_of",
     "planned",
     "quoted_marks",

@@ -23,6 +23,10 @@ class Stress(NamedTuple):
         return self._replace(decreed=self.decreed | (np.arange(len(self.decreed)) == bank))
 
 
+def no_stress(assets: Floats) -> Stress:
+    return Stress(assets, np.zeros(len(assets), bool))
+
+
 def assets_after(assets: Floats, changes: Floats, losses: Floats) -> Floats:
     """External assets after relative changes, and then losses in money."""
     changed = assets * (1.0 + changes)

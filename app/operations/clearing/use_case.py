@@ -9,7 +9,6 @@ import numpy as np
 import pricing
 from app.operations.clearing.plan import PlannedClearing, equity_of, plan_clearing
 from app.operations.common.rebuilding import refusing_totals, scaling_warnings
-from app.operations.common.stresses import no_stress
 from app.operations.common.units import unit_warnings
 from app.problems import invalid, time_limit
 from app.runtime.settings import Limits
@@ -18,6 +17,7 @@ from pricing._internal import (
     Stress,
     cleared_on_draws,
     equal_stages,
+    no_stress,
     ranked,
     stage,
     with_debts,

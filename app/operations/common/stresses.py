@@ -14,10 +14,6 @@ from schemas.clearing import ClearingScenario
 _Amounts = NDArray[np.float64]
 
 
-def no_stress(assets: _Amounts) -> Stress:
-    return Stress(assets, np.zeros(len(assets), bool))
-
-
 def _by_bank(given: Mapping[str, float], others: float, banks: BankIndex, path: Path) -> _Amounts:
     amounts = np.full(len(banks.names), others)
     for name, amount in given.items():

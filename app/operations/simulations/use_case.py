@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import pricing
-from app.operations.common.stresses import no_stress, stresses_of
+from app.operations.common.stresses import stresses_of
 from app.operations.common.systems import BankIndex, refusing, standing_system, system_input
 from app.operations.common.units import unit_warnings
 from app.operations.prices.settlement import add_dates
@@ -20,6 +20,7 @@ from pricing._internal import (
     System,
     checked_loss_terms,
     fail_each_now,
+    no_stress,
     simulate_system,
     simulations_in_failing_each,
     stages_in_proportion,
@@ -72,7 +73,7 @@ def plan_simulation(request: SimulationRequest, limits: Limits) -> tuple[System,
 
 
 def _simulated(
-    request: SimulationRequest, system: System, stress: Stress | None, progress: pricing.Progress
+    request: SimulationRequest, system: System, stress: Stress, progress: pricing.Progress
 ) -> _Case:
     draws = Draws(request.paths, request.seed)
     levels = request.loss_levels
@@ -96,7 +97,8 @@ def _reported(
     system, stresses = plan_simulation(request, limits)
     lengths = [1.0] * (1 + len(stresses)) + [_simulations_for_impact(request)]
     first, *of_scenarios, last = stages_in_proportion(progress, lengths)
-    base = _simulated(request, system, None, first)
+    today = no_stress(system.banks.external_assets)
+    base = _simulated(request, system, today, first)
     reply: Any = {"paths": request.paths, "seed": request.seed, "results": base.results}
     by_scenario = {}
     for (name, stress), own in zip(stresses.items(), of_scenarios, strict=True):
@@ -113,7 +115,6 @@ def _reported(
     ]
     if request.fail_each:
         draws = Draws(request.paths, request.seed)
-        today = no_stress(system.banks.external_assets)
         names = np.array(system.names, object)
         impact = fail_each_now(system, request.maturities, draws, last, today, names)
         reply["impact"] = [impact_reply(impact, *term) for term in enumerate(base.results)]

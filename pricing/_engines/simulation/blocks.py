@@ -17,15 +17,11 @@ from pricing._base.threads import map_in_pool, thread_count
 from pricing._compiled.rows import padded
 from pricing._engines.simulation.bridges import motion_of
 from pricing._engines.simulation.cascades import STANDING
-from pricing._engines.simulation.openings import (
-    no_stress,
-    opening_causes,
-    opening_positions,
-)
+from pricing._engines.simulation.openings import opening_causes, opening_positions
 from pricing._engines.simulation.paths import Block, Dynamics, Starts, draw_block, from_today
 from pricing._engines.simulation.shocks import shocks_of
 from pricing._engines.simulation.streams import key_of
-from pricing._model.stress import Stress
+from pricing._model.stress import Stress, no_stress
 from pricing._model.system import System
 
 GROUPS = 64  # A standard error is then itself good to about a tenth.
@@ -128,7 +124,8 @@ def reduce_paths(
     if system.debt.falls_due:
         model = model._replace(clearing_times=np.array(maturities, float))
     size = len(system)
-    model, today = _opened(model, system, stress or no_stress(system), float(maturities[-1]))
+    stress = stress or no_stress(system.banks.external_assets)
+    model, today = _opened(model, system, stress, float(maturities[-1]))
     most = min(int(_BANK_PATHS_PER_BLOCK * enlarged) // size, most_paths(model))
     groups = min(groups, draws.paths)
     blocks_per_group = math.ceil(draws.paths / (groups * max(most, 1)))

@@ -19,9 +19,6 @@ from pricing._engines.simulation.groups import GroupSums, add_tally, no_sums
 from pricing._engines.simulation.histories import Histories
 from pricing._engines.simulation.legs import Terms, terms_of
 from pricing._engines.simulation.losses import Failures, LossCounts, failures_in
-from pricing._engines.simulation.openings import (
-    no_stress,
-)
 from pricing._engines.simulation.outlooks import Outlook, counted_outlook
 from pricing._engines.simulation.paths import Block
 from pricing._engines.simulation.systemic import LossTerms, systemic_risk
@@ -54,7 +51,7 @@ def _summed(
     terms: Terms,
     draws: Draws,
     progress: Progress,
-    stress: Stress | None,
+    stress: Stress,
     losses: LossCounts | None = None,
 ) -> tuple[Tally, GroupSums]:
     """The tally of all the paths, and the replicates of its sums. It adds to any `losses` too."""
@@ -94,7 +91,7 @@ def simulate_system(
     maturities: MaturityLike,
     draws: Draws,
     progress: Progress,
-    stress: Stress | None = None,
+    stress: Stress,
     loss_terms: LossTerms | None = None,
     names: Names | None = None,
 ) -> Simulated:
@@ -103,7 +100,7 @@ def simulate_system(
     wanted = read_maturity_list("maturities", maturities, system.market.valuation_date)
     ascending, places = wanted.distinct()
     terms = terms_of(strip_of(system.market, ascending), system.forwards)
-    failed = failed_at_once(system, stress or no_stress(system))
+    failed = failed_at_once(system, stress)
     losses = None
     if loss_terms:
         losses = LossCounts(system, len(ascending.years), loss_terms.distress_threshold)

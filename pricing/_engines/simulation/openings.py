@@ -10,10 +10,6 @@ from pricing._model.stress import Stress
 from pricing._model.system import System
 
 
-def no_stress(system: System) -> Stress:
-    return Stress(system.banks.external_assets, np.zeros(len(system), bool))
-
-
 def opening_positions(system: System, stress: Stress) -> Floats:
     banks = system.banks
     assets = np.maximum(stress.assets, ranges.ASSETS.low)
