@@ -6,15 +6,7 @@ from typing import Any
 from rich.console import RenderableType
 
 from app.output.cells import MOST_ROWS, Parts, first_of, money, table, warning_lines
-from app.output.files.reply_sheets import (
-    Row,
-    Sheet,
-    Sheets,
-    from_rows,
-    listed,
-    scenario_label,
-    summary,
-)
+from app.output.files.reply_sheets import Row, Sheets, listed, nested, scenario_label, summary
 from schemas.clearing import ClearingResponse
 
 
@@ -118,22 +110,12 @@ def clearing_tables(reply: ClearingResponse) -> Parts:
     yield from warning_lines(reply.get("warnings", ()))
 
 
-def _in_scenarios(field: str) -> Sheet:
-    return from_rows(
-        lambda reply: (
-            {**scenario_label(one), **row}
-            for one in reply.get("scenarios", ())
-            for row in one.get(field, ())
-        )
-    )
-
-
 SHEETS: Sheets = {
     "ranges": listed("ranges"),
-    "scenario_ranges": _in_scenarios("ranges"),
+    "scenario_ranges": nested("scenarios", "ranges", scenario_label),
     "ranking": listed("ranking"),
-    "scenario_ranking": _in_scenarios("ranking"),
-    "scenario_banks": _in_scenarios("banks"),
+    "scenario_ranking": nested("scenarios", "ranking", scenario_label),
+    "scenario_banks": nested("scenarios", "banks", scenario_label),
     "scenarios": listed("scenarios"),
     "banks": listed("banks"),
     "summary": summary,

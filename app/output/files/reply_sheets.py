@@ -25,7 +25,9 @@ def from_rows(rows: Callable[[Row], Iterable[Row]]) -> Sheet:
 
 def nested(outer: str, inner: str, label: Callable[[Row], Row]) -> Sheet:
     return from_rows(
-        lambda reply: ({**label(one), **row} for one in reply.get(outer, ()) for row in one[inner])
+        lambda reply: (
+            {**label(one), **row} for one in reply.get(outer, ()) for row in one.get(inner, ())
+        )
     )
 
 
