@@ -39,6 +39,8 @@ class Bootstrap(NamedTuple):
     """By piece and time: the weights that give its contracts' protection and lost premium."""
     wanted: Floats
     """By piece: what that should come to."""
+    protection: Floats
+    """By quote and time: the weights that give the protection leg."""
     lost: Floats
     """By quote and time: the weights that give the lost annuity."""
     riskless: Floats
@@ -46,6 +48,10 @@ class Bootstrap(NamedTuple):
     """By piece and quote: the quote's share in the piece."""
     exposures: Floats
     """By piece and time: the years spent in the piece."""
+
+    def legs(self, defaults: Floats) -> tuple[Floats, Floats]:
+        """The protection leg and annuity. The last axis is the time before, and the quote after."""
+        return defaults @ self.protection.T, self.riskless - defaults @ self.lost.T
 
     def solved(self, otherwise: Floats, start: Floats) -> Pieces:
         """The intensities that match the quotes, by Newton's method from `start`.
@@ -105,10 +111,12 @@ class QuotedCurve:
 
     def on_rule(self, pricer: StripPricer, rule: Rule) -> Bootstrap:
         paid, lost = (part[self._terms] for part in pricer.as_matrices(rule))
+        protection = self._loss * paid
         riskless = pricer.riskless_annuities[self._terms]
         return Bootstrap(
-            self._mean @ (self._loss * paid + self._coupons[:, None] * lost),
+            self._mean @ (protection + self._coupons[:, None] * lost),
             self._mean @ (self._coupons * riskless + self._values),
+            protection,
             np.ascontiguousarray(lost),
             riskless,
             self._mean,

@@ -57,10 +57,6 @@ class QuotedBank:
     def _bootstrap(self) -> Bootstrap:
         return self.curve.on_rule(self._pricer, self._rule)
 
-    @functools.cached_property
-    def _paid_and_lost(self) -> list[Floats]:
-        return [part[self.targets.terms].T for part in self._pricer.as_matrices(self._rule)]
-
     def places_of(self, times: Floats) -> Integers:
         """The first of its own times at or after each of these, or else its last."""
         order = self.times.argsort()
@@ -91,9 +87,7 @@ class QuotedBank:
 
     def legs(self, on_barrier: Floats, rates: Floats) -> tuple[Floats, Floats]:
         """The protection leg and annuity, with a last axis for its quotes."""
-        defaults = 1.0 - self.survival(on_barrier, rates)
-        paid, lost = (defaults @ weights for weights in self._paid_and_lost)
-        return self.loss * paid, self._pricer.riskless_annuities[self.targets.terms] - lost
+        return self._bootstrap.legs(1.0 - self.survival(on_barrier, rates))
 
     def spreads(self, on_barrier: Floats, rates: Floats) -> Spreads:
         return self.targets.spreads_from(*self.legs(on_barrier, rates))
