@@ -7,7 +7,15 @@ from numpy.typing import NDArray
 
 from pricing._base.arrays import Floats, Integers
 from pricing._compiled.decorators import formula
-from pricing._curves.dates import DAYS_A_YEAR, Days, Maturities, days_of, months_after
+from pricing._curves.dates import (
+    DAYS_A_YEAR,
+    Days,
+    Maturities,
+    MaturityLike,
+    days_of,
+    months_after,
+    read_maturity_list,
+)
 from pricing._curves.forwards import Forwards
 from pricing._curves.market import Market, business_days_later, coupon_dates, require_reach
 
@@ -120,3 +128,10 @@ def strip_of(market: Market, maturities: Maturities) -> Strip:
     accrued_days[dated] = 1 - starts[first[:-1][dated]]
     times = (part / DAYS_A_YEAR for part in (starts - 1, ends - 1, payments))
     return Strip(years, dated, accrued_days, settlements, first, *times)
+
+
+def ascending_strip(market: Market, maturities: MaturityLike) -> tuple[Strip, Integers]:
+    """The strip of a caller's distinct maturities, and the place in it of each that was given."""
+    wanted = read_maturity_list("maturities", maturities, market.valuation_date)
+    ascending, places = wanted.distinct()
+    return strip_of(market, ascending), places

@@ -6,8 +6,8 @@ from pricing._base.progress import Progress, equal_stages
 from pricing._base.replicates import replicates_of
 from pricing._contracts.on_curves import StripPricer
 from pricing._contracts.payoffs import loss_at_default
-from pricing._contracts.strip import strip_of
-from pricing._curves.dates import MaturityLike, read_maturity_list
+from pricing._contracts.strip import ascending_strip
+from pricing._curves.dates import MaturityLike
 from pricing._engines.simulation.blocks import Draws, failed_at_once
 from pricing._engines.simulation.contagion import simulate_contagion
 from pricing._engines.simulation.engine import CountedOutlooks
@@ -33,15 +33,14 @@ class _RolledOverOutlooks:
     """Outlooks in closed form, but for the contagion that is still to come."""
 
     def __init__(self, system: System, maturities: MaturityLike, draws: Draws) -> None:
-        wanted = read_maturity_list("maturities", maturities, system.market.valuation_date)
-        ascending, places = wanted.distinct()
-        pricer = StripPricer(strip_of(system.market, ascending), system.forwards)
+        strip, places = ascending_strip(system.market, maturities)
+        pricer = StripPricer(strip, system.forwards)
         rule = pricer.rule_on(quadrature_for(system, pricer.cuts))
         self._times, order = np.unique(rule.times, return_inverse=True)
         paid, lost = (part[places] for part in pricer.as_matrices(rule))
         # By time: the weights on the chance of default that give it, and each leg, by maturity.
         self._weights = np.zeros((len(self._times), 3, len(paid)))
-        self._weights[self._times.searchsorted(wanted.years), 0, np.arange(len(paid))] = 1.0
+        self._weights[self._times.searchsorted(strip.years[places]), 0, np.arange(len(paid))] = 1.0
         np.add.at(self._weights[:, 1:], order, np.stack([paid.T, lost.T], axis=1))
         self._riskless = pricer.riskless_annuities[places, None]
         self._system = system

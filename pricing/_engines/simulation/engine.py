@@ -10,8 +10,8 @@ from pricing._base.errors import ConvergenceError
 from pricing._base.progress import Progress
 from pricing._base.replicates import LEFT_OUT
 from pricing._contracts.quoting import Quoting
-from pricing._contracts.strip import strip_of
-from pricing._curves.dates import MaturityLike, read_maturity_list
+from pricing._contracts.strip import ascending_strip
+from pricing._curves.dates import MaturityLike
 from pricing._engines.simulation.blocks import Draws, failed_at_once, reduce_paths
 from pricing._engines.simulation.default_correlation import default_correlation
 from pricing._engines.simulation.estimates import Simulation, estimates
@@ -73,9 +73,8 @@ class CountedOutlooks:
     """Outlooks from counts of defaults, with none of a simulation's other figures."""
 
     def __init__(self, system: System, maturities: MaturityLike, draws: Draws) -> None:
-        wanted = read_maturity_list("maturities", maturities, system.market.valuation_date)
-        ascending, self._places = wanted.distinct()
-        self._terms = terms_of(strip_of(system.market, ascending), system.forwards)
+        strip, self._places = ascending_strip(system.market, maturities)
+        self._terms = terms_of(strip, system.forwards)
         self._system = system
         self._draws = draws
 
@@ -97,14 +96,14 @@ def simulate_system(
 ) -> Simulated:
     """The CDS on each bank and each n-th-to-default, and with `loss_terms` the measures."""
     system.require_standing()
-    wanted = read_maturity_list("maturities", maturities, system.market.valuation_date)
-    ascending, places = wanted.distinct()
-    terms = terms_of(strip_of(system.market, ascending), system.forwards)
+    strip, places = ascending_strip(system.market, maturities)
+    terms = terms_of(strip, system.forwards)
     failed = failed_at_once(system, stress)
     losses = None
     if loss_terms:
-        losses = LossCounts(system, len(ascending.years), loss_terms.distress_threshold)
+        losses = LossCounts(system, len(strip.years), loss_terms.distress_threshold)
     total, replicates = _summed(system, terms, draws, progress, stress, losses)
+    wanted = strip.maturities.at(places)
     by_maturity = wanted.at(np.s_[:, None])
     correlation, error = default_correlation(replicates)
     simulation = estimates(
