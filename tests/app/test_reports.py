@@ -9,6 +9,8 @@ from PIL import Image
 from typer.testing import CliRunner
 
 from app.cli.main import main
+from app.intake.tables.files import FIT_RESULTS
+from app.operations.calibrations.tables import SHEETS as CALIBRATION_SHEETS
 from app.operations.registry import COMMANDS
 from tests.support.reference import ROOT, SYSTEM_CASES, example
 from tests.support.requests import REMOVED, edited, leaves, refusal
@@ -165,6 +167,26 @@ def test_a_row_whose_loss_is_missing_is_not_passed_over_in_silence(tmp_path):
     )
     printed = run("clear", US_BANKS / "banks.csv", "--scenarios", file)
     assert "names a bank and changes nothing" in printed
+
+
+def test_a_fits_workbook_passes_on_its_warnings_and_not_its_results(tmp_path):
+    def warnings(spread):
+        quotes = [
+            {"contract": "cds", "bank": "A", "maturity": 1, "par_spread_bp": 100},
+            {"contract": "cds", "bank": "A", "maturity": 5, "par_spread_bp": spread},
+        ]
+        bank = {"name": "A", "total_assets": 100, "equity": 10, "volatility": 0.01, "recovery": 0.4}
+        body = {"debt": "rolled_over", "banks": [bank], "quotes": quotes}
+        (request := tmp_path / "fit.json").write_text(json.dumps(body))
+        book = tmp_path / f"fit_{spread}.xlsx"
+        CliRunner().invoke(main, ["calibrate", str(request), "--output", str(book)])
+        reply = json.loads(run("price", book, "--maturities", 5, "--json"))
+        return [one for one in reply["warnings"] if book.name in one]
+
+    assert CALIBRATION_SHEETS.keys() == FIT_RESULTS
+    assert warnings(120) == []
+    (unmatched,) = warnings(10)
+    assert "sheet 'warnings': the fit has warnings" in unmatched
 
 
 def test_a_low_volatility_is_not_doubted_on_equity_that_has_all_but_gone(answer):

@@ -14,6 +14,11 @@ from app.intake.tables.sheets import EVERY_HEADER, Sheet, Upload, listed, shown
 from app.intake.tables.workbooks import SIGNATURES, read_workbook
 from app.problems import Refusal, invalid_at
 
+FIT_RESULTS = frozenset(
+    ["fitted_quotes", "parameters", "fits", "barrier_shares", "default_risk", "nth_to_default"]
+)
+"""The sheets that a fit's workbook has beside its system and its warnings."""
+
 _LOOKED_AT = 4_000
 _TABLE = re.compile(r"(?![\s\ufeff]*(?:[{\[<`]|/[/*]|--\S+\r?\nContent-))[^{]*?[,;\t|]", re.S)
 
@@ -100,6 +105,17 @@ def _add_hidden(
             context.warnings.append(f"{sheet.place()}: this sheet is hidden, and is read.")
 
 
+def _warn_of_unused(unused: list[Sheet], context: Context) -> None:
+    """A fit's results are no input that went unread, but its warnings hold for its system."""
+    if {"fits", "fitted_quotes"} <= {sheet.name for sheet in unused}:
+        for sheet in unused:
+            if sheet.name == "warnings":
+                context.warnings.append(f"{sheet.place()}: the fit has warnings, which still hold.")
+        unused = [sheet for sheet in unused if sheet.name not in {*FIT_RESULTS, "warnings"}]
+    if unused:
+        context.warnings.append(f"{unused[0].file}: sheets not used: {_names(unused)}.")
+
+
 def request_in(
     upload: Upload, tables: Sequence[str], given_apart: Collection[str], context: Context
 ) -> tuple[Any, dict[str, Sheet]]:
@@ -122,8 +138,7 @@ def request_in(
             f"name each sheet after its table ({', '.join(tables)}), or choose one with "
             f"{context.options.form_of('sheet')}; it has {_names(sheets)}",
         )
-    if unused := _besides(sheets, found):
-        context.warnings.append(f"{upload.name}: sheets not used: {_names(unused)}.")
+    _warn_of_unused(_besides(sheets, found), context)
     return {}, found
 
 
