@@ -6,13 +6,14 @@ from whose scatter a jackknife finds standard errors.
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise, starmap
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from pricing._base.arrays import Flags, Floats
 from pricing._base.checks import checked_count, checked_seed
-from pricing._base.progress import Progress
+from pricing._base.progress import Progress, equal_stages
 from pricing._base.threads import map_in_pool, thread_count
 from pricing._compiled.rows import padded
 from pricing._engines.simulation.bridges import motion_of
@@ -28,6 +29,7 @@ GROUPS = 64  # A standard error is then itself good to about a tenth.
 
 _BANK_PATHS_PER_BLOCK = 32_768  # Milliseconds of work, as a rule.
 _LARGEST_BLOCK = 2**22  # In numbers, if every bank defaults on every path.
+_TASKS_A_THREAD = 4  # With fewer, one thread would wait long for the others at the end.
 
 _NONE = np.empty((0, 0))
 
@@ -132,11 +134,16 @@ def reduce_paths(
     blocks = groups * blocks_per_group
     abandoned = np.zeros(1, bool)
 
-    def run(block: int, own_progress: Progress) -> tuple[int, _Sums_co]:
-        first = block * draws.paths // blocks
-        paths = (block + 1) * draws.paths // blocks - first
-        drawn = draw_block(model, today, first, paths, abandoned)
-        return block // blocks_per_group, reducer.reduce(drawn, own_progress)
+    def run(task: range, own_progress: Progress) -> list[tuple[int, _Sums_co]]:
+        edges = [block * draws.paths // blocks for block in range(task.start, task.stop + 1)]
+        drawn = draw_block(model, today, edges[0], edges[-1] - edges[0], abandoned)
+        parts = starmap(drawn.part, pairwise(edges))
+        sums = map(reducer.reduce, parts, equal_stages(own_progress, len(task)))
+        return [(block // blocks_per_group, own) for block, own in zip(task, sums, strict=True)]
 
     workers = thread_count(draws.threads, blocks)
-    return map_in_pool(run, range(blocks), workers, progress, lambda: abandoned.fill(True))
+    # Handing a thread a small block takes as long as drawing it, so those go several at a time.
+    together = max(min(most * blocks // draws.paths, blocks // (_TASKS_A_THREAD * workers)), 1)
+    tasks = [range(blocks)[first : first + together] for first in range(0, blocks, together)]
+    for results in map_in_pool(run, tasks, workers, progress, lambda: abandoned.fill(True)):
+        yield from results

@@ -76,6 +76,12 @@ class Block(NamedTuple):
     first_path: int
     """The place of its first path among all the paths."""
 
+    def part(self, start: int, stop: int) -> "Block":
+        """The block of the paths between these places among all the paths."""
+        first = self.first[start - self.first_path : stop - self.first_path + 1]
+        ends = self.ends[start - self.first_path : stop - self.first_path]
+        return Block(first - first[0], self.defaults[first[0] : first[-1]], self.states, ends, start)
+
 
 class Starts(NamedTuple):
     """States of the system from which paths are drawn. Each array has a row for each."""
