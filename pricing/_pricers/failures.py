@@ -1,9 +1,13 @@
 """Failing each bank in turn, for the market's view of contagion (docs/method.md, "Scenarios")."""
 
+import math
+
 import numpy as np
 
-from pricing._base.progress import Progress, equal_stages
+from pricing._base.cores import available_cores
+from pricing._base.progress import Progress
 from pricing._base.replicates import replicates_of
+from pricing._base.threads import map_in_threads, thread_count
 from pricing._contracts.on_curves import StripPricer
 from pricing._contracts.payoffs import loss_at_default
 from pricing._contracts.strip import ascending_strip
@@ -66,12 +70,15 @@ def fail_each_now(
     names: Names,
 ) -> Impact:
     """What each bank's failure adds to the others' risk, on top of the `stress`."""
-    draws = draws._replace(paths=paths_for_each_failure(draws.paths, len(system)))
+    stresses = [stress, *map(stress.failing, range(len(system)))]
+    # Cases run side by side, so that one draws paths while another sums its own in Python.
+    at_once = thread_count(draws.threads, len(stresses))
+    threads = math.ceil((draws.threads or available_cores()) / at_once)
+    draws = Draws(paths_for_each_failure(draws.paths, len(system)), draws.seed, threads)
     outlooks = CountedOutlooks if system.debt.falls_due else _RolledOverOutlooks
     outlook = outlooks(system, maturities, draws)
-    first, *later = equal_stages(progress, 1 + len(system))
-    before = outlook(stress, first)
-    after = (outlook(stress.failing(bank), own) for bank, own in enumerate(later))
+    outlooks_in_turn = map_in_threads(outlook, stresses, threads=at_once, progress=progress)
+    before, after = next(outlooks_in_turn), outlooks_in_turn
     years = system.market.years(maturities).reshape(-1)
     impact = impact_of(before, after, stakes_of(system), years, names, draws.paths)
     progress(1.0)
