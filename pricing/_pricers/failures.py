@@ -12,13 +12,13 @@ from pricing._contracts.on_curves import StripPricer
 from pricing._contracts.payoffs import loss_at_default
 from pricing._contracts.strip import ascending_strip
 from pricing._curves.dates import MaturityLike
-from pricing._engines.simulation.blocks import Draws, failed_at_once
+from pricing._engines.simulation.blocks import Draws
 from pricing._engines.simulation.contagion import simulate_contagion
 from pricing._engines.simulation.engine import CountedOutlooks
 from pricing._engines.simulation.impact import Impact, impact_of
 from pricing._engines.simulation.law import default_curves, quadrature_for
 from pricing._engines.simulation.losses import stakes_of
-from pricing._engines.simulation.openings import system_left
+from pricing._engines.simulation.openings import failed_at_once, system_left
 from pricing._engines.simulation.outlooks import Outlook, outlook_of
 from pricing._model.network import Names
 from pricing._model.stress import Stress
@@ -77,10 +77,10 @@ def fail_each_now(
     draws = Draws(paths_for_each_failure(draws.paths, len(system)), draws.seed, threads)
     outlooks = CountedOutlooks if system.debt.falls_due else _RolledOverOutlooks
     outlook = outlooks(system, maturities, draws)
-    outlooks_in_turn = map_in_threads(outlook, stresses, threads=at_once, progress=progress)
-    before, after = next(outlooks_in_turn), outlooks_in_turn
+    cases = map_in_threads(outlook, stresses, threads=at_once, progress=progress)
+    before = next(cases)
     years = system.market.years(maturities).reshape(-1)
-    impact = impact_of(before, after, stakes_of(system), years, names, draws.paths)
+    impact = impact_of(before, cases, stakes_of(system), years, names, draws.paths)
     progress(1.0)
     return impact
 

@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from pricing._base.arrays import Flags, Floats
+from pricing._base.arrays import Floats
 from pricing._base.checks import checked_count, checked_seed
 from pricing._base.progress import Progress, equal_stages
 from pricing._base.threads import map_in_pool, thread_count
@@ -90,21 +90,14 @@ def most_paths(model: Dynamics) -> int:
 
 
 def _opened(
-    model: Dynamics, system: System, stress: Stress, until: float
+    model: Dynamics, system: System, stress: Stress, maturities: Floats
 ) -> tuple[Dynamics, Starts]:
-    today = from_today(len(system), until)._replace(
-        positions=opening_positions(system, stress)[None]
-    )
+    """The dynamics and the start of paths from today, under a stress."""
+    if system.debt.falls_due:
+        model = model._replace(clearing_times=np.array(maturities, float))
+    today = from_today(len(system), float(maturities[-1]))
+    today.positions[0] = opening_positions(system, stress)
     return model._replace(opening_causes=opening_causes(system, stress)), today
-
-
-def failed_at_once(system: System, stress: Stress) -> Flags:
-    """Which banks a scenario brings down now, its cascade included."""
-    if (opening_causes(system, stress) == STANDING).all():
-        return np.zeros(len(system), bool)
-    model, today = _opened(dynamics_of(system, math.inf, key_of(0)), system, stress, 0.0)
-    block = draw_block(model, today, 0, 1, np.zeros(1, bool))
-    return np.isin(np.arange(len(system)), block.defaults["bank"])
 
 
 def reduce_paths(
@@ -123,12 +116,9 @@ def reduce_paths(
     `enlarged` by so many times for a reducer that has work on few of their paths.
     """
     model = dynamics_of(system, reducer.overlap / math.sqrt(draws.paths), key_of(draws.seed))
-    if system.debt.falls_due:
-        model = model._replace(clearing_times=np.array(maturities, float))
-    size = len(system)
     stress = stress or no_stress(system.banks.external_assets)
-    model, today = _opened(model, system, stress, float(maturities[-1]))
-    most = min(int(_BANK_PATHS_PER_BLOCK * enlarged) // size, most_paths(model))
+    model, today = _opened(model, system, stress, maturities)
+    most = min(int(_BANK_PATHS_PER_BLOCK * enlarged) // len(system), most_paths(model))
     groups = min(groups, draws.paths)
     blocks_per_group = math.ceil(draws.paths / (groups * max(most, 1)))
     blocks = groups * blocks_per_group

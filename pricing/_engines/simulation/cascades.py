@@ -7,6 +7,7 @@ assets over today's, divided by its volatility.
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from pricing._base.arrays import Flags, Floats, Integers
@@ -46,6 +47,12 @@ class Defaults(NamedTuple):
     """Its barrier when it defaulted, as a position."""
     order: Integers
     """The banks that have defaulted, first to last."""
+
+
+@routine
+def no_defaults(size: int) -> Defaults:
+    causes = np.full(size, STANDING)
+    return Defaults(causes, np.empty(size), np.empty(size), np.empty(size), np.empty_like(causes))
 
 
 @formula

@@ -12,13 +12,14 @@ from pricing._base.replicates import LEFT_OUT
 from pricing._contracts.quoting import Quoting
 from pricing._contracts.strip import ascending_strip
 from pricing._curves.dates import MaturityLike
-from pricing._engines.simulation.blocks import Draws, failed_at_once, reduce_paths
+from pricing._engines.simulation.blocks import Draws, reduce_paths
 from pricing._engines.simulation.default_correlation import default_correlation
 from pricing._engines.simulation.estimates import Simulation, estimates
 from pricing._engines.simulation.groups import GroupSums, add_tally, no_sums
 from pricing._engines.simulation.histories import Histories
 from pricing._engines.simulation.legs import Terms, terms_of
 from pricing._engines.simulation.losses import Failures, LossCounts, failures_in
+from pricing._engines.simulation.openings import failed_at_once
 from pricing._engines.simulation.outlooks import Outlook, counted_outlook
 from pricing._engines.simulation.paths import Block
 from pricing._engines.simulation.systemic import LossTerms, systemic_risk

@@ -20,6 +20,7 @@ from pricing._engines.simulation.cascades import (
     copy_balances,
     copy_into,
     fail,
+    no_defaults,
     opening_balances,
     remove_barrier,
 )
@@ -80,7 +81,8 @@ class Block(NamedTuple):
         """The block of the paths between these places among all the paths."""
         first = self.first[start - self.first_path : stop - self.first_path + 1]
         ends = self.ends[start - self.first_path : stop - self.first_path]
-        return Block(first - first[0], self.defaults[first[0] : first[-1]], self.states, ends, start)
+        defaults = self.defaults[first[0] : first[-1]]
+        return Block(first - first[0], defaults, self.states, ends, start)
 
 
 class Starts(NamedTuple):
@@ -168,13 +170,11 @@ def _new_path(model: Dynamics, first_path: int, paths: int) -> _Path:
         np.empty((paths, size)),
         first_path,
     )
-    causes = np.full(size, STANDING)
-    order = np.empty(size, np.int64)
     return _Path(
         new_packs(size),
         new_steps(size),
         opening_balances(model.banks),
-        Defaults(causes, np.empty(size), np.empty(size), np.empty(size), order),
+        no_defaults(size),
         new_packs(len(model.shocks.rates)),
         new_spilled(model.spillovers),
         block,
