@@ -1,7 +1,5 @@
 """Failing each bank in turn, for the market's view of contagion (docs/method.md, "Scenarios")."""
 
-import math
-
 import numpy as np
 
 from pricing._base.cores import available_cores
@@ -27,6 +25,7 @@ from pricing._model.system import System
 # A rise is a difference on the same paths, so it needs fewer of them than a level does.
 _SIMULATIONS_SHARED = 4
 _FEWEST_PATHS = 10_000
+_CASES_AT_ONCE = 2  # One draws paths while the other sums its own. More would only take memory.
 
 
 def paths_for_each_failure(paths: int, banks: int) -> int:
@@ -71,9 +70,8 @@ def fail_each_now(
 ) -> Impact:
     """What each bank's failure adds to the others' risk, on top of the `stress`."""
     stresses = [stress, *map(stress.failing, range(len(system)))]
-    # Cases run side by side, so that one draws paths while another sums its own in Python.
-    at_once = thread_count(draws.threads, len(stresses))
-    threads = math.ceil((draws.threads or available_cores()) / at_once)
+    at_once = thread_count(draws.threads, _CASES_AT_ONCE)
+    threads = (draws.threads or available_cores()) // at_once
     draws = Draws(paths_for_each_failure(draws.paths, len(system)), draws.seed, threads)
     outlooks = CountedOutlooks if system.debt.falls_due else _RolledOverOutlooks
     outlook = outlooks(system, maturities, draws)

@@ -156,3 +156,13 @@ def test_the_errors_of_an_impact_are_its_scatter_over_seeds(debt):
 def test_a_loss_beyond_the_assets_is_refused():
     with pytest.raises(InputError, match=r"asset_loss\[1\].*more than"):
         simulated("due", asset_loss=[0, 61])
+
+
+@pytest.mark.parametrize("debt", PAIRS)
+def test_the_impact_is_the_same_on_any_number_of_threads(debt):
+    def figures(threads):
+        impact = simulated(debt, fail_each=True, paths=5_003, threads=threads).impact
+        return impact.expected_loss_rise, impact.standard_errors.expected_loss_rise
+
+    for threads in (2, 3, 16):
+        np.testing.assert_array_equal(figures(threads), figures(1))
