@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import pytest
 from typer.testing import CliRunner
@@ -102,3 +104,11 @@ def test_a_bad_setting_is_named_but_not_shown(name, value):
     result = run("serve", env={f"MUTUALIS_{name}": value})
     assert (result.exit_code, f"MUTUALIS_{name}: " in result.stderr) == (2, True)
     assert "secret" not in result.output
+
+
+def test_a_command_starts_without_the_libraries_that_only_some_work_needs():
+    script = "import sys, app.cli.main; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    slow = {"scipy.sparse", "scipy.optimize", "scipy.special", "matplotlib", "fastapi", "dbos"}
+    assert "pricing" in loaded
+    assert not slow.intersection(loaded)

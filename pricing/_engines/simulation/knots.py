@@ -1,5 +1,7 @@
 """Times at which a smooth curve is worth simulating, and cubics that give it between them."""
 
+from __future__ import annotations
+
 import math
 from typing import NamedTuple
 
