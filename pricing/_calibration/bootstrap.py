@@ -110,15 +110,15 @@ class QuotedCurve:
         return self._mean @ by_quote[self.rows]
 
     def on_rule(self, pricer: StripPricer, rule: Rule) -> Bootstrap:
-        paid, lost = (part[self._terms] for part in pricer.as_matrices(rule))
+        paid, lost = pricer.as_matrices(rule, self._terms)
         protection = self._loss * paid
         riskless = pricer.riskless_annuities[self._terms]
         return Bootstrap(
             self._mean @ (protection + self._coupons[:, None] * lost),
             self._mean @ (self._coupons * riskless + self._values),
             protection,
-            np.ascontiguousarray(lost),
+            lost,
             riskless,
             self._mean,
-            np.ascontiguousarray(time_in_pieces(rule.times, self.ends.years).T),
+            time_in_pieces(rule.times, self.ends.years).T,
         )

@@ -130,15 +130,15 @@ class StripPricer:
             lost = np.where(self.strip.dated[:, None], by_period, lost)
         return paid[self._maturity_cuts], lost
 
-    def as_matrices(self, rule: Rule) -> tuple[Floats, Floats]:
-        """The two results of `paid_and_lost` as weights on F, by contract and time."""
+    def as_matrices(self, rule: Rule, contracts: Integers) -> tuple[Floats, Floats]:
+        """The two results of `paid_and_lost` as weights on F, by these contracts and by time."""
         count = len(self.cuts)
-        at_maturity = np.eye(count)[self._maturity_cuts]
+        at_maturity = 1.0 * (self._maturity_cuts[contracts, None] == np.arange(count))
         none = np.zeros_like(at_maturity)
-        dated = self.strip.dated[:, None]
+        dated = self.strip.dated[contracts, None]
         by_period = np.hstack([none] * 3)
         if self._premium_losses is not None:
-            by_period = self._premium_losses.toarray() * dated
+            by_period = self._premium_losses.toarray()[contracts] * dated
         on_defaults, on_paid, on_timed = np.split(by_period, 3, axis=1)
         factors = self._factors.T
 

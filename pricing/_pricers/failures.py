@@ -40,7 +40,7 @@ class _RolledOverOutlooks:
         pricer = StripPricer(strip, system.forwards)
         rule = pricer.rule_on(quadrature_for(system, pricer.cuts))
         self._times, order = np.unique(rule.times, return_inverse=True)
-        paid, lost = (part[places] for part in pricer.as_matrices(rule))
+        paid, lost = pricer.as_matrices(rule, places)
         # By time: the weights on the chance of default that give it, and each leg, by maturity.
         self._weights = np.zeros((len(self._times), 3, len(paid)))
         self._weights[self._times.searchsorted(strip.years[places]), 0, np.arange(len(paid))] = 1.0

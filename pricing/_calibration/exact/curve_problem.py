@@ -119,9 +119,9 @@ class CurveProblem:
         rule = self._pricer.rule_for(law)
         otherwise = law.survival_without_shocks(bank, rule.times)
         otherwise *= np.exp(-self._given.integrated(rule.times)[COMMON])
-        return (
-            self.curves[bank].on_rule(self._pricer, rule).solved(otherwise, trial.intensities[bank])
-        )
+        bootstrap = self.curves[bank].on_rule(self._pricer, rule)
+        self._heartbeat()
+        return bootstrap.solved(otherwise, trial.intensities[bank])
 
     def misses_bp(self, engine: Engine, trial: Trial) -> Floats:
         """The model's spreads less the quotes, by bank and piece in one row."""
