@@ -1,6 +1,6 @@
 """How long each part of a valuation should take. It shares out the progress, and sets the limit.
 
-Times are seconds on one core of the benchmarks' machine, and err high by up to four times.
+Times are seconds on one core. On the benchmarks' books they are from half to six times the truth.
 """
 
 from typing import Any, NamedTuple
