@@ -174,6 +174,18 @@ def fail(
 
 
 @formula
+def fail_at_opening(
+    banks: Banks, balances: Balances, defaults: Defaults, causes: Integers, time: float
+) -> int:
+    """Add a path's first defaults, of the banks that have a cause, and return their number."""
+    count = 0
+    for bank in range(len(causes)):
+        if causes[bank] != STANDING:
+            count = fail(banks, balances, defaults, count, bank, causes[bank], time)
+    return count
+
+
+@formula
 def cascade(
     banks: Banks,
     balances: Balances,

@@ -8,7 +8,7 @@ from pricing._compiled.decorators import entry_point
 from pricing._engines.simulation.cascades import (
     STANDING,
     cascade,
-    fail,
+    fail_at_opening,
     no_defaults,
     opening_balances,
 )
@@ -35,10 +35,7 @@ def opening_causes(system: System, stress: Stress) -> Integers:
 def _after_cascade(banks: Banks, causes: Integers, positions: Floats) -> Integers:
     balances = opening_balances(banks)
     defaults = no_defaults(len(causes))
-    count = 0
-    for bank, cause in enumerate(causes):
-        if cause != STANDING:
-            count = fail(banks, balances, defaults, count, bank, cause, 0.0)
+    count = fail_at_opening(banks, balances, defaults, causes, 0.0)
     cascade(banks, balances, defaults, 0, count, 0.0, positions)
     return defaults.cause
 

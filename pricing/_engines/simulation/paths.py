@@ -20,6 +20,7 @@ from pricing._engines.simulation.cascades import (
     copy_balances,
     copy_into,
     fail,
+    fail_at_opening,
     no_defaults,
     opening_balances,
     remove_barrier,
@@ -219,11 +220,12 @@ def _strike(model: Dynamics, path: _Path, key: np.uint64, before: int, event: _E
     """Apply an event to a path with so many defaults `before` it, and return their new number."""
     banks = model.banks
     count = before
-    if event.cause in (COMMON_SHOCK, _OPENING):
+    if event.cause == _OPENING:
+        causes = model.opening_causes
+        count = fail_at_opening(banks, path.balances, path.defaults, causes, event.time)
+    elif event.cause == COMMON_SHOCK:
         for bank in range(len(banks.recovery)):
-            cause = COMMON_SHOCK if event.cause == COMMON_SHOCK else model.opening_causes[bank]
-            if cause != STANDING:
-                count = fail(banks, path.balances, path.defaults, count, bank, cause, event.time)
+            count = fail(banks, path.balances, path.defaults, count, bank, COMMON_SHOCK, event.time)
     else:
         count = fail(
             banks, path.balances, path.defaults, count, event.bank, event.cause, event.time
