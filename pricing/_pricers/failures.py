@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from pricing._base.cores import available_cores
 from pricing._base.progress import Progress
 from pricing._base.replicates import replicates_of
 from pricing._base.threads import map_in_threads, thread_count
@@ -70,9 +69,9 @@ def fail_each_now(
 ) -> Impact:
     """What each bank's failure adds to the others' risk, on top of the `stress`."""
     stresses = [stress, *map(stress.failing, range(len(system)))]
-    at_once = thread_count(draws.threads, _CASES_AT_ONCE)
-    threads = (draws.threads or available_cores()) // at_once
-    draws = Draws(paths_for_each_failure(draws.paths, len(system)), draws.seed, threads)
+    threads = thread_count(draws.threads, draws.paths)
+    at_once = min(threads, _CASES_AT_ONCE)
+    draws = Draws(paths_for_each_failure(draws.paths, len(system)), draws.seed, threads // at_once)
     outlooks = CountedOutlooks if system.debt.falls_due else _RolledOverOutlooks
     outlook = outlooks(system, maturities, draws)
     cases = map_in_threads(outlook, stresses, threads=at_once, progress=progress)
