@@ -50,7 +50,7 @@ class Bootstrap(NamedTuple):
     """By piece and time: the years spent in the piece."""
 
     def legs(self, defaults: Floats) -> tuple[Floats, Floats]:
-        """The protection leg and annuity. The last axis is the time before, and the quote after."""
+        """The protection leg and annuity by quote, from the chance of default by time."""
         return defaults @ self.protection.T, self.riskless - defaults @ self.lost.T
 
     def solved(self, otherwise: Floats, start: Floats) -> Pieces:
