@@ -27,6 +27,7 @@ In the examples, balance sheets and quotes of named banks are public figures; th
 other and their recoveries are assumed.
 """
 
+_JSON = "application/json"
 _ALWAYS = {
     "401": "The service has API keys, and none of them was sent.",
     "422": "The request is invalid or beyond a limit. `errors` says what to change.",
@@ -45,6 +46,14 @@ _KEYS = {
 
 def _reference(schema: str) -> dict[str, str]:
     return {"$ref": f"#/components/schemas/{schema}"}
+
+
+def a_job(description: str) -> dict[str, Any]:
+    """A response that is a job.
+
+    As a route's model, `Job` would be built again with every kind of result, and slow the start.
+    """
+    return {"description": description, "content": {_JSON: {"schema": _reference("Job")}}}
 
 
 def _problems(path: str, operation: dict[str, Any]) -> dict[str, str]:

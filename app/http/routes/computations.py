@@ -6,6 +6,7 @@ from fastapi import APIRouter, Request, Response
 
 from app.http.body_route import BodyRoute, add_operation, progress_of, starts_a_job
 from app.http.idempotency import IDEMPOTENCY_KEY, idempotency_keys
+from app.http.openapi import a_job
 from app.http.preferences import (
     PNG,
     RESPOND_ASYNC,
@@ -20,7 +21,6 @@ from app.intake.reading import ParsedRequest
 from app.operations.operation import AsJob, Operation
 from app.operations.registry import OPERATIONS
 from app.output.files.reply_sheets import require_table
-from schemas.jobs import Job
 
 _ACCEPTED = "Accepted and stored. `Location` is where to follow the job."
 _PREFER = {
@@ -55,14 +55,13 @@ def _described(operation: Operation) -> dict[str, Any]:
     if operation.job and operation.job.always:
         return {
             "status_code": 202,
-            "response_model": Job,
-            "response_description": _ACCEPTED,
+            "responses": {202: a_job(_ACCEPTED)},
             "openapi_extra": {"parameters": [IDEMPOTENCY_KEY]},
         }
     responses = other_forms(picture=operation.picture is not None)
     options = {"response_model": operation.reply, "responses": responses}
     if operation.job:
-        responses[202] = {"model": Job, "description": f"For `{RESPOND_ASYNC}`. {_ACCEPTED}"}
+        responses[202] = a_job(f"For `{RESPOND_ASYNC}`. {_ACCEPTED}")
         options["openapi_extra"] = {"parameters": [_PREFER, IDEMPOTENCY_KEY]}
     return options
 

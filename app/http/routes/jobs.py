@@ -8,7 +8,7 @@ from typing import Annotated
 from fastapi import APIRouter, Path, Query, Request, Response
 
 import pricing
-from app.http.openapi import operation_id
+from app.http.openapi import a_job, operation_id
 from app.http.preferences import PNG, other_forms, wanted_tables, wants_picture
 from app.http.replies import job_response, json_response, tables_response
 from app.http.service import owner_of, service_of
@@ -103,7 +103,7 @@ async def get_job(
         pause = min(pause * _POLL_GROWTH, _SLOWEST_POLL)
 
 
-@router.post("/v1/jobs/{id}/cancel", response_model=Job)
+@router.post("/v1/jobs/{id}/cancel", responses={200: a_job("Successful Response")})
 async def cancel_job(request: Request, id: _JobId) -> Response:
     """Stop a queued or running job. One that has already ended is returned as it is."""
     service = service_of(request)
