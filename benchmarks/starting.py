@@ -2,20 +2,22 @@
 
 import compileall
 import os
-import statistics
 import subprocess
 import sys
 import time
 from functools import partial
 from pathlib import Path
 
-from benchmarks.measuring import in_turns, megabytes, report
+import numpy as np
+
+from benchmarks.measuring import in_turns, megabytes, report, report_target
 from benchmarks.release import importing_from, released_tree
 from benchmarks.service import deployed
 from tests.support.processes import Server, eventually
 from tests.support.reference import ROOT, example
 
-_COLD_ROUNDS = 3
+_COLD_ROUNDS = 5
+_COLD_TARGETS = {"a price": 1.0, "ready workers": 1.25}
 
 
 def _answered(server: Server, name: str, started: float) -> float:
@@ -24,12 +26,15 @@ def _answered(server: Server, name: str, started: float) -> float:
     return time.perf_counter() - started
 
 
-def _cold_start(tree: Path) -> float:
+def _cold_start(tree: Path) -> tuple[float, float]:
+    """The seconds to the first price, and until the API and both workers can do everything."""
     with deployed() as deployment:
         cache = {"NUMBA_CACHE_DIR": str(deployment.folder / "kernels")}
         started = time.perf_counter()
         server = deployment.server(ready=None, workers=2, environment=importing_from(tree) | cache)
-        return _answered(server, "paper", started)
+        first_price = _answered(server, "paper", started)
+        server.wait_for_workers(2)
+        return first_price, time.perf_counter() - started
 
 
 def _stages() -> None:
@@ -59,10 +64,12 @@ def start_up() -> None:
         for tree in (release, ROOT):  # As an installation does.
             for package in ("app", "pricing", "schemas"):
                 compileall.compile_dir(tree / package, quiet=1)
-        turns = [(_cold_start(ROOT), _cold_start(release)) for _ in range(_COLD_ROUNDS)]
-        detail = "{:.0f} s and {:.0f} s".format(*map(statistics.median, zip(*turns, strict=True)))
-        ratio = statistics.median(ours / theirs for ours, theirs in turns)
-        report("cold start to a price, over the release's", f"{ratio:<9.2f}{detail}")
+        turns = np.array([[_cold_start(ROOT), _cold_start(release)] for _ in range(_COLD_ROUNDS)])
+        for stage, (label, most) in enumerate(_COLD_TARGETS.items()):
+            today, before = turns[:, :, stage].T
+            detail = f"{np.median(today):.0f} s and {np.median(before):.0f} s"
+            ratio = np.median(today / before)
+            report_target(f"cold start to {label}, over the release's", ratio, most=most, detail=detail)
         _command(release)
         ours = in_turns(partial(_command, ROOT), partial(_command, release), rounds=21)
         detail = f"{ours.seconds:.2f} s"

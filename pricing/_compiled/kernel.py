@@ -9,11 +9,13 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from pricing._compiled.fingerprint import fingerprint
+from pricing._compiled.flags import reading_flags_quickly
 
 
 class Kernel(CPUDispatcher):  # type: ignore[misc]
     def __init__(self, function: Any, **options: object) -> None:
-        super().__init__(function, targetoptions=options | {"nopython": True, "nogil": True})
+        always = {"nopython": True, "nogil": True, "no_cfunc_wrapper": True}
+        super().__init__(function, targetoptions=options | always)
         self._has_sought_cache = False
 
     @global_compiler_lock
@@ -26,4 +28,5 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
             config.reload_config()  # The folder of the cache may have been set since the import.
             with contextlib.suppress(RuntimeError):  # No folder is writable: compile in every run.
                 self._cache = FunctionCache(self.py_func)
-        return super().compile(signature)
+        with reading_flags_quickly():
+            return super().compile(signature)
