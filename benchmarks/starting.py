@@ -69,7 +69,9 @@ def start_up() -> None:
             today, before = turns[:, :, stage].T
             detail = f"{np.median(today):.0f} s and {np.median(before):.0f} s"
             ratio = np.median(today / before)
-            report_target(f"cold start to {label}, over the release's", ratio, most=most, detail=detail)
+            report_target(
+                f"cold start to {label}, over the release's", ratio, most=most, detail=detail
+            )
         _command(release)
         ours = in_turns(partial(_command, ROOT), partial(_command, release), rounds=21)
         detail = f"{ours.seconds:.2f} s"

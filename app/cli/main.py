@@ -1,12 +1,13 @@
-"""The commands. Only those that need the server or the job store import them."""
+"""The commands. Each imports what it needs when it runs."""
 
+import functools
 import json
 from importlib.metadata import version
-from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from pydantic import ValidationError
+from typer.core import TyperGroup
 
 from app.runtime.address import forget_injected_port
 from app.runtime.collector import collecting_seldom
@@ -14,15 +15,30 @@ from app.runtime.folders import prepare_folders
 from app.runtime.logs import configure_logs
 from app.runtime.settings import Settings
 
-with collecting_seldom():
-    from app.cli.files import write_template
-    from app.cli.requests import add_command, ending_in
-    from app.kernels.cache import load_kernels
-    from app.kernels.warm_up import warm_kernels
-    from app.operations.registry import COMMANDS
+
+class _Commands(TyperGroup):
+    """Those that take a request are added once one is wanted, so that `serve` compiles sooner."""
+
+    @functools.cached_property
+    def _for_requests(self) -> dict[str, Any]:
+        with collecting_seldom():
+            from app.cli.requests import request_commands
+
+            return request_commands(_settings)
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if cmd_name not in self.commands:
+            self.commands.update(self._for_requests)
+        return super().get_command(ctx, cmd_name)
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        self.commands.update(self._for_requests)
+        return super().list_commands(ctx)
+
 
 main = typer.Typer(
     name="mutualis",
+    cls=_Commands,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -73,8 +89,10 @@ def serve(
     """Run the API and its job workers."""
     settings = _settings()
     configure_logs(settings)
-    load_kernels(())  # A first start compiles while the rest is imported.
     with collecting_seldom():
+        from app.kernels.cache import load_kernels
+
+        load_kernels(())  # A first start compiles while the rest is imported.
         from app.server import serving
 
     serving.serve(settings, host, port)
@@ -90,29 +108,6 @@ def worker(supervised_as: Annotated[str | None, typer.Option(hidden=True)] = Non
     run_worker(settings, supervised_as)
 
 
-for _operation in COMMANDS.values():
-    add_command(main, _operation, _settings)
-
-
-@main.command()
-def template(
-    command: Annotated[
-        str, typer.Argument(metavar="COMMAND", help=f"One of {', '.join(COMMANDS)}.")
-    ],
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE.xlsx", callback=ending_in(".xlsx"), help="By default, COMMAND.xlsx."
-        ),
-    ] = None,
-) -> None:
-    """Write a filled-in workbook to start from."""
-    if command not in COMMANDS:
-        raise typer.BadParameter(f"COMMAND must be one of {', '.join(COMMANDS)}")
-    _settings()
-    raise typer.Exit(write_template(command, output or Path(f"{command}.xlsx")))
-
-
 @main.command()
 def openapi() -> None:
     """Print the OpenAPI document."""
@@ -125,4 +120,6 @@ def openapi() -> None:
 def warm() -> None:
     """Compile the kernels into the cache now, so that the first start is quick."""
     with collecting_seldom():
+        from app.kernels.warm_up import warm_kernels
+
         warm_kernels()

@@ -3,15 +3,17 @@
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
+from typer.core import TyperGroup
 
-from app.cli.files import Tables, run_file
+from app.cli.files import Tables, run_file, write_template
 from app.intake.tables.assembly import table_names
 from app.intake.tables.layouts import LISTS
 from app.intake.tables.options import OPTIONS, REPEATED
 from app.operations.operation import Operation
+from app.operations.registry import COMMANDS
 from app.runtime.collector import collecting_seldom
 from app.runtime.settings import Settings
 
@@ -27,7 +29,7 @@ _SHORTCUTS = {
 _ONLY_WITH = {"matrix_rows": "liabilities", "quoted_as": "quotes"}
 
 
-def ending_in(*suffixes: str) -> Callable[[Path | None], Path | None]:
+def _ending_in(*suffixes: str) -> Callable[[Path | None], Path | None]:
     def checked(path: Path | None) -> Path | None:
         if path and path.suffix.lower() not in suffixes:
             raise typer.BadParameter(f"its name must end in {' or '.join(suffixes)}")
@@ -57,13 +59,13 @@ def _parameters(operation: Operation) -> dict[str, tuple[Any, Any]]:
             Path,
             "FILE",
             "Write the reply to an .xlsx, .csv or .json file.",
-            callback=ending_in(".xlsx", ".csv", ".json"),
+            callback=_ending_in(".xlsx", ".csv", ".json"),
         ),
         "table": option(str, "NAME", "Which of its tables a .csv file gets."),
     }
     if operation.picture:
         found["plot"] = option(
-            Path, "FILE.png", "Also draw it into this file.", callback=ending_in(".png")
+            Path, "FILE.png", "Also draw it into this file.", callback=_ending_in(".png")
         )
     for name in operation.command.shortcuts:
         flag = bool, typer.Option("--fail-each", help="Fail each bank in turn, and rank them.")
@@ -76,7 +78,7 @@ def _parameters(operation: Operation) -> dict[str, tuple[Any, Any]]:
     return found
 
 
-def add_command(main: typer.Typer, operation: Operation, settings: Callable[[], Settings]) -> None:
+def _add_command(main: typer.Typer, operation: Operation, settings: Callable[[], Settings]) -> None:
     command = operation.command
     flags = _table_flags(operation)
 
@@ -109,3 +111,32 @@ def add_command(main: typer.Typer, operation: Operation, settings: Callable[[], 
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {one.name: one.annotation for one in parameters}
     main.command(command.name, help=command.summary)(run)
+
+
+def _add_template(main: typer.Typer, settings: Callable[[], Settings]) -> None:
+    @main.command()
+    def template(
+        command: Annotated[
+            str, typer.Argument(metavar="COMMAND", help=f"One of {', '.join(COMMANDS)}.")
+        ],
+        output: Annotated[
+            Path | None,
+            typer.Option(
+                metavar="FILE.xlsx", callback=_ending_in(".xlsx"), help="By default, COMMAND.xlsx."
+            ),
+        ] = None,
+    ) -> None:
+        """Write a filled-in workbook to start from."""
+        if command not in COMMANDS:
+            raise typer.BadParameter(f"COMMAND must be one of {', '.join(COMMANDS)}")
+        settings()
+        raise typer.Exit(write_template(command, output or Path(f"{command}.xlsx")))
+
+
+def request_commands(settings: Callable[[], Settings]) -> dict[str, Any]:
+    """By name, the command of each operation, and the one that writes their templates."""
+    group = typer.Typer(rich_markup_mode=None)
+    for operation in COMMANDS.values():
+        _add_command(group, operation, settings)
+    _add_template(group, settings)
+    return dict(cast(TyperGroup, typer.main.get_command(group)).commands)

@@ -1,6 +1,7 @@
 """Getting a process ready to compute. As a script, it compiles the parts that are named."""
 
 import gc
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable
@@ -112,3 +113,4 @@ def tune_interpreter() -> None:
 if __name__ == "__main__":
     with collecting_seldom():
         warm_kernels(sys.argv[1:])
+    os._exit(0)  # The service is waiting, and taking the compiler's objects apart is slow.

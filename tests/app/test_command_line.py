@@ -107,8 +107,15 @@ def test_a_bad_setting_is_named_but_not_shown(name, value):
 
 
 def test_a_command_starts_without_the_libraries_that_only_some_work_needs():
-    script = "import sys, app.cli.main; print(*sys.modules)"
+    script = "import sys, app.cli.main, app.cli.requests; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     slow = {"scipy.sparse", "scipy.optimize", "scipy.special", "matplotlib", "fastapi", "dbos"}
     assert "pricing" in loaded
     assert not slow.intersection(loaded)
+
+
+def test_the_service_can_start_compiling_before_any_schema_is_built():
+    script = "import sys, app.cli.main, app.kernels.cache; print(*sys.modules)"
+    assert (
+        "schemas" not in subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    )

@@ -63,9 +63,10 @@ def library():
 
 def commands():
     group = typer.main.get_command(main)
+    named = {name: group.get_command(None, name) for name in group.list_commands(None)}
     return {
         name: [flag for parameter in command.params for flag in parameter.opts]
-        for name, command in {"": group, **group.commands}.items()
+        for name, command in {"": group, **named}.items()
     }
 
 
