@@ -15,6 +15,8 @@ from concurrent.futures import Future
 from typing import Any
 
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 
 from app.kernels.warm_up import PARTS, warm_kernels
 from app.runtime.logs import log
@@ -109,6 +111,8 @@ class _Loader:
             if not self._stopped:
                 command = own_command(warm_kernels.__module__, part)
                 self._compilers[part] = subprocess.Popen(command, start_new_session=True)
+        with global_compiler_lock:  # Loading will need this, so do it while the child works.
+            cpu_target.target_context.refresh()
 
     def _load_finished(self) -> None:
         for part, child in list(self._compilers.items()):

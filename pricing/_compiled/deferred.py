@@ -9,6 +9,7 @@ import functools
 from types import FunctionType
 from typing import Any
 
+from llvmlite.binding import Linkage
 from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
@@ -16,7 +17,12 @@ from numba.core.registry import CPUDispatcher
 from numba.extending import typeof_impl
 
 _OPTIONS: dict[Any, dict[str, object]] = {}
-_OVERRIDDEN = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module")
+_OVERRIDDEN = (
+    "_optimize_functions",
+    "_optimize_final_module",
+    "_finalize_final_module",
+    "_get_module_for_linking",
+)
 
 if not all(hasattr(JITCodeLibrary, method) for method in _OVERRIDDEN):
     raise ImportError("this Numba builds its libraries in another way")
@@ -41,6 +47,16 @@ class _Unbuilt(JITCodeLibrary):  # type: ignore[misc]
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        """Share the module itself. Numba copies it first, to keep one for the machine code."""
+        self._ensure_finalized()
+        if self._shared_module is None:
+            for function in self._final_module.functions:
+                if not function.is_declaration and function.linkage == Linkage.external:
+                    function.linkage = Linkage.linkonce_odr
+            self._shared_module = self._final_module
+        return self._shared_module
 
     def get_pointer_to_function(self, _name: str) -> int:
         self._ensure_finalized()
