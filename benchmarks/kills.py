@@ -13,6 +13,7 @@ from typing import Any
 
 import httpx
 
+from benchmarks.long_work import Work, drawn_networks
 from benchmarks.measuring import report, report_target
 from benchmarks.service import distinct_requests
 from tests.support.postgres import Cluster, find_binaries
@@ -63,25 +64,38 @@ class _Fleet:
         return eventually(attempt, pause=0.2)
 
 
-def _run_jobs(fleet: _Fleet, seed: int, done: threading.Event) -> list[tuple[str, dict[str, Any]]]:
-    bodies = {
-        "/v1/simulations": long_job(paths=1_000_000),
-        "/v1/calibrations": example("jpmorgan_goldman_quotes"),
-        "/v1/prices/batch": {"requests": distinct_requests(300)},
-        "/v1/valuations": example("jpmorgan_goldman_book"),
-        "/v1/surfaces": example("surface"),
-        "/v1/clearing": example("clearing"),
+def _kinds_of_work() -> dict[str, Work]:
+    few_paths = {"paths": 10_000}
+    return {
+        "simulation": ("/v1/simulations", long_job(paths=1_000_000)),
+        "report": ("/v1/simulations", example("system_report")),
+        "exact fit": ("/v1/calibrations", example("jpmorgan_goldman_quotes")),
+        "simulated fit": ("/v1/calibrations", example("five_us_banks_quotes") | few_paths),
+        "batch": ("/v1/prices/batch", {"requests": distinct_requests(300)}),
+        "book on two banks": ("/v1/valuations", example("jpmorgan_goldman_book")),
+        "book with a fit and collateral": (
+            "/v1/valuations",
+            example("desk_book") | {"paths": 2_000},
+        ),
+        "surface": ("/v1/surfaces", example("surface")),
+        "clearing": ("/v1/clearing", example("clearing")),
+        "drawn networks": ("/v1/clearing", drawn_networks(banks=30, networks=50)),
     }
+
+
+def _run_jobs(fleet: _Fleet, seed: int, done: threading.Event) -> list[tuple[str, dict[str, Any]]]:
+    kinds = _kinds_of_work()
     chance, ended = random.Random(seed), []
     with httpx.Client(timeout=60, trust_env=False) as client:
         while not done.is_set():
-            route = chance.choice(list(bodies))
+            kind = chance.choice(list(kinds))
+            route, body = kinds[kind]
             headers = {"Prefer": "respond-async", "Idempotency-Key": uuid.uuid4().hex}
-            job = fleet.ask(client, "POST", route, json=bodies[route], headers=headers).json()
+            job = fleet.ask(client, "POST", route, json=body, headers=headers).json()
             path, deadline = f"/v1/jobs/{job['id']}?wait=5", time.monotonic() + 300
             while job["status"] in ("queued", "running") and time.monotonic() < deadline:
                 job = fleet.ask(client, "GET", path).json()
-            ended.append((route, {"status": job["status"], "result": hash(str(job.get("result")))}))
+            ended.append((kind, {"status": job["status"], "result": hash(str(job.get("result")))}))
     return ended
 
 
@@ -101,9 +115,10 @@ def _under_fire(name: str, database_url: str | None, kills: int) -> None:
         runs = Counter(
             one["job_id"] for process in deployment.started for one in process.events("job started")
         )
-    succeeded = [(route, job["result"]) for route, job in jobs if job["status"] == "succeeded"]
+    succeeded = [(kind, job["result"]) for kind, job in jobs if job["status"] == "succeeded"]
     report(f"{name}: killed", ", ".join(f"{count} {what}" for what, count in killed.items()))
     report(f"{name}: jobs accepted; runs cut short", f"{len(jobs)}; {runs.total() - len(runs)}")
+    report(f"{name}: kinds of work among them", f"{len(dict(succeeded))}")
     report_target(f"{name}: jobs lost or failed", len(jobs) - len(succeeded), most=0)
     report_target(f"{name}: jobs stored twice", len(runs) - len(jobs), most=0)
     report_target(

@@ -6,36 +6,20 @@ import statistics
 import time
 import uuid
 from collections.abc import Iterator
-from datetime import date, timedelta
 from typing import Any
 
+from benchmarks import long_work
+from benchmarks.long_work import Work
 from benchmarks.measuring import logged_at, report, report_target
 from benchmarks.service import deployed
 from tests.support.processes import Server, eventually, is_running
 from tests.support.reference import example
-from tests.support.requests import edited, long_job, long_requests, send_without_waiting
+from tests.support.requests import long_requests, send_without_waiting
 
-_Work = tuple[str, dict[str, Any]]
-
-_TRIES, _LATEST_MOMENT, _TIME_LIMIT = 4, 3.0, 1.0
+_TRIES = 3
+_LATEST_MOMENT = 3.0
+_TIME_LIMIT = 1.0
 _AS_JOB = {"Prefer": "respond-async"}
-
-
-def _long_jobs() -> list[_Work]:
-    today = date.fromisoformat(example("jpmorgan_goldman_quotes")["valuation_date"])
-    quotes = [
-        {
-            "contract": "cds",
-            "bank": bank,
-            "maturity": str(today + timedelta(100 * at)),
-            "par_spread_bp": 30 + at,
-        }
-        for bank in ("JPMorgan Chase", "Goldman Sachs")
-        for at in range(1, 101)
-    ]
-    fit = edited("jpmorgan_goldman_quotes", {"/quotes": quotes, "/compare_netted": True})
-    on_request = [work for work in long_requests().values() if work[0] != "/v1/prices"]
-    return [*on_request, ("/v1/simulations", long_job()), ("/v1/calibrations", fit)]
 
 
 def _event(server: Server, name: str, **fields: str) -> dict[str, Any]:
@@ -45,7 +29,7 @@ def _event(server: Server, name: str, **fields: str) -> dict[str, Any]:
     return eventually(found)[0]
 
 
-def hang_up(server: Server, work: _Work, after: float) -> float:
+def hang_up(server: Server, work: Work, after: float) -> float:
     """The seconds from a client's leaving to its request's log line, which awaits its thread."""
     connection = send_without_waiting(server.port, *work, X_Request_ID=(name := uuid.uuid4().hex))
     time.sleep(after)
@@ -55,7 +39,7 @@ def hang_up(server: Server, work: _Work, after: float) -> float:
     return logged_at(logged) - left
 
 
-def _cancel(server: Server, work: _Work, after: float) -> float:
+def _cancel(server: Server, work: Work, after: float) -> float:
     job_id = server.submit(*work, headers=_AS_JOB)
     _event(server, "job started", job_id=job_id)
     time.sleep(after)
@@ -64,23 +48,23 @@ def _cancel(server: Server, work: _Work, after: float) -> float:
     return logged_at(_event(server, "job stopped", job_id=job_id)) - asked
 
 
-def _overruns(server: Server) -> Iterator[float]:
-    for route, body in long_requests().values():
+def _overruns(server: Server) -> Iterator[tuple[float, str]]:
+    for name, (route, body) in long_work.requests().items():
         reply = server.client.post(route, json=body)
-        assert reply.status_code == 504
+        assert reply.status_code == 504, name
         logged = _event(server, "request", request_id=reply.headers["x-request-id"])
-        yield logged["milliseconds"] / 1000 - _TIME_LIMIT
-    for work in _long_jobs():
+        yield logged["milliseconds"] / 1000 - _TIME_LIMIT, name
+    for name, work in long_work.jobs().items():
         job_id = server.submit(*work, headers=_AS_JOB)
-        yield _event(server, "job failed", job_id=job_id)["seconds"] - _TIME_LIMIT
+        yield _event(server, "job failed", job_id=job_id)["seconds"] - _TIME_LIMIT, name
 
 
-def _terminate(work: _Work, processes: int, after: float) -> tuple[float, float]:
+def _terminate(work: Work, job: Work, processes: int, after: float) -> tuple[float, float]:
     """With a job running too: the seconds until both have stopped, and until all have exited."""
     with deployed() as deployment:
         server = deployment.server(api_processes=processes).wait_for_workers()
         eventually(lambda: len(server.events("kernels warm")) == processes)
-        server.under_way(server.submit("/v1/simulations", long_job()))
+        _event(server, "job started", job_id=server.submit(*job, headers=_AS_JOB))
         connection, family = send_without_waiting(server.port, *work), server.family()
         time.sleep(after)
         signalled = time.time()
@@ -91,31 +75,42 @@ def _terminate(work: _Work, processes: int, after: float) -> tuple[float, float]
         return stopped - signalled, time.time() - signalled
 
 
-def _report_worst(label: str, delays: list[float]) -> None:
-    detail = f"median {statistics.median(delays):.2f} of {len(delays)}"
-    report_target(f"{label}: worst seconds to stop", max(delays), most=1, detail=detail)
+def _report_worst(label: str, delays: list[tuple[float, str]]) -> None:
+    worst, name = max(delays)
+    median = statistics.median(delay for delay, _ in delays)
+    detail = f"{name}; median {median:.2f} of {len(delays)}"
+    report_target(f"{label}: worst seconds to stop", worst, most=1, detail=detail)
 
 
 def stopping() -> None:
-    moments, requests = random.Random(0), list(long_requests().values())
+    moments = random.Random(0)
+    requests = list(long_work.requests().items())
+    jobs = list(long_work.jobs().items())
 
     def moment() -> float:
         return moments.uniform(0.1, _LATEST_MOMENT)
 
     with deployed() as deployment:
         server = deployment.server().wait_for_workers()
-        _report_worst("client left", [hang_up(server, one, moment()) for one in requests * _TRIES])
-        _report_worst("job cancelled", [_cancel(server, one, moment()) for one in _long_jobs() * 2])
+        left = [(hang_up(server, work, moment()), name) for name, work in requests * _TRIES]
+        _report_worst("client left", left)
+        cancelled = [(_cancel(server, work, moment()), name) for name, work in jobs * _TRIES]
+        _report_worst("job cancelled", cancelled)
     with deployed() as deployment:
         limits = dict.fromkeys(
             ["request_time_limit_seconds", "job_time_limit_seconds"], _TIME_LIMIT
         )
         _report_worst("time limit", list(_overruns(deployment.server(**limits).wait_for_workers())))
-    ends = [_terminate(one, 1 + at % 2, moment()) for at, one in enumerate(requests)]
-    _report_worst("SIGTERM", [stopped for stopped, _ in ends])
-    report(
-        "SIGTERM: worst seconds until every process has exited", f"{max(at for _, at in ends):.2f}"
-    )
+    # The jobs are taken from the end, where the kinds are that no request has.
+    ends = {
+        f"{name}, beside a job: {job_name}": _terminate(work, job, 1 + at % 2, moment())
+        for at, ((name, work), (job_name, job)) in enumerate(
+            zip(requests, jobs[::-1], strict=False)
+        )
+    }
+    _report_worst("SIGTERM", [(stopped, name) for name, (stopped, _) in ends.items()])
+    last_exit = max(exited for _, exited in ends.values())
+    report("SIGTERM: worst seconds until every process has exited", f"{last_exit:.2f}")
 
 
 def starvation() -> None:
