@@ -46,6 +46,8 @@ class Forwards(NamedTuple):
         """
         if min(self.rates.tolist()) >= 0.0:
             return np.ones(times.shape)
+        if len(self.starts) == 1:
+            return 2.0 * self.factors(times) - 1.0
         at_starts = np.exp(-self.integrated)
         piece = self.piece_at(times)
         rises = np.append(0.0, np.diff(at_starts).clip(0.0).cumsum())[piece]
