@@ -3,9 +3,9 @@
 import * as api from "./api.js";
 import { latestOnly } from "./pricing.js";
 import { maturitySlider, showErrors, slidersFor } from "./sliders.js";
-import { QUARTERS, adoptFit, fitRequestOf, requestsOf, systemOf } from "./system.js";
+import { QUARTERS, adoptFit, fitRequestOf, requestsOf, systemOf } from "./pair.js";
 import { byId, html, printable } from "./text.js";
-import { show } from "./views.js";
+import { show } from "./pair_views.js";
 
 // Each has its unit of money, and a system and any quotes by their names among the API's examples.
 const EXAMPLES = [

@@ -1,7 +1,7 @@
 // Asking for the replies behind one picture, and never letting an older picture replace a newer.
 
 import { price } from "./api.js";
-import { requestsOf } from "./system.js";
+import { requestsOf } from "./pair.js";
 
 const PAUSE_MS = 60;
 

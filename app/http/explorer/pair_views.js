@@ -1,7 +1,7 @@
 // From the replies to what is shown: a headline, three figures and the charts.
 
 import { drawCharts } from "./chart.js";
-import { monthsIn, spilloverOnto, yearsTo } from "./system.js";
+import { monthsIn, spilloverOnto, yearsTo } from "./pair.js";
 import { COLOURS, basisPoints, byId, figure, html, percent, printable } from "./text.js";
 
 const BASIS_POINTS = { scale: 1, mark: "", anchor: 0, leastSpan: 0.1, format: basisPoints };
