@@ -19,6 +19,7 @@ OPERATION = Operation(
         "unicredit_curve",
         "paper_calibration",
         "five_us_banks_quotes",
+        "september_2008",
     ),
     job=AsJob("calibration", use_case.plan_calibration, always=True),
     command=Command(
