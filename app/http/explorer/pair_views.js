@@ -1,24 +1,28 @@
 // From the replies to what is shown: a headline, three figures and the charts.
 
-import { drawCharts } from "./chart.js";
-import { monthsIn, spilloverOnto, yearsTo } from "./pair.js";
-import { COLOURS, basisPoints, byId, figure, html, percent, printable } from "./text.js";
+import { BASIS_POINTS, dots, drawCharts, plot } from "./chart.js";
+import { spilloverOf, yearsShown } from "./pair.js";
+import { tile } from "./status.js";
+import { yearsTo } from "./terms.js";
+import { COLOURS, basisPoints, byId, figure, html, inYears, money, percent, printable, signedBasisPoints } from "./text.js";
 
-const BASIS_POINTS = { scale: 1, mark: "", anchor: 0, leastSpan: 0.1, format: basisPoints };
+const GLANCE_HEIGHT = 104;
+const GUESSED = "These figures rest on guessed inputs, and are not the market's. Press “Fit the quotes”.";
+const WHY_LESS =
+  " Lending can make a bank safer here, because its barrier counts a claim in full, and only part of the debt that funds it.";
 const CHANCE = { scale: 100, mark: "%", anchor: 0, leastSpan: 0.01, format: percent };
 const SURVIVAL = { ...CHANCE, anchor: 1 };
 const CAUSES = [
   ["common_shock", "Common shock", "common"],
   ["own_shock", "Its own shock", "shock"],
   ["own_barrier", "Its equity runs out", "barrier"],
-  ["contagion_before_maturity", "It falls with the other", "contagion"],
+  ["contagion_before_maturity", "It fails with the other", "contagion"],
   ["spillover", "A run after the other fails", "spillover"],
 ];
 
 const curve = (reply, read) => reply.results.map(read);
 const spreadOf = (at) => (result) => (result.banks[at]?.cds ?? result.first_to_default).par_spread_bp;
 const less = (values, others) => values.map((one, at) => (one === null || others[at] === null ? null : one - others[at]));
-const signed = (value) => (value >= 0.05 ? "+" : "") + basisPoints(value);
 
 /** Each bank's CDS, and then the first-to-default. `netted` is missing if it was refused. */
 function contractsOf({ mutual, netted }, names) {
@@ -30,17 +34,15 @@ function contractsOf({ mutual, netted }, names) {
 
 const beside = (label, colour, mutual, netted) => [
   { label, colour, style: "solid", values: mutual },
-  ...(netted ? [{ label: "netted", colour, style: "dashed", values: netted }] : []),
+  ...(netted ? [{ label: "no contagion", colour, style: "dashed", values: netted }] : []),
 ];
 
-function quoteDots(system, years) {
-  const placeOf = ({ maturity }) => years[monthsIn(maturity) / 3 - 1] ?? yearsTo(system, maturity);
-  const drawn = (system.quoted?.quotes ?? []).filter((one) => one.par_spread_bp !== undefined && placeOf(one) <= years.at(-1));
-  return system.banks.flatMap(({ name }, at) => {
-    const own = drawn.filter((one) => one.bank === name);
-    const [values, times] = [own.map((one) => one.par_spread_bp), own.map(placeOf)];
-    return own.length ? [{ label: "quotes", colour: COLOURS[at], style: "dots", values, times }] : [];
-  });
+/** Before any fit, only par spreads can be drawn. A tenor lies where the reply's own does. */
+function givenQuotes(pair, years) {
+  const placeOf = (term) => years[yearsShown(pair).indexOf(term)] ?? term;
+  return (pair.quoted?.quotes ?? [])
+    .filter(({ par_spread_bp }) => par_spread_bp !== undefined)
+    .map(({ bank, maturity, par_spread_bp }) => ({ bank, years: placeOf(yearsTo(pair, maturity)), spread: par_spread_bp }));
 }
 
 function causesChart({ mutual, safe }, names, at) {
@@ -57,17 +59,16 @@ function causesChart({ mutual, safe }, names, at) {
   return { ...chart, series, note: "Its chance of default if the other were safe, and the rest." };
 }
 
-function failureChart(system, replies, contracts, at) {
-  const [bank, other, own] = [system.banks[at], system.banks[1 - at], contracts[at]];
+function failureChart({ pair, replies, unit }, contracts, at) {
+  const [bank, other, own] = [pair.banks[at], pair.banks[1 - at], contracts[at]];
   const loss = (1 - other.recovery) * other.owes;
-  const amount = loss.toLocaleString("en-US", { maximumSignificantDigits: 4 });
   const share = bank.equity > 0 ? `, or ${figure((100 * loss) / bank.equity, 0)}% of its equity` : "";
-  const run = spilloverOnto(system, at) ? ", and its creditors take fright" : "";
+  const run = spilloverOf(pair, at) ? ", and faces a run" : "";
   const after = replies.after[at] && curve(replies.after[at], spreadOf(0));
   return {
     id: `failure-${at}`,
     title: `If ${contracts[1 - at].name} fails now`,
-    note: `${own.name} loses ${amount}${share}${after ? `${run}. Its spread:` : ", and falls at once."}`,
+    note: `${own.name} loses ${money(loss, unit)}${share}${after ? `${run}. Its spread:` : ", and fails at once."}`,
     unit: BASIS_POINTS,
     series: [
       { label: "Today", colour: own.colour, style: "solid", values: own.spreads },
@@ -76,16 +77,19 @@ function failureChart(system, replies, contracts, at) {
   };
 }
 
-function chartsOf(system, replies, contracts, years) {
+function chartsOf(shown, contracts, years) {
+  const { pair, replies } = shown;
+  const quotes = shown.fitQuotes ?? givenQuotes(pair, years);
+  const quotesOn = (name, colour) => dots("quotes", colour, quotes.filter(({ bank }) => bank === name));
   const [names, banks, first] = [contracts.map(({ name }) => name), contracts.slice(0, 2), contracts[2]];
   const survival = (reply, at) => reply && curve(reply, (result) => result.banks[at].survival);
   return [
     {
       id: "spreads",
       title: "CDS spreads",
-      note: "Par spreads in basis points, by maturity.",
+      note: "Par spreads in basis points. Dashed lines have the debts netted, and no spillover.",
       unit: BASIS_POINTS,
-      series: [...banks.flatMap((one) => beside(one.name, one.colour, one.spreads, one.without)), ...quoteDots(system, years)],
+      series: banks.flatMap((one, at) => [...beside(one.name, one.colour, one.spreads, one.without), ...quotesOn(pair.banks[at].name, one.colour)]),
     },
     {
       id: "survival",
@@ -96,41 +100,48 @@ function chartsOf(system, replies, contracts, years) {
     },
     {
       id: "added",
-      title: "What the mutual debts add",
-      note: "Each spread less the netted one, in basis points.",
-      unit: { ...BASIS_POINTS, format: signed },
+      title: "What contagion adds",
+      note: "Each spread less its dashed line, in basis points.",
+      unit: { ...BASIS_POINTS, format: signedBasisPoints },
       series: contracts.flatMap((one) => (one.added ? beside(one.name, one.colour, one.added) : [])),
     },
     {
       id: "first-to-default",
       title: "First-to-default",
-      note: "Its par spread. Mutual debts act mostly after the first default.",
+      note: "Its par spread. Contagion acts mostly after the first default.",
       unit: BASIS_POINTS,
-      series: beside("Mutual", first.colour, first.spreads, first.without),
+      series: [...beside("Spread", first.colour, first.spreads, first.without), ...quotesOn(undefined, first.colour)],
     },
-    ...[0, 1].map((at) => failureChart(system, replies, contracts, at)),
+    ...[0, 1].map((at) => failureChart(shown, contracts, at)),
     ...[0, 1].map((at) => causesChart(replies, names, at)),
   ];
 }
 
-function headlineOf(contracts, marked) {
-  const years = (marked + 1) / 4;
+function headlineOf(contracts, years, marked) {
   const parts = contracts.slice(0, 2).map(({ name, added }) => [name, added?.[marked] ?? null]);
-  const start = `At ${years} year${years === 1 ? "" : "s"}`;
-  if (parts.some(([, change]) => change === null)) return [`${start}, there is no netted spread to compare.`];
-  const effect = ([name, change]) => [change < -0.05 ? "take " : "add ", html("b", {}, basisPoints(Math.abs(change))), `${change < -0.05 ? " from" : " to"} the spread of ${name}`];
-  return [`${start}, the mutual debts `, ...effect(parts[0]), ", and ", ...effect(parts[1]), "."];
+  const start = `At ${inYears(years)}`;
+  if (parts.some(([, change]) => change === null)) return [`${start}, there is no spread without contagion to compare.`];
+  const isLess = ([, change]) => change < -0.05;
+  const effect = (part) => [
+    isLess(part) ? "takes " : "adds ",
+    html("b", {}, basisPoints(Math.abs(part[1]))),
+    `${isLess(part) ? " from" : " to"} the spread of ${part[0]}`,
+  ];
+  return [`${start}, contagion `, ...effect(parts[0]), ", and ", ...effect(parts[1]), ".", parts.some(isLess) ? WHY_LESS : ""];
 }
 
-function tileOf({ name, colour, spreads, without }, marked) {
-  const netted = html("p", { class: "quiet" }, `netted ${basisPoints(without?.[marked] ?? null)}`);
-  return html("div", { class: `card ${colour}` }, html("h2", {}, name), html("b", {}, basisPoints(spreads[marked])), netted);
-}
-
-export function show(system, replies, marked) {
-  const contracts = contractsOf(replies, system.banks.map(({ name }) => printable(name)));
+export function showPair(shown) {
+  const { pair, replies, isGuessed } = shown;
+  const contracts = contractsOf(replies, pair.banks.map(({ name }) => printable(name)));
   const years = curve(replies.mutual, (result) => result.maturity);
-  byId("headline").replaceChildren(...headlineOf(contracts, marked));
-  byId("tiles").replaceChildren(...contracts.map((one) => tileOf(one, marked)));
-  drawCharts(byId("charts"), chartsOf(system, replies, contracts, years).map((chart) => ({ ...chart, years, marked })));
+  const marked = yearsShown(pair).indexOf(pair.years);
+  const tileOf = ({ name, colour, spreads, without }) =>
+    isGuessed
+      ? tile(`${colour} guessed`, name, basisPoints(spreads[marked]), "a guess, not fitted")
+      : tile(colour, name, basisPoints(spreads[marked]), `${basisPoints(without?.[marked] ?? null)} with no contagion`);
+  byId("headline").replaceChildren(...(isGuessed ? [html("mark", {}, GUESSED)] : headlineOf(contracts, pair.years, marked)));
+  byId("tiles").replaceChildren(...contracts.map(tileOf));
+  const charts = chartsOf(shown, contracts, years).map((chart) => ({ ...chart, years, marked }));
+  drawCharts(byId("charts"), charts);
+  byId("glance").replaceChildren(plot(charts[0], byId("tiles").clientWidth, GLANCE_HEIGHT));
 }

@@ -6,39 +6,47 @@ import { requestsOf } from "./pair.js";
 const PAUSE_MS = 60;
 
 /** The mutual prices must come. A bank that cannot stand is an answer to the other questions. */
-async function repliesFor(system, signal) {
-  const { mutual, netted, after, safe } = requestsOf(system);
+async function repliesFor(pair, signal) {
+  const { mutual, netted, after, safe } = requestsOf(pair);
   const asked = [mutual, netted, ...after, ...safe].map((request) => price(request, signal));
   const settled = await Promise.allSettled(asked);
-  const isFallen = ({ errors }) => errors?.some(({ detail }) => /already in default/.test(detail));
-  const failed = settled.find(({ reason }, at) => reason && !(at > 0 && at < 4 && isFallen(reason)));
+  const isInDefault = ({ errors }) => errors?.some(({ detail }) => /already in default/.test(detail));
+  const failed = settled.find(({ reason }, at) => reason && !(at > 0 && at < 4 && isInDefault(reason)));
   if (failed) throw failed.reason;
   const replies = settled.map(({ value }) => value);
-  const notes = settled[1].reason?.errors.map(({ detail }) => detail) ?? [];
-  return { mutual: replies[0], netted: replies[1], after: replies.slice(2, 4), safe: replies.slice(4), notes };
+  return { mutual: replies[0], netted: replies[1], after: replies.slice(2, 4), safe: replies.slice(4) };
 }
 
-/** `deliver` gets each system with its `replies` or its `refusal`. The result takes a new system. */
+/** `deliver` gets each pair with its `replies` or its `refusal`. `ask` takes a new pair, and `drop` forgets all. */
 export function latestOnly(deliver) {
-  let underWay = [];
+  const underWay = [];
   let waiting, timer;
 
   async function start() {
-    const [system, own] = [waiting, new AbortController()];
+    const pair = waiting;
+    const own = new AbortController();
     // The oldest goes on, so that a slow link still redraws while a slider moves.
     for (const other of underWay.splice(1, Infinity, own)) other.abort();
     waiting = timer = undefined;
-    const outcome = await repliesFor(system, own.signal).then(
+    const outcome = await repliesFor(pair, own.signal).then(
       (replies) => ({ replies }),
       (refusal) => ({ refusal }),
     );
     if (!underWay.includes(own)) return;
     for (const older of underWay.splice(0, underWay.indexOf(own) + 1)) older.abort();
-    deliver({ system, ...outcome, isLatest: !underWay.length && !waiting });
+    deliver({ pair, ...outcome, isLatest: !underWay.length && !waiting });
   }
 
-  return (system) => {
-    waiting = structuredClone(system);
+  function ask(pair) {
+    waiting = structuredClone(pair);
     timer ??= setTimeout(start, underWay.length ? PAUSE_MS : 0);
-  };
+  }
+
+  function drop() {
+    clearTimeout(timer);
+    waiting = timer = undefined;
+    for (const older of underWay.splice(0)) older.abort();
+  }
+
+  return { ask, drop };
 }

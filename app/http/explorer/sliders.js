@@ -1,78 +1,90 @@
-// Each input as a slider and a number, with a place beside it for the service's refusal.
+// An input as a slider and a number, with a place beside it for what is wrong with it.
 
-import { COLOURS, html, printable } from "./text.js";
+import { byId, html, say } from "./text.js";
 
 /** A power of ten that gives some hundreds of steps. */
-const stepFor = (most) => 10 ** (Math.floor(Math.log10(most)) - 2);
+export const stepFor = (most) => 10 ** (Math.floor(Math.log10(most)) - 2);
 
-function slider({ id, label, name = label, owner, field, least = 0, most, step = stepFor(most), long }, changed) {
-  const ends = { min: least, max: Math.ceil(most / step - 1e-9) * step, step };
+const asTyped = (value) => (value === undefined ? "" : Number(value.toPrecision(Math.abs(value) < 10 ? 4 : 9)));
+
+/** A check of a typed number, which gives what is wrong with it, if anything. */
+export function between(least, most, { isFraction = false } = {}) {
+  return (value) => {
+    if (value >= least && value <= most) return undefined;
+    const meant = isFraction && value > most && value <= 100 * most ? ` For ${value}%, type ${asTyped(value / 100)}.` : "";
+    return `It must be from ${least.toLocaleString("en-US")} to ${most.toLocaleString("en-US")}.${meant}`;
+  };
+}
+
+/**
+ * An input sets its `field` of its `owner`. It calls `moved` at every change, and `released` at the
+ * end of a drag or of typing. The slider's ends lie within `least` and `most`.
+ */
+function slider({ id, label, name = label, owner, field, least = 0, most, step = stepFor(most), hint, long, moved, released }) {
+  const onStep = (steps) => Number((steps * step).toPrecision(12));
+  const ends = { min: onStep(Math.ceil(least / step - 1e-9)), max: onStep(Math.floor(most / step + 1e-9)), step };
   const range = html("input", { type: "range", id: `${id}-slider`, "aria-label": `${name}, slider`, ...ends });
   const number = html("input", { type: "number", id, step: "any", "aria-label": name, "aria-describedby": `${id}-error` });
-  range.value = owner[field];
-  number.value = typeof owner[field] === "number" ? Number(owner[field].toPrecision(Math.abs(owner[field]) < 10 ? 4 : 9)) : "";
-  for (const [moved, other] of [[range, number], [number, range]]) {
-    moved.addEventListener("input", () => {
-      // What is no number is sent as text, so that the service says what is wrong with it.
-      owner[field] = moved.value === "" ? "" : moved.valueAsNumber;
-      if (moved.value !== "") other.value = moved.value;
-      changed();
+  range.value = owner[field] ?? least;
+  number.value = asTyped(owner[field]);
+  for (const [own, other] of [[range, number], [number, range]]) {
+    own.addEventListener("input", () => {
+      owner[field] = own.value === "" ? undefined : own.valueAsNumber;
+      if (own.value !== "") other.value = own.value;
+      moved?.();
     });
+    if (released) own.addEventListener("change", released);
   }
   const error = html("p", { class: "error", id: `${id}-error`, role: "alert" });
-  return html("div", { class: long ? "slider long" : "slider" }, html("label", { for: id }, label), range, number, error);
+  const parts = [html("label", { for: id }, label), range, number, error, html("p", { class: "quiet" }, hint ?? "")];
+  return html("div", { class: long ? "slider long" : "slider" }, ...parts);
 }
 
-export function slidersFor(system, changed) {
-  const names = system.banks.map((bank) => printable(bank.name));
-  const cushions = system.banks.map((bank) => Math.max(Math.abs(bank.equity), 0.01 * bank.debt) || 1);
-  const group = (title, colour, ...inputs) =>
-    html("fieldset", { class: colour }, html("legend", {}, title), ...inputs.map((one) => slider(one, changed)));
-  const ofBank = (owner, at) => {
-    const input = (field, label, ends) => ({ id: `${field}-${at}`, label, name: `${label} of ${names[at]}`, owner, field, ...ends });
-    const least = owner.equity < 0 ? 2 * owner.equity : 0;
-    return group(
-      names[at],
-      COLOURS[at],
-      input("equity", "Equity", { least, most: 2 * cushions[at] }),
-      input("volatility", "Volatility", { most: Math.min(Math.max(3 * owner.volatility, 0.03), 3) }),
-      input("recovery", "Recovery", { most: 1 }),
-    );
-  };
-  const debt = (owner, at) => ({
-    id: `owes-${at}`,
-    label: `${names[at]} owes`,
-    owner,
-    field: "owes",
-    most: Math.min(Math.max(2 * cushions[1 - at], 2 * owner.owes), owner.debt) || 1,
-    long: true,
+/** Each group has a `title`, its `inputs`, and perhaps a `colour`. The focus stays where it was. */
+export function showSliders(groups) {
+  const focused = byId("sliders").contains(document.activeElement) && document.activeElement.id;
+  const fieldset = ({ title, colour = "", inputs }) =>
+    html("fieldset", { class: colour }, html("legend", {}, title), ...inputs.map(slider));
+  byId("sliders").replaceChildren(...groups.filter(({ inputs }) => inputs.length).map(fieldset));
+  if (focused) byId(focused)?.focus({ preventScroll: true });
+}
+
+/** Put what is wrong beside each input, and say whether all are right. */
+export function areValid(groups) {
+  const inputs = groups.flatMap((group) => group.inputs);
+  const faults = inputs.map(({ id, owner, field, check, isOptional }) => {
+    const blank = isOptional ? undefined : "Type a number.";
+    const fault = owner[field] === undefined ? blank : check(owner[field]);
+    byId(id).setAttribute("aria-invalid", Boolean(fault));
+    say(`${id}-error`, fault ?? "");
+    if (fault && byId(id) === document.activeElement) byId(`${id}-error`).scrollIntoView({ block: "nearest" });
+    return fault;
   });
-  const correlation = { id: "correlation", label: "Correlation", owner: system, field: "correlation", least: -0.99, most: 0.99, step: 0.01 };
-  return [group("Between the banks", "both", ...system.banks.map(debt), correlation), ...system.banks.map(ofBank)];
+  return !faults.some(Boolean);
 }
 
-export function maturitySlider(view, quarters, changed) {
-  const ends = { least: 0.25, most: quarters / 4, step: 0.25 };
-  const input = slider({ id: "years", label: "Years", owner: view, field: "years", ...ends }, changed);
-  return html("fieldset", {}, html("legend", {}, "Read the figures at"), input);
-}
+export const INVALID = "These figures are for the last inputs that could be priced. The reason is beside the input.";
 
-function inputAt(pointer) {
-  const [, list, at, field] = pointer.split("/");
-  if (list === "banks") return /equity|assets|liabilities/.test(field) ? `equity-${at}` : `${field}-${at}`;
-  return list === "liabilities" ? `owes-${at}` : list;
-}
+export const barrierShareInput = (owner, moved, released) => ({
+  id: "barrier-share",
+  label: "Barrier share",
+  owner,
+  field: "barrier_share",
+  most: 1,
+  check: between(0, 1, { isFraction: true }),
+  isOptional: true,
+  hint: "The part of each spread that the balance sheet explains; sudden shocks explain the rest. 0.4 agrees best with history.",
+  moved,
+  released,
+});
 
-/** Put each error beside its input, clear the others, and return those that have none. */
-export function showErrors(sliders, errors) {
-  const inputs = [...sliders.querySelectorAll("[type=number]")];
-  for (const input of inputs) {
-    const own = errors.find(({ pointer }) => inputAt(pointer) === input.id);
-    const [place, text] = [input.nextElementSibling, own ? printable(own.detail) : ""];
-    input.setAttribute("aria-invalid", Boolean(own));
-    if (place.textContent === text) continue; // Or it would be read out again.
-    place.textContent = text;
-    if (own && input === document.activeElement) place.scrollIntoView({ block: "nearest" });
-  }
-  return errors.filter(({ pointer }) => !inputs.some((input) => input.id === inputAt(pointer)));
-}
+export const spilloverInput = (owner, field) => ({
+  id: "spillover",
+  label: "Spillover",
+  owner,
+  field,
+  most: Math.max(0.05, owner[field] ?? 0),
+  step: 0.0005,
+  check: between(0, 10),
+  hint: "The run on a survivor, as a yearly rate of failure: 0.01 adds about 60 bp to its spread.",
+});

@@ -38,3 +38,26 @@ export const basisPoints = (value) =>
   value === null ? "n/a" : `${figure(value, Math.abs(value) < 1000 ? 1 : 0)} bp`;
 
 export const percent = (value) => `${figure(100 * value, 2)}%`;
+
+export const signedBasisPoints = (value) => (value >= 0.05 ? "+" : "") + basisPoints(value);
+
+export const amount = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 4 }).replace("-", "−");
+
+const MILLIONS = /^(\p{Sc})m$/u;
+
+/** Such as $1,230bn, if the unit is known to be millions. */
+export function money(value, unit = "") {
+  const symbol = MILLIONS.exec(unit)?.[1];
+  const digits = (shown) => Math.abs(shown).toLocaleString("en-US", { maximumSignificantDigits: 3 });
+  const sign = value < 0 ? "−" : "";
+  if (!symbol || !value) return sign + digits(value);
+  return sign + symbol + (Math.abs(value) < 1000 ? `${digits(value)}m` : `${digits(value / 1000)}bn`);
+}
+
+export const inYears = (years) => `${years} year${years === 1 ? "" : "s"}`;
+
+/** Put lines of text in an element. The same text is left alone, or it would be read out again. */
+export function say(id, ...lines) {
+  const text = lines.map(printable).join("\n");
+  if (byId(id).textContent !== text) byId(id).textContent = text;
+}
