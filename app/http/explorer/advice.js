@@ -1,6 +1,6 @@
 // What to say of a fit, and what to do with the page's controls if it misses.
 
-import { basisPoints } from "./text.js";
+import { basisPoints, inYears } from "./text.js";
 
 // By what the service gives as the cause. The first that applies is shown.
 const REMEDIES = [
@@ -35,8 +35,8 @@ export function verdictOn(fit) {
   const excess = ({ residual_bp, standard_error_bp = 0 }) => Math.abs(residual_bp) - 3 * standard_error_bp;
   const worst = fit.quotes.reduce((one, other) => (excess(other) > excess(one) ? other : one));
   const name = worst.bank ?? "the first-to-default";
-  const years = Number(worst.maturity.toFixed(1));
-  const miss = `The fit misses the ${years}-year quote on ${name} by ${basisPoints(Math.abs(worst.residual_bp))}.`;
+  const term = worst.maturity_date ? `to ${worst.maturity_date}` : `at ${inYears(Number(worst.maturity.toFixed(2)))}`;
+  const miss = `The fit misses the quote on ${name} ${term} by ${basisPoints(Math.abs(worst.residual_bp))}.`;
   return { note: [], error: [miss, remedyFor(fit, worst.bank ?? "each bank")] };
 }
 

@@ -15,6 +15,8 @@ const CLAUSES = /(?=: |; |\. |, or | \((?:found|not used))/;
 const ON_THE_PAGE = [
   [/`?"debt": "rolled_over"`?/g, "debt that is rolled over"],
   [/`spillover_intensity`/g, "spillover"],
+  [/(?<= )\/spillover_intensity/g, "the spillover"],
+  [/(?<= )\/\w[\w/]*/g, (pointer) => `“${placeOf(pointer).replaceAll("_", " ")}”`],
   [/`barrier_share`/g, "barrier share"],
   [/ in `impact`|In `impact`, /g, ""],
   [/`(volatility|correlation|recovery|equity|spillovers|paths|liabilities)`/g, "$1"],
@@ -22,7 +24,11 @@ const ON_THE_PAGE = [
 const WANTED = "This page takes banks, with their quotes or their volatilities.";
 const MOST_ERRORS = 5;
 
-const asSentence = (text) => text.charAt(0).toUpperCase() + text.slice(1) + (/[.?]$/.test(text) ? "" : ".");
+/** A file's name keeps its letter case. */
+function asSentence(text) {
+  const capitalised = /^\S+\.\w/.test(text) ? text : text.charAt(0).toUpperCase() + text.slice(1);
+  return /[.?]$/.test(text) ? capitalised : `${capitalised}.`;
+}
 
 function withoutOptions(text) {
   const option = OPTION.exec(text)?.[1];
