@@ -1,4 +1,4 @@
-"""Collateral, and the claim that it leaves at close-out (docs/valuation.md, "Close-out")."""
+"""Collateral, and the claim that it leaves at close-out (docs/book.md, "Close-out")."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""Any number of banks: their debts rebuilt from totals, and settled now. See docs/networks.md."""
+"""Any number of banks: their debts rebuilt from totals, and settled now. See docs/system.md."""

@@ -1,4 +1,4 @@
-"""Debts between banks, rebuilt from each bank's totals (docs/networks.md, "Rebuilding")."""
+"""Debts between banks, rebuilt from each bank's totals (docs/system.md, "Rebuilding")."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""A book of trades on a system. See docs/valuation.md."""
+"""A book of trades on a system. See docs/book.md."""

@@ -1,4 +1,4 @@
-"""What is lost with the counterparties that default now, by surprise (docs/valuation.md)."""
+"""What is lost with the counterparties that default now, by surprise (docs/book.md)."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 

@@ -1,4 +1,4 @@
-"""The default correlation of any number of banks, and its standard error (docs/networks.md)."""
+"""The default correlation of any number of banks, and its standard error (docs/system.md)."""
 
 import numpy as np
 

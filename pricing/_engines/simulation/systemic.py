@@ -1,4 +1,4 @@
-"""Measures of a whole system, with their standard errors (docs/networks.md, "The measures")."""
+"""Measures of a whole system, with their standard errors (docs/system.md, "The measures")."""
 
 from __future__ import annotations
 
