@@ -1,4 +1,4 @@
-"""How much the five US banks of docs/system.md depend on how their debts are rebuilt."""
+"""How much the five US banks of docs/validation.md depend on how their debts are rebuilt."""
 
 from typing import Any
 

@@ -21,6 +21,28 @@ def test_the_library_example_runs(capsys):
     assert "0.38366483" in capsys.readouterr().out
 
 
+def _anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w\- ]", "", one.lower()).replace(" ", "-") for one in headings}
+
+
+def test_links_lead_to_headings_that_exist():
+    broken = [
+        (page.name, file, anchor)
+        for page in PAGES
+        for file, anchor in re.findall(r"\]\(([^)#]*)#([^)]+)\)", page.read_text())
+        if anchor not in _anchors(page.parent / file if file else page)
+    ]
+    assert broken == []
+
+
+def test_the_code_points_to_pages_and_headings_that_exist():
+    files = (file for package in ("app", "pricing") for file in (ROOT / package).rglob("*.py"))
+    code = " ".join(" ".join(file.read_text().split()) for file in files)
+    for page, heading in set(re.findall(r'(docs/\w+\.md)(?:, "([^"]+)")?', code)):
+        assert f"# {heading}" in (ROOT / page).read_text(), (page, heading)
+
+
 def test_links_and_example_files_exist():
     for page in PAGES:
         text = page.read_text()

@@ -1,4 +1,4 @@
-"""How contracts are quoted: upfronts, accrued premium and quoted spreads (docs/contracts.md)."""
+"""How contracts are quoted: upfronts, accrued premium and quoted spreads (docs/model.md)."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""The premium periods of contracts at several maturities (docs/contracts.md, "Conventions")."""
+"""The premium periods of contracts at several maturities (docs/model.md, "Conventions")."""
 
 from typing import Any, NamedTuple
 

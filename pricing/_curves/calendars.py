@@ -1,4 +1,4 @@
-"""The holidays that ISDA's fee computations prescribe for a currency (docs/contracts.md)."""
+"""The holidays that ISDA's fee computations prescribe for a currency (docs/model.md)."""
 
 import datetime
 

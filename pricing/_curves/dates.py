@@ -1,4 +1,4 @@
-"""Dates and tenors, and the model time that they stand for (docs/contracts.md)."""
+"""Dates and tenors, and the model time that they stand for (docs/model.md)."""
 
 import datetime
 import re

@@ -1,4 +1,4 @@
-"""ISDA's discount curve, from the day's deposit and swap rates (docs/contracts.md)."""
+"""ISDA's discount curve, from the day's deposit and swap rates (docs/model.md)."""
 
 import datetime
 from collections.abc import Callable, Mapping, Sequence

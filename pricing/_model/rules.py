@@ -2,7 +2,7 @@
 
 A bank's `debt` is all that it owes, to outsiders and to banks that still stand. Its `claims` are
 what those banks owe it. The rules work on floats in compiled code and on arrays in NumPy.
-Names such as `Eq2` are the labels of the paper's equations; docs/method.md has their corrections.
+Names such as `Eq2` are the labels of the paper's equations; docs/paper.md has their corrections.
 """
 
 from __future__ import annotations

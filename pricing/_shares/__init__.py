@@ -1,1 +1,1 @@
-"""Volatilities and correlations from share prices (docs/calibration.md, "Share prices")."""
+"""Volatilities and correlations from share prices (docs/calibration.md, "From share prices")."""

@@ -218,7 +218,7 @@ def test_a_template_runs_as_it_is_and_is_never_overwritten(run, command):
 
 @pytest.mark.slow
 def test_the_worked_example_runs_as_it_is_written(run):
-    page = (ROOT / "docs" / "networks.md").read_text().replace("\\\n", " ")
+    page = (ROOT / "docs" / "system.md").read_text().replace("\\\n", " ")
     commands = re.findall(
         r"^mutualis (.*)",
         page.replace("$us", "examples/us_banks").replace("$eg", "examples/system"),
