@@ -25,6 +25,7 @@ _COMPILING = {
     "rolled_over": "Compiling the pricer for rolled-over debt. Requests that need it will wait.",
     "networks": "Compiling the engines for networks, in the background.",
     "books_and_grids": "Compiling the engines for books and grids, in the background.",
+    "many_bank_books": "Compiling the engines for books on many banks, in the background.",
 }
 
 

@@ -8,6 +8,7 @@ import sys
 import httpx
 import pytest
 
+from app.kernels.warm_up import PARTS
 from app.runtime.log_words import in_words
 from tests.support.processes import PATIENCE, eventually, free_port
 
@@ -51,3 +52,9 @@ def test_it_may_ask_for_json(tmp_path):
 def test_an_unknown_event_is_shown_whole_and_stays_text():
     entry = {"time": "", "level": "warning", "event": "bad\x1b[2J", "reason": "a\nb", "code": 3}
     assert in_words(entry) == r"Warning: bad\x1b[2J (reason: a\nb, code: 3)"
+
+
+@pytest.mark.parametrize("part", PARTS)
+def test_every_part_of_a_first_start_has_its_sentence(part):
+    entry = {"event": "compiling kernels", "level": "info", "part": part}
+    assert "compiling" in in_words(entry).lower()

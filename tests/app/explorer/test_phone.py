@@ -28,9 +28,7 @@ def test_the_tiles_keep_their_titles_and_hide_the_controls_behind_them_on_a_refu
     expect(explorer.locator("body")).to_have_class("stale")
     for backing in ("#in-sight", "#tiles", "#tiles .card"):
         expect(explorer.locator(backing).first).to_have_css("opacity", "1")
-    is_whole = (
-        "h => h.scrollWidth <= h.clientWidth && h.scrollHeight <= h.clientHeight + 1"
-    )
+    is_whole = "h => h.scrollWidth <= h.clientWidth && h.scrollHeight <= h.clientHeight + 1"
     assert [title.evaluate(is_whole) for title in explorer.locator("#tiles h2").all()] == [True] * 3
 
 
