@@ -6,14 +6,14 @@ from typing import Any
 import pricing
 from app.operations.calibrations.replies import add_default_risk, fit_reply
 from app.operations.calibrations.requests import PlannedFit
+from app.operations.common.draws import draws_of
 from app.operations.simulations.use_case import enforce_simulated_banks, simulate
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
-from pricing._internal import Draws, SimulatedFit, fit_by_simulation, stage
+from pricing._internal import SimulatedFit, fit_by_simulation, stage
 from schemas.calibrations import CalibrationRequest, DefaultRisk, Fit
 from schemas.simulations import SimulationRequest, SimulationResult
 
-_PATHS = SimulationRequest.model_fields["paths"].default
 _USUAL_SWEEPS = 20
 _FITTING_SHARE = 0.9
 
@@ -32,7 +32,7 @@ def require_simulated_terms(request: CalibrationRequest, limits: Limits) -> None
     maturities = len({quote.maturity for quote in request.quotes})
     enforce(limits, "max_maturities", maturities, "distinct maturities", ("quotes",))
     fits = (maturities if request.per_maturity else 1) * (1 + request.compare_netted)
-    work = (request.paths or _PATHS) * len(request.banks) * fits * max(_USUAL_SWEEPS, maturities)
+    work = draws_of(request).paths * len(request.banks) * fits * max(_USUAL_SWEEPS, maturities)
     what = f"paths × banks × fits × maturities, counted as at least {_USUAL_SWEEPS}"
     enforce(limits, "max_simulation_work", work, what, ("paths",))
     enforce_simulated_banks(limits, len(request.banks))
@@ -69,7 +69,7 @@ def fitted_by_simulation(
 ) -> tuple[Fit, SimulatedFit]:
     """The fit as a reply, with no fresh simulation, and as the library gives it."""
     request, given, quotes, problem = planned
-    draws = Draws(request.paths or _PATHS, request.seed or 0)
+    draws = draws_of(request)
     found = fit_by_simulation(problem, draws, progress)
     reply = fit_reply(given, quotes, found.fit)
     years = {own.quote.maturity: own.maturity for own in found.fit.quotes}

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 import pricing
+from app.operations.common.draws import draws_of
 from app.operations.common.systems import standing_system, system_input
 from app.operations.prices.use_case import traced_maturities
 from app.runtime.settings import Limits
-from pricing._internal import Draws, System, pair_of, simulated_spreads
+from pricing._internal import System, pair_of, simulated_spreads
 from schemas.calibrations import Fit, FittedSystem, TracedCurve, TracedFit, TracedFits
 
 _MOST_DRAWN = 10
@@ -52,7 +53,7 @@ def _traced_fit(fit: Fit, progress: pricing.Progress) -> TracedFit:
         alone = [_layers(system.stand_alone(bank), maturities, progress) for bank in drawn]
         shocks, netted, fitted = np.concatenate(alone, axis=1)
         few = _simulated_places(years, fit["maturities"])
-        draws = Draws(given.paths, given.seed or 0)
+        draws = draws_of(given)
         simulated = simulated_spreads(system, [maturities[at] for at in few], draws, progress)
         for bank in drawn:
             fitted[bank] += np.interp(years, years[few], simulated[:, bank] - netted[bank, few])

@@ -6,14 +6,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import pricing
+from app.operations.common.draws import draws_of
 from app.operations.common.systems import BankIndex, positions_of, refusal_of
 from app.problems import Refusal, invalid
-from pricing._internal import Asked, Draws, System, usual_measures
-from schemas.simulations import SimulationRequest
+from pricing._internal import Asked, System, usual_measures
 from schemas.valuations import Scenario, Trade, ValuationRequest
 
 _SIGNS = {"buy": 1.0, "sell": -1.0}
-_PATHS = SimulationRequest.model_fields["paths"].default
 
 _Names = tuple[str, ...] | None
 
@@ -76,10 +75,6 @@ def _agreements(request: ValuationRequest, banks: BankIndex) -> list[pricing.Agr
         )
         for at, row in enumerate(rows)
     ]
-
-
-def draws_of(request: ValuationRequest) -> Draws:
-    return Draws(request.paths or _PATHS, request.seed or 0)
 
 
 def asked_in(request: ValuationRequest, system: System, banks: BankIndex) -> Asked:
