@@ -1,6 +1,7 @@
 """What the service takes from the library besides its public names. It may change at any time."""
 
 from pricing._base.progress import equal_stages, stage, stages_in_proportion
+from pricing._base.replicates import LEFT_OUT
 from pricing._calibration.conventions import Conventions, Unknowns
 from pricing._calibration.exact.solver import fit_exactly, require_exactly_solvable
 from pricing._calibration.marks import quoted_marks, roughly_fitted
@@ -12,6 +13,7 @@ from pricing._calibration.simulated.solver import (
     require_solvable_by_simulation,
 )
 from pricing._calibration.wording import some_of
+from pricing._curves.dates import DAYS_A_YEAR
 from pricing._engines.simulation.blocks import Draws
 from pricing._engines.simulation.engine import simulate_system
 from pricing._engines.simulation.losses import stakes_of
@@ -44,8 +46,10 @@ from pricing._valuation.work import work_of
 
 __all__ = [
     "BANK_DEFAULTS",
+    "DAYS_A_YEAR",
     "DUE",
     "FEW_PATHS",
+    "LEFT_OUT",
     "OWED",
     "PAIR_FIELDS",
     "ROLLED_OVER_ARGUMENTS",

@@ -7,6 +7,7 @@ from typing import Any
 from fastapi.routing import APIRoute
 
 from app.http.openapi_examples import add_examples
+from app.http.preferences import JSON
 from app.http.replies import PROBLEM_JSON
 from app.http.uploads import form_parts
 from app.operations.registry import OPERATIONS
@@ -27,7 +28,6 @@ In the examples, balance sheets and quotes of named banks are public figures; th
 other and their recoveries are assumed.
 """
 
-_JSON = "application/json"
 _ALWAYS = {
     "401": "The service has API keys, and none of them was sent.",
     "422": "The request is invalid or beyond a limit. `errors` says what to change.",
@@ -53,7 +53,7 @@ def a_job(description: str) -> dict[str, Any]:
 
     As a route's model, `Job` would be built again with every kind of result, and slow the start.
     """
-    return {"description": description, "content": {_JSON: {"schema": _reference("Job")}}}
+    return {"description": description, "content": {JSON: {"schema": _reference("Job")}}}
 
 
 def _problems(path: str, operation: dict[str, Any]) -> dict[str, str]:

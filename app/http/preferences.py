@@ -16,7 +16,7 @@ CSV = "text/csv"
 RESPOND_ASYNC = "respond-async"
 VARY = b"vary", b"Accept, Prefer"
 
-_JSON = "application/json"
+JSON = "application/json"
 _LONGEST_ACCEPT = 2_000
 
 
@@ -38,7 +38,7 @@ def _is_well_formed(media_range: str) -> bool:
 def _best_of(forms: tuple[str, ...], accept: str) -> str | None:
     ranges = ",".join(filter(_is_well_formed, accept.lower().split(",")))
     # Of forms that are wanted equally and named as exactly, the last wins.
-    best = mimeparse.best_match([*reversed(forms), _JSON], ranges)
+    best = mimeparse.best_match([*reversed(forms), JSON], ranges)
     return best if best in forms else None
 
 

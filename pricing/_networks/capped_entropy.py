@@ -8,11 +8,9 @@ import numpy as np
 
 from pricing._base.arrays import Floats
 from pricing._base.progress import Progress
-from pricing._networks.entropy import movable_pairs, newton_step
+from pricing._networks.entropy import CLOSE, MOST_STEPS, movable_pairs, newton_step
 from pricing._networks.totals import Totals
 
-_CLOSE = 1e-12  # Of each total.
-_MOST_STEPS = 1_000
 _MOST_HALVINGS = 4
 
 
@@ -48,11 +46,11 @@ def under_caps(totals: Totals, network: Floats, caps: Floats, progress: Progress
         return to_lend - np.minimum(uncapped, caps).sum(axis=0)
 
     uncapped = pairs[np.ix_(rows, columns)] * to_lend
-    for _ in range(_MOST_STEPS):
+    for _ in range(MOST_STEPS):
         progress(1.0)
         uncapped = _rows_met(_rows_met(uncapped.T, caps[:, None], to_lend).T, caps, to_borrow)
         misses = misses_of(uncapped)
-        if (np.abs(misses) <= _CLOSE * whole).all():
+        if (np.abs(misses) <= CLOSE * whole).all():
             break
         free = np.where(uncapped < caps, uncapped, 0.0) + 1e-12 * np.minimum(uncapped, caps)
         step = newton_step(free, free.sum(axis=1), misses)

@@ -14,10 +14,10 @@ from pricing._networks.totals import Totals
 
 # Of each total.
 _SETTLED = 1e-14
-_CLOSE = 1e-12
+CLOSE = 1e-12  # Of each total.
 _AT_CAP = 1.0 - 1e-14
 _MOST_SCALINGS = 300
-_MOST_STEPS = 1_000
+MOST_STEPS = 1_000
 _LEAST_OPEN = 0.01  # With a smaller share of a sum left, the subtraction has cost too many digits.
 _RIDGE = 1e-14  # The factors of each connected group are fixed only up to a constant.
 
@@ -108,8 +108,8 @@ def by_newton(totals: Totals, network: Floats, progress: Progress) -> Floats:
     to_borrow = network.sum(axis=1)[rows]
     to_lend = network.sum(axis=0)[columns]
     debts = pairs[np.ix_(rows, columns)] * to_lend
-    close = _CLOSE * totals.whole[1, columns]
-    for step in range(_MOST_STEPS):
+    close = CLOSE * totals.whole[1, columns]
+    for step in range(MOST_STEPS):
         progress(1.0)
         debts *= (to_borrow / debts.sum(axis=1))[:, None]
         misses = to_lend - (lent := debts.sum(axis=0))

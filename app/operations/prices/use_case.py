@@ -19,6 +19,7 @@ from app.operations.prices.nulls import null_warnings
 from app.operations.prices.settlement import add_dates
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
+from pricing._internal import DAYS_A_YEAR
 from schemas.prices import (
     Causes,
     ContractPrice,
@@ -31,7 +32,6 @@ from schemas.prices import (
 )
 
 _CAUSES = pricing.DEFAULT_CAUSES + pricing.SHOCK_CAUSES + pricing.SPILLOVER_CAUSES
-_DAYS_A_YEAR = 365
 _TRACED = 160  # Points along a curve in a picture.
 _PROMISED = {"analytic": pricing.ACCURACY, "finite_difference": pricing.GRID_ACCURACY}
 _TOO_CERTAIN = "a bank's fate is so nearly certain that the figure is lost in the error"
@@ -155,7 +155,7 @@ def traced_maturities(dated_in: pricing.Market | None, years: Sequence[float]) -
     dense = np.union1d(between, years)
     if dated_in is None:
         return cast(list[float], dense.tolist())
-    days = np.unique(np.rint(dense * _DAYS_A_YEAR)).astype(int)
+    days = np.unique(np.rint(dense * DAYS_A_YEAR)).astype(int)
     return cast(list[str], (np.datetime64(dated_in.valuation_date) + days).astype(str).tolist())
 
 

@@ -12,15 +12,14 @@ from app.operations.common.progress import in_words
 from app.operations.simulations.use_case import enforce_simulated_banks
 from app.problems import enforce, invalid
 from app.runtime.settings import Limits
-from pricing._internal import Plan, System, roughly_fitted, work_of
+from pricing._internal import DAYS_A_YEAR, LEFT_OUT, Plan, System, roughly_fitted, work_of
 from schemas.valuations import ValuationRequest
 
 _PRICES_FOR_ALL_MEASURES = 40  # At each maturity: today's, the bumps, and CS01's iterations.
 _USUAL_TENORS = 10
 _PERIODS_A_YEAR = 4
-_DAYS_A_YEAR = 365
 _CVA_FIXED_WORK = 30
-_REPLICATES = 33
+_REPLICATES = 1 + LEFT_OUT
 _FIT_IN_MARKS = 20  # How many times as long as today's marks a fit takes.
 
 
@@ -48,7 +47,7 @@ def _cva_work(request: ValuationRequest, book: pricing.Book) -> int:
     curve = request.discount_curve or request.par_rates or ()
     fixed = _CVA_FIXED_WORK + _nodes(request) + len(curve)
     periods = _PERIODS_A_YEAR * years.clip(0.0) + 1
-    together = min(periods.sum(), _DAYS_A_YEAR * years[-1] + len(years))
+    together = min(periods.sum(), DAYS_A_YEAR * years[-1] + len(years))
     return int(((periods + fixed) ** 2).sum() + (together + fixed) ** 2)
 
 

@@ -27,7 +27,7 @@ from pricing._pricers.many_banks.rough_baskets import rough_law
 # Only contagion comes from these paths, so a step may leave more unresolved than a price's does.
 _OVERLAP = 0.01
 _BANK_PATHS_AT_ONCE = 65_536  # Tens of milliseconds of work.
-_LARGEST_LAWS = 2**21  # In numbers.
+LARGEST_LAWS = 2**21  # In numbers.
 _NEVER_ABANDONED = np.zeros(1, bool)
 
 
@@ -173,7 +173,7 @@ class Nesting:
 
     def in_parts(self, rows: Integers, paths: int, at_least: int = 1) -> list[Integers]:
         """The rows, in parts that are small enough for the `jumps` on so many paths from each."""
-        by_memory = _LARGEST_LAWS // (
+        by_memory = LARGEST_LAWS // (
             len(self.portfolio.trades.maturities.years)
             + math.prod(self.portfolio.shape) * paths
             + len(self.portfolio.kinds[0])

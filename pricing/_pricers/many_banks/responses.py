@@ -26,9 +26,9 @@ from pricing._engines.simulation.paths import Block, from_today
 from pricing._engines.simulation.weights import Shifts, Weights, shifts_at
 from pricing._model.system import System
 from pricing._pricers.many_banks.curves import Curve
+from pricing._pricers.many_banks.nesting import LARGEST_LAWS
 
 _BLOCKS = 8  # The fewest. No standard error is taken from them.
-_LARGEST_LAWS = 2**21  # In numbers.
 
 
 class _Contagion(NamedTuple):
@@ -47,7 +47,7 @@ class _Contagion(NamedTuple):
         today = from_today(size, edges[-1])
         count = len(block.ends)
         moves = np.empty((count, len(self.shifts.banks)))
-        at_once = max(_LARGEST_LAWS // (2 * size * len(edges)), 1)
+        at_once = max(LARGEST_LAWS // (2 * size * len(edges)), 1)
         for first in range(0, count, at_once):
             progress(0.0)
             part = block._replace(first=block.first[first : first + at_once + 1])
