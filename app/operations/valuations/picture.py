@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import EngFormatter
 
-from app.output.drawing import as_text, png_of, short_name
+from app.output.drawing import as_text, name_ticks, png_of, short_name
 from schemas.valuations import ValuationResponse
 
 _Row = Mapping[str, Any]
@@ -92,10 +92,7 @@ def _draw_jumps(panel: SubFigure, total: _Row) -> None:
         label = "If every counterparty paid in full"
         axes.plot([before[name] for name in names], places, "D", color="0.2", ms=4, label=label)
         panel.legend(loc="outside lower center", frameon=False)
-    axes.set_yticks(places, ["-"] * len(names))
-    axes.yaxis.set_major_formatter(lambda place, _: as_text(short_name(names[round(place)]))[0])
-    for label_text, name in zip(axes.get_yticklabels(), names, strict=True):
-        label_text.set(**as_text(short_name(name), fontsize=9)[1])
+    name_ticks(axes.yaxis, names)
     axes.axvline(0.0, color="0.3", linewidth=0.8)
     axes.xaxis.set_major_formatter(_money)
     axes.set_axisbelow(True)
