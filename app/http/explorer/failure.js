@@ -14,12 +14,14 @@ const range = (values) => {
 
 /** Each other bank, the hardest hit first. `real` is its spreads by years, if this failure did happen. */
 function othersOf({ report, quotes, history }, names, failed, marked) {
+  const { brings_down } = report.impact[marked].ranking.find(({ bank }) => bank === names[failed]);
   const others = names.map((name, at) => {
     const before = report.impact.map((impact) => impact.par_spread_bp[at]);
     const rises = report.impact.map((impact) => impact.par_spread_rise_bp[failed][at]);
     const after = rises.map((rise, index) => (rise === null ? null : before[index] + rise));
     const real = history?.failed === names[failed] ? history.spreads[name] : undefined;
-    return { at, name, before, after, real, rise: rises[marked], quotes: quotes.filter(({ bank }) => bank === name) };
+    const own = quotes.filter(({ bank }) => bank === name);
+    return { at, name, before, after, real, rise: rises[marked], isDown: brings_down.includes(name), quotes: own };
   });
   const harm = ({ rise }) => rise ?? Number.MAX_VALUE;
   return others.filter(({ at }) => at !== failed).sort((one, other) => harm(other) - harm(one));
@@ -32,7 +34,8 @@ function realRise({ real, quotes }, years) {
 }
 
 function headlineOf(name, others, years, history) {
-  const down = others.filter(({ rise }) => rise === null).map((one) => printable(one.name));
+  const down = others.filter(({ isDown }) => isDown).map((one) => printable(one.name));
+  const near = others.filter(({ rise, isDown }) => rise === null && !isDown).length;
   const rises = others.flatMap(({ rise }) => rise ?? []);
   const real = others.flatMap((one) => realRise(one, years));
   const named = down.length > MOST_NAMED ? `${down.length} other banks` : down.join(" and ");
@@ -40,18 +43,19 @@ function headlineOf(name, others, years, history) {
     `If ${printable(name)} fails now, `,
     ...(down.length ? ["it brings down ", html("b", {}, named), rises.length ? ", and " : ""] : []),
     ...(rises.length ? [`the ${down.length ? "survivors'" : "others'"} spreads at ${inYears(years)} rise by `, range(rises)] : []),
-    ".",
+    down.length || rises.length ? "." : "no other bank has a spread left.",
+    near ? ` ${near === 1 ? "One bank is" : `${near} banks are`} then too near to default to have one.` : "",
     ...(real.length ? [` In fact, ${history.when}, they rose by `, range(real), "."] : []),
   ];
 }
 
-function chartOf({ at, name, before, after, real, rise, quotes }, times, years, marked) {
+function chartOf({ at, name, before, after, real, rise, isDown, quotes }, times, years, marked) {
   const happened = Object.entries(real ?? {}).map(([term, spread]) => ({ years: times[years.indexOf(Number(term))], spread }));
   const shown = real?.[years[marked]] === undefined ? "" : basisPoints(real[years[marked]]);
   return {
     id: `after-${at}`,
     title: printable(name),
-    note: rise === null ? "It fails too." : signedBasisPoints(rise),
+    note: isDown ? "It fails too." : rise === null ? "It is too near to default to have a spread." : signedBasisPoints(rise),
     unit: BASIS_POINTS,
     years: times,
     marked,

@@ -6,10 +6,11 @@ const MOST_WITH_FIGURES = 12;
 const DARK_FROM = 0.6;
 
 /**
- * `rises` is in basis points, by the failed bank and then the other, and null where that fails too.
+ * `rises` is in basis points, by the failed bank and then the other, and null where that has no spread left.
+ * `isDown` says of the same two whether the other fails too.
  * `order` has the banks' places, from the first row down. `choose` is told the place of a chosen bank.
  */
-export function mapOf({ names, order, rises }, choose) {
+export function mapOf({ names, order, rises, isDown }, choose) {
   const isSmall = names.length <= MOST_WITH_FIGURES;
   const known = rises.flat().filter((rise) => rise !== null).sort((one, other) => one - other);
   // One bank near failure would otherwise take the whole scale.
@@ -18,8 +19,9 @@ export function mapOf({ names, order, rises }, choose) {
   function cell(failed, other) {
     const rise = rises[failed][other];
     if (failed === other) return html("td", { class: "own" });
-    const title = `${printable(names[other])} ${rise === null ? "fails too" : signedBasisPoints(rise)}`;
-    if (rise === null) return html("td", { class: "down", title }, isSmall ? "fails" : "");
+    const fate = isDown(failed, other) ? "fails" : "all but fails";
+    const title = `${printable(names[other])} ${rise === null ? fate : signedBasisPoints(rise)}`;
+    if (rise === null) return html("td", { class: "down", title }, isSmall ? fate : "");
     const depth = Math.min(Math.max(rise / darkest, 0), 1);
     const shown = isSmall ? figure(rise, Math.abs(rise) < 10 ? 1 : 0) : "";
     const node = html("td", { title, class: depth > DARK_FROM ? "dark" : "" }, shown);
@@ -42,7 +44,7 @@ export function mapOf({ names, order, rises }, choose) {
     html("thead", {}, html("tr", {}, corner, ...order.map(heading))),
     html("tbody", {}, ...order.map(row)),
   );
-  const key = isSmall ? "" : `The deepest red is ${signedBasisPoints(darkest)} or more, and black is a bank that fails too.`;
+  const key = isSmall ? "" : `The deepest red is ${signedBasisPoints(darkest)} or more, and black is a bank that fails too, or all but.`;
   return html("div", {}, html("div", { class: "scrolls" }, table), html("p", { class: "quiet" }, key));
 }
 

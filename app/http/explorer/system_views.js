@@ -10,7 +10,7 @@ import { byId, figure, html, inYears, money, printable } from "./text.js";
 import { aboutResult } from "./wording.js";
 
 const AT_MATURITY = /^At ([\d.]+) years, /;
-const NOT_SHOWN = /`(at_least|failures_given_one|distress_premium|default_correlation)`/;
+const NOT_SHOWN = /`(at_least|failures_given_one|distress_premium|default_correlation)`|^In `impact`/;
 const OF_RANKING = /^The ranking|ranks first|no failure has any impact/;
 
 /** The report's warnings that are about this maturity, and about figures that the page shows. */
@@ -58,13 +58,14 @@ export function showSystem(shown, choices) {
     showFailure(shown, names, choices, places);
   });
   const order = ranking.map(({ bank }) => names.indexOf(bank));
+  const isDown = (failed, other) => ranking[order.indexOf(failed)].brings_down.includes(names[other]);
   const cautions = warnings.filter((one) => OF_RANKING.test(one)).map((one) => html("p", { class: "caution" }, printable(one)));
   const loss = card("loss", "The system's loss", `The chance that outside creditors lose more, within ${inYears(choices.years)}. Prices imply it, so it is higher than a forecast would be.`);
   byId("charts").replaceChildren(
     html(
       "div",
       { class: "column" },
-      card("map", "Who hurts whom", `The rise in each column's spread at ${inYears(choices.years)}, in basis points. Choose a row to fail that bank.`, mapOf({ names, order, rises }, choose)),
+      card("map", "Who hurts whom", `The rise in each column's spread at ${inYears(choices.years)}, in basis points. Choose a row to fail that bank.`, mapOf({ names, order, rises, isDown }, choose)),
       html("section", { class: "card", id: "failure" }, places.title, places.note, places.curves, places.more),
     ),
     html(

@@ -18,7 +18,7 @@ const ON_THE_PAGE = [
   [/(?<= )\/spillover_intensity/g, "the spillover"],
   [/(?<= )\/\w[\w/]*/g, (pointer) => `“${placeOf(pointer).replaceAll("_", " ")}”`],
   [/`barrier_share`/g, "barrier share"],
-  [/ in `impact`|In `impact`, /g, ""],
+  [/ in `impact`/g, ""],
   [/`(volatility|correlation|recovery|equity|spillovers|paths|liabilities)`/g, "$1"],
 ];
 const WANTED = "This page takes banks, with their quotes or their volatilities.";
