@@ -4,14 +4,29 @@ import { basisPoints, inYears } from "./text.js";
 
 // By what the service gives as the cause. The first that applies is shown.
 const REMEDIES = [
-  [/negative hazard rate/, () => "No input can mend that: it is too low after the quote before it. Check both in the file."],
+  [
+    /negative hazard rate/,
+    () => "No input can mend that: it is too low after the quote before it. Check both in the file.",
+  ],
   [/Spillovers alone|spillovers and debts together|spillovers alone/, () => "Lower the spillover, and fit again."],
-  [/Contagion (from .* )?alone|did not converge|once .* has defaulted/, (name) => `Lower what ${name} is owed, or raise its debtors' recovery, and fit again.`],
+  [
+    /Contagion (from .* )?alone|did not converge|once .* has defaulted/,
+    (name) => `Lower what ${name} is owed, or raise its debtors' recovery, and fit again.`,
+  ],
   [/recovery of 1|default at once pays/, (name) => `Lower the recovery of ${name}, and fit again.`],
   [/so near its barrier|negative equity/, (name) => `Raise the equity of ${name}, and fit again.`],
-  [/is too high\. The highest volatility .* is ([\d.e-]+\d)/, (name, most) => `Lower the volatility of ${name} to ${most} or less, and fit again.`],
-  [/negative intensity at the volatility/, (name) => `Lower the volatility of ${name}, or raise its equity, and fit again.`],
-  [/common shock alone|shock_intensity|given shocks/, () => "The file fixes a shock that the quotes do not allow: lower it there, or leave it out."],
+  [
+    /is too high\. The highest volatility .* is ([\d.e-]+\d)/,
+    (name, most) => `Lower the volatility of ${name} to ${most} or less, and fit again.`,
+  ],
+  [
+    /negative intensity at the volatility/,
+    (name) => `Lower the volatility of ${name}, or raise its equity, and fit again.`,
+  ],
+  [
+    /common shock alone|shock_intensity|given shocks/,
+    () => "The file fixes a shock that the quotes do not allow: lower it there, or leave it out.",
+  ],
   [/quotes at that maturity disagree/, () => "The file has two quotes for it that disagree: keep one."],
 ];
 const ON_DUE_DEBT =

@@ -34,7 +34,13 @@ function stacked(series) {
 
 /** A series of dots, if there are any. Each point has its `years` and its `spread`. */
 export function dots(label, colour, points) {
-  const series = { label, colour, style: "dots", values: points.map(({ spread }) => spread), times: points.map(({ years }) => years) };
+  const series = {
+    label,
+    colour,
+    style: "dots",
+    values: points.map(({ spread }) => spread),
+    times: points.map(({ years }) => years),
+  };
   return points.length ? [series] : [];
 }
 
@@ -70,7 +76,10 @@ export function plot({ title, years, marked, series, unit }, width, height) {
   const end = years.at(-1);
   const layers = stacked(series.map((one) => within(one, end)));
   const heights = layers.flatMap((one) => one.heights).filter((value) => value !== null);
-  const { ticks, decimals } = ticksFor([unit.anchor, ...heights].map((value) => value * unit.scale), unit.leastSpan);
+  const { ticks, decimals } = ticksFor(
+    [unit.anchor, ...heights].map((value) => value * unit.scale),
+    unit.leastSpan,
+  );
   const up = { ticks, label: (tick) => figure(tick, decimals) + unit.mark };
   const across = { end, ticks: ticksFor([0, Math.round(end)], 1).ticks, label: (tick) => `${tick}y` };
   return frame({ description: `${title}, by maturity`, across, up, width, height }, ({ x, y, upright }) => {
@@ -87,13 +96,20 @@ export function plot({ title, years, marked, series, unit }, width, height) {
 }
 
 export const legendOf = (entries) =>
-  html("ul", { class: "legend" }, ...entries.map(({ look, label, value }) =>
-    html("li", {}, html("i", { class: look }), `${label} `, value ? html("b", {}, value) : ""),
-  ));
+  html(
+    "ul",
+    { class: "legend" },
+    ...entries.map(({ look, label, value }) =>
+      html("li", {}, html("i", { class: look }), `${label} `, value ? html("b", {}, value) : ""),
+    ),
+  );
 
 function legend({ series, marked, unit }) {
-  const entry = ({ label, style, colour, values, shown }) =>
-    ({ look: `${style} ${colour}`, label, value: style === "dots" ? shown : unit.format(values[marked]) });
+  const entry = ({ label, style, colour, values, shown }) => ({
+    look: `${style} ${colour}`,
+    label,
+    value: style === "dots" ? shown : unit.format(values[marked]),
+  });
   return legendOf(series.filter((one) => one.label).map(entry));
 }
 

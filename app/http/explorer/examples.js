@@ -1,6 +1,7 @@
 // The examples. Their requests are the API's own, by the names that they have in its OpenAPI document.
 
-const PUBLIC = "Balance sheets and quotes are public. The debts between the banks, the recoveries and the spillovers are assumed.";
+const PUBLIC =
+  "Balance sheets and quotes are public. The debts between the banks, the recoveries and the spillovers are assumed.";
 const AS_REAL_BANKS = { debt: "rolled_over", barrier_share: 0.4, spillover_intensity: 0.01 };
 
 // One-year and five-year par spreads on 15 September 2008, from QuantLet/DDINetwork.
@@ -40,7 +41,11 @@ export function examplesFrom(named) {
       title: "UniCredit and Santander, 2015",
       unit: "€m",
       about: `${PUBLIC} Santander has no quotes here, so its spread rests on an assumed barrier and assumed shocks.`,
-      request: { ...named.unicredit_curve, ...AS_REAL_BANKS, banks: [unicredit, { ...santander, barrier_ratio: 0.92, shock_intensity: 0.012 }] },
+      request: {
+        ...named.unicredit_curve,
+        ...AS_REAL_BANKS,
+        banks: [unicredit, { ...santander, barrier_ratio: 0.92, shock_intensity: 0.012 }],
+      },
     },
     { title: "The paper's two banks", about: "These banks are made up.", request: named.paper },
     { title: "The paper's calibration", about: "These banks are made up.", request: named.paper_calibration },

@@ -8,7 +8,9 @@ const HEIGHT = 128;
 const MOST_NAMED = 3;
 
 const range = (values) => {
-  const [least, most] = [Math.min(...values), Math.max(...values)].map((one) => figure(one, Math.abs(one) < 10 ? 1 : 0));
+  const [least, most] = [Math.min(...values), Math.max(...values)].map((one) =>
+    figure(one, Math.abs(one) < 10 ? 1 : 0),
+  );
   return html("b", {}, least === most ? `${most} bp` : `${least} to ${most} bp`);
 };
 
@@ -42,7 +44,9 @@ function headlineOf(name, others, years, history) {
   return [
     `If ${printable(name)} fails now, `,
     ...(down.length ? ["it brings down ", html("b", {}, named), rises.length ? ", and " : ""] : []),
-    ...(rises.length ? [`the ${down.length ? "survivors'" : "others'"} spreads at ${inYears(years)} rise by `, range(rises)] : []),
+    ...(rises.length
+      ? [`the ${down.length ? "survivors'" : "others'"} spreads at ${inYears(years)} rise by `, range(rises)]
+      : []),
     down.length || rises.length ? "." : "no other bank has a spread left.",
     near ? ` ${near === 1 ? "One bank is" : `${near} banks are`} then too near to default to have one.` : "",
     ...(real.length ? [` In fact, ${history.when}, they rose by `, range(real), "."] : []),
@@ -50,12 +54,19 @@ function headlineOf(name, others, years, history) {
 }
 
 function chartOf({ at, name, before, after, real, rise, isDown, quotes }, times, years, marked) {
-  const happened = Object.entries(real ?? {}).map(([term, spread]) => ({ years: times[years.indexOf(Number(term))], spread }));
+  const happened = Object.entries(real ?? {}).map(([term, spread]) => ({
+    years: times[years.indexOf(Number(term))],
+    spread,
+  }));
   const shown = real?.[years[marked]] === undefined ? "" : basisPoints(real[years[marked]]);
   return {
     id: `after-${at}`,
     title: printable(name),
-    note: isDown ? "It fails too." : rise === null ? "It is too near to default to have a spread." : signedBasisPoints(rise),
+    note: isDown
+      ? "It fails too."
+      : rise === null
+        ? "It is too near to default to have a spread."
+        : signedBasisPoints(rise),
     unit: BASIS_POINTS,
     years: times,
     marked,
@@ -81,5 +92,9 @@ export function showFailure(shown, names, choices, places) {
   places.note.textContent = `Each other bank's par spread in basis points, by maturity.${shown.quotes.length ? " Rings are its quotes." : ""}${caution}`;
   places.more.hidden = drawn.length === others.length;
   places.more.textContent = `Show all ${others.length} banks`;
-  drawCharts(places.curves, drawn.map((one) => chartOf(one, times, shown.years, marked)), HEIGHT);
+  drawCharts(
+    places.curves,
+    drawn.map((one) => chartOf(one, times, shown.years, marked)),
+    HEIGHT,
+  );
 }

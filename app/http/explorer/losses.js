@@ -25,7 +25,10 @@ export function lossChart({ loss_distribution: steps, tail: [tail], expected_los
   ];
   const chart = frame({ description: "The chance of a greater loss", across, up, width }, ({ x, y, upright }) => {
     const outline = points.map(({ loss, exceedance }) => [x(loss), y(Math.log10(exceedance))]);
-    const foot = [[outline.at(-1)[0], y(lowest)], [x(0), y(lowest)]];
+    const foot = [
+      [outline.at(-1)[0], y(lowest)],
+      [x(0), y(lowest)],
+    ];
     return [
       svg("path", { class: "area common", d: line([...outline, ...foot]) }),
       svg("path", { class: "solid first", d: line(outline) }),
@@ -39,14 +42,33 @@ export function rankingTable(ranking, { tail: [tail] }, names, unit, choose) {
   const most = Math.max(ranking[0].expected_loss_rise, Number.MIN_VALUE);
   const row = ({ rank, bank, expected_loss_rise: rise, standard_error: error }) => {
     const at = names.indexOf(bank);
-    const cost = html("td", { class: "bar" }, money(rise, unit), html("span", { class: "quiet" }, ` ± ${money(Number(error.toPrecision(1)), unit)}`));
+    const cost = html(
+      "td",
+      { class: "bar" },
+      money(rise, unit),
+      html("span", { class: "quiet" }, ` ± ${money(Number(error.toPrecision(1)), unit)}`),
+    );
     cost.style.setProperty("--share", `${(100 * Math.max(rise, 0)) / most}%`);
-    const share = tail.contributions ? `${figure((100 * tail.contributions[at]) / tail.expected_shortfall, 0)}%` : "n/a";
-    const node = html("tr", { "data-bank": at }, html("td", {}, `${rank}`), html("th", { scope: "row" }, printable(bank)), cost, html("td", {}, share));
+    const share = tail.contributions
+      ? `${figure((100 * tail.contributions[at]) / tail.expected_shortfall, 0)}%`
+      : "n/a";
+    const node = html(
+      "tr",
+      { "data-bank": at },
+      html("td", {}, `${rank}`),
+      html("th", { scope: "row" }, printable(bank)),
+      cost,
+      html("td", {}, share),
+    );
     node.addEventListener("click", () => choose(at));
     return node;
   };
   const headings = ["", "Bank", "Added loss", "Tail"].map((text) => html("th", { scope: "col" }, text));
-  const table = html("table", { class: "ranking" }, html("thead", {}, html("tr", {}, ...headings)), html("tbody", {}, ...ranking.map(row)));
+  const table = html(
+    "table",
+    { class: "ranking" },
+    html("thead", {}, html("tr", {}, ...headings)),
+    html("tbody", {}, ...ranking.map(row)),
+  );
   return html("div", { class: "scrolls", tabindex: 0, role: "region", "aria-label": "The ranking" }, table);
 }

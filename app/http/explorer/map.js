@@ -12,7 +12,10 @@ const DARK_FROM = 0.6;
  */
 export function mapOf({ names, order, rises, isDown }, choose) {
   const isSmall = names.length <= MOST_WITH_FIGURES;
-  const known = rises.flat().filter((rise) => rise !== null).sort((one, other) => one - other);
+  const known = rises
+    .flat()
+    .filter((rise) => rise !== null)
+    .sort((one, other) => one - other);
   // One bank near failure would otherwise take the whole scale.
   const darkest = Math.max(known[Math.floor(0.99 * (known.length - 1))] ?? 0, 1);
 
@@ -31,7 +34,12 @@ export function mapOf({ names, order, rises, isDown }, choose) {
 
   function row(failed) {
     const button = html("button", { type: "button", "aria-pressed": false }, printable(names[failed]));
-    const node = html("tr", { "data-bank": failed }, html("th", { scope: "row" }, button), ...order.map((other) => cell(failed, other)));
+    const node = html(
+      "tr",
+      { "data-bank": failed },
+      html("th", { scope: "row" }, button),
+      ...order.map((other) => cell(failed, other)),
+    );
     node.addEventListener("click", () => choose(failed));
     return node;
   }
@@ -44,7 +52,9 @@ export function mapOf({ names, order, rises, isDown }, choose) {
     html("thead", {}, html("tr", {}, corner, ...order.map(heading))),
     html("tbody", {}, ...order.map(row)),
   );
-  const key = isSmall ? "" : `The deepest red is ${signedBasisPoints(darkest)} or more, and black is a bank that fails too, or all but.`;
+  const key = isSmall
+    ? ""
+    : `The deepest red is ${signedBasisPoints(darkest)} or more, and black is a bank that fails too, or all but.`;
   return html("div", {}, html("div", { class: "scrolls" }, table), html("p", { class: "quiet" }, key));
 }
 

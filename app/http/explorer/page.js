@@ -43,8 +43,13 @@ async function openFiles(files) {
   try {
     const { request, warnings } = await readFiles(files);
     if (own !== choice) return;
-    if (request.banks.length < 2) throw new api.Refusal({ detail: "It has one bank, and this page needs two or more." });
-    open({ request, warnings: warnings.map(aboutFile), about: "Money is in the file's own unit. Any trades and scenarios are left out." });
+    if (request.banks.length < 2)
+      throw new api.Refusal({ detail: "It has one bank, and this page needs two or more." });
+    open({
+      request,
+      warnings: warnings.map(aboutFile),
+      about: "Money is in the file's own unit. Any trades and scenarios are left out.",
+    });
     byId("own-file")?.remove();
     const title = printable(files.map(({ name }) => name).join(", "));
     byId("example").append(html("option", { id: "own-file", value: "" }, title));
@@ -83,7 +88,10 @@ try {
   examples = examplesFrom(await api.examples());
   byId("example").append(
     groupOf("Two banks", examples.filter(isPair)),
-    groupOf("A whole system", examples.filter((one) => !isPair(one))),
+    groupOf(
+      "A whole system",
+      examples.filter((one) => !isPair(one)),
+    ),
   );
   listen();
   openExample();

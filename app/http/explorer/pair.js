@@ -1,8 +1,15 @@
 // Two banks as the sliders describe them, and the requests that follow. The page prices nothing itself.
 
 import {
-  ASSUMED_CORRELATION, ROLLED_OVER_TERMS, SHARE_PRICES,
-  barrierShareOf, isDated, isRolledOver, maturityOf, pick, yearsTo,
+  ASSUMED_CORRELATION,
+  ROLLED_OVER_TERMS,
+  SHARE_PRICES,
+  barrierShareOf,
+  isDated,
+  isRolledOver,
+  maturityOf,
+  pick,
+  yearsTo,
 } from "./terms.js";
 
 const FITTED = ["volatility", "shock_intensity", "barrier_ratio"];
@@ -127,14 +134,16 @@ export function requestsOf(pair) {
 /** CDS quotes hardly depend on the correlation, so they never move it. */
 function fitsCorrelation(pair) {
   const { correlation, quotes, share_prices } = pair.quoted;
-  const hasEvidence = quotes.some(({ contract }) => contract === "first_to_default") || (isRolledOver(pair) && share_prices);
+  const hasEvidence =
+    quotes.some(({ contract }) => contract === "first_to_default") || (isRolledOver(pair) && share_prices);
   return correlation === undefined && Boolean(hasEvidence);
 }
 
 /** Whether the quotes' own request leaves anything out for a fit to find. */
 export function hasUnknowns(pair) {
   const isQuoted = ({ name }) => pair.quoted.quotes.some(({ bank }) => bank === name);
-  const isOpen = (bank) => bank.volatility === undefined || (isRolledOver(pair) && isQuoted(bank) && bank.shock_intensity === undefined);
+  const isOpen = (bank) =>
+    bank.volatility === undefined || (isRolledOver(pair) && isQuoted(bank) && bank.shock_intensity === undefined);
   return Boolean(pair.quoted) && (fitsCorrelation(pair) || pair.quoted.banks.some(isOpen));
 }
 
@@ -146,7 +155,8 @@ export function fitRequestOf(pair) {
     for (const field of FITTED.filter((one) => quoted.banks[at][one] === undefined)) delete bank[field];
     if (isRolledOver(pair)) bank.barrier_share = quoted.banks[at].barrier_share;
   });
-  if (isRolledOver(pair)) Object.assign(terms, pick(quoted, [...SHARE_PRICES, "volatility_profile"]), pick(pair, ["barrier_share"]));
+  if (isRolledOver(pair))
+    Object.assign(terms, pick(quoted, [...SHARE_PRICES, "volatility_profile"]), pick(pair, ["barrier_share"]));
   if (fitsCorrelation(pair)) delete terms.correlation;
   const inYears = (quote) => ({ ...quote, maturity: yearsTo(pair, quote.maturity) });
   return { ...terms, quotes: isDated(pair) ? quoted.quotes : quoted.quotes.map(inYears) };

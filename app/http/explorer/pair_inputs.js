@@ -11,11 +11,19 @@ const cushionOf = ({ equity = 0, netDebt }) => Math.max(Math.abs(equity), 0.01 *
 function bankInputs(pair, at) {
   const owner = pair.banks[at];
   const name = nameOf(pair, at);
-  const input = (field, label, rest) => ({ id: `${field}-${at}`, label, name: `${label} of ${name}`, owner, field, ...rest });
+  const input = (field, label, rest) => ({
+    id: `${field}-${at}`,
+    label,
+    name: `${label} of ${name}`,
+    owner,
+    field,
+    ...rest,
+  });
   const mostEquity = 2 * cushionOf(owner);
   const leastVolatility = isRolledOver(pair) ? 0.0001 : 0.001;
   const hasFailed = (equity) =>
-    equity <= leastEquity(pair, at) && `${name} would already have failed: its equity must be above ${amount(leastEquity(pair, at) || 0)}.`;
+    equity <= leastEquity(pair, at) &&
+    `${name} would already have failed: its equity must be above ${amount(leastEquity(pair, at) || 0)}.`;
   return [
     input("equity", "Equity", {
       least: owner.equity <= 0 ? (owner.equity + leastEquity(pair, at)) / 2 : stepFor(mostEquity),
@@ -38,7 +46,9 @@ function debtInput(pair, at) {
   const check = (owes) => {
     const allItsDebt = owner.netDebt + creditor.owes;
     if (owes < 0) return "A debt cannot be negative.";
-    return owes > allItsDebt * (1 + 1e-12) ? `That is more than all the debt of ${nameOf(pair, at)}, which is ${amount(allItsDebt)}.` : undefined;
+    return owes > allItsDebt * (1 + 1e-12)
+      ? `That is more than all the debt of ${nameOf(pair, at)}, which is ${amount(allItsDebt)}.`
+      : undefined;
   };
   const most = Math.min(2 * Math.max(cushionOf(creditor), owner.owes ?? 0), Math.max(owner.netDebt, owner.owes ?? 0));
   const label = `${nameOf(pair, at)} owes ${nameOf(pair, 1 - at)}`;
@@ -60,13 +70,26 @@ function spilloverInputs(pair) {
 export function inputsOf(pair, unit, { moved, reread, refit }) {
   const priced = (inputs) => inputs.map((one) => ({ ...one, moved }));
   const correlation = {
-    id: "correlation", label: "Correlation", owner: pair, field: "correlation",
-    least: -0.99, most: 0.99, step: 0.01, check: between(-0.99, 0.99),
+    id: "correlation",
+    label: "Correlation",
+    owner: pair,
+    field: "correlation",
+    least: -0.99,
+    most: 0.99,
+    step: 0.01,
+    check: between(-0.99, 0.99),
   };
   const isQuarter = (years) => (Number.isInteger(4 * years) ? undefined : "It must be whole quarters, such as 7.25.");
   const years = {
-    id: "years", label: "Years", owner: pair, field: "years", least: 0.25, most: 30, step: 0.25,
-    check: (value) => between(0.25, 30)(value) ?? isQuarter(value), moved: reread,
+    id: "years",
+    label: "Years",
+    owner: pair,
+    field: "years",
+    least: 0.25,
+    most: 30,
+    step: 0.25,
+    check: (value) => between(0.25, 30)(value) ?? isQuarter(value),
+    moved: reread,
   };
   const linking = [debtInput(pair, 0), debtInput(pair, 1), ...spilloverInputs(pair), correlation];
   return [

@@ -24,9 +24,12 @@ const SLOW = "Waiting for the service. After a first start, it compiles its engi
 /** What a fit did to the sliders, which would otherwise move without a word. */
 function changesBy(before, pair) {
   const shown = (value) => Number(value.toPrecision(3));
-  const change = (subject, old, now) => (shown(old) === shown(now) ? [] : [`It moved ${subject} from ${shown(old)} to ${shown(now)}.`]);
+  const change = (subject, old, now) =>
+    shown(old) === shown(now) ? [] : [`It moved ${subject} from ${shown(old)} to ${shown(now)}.`];
   return [
-    ...pair.banks.flatMap(({ name, volatility }, at) => change(`the volatility of ${name}`, before.banks[at].volatility, volatility)),
+    ...pair.banks.flatMap(({ name, volatility }, at) =>
+      change(`the volatility of ${name}`, before.banks[at].volatility, volatility),
+    ),
     ...change("the correlation", before.correlation, pair.correlation),
   ];
 }
@@ -93,8 +96,10 @@ export function openPair({ request, fitted, unit, warnings }) {
   function describeQuotes(hasMoved) {
     const count = pair.quoted?.quotes.length;
     byId("fit").disabled = !hasUnknowns(pair);
-    if (!hasUnknowns(pair)) return sayOfFit({ note: [count ? "The file leaves nothing to fit." : "There are no quotes to fit."] });
-    const state = hasMoved || isGuessed ? "Fit them to bring the curves to the market." : "The curves are fitted to them.";
+    if (!hasUnknowns(pair))
+      return sayOfFit({ note: [count ? "The file leaves nothing to fit." : "There are no quotes to fit."] });
+    const state =
+      hasMoved || isGuessed ? "Fit them to bring the curves to the market." : "The curves are fitted to them.";
     sayOfFit({ note: [`There ${count === 1 ? "is 1 quote" : `are ${count} quotes`}. ${state}`] });
   }
 

@@ -4,7 +4,18 @@ import { BASIS_POINTS, dots, drawCharts, plot } from "./chart.js";
 import { spilloverOf, yearsShown } from "./pair.js";
 import { tile } from "./status.js";
 import { yearsTo } from "./terms.js";
-import { COLOURS, basisPoints, byId, figure, html, inYears, money, percent, printable, signedBasisPoints } from "./text.js";
+import {
+  COLOURS,
+  basisPoints,
+  byId,
+  figure,
+  html,
+  inYears,
+  money,
+  percent,
+  printable,
+  signedBasisPoints,
+} from "./text.js";
 
 const GLANCE_HEIGHT = 104;
 const GUESSED = "These figures rest on guessed inputs, and are not the market's. Press “Fit the quotes”.";
@@ -22,7 +33,8 @@ const CAUSES = [
 
 const curve = (reply, read) => reply.results.map(read);
 const spreadOf = (at) => (result) => (result.banks[at]?.cds ?? result.first_to_default).par_spread_bp;
-const less = (values, others) => values.map((one, at) => (one === null || others[at] === null ? null : one - others[at]));
+const less = (values, others) =>
+  values.map((one, at) => (one === null || others[at] === null ? null : one - others[at]));
 
 /** Each bank's CDS, and then the first-to-default. `netted` is missing if it was refused. */
 function contractsOf({ mutual, netted }, names) {
@@ -42,7 +54,11 @@ function givenQuotes(pair, years) {
   const placeOf = (term) => years[yearsShown(pair).indexOf(term)] ?? term;
   return (pair.quoted?.quotes ?? [])
     .filter(({ par_spread_bp }) => par_spread_bp !== undefined)
-    .map(({ bank, maturity, par_spread_bp }) => ({ bank, years: placeOf(yearsTo(pair, maturity)), spread: par_spread_bp }));
+    .map(({ bank, maturity, par_spread_bp }) => ({
+      bank,
+      years: placeOf(yearsTo(pair, maturity)),
+      spread: par_spread_bp,
+    }));
 }
 
 function causesChart({ mutual, safe }, names, at) {
@@ -51,11 +67,19 @@ function causesChart({ mutual, safe }, names, at) {
   const chart = { id: `causes-${at}`, title, unit: CHANCE };
   if (!safe.length) {
     const causes = CAUSES.filter(([cause]) => cause in mutual.results[0].banks[at].default_causes);
-    const series = causes.map(([cause, ...look]) => area(...look, curve(mutual, (one) => one.banks[at].default_causes[cause])));
+    const series = causes.map(([cause, ...look]) =>
+      area(
+        ...look,
+        curve(mutual, (one) => one.banks[at].default_causes[cause]),
+      ),
+    );
     return { ...chart, series, note: "Its chance of default by each maturity, split by cause." };
   }
   const own = curve(safe[at], chance);
-  const series = [area("Its own assets", "barrier", own), area("The other's default", "contagion", less(curve(mutual, chance), own))];
+  const series = [
+    area("Its own assets", "barrier", own),
+    area("The other's default", "contagion", less(curve(mutual, chance), own)),
+  ];
   return { ...chart, series, note: "Its chance of default if the other were safe, and the rest." };
 }
 
@@ -80,7 +104,12 @@ function failureChart({ pair, replies, unit }, contracts, at) {
 function chartsOf(shown, contracts, years) {
   const { pair, replies } = shown;
   const quotes = shown.fitQuotes ?? givenQuotes(pair, years);
-  const quotesOn = (name, colour) => dots("quotes", colour, quotes.filter(({ bank }) => bank === name));
+  const quotesOn = (name, colour) =>
+    dots(
+      "quotes",
+      colour,
+      quotes.filter(({ bank }) => bank === name),
+    );
   const [names, banks, first] = [contracts.map(({ name }) => name), contracts.slice(0, 2), contracts[2]];
   const survival = (reply, at) => reply && curve(reply, (result) => result.banks[at].survival);
   return [
@@ -89,14 +118,19 @@ function chartsOf(shown, contracts, years) {
       title: "CDS spreads",
       note: "Par spreads in basis points. Dashed lines have the debts netted, and no spillover.",
       unit: BASIS_POINTS,
-      series: banks.flatMap((one, at) => [...beside(one.name, one.colour, one.spreads, one.without), ...quotesOn(pair.banks[at].name, one.colour)]),
+      series: banks.flatMap((one, at) => [
+        ...beside(one.name, one.colour, one.spreads, one.without),
+        ...quotesOn(pair.banks[at].name, one.colour),
+      ]),
     },
     {
       id: "survival",
       title: "Survival",
       note: "The chance that each bank has not defaulted.",
       unit: SURVIVAL,
-      series: banks.flatMap((one, at) => beside(one.name, one.colour, survival(replies.mutual, at), survival(replies.netted, at))),
+      series: banks.flatMap((one, at) =>
+        beside(one.name, one.colour, survival(replies.mutual, at), survival(replies.netted, at)),
+      ),
     },
     {
       id: "added",
@@ -120,26 +154,39 @@ function chartsOf(shown, contracts, years) {
 function headlineOf(contracts, years, marked) {
   const parts = contracts.slice(0, 2).map(({ name, added }) => [name, added?.[marked] ?? null]);
   const start = `At ${inYears(years)}`;
-  if (parts.some(([, change]) => change === null)) return [`${start}, there is no spread without contagion to compare.`];
+  if (parts.some(([, change]) => change === null))
+    return [`${start}, there is no spread without contagion to compare.`];
   const isLess = ([, change]) => change < -0.05;
   const effect = (part) => [
     isLess(part) ? "takes " : "adds ",
     html("b", {}, basisPoints(Math.abs(part[1]))),
     `${isLess(part) ? " from" : " to"} the spread of ${part[0]}`,
   ];
-  return [`${start}, contagion `, ...effect(parts[0]), ", and ", ...effect(parts[1]), ".", parts.some(isLess) ? WHY_LESS : ""];
+  return [
+    `${start}, contagion `,
+    ...effect(parts[0]),
+    ", and ",
+    ...effect(parts[1]),
+    ".",
+    parts.some(isLess) ? WHY_LESS : "",
+  ];
 }
 
 export function showPair(shown) {
   const { pair, replies, isGuessed } = shown;
-  const contracts = contractsOf(replies, pair.banks.map(({ name }) => printable(name)));
+  const contracts = contractsOf(
+    replies,
+    pair.banks.map(({ name }) => printable(name)),
+  );
   const years = curve(replies.mutual, (result) => result.maturity);
   const marked = yearsShown(pair).indexOf(pair.years);
   const tileOf = ({ name, colour, spreads, without }) =>
     isGuessed
       ? tile(`${colour} guessed`, name, basisPoints(spreads[marked]), "a guess, not fitted")
       : tile(colour, name, basisPoints(spreads[marked]), `${basisPoints(without?.[marked] ?? null)} with no contagion`);
-  byId("headline").replaceChildren(...(isGuessed ? [html("mark", {}, GUESSED)] : headlineOf(contracts, pair.years, marked)));
+  byId("headline").replaceChildren(
+    ...(isGuessed ? [html("mark", {}, GUESSED)] : headlineOf(contracts, pair.years, marked)),
+  );
   byId("tiles").replaceChildren(...contracts.map(tileOf));
   const charts = chartsOf(shown, contracts, years).map((chart) => ({ ...chart, years, marked }));
   drawCharts(byId("charts"), charts);

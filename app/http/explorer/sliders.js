@@ -11,7 +11,8 @@ const asTyped = (value) => (value === undefined ? "" : Number(value.toPrecision(
 export function between(least, most, { isFraction = false } = {}) {
   return (value) => {
     if (value >= least && value <= most) return undefined;
-    const meant = isFraction && value > most && value <= 100 * most ? ` For ${value}%, type ${asTyped(value / 100)}.` : "";
+    const meant =
+      isFraction && value > most && value <= 100 * most ? ` For ${value}%, type ${asTyped(value / 100)}.` : "";
     return `It must be from ${least.toLocaleString("en-US")} to ${most.toLocaleString("en-US")}.${meant}`;
   };
 }
@@ -20,14 +21,36 @@ export function between(least, most, { isFraction = false } = {}) {
  * An input sets its `field` of its `owner`. It calls `moved` at every change, and `released` at the
  * end of a drag or of typing. The slider's ends lie within `least` and `most`.
  */
-function slider({ id, label, name = label, owner, field, least = 0, most, step = stepFor(most), hint, long, moved, released }) {
+function slider({
+  id,
+  label,
+  name = label,
+  owner,
+  field,
+  least = 0,
+  most,
+  step = stepFor(most),
+  hint,
+  long,
+  moved,
+  released,
+}) {
   const onStep = (steps) => Number((steps * step).toPrecision(12));
   const ends = { min: onStep(Math.ceil(least / step - 1e-9)), max: onStep(Math.floor(most / step + 1e-9)), step };
   const range = html("input", { type: "range", id: `${id}-slider`, "aria-label": `${name}, slider`, ...ends });
-  const number = html("input", { type: "number", id, step: "any", "aria-label": name, "aria-describedby": `${id}-error` });
+  const number = html("input", {
+    type: "number",
+    id,
+    step: "any",
+    "aria-label": name,
+    "aria-describedby": `${id}-error`,
+  });
   range.value = owner[field] ?? least;
   number.value = asTyped(owner[field]);
-  for (const [own, other] of [[range, number], [number, range]]) {
+  for (const [own, other] of [
+    [range, number],
+    [number, range],
+  ]) {
     own.addEventListener("input", () => {
       owner[field] = own.value === "" ? undefined : own.valueAsNumber;
       if (own.value !== "") other.value = own.value;

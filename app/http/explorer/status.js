@@ -45,4 +45,10 @@ export function askedForKey(refusal) {
 }
 
 export const tile = (colour, title, figure, remark) =>
-  html("div", { class: `card ${colour}` }, html("h2", {}, title), html("b", {}, figure), html("p", { class: "quiet" }, remark));
+  html(
+    "div",
+    { class: `card ${colour}` },
+    html("h2", {}, title),
+    html("b", {}, figure),
+    html("p", { class: "quiet" }, remark),
+  );

@@ -1,13 +1,29 @@
 // Three banks or more: what the sliders describe, and the two requests behind a report.
 
 import {
-  ASSUMED_CORRELATION, ROLLED_OVER_TERMS, SHARE_PRICES,
-  barrierShareOf, isRolledOver, maturityOf, pick, yearsTo,
+  ASSUMED_CORRELATION,
+  ROLLED_OVER_TERMS,
+  SHARE_PRICES,
+  barrierShareOf,
+  isRolledOver,
+  maturityOf,
+  pick,
+  yearsTo,
 } from "./terms.js";
 
 export const LEVEL = 0.95;
 
-const TERMS = ["debt", "banks", "liabilities", "correlation", "rate", "interbank", "seed", "spillovers", "spillover_intensity"];
+const TERMS = [
+  "debt",
+  "banks",
+  "liabilities",
+  "correlation",
+  "rate",
+  "interbank",
+  "seed",
+  "spillovers",
+  "spillover_intensity",
+];
 const YEARS = [1, 2, 3, 4, 5, 7, 10];
 
 /** The system, with a warning for each thing that the page had to assume. */
@@ -36,7 +52,10 @@ export function requestOf({ scale, ...system }) {
 
 /** To five years, and beyond that only as far as any quotes go. */
 export function yearsOf(system) {
-  const longest = Math.max(5, ...(system.quotes ?? [{ maturity: 10 }]).map(({ maturity }) => yearsTo(system, maturity)));
+  const longest = Math.max(
+    5,
+    ...(system.quotes ?? [{ maturity: 10 }]).map(({ maturity }) => yearsTo(system, maturity)),
+  );
   return YEARS.filter((years) => years <= longest + 0.5);
 }
 

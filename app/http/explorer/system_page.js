@@ -16,23 +16,46 @@ const STOPPED = "The work was stopped, so there are no figures for these inputs.
 
 function inputsOf(system, moved, released) {
   const scale = {
-    id: "scale", label: "Spillovers ×", owner: system, field: "scale", most: 3, step: 0.05, check: between(0, 100),
+    id: "scale",
+    label: "Spillovers ×",
+    owner: system,
+    field: "scale",
+    most: 3,
+    step: 0.05,
+    check: between(0, 100),
     hint: "Scales the run that each failure starts on the others. At 0, only their debts link the banks.",
   };
   const correlation = {
-    id: "correlation", label: "Correlation", owner: system, field: "correlation",
-    most: 0.99, step: 0.01, check: between(Math.ceil(-100 / (system.banks.length - 1)) / 100, 0.99),
+    id: "correlation",
+    label: "Correlation",
+    owner: system,
+    field: "correlation",
+    most: 0.99,
+    step: 0.01,
+    check: between(Math.ceil(-100 / (system.banks.length - 1)) / 100, 0.99),
   };
   const isWhole = (count) => (Number.isInteger(count) ? undefined : "It must be a whole number.");
   const paths = {
-    id: "paths", label: "Paths", owner: system, field: "paths", least: 10_000, most: 1_000_000, step: 10_000,
+    id: "paths",
+    label: "Paths",
+    owner: system,
+    field: "paths",
+    least: 10_000,
+    most: 1_000_000,
+    step: 10_000,
     check: (count) => between(100, 1e12)(count) ?? isWhole(count),
     hint: "More paths take longer, and give smaller standard errors.",
   };
   const spillover = system.spillovers ? scale : spilloverInput(system, "spillover_intensity");
   const linking = [isRolledOver(system) && spillover, typeof system.correlation === "number" && correlation];
-  const group = (title, ...inputs) => ({ title, inputs: inputs.filter(Boolean).map((one) => ({ ...one, moved, released })) });
-  return [group("Between the banks", ...linking), group("The fit and the simulation", system.quotes && barrierShareInput(system), paths)];
+  const group = (title, ...inputs) => ({
+    title,
+    inputs: inputs.filter(Boolean).map((one) => ({ ...one, moved, released })),
+  });
+  return [
+    group("Between the banks", ...linking),
+    group("The fit and the simulation", system.quotes && barrierShareInput(system), paths),
+  ];
 }
 
 function yearsChoice(years, chosen, choose) {

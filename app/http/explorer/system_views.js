@@ -17,7 +17,9 @@ const OF_RANKING = /^The ranking|ranks first|no failure has any impact/;
 function warningsAt(report, maturity) {
   const isOwn = (one) => Math.abs((AT_MATURITY.exec(one)?.[1] ?? maturity) - maturity) < 0.01;
   const own = report.warnings.filter((one) => isOwn(one) && !NOT_SHOWN.test(one));
-  return own.map((one) => aboutResult(one.replace(AT_MATURITY, "").replace(", and its row of `conditional_default` is null", "")));
+  return own.map((one) =>
+    aboutResult(one.replace(AT_MATURITY, "").replace(", and its row of `conditional_default` is null", "")),
+  );
 }
 
 function tilesOf(measures, years, unit) {
@@ -25,9 +27,24 @@ function tilesOf(measures, years, unit) {
   const within = (error) => (error === null ? "too few paths" : `± ${money(Number(error.toPrecision(1)), unit)}`);
   const chance = (value) => `${figure(100 * value, value < 0.01 ? 2 : 1)}%`;
   return [
-    tile("first", `Any failure in ${inYears(years)}`, chance(measures.at_least[0]), `two or more: ${chance(measures.at_least[1])}`),
-    tile("barrier", "Expected loss, as things stand", money(measures.expected_loss, unit), within(errors.expected_loss)),
-    tile("contagion", `Mean loss in the worst ${Math.round(100 - 100 * LEVEL)}%`, orUnknown(measures.tail[0].expected_shortfall, unit), within(errors.tail[0].expected_shortfall)),
+    tile(
+      "first",
+      `Any failure in ${inYears(years)}`,
+      chance(measures.at_least[0]),
+      `two or more: ${chance(measures.at_least[1])}`,
+    ),
+    tile(
+      "barrier",
+      "Expected loss, as things stand",
+      money(measures.expected_loss, unit),
+      within(errors.expected_loss),
+    ),
+    tile(
+      "contagion",
+      `Mean loss in the worst ${Math.round(100 - 100 * LEVEL)}%`,
+      orUnknown(measures.tail[0].expected_shortfall, unit),
+      within(errors.tail[0].expected_shortfall),
+    ),
   ];
 }
 
@@ -59,20 +76,37 @@ export function showSystem(shown, choices) {
   });
   const order = ranking.map(({ bank }) => names.indexOf(bank));
   const isDown = (failed, other) => ranking[order.indexOf(failed)].brings_down.includes(names[other]);
-  const cautions = warnings.filter((one) => OF_RANKING.test(one)).map((one) => html("p", { class: "caution" }, printable(one)));
-  const loss = card("loss", "The system's loss", `The chance that outside creditors lose more, within ${inYears(choices.years)}. Prices imply it, so it is higher than a forecast would be.`);
+  const cautions = warnings
+    .filter((one) => OF_RANKING.test(one))
+    .map((one) => html("p", { class: "caution" }, printable(one)));
+  const loss = card(
+    "loss",
+    "The system's loss",
+    `The chance that outside creditors lose more, within ${inYears(choices.years)}. Prices imply it, so it is higher than a forecast would be.`,
+  );
   byId("charts").replaceChildren(
     html(
       "div",
       { class: "column" },
-      card("map", "Who hurts whom", `The rise in each column's spread at ${inYears(choices.years)}, in basis points. Choose a row to fail that bank.`, mapOf({ names, order, rises, isDown }, choose)),
+      card(
+        "map",
+        "Who hurts whom",
+        `The rise in each column's spread at ${inYears(choices.years)}, in basis points. Choose a row to fail that bank.`,
+        mapOf({ names, order, rises, isDown }, choose),
+      ),
       html("section", { class: "card", id: "failure" }, places.title, places.note, places.curves, places.more),
     ),
     html(
       "div",
       { class: "column" },
       loss,
-      card("ranking", "Whose failure costs most", "What it adds to the expected loss on the other banks, and its own part of the tail, which is the worst losses.", rankingTable(ranking, measures, names, unit, choose), ...cautions),
+      card(
+        "ranking",
+        "Whose failure costs most",
+        "What it adds to the expected loss on the other banks, and its own part of the tail, which is the worst losses.",
+        rankingTable(ranking, measures, names, unit, choose),
+        ...cautions,
+      ),
     ),
   );
   loss.append(...lossChart(measures, unit, loss.firstChild.clientWidth));

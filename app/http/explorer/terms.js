@@ -1,8 +1,14 @@
 // The fields that a system has in every kind of request.
 
 export const ROLLED_OVER_TERMS = [
-  "common_shock_intensity", "valuation_date", "discount_curve", "holidays",
-  "par_rates", "currency", "rate_basis", "volatility_profile",
+  "common_shock_intensity",
+  "valuation_date",
+  "discount_curve",
+  "holidays",
+  "par_rates",
+  "currency",
+  "rate_basis",
+  "volatility_profile",
 ];
 export const SHARE_PRICES = ["share_prices", "share_window_days"];
 export const USUAL_BARRIER_SHARE = 0.4;

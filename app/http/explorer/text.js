@@ -11,8 +11,7 @@ function filled(node, attributes, children) {
   return node;
 }
 
-export const html = (tag, attributes = {}, ...children) =>
-  filled(document.createElement(tag), attributes, children);
+export const html = (tag, attributes = {}, ...children) => filled(document.createElement(tag), attributes, children);
 
 export const svg = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
@@ -34,8 +33,7 @@ export const figure = (value, decimals) =>
     .replace("-", "−");
 
 // The service gives null for a figure that is lost in its error, and a warning says so.
-export const basisPoints = (value) =>
-  value === null ? "n/a" : `${figure(value, Math.abs(value) < 1000 ? 1 : 0)} bp`;
+export const basisPoints = (value) => (value === null ? "n/a" : `${figure(value, Math.abs(value) < 1000 ? 1 : 0)} bp`);
 
 export const percent = (value) => `${figure(100 * value, 2)}%`;
 

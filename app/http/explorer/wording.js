@@ -44,8 +44,9 @@ function withoutOptions(text) {
 
 /** What the service said of a file. The fields that it names are the file's own. */
 export const aboutFile = (text) =>
-  withoutOptions(text.replace(/: the fields here are .*/, "").replace(/^the field .* is required\. (?=No column)/, ""))
-    .replace(/`([^`]*)`/g, "“$1”");
+  withoutOptions(
+    text.replace(/: the fields here are .*/, "").replace(/^the field .* is required\. (?=No column)/, ""),
+  ).replace(/`([^`]*)`/g, "“$1”");
 
 /** What it said of a result. Advice about a field that has no control is left out. */
 export function aboutResult(text) {
@@ -57,7 +58,11 @@ export function aboutResult(text) {
 
 /** "/banks/1/recovery" is "banks, row 2, recovery". */
 const placeOf = (pointer) =>
-  pointer.split("/").slice(1).map((part) => (/^\d+$/.test(part) ? `row ${Number(part) + 1}` : part)).join(", ");
+  pointer
+    .split("/")
+    .slice(1)
+    .map((part) => (/^\d+$/.test(part) ? `row ${Number(part) + 1}` : part))
+    .join(", ");
 
 function linesOf({ errors = [], message }, line) {
   const lines = [...new Set(errors.map(line))];
@@ -68,7 +73,8 @@ function linesOf({ errors = [], message }, line) {
 export function fileRefusal(refusal) {
   const lacksBanks = ({ pointer, detail }) =>
     (pointer === "/banks" && detail.includes("required")) || detail.includes("header of a table of banks");
-  if (refusal.errors?.some(lacksBanks)) return [`It has no table of banks. ${WANTED} Choose several CSV files together.`];
+  if (refusal.errors?.some(lacksBanks))
+    return [`It has no table of banks. ${WANTED} Choose several CSV files together.`];
   const lines = linesOf(refusal, ({ source, pointer, detail }) => {
     const place = source ?? (detail.includes(`'${pointer.slice(1)}'`) ? "" : placeOf(pointer));
     return aboutFile(detail) + (place ? ` (In ${place})` : "");

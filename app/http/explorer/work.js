@@ -38,7 +38,10 @@ export async function work(steps) {
       if (progress) byId("progress").value = progress;
     });
   };
-  const outcome = await steps(job).then((result) => ({ result }), (refusal) => ({ refusal }));
+  const outcome = await steps(job).then(
+    (result) => ({ result }),
+    (refusal) => ({ refusal }),
+  );
   if (current !== own) return undefined;
   show(undefined);
   return own.signal.aborted ? { isStopped: true } : outcome;
