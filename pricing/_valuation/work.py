@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pricing._base.progress import Progress, stages_in_proportion
+from pricing._base.replicates import LEFT_OUT
 from pricing._contracts.kinds import Cds
 from pricing._model.system import System
 from pricing._pricers.engines import is_analytic
@@ -71,7 +72,7 @@ class _Costs:
         self.names = len(trades.contracts) - self.baskets
         self.cells = min(len(trades.maturities.years), 96) + 3 * horizon
         self.curve = _FOR_A_CURVE + _FOR_A_MATURITY * len(trades.maturities.years)
-        self.values = 33 * _FOR_A_TRADE * len(trades)
+        self.values = (1 + LEFT_OUT) * _FOR_A_TRADE * len(trades)
         self.paths = plan.draws.paths
 
     def path(self, banks: int) -> float:
