@@ -34,6 +34,8 @@ class _NoMachineCode:
 
 
 class _Unbuilt(JITCodeLibrary):  # type: ignore[misc]
+    _shared_module: Any
+
     def _optimize_functions(self, module: Any) -> None:
         """Optimise just enough to put variables in registers, which shortens all later work."""
         module.data_layout = self._codegen._data_layout
