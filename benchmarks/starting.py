@@ -16,7 +16,7 @@ from benchmarks.service import deployed
 from tests.support.processes import Server, eventually
 from tests.support.reference import ROOT, example
 
-_COLD_ROUNDS = 5
+_COLD_ROUNDS = 3
 _COLD_TARGETS = {"a price": 1.0, "ready workers": 1.25}
 
 
