@@ -341,16 +341,17 @@ def test_a_setting_fills_the_trades_and_not_the_quotes(client):
 
 
 @pytest.mark.slow
-def test_the_readme_has_the_desks_figures(client):
+def test_the_manual_has_the_desks_figures(client):
     asked = {"measures": ["cva_on_same_curves"], "scenarios": [], "exposure_maturities": None}
     # On so many paths, each allowance is two standard errors or more.
     reply = client.post(ROUTE, json=DESK | asked | {"paths": 40_000}).json()
     (risk,) = (one for one in reply["counterparties"] if one["name"] == "Goldman Sachs")
-    readme = (ROOT / "README.md").read_text()
-    for line, figure, within in (
-        ("… with collateral", risk["cva"], 4_000),
-        ("with all names independent", risk["cva_on_same_curves"]["independent"], 1_000),
-        ("defaults now", risk["close_out_loss"], 60_000),
+    independent = risk["cva_on_same_curves"]["independent"]
+    for page, pattern, unit, figure, within in (
+        ("README.md", r"the CVA is \$([\d,]+)", 1, risk["cva"], 4_000),
+        ("README.md", r"independent names give \$([\d,]+)", 1, independent, 1_000),
+        ("docs/book.md", r"with all names independent \| ([\d.]+)", 1_000, independent, 1_000),
+        ("docs/book.md", r"defaults now \| ([\d,]+)", 1_000, risk["close_out_loss"], 60_000),
     ):
-        printed = re.search(rf"{line} \| \$([\d,]+)", readme)[1]
-        assert figure == pytest.approx(int(printed.replace(",", "")), abs=within)
+        printed = re.search(pattern, (ROOT / page).read_text())[1]
+        assert figure == pytest.approx(unit * float(printed.replace(",", "")), abs=within)
